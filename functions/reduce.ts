@@ -1,0 +1,1 @@
+export { reduceStep as handler } from '../lib/engines/step-functions/steps.js';

@@ -1,0 +1,41 @@
+#!/usr/bin/env node
+import { Command, CommanderError } from 'commander';
+import manifest from '../../package.json' with { type: 'json' };
+import { asSeqshardError, type ErrorCode } from '../errors.js';
+import { operations } from '../operations/index.js';
+import type { OperationName } from '../pipeline/job.js';
+import { jobCommand } from './job-command.js';
+import { say } from './messages.js';
+
+const EXIT_CODES: Partial<Record<ErrorCode, number>> = { usage: 2, unavailable: 75, interrupted: 130 };
+
+const program = new Command('seqshard')
+  .description(manifest.description)
+  .version(manifest.version)
+  .exitOverride()
+  .configureOutput({ outputError: (text, write) => write(text.replace(/^error:/, 'seqshard:')) });
+for (const name of Object.keys(operations) as OperationName[]) {
+  program.addCommand(jobCommand(name).copyInheritedSettings(program));
+}
+
+/** A reader such as `head` that has seen enough is no failure. Any other fault of stdout is. */
+let stdoutFault: NodeJS.ErrnoException | undefined;
+process.stdout.on('error', (error: NodeJS.ErrnoException) => {
+  if (stdoutFault) return;
+  stdoutFault = error;
+  if (error.code === 'EPIPE') return;
+  say(`stdout: ${error.message}`);
+  process.exitCode = 1;
+});
+
+try {
+  await program.parseAsync();
+} catch (error) {
+  if (error instanceof CommanderError) process.exitCode = error.exitCode === 0 ? 0 : EXIT_CODES.usage;
+  else if (!stdoutFault) {
+    const { code, message } = asSeqshardError(error);
+    say(message);
+    if (process.env.SEQSHARD_DEBUG) console.error(error);
+    process.exitCode = EXIT_CODES[code] ?? 1;
+  }
+}

@@ -1,0 +1,36 @@
+import type { Bytes } from '../kernels/heap.js';
+import type { RawReader } from './raw-reader.js';
+
+/** A place in a file's plain bytes: the offset of a compressed block, and an offset in what it holds. */
+export interface Position {
+  /** A byte offset, with eighths where blocks are aligned to bits. In a plain file each byte is a block. */
+  block: number;
+  offset: number;
+}
+
+/** Decodes a file block by block, from where its raw reader stands. */
+export interface Decoder {
+  /** Where the next block starts. */
+  readonly block: number;
+  /** Moves to the first likely block that starts before `end`. The seam check proves the guess. */
+  guess(end: number): Promise<boolean>;
+  /** Appends the next block's plain bytes, checked. False at the file's end. */
+  decode(out: Bytes): Promise<boolean>;
+}
+
+export interface CodecOptions {
+  bgzfBlocksToCheck: number;
+}
+
+export interface Codec {
+  /** Set where the bytes are stored as they are. */
+  bytewise?: boolean;
+  /** `block` is where decoding, or the guess, starts. */
+  open(raw: RawReader, block: number, options: CodecOptions): Decoder;
+  /** What the file's last bytes give cause to warn of. */
+  inspectEnd?(tail: Buffer): string | undefined;
+}
+
+export function positionText({ block, offset }: Position, bytewise = false): string {
+  return bytewise ? String(block) : `${block}:${offset}`;
+}

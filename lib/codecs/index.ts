@@ -1,0 +1,19 @@
+import { bgzf, isBgzf } from './bgzf.js';
+import type { Codec } from './codec.js';
+import { plain } from './plain.js';
+
+/** The first codec that recognises a file's first bytes reads it. */
+const codecs = {
+  bgzf: { recognises: isBgzf, codec: bgzf },
+  plain: { recognises: (): boolean => true, codec: plain },
+} satisfies Record<string, { recognises(head: Buffer): boolean; codec: Codec }>;
+
+export type CodecName = keyof typeof codecs;
+
+export function detectCodec(head: Buffer): CodecName {
+  return (Object.keys(codecs) as CodecName[]).find((name) => codecs[name].recognises(head))!;
+}
+
+export function codecNamed(name: CodecName): Codec {
+  return codecs[name].codec;
+}

@@ -1,0 +1,62 @@
+import { once } from 'node:events';
+import { createRequire } from 'node:module';
+import type { Worker } from 'node:worker_threads';
+import { asSeqshardError, type ErrorData, fromErrorData } from '../errors.js';
+import { map, reportFault } from '../pipeline/map.js';
+import type { Task } from '../pipeline/work.js';
+
+/** Runs tasks on threads that it starts as they are needed. The calling thread is the first of them. */
+export class ThreadPool {
+  private readonly workers: Worker[] = [];
+
+  constructor(
+    private readonly size: number,
+    private readonly signal?: AbortSignal,
+  ) {}
+
+  /** Returns once no task is running, even if it fails. */
+  async run(tasks: readonly Task[], onDone: () => void): Promise<void> {
+    const lanes = Math.min(this.size, tasks.length);
+    await this.grow(lanes - 1);
+    const stop = new AbortController();
+    const halt = (reason?: unknown): void => {
+      stop.abort(reason);
+      for (const worker of this.workers) worker.postMessage('stop');
+    };
+    const interrupt = (): void => halt(this.signal!.reason);
+    this.signal?.throwIfAborted();
+    this.signal?.addEventListener('abort', interrupt);
+
+    const queue = tasks.values();
+    const runLane = async (worker?: Worker): Promise<void> => {
+      for (const task of queue) {
+        if (stop.signal.aborted) return;
+        await (worker ? runOn(worker, task) : map(task, { signal: stop.signal })).then(onDone, (error: unknown) => {
+          const { code, message } = asSeqshardError(error);
+          if (code !== 'unavailable') throw error;
+          return reportFault(task, message);
+        });
+      }
+    };
+    await Promise.all([undefined, ...this.workers].slice(0, lanes).map((worker) => runLane(worker).catch(halt)));
+    this.signal?.removeEventListener('abort', interrupt);
+    stop.signal.throwIfAborted();
+  }
+
+  async [Symbol.asyncDispose](): Promise<void> {
+    await Promise.all(this.workers.map((worker) => worker.terminate()));
+  }
+
+  private async grow(count: number): Promise<void> {
+    if (this.workers.length >= count) return;
+    const { Worker } = await import('node:worker_threads');
+    const entry = createRequire(import.meta.url).resolve('#worker');
+    while (this.workers.length < count) this.workers.push(new Worker(entry, { execArgv: [] }));
+  }
+}
+
+async function runOn(worker: Worker, task: Task): Promise<void> {
+  worker.postMessage(task);
+  const [failure] = (await once(worker, 'message')) as [ErrorData | undefined];
+  if (failure) throw fromErrorData(failure);
+}

@@ -1,0 +1,69 @@
+export type ErrorCode =
+  /** The job or the command line is wrong. */
+  | 'usage'
+  | 'not-found'
+  | 'access-denied'
+  /** The store refused for another lasting reason, such as a full disk. */
+  | 'storage'
+  | 'input-changed'
+  /** The input is damaged, cut short or in a format that we do not read. */
+  | 'bad-input'
+  | 'too-large'
+  /** A passing fault: the same job may succeed later. */
+  | 'unavailable'
+  | 'interrupted'
+  | 'internal';
+
+export interface ErrorContext {
+  /** The path or URL at fault. */
+  file?: string;
+  /** Where in the file: a byte offset, or `block:offset` in a compressed file. */
+  position?: string;
+  cause?: unknown;
+}
+
+/** An error as it travels in receipts and between engines. */
+export interface ErrorData {
+  code: ErrorCode;
+  message: string;
+  file?: string;
+  position?: string;
+}
+
+/** Every failure of a job. The message names the file, the place and the cause. */
+export class SeqshardError extends Error {
+  override readonly name = 'SeqshardError';
+  readonly code: ErrorCode;
+  readonly file?: string;
+  readonly position?: string;
+
+  constructor(code: ErrorCode, message: string, { file, position, cause }: ErrorContext = {}) {
+    super(file === undefined ? message : `${file}: ${message}`, { cause });
+    this.code = code;
+    this.file = file;
+    this.position = position;
+  }
+}
+
+export function asSeqshardError(error: unknown): SeqshardError {
+  if (error instanceof SeqshardError) return error;
+  return new SeqshardError('internal', `unexpected failure: ${messageOf(error)}`, { cause: error });
+}
+
+export function messageOf(error: unknown): string {
+  return error instanceof Error ? error.message || error.name : String(error);
+}
+
+export function toErrorData(error: unknown): ErrorData {
+  const { code, message, file, position } = asSeqshardError(error);
+  return { code, message, file, position };
+}
+
+export function fromErrorData({ code, message, file, position }: ErrorData): SeqshardError {
+  return Object.assign(new SeqshardError(code, message, { position }), { file });
+}
+
+/** 81920113 as 81,920,113. Loading `Intl` for this would slow every start. */
+export function grouped(value: number): string {
+  return String(value).replace(/\B(?=(\d{3})+$)/g, ',');
+}

@@ -1,0 +1,64 @@
+import { kernels, memory } from '../../kernels/index.js';
+import { MIB } from '../../options.js';
+import { contigCount } from '../alignments/header.js';
+import { type Parser, type Stream, streamReader } from '../stream.js';
+
+/** A record's length field and its fields of fixed size. */
+const FIXED_SIZE = 36;
+/** A guess does not wait for more than this to see its chain of records. The seam check has the last word. */
+const LONGEST_CHAIN = MIB;
+
+async function readHeader(stream: Stream): Promise<Buffer> {
+  const { window } = stream;
+  let length = 'BAM\x01'.length;
+  const readNumber = async (): Promise<number> => {
+    length += 4;
+    if (window.length < length) await stream.need('header', length);
+    return memory().readUInt32LE(window.at + length - 4);
+  };
+  const skipText = async (): Promise<void> => {
+    const size = await readNumber();
+    length += size;
+  };
+  await skipText();
+  for (let contigs = await readNumber(); contigs > 0; contigs--) {
+    await skipText();
+    await readNumber();
+  }
+  stream.checkSize('header', length);
+  const header = Buffer.from(window.view().subarray(0, length));
+  window.at += length;
+  return header;
+}
+
+function parser({ window, file }: Stream, header: Buffer): Parser {
+  const contigs = contigCount(header);
+  const { readsToCheck, maxRecordSize } = file.options;
+  return {
+    async guess() {
+      for (;;) {
+        window.at = kernels.findBamCandidate(window.at, window.limit, window.end, contigs, readsToCheck);
+        if (window.at >= window.limit) return false;
+        const chained = kernels.bamChainLength(window.at, window.end, contigs, readsToCheck);
+        if (chained === readsToCheck || window.length > LONGEST_CHAIN) return true;
+        if (await window.more()) continue;
+        if (chained > 0 || window.length < FIXED_SIZE) return chained > 0;
+        window.at++;
+      }
+    },
+
+    take() {
+      const start = window.at;
+      const count = kernels.frameBamRecords(start, window.limit, window.end, contigs, maxRecordSize - 4);
+      if (count === 0) return window.length < FIXED_SIZE ? FIXED_SIZE : 4 + memory().readInt32LE(start);
+      window.at = kernels.framedBamEnd();
+      return { start, end: window.at, count };
+    },
+  };
+}
+
+export const bamReader = streamReader({
+  noun: 'read',
+  readHeader: async (stream) => ({ kind: 'alignments', header: await readHeader(stream) }),
+  parser,
+});

@@ -1,0 +1,140 @@
+import type { Position } from '../codecs/codec.js';
+import type { CodecName } from '../codecs/index.js';
+import type { SeqshardError } from '../errors.js';
+import type { Heap } from '../kernels/heap.js';
+import type { PartFile } from '../storage/part-file.js';
+import type { Source } from '../storage/read-ahead.js';
+import type { Content, Piece } from '../storage/store.js';
+import type { ReadOptions, WriteOptions } from './options.js';
+
+/**
+ * What a file's records are. Each kind has one spelling of its header and its records in memory.
+ * Every reader of the kind produces it and every writer takes it, so any of them can be paired.
+ */
+export type Kind = 'alignments';
+
+/** Whole records between two addresses of kernel memory. They last until the reader is called again. */
+export interface Batch {
+  start: number;
+  end: number;
+  count: number;
+}
+
+/** Where a sequential parse stands. A seam closes when both of its sides have the same cursor. */
+export interface Cursor extends Position {
+  /** What the parser knows there that the bytes ahead do not show. */
+  state?: string;
+}
+
+/** A half-open range of a file's stored bytes, which owns the records that start in it. */
+export interface Split {
+  start: number;
+  end: number;
+  /** The first record, where that is known. Otherwise the reader guesses it. */
+  from?: Cursor;
+}
+
+/** An open file, with all that reading it needs. */
+export interface OpenFile {
+  source: Source;
+  codec: CodecName;
+  options: ReadOptions;
+  heap: Heap;
+  warn(message: string, count?: number): void;
+}
+
+export interface FileHead {
+  kind: Kind;
+  /** In the kind's spelling. */
+  header: Buffer;
+  first: Cursor;
+}
+
+export interface SplitReader {
+  /** The next records that the split owns. */
+  next(): Promise<Batch | undefined>;
+  cursor(): Promise<Cursor>;
+  /** The error for a bad record of the last batch. `cause` completes "the read at byte 7 …". */
+  refuse(address: number, cause: string): SeqshardError;
+}
+
+export interface Reader {
+  readHead(file: OpenFile): Promise<FileHead>;
+  /** Undefined if no record seems to start in the split. */
+  readSplit(file: OpenFile, header: Buffer, split: Split): Promise<SplitReader | undefined>;
+}
+
+export interface InputFormat {
+  /** Judges by the first plain bytes. The file's name only breaks ties. */
+  recognises(head: Buffer, name: string): boolean;
+  load(): Promise<Reader>;
+}
+
+/** Takes the records of one split. */
+export interface Sink {
+  write(batch: Batch): Promise<void>;
+  /** Returns what `Writer.frame` needs to know of this part. */
+  close(): Promise<Uint8Array | undefined>;
+}
+
+/** One output file of a job. */
+export interface Target {
+  url: string;
+  kind: Kind;
+  header: Buffer;
+  options: WriteOptions;
+}
+
+export interface WrittenPart {
+  size: number;
+  /** What its sink returned on `close`. */
+  notes: Buffer;
+}
+
+/** What a writer may learn of the job before any work is done. */
+export interface Preview {
+  /** Shows the input's first records, which are the same at any split size. */
+  sample(inspect: (batch: Batch) => void): Promise<void>;
+  /** About how many parts will hold records. */
+  parts: number;
+  inputSize: number;
+}
+
+/** What makes a file of the parts, back to back. */
+export interface Frame {
+  head: Content[];
+  tail: Content[];
+  /** Files that go beside the output, such as its index. */
+  companions?: { suffix: string; contents: Content[] }[];
+}
+
+/** `Setup` is plain data. Plan makes it, and every task and reduce get it. */
+export interface Writer<Setup = unknown> {
+  prepare(target: Target, preview: Preview): Promise<Setup>;
+  open(target: Target, setup: Setup, part: PartFile, task: Pick<OpenFile, 'heap' | 'warn'>): Promise<Sink>;
+  frame(target: Target, setup: Setup, parts: AsyncIterable<WrittenPart>): Promise<Frame>;
+}
+
+export interface OutputFormat {
+  extensions: readonly string[];
+  /** The kinds that it can hold. */
+  writers: Partial<Record<Kind, () => Promise<Writer>>>;
+}
+
+/** The `stats` of one kind. `Figures` are those of one split, as small, plain data. */
+export interface Statistics<Figures = unknown> {
+  tally(header: Buffer, heap: Heap): { write(batch: Batch): void; close(): Figures };
+  /** Gets the splits' figures in input order. `text` is what the command prints. */
+  merge(figures: Figures[], header: Buffer, inputs: readonly string[]): { text: string };
+}
+
+/** What can be done with the records of one kind, whatever their format. */
+export interface KindEntry {
+  statistics?(): Promise<Statistics>;
+}
+
+/** A sink's output, as a receipt names it. */
+export interface Part {
+  data: Piece;
+  notes: Piece;
+}

@@ -1,0 +1,101 @@
+// What the formats share whose records are lines. They set `byNewline`.
+import { kernels, memory } from '../kernels/index.js';
+import type { Batch } from './format.js';
+import type { Parser, Stream } from './stream.js';
+
+const NEWLINE = 10;
+const BYTE_ORDER_MARK = Buffer.from('\ufeff');
+
+/** A file's first bytes as text to recognise it by: without a byte-order mark and leading blank lines. */
+export function leadingText(head: Buffer): string {
+  return head.toString('latin1').replace(/^(\xef\xbb\xbf)?[\r\n]*/, '');
+}
+
+/** The length of the line at the window's start, with its newline. The whole line is then in the window. */
+export async function lineLength(stream: Stream, noun: string): Promise<number> {
+  const { window } = stream;
+  for (let searched = 0; ;) {
+    const newline = kernels.findByte(window.at + searched, window.end, NEWLINE);
+    searched = newline - window.at;
+    stream.checkSize(noun, searched);
+    if (newline < window.end) return searched + 1;
+    if (!(await window.more())) return searched;
+  }
+}
+
+/**
+ * Reads a text file's leading lines for as long as `belongs` takes them, which sees the start of each.
+ * They come back with bare newlines, without blank lines and without a byte-order mark.
+ */
+export async function readHeaderLines(stream: Stream, belongs: (start: string) => boolean): Promise<Buffer> {
+  const { window } = stream;
+  await window.need(BYTE_ORDER_MARK.length);
+  if (window.view().subarray(0, BYTE_ORDER_MARK.length).equals(BYTE_ORDER_MARK)) window.at += BYTE_ORDER_MARK.length;
+
+  const lines: string[] = [];
+  for (let size = 0; await window.need(1);) {
+    await window.need(16);
+    const start = window.view().toString('latin1', 0, 16);
+    if (!/^\r*\n/.test(start) && !belongs(start)) break;
+    const length = await lineLength(stream, 'header');
+    stream.checkSize('header', (size += length));
+    const line = window
+      .view()
+      .toString('latin1', 0, length)
+      .replace(/\r*\n?$/, '');
+    if (line) lines.push(`${line}\n`);
+    window.at += length;
+  }
+  return Buffer.from(lines.join(''), 'latin1');
+}
+
+/** Moves the window past the next newline. False if the line after it is not the split's own. */
+export async function skipToNextLine({ window }: Stream): Promise<boolean> {
+  while (window.at < window.limit) {
+    const stop = Math.min(window.end, window.limit);
+    const newline = kernels.findByte(window.at, stop, NEWLINE);
+    window.at = Math.min(newline + 1, stop);
+    if (newline < stop) return window.at < window.limit;
+    if (stop === window.limit || !(await window.more())) break;
+  }
+  return false;
+}
+
+/** A parser whose batches are lines that end in a bare newline, none of them blank. Tidy text is not copied. */
+export function lineParser(stream: Stream): Required<Omit<Parser, 'state'>> {
+  const { window, file } = stream;
+  const tidied = file.heap.bytes();
+  const origins = file.heap.bytes();
+
+  /** The end of the last whole line that the split owns. */
+  function ownedEnd(): number {
+    const newline = kernels.findByte(Math.min(window.limit - 1, window.end), window.end, NEWLINE);
+    if (newline < window.end) return newline + 1;
+    return window.ended ? window.end : window.at + window.view().lastIndexOf(NEWLINE) + 1;
+  }
+
+  function take(): Batch | number {
+    const start = window.at;
+    let end = ownedEnd();
+    if (end === start) return window.length + 1;
+    if (end - start > file.options.maxRecordSize) {
+      end = Math.min(end, kernels.findByte(start, end, NEWLINE) + 1);
+      stream.checkSize('line', end - start);
+    }
+    window.at = end;
+    origins.clear();
+    const count = kernels.countTidyLines(start, end);
+    if (count >= 0) return { start, end, count };
+    kernels.tidyLines(start, end, tidied.clear().handle, origins.handle);
+    return { start: tidied.start, end: tidied.end, count: origins.length / 4 };
+  }
+
+  return {
+    guess: () => skipToNextLine(stream),
+    take,
+    origin: (address) =>
+      origins.length === 0
+        ? address
+        : memory().readUInt32LE(origins.start + 4 * kernels.countByte(tidied.start, address, NEWLINE)),
+  };
+}

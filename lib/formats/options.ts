@@ -1,0 +1,47 @@
+import * as v from 'valibot';
+import { MIB, oneOf, type OptionTable, size, type Values, wholeNumber } from '../options.js';
+import { COMPRESSIONS } from '../parquet/compression.js';
+
+const TAG = /^[A-Za-z][A-Za-z0-9](:([AifZH]|B:[cCsSiIf]))?$/;
+
+export const readOptions = {
+  lookAhead: {
+    flags: '--look-ahead <size>',
+    description: "the first read past a split's end; never a limit",
+    schema: v.optional(size, '64k'),
+  },
+  maxRecordSize: {
+    flags: '--max-record-size <size>',
+    description: 'refuse a longer record or header',
+    schema: v.optional(v.pipe(size, v.maxValue(600 * MIB, 'must be at most 600M')), '256M'),
+  },
+  bgzfBlocksToCheck: {
+    flags: '--bgzf-blocks-to-check <n>',
+    description: 'BGZF headers that must chain before a guess is taken',
+    takes: 'number',
+    schema: v.optional(wholeNumber(1, 1000), 5),
+  },
+  readsToCheck: {
+    flags: '--reads-to-check <n>',
+    description: 'BAM records that must chain before a guess is taken',
+    takes: 'number',
+    schema: v.optional(wholeNumber(1, 1_000_000), 10),
+  },
+} satisfies OptionTable;
+
+export const writeOptions = {
+  compression: {
+    flags: '--compression <codec>',
+    description: 'of Parquet: zstd (default), snappy, gzip or none; of text: gzip or none',
+    schema: v.optional(oneOf(COMPRESSIONS)),
+  },
+  tags: {
+    flags: '--tags <list>',
+    description: "tags that get a column, such as NM,XA:Z, instead of those at the file's start",
+    takes: 'list',
+    schema: v.optional(v.array(v.pipe(v.string(), v.regex(TAG, 'must name tags as NM, XS:i or ML:B:C do')))),
+  },
+} satisfies OptionTable;
+
+export type ReadOptions = Values<typeof readOptions>;
+export type WriteOptions = Values<typeof writeOptions>;

@@ -1,0 +1,54 @@
+import type { Heap } from '../kernels/heap.js';
+import type { Compression } from '../parquet/compression.js';
+import { buildFooter, checkFits, MAGIC } from '../parquet/footer.js';
+import type { Table } from '../parquet/schema.js';
+import { ROW_GROUP_SIZE, type RowGroupSummary, TableWriter } from '../parquet/table-writer.js';
+import type { Batch, OpenFile, Preview, Target, Writer, WrittenPart } from './format.js';
+
+/** How the records of one kind become rows. */
+export interface TableLayout<Setup> {
+  prepare(target: Target, preview: Preview): Promise<Setup>;
+  table(target: Target, setup: Setup): Table;
+  /** Returns a function that appends a batch to the columns, and returns how many rows that made. */
+  shredder(
+    target: Target,
+    setup: Setup,
+    columns: TableWriter,
+    heap: Heap,
+    warn: OpenFile['warn'],
+  ): (batch: Batch) => number;
+}
+
+function compressionOf({ options }: Target): Compression {
+  return options.compression ?? 'zstd';
+}
+
+async function* rowGroupsOf(parts: AsyncIterable<WrittenPart>): AsyncGenerator<RowGroupSummary> {
+  for await (const { notes } of parts) yield* JSON.parse(notes.toString()) as RowGroupSummary[];
+}
+
+export function parquetWriter<Setup>(layout: TableLayout<Setup>): Writer<Setup> {
+  return {
+    async prepare(target, preview) {
+      const setup = await layout.prepare(target, preview);
+      const rowGroups = Math.max(preview.parts, Math.floor(preview.inputSize / ROW_GROUP_SIZE));
+      checkFits(target.url, layout.table(target, setup), rowGroups);
+      return setup;
+    },
+
+    async open(target, setup, part, { heap, warn }) {
+      const columns = await TableWriter.open(layout.table(target, setup).fields, compressionOf(target), part, heap);
+      const shred = layout.shredder(target, setup, columns, heap, warn);
+      return {
+        write: (batch) => columns.addRows(shred(batch)),
+        close: async () => Buffer.from(JSON.stringify(await columns.close())),
+      };
+    },
+
+    async frame(target, setup, parts) {
+      const { fields, metadata } = layout.table(target, setup);
+      const table = { fields, metadata: { 'seqshard.kind': target.kind, ...metadata } };
+      return { head: [MAGIC], tail: [await buildFooter(target.url, table, compressionOf(target), rowGroupsOf(parts))] };
+    },
+  };
+}

@@ -1,0 +1,183 @@
+// BAM records into the columns of the alignments table.
+import {
+  ARRAY,
+  BamRecord,
+  CHARACTER,
+  FLOAT,
+  INTEGER,
+  isIntegerType,
+  loadInteger,
+  sizeOfType,
+  tagEnd,
+} from './shared/bam-record';
+import { Column, EMPTY_LIST, ITEM, NULL, PRESENT } from './shared/column';
+import { TEXT_PER_BYTE, writeBases, writeCigar, writeQualities, writeTag } from './shared/sam-text';
+import { TAB } from './shared/text';
+
+/** The leaves, in the schema's order. `other_tags` follows the last typed tag. */
+enum Leaf {
+  Qname,
+  Flag,
+  Rname,
+  Pos,
+  EndPos,
+  Mapq,
+  Cigar,
+  Rnext,
+  Pnext,
+  Tlen,
+  Seq,
+  Qual,
+  FirstTag,
+}
+
+const STAR: u16 = 42;
+const NO_QUALITY: u8 = 0xff;
+
+/** A tag that has a column of its own. */
+@unmanaged
+class TypedTag {
+  name: u16;
+  /** As SAM spells it: every integer is `i`. */
+  type: u8;
+  /** The type of an array's items. */
+  itemType: u8;
+  /** The last record that had this tag. */
+  lastRecord: usize;
+}
+
+/** By tag name: the index of its typed tag. Stale entries are harmless, as each use checks the name. */
+const TAG_INDEX = memory.data(2 << 16, 2);
+
+/** @inline */
+function typedTag(typedTags: usize, index: i32): TypedTag {
+  return changetype<TypedTag>(typedTags + index * offsetof<TypedTag>());
+}
+
+/**
+ * `names` holds the offset of each contig's name and of the last one's end, then the names.
+ * @inline
+ */
+function pushContig(column: Column, names: usize, id: i32): void {
+  const start = load<u32>(names + 4 * max(id, 0));
+  if (id < 0) column.pushNull();
+  else column.pushText(names + start, load<u32>(names + 4 * id, 4) - start);
+}
+
+/** @inline */
+function pushPosition(column: Column, isSet: bool, position: i64): void {
+  if (isSet) column.push<i64>(position);
+  else column.pushNull();
+}
+
+function pushArray(column: Column, tag: usize, end: usize): void {
+  const type = load<u8>(tag, 3);
+  const first = tag + 8;
+  if (first == end) column.addLevels(0, EMPTY_LIST);
+  for (let item = first; item < end; item += sizeOfType(type)) {
+    column.addLevels(u8(item != first), ITEM);
+    if (type == FLOAT) column.values.push<f32>(load<f32>(item));
+    else column.values.push<i64>(loadInteger(item, type));
+  }
+}
+
+/**
+ * Puts a tag into its column, if it has the column's type.
+ * @inline
+ */
+function pushTyped(column: Column, typed: TypedTag, tag: usize, end: usize): bool {
+  const type = load<u8>(tag, 2);
+  if (typed.type == INTEGER && isIntegerType(type)) column.push<i64>(loadInteger(tag + 3, type));
+  else if (type != typed.type || (type == ARRAY && load<u8>(tag, 3) != typed.itemType)) return false;
+  else if (type == ARRAY) pushArray(column, tag, end);
+  else if (type == FLOAT) column.push<f32>(load<f32>(tag, 3));
+  else column.pushText(tag + 3, type == CHARACTER ? 1 : end - tag - 4);
+  return true;
+}
+
+/** @inline */
+function pushTags(record: BamRecord, longCigar: usize, columns: usize, typedTags: usize, typedCount: i32): void {
+  const others = Column.at(columns, Leaf.FirstTag + typedCount);
+  const end = record.end;
+  let out: usize = 0;
+  let filled = 0;
+  for (let tag = record.tags, next: usize; tag < end; tag = next) {
+    next = tagEnd(record, tag, end);
+    if (tag == longCigar) continue;
+    const index = i32(load<u16>(i32(load<u16>(tag)) << 1, TAG_INDEX));
+    const typed = typedTag(typedTags, index);
+    const hasColumn = index < typedCount && typed.name == load<u16>(tag) && typed.lastRecord != record.address;
+    if (hasColumn && pushTyped(Column.at(columns, Leaf.FirstTag + index), typed, tag, next)) {
+      typed.lastRecord = record.address;
+      filled++;
+    } else {
+      if (out) store<u8>(out++, TAB);
+      else out = others.beginText((end - tag) * TEXT_PER_BYTE);
+      out = writeTag(out, tag, next);
+    }
+  }
+  others.definitions.push<u8>(out ? PRESENT : NULL);
+  if (out) others.endText(out);
+
+  for (let index = 0; filled < typedCount; index++) {
+    const typed = typedTag(typedTags, index);
+    if (typed.lastRecord == record.address) continue;
+    const column = Column.at(columns, Leaf.FirstTag + index);
+    if (typed.type == ARRAY) column.addLevels(0, NULL);
+    else column.pushNull();
+    filled++;
+  }
+}
+
+/** Appends the records from `at` to `end` as rows. */
+export function bamToColumns(
+  at: usize,
+  end: usize,
+  columns: usize,
+  names: usize,
+  typedTags: usize,
+  typedCount: i32,
+): void {
+  for (let index = 0; index < typedCount; index++) {
+    const typed = typedTag(typedTags, index);
+    store<u16>(i32(typed.name) << 1, index, TAG_INDEX);
+    typed.lastRecord = 0;
+  }
+
+  for (; at < end; at = changetype<BamRecord>(at).end) {
+    const record = changetype<BamRecord>(at);
+    const longCigar = record.longCigarTag;
+    const cigar = longCigar ? longCigar + 8 : record.cigar;
+    const cigarEnd = longCigar ? cigar + 4 * load<u32>(longCigar, 4) : record.seq;
+    const bases = record.lSeq;
+
+    let column = Column.at(columns, Leaf.Qname);
+    if (record.lReadName == 2 && load<u16>(record.name) == STAR) column.pushNull();
+    else column.pushText(record.name, record.lReadName - usize(load<u8>(record.cigar - 1) == 0));
+
+    Column.at(columns, Leaf.Flag).push<i32>(record.flag);
+    pushContig(Column.at(columns, Leaf.Rname), names, record.refId);
+    pushPosition(Column.at(columns, Leaf.Pos), record.pos != -1, i64(record.pos) + 1);
+    pushPosition(Column.at(columns, Leaf.EndPos), record.pos != -1, record.lastPosition(cigar, cigarEnd));
+    Column.at(columns, Leaf.Mapq).push<i32>(record.mapq);
+
+    column = Column.at(columns, Leaf.Cigar);
+    column.definitions.push<u8>(u8(cigar < cigarEnd));
+    if (cigar < cigarEnd) column.endText(writeCigar(column.beginText((cigarEnd - cigar) * 3), cigar, cigarEnd));
+
+    pushContig(Column.at(columns, Leaf.Rnext), names, record.nextRefId);
+    pushPosition(Column.at(columns, Leaf.Pnext), record.nextPos != -1, i64(record.nextPos) + 1);
+    Column.at(columns, Leaf.Tlen).push<i64>(record.tlen);
+
+    column = Column.at(columns, Leaf.Seq);
+    column.definitions.push<u8>(u8(bases > 0));
+    if (bases > 0) column.endText(writeBases(column.beginText(bases), record.seq, bases));
+
+    const hasQualities = bases > 0 && load<u8>(record.qual) != NO_QUALITY;
+    column = Column.at(columns, Leaf.Qual);
+    column.definitions.push<u8>(u8(hasQualities));
+    if (hasQualities) column.endText(writeQualities(column.beginText(bases), record.qual, bases));
+
+    pushTags(record, longCigar, columns, typedTags, typedCount);
+  }
+}

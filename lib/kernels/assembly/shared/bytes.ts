@@ -1,0 +1,84 @@
+import { refuseRecord } from './host';
+
+/** Every buffer has this much room past its end, so that a kernel may read and write whole vectors. */
+export const SLACK: usize = 64;
+
+/** A growable buffer. Its twin in ../../heap.ts reads the same three fields. */
+@unmanaged
+export class Bytes {
+  start: usize;
+  end: usize;
+  limit: usize;
+
+  /** @inline */
+  get length(): usize {
+    return this.end - this.start;
+  }
+
+  /**
+   * Makes room for `count` more bytes, and returns where they go. The caller then moves `end`.
+   * @inline
+   */
+  reserve(count: usize): usize {
+    if (this.end + count > this.limit) this.grow(count);
+    return this.end;
+  }
+
+  /** @inline */
+  push<T>(value: T): void {
+    const at = this.reserve(sizeof<T>());
+    store<T>(at, value);
+    this.end = at + sizeof<T>();
+  }
+
+  /** @inline */
+  append(from: usize, count: usize): void {
+    this.end = copy(this.reserve(count), from, count);
+  }
+
+  grow(count: usize): void {
+    const length = this.length;
+    const wanted = length + count;
+    const capacity = wanted + min<usize>(wanted, 32 << 20);
+    this.start = this.start ? heap.realloc(this.start, capacity + SLACK) : heap.alloc(capacity + SLACK);
+    this.end = this.start + length;
+    this.limit = this.start + capacity;
+  }
+}
+
+/**
+ * Copies by whole vectors, into the slack if need be: `memory.copy` calls out of WebAssembly, which
+ * costs more than a short copy. Returns the end of the copy.
+ * @inline
+ */
+export function copy(to: usize, from: usize, count: usize): usize {
+  let done: usize = 0;
+  do {
+    v128.store(to + done, v128.load(from + done));
+    done += 16;
+  } while (done < count);
+  return to + count;
+}
+
+/**
+ * The first `byte` from `from` on, or `end` if there is none before it.
+ * @inline
+ */
+export function find(from: usize, end: usize, byte: u8): usize {
+  const wanted = i8x16.splat(byte);
+  let found = end;
+  for (let at = from; at < end; at += 16) {
+    const hits = i8x16.bitmask(i8x16.eq(v128.load(at), wanted));
+    if (hits) {
+      found = min<usize>(at + ctz(hits), end);
+      break;
+    }
+  }
+  return found;
+}
+
+/** @inline */
+export function refuse(record: usize, cause: string, first: f64 = 0, second: f64 = 0): void {
+  refuseRecord(record, cause, first, second);
+  unreachable();
+}

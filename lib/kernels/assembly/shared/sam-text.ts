@@ -1,0 +1,74 @@
+// The fields of a BAM record as SAM text. Each function writes at `out` and returns the text's end.
+import { ARRAY, CHARACTER, DOUBLE, FLOAT, INTEGER, isIntegerType, loadInteger, sizeOfType } from './bam-record';
+import { copy } from './bytes';
+import { writeFloat } from './host';
+import { COLON, COMMA, writeInteger, writeUnsigned } from './text';
+
+/** The most text that one byte of a CIGAR or a tag can become: `,-128`. */
+export const TEXT_PER_BYTE: usize = 5;
+
+// MIDNSHP=XB, then question marks.
+const OPERATIONS = memory.data<u8>([77, 73, 68, 78, 83, 72, 80, 61, 88, 66, 63, 63, 63, 63, 63, 63]);
+
+/** @inline */
+export function writeCigar(out: usize, cigar: usize, end: usize): usize {
+  for (; cigar < end; cigar += 4) {
+    const operation = load<u32>(cigar);
+    out = writeUnsigned(out, operation >> 4);
+    store<u8>(out++, load<u8>(operation & 15, OPERATIONS));
+  }
+  return out;
+}
+
+/** @inline */
+export function writeBases(out: usize, packed: usize, count: usize): usize {
+  const letters = i8x16(61, 65, 67, 77, 71, 82, 83, 86, 84, 87, 89, 72, 75, 68, 66, 78); // =ACMGRSVTWYHKDBN
+  const nibble = i8x16.splat(15);
+  for (let done: usize = 0; done < count; done += 32, packed += 16) {
+    const pairs = v128.load(packed);
+    const first = i8x16.swizzle(letters, v128.and(i16x8.shr_u(pairs, 4), nibble));
+    const second = i8x16.swizzle(letters, v128.and(pairs, nibble));
+    v128.store(out + done, i8x16.shuffle(first, second, 0, 16, 1, 17, 2, 18, 3, 19, 4, 20, 5, 21, 6, 22, 7, 23));
+    v128.store(
+      out + done,
+      i8x16.shuffle(first, second, 8, 24, 9, 25, 10, 26, 11, 27, 12, 28, 13, 29, 14, 30, 15, 31),
+      16,
+    );
+  }
+  return out + count;
+}
+
+/** @inline */
+export function writeQualities(out: usize, scores: usize, count: usize): usize {
+  const offset = i8x16.splat(33);
+  for (let done: usize = 0; done < count; done += 16)
+    v128.store(out + done, i8x16.add(v128.load(scores + done), offset));
+  return out + count;
+}
+
+/** @inline */
+function writeNumber(out: usize, at: usize, type: u8): usize {
+  if (type == FLOAT) return writeFloat(out, load<f32>(at), true);
+  return type == DOUBLE ? writeFloat(out, load<f64>(at), false) : writeInteger(out, loadInteger(at, type));
+}
+
+/** Writes `NM:i:3` for the tag from `tag` to `end`. */
+export function writeTag(out: usize, tag: usize, end: usize): usize {
+  const type = load<u8>(tag, 2);
+  store<u16>(out, load<u16>(tag));
+  store<u8>(out, COLON, 2);
+  store<u8>(out, isIntegerType(type) ? INTEGER : type, 3);
+  store<u8>(out, COLON, 4);
+  out += 5;
+  if (type == CHARACTER) return copy(out, tag + 3, 1);
+  if (sizeOfType(type)) return writeNumber(out, tag + 3, type);
+  if (type != ARRAY) return copy(out, tag + 3, end - tag - 4);
+
+  const itemType = load<u8>(tag, 3);
+  store<u8>(out++, itemType);
+  for (let item = tag + 8; item < end; item += sizeOfType(itemType)) {
+    store<u8>(out, COMMA);
+    out = writeNumber(out + 1, item, itemType);
+  }
+  return out;
+}

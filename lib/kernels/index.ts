@@ -1,0 +1,51 @@
+import { readFileSync } from 'node:fs';
+import { createRequire } from 'node:module';
+import type { Kernels } from '#kernels';
+import { grouped, SeqshardError } from '../errors.js';
+import { floatText } from './float-text.js';
+
+/** A kernel's verdict on the record at an address. The reader turns the address into a place in the file. */
+export class RefusedRecord extends Error {
+  constructor(
+    readonly address: number,
+    cause: string,
+  ) {
+    super(cause);
+  }
+}
+
+function kernelString(address: number): string {
+  return memory().toString('utf16le', address, address + memory().readUInt32LE(address - 4));
+}
+
+const imports = {
+  env: {
+    // Only the allocator aborts.
+    abort(): never {
+      throw new SeqshardError('too-large', 'a worker ran out of memory. Lower --max-record-size or --split-size.');
+    },
+  },
+  host: {
+    refuseRecord(address: number, cause: number, ...values: number[]): never {
+      throw new RefusedRecord(
+        address,
+        kernelString(cause).replaceAll('{}', () => grouped(values.shift()!)),
+      );
+    },
+    writeFloat: (out: number, value: number, single: number): number =>
+      out + memory().write(floatText(value, single !== 0), out, 'latin1'),
+  },
+};
+
+const code = readFileSync(createRequire(import.meta.url).resolve('#kernels'));
+
+/** This thread's kernels. They share one memory. A `bool` comes back as 0 or 1. */
+export const kernels = new WebAssembly.Instance(new WebAssembly.Module(code), imports).exports as Kernels;
+
+let view = Buffer.from(kernels.memory.buffer);
+
+/** All kernel memory. Any allocation may void this view and its slices, so never keep one across an `await`. */
+export function memory(): Buffer {
+  if (view.length === 0) view = Buffer.from(kernels.memory.buffer);
+  return view;
+}

@@ -1,0 +1,13 @@
+import type { Operation } from './operation.js';
+import type { JobWith } from './options.js';
+import { planReading, scan, scanStep } from './scan.js';
+
+export const countStep = scanStep('count', () => ({ write: () => undefined, close: () => null }));
+
+export const count: Operation<JobWith, { count: number }> = {
+  async plan(job, rounds) {
+    const { tally } = await scan(rounds, countStep, await planReading(job, rounds), null);
+    return { ...tally, result: { count: tally.records } };
+  },
+  report: (result) => `${result.count}\n`,
+};

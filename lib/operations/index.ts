@@ -1,0 +1,46 @@
+import type { OptionTable } from '../options.js';
+import type { Operation, Step } from './operation.js';
+import { convertOptions, type JobWith } from './options.js';
+
+export interface OperationEntry<Table extends OptionTable = OptionTable, Result = unknown> {
+  description: string;
+  /** What follows the command's name. */
+  example: string;
+  options: Table;
+  load(): Promise<Operation<JobWith<Table>, Result>>;
+}
+
+function entry<Table extends OptionTable, Result>(value: OperationEntry<Table, Result>): OperationEntry<Table, Result> {
+  return value;
+}
+
+/** Each is an `operation` of the job document and a command. */
+export const operations = {
+  count: entry({
+    description: 'print the number of records',
+    example: 'reads.bam',
+    options: {},
+    load: async () => (await import('./count.js')).count,
+  }),
+  stats: entry({
+    description: 'print statistics of the records',
+    example: 'reads.bam',
+    options: {},
+    load: async () => (await import('./stats.js')).stats,
+  }),
+  convert: entry({
+    description: 'write the records in another format',
+    example: 'reads.bam -o reads.parquet',
+    options: convertOptions,
+    load: async () => (await import('./convert.js')).convert,
+  }),
+};
+
+/** What map can run, by each step's name. */
+export const steps: Record<string, () => Promise<Step<never, never, unknown>>> = {
+  boundaries: async () => (await import('./scan.js')).boundariesStep,
+  count: async () => (await import('./count.js')).countStep,
+  stats: async () => (await import('./stats.js')).statsStep,
+  write: async () => (await import('./convert.js')).writeStep,
+  join: async () => (await import('./join.js')).joinStep,
+};

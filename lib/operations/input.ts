@@ -1,0 +1,69 @@
+import pMap from 'p-map';
+import { type CodecName, codecNamed, detectCodec } from '../codecs/index.js';
+import { SeqshardError } from '../errors.js';
+import type { Cursor, Kind, OpenFile } from '../formats/format.js';
+import { inputFormats } from '../formats/index.js';
+import type { ReadOptions } from '../formats/options.js';
+import { Stream } from '../formats/stream.js';
+import { Heap } from '../kernels/heap.js';
+import { KIB } from '../options.js';
+import { storeFor } from '../storage/index.js';
+import { Source } from '../storage/read-ahead.js';
+import type { Piece, Pinned } from '../storage/store.js';
+import type { Rounds } from './operation.js';
+
+const SNIFFED_BYTES = 4 * KIB;
+
+/** What plan has learnt of one input. */
+export interface Input {
+  object: Pinned;
+  codec: CodecName;
+  format: string;
+  kind: Kind;
+  /** A work file, in the kind's spelling. */
+  header: Piece;
+  first: Cursor;
+  warnings: string[];
+}
+
+async function detectFormat(file: OpenFile): Promise<string> {
+  const { url } = file.source.object;
+  const { window } = await Stream.atStart(file);
+  await window.need(SNIFFED_BYTES);
+  const head = Buffer.from(window.view().subarray(0, SNIFFED_BYTES));
+  const names = Object.keys(inputFormats);
+  const format = names.find((name) => inputFormats[name]!.recognises(head, url));
+  if (format) return format;
+  const cause =
+    head.length === 0 ? 'the file is empty.' : `its content is in no format that seqshard reads (${names.join(', ')}).`;
+  throw new SeqshardError('bad-input', cause, { file: url });
+}
+
+async function openInput(url: string, options: ReadOptions, rounds: Rounds): Promise<Input> {
+  using heap = new Heap();
+  const object = await (await storeFor(url)).pin(url);
+  const source = await Source.open(object, options.lookAhead);
+  const codec = detectCodec(await source.read(0, SNIFFED_BYTES));
+  const warnings: string[] = [];
+  const file: OpenFile = { source, codec, options, heap, warn: (message) => warnings.push(`${url}: ${message}`) };
+
+  const format = await detectFormat(file);
+  const { kind, header, first } = await (await inputFormats[format]!.load()).readHead(file);
+  const ending = codecNamed(codec).inspectEnd?.(await source.read(Math.max(0, object.size - KIB), object.size));
+  if (ending) file.warn(ending);
+  return { object, codec, format, kind, header: await rounds.keep(header), first, warnings };
+}
+
+/** Pins the job's inputs and reads their headers. */
+export async function openInputs(urls: readonly string[], options: ReadOptions, rounds: Rounds): Promise<Input[]> {
+  const inputs = await rounds.once('inputs', () =>
+    pMap(urls, (url) => openInput(url, options, rounds), { concurrency: 16 }),
+  );
+  for (const warning of inputs.flatMap(({ warnings }) => warnings)) rounds.warn(warning);
+  const odd = inputs.find(({ kind }) => kind !== inputs[0]!.kind);
+  if (odd) {
+    const message = `it holds ${odd.kind}, but ${inputs[0]!.object.url} holds ${inputs[0]!.kind}. One job reads one kind.`;
+    throw new SeqshardError('usage', message, { file: odd.object.url });
+  }
+  return inputs;
+}

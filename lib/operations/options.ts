@@ -1,0 +1,42 @@
+import * as v from 'valibot';
+import { outputFormats } from '../formats/index.js';
+import { readOptions, writeOptions } from '../formats/options.js';
+import { location, oneOf, type OptionTable, size, type Values, wholeNumber } from '../options.js';
+
+/** What every operation takes. */
+export const commonOptions = {
+  splitSize: {
+    flags: '--split-size <size>',
+    description: 'such as 64M or 230k; by default it follows the input and the engine',
+    schema: v.optional(size),
+  },
+  workers: {
+    flags: '-j, --workers <n>',
+    description: 'threads (default: one per core), or concurrent Lambdas',
+    takes: 'number',
+    schema: v.optional(wholeNumber(1, 10_000)),
+  },
+  taskTime: {
+    flags: '--task-time <seconds>',
+    description: 'a task hands on the rest of its split after this long',
+    takes: 'number',
+    schema: v.optional(v.pipe(v.number('must be a number of seconds'), v.minValue(0, 'must not be negative'))),
+  },
+  ...readOptions,
+} satisfies OptionTable;
+
+export const convertOptions = {
+  output: { flags: '-o, --output <file>', description: 'a path, an s3:// URL, or - for stdout', schema: location },
+  format: {
+    flags: '--format <name>',
+    description: `${Object.keys(outputFormats).join(', ')}; by default the output's extension`,
+    schema: v.optional(oneOf(Object.keys(outputFormats))),
+  },
+  ...writeOptions,
+} satisfies OptionTable;
+
+/** A valid job, as an operation with these options of its own sees it. */
+export type JobWith<Table extends OptionTable = Record<never, never>> = { inputs: string[] } & Values<
+  typeof commonOptions
+> &
+  Values<Table>;

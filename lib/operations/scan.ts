@@ -1,0 +1,154 @@
+// Reading a job's records by proved splits: the part that all operations share.
+import type { Batch, OpenFile, SplitReader } from '../formats/format.js';
+import { inputFormats } from '../formats/index.js';
+import type { ReadOptions } from '../formats/options.js';
+import { Heap } from '../kernels/heap.js';
+import { RefusedRecord } from '../kernels/index.js';
+import { KIB } from '../options.js';
+import { readPiece } from '../storage/index.js';
+import { Source } from '../storage/read-ahead.js';
+import { type Input, openInputs } from './input.js';
+import type { BoundarySurvey, Proof, Rounds, Step, Tally, TaskContext } from './operation.js';
+import type { JobWith } from './options.js';
+import { cutIntoSplits, defaultSplitSize, type InputSplit } from './splits.js';
+
+/** How far past the header "the file's start" reaches, in stored bytes. */
+const SAMPLE_SIZE = 512 * KIB;
+
+/** What every task of a scan needs. */
+export interface Reading {
+  inputs: Input[];
+  options: ReadOptions;
+}
+
+export interface ReadingPlan {
+  reading: Reading;
+  splits: InputSplit[];
+}
+
+/** Takes the records of one split. */
+export interface Consumer<Result> {
+  write(batch: Batch): void | Promise<void>;
+  close(): Result | Promise<Result>;
+}
+
+export interface ScanContext extends TaskContext {
+  input: Input;
+  header: Buffer;
+}
+
+type Scanned<Result> = { records: number; result: Result } | undefined;
+type ScanShared<Settings> = { reading: Reading; settings: Settings };
+export type ScanStep<Settings, Result> = Step<ScanShared<Settings>, InputSplit, Scanned<Result>>;
+
+type ReaderContext = Pick<TaskContext, 'heap' | 'warn' | 'cached'>;
+
+function headerOf(task: ReaderContext, { header }: Input): Promise<Buffer> {
+  return task.cached(header.url, () => readPiece(header));
+}
+
+async function openSplit(
+  task: ReaderContext,
+  { inputs, options }: Reading,
+  split: InputSplit,
+): Promise<SplitReader | undefined> {
+  const input = inputs[split.input]!;
+  const { object, codec, format } = input;
+  const source = await task.cached(`source ${split.input}`, () => Source.open(object, options.lookAhead));
+  const reader = await task.cached(format, () => inputFormats[format]!.load());
+  const warn: OpenFile['warn'] = (message, count) => task.warn(`${object.url}: ${message}`, count);
+  return reader.readSplit({ source, codec, options, heap: task.heap, warn }, await headerOf(task, input), split);
+}
+
+/** Hands batches to `consume` until it returns true. Returns the number of records. */
+async function drain(reader: SplitReader, consume: (batch: Batch) => Promise<boolean> | void): Promise<number> {
+  let records = 0;
+  try {
+    for (let batch = await reader.next(); batch; batch = await reader.next()) {
+      records += batch.count;
+      if (await consume(batch)) break;
+    }
+  } catch (error) {
+    throw error instanceof RefusedRecord ? reader.refuse(error.address, error.message) : error;
+  }
+  return records;
+}
+
+/** A step that gives each split's records to a consumer. An empty split opens none. */
+export function scanStep<Settings, Result>(
+  name: string,
+  open: (context: ScanContext, settings: Settings) => Consumer<Result> | Promise<Consumer<Result>>,
+): ScanStep<Settings, Result> {
+  return {
+    name,
+    async run(task, { reading, settings }, split) {
+      const reader = await openSplit(task, reading, split);
+      if (!reader) return undefined;
+      task.seam.start ??= await reader.cursor();
+      const input = reading.inputs[split.input]!;
+      let consumer: Consumer<Result> | undefined;
+      const records = await drain(reader, async (batch) => {
+        consumer ??= await open({ ...task, input, header: await headerOf(task, input) }, settings);
+        await consumer.write(batch);
+        return task.overdue();
+      });
+      task.seam.end = await reader.cursor();
+      return consumer && { records, result: await consumer.close() };
+    },
+  };
+}
+
+export const boundariesStep: BoundarySurvey<ScanShared<unknown>, InputSplit> = {
+  name: 'boundaries',
+  async run(task, { shared, splits }, span) {
+    const found = [];
+    let from = span.from!;
+    for (const [index, split] of splits.entries()) {
+      if (split.input !== span.input || split.end <= from.block || split.end > span.end) continue;
+      if (found.length > 0 && (await task.overdue())) break;
+      using heap = new Heap();
+      found.push({ split: index, from });
+      const reader = (await openSplit({ ...task, heap }, shared.reading, { ...split, from }))!;
+      await drain(reader, () => undefined);
+      from = await reader.cursor();
+    }
+    task.seam.end = from;
+    return found;
+  },
+};
+
+export async function planReading(job: JobWith, rounds: Rounds): Promise<ReadingPlan> {
+  const inputs = await openInputs(job.inputs, job, rounds);
+  const totalSize = inputs.reduce((sum, { object }) => sum + object.size, 0);
+  const splits = cutIntoSplits(inputs, job.splitSize ?? defaultSplitSize(totalSize, rounds.engine));
+  return { reading: { inputs, options: job }, splits };
+}
+
+export interface Scan<Result> {
+  tally: Tally;
+  /** Of the splits that hold records, in input order. */
+  results: Result[];
+  proof: Proof<Scanned<Result>>;
+}
+
+export async function scan<Settings, Result>(
+  rounds: Rounds,
+  step: ScanStep<Settings, Result>,
+  { reading, splits }: ReadingPlan,
+  settings: Settings,
+): Promise<Scan<Result>> {
+  const proof = await rounds.prove(step.name, step, { reading, settings }, splits, boundariesStep);
+  const scanned = proof.pieces.flatMap(({ result }) => result ?? []);
+  const records = scanned.reduce((sum, piece) => sum + piece.records, 0);
+  const tally = { records, splits: splits.length, repairedSplits: proof.repairedSplits };
+  return { tally, results: scanned.map(({ result }) => result), proof };
+}
+
+/** Shows plan the records at the start of the first input. */
+export async function sample(reading: Reading, inspect: (batch: Batch) => void): Promise<void> {
+  using heap = new Heap();
+  const { first, object } = reading.inputs[0]!;
+  const split = { input: 0, start: 0, end: Math.min(object.size, first.block + SAMPLE_SIZE), from: first };
+  const reader = await openSplit({ heap, warn: () => undefined, cached: (_key, load) => load() }, reading, split);
+  await drain(reader!, inspect);
+}

@@ -1,0 +1,29 @@
+import { SeqshardError } from '../errors.js';
+import type { Kind, Statistics } from '../formats/format.js';
+import { kinds } from '../formats/index.js';
+import { readPiece } from '../storage/index.js';
+import type { Operation } from './operation.js';
+import type { JobWith } from './options.js';
+import { planReading, scan, scanStep } from './scan.js';
+
+function statisticsOf(kind: Kind): Promise<Statistics> {
+  const load = kinds[kind].statistics;
+  if (!load) throw new SeqshardError('usage', `there are no statistics for ${kind}. Try count.`);
+  return load();
+}
+
+export const statsStep = scanStep('stats', async ({ input, header, heap }) =>
+  (await statisticsOf(input.kind)).tally(header, heap),
+);
+
+/** The figures depend on the kind. `text` is how they are printed. */
+export const stats: Operation<JobWith, { text: string }> = {
+  async plan(job, rounds) {
+    const plan = await planReading(job, rounds);
+    const { kind, header } = plan.reading.inputs[0]!;
+    const statistics = await statisticsOf(kind);
+    const { tally, results } = await scan(rounds, statsStep, plan, null);
+    return { ...tally, result: statistics.merge(results, await readPiece(header), job.inputs) };
+  },
+  report: ({ text }) => text,
+};

@@ -1,0 +1,110 @@
+// Field ids and enum values are those of parquet.thrift.
+import { grouped, SeqshardError } from '../errors.js';
+import { MIB } from '../options.js';
+import type { ChunkSummary } from './column-writer.js';
+import type { Compression } from './compression.js';
+import { type Field, type LeafColumn, leavesOf, type Table } from './schema.js';
+import type { RowGroupSummary } from './table-writer.js';
+import { Encoding, serialize, serializeAround, type Struct } from './thrift.js';
+
+export const MAGIC = Buffer.from('PAR1');
+/** Raised only when an older release could not read the file. */
+const FORMAT_VERSION = '1';
+
+// Some readers number row groups in 16 bits, and most refuse a much larger footer.
+const MOST_ROW_GROUPS = 32_767;
+const LARGEST_FOOTER = 64 * MIB;
+const TYPICAL_CHUNK_ENTRY = 90;
+
+const PHYSICAL_TYPES = { boolean: 0, int32: 1, int64: 2, float: 4, double: 5, text: 6 };
+const CODECS: Record<Compression, number> = { none: 0, snappy: 1, gzip: 2, zstd: 6 };
+const Repetition = { required: 0, optional: 1, repeated: 2 };
+const STRING_ANNOTATION = { field_6: 0, field_10: { field_1: {} } };
+const LIST_ANNOTATION = { field_6: 3, field_10: { field_3: {} } };
+const TYPE_DEFINED_ORDER = { field_1: {} };
+
+function groupElements(name: string, repetition: number | undefined, fields: readonly Field[]): Struct[] {
+  const children = fields.filter((field) => leavesOf([field]).length > 0);
+  return [{ field_3: repetition, field_4: name, field_5: children.length }, ...children.flatMap(schemaElements)];
+}
+
+function schemaElements({ name, type }: Field): Struct[] {
+  const optional = { field_3: Repetition.optional, field_4: name };
+  if (typeof type === 'string')
+    return [{ field_1: PHYSICAL_TYPES[type], ...optional, ...(type === 'text' && STRING_ANNOTATION) }];
+  if ('struct' in type) return groupElements(name, Repetition.required, type.struct);
+  const items = groupElements('list', Repetition.repeated, [{ name: 'element', type: type.list }]);
+  return [{ ...optional, field_5: 1, ...LIST_ANNOTATION }, ...items];
+}
+
+function columnChunk(leaf: LeafColumn, chunk: ChunkSummary, compression: Compression, offset: number): Struct {
+  const bound = (value?: string): Buffer | undefined =>
+    value === undefined ? undefined : Buffer.from(value, 'base64');
+  const metadata = {
+    field_1: PHYSICAL_TYPES[leaf.type],
+    field_2: [chunk.dictionarySize ? Encoding.dictionary : Encoding.plain, Encoding.rle],
+    field_3: leaf.path,
+    field_4: CODECS[compression],
+    field_5: BigInt(chunk.entries),
+    field_6: BigInt(chunk.plainSize),
+    field_7: BigInt(chunk.storedSize),
+    field_9: BigInt(offset + chunk.dictionarySize),
+    field_11: chunk.dictionarySize ? BigInt(offset) : undefined,
+    field_12: {
+      field_3: BigInt(chunk.nulls),
+      field_5: bound(chunk.max),
+      field_6: bound(chunk.min),
+      field_7: chunk.exact,
+      field_8: chunk.exact,
+    },
+  };
+  return { field_2: BigInt(offset), field_3: metadata };
+}
+
+/** Refuses a file that readers would not open. Without `footerSize`, that is estimated. */
+export function checkFits(file: string, table: Table, rowGroups: number, footerSize?: number): void {
+  const size = footerSize ?? rowGroups * leavesOf(table.fields).length * TYPICAL_CHUNK_ENTRY;
+  if (rowGroups <= MOST_ROW_GROUPS && size <= LARGEST_FOOTER) return;
+  const need = `${grouped(rowGroups)} row groups and a footer of ${grouped(Math.ceil(size / MIB))} MiB`;
+  const limit = `${grouped(MOST_ROW_GROUPS)} and ${LARGEST_FOOTER / MIB} MiB`;
+  const message = `one Parquet file would need ${need}, and the limits are ${limit}. Raise --split-size.`;
+  throw new SeqshardError('too-large', message, { file });
+}
+
+/** The footer of a file that holds the magic number and then these row groups, back to back. */
+export async function buildFooter(
+  file: string,
+  table: Table,
+  compression: Compression,
+  rowGroups: AsyncIterable<RowGroupSummary> | Iterable<RowGroupSummary>,
+): Promise<Buffer> {
+  const leaves = leavesOf(table.fields);
+  const serialized: Uint8Array[] = [];
+  let offset = MAGIC.length;
+  let totalRows = 0;
+  for await (const { rows, chunks } of rowGroups) {
+    const start = offset;
+    const columns = chunks.map((chunk, i) => {
+      offset += chunk.storedSize;
+      return columnChunk(leaves[i]!, chunk, compression, offset - chunk.storedSize);
+    });
+    const plainSize = BigInt(chunks.reduce((sum, chunk) => sum + chunk.plainSize, 0));
+    const place = { field_5: BigInt(start), field_6: BigInt(offset - start) };
+    serialized.push(serialize({ field_1: columns, field_2: plainSize, field_3: BigInt(rows), ...place }));
+    totalRows += rows;
+  }
+
+  const metadata = Object.entries({ 'seqshard.version': FORMAT_VERSION, ...table.metadata });
+  const footer = serializeAround(
+    { field_1: 1, field_2: groupElements('schema', undefined, table.fields), field_3: BigInt(totalRows) },
+    serialized,
+    {
+      field_5: metadata.map(([key, value]) => ({ field_1: key, field_2: value })),
+      // Spark trusts the statistics of text only if it can parse this.
+      field_6: `seqshard version ${FORMAT_VERSION}.0.0`,
+      field_7: leaves.map(() => TYPE_DEFINED_ORDER),
+    },
+  );
+  checkFits(file, table, serialized.length, footer.length);
+  return Buffer.concat([footer, new Uint8Array(Uint32Array.of(footer.length).buffer), MAGIC]);
+}

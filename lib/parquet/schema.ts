@@ -1,0 +1,49 @@
+export type Leaf = 'text' | 'boolean' | 'int32' | 'int64' | 'float' | 'double';
+
+/** Leaves, lists and items may be null. A struct never is, and an empty one is left out. */
+export type Type = Leaf | { list: Type } | { struct: Field[] };
+
+export interface Field {
+  name: string;
+  type: Type;
+}
+
+/** What a Parquet file holds besides its rows. */
+export interface Table {
+  fields: Field[];
+  /** The footer's key-value metadata. */
+  metadata: Record<string, string>;
+}
+
+/** One leaf of a schema: a column as the file stores it. */
+export interface LeafColumn {
+  path: string[];
+  type: Leaf;
+  /** How many lists hold it. Its greatest definition level is twice that, plus one. */
+  depth: number;
+}
+
+/** The size of a value in kernel memory. Text has none, and a boolean takes a byte. */
+export const WIDTHS: Record<Leaf, number> = { text: 0, boolean: 1, int32: 4, int64: 8, float: 4, double: 8 };
+
+export function leavesOf(fields: readonly Field[], parents: string[] = [], depth = 0): LeafColumn[] {
+  return fields.flatMap(({ name, type }) => {
+    const path = [...parents, name];
+    if (typeof type === 'string') return [{ path, type, depth }];
+    if ('struct' in type) return leavesOf(type.struct, path, depth);
+    return leavesOf([{ name: 'element', type: type.list }], [...path, 'list'], depth + 1);
+  });
+}
+
+/** Names that every reader takes: letters, digits and `_`, and distinct even when lower-cased, as Athena has them. */
+export function safeNames(names: readonly string[], taken: readonly string[] = []): string[] {
+  const used = new Set(taken.map((name) => name.toLowerCase()));
+  const claim = (name: string): boolean => used.size < used.add(name.toLowerCase()).size;
+  const legal = names.map((name) => name.replace(/\W/g, '_').replace(/^(?=\d|$)/, '_'));
+  // A name that needs no change keeps it, whatever comes before it.
+  const kept = legal.map((name, i) => name === names[i] && claim(name));
+  return legal.map((name, i) => {
+    if (kept[i] || claim(name)) return name;
+    for (let n = 2; ; n++) if (claim(`${name}_${n}`)) return `${name}_${n}`;
+  });
+}

@@ -1,0 +1,26 @@
+// Parquet text must be UTF-8, and readers refuse a file where it is not. So that such a value is
+// kept all the same, each of its bytes from 0x80 up is stored as the private character U+F700 + byte.
+import { isUtf8 } from 'node:buffer';
+import type { Bytes } from '../kernels/heap.js';
+import { kernels } from '../kernels/index.js';
+
+const BASE = 0xf700;
+const STAND_IN = /[\uf780-\uf7ff]/;
+
+/** Bytes as a text that gives them back. */
+export function toStoredText(bytes: Buffer): string {
+  const text = bytes.toString();
+  // A text that has stand-ins of its own is escaped too, or they would be read as bytes.
+  if (isUtf8(bytes) && !STAND_IN.test(text)) return text;
+  return bytes.toString('latin1').replace(/[\x80-\xff]/g, (byte) => String.fromCharCode(BASE + byte.charCodeAt(0)));
+}
+
+/** Makes a page of PLAIN texts valid UTF-8. */
+export function escapeStrayBytes(values: Bytes): void {
+  if (kernels.isAsciiText(values.start, values.end)) return;
+  const page = values.take();
+  for (let at = 0; at < page.length; at += 4 + page.readUInt32LE(at)) {
+    const text = Buffer.from(toStoredText(page.subarray(at + 4, at + 4 + page.readUInt32LE(at))));
+    values.append(new Uint8Array(Uint32Array.of(text.length).buffer)).append(text);
+  }
+}

@@ -1,0 +1,75 @@
+import type { Bytes, Heap } from '../kernels/heap.js';
+import { MIB } from '../options.js';
+import type { PartFile } from '../storage/part-file.js';
+import { type ChunkSummary, ColumnWriter } from './column-writer.js';
+import { type Compression, loadCompressor } from './compression.js';
+import { type Field, leavesOf } from './schema.js';
+
+const PAGE_SIZE = MIB;
+/** A row group ends when it takes this much memory. Most of that is its compressed pages. */
+export const ROW_GROUP_SIZE = 64 * MIB;
+
+/** A finished row group. It holds no file offset, so it can be placed anywhere. */
+export interface RowGroupSummary {
+  rows: number;
+  chunks: ChunkSummary[];
+}
+
+/** Writes finished row groups to a part. Kernels fill its columns; see assembly/shared/column.ts. */
+export class TableWriter {
+  private readonly rowGroups: RowGroupSummary[] = [];
+  private rows = 0;
+
+  private constructor(
+    /** In the order of the schema's leaves. */
+    readonly columns: readonly ColumnWriter[],
+    private readonly array: Bytes,
+    private readonly part: PartFile,
+  ) {}
+
+  static async open(
+    fields: readonly Field[],
+    compression: Compression,
+    part: PartFile,
+    heap: Heap,
+  ): Promise<TableWriter> {
+    const workshop = { compress: await loadCompressor(compression), page: heap.bytes(), indexes: heap.bytes(), heap };
+    const columns = leavesOf(fields).map((leaf) => new ColumnWriter(leaf, workshop));
+    const handles = columns.flatMap(({ values, definitions, repetitions }) => [values, definitions, repetitions]);
+    const array = heap.bytes().append(new Uint8Array(Uint32Array.from(handles, ({ handle }) => handle).buffer));
+    return new TableWriter(columns, array, part);
+  }
+
+  /** The array of columns, as kernels take it. */
+  get address(): number {
+    return this.array.start;
+  }
+
+  /** Says that whole rows were appended to every column. */
+  async addRows(count: number): Promise<void> {
+    this.rows += count;
+    let held = 0;
+    for (const column of this.columns) {
+      if (column.pendingBytes >= PAGE_SIZE) await column.endPage();
+      held += column.heldBytes;
+    }
+    if (held >= ROW_GROUP_SIZE) await this.endRowGroup();
+  }
+
+  async close(): Promise<RowGroupSummary[]> {
+    await this.endRowGroup();
+    return this.rowGroups;
+  }
+
+  private async endRowGroup(): Promise<void> {
+    if (this.rows === 0) return;
+    const chunks: ChunkSummary[] = [];
+    for (const column of this.columns) {
+      const { pages, summary } = await column.endChunk();
+      for (const page of pages) await this.part.write(page);
+      chunks.push(summary);
+    }
+    this.rowGroups.push({ rows: this.rows, chunks });
+    this.rows = 0;
+  }
+}

@@ -1,0 +1,51 @@
+import * as v from 'valibot';
+import { SeqshardError } from '../errors.js';
+import { type OperationEntry, operations } from '../operations/index.js';
+import type { Operation } from '../operations/operation.js';
+import { commonOptions, type JobWith } from '../operations/options.js';
+import { entriesOf, location, type OptionTable, type Written } from '../options.js';
+
+export type OperationName = keyof typeof operations;
+
+type Documents = {
+  [Name in OperationName]: { version: 1; operation: Name; inputs: string[] } & Written<typeof commonOptions> &
+    Written<(typeof operations)[Name]['options']>;
+};
+
+/** A job as it is written: one JSON document. */
+export type JobDocument<Name extends OperationName = OperationName> = Documents[Name];
+
+/** A job that is valid, with its defaults filled in. */
+export type Job = { version: 1; operation: OperationName; output?: string } & JobWith;
+
+export function optionsOf(name: OperationName): OptionTable {
+  return { ...operations[name].options, ...commonOptions };
+}
+
+function jobSchema(name: OperationName): v.GenericSchema {
+  return v.strictObject(
+    {
+      version: v.literal(1, 'must be 1; a later version needs a later seqshard'),
+      operation: v.literal(name),
+      inputs: v.pipe(v.array(location, 'must be a list of paths or URLs'), v.nonEmpty('must name an input')),
+      ...entriesOf(optionsOf(name)),
+    },
+    (issue) => (issue.expected === 'never' ? `is not an option of ${name}` : 'is missing'),
+  );
+}
+
+/** Validates a job document. `spell` gives an option the name that the user wrote. */
+export function parseJob(document: unknown, spell = (option: string): string => `the job's "${option}"`): Job {
+  const name = (document as { operation?: unknown } | null)?.operation;
+  if (typeof name !== 'string' || !Object.hasOwn(operations, name)) {
+    throw new SeqshardError('usage', `${spell('operation')} must be one of ${Object.keys(operations).join(', ')}.`);
+  }
+  const parsed = v.safeParse(jobSchema(name as OperationName), document);
+  if (parsed.success) return parsed.output as Job;
+  const [{ path, message }] = parsed.issues;
+  throw new SeqshardError('usage', `${spell(String(path?.[0]?.key))} ${message}.`);
+}
+
+export function loadOperation({ operation }: Job): Promise<Operation<Job>> {
+  return (operations[operation] as OperationEntry).load();
+}

@@ -1,0 +1,109 @@
+import { setImmediate as yieldToEvents } from 'node:timers/promises';
+import { asSeqshardError, toErrorData } from '../errors.js';
+import type { Split } from '../formats/format.js';
+import { Heap } from '../kernels/heap.js';
+import { steps } from '../operations/index.js';
+import type { Step, TaskContext } from '../operations/operation.js';
+import { getJson, putJson, requireJson } from '../storage/index.js';
+import { PartFile, uniqueName } from '../storage/part-file.js';
+import { type Entry, type Receipt, type StepFile, type Task, workFiles } from './work.js';
+
+/** Local reads never wait, so a task must make room for signals and messages this often. */
+const YIELD_MS = 10;
+const MOST_WARNINGS_PER_ITEM = 200;
+
+export interface MapLimits {
+  /** When the task should stop and hand on its rest, in milliseconds since the epoch. */
+  deadline?: number;
+  signal?: AbortSignal;
+}
+
+/** One attempt at one task. Others may run at the same time, so it writes only under its own name. */
+class Attempt {
+  private readonly name = uniqueName();
+  private readonly parts = new Map<string, PartFile>();
+  private readonly cache = new Map<string, Promise<unknown>>();
+  private lastYield = Date.now();
+
+  constructor(
+    private readonly task: Task,
+    private readonly deadline: number,
+    private readonly signal?: AbortSignal,
+  ) {}
+
+  async run(step: Step<never, never, unknown>, shared: unknown): Promise<Receipt> {
+    const receipt: Receipt = [];
+    try {
+      for (const item of this.task.items) receipt.push(await this.runItem(step, shared, item));
+      for (const part of this.parts.values()) await part.close();
+      return receipt;
+    } catch (error) {
+      for (const part of this.parts.values()) await part.abort();
+      throw error;
+    }
+  }
+
+  /** A lasting error becomes an entry: it counts only if plan proves that the item started in the right place. */
+  private async runItem(step: Step<never, never, unknown>, shared: unknown, item: unknown): Promise<Entry> {
+    using heap = new Heap();
+    const entry: Entry = { start: (item as Partial<Split> | null)?.from };
+    try {
+      await this.overdue();
+      entry.result = await step.run(this.contextFor(entry, heap), shared as never, item as never);
+    } catch (error) {
+      this.signal?.throwIfAborted();
+      if (asSeqshardError(error).code === 'unavailable') throw error;
+      entry.error = toErrorData(error);
+      for (const part of this.parts.values()) part.cut();
+    }
+    return entry;
+  }
+
+  private contextFor(entry: Entry, heap: Heap): TaskContext {
+    return {
+      heap,
+      seam: entry,
+      overdue: () => this.overdue(),
+      part: (name) => {
+        if (!this.parts.has(name))
+          this.parts.set(name, new PartFile(workFiles.part(this.task, `${this.name}-${name}`)));
+        return this.parts.get(name)!;
+      },
+      cached: <Value>(key: string, load: () => Promise<Value>) => {
+        if (!this.cache.has(key)) this.cache.set(key, load());
+        return this.cache.get(key) as Promise<Value>;
+      },
+      warn(message, count = 1) {
+        const warnings = (entry.warnings ??= {});
+        const fits = message in warnings || Object.keys(warnings).length < MOST_WARNINGS_PER_ITEM;
+        if (fits) warnings[message] = count + (warnings[message] ?? 0);
+      },
+    };
+  }
+
+  private async overdue(): Promise<boolean> {
+    const now = Date.now();
+    if (now - this.lastYield >= YIELD_MS) {
+      await yieldToEvents();
+      this.lastYield = now;
+    }
+    this.signal?.throwIfAborted();
+    return now >= this.deadline;
+  }
+}
+
+/** Runs one task, unless it has a receipt. It throws only for a fault that may pass. */
+export async function map(task: Task, { deadline = Infinity, signal }: MapLimits = {}): Promise<void> {
+  const [done, { step, shared, taskTime = Infinity }] = await Promise.all([
+    getJson(workFiles.receipt(task)),
+    requireJson<StepFile>(workFiles.step(task.work, task.stage)),
+  ]);
+  if (done) return;
+  const attempt = new Attempt(task, Math.min(deadline, Date.now() + 1000 * taskTime), signal);
+  await putJson(workFiles.receipt(task), await attempt.run(await steps[step]!(), shared), { ifAbsent: true });
+}
+
+/** Leaves the reason why a task has no receipt, for plan to give if it gives up. */
+export function reportFault(task: Task, cause: string): Promise<void> {
+  return putJson(workFiles.fault(task.work), cause);
+}

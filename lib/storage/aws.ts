@@ -1,0 +1,59 @@
+import { type ErrorCode, messageOf, SeqshardError } from '../errors.js';
+
+// The SDK's notice about its own future releases would break our one-line errors.
+process.env.AWS_SDK_JS_NODE_VERSION_SUPPORT_WARNING_DISABLED ??= 'true';
+
+/** Settings for every AWS client. Credentials, region and endpoint come from the standard chain. */
+export const clientSettings = {
+  maxAttempts: 6,
+  requestHandler: { connectionTimeout: 10_000, socketTimeout: 30_000 },
+};
+
+interface AwsError {
+  name?: string;
+  code?: string;
+  $metadata?: { httpStatusCode?: number };
+}
+
+export function statusOf(error: unknown): number | undefined {
+  return (error as AwsError).$metadata?.httpStatusCode;
+}
+
+const CAUSES_BY_NAME: Record<string, [ErrorCode, string]> = {
+  NoSuchBucket: ['not-found', 'no such bucket.'],
+  InvalidObjectState: ['storage', 'the object is archived. Restore it first, with `aws s3api restore-object`.'],
+  CredentialsProviderError: ['access-denied', 'no AWS credentials were found. Set AWS_PROFILE, or log in to AWS.'],
+  ExpiredToken: ['access-denied', 'the AWS credentials have expired. Log in again.'],
+};
+
+const CAUSES_BY_STATUS: Record<number, [ErrorCode, string]> = {
+  403: [
+    'access-denied',
+    'access denied. Check the permissions; without s3:ListBucket a missing object looks the same.',
+  ],
+  404: ['not-found', 'no such object.'],
+  412: ['input-changed', 'the object changed while the job was reading it.'],
+  416: ['input-changed', 'the object changed while the job was reading it.'],
+};
+
+function isPassing(error: unknown): boolean {
+  const { name = '', code = '' } = error as AwsError;
+  const status = statusOf(error) ?? 0;
+  return (
+    status >= 500 ||
+    status === 429 ||
+    /Timeout|Throttl|ConditionalRequestConflict/.test(name) ||
+    /^E[A-Z_]+$/.test(code)
+  );
+}
+
+/** Turns what the SDK throws, after its own retries, into a cause and a remedy. */
+export function explainAwsError(error: unknown, file: string): SeqshardError {
+  if (error instanceof SeqshardError) return error;
+  const [code, message] = CAUSES_BY_NAME[(error as AwsError).name ?? ''] ??
+    CAUSES_BY_STATUS[statusOf(error) ?? 0] ?? [
+      isPassing(error) ? 'unavailable' : 'storage',
+      `the request failed: ${messageOf(error)}`,
+    ];
+  return new SeqshardError(code, message, { file, cause: error });
+}

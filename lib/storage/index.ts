@@ -1,0 +1,60 @@
+import { SeqshardError } from '../errors.js';
+import { fileStore } from './file.js';
+import type { Content, Piece, Store } from './store.js';
+
+export const STDOUT = '-';
+
+const remoteStores: Record<string, () => Promise<Store>> = {
+  s3: async () => (await import('./s3/store.js')).s3Store,
+};
+
+export function schemeOf(url: string): string | undefined {
+  return /^([a-z][a-z0-9+.-]+):\/\//i.exec(url)?.[1]?.toLowerCase();
+}
+
+export async function storeFor(url: string): Promise<Store> {
+  if (url === STDOUT) return (await import('./stdout.js')).stdoutStore;
+  const scheme = schemeOf(url);
+  if (scheme === undefined) return fileStore;
+  const load = Object.hasOwn(remoteStores, scheme) ? remoteStores[scheme] : undefined;
+  if (load) return load();
+  const known = Object.keys(remoteStores).map((name) => `${name}://`);
+  throw new SeqshardError('usage', `${scheme}:// is not supported. Use a path or ${known.join(', ')}.`, { file: url });
+}
+
+export async function readPiece({ url, start, end }: Piece): Promise<Buffer> {
+  const bytes = Buffer.allocUnsafe(end - start);
+  if (end > start) await (await storeFor(url)).read({ url }, start, bytes);
+  return bytes;
+}
+
+export async function getJson<Value>(url: string): Promise<Value | undefined> {
+  const bytes = await (await storeFor(url)).get(url);
+  return bytes && (JSON.parse(new TextDecoder().decode(bytes)) as Value);
+}
+
+/** Reads a work file that an earlier step has written. */
+export async function requireJson<Value>(url: string): Promise<Value> {
+  const value = await getJson<Value>(url);
+  if (value === undefined) throw new SeqshardError('not-found', 'this work file of the job is gone.', { file: url });
+  return value;
+}
+
+export async function putJson(url: string, value: unknown, options?: { ifAbsent?: boolean }): Promise<void> {
+  await (await storeFor(url)).put(url, Buffer.from(JSON.stringify(value)), options);
+}
+
+/** Writes one object from bytes and pieces. It appears whole or not at all. */
+export async function join(url: string, contents: readonly Content[], signal?: AbortSignal): Promise<void> {
+  const upload = await (await storeFor(url)).upload(url);
+  try {
+    for (const content of contents) {
+      await (content instanceof Uint8Array ? upload.write(content) : upload.copy(content));
+      signal?.throwIfAborted();
+    }
+    await upload.close();
+  } catch (error) {
+    await upload.abort();
+    throw error;
+  }
+}

@@ -1,0 +1,52 @@
+import { storeFor } from './index.js';
+import type { Piece, Upload } from './store.js';
+
+/** A name that no other attempt picks. It guards no secret, and `node:crypto` is slow to load. */
+export function uniqueName(): string {
+  return `${Date.now().toString(36)}${Math.random().toString(36).slice(2).padEnd(11, '0')}`;
+}
+
+/** A work file that one attempt writes and hands out in pieces. Nothing is created until a byte comes. */
+export class PartFile {
+  private upload?: Upload;
+  private start = 0;
+  private end = 0;
+
+  constructor(private readonly url: string) {}
+
+  /** The bytes written since the last cut. */
+  get length(): number {
+    return this.end - this.start;
+  }
+
+  /** The bytes may be reused once the promise settles. They must not be a view of kernel memory. */
+  async write(bytes: Uint8Array): Promise<void> {
+    if (bytes.length === 0) return;
+    await (await this.open()).write(bytes);
+    this.end += bytes.length;
+  }
+
+  async copy(piece: Piece): Promise<void> {
+    await (await this.open()).copy(piece);
+    this.end += piece.end - piece.start;
+  }
+
+  /** Names what was written since the last cut. It can be read once the file is closed. */
+  cut(): Piece {
+    const piece = { url: this.url, start: this.start, end: this.end };
+    this.start = this.end;
+    return piece;
+  }
+
+  async close(): Promise<void> {
+    await this.upload?.close();
+  }
+
+  async abort(): Promise<void> {
+    await this.upload?.abort();
+  }
+
+  private async open(): Promise<Upload> {
+    return (this.upload ??= await (await storeFor(this.url)).upload(this.url, { workFile: true }));
+  }
+}

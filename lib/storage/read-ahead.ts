@@ -1,0 +1,112 @@
+import { KIB } from '../options.js';
+import { storeFor } from './index.js';
+import type { Piece, Pinned, Store, Upload } from './store.js';
+
+const PAGE_SIZE = 64 * KIB;
+const CACHED_PAGES = 32;
+/** The first range is short, so that the decoder starts while the longer ones are on their way. */
+const FIRST_RANGE = 512 * KIB;
+
+interface Range {
+  start: number;
+  end: number;
+  /** Whether the reader is so sure to want it that it may be fetched early. */
+  expected: boolean;
+}
+
+/** The ranges that cover `start` to `end`, then ever longer look-aheads up to the object's end. */
+function* rangesOf(start: number, end: number, size: number, lookAhead: number, longest: number): Generator<Range> {
+  let at = start;
+  for (let length = FIRST_RANGE; at < end; length *= 4) {
+    const from = at;
+    at = Math.min(end, at + Math.min(length, longest));
+    yield { start: from, end: at, expected: true };
+  }
+  for (let length = lookAhead; at < size; length *= 2) {
+    const from = at;
+    at = Math.min(size, at + Math.min(length, longest));
+    yield { start: from, end: at, expected: from === end && end - start >= lookAhead };
+  }
+}
+
+/** Reads one pinned object by ranges. Small reads share cached pages, which makes tiny splits cheap. */
+export class Source {
+  private readonly pages = new Map<number, Promise<Uint8Array>>();
+  /** Buffers between uses. A fresh one costs a page fault for every 4 KiB. */
+  private readonly spare: Uint8Array[] = [];
+
+  private constructor(
+    private readonly store: Store,
+    readonly object: Pinned,
+    private readonly lookAhead: number,
+  ) {}
+
+  static async open(object: Pinned, lookAhead: number = PAGE_SIZE): Promise<Source> {
+    return new Source(await storeFor(object.url), object, lookAhead);
+  }
+
+  /** Exactly these bytes, clipped to the object's end. */
+  async read(start: number, end: number): Promise<Buffer> {
+    const bytes = Buffer.allocUnsafe(Math.max(0, Math.min(end, this.object.size) - start));
+    if (bytes.length > 0) await this.store.read(this.object, start, bytes);
+    return bytes;
+  }
+
+  /**
+   * The bytes from `start` on. Up to `end` they are fetched ahead of the caller; past it, on demand.
+   * A chunk is valid until the next is asked for.
+   */
+  async *chunks(start: number, end: number): AsyncGenerator<Uint8Array, void> {
+    const { rangeSize, inFlight } = this.store.pace;
+    const { size } = this.object;
+    const ranges = rangesOf(start, Math.min(end, size), size, this.lookAhead, rangeSize);
+    const stop = inFlight > 0 ? new AbortController() : undefined;
+    const queue: ReturnType<Source['fetch']>[] = [];
+    try {
+      for (let next = ranges.next(); !next.done || queue.length > 0;) {
+        while (!next.done && (queue.length === 0 || (next.value.expected && queue.length <= inFlight))) {
+          queue.push(this.fetch(next.value, stop?.signal));
+          next = ranges.next();
+        }
+        const { chunk, buffer } = queue.shift()!;
+        const bytes = await chunk;
+        try {
+          yield bytes;
+        } finally {
+          if (buffer) this.spare.push(buffer);
+        }
+      }
+    } finally {
+      if (queue.length > 0) stop?.abort();
+    }
+  }
+
+  private fetch({ start, end }: Range, signal?: AbortSignal): { chunk: Promise<Uint8Array>; buffer?: Uint8Array } {
+    const buffer =
+      end - start > PAGE_SIZE ? (this.spare.pop() ?? Buffer.allocUnsafeSlow(this.store.pace.rangeSize)) : undefined;
+    const into = buffer?.subarray(0, end - start);
+    const chunk = into ? this.store.read(this.object, start, into, signal).then(() => into) : this.cached(start, end);
+    // A range that fails while it waits its turn must not count as an unhandled rejection.
+    chunk.catch(() => undefined);
+    return { chunk, buffer };
+  }
+
+  private async cached(start: number, end: number): Promise<Uint8Array> {
+    const pageStart = start - (start % PAGE_SIZE);
+    const pageEnd = pageStart + PAGE_SIZE;
+    let page = this.pages.get(pageStart);
+    if (!page) {
+      if (this.pages.size === CACHED_PAGES) this.pages.delete(this.pages.keys().next().value!);
+      this.pages.set(pageStart, (page = this.read(pageStart, pageEnd)));
+    }
+    if (end <= pageEnd) return (await page).subarray(start - pageStart, end - pageStart);
+    const [first, rest] = await Promise.all([page, this.cached(pageEnd, end)]);
+    return Buffer.concat([first.subarray(start - pageStart), rest]);
+  }
+}
+
+/** Appends a piece to an upload by reading it. */
+export async function copyThrough({ url, start, end }: Piece, upload: Pick<Upload, 'write'>): Promise<void> {
+  const source = await Source.open({ url, size: end });
+  for await (const chunk of source.chunks(start, end)) await upload.write(chunk);
+}

@@ -1,0 +1,88 @@
+import {
+  DeleteObjectsCommand,
+  GetObjectCommand,
+  HeadObjectCommand,
+  paginateListObjectsV2,
+  PutObjectCommand,
+} from '@aws-sdk/client-s3';
+import pMap from 'p-map';
+import { MIB } from '../../options.js';
+import { statusOf } from '../aws.js';
+import { fillResuming } from '../resume.js';
+import type { Store } from '../store.js';
+import { addressOf, withS3 } from './client.js';
+import { S3Upload, SMALLEST_PART } from './upload.js';
+
+const KEYS_PER_DELETE = 1000;
+
+/** A handler for `catch` that takes one HTTP status as an answer. */
+function tolerate(status: number): (error: unknown) => undefined {
+  return (error) => {
+    if (statusOf(error) !== status) throw error;
+  };
+}
+
+export const s3Store: Store = {
+  pace: { rangeSize: 4 * MIB, inFlight: 3 },
+  smallestCopy: SMALLEST_PART,
+
+  identity: (url) => JSON.stringify(addressOf(url)),
+
+  pin: (url) =>
+    withS3(url, async (s3, at) => {
+      const head = await s3.send(new HeadObjectCommand(at));
+      return { url, size: head.ContentLength ?? 0, version: head.ETag, modified: head.LastModified?.getTime() };
+    }),
+
+  read: ({ url, version }, start, into, abortSignal) =>
+    withS3(url, (s3, at) => {
+      const request = async (received: number): Promise<AsyncIterable<Uint8Array>> => {
+        const Range = `bytes=${start + received}-${start + into.length - 1}`;
+        const { Body } = await s3.send(new GetObjectCommand({ ...at, Range, IfMatch: version }), { abortSignal });
+        return Body as AsyncIterable<Uint8Array>;
+      };
+      return fillResuming(url, into, request, abortSignal);
+    }),
+
+  get: (url) =>
+    withS3(url, async (s3, at) => {
+      const response = await s3.send(new GetObjectCommand(at)).catch(tolerate(404));
+      return response?.Body?.transformToByteArray().catch(async () => {
+        const bytes = Buffer.allocUnsafe(response.ContentLength ?? 0);
+        await s3Store.read({ url, version: response.ETag }, 0, bytes);
+        return bytes;
+      });
+    }),
+
+  put: (url, Body, { ifAbsent = false } = {}) =>
+    withS3(url, async (s3, at) => {
+      await s3
+        .send(new PutObjectCommand({ ...at, Body, IfNoneMatch: ifAbsent ? '*' : undefined }))
+        .catch(tolerate(412));
+    }),
+
+  // Only a write would show more, and it would leave an object behind.
+  checkWritable: (url) => withS3(url, () => Promise.resolve()),
+
+  upload: (url) => Promise.resolve(new S3Upload(url)),
+
+  list: (folder) =>
+    withS3(`${folder}/`, async (client, { Bucket, Key }) => {
+      const urls: string[] = [];
+      for await (const page of paginateListObjectsV2({ client }, { Bucket, Prefix: Key })) {
+        for (const object of page.Contents ?? []) urls.push(`s3://${Bucket}/${object.Key}`);
+      }
+      return urls;
+    }),
+
+  async remove(urls) {
+    const batches: string[][] = [];
+    for (let i = 0; i < urls.length; i += KEYS_PER_DELETE) batches.push(urls.slice(i, i + KEYS_PER_DELETE));
+    const removeBatch = (batch: string[]): Promise<unknown> =>
+      withS3(batch[0]!, (s3, { Bucket }) => {
+        const Objects = batch.map((url) => ({ Key: addressOf(url).Key }));
+        return s3.send(new DeleteObjectsCommand({ Bucket, Delete: { Objects, Quiet: true } }));
+      });
+    await pMap(batches, removeBatch, { concurrency: 3 });
+  },
+};

@@ -1,0 +1,123 @@
+import {
+  AbortMultipartUploadCommand,
+  type CompletedPart,
+  CompleteMultipartUploadCommand,
+  CreateMultipartUploadCommand,
+  PutObjectCommand,
+  type S3Client,
+  UploadPartCommand,
+  UploadPartCopyCommand,
+} from '@aws-sdk/client-s3';
+import { SeqshardError } from '../../errors.js';
+import { GIB, MIB } from '../../options.js';
+import { schemeOf } from '../index.js';
+import { copyThrough } from '../read-ahead.js';
+import type { Piece, Upload } from '../store.js';
+import { type Address, addressOf, withS3 } from './client.js';
+
+export const SMALLEST_PART = 5 * MIB;
+const MOST_PARTS = 10_000;
+/** Well below S3's 5 GiB, so that a large piece is copied in parallel and no copy outlasts a timeout. */
+const LARGEST_COPY = GIB;
+const COPIES_IN_FLIGHT = 32;
+const UPLOADS_IN_FLIGHT = 3;
+
+type SendPart = (s3: S3Client, part: Address & { UploadId: string; PartNumber: number }) => Promise<string | undefined>;
+
+/** One PUT for a small object, else a multipart upload whose parts are sent or copied in parallel. */
+export class S3Upload implements Upload {
+  private buffered: Uint8Array[] = [];
+  private bufferedSize = 0;
+  private uploadId?: string;
+  private readonly parts: CompletedPart[] = [];
+  private readonly inFlight = new Set<Promise<void>>();
+  private failure?: Error;
+
+  constructor(private readonly url: string) {}
+
+  async write(bytes: Uint8Array): Promise<void> {
+    this.buffered.push(Buffer.from(bytes));
+    this.bufferedSize += bytes.length;
+    // Parts grow as they add up, so that 10,000 of them hold an object of unknown size, up to 1 TB.
+    if (this.bufferedSize >= SMALLEST_PART * (1 + Math.floor(this.parts.length / 250))) await this.sendBuffered();
+  }
+
+  async copy({ url, start, end }: Piece): Promise<void> {
+    // Buffered bytes must first be topped up to a whole part.
+    const topUp = this.bufferedSize > 0 ? Math.max(0, SMALLEST_PART - this.bufferedSize) : 0;
+    if (schemeOf(url) !== 's3' || end - start - topUp < SMALLEST_PART) return copyThrough({ url, start, end }, this);
+    await copyThrough({ url, start, end: start + topUp }, this);
+    await this.sendBuffered();
+
+    const { Bucket, Key } = addressOf(url);
+    const CopySource = `${Bucket}/${Key.split('/').map(encodeURIComponent).join('/')}`;
+    const length = end - start - topUp;
+    const copies = Math.ceil(length / LARGEST_COPY);
+    const border = (index: number): number => start + topUp + Math.floor((length * index) / copies);
+    for (let i = 0; i < copies; i++) {
+      const CopySourceRange = `bytes=${border(i)}-${border(i + 1) - 1}`;
+      await this.addPart(COPIES_IN_FLIGHT, async (s3, part) => {
+        const copied = await s3.send(new UploadPartCopyCommand({ ...part, CopySource, CopySourceRange }));
+        return copied.CopyPartResult?.ETag;
+      });
+    }
+  }
+
+  async close(): Promise<void> {
+    if (this.uploadId === undefined) {
+      const Body = Buffer.concat(this.buffered);
+      await withS3(this.url, (s3, at) => s3.send(new PutObjectCommand({ ...at, Body })));
+      return;
+    }
+    await this.sendBuffered();
+    await this.drainTo(0);
+    const completion = { UploadId: this.uploadId, MultipartUpload: { Parts: this.parts } };
+    await withS3(this.url, (s3, at) => s3.send(new CompleteMultipartUploadCommand({ ...at, ...completion })));
+  }
+
+  async abort(): Promise<void> {
+    await Promise.all(this.inFlight);
+    const UploadId = this.uploadId;
+    if (UploadId === undefined) return;
+    // The failure that led here is the one to report. A lifecycle rule clears what this misses.
+    await withS3(this.url, (s3, at) => s3.send(new AbortMultipartUploadCommand({ ...at, UploadId }))).catch(
+      () => undefined,
+    );
+  }
+
+  private async sendBuffered(): Promise<void> {
+    if (this.bufferedSize === 0) return;
+    const Body = Buffer.concat(this.buffered);
+    this.buffered = [];
+    this.bufferedSize = 0;
+    await this.addPart(
+      UPLOADS_IN_FLIGHT,
+      async (s3, part) => (await s3.send(new UploadPartCommand({ ...part, Body }))).ETag,
+    );
+  }
+
+  private async addPart(mostInFlight: number, send: SendPart): Promise<void> {
+    if (this.parts.length === MOST_PARTS) {
+      throw new SeqshardError('too-large', 'the output needs more than the 10,000 parts that S3 allows.', {
+        file: this.url,
+      });
+    }
+    this.uploadId ??= (await withS3(this.url, (s3, at) => s3.send(new CreateMultipartUploadCommand(at)))).UploadId!;
+    await this.drainTo(mostInFlight - 1);
+    const part = { UploadId: this.uploadId, PartNumber: this.parts.length + 1 };
+    const completed: CompletedPart = { PartNumber: part.PartNumber };
+    this.parts.push(completed);
+    const sending = withS3(this.url, (s3, at) => send(s3, { ...at, ...part }))
+      .then(
+        (tag) => void (completed.ETag = tag),
+        (error: Error) => void (this.failure ??= error),
+      )
+      .finally(() => this.inFlight.delete(sending));
+    this.inFlight.add(sending);
+  }
+
+  private async drainTo(count: number): Promise<void> {
+    while (this.inFlight.size > count) await Promise.race(this.inFlight);
+    if (this.failure) throw this.failure;
+  }
+}

@@ -1,0 +1,70 @@
+/** One version of one object. A read through it fails if the object has changed. */
+export interface Pinned {
+  url: string;
+  size: number;
+  /** An ETag or its like. Work files never change, and have none. */
+  version?: string;
+  /** Milliseconds since the epoch. */
+  modified?: number;
+}
+
+/** A half-open byte range of a work file. */
+export interface Piece {
+  url: string;
+  start: number;
+  end: number;
+}
+
+/** What an object is joined from. */
+export type Content = Uint8Array | Piece;
+
+/** An object being written. It appears, whole, on `close`. */
+export interface Upload {
+  /** The bytes may be reused once the promise settles. */
+  write(bytes: Uint8Array): Promise<void>;
+  /** Appends a piece of any store, without moving its bytes where this store can. */
+  copy(piece: Piece): Promise<void>;
+  close(): Promise<void>;
+  abort(): Promise<void>;
+}
+
+export interface Store {
+  /** The size of the ranges to read, and how many to keep in flight beyond the one in use. */
+  pace: { rangeSize: number; inFlight: number };
+  /** The smallest piece that `Upload.copy` appends without downloading it. Absent where all copies are alike. */
+  smallestCopy?: number;
+  /** Equal for two names of one object. */
+  identity(url: string): string;
+  pin(url: string): Promise<Pinned>;
+  /** Fills `into` with the bytes from `start` on. */
+  read(object: Omit<Pinned, 'size'>, start: number, into: Uint8Array, signal?: AbortSignal): Promise<void>;
+  /** A whole small object, or undefined if there is none. */
+  get(url: string): Promise<Uint8Array | undefined>;
+  /** Writes a small work file at once. With `ifAbsent`, an existing one stays. */
+  put(url: string, bytes: Uint8Array, options?: { ifAbsent?: boolean }): Promise<void>;
+  /** Fails now if an upload to this place is bound to fail later. */
+  checkWritable(url: string): Promise<void>;
+  upload(url: string, options?: { workFile?: boolean }): Promise<Upload>;
+  /** The URLs of all objects under a folder. */
+  list(folder: string): Promise<string[]>;
+  remove(urls: string[]): Promise<void>;
+}
+
+export function sizeOf(content: Content): number {
+  return content instanceof Uint8Array ? content.length : content.end - content.start;
+}
+
+export function totalSize(contents: readonly Content[]): number {
+  return contents.reduce((sum, content) => sum + sizeOf(content), 0);
+}
+
+/** Fuses neighbouring ranges of one file, and drops empty ones. */
+export function fuse(pieces: readonly Piece[]): Piece[] {
+  const fused: Piece[] = [];
+  for (const piece of pieces) {
+    const last = fused.at(-1);
+    if (last?.url === piece.url && last.end === piece.start) last.end = piece.end;
+    else if (piece.end > piece.start) fused.push({ ...piece });
+  }
+  return fused;
+}

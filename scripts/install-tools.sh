@@ -1,0 +1,71 @@
+#!/usr/bin/env bash
+# Installs what the tests and benchmarks need into .tools/, without root. A second run does nothing.
+set -euo pipefail
+root=$(cd "$(dirname "$0")/.." && pwd)
+tools=$root/.tools
+mkdir -p "$tools/bin"
+
+# Runs a step unless it has already succeeded with the same arguments and files.
+once() {
+  local stamp=$tools/$1.done wanted
+  wanted=$(for argument in "$@"; do [ -f "$argument" ] && cat "$argument" || echo "$argument"; done | cksum)
+  [ "$(cat "$stamp" 2>/dev/null)" = "$wanted" ] && return
+  echo "installing: $*" >&2
+  "$@"
+  echo "$wanted" >"$stamp"
+}
+
+# Unpacks Debian packages and wraps the named programs. Elsewhere the programs must be on PATH.
+debian_packages() {
+  local list=$1 state=$tools/apt unpacked=$tools/debian program
+  if ! command -v apt-get >/dev/null; then
+    for program in $(awk '!/^#/ { $1 = ""; print }' "$list"); do
+      command -v "$program" >/dev/null || { echo "Install $program, then run this again." >&2; exit 1; }
+    done
+    return
+  fi
+  mkdir -p "$state/lists/partial" "$state/cache/archives/partial" "$unpacked"
+  local apt=(apt-get -qq -o "Dir::State::Lists=$state/lists" -o "Dir::Cache=$state/cache"
+    -o Debug::NoLocking=1 -o "APT::Sandbox::User=$(id -un)")
+  "${apt[@]}" update
+  # shellcheck disable=SC2046
+  "${apt[@]}" install -y --download-only --reinstall --no-install-recommends $(awk '!/^#/ { print $1 }' "$list")
+  for package in "$state"/cache/archives/*.deb; do dpkg -x "$package" "$unpacked"; done
+  rm -rf "$state"
+  for program in $(awk '!/^#/ { $1 = ""; print }' "$list"); do
+    cat >"$tools/bin/$program" <<WRAPPER
+#!/bin/sh
+libraries="$unpacked/usr/lib/$(uname -m)-linux-gnu"
+[ -d "\$libraries/bcftools" ] && export BCFTOOLS_PLUGINS="\$libraries/bcftools"
+LD_LIBRARY_PATH="\$libraries:$unpacked/usr/lib" exec "$unpacked/usr/bin/$program" "\$@"
+WRAPPER
+    chmod +x "$tools/bin/$program"
+  done
+}
+
+conda_packages() {
+  local micromamba platform
+  if ! micromamba=$(command -v micromamba); then
+    case "$(uname -sm)" in
+      "Linux x86_64") platform=linux-64 ;;
+      "Linux aarch64") platform=linux-aarch64 ;;
+      "Darwin arm64") platform=osx-arm64 ;;
+      *) platform=osx-64 ;;
+    esac
+    curl -fsSL "https://conda.anaconda.org/conda-forge/$platform/micromamba-2.9.0-0.tar.bz2" | tar -xj -C "$tools" bin/micromamba
+    micromamba=$tools/bin/micromamba
+  fi
+  rm -rf "$tools/conda" "$tools/python_packages.done"
+  "$micromamba" create -q -y -r "$tools/mamba" -p "$tools/conda" --override-channels -c conda-forge "$@"
+  ln -sf ../conda/bin/minio ../conda/bin/duckdb "$tools/bin/"
+}
+
+python_packages() {
+  local uv=("$tools/conda/bin/uv" --quiet --native-tls) list
+  "${uv[@]}" venv --clear --python "$tools/conda/bin/python" "$tools/python"
+  for list in "$@"; do "${uv[@]}" pip install --python "$tools/python" -r "$list"; done
+}
+
+once debian_packages "$root/scripts/debian-packages.txt"
+once conda_packages python=3.13 uv minio-server duckdb-cli nodejs=24
+once python_packages "$root/test/localstack/requirements.txt" "$root/scripts/python-packages.txt"
