@@ -1,0 +1,2 @@
+SET threads = 1;
+SET autoinstall_known_extensions = false;

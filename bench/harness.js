@@ -1,0 +1,81 @@
+import { execFileSync, spawn } from 'node:child_process';
+import { once } from 'node:events';
+import { existsSync, mkdirSync, renameSync } from 'node:fs';
+import path from 'node:path';
+import { pipeline } from 'node:stream/promises';
+import { CLI, PYTHON, ROOT, SEALED } from '../test/support/environment.js';
+
+export const DATA = path.join(ROOT, 'bench/data');
+const RUNS = Number(process.env.BENCH_RUNS ?? 5);
+
+// Extra certificates would add their loading time to every start of Node.
+const env = { ...process.env, ...SEALED, NODE: process.execPath, CLI, PYTHON, BENCH: import.meta.dirname };
+delete env.NODE_EXTRA_CA_CERTS;
+mkdirSync(DATA, { recursive: true });
+
+/** The start of a shell command that runs seqshard. */
+export const SEQSHARD = '"$NODE" "$CLI"';
+
+/** A shell command that runs one SQL statement in DuckDB, on one thread. It may read /dev/stdin. */
+export function duckdb(sql) {
+  return `duckdb -init "$BENCH/duckdb.sql" -noheader -list -c "${sql}" 2>/dev/null`;
+}
+
+/** Runs a shell command in the data folder, and returns what it prints. */
+export function shell(command) {
+  return execFileSync('bash', ['-o', 'pipefail', '-c', command], {
+    cwd: DATA,
+    env,
+    encoding: 'utf8',
+    maxBuffer: 1 << 30,
+  });
+}
+
+/** Makes an input once: the stdout of `command`, which is fed the chunks that `generate` yields. */
+export async function makeInput(name, command, generate = () => []) {
+  const file = path.join(DATA, name);
+  if (existsSync(file)) return;
+  console.error(`making ${name}`);
+  const child = spawn('bash', ['-o', 'pipefail', '-c', `${command} > draft-${name}`], {
+    cwd: DATA,
+    env,
+    stdio: ['pipe', 'inherit', 'inherit'],
+  });
+  const [[status]] = await Promise.all([once(child, 'exit'), pipeline(generate(), child.stdin)]);
+  if (status !== 0) throw new Error(`${command} failed`);
+  renameSync(path.join(DATA, `draft-${name}`), file);
+}
+
+/** CPU seconds of a command's whole process tree, its wall seconds, and the peak megabytes of its largest process. */
+export function measure(command) {
+  const printed = execFileSync(PYTHON, [path.join(import.meta.dirname, 'measure.py'), command], { cwd: DATA, env });
+  return JSON.parse(printed);
+}
+
+/** Runs the commands in turn, several times, and returns the median of each figure of each. */
+export function compare(commands, runs = RUNS) {
+  const samples = Array.from({ length: runs }, () => commands.map(measure));
+  const median = (values) => values.toSorted((a, b) => a - b)[values.length >> 1];
+  return commands.map((_, i) =>
+    Object.fromEntries(
+      ['cpu', 'wall', 'megabytes'].map((figure) => [figure, median(samples.map((run) => run[i][figure]))]),
+    ),
+  );
+}
+
+/** A row of the report. `ours` and `peer` are costs, so a ratio above 1 is in our favour. */
+export function row(job, against, ours, peer, unit, aim) {
+  return { job, against, ours, peer, unit, aim };
+}
+
+/** The row for two commands that do the same job, in CPU seconds. */
+export function race(job, ourCommand, against, peerCommand, aim) {
+  const [ours, peer] = compare([ourCommand, peerCommand]);
+  return row(job, against, ours.cpu, peer.cpu, 'CPU s', aim);
+}
+
+/** A figure counts only if the job's answer is right. */
+export function expectSame(ourCommand, peerCommand) {
+  const [ours, peer] = [ourCommand, peerCommand].map((command) => shell(command).trim());
+  if (ours === '' || ours !== peer) throw new Error(`${ourCommand} gave ${ours}, but ${peerCommand} gave ${peer}`);
+}

@@ -1,0 +1,79 @@
+"""A Lambda executor for LocalStack that runs a deployed zip in a Node process, with no Docker."""
+
+import json
+import os
+import subprocess
+import threading
+from pathlib import Path
+
+from localstack.services.lambda_.invocation.lambda_models import FunctionVersion, InvocationResult
+from localstack.services.lambda_.invocation.plugins import RuntimeExecutorPlugin
+from localstack.services.lambda_.invocation.runtime_executor import RuntimeExecutor
+
+RUNTIME = Path(__file__).with_name("node-runtime.js")
+
+
+class NodeExecutor(RuntimeExecutor):
+    """One warm Node process, which gets an invocation and gives its answer as a line of JSON each."""
+
+    process: subprocess.Popen[str] | None = None
+    environment: dict[str, str]
+
+    def start(self, env_vars: dict[str, str]) -> None:
+        code = self.function_version.config.code.get_unzipped_code_location()
+        inherited = {name: os.environ[name] for name in ("PATH", "TMPDIR", "REF_PATH", "AWS_EC2_METADATA_DISABLED")}
+        self.environment = inherited | {name: str(value) for name, value in env_vars.items()}
+        self.environment["LAMBDA_TASK_ROOT"] = str(code)
+
+    def stop(self) -> None:
+        if self.process:
+            self.process.kill()
+            self.process.wait()
+        self.process = None
+
+    def invoke(self, payload: dict[str, str]) -> InvocationResult:
+        process = self.process = self.process or subprocess.Popen(
+            [os.environ["LAMBDA_NODE"], RUNTIME],
+            env=self.environment,
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            text=True,
+        )
+        assert process.stdin and process.stdout
+        timeout = threading.Timer(self.function_version.config.timeout, process.kill)
+        timeout.start()
+        print(json.dumps(payload), file=process.stdin, flush=True)
+        line = process.stdout.readline()
+        timeout.cancel()
+        if not line:
+            self.stop()
+        crash = {"errorType": "Runtime.ExitError", "errorMessage": "the runtime exited or timed out"}
+        answer = json.loads(line) if line else {"failed": True, "payload": crash}
+        return InvocationResult(payload["invoke-id"], json.dumps(answer["payload"]).encode(), answer["failed"], "")
+
+    def get_address(self) -> str:
+        return "127.0.0.1"
+
+    def get_endpoint_from_executor(self) -> str:
+        return "127.0.0.1"
+
+    def get_runtime_endpoint(self) -> str:
+        return ""
+
+    def get_logs(self) -> str:
+        return ""
+
+    @classmethod
+    def prepare_version(cls, function_version: FunctionVersion) -> None:
+        function_version.config.code.prepare_for_execution()
+
+    @classmethod
+    def cleanup_version(cls, function_version: FunctionVersion) -> None:
+        """The unzipped code goes with LocalStack's temporary folder."""
+
+
+class NodeExecutorPlugin(RuntimeExecutorPlugin):
+    name = "node"
+
+    def load(self, *args: object, **kwargs: object) -> type[RuntimeExecutor]:
+        return NodeExecutor

@@ -1,0 +1,48 @@
+import { execFileSync, spawn } from 'node:child_process';
+import { once } from 'node:events';
+import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import path from 'node:path';
+import { text } from 'node:stream/consumers';
+import { afterAll, expect } from 'vitest';
+import { run } from '../../lib/api/run.js';
+import { CLI, ROOT } from './environment.js';
+
+/** Runs the built command, as a user would. */
+export async function seqshard(args, { env, cwd } = {}) {
+  const child = spawn(process.execPath, [CLI, ...args.map(String)], { cwd, env: { ...process.env, ...env } });
+  const [stdout, stderr, [status]] = await Promise.all([text(child.stdout), text(child.stderr), once(child, 'exit')]);
+  return { stdout, stderr, status };
+}
+
+/** Runs a job in this process, which is quicker than the command. Returns its summary. */
+export function job(operation, inputs, options = {}) {
+  return run({ version: 1, operation, inputs: [inputs].flat(), workers: 1, ...options });
+}
+
+/** Runs a referee, and returns what it prints. It throws if the program fails or is missing. */
+export function tool(program, args, options = {}) {
+  return execFileSync(program, args.map(String), { encoding: 'utf8', maxBuffer: 1 << 30, stdio: 'pipe', ...options });
+}
+
+/** Expects a failure as the command must report it: one line that names the cause, and nothing on stdout. */
+export function expectRefusal({ stdout, stderr, status }, cause, exitCode = 1) {
+  expect(stderr).toMatch(/^seqshard: [^\n]+\n$/);
+  expect(stderr).toMatch(cause);
+  expect({ stdout, status }).toEqual({ stdout: '', status: exitCode });
+}
+
+/** A folder for one test file. The function returns a path in it, and writes `content` there if given. */
+export function scratch() {
+  const folder = mkdtempSync(path.join(tmpdir(), 'seqshard-test-'));
+  afterAll(() => rmSync(folder, { recursive: true, force: true }));
+  return (name = '', content) => {
+    const file = path.join(folder, name);
+    if (content !== undefined) writeFileSync(file, content);
+    return file;
+  };
+}
+
+export function fixture(name) {
+  return path.join(ROOT, 'fixtures', name);
+}
