@@ -101,7 +101,8 @@ function pushTags(record: BamRecord, longCigar: usize, columns: usize, typedTags
   const end = record.end;
   let out: usize = 0;
   let filled = 0;
-  for (let tag = record.tags, next: usize; tag < end; tag = next) {
+  for (let next = record.tags; next < end;) {
+    const tag = next;
     next = tagEnd(record, tag, end);
     if (tag == longCigar) continue;
     const index = i32(load<u16>(i32(load<u16>(tag)) << 1, TAG_INDEX));
