@@ -21,4 +21,6 @@ export const outputFormats: Record<string, OutputFormat> = {
     extensions: ['.parquet', '.pq'],
     writers: { alignments: async () => (await import('./alignments/table.js')).alignmentsWriter },
   },
+  bam: { extensions: ['.bam'], writers: { alignments: async () => (await import('./bam/writer.js')).bamWriter } },
+  sam: { extensions: ['.sam'], writers: { alignments: async () => (await import('./sam/writer.js')).samWriter } },
 };

@@ -16,3 +16,15 @@ export function floatText(value: number, single: boolean): string {
     if ((single ? Math.fround(Number(text)) : Number(text)) === value) return text;
   }
 }
+
+/** Six digits of a number that is not negative. JavaScript rounds a tie up, and C to the even digit. */
+export function roundedFloatText(value: number, tiesUp: boolean): string {
+  if (!Number.isFinite(value)) return floatText(value, false);
+  const isTieAfterEven = !tiesUp && /^\d\.\d{4}[02468]50+e/.test(value.toExponential(30));
+  return general(isTieAfterEven ? value * (1 - 1e-9) : value, 6);
+}
+
+export function unsignedFloat(text: string): number {
+  if (/^(\d+(\.\d*)?|\.\d+)(e[-+]?\d+)?$/i.test(text)) return Number(text);
+  return /^inf(inity)?$/i.test(text) ? Infinity : /^nan$/i.test(text) ? NaN : -1;
+}

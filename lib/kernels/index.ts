@@ -2,7 +2,7 @@ import { readFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import type { Kernels } from '#kernels';
 import { grouped, SeqshardError } from '../errors.js';
-import { floatText } from './float-text.js';
+import { floatText, roundedFloatText, unsignedFloat } from './float-text.js';
 
 /** A kernel's verdict on the record at an address. The reader turns the address into a place in the file. */
 export class RefusedRecord extends Error {
@@ -34,6 +34,9 @@ const imports = {
     },
     writeFloat: (out: number, value: number, single: number): number =>
       out + memory().write(floatText(value, single !== 0), out, 'latin1'),
+    writeRoundedFloat: (out: number, value: number, tiesUp: number): number =>
+      out + memory().write(roundedFloatText(value, tiesUp !== 0), out, 'latin1'),
+    readFloat: (from: number, end: number): number => unsignedFloat(memory().toString('latin1', from, end)),
   },
 };
 

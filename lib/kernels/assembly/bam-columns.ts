@@ -158,7 +158,7 @@ export function bamToColumns(
 
     Column.at(columns, Leaf.Flag).push<i32>(record.flag);
     pushContig(Column.at(columns, Leaf.Rname), names, record.refId);
-    pushPosition(Column.at(columns, Leaf.Pos), record.pos != -1, i64(record.pos) + 1);
+    pushPosition(Column.at(columns, Leaf.Pos), record.pos != -1, record.position + 1);
     pushPosition(Column.at(columns, Leaf.EndPos), record.pos != -1, record.lastPosition(cigar, cigarEnd));
     Column.at(columns, Leaf.Mapq).push<i32>(record.mapq);
 
@@ -167,8 +167,8 @@ export function bamToColumns(
     if (cigar < cigarEnd) column.endText(writeCigar(column.beginText((cigarEnd - cigar) * 3), cigar, cigarEnd));
 
     pushContig(Column.at(columns, Leaf.Rnext), names, record.nextRefId);
-    pushPosition(Column.at(columns, Leaf.Pnext), record.nextPos != -1, i64(record.nextPos) + 1);
-    Column.at(columns, Leaf.Tlen).push<i64>(record.tlen);
+    pushPosition(Column.at(columns, Leaf.Pnext), record.nextPos != -1, record.matePosition + 1);
+    Column.at(columns, Leaf.Tlen).push<i64>(record.templateLength);
 
     column = Column.at(columns, Leaf.Seq);
     column.definitions.push<u8>(u8(bases > 0));

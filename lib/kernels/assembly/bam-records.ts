@@ -17,7 +17,7 @@ function isContig(id: i32, contigs: i32): bool {
 /** @inline */
 function checkFixedFields(record: BamRecord, contigs: i32): void {
   const at = record.address;
-  if (record.lSeq < 0 || record.lReadName == 0) refuse(at, 'is not a BAM record');
+  if (record.lSeq < 0 || record.lReadName == 0 || record.isWide) refuse(at, 'is not a BAM record');
   if (record.impliedSize > record.blockSize) {
     refuse(at, 'has a length of {} bytes, but its fields need {}', record.blockSize, f64(record.impliedSize));
   }

@@ -4,6 +4,13 @@ export const UNMAPPED = 0x4;
 /** The length field and the fields of fixed size. */
 export const FIXED_SIZE: usize = 36;
 
+/**
+ * SAM and Parquet hold positions that BAM cannot. In memory only, such a record has this for `nextPos`,
+ * and its position, mate's position and template length lie before its tags, in 64 bits each.
+ */
+export const WIDE = i32.MIN_VALUE;
+export const WIDE_SIZE: usize = 24;
+
 const SOFT_CLIP: u32 = 4;
 // One bit for each CIGAR operation, in the order MIDNSHP=X.
 export const CONSUMES_QUERY = 0b110010011;
@@ -64,7 +71,27 @@ export class BamRecord {
 
   /** @inline */
   get tags(): usize {
-    return this.qual + this.lSeq;
+    return this.qual + this.lSeq + (this.isWide ? WIDE_SIZE : 0);
+  }
+
+  /** @inline */
+  get isWide(): bool {
+    return this.nextPos == WIDE;
+  }
+
+  /** @inline */
+  get position(): i64 {
+    return this.isWide ? load<i64>(this.qual + this.lSeq) : this.pos;
+  }
+
+  /** @inline */
+  get matePosition(): i64 {
+    return this.isWide ? load<i64>(this.qual + this.lSeq, 8) : this.nextPos;
+  }
+
+  /** @inline */
+  get templateLength(): i64 {
+    return this.isWide ? load<i64>(this.qual + this.lSeq, 16) : this.tlen;
   }
 
   /** @inline */
@@ -95,7 +122,7 @@ export class BamRecord {
    */
   lastPosition(cigar: usize, cigarEnd: usize): i64 {
     const span = this.flag & UNMAPPED ? 0 : cigarLength(cigar, cigarEnd, CONSUMES_REFERENCE);
-    return i64(this.pos) + max<i64>(span, 1);
+    return this.position + max<i64>(span, 1);
   }
 }
 

@@ -5,3 +5,9 @@ export declare function refuseRecord(record: usize, cause: string, first: f64, s
 
 /** Writes the shortest text that reads back as `value`, at most 32 bytes. Returns its end. */
 export declare function writeFloat(out: usize, value: f64, single: bool): usize;
+
+/** Writes six digits of `value`, as C's `%g` does, or with a tie rounded up. Returns the text's end. */
+export declare function writeRoundedFloat(out: usize, value: f64, tiesUp: bool): usize;
+
+/** The number that a text without a sign spells, or -1 if it is none. */
+export declare function readFloat(from: usize, end: usize): f64;

@@ -1,8 +1,8 @@
 // The fields of a BAM record as SAM text. Each function writes at `out` and returns the text's end.
 import { ARRAY, CHARACTER, DOUBLE, FLOAT, INTEGER, isIntegerType, loadInteger, sizeOfType } from './bam-record';
 import { copy } from './bytes';
-import { writeFloat } from './host';
-import { COLON, COMMA, writeInteger, writeUnsigned } from './text';
+import { writeFloat, writeRoundedFloat } from './host';
+import { COLON, COMMA, MINUS, writeInteger, writeUnsigned } from './text';
 
 /** The most text that one byte of a CIGAR or a tag can become: `,-128`. */
 export const TEXT_PER_BYTE: usize = 5;
@@ -46,14 +46,22 @@ export function writeQualities(out: usize, scores: usize, count: usize): usize {
   return out + count;
 }
 
-/** @inline */
-function writeNumber(out: usize, at: usize, type: u8): usize {
-  if (type == FLOAT) return writeFloat(out, load<f32>(at), true);
-  return type == DOUBLE ? writeFloat(out, load<f64>(at), false) : writeInteger(out, loadInteger(at, type));
+/** htslib prints an array's items by a routine of its own, which rounds ties up unless it needs an exponent. */
+function writeAsHtslib(out: usize, value: f64, inArray: bool): usize {
+  const size = abs(value);
+  store<u8>(out, MINUS);
+  return writeRoundedFloat(out + usize(reinterpret<i64>(value) < 0), size, inArray && size >= 1e-4 && size <= 999999);
 }
 
-/** Writes `NM:i:3` for the tag from `tag` to `end`. */
-export function writeTag(out: usize, tag: usize, end: usize): usize {
+/** @inline */
+function writeNumber(out: usize, at: usize, type: u8, rounded: bool, inArray: bool): usize {
+  if (isIntegerType(type)) return writeInteger(out, loadInteger(at, type));
+  const value = type == FLOAT ? f64(load<f32>(at)) : load<f64>(at);
+  return rounded ? writeAsHtslib(out, value, inArray) : writeFloat(out, value, type == FLOAT);
+}
+
+/** Writes `NM:i:3` for the tag from `tag` to `end`. Floats keep their value, or are `rounded` as samtools does. */
+export function writeTag(out: usize, tag: usize, end: usize, rounded: bool = false): usize {
   const type = load<u8>(tag, 2);
   store<u16>(out, load<u16>(tag));
   store<u8>(out, COLON, 2);
@@ -61,14 +69,14 @@ export function writeTag(out: usize, tag: usize, end: usize): usize {
   store<u8>(out, COLON, 4);
   out += 5;
   if (type == CHARACTER) return copy(out, tag + 3, 1);
-  if (sizeOfType(type)) return writeNumber(out, tag + 3, type);
+  if (sizeOfType(type)) return writeNumber(out, tag + 3, type, rounded, false);
   if (type != ARRAY) return copy(out, tag + 3, end - tag - 4);
 
   const itemType = load<u8>(tag, 3);
   store<u8>(out++, itemType);
   for (let item = tag + 8; item < end; item += sizeOfType(itemType)) {
     store<u8>(out, COMMA);
-    out = writeNumber(out + 1, item, itemType);
+    out = writeNumber(out + 1, item, itemType, rounded, true);
   }
   return out;
 }

@@ -1,0 +1,13 @@
+import { kernels } from '../../kernels/index.js';
+import { streamWriter } from '../stream-writer.js';
+
+export const bamWriter = streamWriter({
+  alwaysBgzf: true,
+  header: ({ header }) => header,
+  encoder:
+    () =>
+    ({ start, end }, out) => {
+      kernels.checkFitsBam(start, end);
+      out.appendRange(start, end);
+    },
+});

@@ -1,0 +1,107 @@
+import { beginRecord, endRecord, origin, putBases, putCigar, putName, putQualities } from './shared/bam-builder';
+import { UNMAPPED } from './shared/bam-record';
+import { putTags } from './shared/bam-tags';
+import { Bytes, find, refuse } from './shared/bytes';
+import { findName } from './shared/name-table';
+import { isNumber, parseInteger } from './shared/numbers';
+import { NEWLINE, TAB } from './shared/text';
+
+const STAR: u8 = 42;
+const EQUALS: u8 = 61;
+const AT_SIGN: u8 = 64;
+/** Far beyond any genome, and exact in JavaScript. */
+const LAST_POSITION: i64 = (1 << 53) - 1;
+
+// The field at hand, and the end of its line.
+let field: usize = 0;
+let fieldEnd: usize = 0;
+let lineEnd: usize = 0;
+
+/** @inline */
+function nextField(): void {
+  if (fieldEnd == lineEnd) refuse(origin, 'has fewer than 11 fields');
+  field = fieldEnd + 1;
+  fieldEnd = find(field, lineEnd, TAB);
+}
+
+/** @inline */
+function fieldIs(character: u8): bool {
+  return fieldEnd - field == 1 && load<u8>(field) == character;
+}
+
+/**
+ * The next field, which `*` leaves empty.
+ * @inline
+ */
+function nextText(): void {
+  nextField();
+  if (fieldIs(STAR)) field = fieldEnd;
+}
+
+/** @inline */
+function nextNumber(least: i64, most: i64, cause: string): i64 {
+  nextField();
+  const value = parseInteger(field, fieldEnd);
+  if (!isNumber || value < least || value > most) refuse(origin, cause);
+  return value;
+}
+
+/** @inline */
+function contigOfField(contigs: usize, cause: string): i32 {
+  if (fieldIs(STAR)) return -1;
+  const id = findName(contigs, field, fieldEnd);
+  if (id < 0) refuse(origin, cause);
+  return id;
+}
+
+/** True if the line claims a place that it does not give. As in htslib, that read or mate becomes unplaced. */
+function parseLine(line: usize, contigs: usize, out: Bytes): bool {
+  const record = beginRecord(out, lineEnd - line, line);
+  if (load<u8>(line) == AT_SIGN) refuse(line, 'is a header line, but comes after the first read');
+  fieldEnd = find(line, lineEnd, TAB);
+  putName(record, line, fieldEnd);
+  record.flag = u16(nextNumber(0, 0xffff, 'has a FLAG that is no number from 0 to 65535'));
+  nextField();
+  record.refId = contigOfField(contigs, 'lies on a contig that no @SQ line of the header names');
+  const pos = nextNumber(0, LAST_POSITION, 'has a POS that is no position') - 1;
+  record.mapq = u8(nextNumber(0, 0xff, 'has a MAPQ that is no number from 0 to 255'));
+  nextText();
+  putCigar(record, field, fieldEnd);
+
+  let wasChanged = (pos < 0 && record.refId >= 0) || (record.nCigarOp == 0 && !(record.flag & UNMAPPED));
+  if (pos < 0) record.refId = -1;
+  if (record.refId < 0 || record.nCigarOp == 0) record.flag |= u16(UNMAPPED);
+
+  nextField();
+  record.nextRefId = fieldIs(EQUALS)
+    ? record.refId
+    : contigOfField(contigs, 'has its mate on a contig that no @SQ line of the header names');
+  const nextPos = nextNumber(0, LAST_POSITION, 'has a PNEXT that is no position') - 1;
+  if (nextPos < 0 && record.nextRefId >= 0) {
+    record.nextRefId = -1;
+    wasChanged = true;
+  }
+  const tlen = nextNumber(-LAST_POSITION, LAST_POSITION, 'has a TLEN that is no whole number');
+  nextText();
+  putBases(record, field, fieldEnd);
+  nextText();
+  putQualities(record, field, fieldEnd);
+  endRecord(out, record, putTags(record.tags, fieldEnd + 1, lineEnd), pos, nextPos, tlen);
+  return wasChanged;
+}
+
+/** Appends a record for each line from `at` to `end`. Returns how many had to be marked as unplaced. */
+export function samToBam(at: usize, end: usize, contigs: usize, out: usize): i32 {
+  let changed = 0;
+  for (; at < end; at = lineEnd + 1) {
+    lineEnd = find(at, end, NEWLINE);
+    changed += i32(parseLine(at, contigs, changetype<Bytes>(out)));
+  }
+  return changed;
+}
+
+/** The line, of those from `line` on, that became the record at `wanted`, of those from `record` on. */
+export function samLineOf(wanted: usize, record: usize, line: usize): usize {
+  for (; record < wanted; record += 4 + load<u32>(record)) line = find(line, usize.MAX_VALUE, NEWLINE) + 1;
+  return line;
+}
