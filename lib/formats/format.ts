@@ -11,7 +11,7 @@ import type { ReadOptions, WriteOptions } from './options.js';
  * What a file's records are. Each kind has one spelling of its header and its records in memory.
  * Every reader of the kind produces it and every writer takes it, so any of them can be paired.
  */
-export type Kind = 'alignments';
+export type Kind = 'alignments' | 'variants';
 
 /** Whole records between two addresses of kernel memory. They last until the reader is called again. */
 export interface Batch {
@@ -47,6 +47,8 @@ export interface FileHead {
   kind: Kind;
   /** In the kind's spelling. */
   header: Buffer;
+  /** What `readSplit` gets in its place, where the format needs to know more. */
+  ownHeader?: Buffer;
   first: Cursor;
 }
 

@@ -1,10 +1,21 @@
 import * as v from 'valibot';
-import { MIB, oneOf, type OptionTable, size, type Values, wholeNumber } from '../options.js';
+import { location, MIB, oneOf, type OptionTable, size, type Values, wholeNumber } from '../options.js';
 import { COMPRESSIONS } from '../parquet/compression.js';
 
 const TAG = /^[A-Za-z][A-Za-z0-9](:([AifZH]|B:[cCsSiIf]))?$/;
 
 export const readOptions = {
+  samples: {
+    flags: '--samples <list>',
+    description: 'of variants: only these samples, in this order; ^A,B leaves them out',
+    takes: 'list',
+    schema: v.optional(v.pipe(v.array(v.string(), 'must be a list of names'), v.nonEmpty('must name a sample'))),
+  },
+  samplesFile: {
+    flags: '--samples-file <file>',
+    description: 'the same from a file, a name to a line; ^FILE leaves them out',
+    schema: v.optional(location),
+  },
   lookAhead: {
     flags: '--look-ahead <size>',
     description: "the first read past a split's end; never a limit",

@@ -22,6 +22,10 @@ export interface Input {
   kind: Kind;
   /** A work file, in the kind's spelling. */
   header: Piece;
+  /** What its reader gets, where that differs. */
+  ownHeader?: Piece;
+  /** The indexes of the chosen samples, unless all are read. */
+  samples?: Piece;
   first: Cursor;
   warnings: string[];
 }
@@ -48,10 +52,20 @@ async function openInput(url: string, options: ReadOptions, rounds: Rounds): Pro
   const file: OpenFile = { source, codec, options, heap, warn: (message) => warnings.push(`${url}: ${message}`) };
 
   const format = await detectFormat(file);
-  const { kind, header, first } = await (await inputFormats[format]!.load()).readHead(file);
+  const head = await (await inputFormats[format]!.load()).readHead(file);
+  const choosesSamples = options.samples ?? options.samplesFile;
+  const choice = choosesSamples
+    ? await (await import('../formats/variants/samples.js')).chooseSamples(head, options, url)
+    : undefined;
   const ending = codecNamed(codec).inspectEnd?.(await source.read(Math.max(0, object.size - KIB), object.size));
   if (ending) file.warn(ending);
-  return { object, codec, format, kind, header: await rounds.keep(header), first, warnings };
+  const ownHeader = head.ownHeader ?? (choice && head.header);
+  const kept = {
+    header: await rounds.keep(choice?.header ?? head.header),
+    ownHeader: ownHeader && (await rounds.keep(ownHeader)),
+    samples: choice && (await rounds.keep(choice.indexes)),
+  };
+  return { object, codec, format, kind: head.kind, ...kept, first: head.first, warnings };
 }
 
 /** Pins the job's inputs and reads their headers. */

@@ -7,6 +7,7 @@ import { RefusedRecord } from '../kernels/index.js';
 import { KIB } from '../options.js';
 import { readPiece } from '../storage/index.js';
 import { Source } from '../storage/read-ahead.js';
+import type { Piece } from '../storage/store.js';
 import { type Input, openInputs } from './input.js';
 import type { BoundarySurvey, Proof, Rounds, Step, Tally, TaskContext } from './operation.js';
 import type { JobWith } from './options.js';
@@ -43,8 +44,8 @@ export type ScanStep<Settings, Result> = Step<ScanShared<Settings>, InputSplit, 
 
 type ReaderContext = Pick<TaskContext, 'heap' | 'warn' | 'cached'>;
 
-function headerOf(task: ReaderContext, { header }: Input): Promise<Buffer> {
-  return task.cached(header.url, () => readPiece(header));
+function kept(task: ReaderContext, piece: Piece): Promise<Buffer> {
+  return task.cached(piece.url, () => readPiece(piece));
 }
 
 async function openSplit(
@@ -57,7 +58,11 @@ async function openSplit(
   const source = await task.cached(`source ${split.input}`, () => Source.open(object, options.lookAhead));
   const reader = await task.cached(format, () => inputFormats[format]!.load());
   const warn: OpenFile['warn'] = (message, count) => task.warn(`${object.url}: ${message}`, count);
-  return reader.readSplit({ source, codec, options, heap: task.heap, warn }, await headerOf(task, input), split);
+  const header = await kept(task, input.ownHeader ?? input.header);
+  const records = await reader.readSplit({ source, codec, options, heap: task.heap, warn }, header, split);
+  if (!records || !input.samples) return records;
+  const { keepSamples } = await import('../formats/variants/samples.js');
+  return keepSamples(records, await kept(task, input.samples), task.heap);
 }
 
 /** Hands batches to `consume` until it returns true. Returns the number of records. */
@@ -88,7 +93,7 @@ export function scanStep<Settings, Result>(
       const input = reading.inputs[split.input]!;
       let consumer: Consumer<Result> | undefined;
       const records = await drain(reader, async (batch) => {
-        consumer ??= await open({ ...task, input, header: await headerOf(task, input) }, settings);
+        consumer ??= await open({ ...task, input, header: await kept(task, input.header) }, settings);
         await consumer.write(batch);
         return task.overdue();
       });

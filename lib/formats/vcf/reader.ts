@@ -1,0 +1,32 @@
+import { kernels } from '../../kernels/index.js';
+import { lineParser, readHeaderLines } from '../lines.js';
+import { streamReader } from '../stream.js';
+import { checkedHeader, columnsOf } from '../variants/header.js';
+
+export const vcfReader = streamReader({
+  noun: 'line',
+  byNewline: true,
+
+  async readHeader(stream) {
+    let isOver = false;
+    const header = await readHeaderLines(stream, (start) => {
+      const belongs = !isOver && start.startsWith('#');
+      isOver = start.startsWith('#CHROM');
+      return belongs;
+    });
+    return { kind: 'variants', header: checkedHeader(header, stream.file.source.object.url) };
+  },
+
+  parser(stream, header) {
+    const lines = lineParser(stream);
+    const columns = columnsOf(header).length;
+    return {
+      ...lines,
+      take() {
+        const taken = lines.take();
+        if (typeof taken !== 'number') kernels.checkVcfLines(taken.start, taken.end, columns);
+        return taken;
+      },
+    };
+  },
+});
