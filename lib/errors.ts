@@ -30,6 +30,16 @@ export interface ErrorData {
   position?: string;
 }
 
+/** Drops the password and the query, which may hold a signature, from every web address in a text. */
+export function withoutSecrets(text: string): string {
+  return text.replace(/(https?:\/\/)(?:[^\s/?]*@)?([^\s?]*)(?:\?\S*?(?=[:,.]?(?:\s|$)))?/gi, '$1$2');
+}
+
+/** A path or URL as messages and results may show it. */
+export function shownName(url: string): string {
+  return url.replace(/^(https?:\/\/)(?:[^/?]*@)?([^?]*).*/is, '$1$2');
+}
+
 /** Every failure of a job. The message names the file, the place and the cause. */
 export class SeqshardError extends Error {
   override readonly name = 'SeqshardError';
@@ -38,9 +48,9 @@ export class SeqshardError extends Error {
   readonly position?: string;
 
   constructor(code: ErrorCode, message: string, { file, position, cause }: ErrorContext = {}) {
-    super(file === undefined ? message : `${file}: ${message}`, { cause });
+    super(withoutSecrets(file === undefined ? message : `${shownName(file)}: ${message}`), { cause });
     this.code = code;
-    this.file = file;
+    this.file = file && shownName(file);
     this.position = position;
   }
 }

@@ -13,6 +13,7 @@ import { clearProgress, drawProgress } from './progress.js';
 interface RunFlags {
   stack?: string;
   workDir?: string;
+  profile?: string;
   json?: boolean;
 }
 
@@ -51,16 +52,18 @@ async function runAndReport(job: Job, { json, ...where }: RunFlags): Promise<voi
 }
 
 /** The command that runs one operation. Its flags are the job's options. */
-export function jobCommand(operation: OperationName): Command {
+export function jobCommand(operation: OperationName, group?: string): Command {
   const { description, example } = operations[operation];
   const flags = new Map(Object.entries(optionsOf(operation)).map(([name, option]) => [name, flagFor(option)]));
-  const command = new Command(operation).description(description).argument('<input...>', 'paths or URLs');
+  const name = group ? operation.slice(group.length + 1) : operation;
+  const command = new Command(name).description(description).argument('<input...>', 'paths, URLs, or - for stdin');
   for (const flag of flags.values()) command.addOption(flag);
   return command
     .option('--stack <name>', 'run on this deployed stack instead of on threads')
     .option('--work-dir <folder>', 'where threads keep their work files (default: the temporary folder)')
+    .option('--profile <name>', 'the AWS profile to use')
     .option('--json', "print the job's summary as JSON")
-    .addHelpText('after', `\nExample:\n  seqshard ${operation} ${example}`)
+    .addHelpText('after', `\nExample:\n  seqshard ${group ? `${group} ` : ''}${name} ${example}`)
     .action((inputs: string[], given: Record<string, unknown> & RunFlags) => {
       const options = [...flags].map(([name, flag]): [string, unknown] => [name, given[flag.attributeName()]]);
       const document = {
@@ -69,10 +72,10 @@ export function jobCommand(operation: OperationName): Command {
         inputs,
         ...Object.fromEntries(options.filter(([, value]) => value !== undefined)),
       };
-      const { stack, workDir, json } = given;
+      const { stack, workDir, profile, json } = given;
       return runAndReport(
         parseJob(document, (name) => flags.get(name)?.long ?? name),
-        { stack, workDir, json },
+        { stack, workDir, profile, json },
       );
     });
 }

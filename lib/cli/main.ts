@@ -9,13 +9,24 @@ import { say } from './messages.js';
 
 const EXIT_CODES: Partial<Record<ErrorCode, number>> = { usage: 2, unavailable: 75, interrupted: 130 };
 
+/** An operation named `bam-check` is the command `check` of the group `bam`. */
+const GROUPS: Record<string, string> = { bam: 'inspect the block and record boundaries of a BAM' };
+
 const program = new Command('seqshard')
   .description(manifest.description)
   .version(manifest.version)
   .exitOverride()
   .configureOutput({ outputError: (text, write) => write(text.replace(/^error:/, 'seqshard:')) });
+
+function group(name: string): Command {
+  return (
+    program.commands.find((command) => command.name() === name) ?? program.command(name).description(GROUPS[name]!)
+  );
+}
+
 for (const name of Object.keys(operations) as OperationName[]) {
-  program.addCommand(jobCommand(name).copyInheritedSettings(program));
+  const prefix = Object.keys(GROUPS).find((key) => name.startsWith(`${key}-`));
+  (prefix ? group(prefix) : program).addCommand(jobCommand(name, prefix).copyInheritedSettings(program));
 }
 
 /** A reader such as `head` that has seen enough is no failure. Any other fault of stdout is. */
@@ -28,8 +39,13 @@ process.stdout.on('error', (error: NodeJS.ErrnoException) => {
   process.exitCode = 1;
 });
 
+/** The AWS CLI spells our switch as `--request-payer requester`. */
+function isPayerValue(word: string, i: number, words: string[]): boolean {
+  return word === 'requester' && words[i - 1] === '--request-payer' && !words.slice(0, i).includes('--');
+}
+
 try {
-  await program.parseAsync();
+  await program.parseAsync(process.argv.filter((...word) => !isPayerValue(...word)));
 } catch (error) {
   if (error instanceof CommanderError) process.exitCode = error.exitCode === 0 ? 0 : EXIT_CODES.usage;
   else if (!stdoutFault) {

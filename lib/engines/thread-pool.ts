@@ -4,6 +4,7 @@ import type { Worker } from 'node:worker_threads';
 import { asSeqshardError, type ErrorData, fromErrorData } from '../errors.js';
 import { map, reportFault } from '../pipeline/map.js';
 import type { Task } from '../pipeline/work.js';
+import { storeSettings } from '../storage/settings.js';
 
 /** Runs tasks on threads that it starts as they are needed. The calling thread is the first of them. */
 export class ThreadPool {
@@ -51,7 +52,8 @@ export class ThreadPool {
     if (this.workers.length >= count) return;
     const { Worker } = await import('node:worker_threads');
     const entry = createRequire(import.meta.url).resolve('#worker');
-    while (this.workers.length < count) this.workers.push(new Worker(entry, { execArgv: [] }));
+    while (this.workers.length < count)
+      this.workers.push(new Worker(entry, { execArgv: [], workerData: storeSettings() }));
   }
 }
 

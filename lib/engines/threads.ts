@@ -7,7 +7,9 @@ import { reduce } from '../pipeline/reduce.js';
 import { cleanUp, type Summary } from '../pipeline/work.js';
 import { schemeOf } from '../storage/index.js';
 import { uniqueName } from '../storage/part-file.js';
+import { withStoreSettings } from '../storage/settings.js';
 import type { RunControls } from './engine.js';
+import { spoolPipes, storeSettingsOf } from './stores.js';
 import { ThreadPool } from './thread-pool.js';
 
 async function runLoop(work: string, job: Job, { signal, onProgress }: RunControls): Promise<Summary> {
@@ -40,10 +42,12 @@ export async function runOnThreads(job: Job, controls: RunControls, workDir: str
   const work = `${workDir.replace(/\/+$/, '')}/seqshard-${uniqueName()}`;
   const isLocal = schemeOf(work) === undefined;
   if (isLocal) makePrivateFolder(work);
+  const settings = storeSettingsOf(job, work);
   try {
-    return await runLoop(work, job, controls);
+    const piped = await withStoreSettings(settings, () => spoolPipes(job, work, controls.signal));
+    return await withStoreSettings({ ...settings, spooled: piped.spooled }, () => runLoop(work, piped.job, controls));
   } finally {
     if (isLocal) rmSync(work, { recursive: true, force: true });
-    else await cleanUp(work).catch(() => undefined);
+    else await withStoreSettings(settings, () => cleanUp(work)).catch(() => undefined);
   }
 }

@@ -22,6 +22,16 @@ export const commonOptions = {
     takes: 'number',
     schema: v.optional(v.pipe(v.number('must be a number of seconds'), v.minValue(0, 'must not be negative'))),
   },
+  signRequest: {
+    flags: '--no-sign-request',
+    description: 'read public s3:// and gs:// inputs without credentials',
+    schema: v.optional(v.boolean('must be true or false')),
+  },
+  requestPayer: {
+    flags: '--request-payer',
+    description: 'agree to pay for the requests to a Requester Pays bucket on S3',
+    schema: v.optional(v.boolean('must be true or false')),
+  },
   ...readOptions,
 } satisfies OptionTable;
 

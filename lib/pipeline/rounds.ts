@@ -1,4 +1,4 @@
-import { fromErrorData, grouped } from '../errors.js';
+import { fromErrorData, grouped, withoutSecrets } from '../errors.js';
 import type { Split } from '../formats/format.js';
 import type { BoundarySurvey, Proof, Rounds, Step } from '../operations/operation.js';
 import { MIB } from '../options.js';
@@ -54,7 +54,8 @@ export class SavedRounds implements Rounds {
       : all;
   }
 
-  warn(message: string, count = 1): void {
+  warn(text: string, count = 1): void {
+    const message = withoutSecrets(text);
     // A survey and the stage after it read the same records, so their counts do not add up.
     this.counts.set(message, Math.max(count, this.counts.get(message) ?? 0));
   }

@@ -1,12 +1,30 @@
+import { fromIni } from '@aws-sdk/credential-provider-ini';
 import { type ErrorCode, messageOf, SeqshardError } from '../errors.js';
+import { storeSettings } from './settings.js';
 
 // The SDK's notice about its own future releases would break our one-line errors.
 process.env.AWS_SDK_JS_NODE_VERSION_SUPPORT_WARNING_DISABLED ??= 'true';
 
-/** Settings for every AWS client. Credentials, region and endpoint come from the standard chain. */
+/** Settings for every AWS client. Credentials, region and endpoint come from the job's profile or the standard chain. */
 export const clientSettings = {
   maxAttempts: 6,
   requestHandler: { connectionTimeout: 10_000, socketTimeout: 30_000 },
+  get profile(): string | undefined {
+    return storeSettings().profile;
+  },
+  get credentials(): ReturnType<typeof fromIni> | undefined {
+    const { profile } = storeSettings();
+    if (profile === undefined) return undefined;
+    // The standard chain would pass over a mistyped profile, and act as the machine's own role.
+    return (properties) =>
+      fromIni({ profile })(properties).catch((cause: unknown) => {
+        throw new SeqshardError(
+          'access-denied',
+          `the AWS profile ${profile} gives no credentials: ${messageOf(cause)}`,
+          { cause },
+        );
+      });
+  },
 };
 
 interface AwsError {
@@ -22,7 +40,10 @@ export function statusOf(error: unknown): number | undefined {
 const CAUSES_BY_NAME: Record<string, [ErrorCode, string]> = {
   NoSuchBucket: ['not-found', 'no such bucket.'],
   InvalidObjectState: ['storage', 'the object is archived. Restore it first, with `aws s3api restore-object`.'],
-  CredentialsProviderError: ['access-denied', 'no AWS credentials were found. Set AWS_PROFILE, or log in to AWS.'],
+  CredentialsProviderError: [
+    'access-denied',
+    'no AWS credentials were found. Log in to AWS, or give --profile, or --no-sign-request for public data.',
+  ],
   ExpiredToken: ['access-denied', 'the AWS credentials have expired. Log in again.'],
 };
 

@@ -1,11 +1,15 @@
 import { SeqshardError } from '../errors.js';
 import { fileStore } from './file.js';
+import { storeSettings } from './settings.js';
 import type { Content, Piece, Store } from './store.js';
 
 export const STDOUT = '-';
 
 const remoteStores: Record<string, () => Promise<Store>> = {
   s3: async () => (await import('./s3/store.js')).s3Store,
+  gs: async () => (await import('./http/gcs.js')).gcsStore,
+  https: async () => (await import('./http/store.js')).httpStore,
+  http: async () => (await import('./http/store.js')).httpStore,
 };
 
 export function schemeOf(url: string): string | undefined {
@@ -14,12 +18,19 @@ export function schemeOf(url: string): string | undefined {
 
 export async function storeFor(url: string): Promise<Store> {
   if (url === STDOUT) return (await import('./stdout.js')).stdoutStore;
+  const { spooled = {} } = storeSettings();
+  if (Object.hasOwn(spooled, url)) return (await import('./spool.js')).spooledStore(spooled[url]!);
   const scheme = schemeOf(url);
   if (scheme === undefined) return fileStore;
   const load = Object.hasOwn(remoteStores, scheme) ? remoteStores[scheme] : undefined;
   if (load) return load();
   const known = Object.keys(remoteStores).map((name) => `${name}://`);
   throw new SeqshardError('usage', `${scheme}:// is not supported. Use a path or ${known.join(', ')}.`, { file: url });
+}
+
+/** The file beside another, such as its index. In a web address, the name ends before the query. */
+export function renamed(url: string, rename: (name: string) => string): string {
+  return url.replace(/^https?:\/\//i.test(url) ? /^[^?#]*/ : /^.*/s, rename);
 }
 
 export async function readPiece({ url, start, end }: Piece): Promise<Buffer> {

@@ -1,4 +1,5 @@
 // What the construct, the Lambdas and the client agree on.
+import type { StoreSettings } from '../../storage/settings.js';
 
 /** Under this prefix of the stack's bucket, each execution has a work prefix of its own name. */
 export const WORK_PREFIX = 'work';
@@ -24,6 +25,7 @@ export interface LoopState {
   taskCount: number;
   concurrency: number;
   stalls: number;
+  stores: StoreSettings;
 }
 
 /** What plan leaves for a client that shows progress. */

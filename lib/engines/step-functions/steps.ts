@@ -7,6 +7,8 @@ import { reduce } from '../../pipeline/reduce.js';
 import { cleanUp, type Task, workFiles } from '../../pipeline/work.js';
 import { putJson, schemeOf } from '../../storage/index.js';
 import { uniqueName } from '../../storage/part-file.js';
+import { type StoreSettings, withStoreSettings } from '../../storage/settings.js';
+import { storeSettingsOf } from '../stores.js';
 import {
   ENVIRONMENT,
   LASTING_ERROR,
@@ -22,7 +24,7 @@ import { isUploadEvent, jobForUpload } from './upload.js';
 const WORKING_SHARE = 0.8;
 
 export type PlanEvent = { execution: string; input: unknown } | LoopState;
-export type MapEvent = { task: Task; failure?: { Error: string; Cause?: string } };
+export type MapEvent = { task: Task & { stores?: StoreSettings }; failure?: { Error: string; Cause?: string } };
 
 /** A Lambda's own disk is no place for a user's file. */
 export function checkRemote({ inputs, output }: Job): void {
@@ -44,21 +46,20 @@ async function named<Value>(work: string, step: () => Promise<Value>): Promise<V
   }
 }
 
-/** Returns how many tasks may run at once. */
-async function begin(work: string, input: unknown): Promise<number> {
+async function begin(work: string, input: unknown): Promise<Pick<LoopState, 'concurrency' | 'stalls' | 'stores'>> {
   const job = parseJob(isUploadEvent(input) ? await jobForUpload(input) : input);
   checkRemote(job);
   const workers = Math.min(job.workers ?? Infinity, Number(process.env[ENVIRONMENT.concurrency]));
   await beginJob(work, { job, engine: { workers, remote: true } });
-  return workers;
+  return { concurrency: workers, stalls: 0, stores: storeSettingsOf(job, work) };
 }
 
 export function planStep(event: PlanEvent): Promise<LoopState> {
   const bucket = process.env[ENVIRONMENT.bucket]!;
   const work = 'work' in event ? event.work : workPrefix(bucket, event.execution);
   return named(work, async () => {
-    const before = 'work' in event ? event : { stalls: 0, concurrency: await begin(work, event.input) };
-    const { tasks, stalls } = await plan(work, before.stalls);
+    const { concurrency, stores, ...before } = 'work' in event ? event : await begin(work, event.input);
+    const { tasks, stalls } = await withStoreSettings(stores, () => plan(work, before.stalls));
     const tasksUrl = `${work}/tasks/${uniqueName()}.json`;
     if (tasks[0]) {
       const round: RoundFile = {
@@ -66,10 +67,16 @@ export function planStep(event: PlanEvent): Promise<LoopState> {
         receipts: workFiles.receipts(tasks[0]),
         taskCount: tasks.length,
       };
-      await Promise.all([putJson(tasksUrl, tasks), stalls === 0 && putJson(roundFile(work), round)]);
+      await Promise.all([
+        putJson(
+          tasksUrl,
+          tasks.map((task) => ({ ...task, stores })),
+        ),
+        stalls === 0 && putJson(roundFile(work), round),
+      ]);
     }
     const tasksKey = tasksUrl.slice(`s3://${bucket}/`.length);
-    return { work, tasksKey, taskCount: tasks.length, concurrency: before.concurrency, stalls };
+    return { work, tasksKey, taskCount: tasks.length, concurrency, stalls, stores };
   });
 }
 
@@ -85,11 +92,14 @@ export function lambdaErrorMessage(cause = ''): string {
 /** With `failure`, the task has used up its retries, and only its cause is recorded. */
 export async function mapStep({ task, failure }: MapEvent, remainingMs: number): Promise<Record<string, never>> {
   if (failure) await reportFault(task, `${failure.Error}: ${lambdaErrorMessage(failure.Cause)}`);
-  else await map(task, { deadline: Date.now() + WORKING_SHARE * remainingMs });
+  else await withStoreSettings(task.stores, () => map(task, { deadline: Date.now() + WORKING_SHARE * remainingMs }));
   return {};
 }
 
 /** The whole summary is a work file, because a result can be larger than a state may be. */
-export function reduceStep({ work }: LoopState): Promise<{ records: number; summary: string }> {
-  return named(work, async () => ({ records: (await reduce(work)).records, summary: workFiles.summary(work) }));
+export function reduceStep({ work, stores }: LoopState): Promise<{ records: number; summary: string }> {
+  return named(work, async () => ({
+    records: (await withStoreSettings(stores, () => reduce(work))).records,
+    summary: workFiles.summary(work),
+  }));
 }

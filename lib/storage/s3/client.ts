@@ -1,10 +1,22 @@
-import { S3Client } from '@aws-sdk/client-s3';
+import { S3Client, type S3ClientConfig } from '@aws-sdk/client-s3';
 import { SeqshardError } from '../../errors.js';
 import { clientSettings, explainAwsError } from '../aws.js';
+import { isReadUnsigned, storeSettings } from '../settings.js';
 
 export interface Address {
   Bucket: string;
   Key: string;
+}
+
+type Call<Value> = (s3: S3Client, at: Address) => Promise<Value>;
+
+/** All that tells one client from another. */
+interface Access {
+  endpoint?: string;
+  region?: string;
+  profile?: string;
+  requestPayer?: boolean;
+  unsigned: boolean;
 }
 
 /** The key is taken as it stands: nothing in an s3:// URL is percent-encoded. */
@@ -14,29 +26,73 @@ export function addressOf(url: string): Address {
   return { Bucket, Key };
 }
 
-async function createClient(): Promise<S3Client> {
-  const settings = {
+const UNSIGNED: S3ClientConfig = {
+  credentials: { accessKeyId: '', secretAccessKey: '' },
+  signer: { sign: (request) => Promise.resolve(request) },
+};
+
+async function createClient({ endpoint, region, requestPayer, unsigned }: Access): Promise<S3Client> {
+  const settings: S3ClientConfig = {
     ...clientSettings,
-    forcePathStyle: Boolean(process.env.AWS_ENDPOINT_URL_S3 ?? process.env.AWS_ENDPOINT_URL),
-    followRegionRedirects: true,
+    ...(unsigned && UNSIGNED),
+    ...(region && { region }),
+    forcePathStyle: Boolean(endpoint),
     // The signature already covers each body's SHA-256, and a ranged GET carries no checksum.
     requestChecksumCalculation: 'WHEN_REQUIRED',
     responseChecksumValidation: 'WHEN_REQUIRED',
-  } as const;
-  const client = new S3Client(settings);
-  return client.config.region().then(
-    () => client,
-    () => new S3Client({ ...settings, region: 'us-east-1' }),
-  );
+  };
+  let client = new S3Client(settings);
+  await client.config.region().catch(() => (client = new S3Client({ ...settings, region: 'us-east-1' })));
+  if (requestPayer && !unsigned) {
+    client.middlewareStack.add(
+      (next) => (args) => {
+        (args.request as { headers: Record<string, string> }).headers['x-amz-request-payer'] = 'requester';
+        return next(args);
+      },
+      { step: 'build' },
+    );
+  }
+  return client;
 }
 
-let client: Promise<S3Client> | undefined;
+const clients = new Map<string, Promise<S3Client>>();
+/** The SDK can follow a bucket to its region, but would ask the wrong one first for every range. */
+const bucketRegions = new Map<string, string>();
 
-/** Makes calls about one object, and explains their failure. */
-export async function withS3<Value>(url: string, call: (s3: S3Client, at: Address) => Promise<Value>): Promise<Value> {
+function clientFor(access: Access): Promise<S3Client> {
+  const key = JSON.stringify(access);
+  if (!clients.has(key)) clients.set(key, createClient(access));
+  return clients.get(key)!;
+}
+
+function regionNamedBy(error: unknown): string | undefined {
+  const { $response } = error as { $response?: { statusCode: number; headers: Record<string, string> } };
+  return $response && [301, 307, 400].includes($response.statusCode)
+    ? $response.headers['x-amz-bucket-region']
+    : undefined;
+}
+
+/** Makes calls about one object, in its bucket's region, and explains their failure. */
+export async function withS3<Value>(url: string, call: Call<Value>, unsigned = false): Promise<Value> {
+  const at = addressOf(url);
+  const { profile, requestPayer } = storeSettings();
+  const endpoint = process.env.AWS_ENDPOINT_URL_S3 ?? process.env.AWS_ENDPOINT_URL;
+  const bucket = `${endpoint} ${at.Bucket}`;
+  const callIn = async (region?: string): Promise<Value> =>
+    call(await clientFor({ endpoint, region, profile, requestPayer, unsigned }), at);
   try {
-    return await call(await (client ??= createClient()), addressOf(url));
+    return await callIn(bucketRegions.get(bucket)).catch((error: unknown) => {
+      const region = regionNamedBy(error);
+      if (!region) throw error;
+      bucketRegions.set(bucket, region);
+      return callIn(region);
+    });
   } catch (error) {
     throw explainAwsError(error, url);
   }
+}
+
+/** For calls that only read, which a job may want unsigned. */
+export function readS3<Value>(url: string, call: Call<Value>): Promise<Value> {
+  return withS3(url, call, isReadUnsigned(url));
 }

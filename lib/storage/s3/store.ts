@@ -10,7 +10,7 @@ import { MIB } from '../../options.js';
 import { statusOf } from '../aws.js';
 import { fillResuming } from '../resume.js';
 import type { Store } from '../store.js';
-import { addressOf, withS3 } from './client.js';
+import { addressOf, readS3, withS3 } from './client.js';
 import { S3Upload, SMALLEST_PART } from './upload.js';
 
 const KEYS_PER_DELETE = 1000;
@@ -29,13 +29,13 @@ export const s3Store: Store = {
   identity: (url) => JSON.stringify(addressOf(url)),
 
   pin: (url) =>
-    withS3(url, async (s3, at) => {
+    readS3(url, async (s3, at) => {
       const head = await s3.send(new HeadObjectCommand(at));
       return { url, size: head.ContentLength ?? 0, version: head.ETag, modified: head.LastModified?.getTime() };
     }),
 
   read: ({ url, version }, start, into, abortSignal) =>
-    withS3(url, (s3, at) => {
+    readS3(url, (s3, at) => {
       const request = async (received: number): Promise<AsyncIterable<Uint8Array>> => {
         const Range = `bytes=${start + received}-${start + into.length - 1}`;
         const { Body } = await s3.send(new GetObjectCommand({ ...at, Range, IfMatch: version }), { abortSignal });
@@ -45,7 +45,7 @@ export const s3Store: Store = {
     }),
 
   get: (url) =>
-    withS3(url, async (s3, at) => {
+    readS3(url, async (s3, at) => {
       const response = await s3.send(new GetObjectCommand(at)).catch(tolerate(404));
       return response?.Body?.transformToByteArray().catch(async () => {
         const bytes = Buffer.allocUnsafe(response.ContentLength ?? 0);
@@ -67,7 +67,7 @@ export const s3Store: Store = {
   upload: (url) => Promise.resolve(new S3Upload(url)),
 
   list: (folder) =>
-    withS3(`${folder}/`, async (client, { Bucket, Key }) => {
+    readS3(`${folder}/`, async (client, { Bucket, Key }) => {
       const urls: string[] = [];
       for await (const page of paginateListObjectsV2({ client }, { Bucket, Prefix: Key })) {
         for (const object of page.Contents ?? []) urls.push(`s3://${Bucket}/${object.Key}`);

@@ -1,0 +1,50 @@
+// A pipe can be read only once and in order, so it is copied to a work file, which is then read under the pipe's name.
+import { constants, openSync, statSync } from 'node:fs';
+import { addAbortSignal, type Readable } from 'node:stream';
+import { messageOf, SeqshardError } from '../errors.js';
+import { schemeOf, storeFor } from './index.js';
+import type { Store } from './store.js';
+
+/** The name of the input `-` inside a job, where `-` is stdout. */
+export const STDIN = '/dev/stdin';
+
+export function isPipe(url: string): boolean {
+  try {
+    return url === STDIN || (schemeOf(url) === undefined && statSync(url).isFIFO());
+  } catch {
+    // The file store explains what is wrong with the name.
+    return false;
+  }
+}
+
+async function openPipe(url: string): Promise<Readable> {
+  if (url === STDIN) {
+    if (!process.stdin.isTTY) return process.stdin;
+    throw new SeqshardError('usage', 'it is a terminal. Pipe the data in, or name a file.', { file: url });
+  }
+  // As a file, a silent pipe would block a thread that no interrupt can free.
+  const { Socket } = await import('node:net');
+  return new Socket({ fd: openSync(url, constants.O_RDONLY | constants.O_NONBLOCK), writable: false });
+}
+
+export async function spool(url: string, copy: string, signal: AbortSignal): Promise<void> {
+  const upload = await (await storeFor(copy)).upload(copy, { workFile: true });
+  try {
+    for await (const chunk of addAbortSignal(signal, await openPipe(url))) await upload.write(chunk as Buffer);
+    await upload.close();
+  } catch (error) {
+    await upload.abort();
+    if (error instanceof SeqshardError) throw error;
+    throw new SeqshardError('storage', `it cannot be read (${messageOf(error)}).`, { file: url, cause: error });
+  }
+}
+
+export async function spooledStore(copy: string): Promise<Store> {
+  const store = await storeFor(copy);
+  return {
+    ...store,
+    pin: async (url) => ({ ...(await store.pin(copy)), url }),
+    read: (_object, ...rest) => store.read({ url: copy }, ...rest),
+    get: () => store.get(copy),
+  };
+}
