@@ -26,10 +26,18 @@ export interface ChunkSummary {
 
 /** What the columns of a table share. */
 export interface Workshop {
-  compress: Compress;
   page: Bytes;
   indexes: Bytes;
+  /** The compressed pages of the row group, of all columns, in the order in which they were finished. */
+  stored: Bytes;
   heap: Heap;
+}
+
+/** A finished page. Its offsets count from the start of `Workshop.stored`. */
+export interface Page {
+  header: Uint8Array;
+  start: number;
+  end: number;
 }
 
 function bitWidth(value: number): number {
@@ -47,7 +55,7 @@ export class ColumnWriter {
   readonly values: Bytes;
   readonly definitions: Bytes;
   readonly repetitions: Bytes;
-  private pages: Uint8Array[] = [];
+  private pages: Page[] = [];
   private summary = ColumnWriter.emptySummary();
   private bounds?: Bounds;
   /** Dropped for good once it does not pay. A chunk keeps the encoding of its first page. */
@@ -55,6 +63,7 @@ export class ColumnWriter {
 
   constructor(
     private readonly leaf: LeafColumn,
+    private readonly compress: Compress,
     private readonly workshop: Workshop,
   ) {
     const { heap } = workshop;
@@ -78,7 +87,7 @@ export class ColumnWriter {
   }
 
   /** Call it only between rows. */
-  async endPage(): Promise<void> {
+  endPage(): void {
     const { values, definitions, repetitions, leaf } = this;
     const entries = definitions.length;
     if (entries === 0) return;
@@ -99,19 +108,17 @@ export class ColumnWriter {
     this.summary.nulls += entries - present;
     for (const buffer of [values, definitions, repetitions]) buffer.clear();
     const encoding = dictionary ? Encoding.dictionary : Encoding.plain;
-    this.pages.push(
-      ...(await this.compress(page, (plain, stored) => dataPageHeader(plain, stored, entries, encoding))),
-    );
+    this.pages.push(this.store(page, (plain, stored) => dataPageHeader(plain, stored, entries, encoding)));
   }
 
-  async endChunk(): Promise<{ pages: Uint8Array[]; summary: ChunkSummary }> {
-    await this.endPage();
+  endChunk(): { pages: Page[]; summary: ChunkSummary } {
+    this.endPage();
     const { pages, summary, dictionary } = this;
     if (dictionary?.entries) {
       const { page, entries } = dictionary;
       const dataSize = summary.storedSize;
       this.bounds = widen(undefined, this.leaf.type, page, this.workshop.indexes);
-      pages.unshift(...(await this.compress(page, (plain, stored) => dictionaryPageHeader(plain, stored, entries))));
+      pages.unshift(this.store(page, (plain, stored) => dictionaryPageHeader(plain, stored, entries)));
       summary.dictionarySize = summary.storedSize - dataSize;
       if (entries * USES_PER_ENTRY > summary.entries - summary.nulls) this.dictionary = undefined;
       dictionary.reset();
@@ -139,12 +146,13 @@ export class ColumnWriter {
     return this.dictionary;
   }
 
-  private async compress(page: Bytes, headerFor: (plain: number, stored: number) => Uint8Array): Promise<Uint8Array[]> {
-    const plainSize = page.length;
-    const stored = await this.workshop.compress(page.view());
-    const header = headerFor(plainSize, stored.length);
-    this.summary.plainSize += header.length + plainSize;
-    this.summary.storedSize += header.length + stored.length;
-    return [header, stored];
+  private store(page: Bytes, headerFor: (plain: number, stored: number) => Uint8Array): Page {
+    const { stored } = this.workshop;
+    const start = stored.length;
+    this.compress(page, stored);
+    const header = headerFor(page.length, stored.length - start);
+    this.summary.plainSize += header.length + page.length;
+    this.summary.storedSize += header.length + stored.length - start;
+    return { header, start, end: stored.length };
   }
 }

@@ -1,37 +1,30 @@
-import * as zlib from 'node:zlib';
+import { gzipSync } from 'node:zlib';
+import type { Bytes } from '../kernels/heap.js';
+import { kernels } from '../kernels/index.js';
 
 export const COMPRESSIONS = ['zstd', 'snappy', 'gzip', 'none'] as const;
 export type Compression = (typeof COMPRESSIONS)[number];
 
-/** Takes a view of kernel memory, and has copied what it needs by the time that it returns. */
-export type Compress = (page: Buffer) => Uint8Array | Promise<Uint8Array>;
+/** Appends a page, compressed, to `out`. */
+export type Compress = (page: Bytes, out: Bytes) => void;
 
-/** On genomic columns, level 1 is both faster and smaller than level 3. */
-const ZSTD_LEVEL = 1;
+/** A column's values can change their nature, as where the unmapped reads begin. */
+const PAGES_PER_CHOICE = 8;
 
-/** What `node:zlib` has from Node 22.15 on. */
-interface BuiltInZstd {
-  zstdCompressSync?: (input: Buffer, options: { params: Record<number, number>; chunkSize: number }) => Buffer;
-}
-const ZSTD_COMPRESSION_LEVEL = 100;
-
-async function loadZstd(): Promise<Compress> {
-  const { zstdCompressSync } = zlib as BuiltInZstd;
-  if (zstdCompressSync) {
-    const params = { [ZSTD_COMPRESSION_LEVEL]: ZSTD_LEVEL };
-    return (page) => zstdCompressSync(page, { params, chunkSize: 64 + (page.length >> 2) });
-  }
-  const { compress } = await import('@mongodb-js/zstd');
-  return (page) => compress(page, ZSTD_LEVEL);
+function zstdCompressor(): Compress {
+  let pages = 0;
+  let search = 0;
+  return (page, out) => {
+    if (pages++ % PAGES_PER_CHOICE === 0) search = kernels.chooseZstdSearch(page.start, page.end, out.handle);
+    kernels.compressZstd(page.start, page.end, out.handle, search);
+  };
 }
 
-const loaders: Record<Compression, () => Promise<Compress>> = {
-  zstd: loadZstd,
-  snappy: async () => (await import('hyparquet-writer/src/snappy.js')).snappyCompress,
-  gzip: () => Promise.resolve((page) => zlib.gzipSync(page, { level: 4 })),
-  none: () => Promise.resolve((page) => Buffer.from(page)),
-};
-
-export function loadCompressor(compression: Compression): Promise<Compress> {
-  return loaders[compression]();
+/** Returns a function that makes a compressor for one column. */
+export async function loadCompressor(compression: Compression): Promise<() => Compress> {
+  if (compression === 'zstd') return zstdCompressor;
+  if (compression === 'none') return () => (page, out) => out.appendRange(page.start, page.end);
+  if (compression === 'gzip') return () => (page, out) => out.append(gzipSync(page.view(), { level: 4 }));
+  const { snappyCompress } = await import('hyparquet-writer/src/snappy.js');
+  return () => (page, out) => out.append(snappyCompress(page.view()));
 }

@@ -24,6 +24,7 @@ export class TableWriter {
     /** In the order of the schema's leaves. */
     readonly columns: readonly ColumnWriter[],
     private readonly array: Bytes,
+    private readonly stored: Bytes,
     private readonly part: PartFile,
   ) {}
 
@@ -33,11 +34,12 @@ export class TableWriter {
     part: PartFile,
     heap: Heap,
   ): Promise<TableWriter> {
-    const workshop = { compress: await loadCompressor(compression), page: heap.bytes(), indexes: heap.bytes(), heap };
-    const columns = leavesOf(fields).map((leaf) => new ColumnWriter(leaf, workshop));
+    const newCompressor = await loadCompressor(compression);
+    const workshop = { page: heap.bytes(), indexes: heap.bytes(), stored: heap.bytes(), heap };
+    const columns = leavesOf(fields).map((leaf) => new ColumnWriter(leaf, newCompressor(), workshop));
     const handles = columns.flatMap(({ values, definitions, repetitions }) => [values, definitions, repetitions]);
     const array = heap.bytes().append(new Uint8Array(Uint32Array.from(handles, ({ handle }) => handle).buffer));
-    return new TableWriter(columns, array, part);
+    return new TableWriter(columns, array, workshop.stored, part);
   }
 
   /** The array of columns, as kernels take it. */
@@ -50,7 +52,7 @@ export class TableWriter {
     this.rows += count;
     let held = 0;
     for (const column of this.columns) {
-      if (column.pendingBytes >= PAGE_SIZE) await column.endPage();
+      if (column.pendingBytes >= PAGE_SIZE) column.endPage();
       held += column.heldBytes;
     }
     if (held >= ROW_GROUP_SIZE) await this.endRowGroup();
@@ -65,11 +67,15 @@ export class TableWriter {
     if (this.rows === 0) return;
     const chunks: ChunkSummary[] = [];
     for (const column of this.columns) {
-      const { pages, summary } = await column.endChunk();
-      for (const page of pages) await this.part.write(page);
+      const { pages, summary } = column.endChunk();
+      for (const { header, start, end } of pages) {
+        await this.part.write(header);
+        await this.part.write(() => this.stored.view().subarray(start, end));
+      }
       chunks.push(summary);
     }
     this.rowGroups.push({ rows: this.rows, chunks });
     this.rows = 0;
+    this.stored.clear();
   }
 }

@@ -19,11 +19,13 @@ export class PartFile {
     return this.end - this.start;
   }
 
-  /** The bytes may be reused once the promise settles. They must not be a view of kernel memory. */
-  async write(bytes: Uint8Array): Promise<void> {
-    if (bytes.length === 0) return;
-    await (await this.open()).write(bytes);
-    this.end += bytes.length;
+  /** The bytes may be reused once the promise settles. A view of kernel memory must come from a function. */
+  async write(content: Uint8Array | (() => Uint8Array)): Promise<void> {
+    const bytesOf = typeof content === 'function' ? content : (): Uint8Array => content;
+    const { length } = bytesOf();
+    if (length === 0) return;
+    await (await this.open()).write(bytesOf());
+    this.end += length;
   }
 
   async copy(piece: Piece): Promise<void> {

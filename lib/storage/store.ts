@@ -20,7 +20,7 @@ export type Content = Uint8Array | Piece;
 
 /** An object being written. It appears, whole, on `close`. */
 export interface Upload {
-  /** The bytes may be reused once the promise settles. */
+  /** The bytes may be reused once the promise settles. For a work file, as soon as the call returns. */
   write(bytes: Uint8Array): Promise<void>;
   /** Appends a piece of any store, without moving its bytes where this store can. */
   copy(piece: Piece): Promise<void>;

@@ -10,28 +10,45 @@ const at = scratch();
 const reads = readFileSync(fixture('reads.bam'));
 
 async function expectConverted(key) {
-  expectSameLines(await parquetRecords(at('out.parquet', await bucket.get(key))), samtoolsRecords(fixture('reads.bam')));
+  expectSameLines(
+    await parquetRecords(at('out.parquet', await bucket.get(key))),
+    samtoolsRecords(fixture('reads.bam')),
+  );
 }
 
 test('an upload under incoming/ is converted by its event', async () => {
   await bucket.put('incoming/notes.txt', 'no job for this');
   await bucket.put('incoming/run 1/a+b%20é.bam', reads);
-  await expect.poll(() => bucket.keys('converted/'), { timeout: 120_000, interval: 500 }).toEqual(['converted/run 1/a+b%20é.parquet']);
+  await expect
+    .poll(() => bucket.keys('converted/'), { timeout: 120_000, interval: 500 })
+    .toEqual(['converted/run 1/a+b%20é.parquet']);
   await expectConverted('converted/run 1/a+b%20é.parquet');
 });
 
 test('--stack converts in many tasks, and leaves only the summary', async () => {
   const input = await bucket.put('bam/reads.bam', reads);
   const splitSize = Math.ceil(reads.length / 4);
-  const { stdout, stderr } = await onStack(['convert', input, '-o', bucket.url('bam/out.parquet'), '--split-size', splitSize, '--json']);
+  const { stdout, stderr } = await onStack([
+    'convert',
+    input,
+    '-o',
+    bucket.url('bam/out.parquet'),
+    '--split-size',
+    splitSize,
+    '--json',
+  ]);
   expect(stderr).toBe('');
   expect(JSON.parse(stdout)).toMatchObject({ records: 2004, splits: 4, repairedSplits: 0, warnings: [] });
   await expectConverted('bam/out.parquet');
 
   const sfn = new SFNClient({ endpoint: stack.endpoint });
   const { executions } = await sfn.send(new ListExecutionsCommand({ stateMachineArn: stack.stateMachine }));
-  const histories = await Promise.all(executions.map(({ executionArn }) => sfn.send(new GetExecutionHistoryCommand({ executionArn }))));
-  const ours = histories.findIndex(({ events }) => events[0].executionStartedEventDetails.input.includes('bam/out.parquet'));
+  const histories = await Promise.all(
+    executions.map(({ executionArn }) => sfn.send(new GetExecutionHistoryCommand({ executionArn }))),
+  );
+  const ours = histories.findIndex(({ events }) =>
+    events[0].executionStartedEventDetails.input.includes('bam/out.parquet'),
+  );
   expect(histories[ours].events.map(({ type }) => type)).toContain('MapRunSucceeded');
   expect(await bucket.keys(`work/${executions[ours].name}/`)).toEqual([`work/${executions[ours].name}/summary.json`]);
 });
@@ -39,13 +56,22 @@ test('--stack converts in many tasks, and leaves only the summary', async () => 
 test('a fooled guess is repaired', async () => {
   const bam = bamWithDecoys();
   const secondBlock = bam.readUInt16LE(16) + 1;
-  const { stdout } = await onStack(['count', await bucket.put('bam/decoys.bam', bam), '--split-size', secondBlock, '--json']);
+  const { stdout } = await onStack([
+    'count',
+    await bucket.put('bam/decoys.bam', bam),
+    '--split-size',
+    secondBlock,
+    '--json',
+  ]);
   expect(JSON.parse(stdout)).toMatchObject({ records: 21, repairedSplits: 1 });
 });
 
 test('a failure prints its real cause, and publishes nothing', async () => {
   const convert = (input) => onStack(['convert', input, '-o', bucket.url('bam/never.parquet'), '--split-size', '40k']);
-  expectRefusal(await convert(await bucket.put('bam/cut.bam', reads.subarray(0, -5000))), /cut\.bam: the BGZF block at byte .* cut short/);
+  expectRefusal(
+    await convert(await bucket.put('bam/cut.bam', reads.subarray(0, -5000))),
+    /cut\.bam: the BGZF block at byte .* cut short/,
+  );
   expectRefusal(await convert(bucket.url('bam/missing.bam')), /missing\.bam: no such object/);
   expect(await bucket.keys('bam/never')).toEqual([]);
 });

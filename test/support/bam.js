@@ -14,13 +14,15 @@ export function bgzfBlock(plain, options) {
 /** BGZF whose blocks hold `nextSize()` bytes each, which may be none, and then the end marker. */
 export function bgzf(plain, nextSize = () => 0xff00, options) {
   const blocks = [];
-  for (let at = 0; at < plain.length; ) blocks.push(bgzfBlock(plain.subarray(at, (at += nextSize())), options));
+  for (let at = 0; at < plain.length;) blocks.push(bgzfBlock(plain.subarray(at, (at += nextSize())), options));
   return Buffer.concat([...blocks, bgzfBlock(Buffer.alloc(0))]);
 }
 
 /** The uncompressed BAM of some SAM text, by samtools. */
 export function plainBam(sam) {
-  return gunzipSync(tool('samtools', ['view', '--no-PG', '-u', '-'], { input: Buffer.from(sam, 'latin1'), encoding: 'buffer' }));
+  return gunzipSync(
+    tool('samtools', ['view', '--no-PG', '-u', '-'], { input: Buffer.from(sam, 'latin1'), encoding: 'buffer' }),
+  );
 }
 
 export const HEADER = '@HD\tVN:1.6\n@SQ\tSN:chr1\tLN:2000000000\n@SQ\tSN:chr2\tLN:5000\n';
@@ -57,7 +59,10 @@ export function randomAlignments(random, count) {
       [4, 'chr2', random.between(1, 4000), 0, '*'],
       [random.pick([0, 16, 256, 2048]), 'chr1', random.between(1, 1_999_990_000), random.below(256), cigar],
     ]);
-    const mate = random.pick([['*', 0, 0], ['chr1', random.between(1, 9999), random.between(-500, 500)]]);
+    const mate = random.pick([
+      ['*', 0, 0],
+      ['chr1', random.between(1, 9999), random.between(-500, 500)],
+    ]);
     return `${[random.chance(0.1) ? '*' : `r${i}`, ...place, ...mate, seq, qual, ...randomTags(random)].join('\t')}\n`;
   }).join('');
 }
