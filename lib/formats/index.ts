@@ -1,4 +1,4 @@
-import type { InputFormat, Kind, KindEntry, OutputFormat } from './format.js';
+import type { InputFormat, Kind, KindEntry, OutputFormat, Writer } from './format.js';
 import { leadingText } from './lines.js';
 
 /** An output of this name is compressed, as BGZF. */
@@ -7,15 +7,27 @@ export const GZIP_SUFFIX = /\.b?gz$/i;
 export const kinds: Record<Kind, KindEntry> = {
   alignments: {},
   variants: {},
+  reads: {},
+  pairs: {},
+  sequences: {},
 };
 
 function startsWith(magic: string): (head: Buffer) => boolean {
   return (head) => head.toString('latin1', 0, magic.length) === magic;
 }
 
+/** A SAM header starts with "@" too. An empty file has only its name to go by. */
+function isFastq(head: Buffer, name: string): boolean {
+  const text = leadingText(head);
+  return text ? /^@(?![A-Z]{2}\t)|^@.*\r?\n[^\t\n]*\n\+/.test(text) : /\.f(ast)?q(\.\w+)?$/i.test(name);
+}
+
+const fastqWriter = async (): Promise<Writer> => (await import('./fastq/writer.js')).fastqWriter;
+
 /** The first format that recognises a file reads it. */
 export const inputFormats: Record<string, InputFormat> = {
   bam: { recognises: startsWith('BAM\x01'), load: async () => (await import('./bam/reader.js')).bamReader },
+  fastq: { recognises: isFastq, load: async () => (await import('./fastq/reader.js')).fastqReader },
   vcf: {
     recognises: (head) => /^(##fileformat=|#CHROM\s)|^##.*\n(#CHROM\s|##(INFO|FORMAT)=<)/s.test(leadingText(head)),
     load: async () => (await import('./vcf/reader.js')).vcfReader,
@@ -29,5 +41,6 @@ export const outputFormats: Record<string, OutputFormat> = {
   },
   bam: { extensions: ['.bam'], writers: { alignments: async () => (await import('./bam/writer.js')).bamWriter } },
   sam: { extensions: ['.sam'], writers: { alignments: async () => (await import('./sam/writer.js')).samWriter } },
+  fastq: { extensions: ['.fastq', '.fq'], writers: { reads: fastqWriter, pairs: fastqWriter } },
   vcf: { extensions: ['.vcf'], writers: { variants: async () => (await import('./vcf/writer.js')).vcfWriter } },
 };

@@ -1,6 +1,7 @@
 export const TAB: u8 = 9;
 export const NEWLINE: u8 = 10;
 export const CARRIAGE_RETURN: u8 = 13;
+export const SPACE: u8 = 32;
 export const COMMA: u8 = 44;
 export const MINUS: u8 = 45;
 export const ZERO: u8 = 48;
@@ -29,4 +30,13 @@ export function writeUnsigned(out: usize, value: u32): usize {
 export function writeInteger(out: usize, value: i64): usize {
   store<u8>(out, MINUS);
   return writeUnsigned(out + usize(value < 0), u32(abs(value)));
+}
+
+/**
+ * The length of the line from `start` to `newline`, without carriage returns at its end.
+ * @inline
+ */
+export function lineLength(start: usize, newline: usize): usize {
+  while (newline > start && load<u8>(newline - 1) == CARRIAGE_RETURN) newline--;
+  return newline - start;
 }

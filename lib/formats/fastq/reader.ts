@@ -1,0 +1,44 @@
+import { kernels } from '../../kernels/index.js';
+import { readHeaderLines, skipToNextLine } from '../lines.js';
+import { originIn, READ_SIZE } from '../reads/read.js';
+import { type Parser, type Stream, streamReader } from '../stream.js';
+
+function parser(stream: Stream): Parser {
+  const { window, file } = stream;
+  const { maxRecordSize } = file.options;
+  const reads = file.heap.bytes();
+  const joined = file.heap.bytes();
+
+  async function startsRecord(): Promise<boolean> {
+    if (!(await window.need(1))) return false;
+    for (;;) {
+      const { at, end, ended } = window;
+      const verdict = kernels.probeFastq(at, end, ended, reads.clear().handle, joined.clear().handle);
+      if (verdict >= 0 || window.length > maxRecordSize) return verdict !== 0;
+      await window.more();
+    }
+  }
+
+  return {
+    async guess() {
+      while (await skipToNextLine(stream)) if (await startsRecord()) return true;
+      return false;
+    },
+
+    take() {
+      const { at, limit, end, ended } = window;
+      window.at = kernels.frameFastq(at, limit, end, ended, maxRecordSize, reads.clear().handle, joined.clear().handle);
+      if (reads.length === 0) return window.length;
+      return { start: reads.start, end: reads.end, count: reads.length / READ_SIZE };
+    },
+
+    origin: originIn(reads),
+  };
+}
+
+export const fastqReader = streamReader({
+  noun: 'read',
+  byNewline: true,
+  readHeader: async (stream) => ({ kind: 'reads', header: await readHeaderLines(stream, () => false) }),
+  parser,
+});
