@@ -6,6 +6,8 @@ import type { PartFile } from '../storage/part-file.js';
 import type { Source } from '../storage/read-ahead.js';
 import type { Content, Piece } from '../storage/store.js';
 import type { ReadOptions, WriteOptions } from './options.js';
+import type { Regions } from './regions/regions.js';
+import type { Coordinates } from './regions/spans.js';
 
 /**
  * What a file's records are. Each kind has one spelling of its header and its records in memory.
@@ -34,12 +36,20 @@ export interface Split {
   from?: Cursor;
 }
 
+/** The regions of a job. A reader may skip what it knows to lie outside them; the rest is filtered after it. */
+export interface Wanted {
+  regions: Regions;
+  /** Tell it the contigs of what is skipped, since asking for a contig that no record has is an error. */
+  sawContig(name: string): void;
+}
+
 /** An open file, with all that reading it needs. */
 export interface OpenFile {
   source: Source;
   codec: CodecName;
   options: ReadOptions;
   heap: Heap;
+  wanted?: Wanted;
   warn(message: string, count?: number): void;
 }
 
@@ -70,6 +80,8 @@ export interface InputFormat {
   /** Judges by the first plain bytes. The file's name only breaks ties. */
   recognises(head: Buffer, name: string): boolean;
   load(): Promise<Reader>;
+  /** The suffixes of the indexes that can lie beside it. */
+  indexes?: readonly string[];
 }
 
 /** Takes the records of one split. */
@@ -133,6 +145,7 @@ export interface Statistics<Figures = unknown> {
 /** What can be done with the records of one kind, whatever their format. */
 export interface KindEntry {
   statistics?(): Promise<Statistics>;
+  coordinates?(): Promise<Coordinates>;
 }
 
 /** A sink's output, as a receipt names it. */

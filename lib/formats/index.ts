@@ -5,7 +5,9 @@ import { leadingText } from './lines.js';
 export const GZIP_SUFFIX = /\.b?gz$/i;
 
 export const kinds: Record<Kind, KindEntry> = {
-  alignments: {},
+  alignments: {
+    coordinates: async () => (await import('./alignments/coordinates.js')).alignmentCoordinates,
+  },
   variants: {},
   reads: {},
   pairs: {},
@@ -26,11 +28,16 @@ const fastqWriter = async (): Promise<Writer> => (await import('./fastq/writer.j
 
 /** The first format that recognises a file reads it. */
 export const inputFormats: Record<string, InputFormat> = {
-  bam: { recognises: startsWith('BAM\x01'), load: async () => (await import('./bam/reader.js')).bamReader },
+  bam: {
+    recognises: startsWith('BAM\x01'),
+    indexes: ['.csi', '.bai'],
+    load: async () => (await import('./bam/reader.js')).bamReader,
+  },
   fastq: { recognises: isFastq, load: async () => (await import('./fastq/reader.js')).fastqReader },
   vcf: {
     recognises: (head) => /^(##fileformat=|#CHROM\s)|^##.*\n(#CHROM\s|##(INFO|FORMAT)=<)/s.test(leadingText(head)),
     load: async () => (await import('./vcf/reader.js')).vcfReader,
+    indexes: ['.csi', '.tbi'],
   },
 };
 

@@ -1,10 +1,12 @@
 import * as v from 'valibot';
 import { outputFormats } from '../formats/index.js';
 import { readOptions, writeOptions } from '../formats/options.js';
+import { selectionOptions } from '../formats/regions/options.js';
 import { location, oneOf, type OptionTable, size, type Values, wholeNumber } from '../options.js';
 
 /** What every operation takes. */
 export const commonOptions = {
+  ...selectionOptions,
   splitSize: {
     flags: '--split-size <size>',
     description: 'such as 64M or 230k; by default it follows the input and the engine',

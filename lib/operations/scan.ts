@@ -1,5 +1,5 @@
 // Reading a job's records by proved splits: the part that all operations share.
-import type { Batch, OpenFile, SplitReader } from '../formats/format.js';
+import type { Batch, OpenFile, SplitReader, Wanted } from '../formats/format.js';
 import { inputFormats } from '../formats/index.js';
 import type { ReadOptions } from '../formats/options.js';
 import { Heap } from '../kernels/heap.js';
@@ -11,6 +11,7 @@ import type { Piece } from '../storage/store.js';
 import { type Input, openInputs } from './input.js';
 import type { BoundarySurvey, Proof, Rounds, Step, Tally, TaskContext } from './operation.js';
 import type { JobWith } from './options.js';
+import { checkContigs, openSelector, planSelection, type Selection } from './selection.js';
 import { cutIntoSplits, defaultSplitSize, type InputSplit } from './splits.js';
 
 /** How far past the header "the file's start" reaches, in stored bytes. */
@@ -20,6 +21,7 @@ const SAMPLE_SIZE = 512 * KIB;
 export interface Reading {
   inputs: Input[];
   options: ReadOptions;
+  selection?: Selection;
 }
 
 export interface ReadingPlan {
@@ -38,7 +40,8 @@ export interface ScanContext extends TaskContext {
   header: Buffer;
 }
 
-type Scanned<Result> = { records: number; result: Result } | undefined;
+/** `taken` is absent where the split had no record for a consumer. */
+type Scanned<Result> = { taken?: { records: number; result: Result }; contigs?: string[] } | undefined;
 type ScanShared<Settings> = { reading: Reading; settings: Settings };
 export type ScanStep<Settings, Result> = Step<ScanShared<Settings>, InputSplit, Scanned<Result>>;
 
@@ -52,6 +55,7 @@ async function openSplit(
   task: ReaderContext,
   { inputs, options }: Reading,
   split: InputSplit,
+  wanted?: Wanted,
 ): Promise<SplitReader | undefined> {
   const input = inputs[split.input]!;
   const { object, codec, format } = input;
@@ -59,7 +63,7 @@ async function openSplit(
   const reader = await task.cached(format, () => inputFormats[format]!.load());
   const warn: OpenFile['warn'] = (message, count) => task.warn(`${object.url}: ${message}`, count);
   const header = await kept(task, input.ownHeader ?? input.header);
-  const records = await reader.readSplit({ source, codec, options, heap: task.heap, warn }, header, split);
+  const records = await reader.readSplit({ source, codec, options, heap: task.heap, wanted, warn }, header, split);
   if (!records || !input.samples) return records;
   const { keepSamples } = await import('../formats/variants/samples.js');
   return keepSamples(records, await kept(task, input.samples), task.heap);
@@ -87,18 +91,21 @@ export function scanStep<Settings, Result>(
   return {
     name,
     async run(task, { reading, settings }, split) {
-      const reader = await openSplit(task, reading, split);
-      if (!reader) return undefined;
-      task.seam.start ??= await reader.cursor();
       const input = reading.inputs[split.input]!;
+      const selector = reading.selection && (await openSelector(task, reading.selection, input));
+      const all = await openSplit(task, reading, split, selector?.wanted);
+      if (!all) return undefined;
+      const reader = selector?.filter(all) ?? all;
+      task.seam.start ??= await reader.cursor();
       let consumer: Consumer<Result> | undefined;
       const records = await drain(reader, async (batch) => {
+        if (selector && batch.count === 0) return task.overdue();
         consumer ??= await open({ ...task, input, header: await kept(task, input.header) }, settings);
         await consumer.write(batch);
         return task.overdue();
       });
       task.seam.end = await reader.cursor();
-      return consumer && { records, result: await consumer.close() };
+      return { taken: consumer && { records, result: await consumer.close() }, contigs: selector?.contigs() };
     },
   };
 }
@@ -126,7 +133,7 @@ export async function planReading(job: JobWith, rounds: Rounds): Promise<Reading
   const inputs = await openInputs(job.inputs, job, rounds);
   const totalSize = inputs.reduce((sum, { object }) => sum + object.size, 0);
   const splits = cutIntoSplits(inputs, job.splitSize ?? defaultSplitSize(totalSize, rounds.engine));
-  return { reading: { inputs, options: job }, splits };
+  return { reading: { inputs, options: job, selection: await planSelection(job, inputs, rounds) }, splits };
 }
 
 export interface Scan<Result> {
@@ -143,7 +150,9 @@ export async function scan<Settings, Result>(
   settings: Settings,
 ): Promise<Scan<Result>> {
   const proof = await rounds.prove(step.name, step, { reading, settings }, splits, boundariesStep);
-  const scanned = proof.pieces.flatMap(({ result }) => result ?? []);
+  const contigs = proof.pieces.flatMap(({ result }) => result?.contigs ?? []);
+  if (reading.selection) checkContigs(reading.selection, contigs, reading.inputs);
+  const scanned = proof.pieces.flatMap(({ result }) => result?.taken ?? []);
   const records = scanned.reduce((sum, piece) => sum + piece.records, 0);
   const tally = { records, splits: splits.length, repairedSplits: proof.repairedSplits };
   return { tally, results: scanned.map(({ result }) => result), proof };

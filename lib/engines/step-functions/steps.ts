@@ -27,8 +27,8 @@ export type PlanEvent = { execution: string; input: unknown } | LoopState;
 export type MapEvent = { task: Task & { stores?: StoreSettings }; failure?: { Error: string; Cause?: string } };
 
 /** A Lambda's own disk is no place for a user's file. */
-export function checkRemote({ inputs, output }: Job): void {
-  const local = [...inputs, output].find((url) => url !== undefined && schemeOf(url) === undefined);
+export function checkRemote({ inputs, output, regionsFile }: Job): void {
+  const local = [...inputs, output, regionsFile].find((url) => url !== undefined && schemeOf(url) === undefined);
   if (local === undefined) return;
   throw new SeqshardError('usage', 'a job on a stack cannot reach local files. Use an s3:// URL.', { file: local });
 }

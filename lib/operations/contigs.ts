@@ -1,0 +1,39 @@
+// Holding the contigs that a job asks for against those that its inputs have.
+import { SeqshardError } from '../errors.js';
+import type { Region } from '../formats/regions/regions.js';
+
+const LISTED_CONTIGS = 5;
+
+/** The same for the usual spellings of one contig: chr20 and 20, chrM and MT. */
+function gist(name: string): string {
+  return name.toLowerCase().replace(/^chr/, '').replace(/^mt$/, 'm');
+}
+
+export function isNear(name: string, other: string): boolean {
+  return gist(name) === gist(other);
+}
+
+/** `names` are what one region could mean, likeliest first. */
+export function unknownContig(names: readonly string[], known: ReadonlySet<string>, file?: string): SeqshardError {
+  const name = names[0]!;
+  const stem = name.slice(0, Math.max(0, name.lastIndexOf(':')));
+  if (names.length === 1 && known.has(stem)) return badRange(name);
+  const all = [...known];
+  const near = all.find((other) => [...names, stem].some((asked) => isNear(asked, other)));
+  const some = all.slice(0, LISTED_CONTIGS).join(', ') + (all.length > LISTED_CONTIGS ? ' and more' : '');
+  const advice = near ? ` Did you mean ${near}?` : some && ` The contigs are ${some}.`;
+  return new SeqshardError('usage', `there is no contig ${name}.${advice}`, { file });
+}
+
+export function badRange(text: string): SeqshardError {
+  return new SeqshardError('usage', `the region ${text} has no valid range. Write it as contig:100-200, start first.`);
+}
+
+/** The meanings of a region whose contig is declared: one at most. */
+export function declaredMeanings(meanings: readonly Region[], declared: ReadonlySet<string>): Region[] {
+  const found = meanings.filter(({ contig }) => declared.has(contig));
+  if (found.length < 2) return found;
+  const [part, whole] = found.map(({ contig }) => contig) as [string, string];
+  const message = `the region ${whole} is ambiguous. Write {${whole}} for that contig, or {${part}}${whole.slice(part.length)}.`;
+  throw new SeqshardError('usage', message);
+}
