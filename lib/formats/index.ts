@@ -12,6 +12,7 @@ export const kinds: Record<Kind, KindEntry> = {
   reads: {},
   pairs: {},
   sequences: {},
+  kmers: {},
 };
 
 function startsWith(magic: string): (head: Buffer) => boolean {
@@ -44,10 +45,14 @@ export const inputFormats: Record<string, InputFormat> = {
 export const outputFormats: Record<string, OutputFormat> = {
   parquet: {
     extensions: ['.parquet', '.pq'],
-    writers: { alignments: async () => (await import('./alignments/table.js')).alignmentsWriter },
+    writers: {
+      alignments: async () => (await import('./alignments/table.js')).alignmentsWriter,
+      kmers: async () => (await import('./kmers/table.js')).kmersWriter,
+    },
   },
   bam: { extensions: ['.bam'], writers: { alignments: async () => (await import('./bam/writer.js')).bamWriter } },
   sam: { extensions: ['.sam'], writers: { alignments: async () => (await import('./sam/writer.js')).samWriter } },
   fastq: { extensions: ['.fastq', '.fq'], writers: { reads: fastqWriter, pairs: fastqWriter } },
   vcf: { extensions: ['.vcf'], writers: { variants: async () => (await import('./vcf/writer.js')).vcfWriter } },
+  tsv: { extensions: ['.tsv'], writers: { kmers: async () => (await import('./kmers/text.js')).kmersTextWriter } },
 };

@@ -1,4 +1,5 @@
 import type { OptionTable } from '../options.js';
+import { kmersOptions } from './kmers/options.js';
 import type { Operation, Step } from './operation.js';
 import { convertOptions, type JobWith } from './options.js';
 
@@ -34,6 +35,12 @@ export const operations = {
     options: convertOptions,
     load: async () => (await import('./convert.js')).convert,
   }),
+  kmers: entry({
+    description: 'count k-mers exactly',
+    example: 'reads.fq.gz -k 21 -o counts.parquet',
+    options: kmersOptions,
+    load: async () => (await import('./kmers/kmers.js')).kmers,
+  }),
 };
 
 /** What map can run, by each step's name. */
@@ -43,4 +50,9 @@ export const steps: Record<string, () => Promise<Step<never, never, unknown>>> =
   stats: async () => (await import('./stats.js')).statsStep,
   write: async () => (await import('./convert.js')).writeStep,
   join: async () => (await import('./join.js')).joinStep,
+  'merge-runs': async () => (await import('./shuffle.js')).mergeRunsStep,
+  'spill-kmers': async () => (await import('./kmers/spill.js')).spillKmersStep,
+  'count-kmers': async () => (await import('./kmers/tally.js')).countKmersStep,
+  'bin-kmers': async () => (await import('./kmers/tally.js')).binKmersStep,
+  'write-histogram': async () => (await import('./kmers/tally.js')).writeHistogramStep,
 };

@@ -23,10 +23,11 @@ export interface Output {
   framing?: { writing: Writing; parts: Part[] };
 }
 
-export function outputFormatOf(url: string, asked: string | undefined): string {
+export function outputFormatOf(url: string, asked: string | undefined, otherwise?: string): string {
   const names = Object.keys(outputFormats);
   const stem = url.replace(GZIP_SUFFIX, '').toLowerCase();
-  const format = asked ?? names.find((name) => outputFormats[name]!.extensions.some((end) => stem.endsWith(end)));
+  const format =
+    asked ?? names.find((name) => outputFormats[name]!.extensions.some((end) => stem.endsWith(end))) ?? otherwise;
   if (format) return format;
   throw new SeqshardError('usage', `the output's name shows no format. Give --format (${names.join(', ')}).`, {
     file: url,

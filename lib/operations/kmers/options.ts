@@ -1,0 +1,28 @@
+import * as v from 'valibot';
+import { writeOptions } from '../../formats/options.js';
+import { location, oneOf, type OptionTable, wholeNumber } from '../../options.js';
+
+const flag = v.optional(v.boolean('must be true or false'), false);
+
+export const kmersOptions = {
+  k: { flags: '-k <length>', description: 'from 1 to 32', takes: 'number', schema: wholeNumber(1, 32) },
+  output: {
+    flags: '-o, --output <file>',
+    description: 'a path, an s3:// URL, or - for stdout',
+    schema: v.optional(location, '-'),
+  },
+  format: {
+    flags: '--format <name>',
+    description: "tsv or parquet; by default the output's extension, or else tsv",
+    schema: v.optional(oneOf(['tsv', 'parquet'])),
+  },
+  compression: writeOptions.compression,
+  forwardOnly: { flags: '--forward-only', description: 'count a k-mer and its reverse complement apart', schema: flag },
+  minCount: {
+    flags: '--min-count <n>',
+    description: 'leave out rarer k-mers',
+    takes: 'number',
+    schema: v.optional(wholeNumber(1), 1),
+  },
+  histogram: { flags: '--histogram', description: 'write how many k-mers have each count instead', schema: flag },
+} satisfies OptionTable;

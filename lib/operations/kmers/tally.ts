@@ -1,0 +1,93 @@
+// The second half of counting: a partition's buckets, into counts or a histogram.
+import { pMapIterable } from 'p-map';
+import type { Batch, Part } from '../../formats/format.js';
+import { TALLY_SIZE } from '../../formats/kmers/tallies.js';
+import { memory } from '../../kernels/index.js';
+import { readPiece } from '../../storage/index.js';
+import type { Piece } from '../../storage/store.js';
+import type { Step, TaskContext } from '../operation.js';
+import { openPart, type Writing } from '../output.js';
+import type { Consumer } from '../scan.js';
+import { type Partition, readPartition, type Shuffle } from '../shuffle.js';
+import { Counter } from './counter.js';
+import type { Bucketing } from './spill.js';
+
+export interface Tallying {
+  shuffle: Shuffle;
+  bucketing: Bucketing;
+  minCount: number;
+  writing: Writing;
+}
+
+export interface Tallied<Result> {
+  total: number;
+  distinct: number;
+  kept: number;
+  result: Result;
+}
+
+function tallyStep<Result>(
+  name: string,
+  open: (task: TaskContext, writing: Writing) => Consumer<Result> | Promise<Consumer<Result>>,
+): Step<Tallying, Partition, Tallied<Result>> {
+  return {
+    name,
+    async run(task, { shuffle, bucketing, minCount, writing }, partition) {
+      const counter = new Counter(bucketing, minCount, task.heap);
+      const consumer = await open(task, writing);
+      let total = 0;
+      let kept = 0;
+      for await (const bucket of readPartition(shuffle, partition)) {
+        total += bucket.size / bucketing.width;
+        for await (const batch of counter.count(bucket)) {
+          kept += batch.count;
+          await consumer.write(batch);
+          await task.overdue();
+        }
+        await task.overdue();
+      }
+      return { total, distinct: counter.distinct, kept, result: await consumer.close() };
+    },
+  };
+}
+
+export const countKmersStep = tallyStep('count-kmers', openPart);
+
+/** How many k-mers have each count. */
+type Histogram = Map<number, number>;
+
+function addCounts(histogram: Histogram, { start, count }: Batch): void {
+  const words = new Uint32Array(memory().buffer, start, (count * TALLY_SIZE) / 4);
+  for (let i = 0; i < words.length; i += TALLY_SIZE / 4) {
+    const times = words[i + 2]! + 2 ** 32 * words[i + 3]!;
+    histogram.set(times, 1 + (histogram.get(times) ?? 0));
+  }
+}
+
+export const binKmersStep = tallyStep('bin-kmers', (task) => {
+  const histogram: Histogram = new Map();
+  return {
+    write: (batch) => addCounts(histogram, batch),
+    async close() {
+      await task.part('bins').write(Buffer.from(JSON.stringify([...histogram])));
+      return task.part('bins').cut();
+    },
+  };
+});
+
+export const writeHistogramStep: Step<{ writing: Writing; bins: Piece[] }, null, Part> = {
+  name: 'write-histogram',
+  async run(task, { writing, bins }) {
+    const histogram: Histogram = new Map();
+    for await (const json of pMapIterable(bins, readPiece, { concurrency: 16 })) {
+      for (const [times, kmers] of JSON.parse(json.toString()) as [number, number][]) {
+        histogram.set(times, kmers + (histogram.get(times) ?? 0));
+      }
+    }
+    const numbers = BigUint64Array.from([...histogram].sort(([a], [b]) => a - b).flat(), BigInt);
+    const { start, end } = task.heap.bytes().append(new Uint8Array(numbers.buffer));
+    const output = await openPart(task, writing);
+    await output.write({ start, end, count: histogram.size });
+    return output.close();
+  },
+};
