@@ -5,6 +5,7 @@ import { crc32 } from 'node:zlib';
 import type { Bytes } from '../kernels/heap.js';
 import { kernels, memory } from '../kernels/index.js';
 import type { Codec, CodecOptions, Decoder } from './codec.js';
+import { GzipDecoder } from './gzip/decoder.js';
 import type { RawReader } from './raw-reader.js';
 
 const MAGIC = 0x04088b1f;
@@ -37,13 +38,21 @@ export function isBgzf(head: Buffer): boolean {
 }
 
 class BgzfDecoder implements Decoder {
+  /** An ordinary gzip member among the blocks, which counts as one long block. */
+  private member?: { block: number; offset: number };
+  private gzip?: GzipDecoder;
+
   constructor(
     private readonly raw: RawReader,
     private readonly options: CodecOptions,
   ) {}
 
   get block(): number {
-    return this.raw.offset;
+    return this.member?.block ?? this.raw.offset;
+  }
+
+  get offset(): number {
+    return this.member?.offset ?? 0;
   }
 
   async guess(end: number): Promise<boolean> {
@@ -60,9 +69,10 @@ class BgzfDecoder implements Decoder {
 
   async decode(out: Bytes): Promise<boolean> {
     const { raw } = this;
+    if (this.member) return this.decodeMember(out);
     if (!(await raw.need(1))) return false;
     const size = await this.sizeAhead(0);
-    if (size === 0) throw raw.damaged('the data', 'is not a BGZF block');
+    if (size === 0 || memory()[raw.at] === 0) return this.decodeMember(out);
     if (size === undefined || !(await raw.need(size))) throw raw.damaged('the BGZF block', "runs past the file's end");
 
     const footer = raw.at + size - FOOTER;
@@ -77,6 +87,15 @@ class BgzfDecoder implements Decoder {
     }
     out.end = start + plainSize;
     raw.skip(size);
+    return true;
+  }
+
+  private async decodeMember(out: Bytes): Promise<boolean> {
+    const gzip = (this.gzip ??= new GzipDecoder(this.raw));
+    const { block, offset } = this;
+    const before = out.length;
+    await gzip.decode(out);
+    this.member = gzip.inflater.betweenMembers ? undefined : { block, offset: offset + out.length - before };
     return true;
   }
 

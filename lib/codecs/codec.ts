@@ -12,9 +12,13 @@ export interface Position {
 export interface Decoder {
   /** Where the next block starts. */
   readonly block: number;
+  /** Where a long block is decoded in pieces: how many of its plain bytes are done. */
+  readonly offset?: number;
+  /** Where decoding cannot start at just any block: moves into this position's block, at or before it. */
+  seek?(position: Position): Promise<void>;
   /** Moves to the first likely block that starts before `end`. The seam check proves the guess. */
   guess(end: number): Promise<boolean>;
-  /** Appends the next block's plain bytes, checked. False at the file's end. */
+  /** Appends the plain bytes of the next block or piece, which may be none. False at the file's end. */
   decode(out: Bytes): Promise<boolean>;
 }
 

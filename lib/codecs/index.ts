@@ -1,10 +1,13 @@
 import { bgzf, isBgzf } from './bgzf.js';
 import type { Codec } from './codec.js';
+import { gzip } from './gzip/decoder.js';
+import { isGzip } from './gzip/member.js';
 import { plain } from './plain.js';
 
 /** The first codec that recognises a file's first bytes reads it. */
 const codecs = {
   bgzf: { recognises: isBgzf, codec: bgzf },
+  gzip: { recognises: isGzip, codec: gzip },
   plain: { recognises: (): boolean => true, codec: plain },
 } satisfies Record<string, { recognises(head: Buffer): boolean; codec: Codec }>;
 

@@ -1,14 +1,21 @@
 import { grouped, SeqshardError } from '../errors.js';
 import type { Bytes, Heap } from '../kernels/heap.js';
+import { memory } from '../kernels/index.js';
 import { KIB } from '../options.js';
 import type { Source } from '../storage/read-ahead.js';
 
 /** Small enough that the bytes are still in the processor's cache when the decoder gets to them. */
 const SLICE = 256 * KIB;
 
+/** The error for a block that is damaged or cut short. */
+export function damaged(file: string, what: string, cause: string, at: number): SeqshardError {
+  const message = `${what} at byte ${grouped(Math.floor(at))} ${cause}. The file is damaged or was cut short.`;
+  return new SeqshardError('bad-input', message, { file, position: String(at) });
+}
+
 /** Brings a file's stored bytes into kernel memory, in order. */
 export class RawReader {
-  private readonly chunks: AsyncGenerator<Uint8Array, void>;
+  private chunks: AsyncGenerator<Uint8Array, void>;
   private chunk: Uint8Array = new Uint8Array();
   private readonly buffer: Bytes;
   private skipped = 0;
@@ -18,7 +25,7 @@ export class RawReader {
     readonly source: Source,
     /** The file offset of the first unread byte. */
     public offset: number,
-    end: number,
+    private readonly end: number,
     readonly heap: Heap,
   ) {
     this.chunks = source.chunks(offset, end);
@@ -51,6 +58,33 @@ export class RawReader {
     this.offset += count;
   }
 
+  /** Up to `count` unread bytes. Valid until the next allocation or `await`. */
+  view(count: number = this.length): Buffer {
+    return memory().subarray(this.at, this.at + Math.min(count, this.length));
+  }
+
+  /** Passes the zeros that tapes and block devices pad a file with. Returns whether there were any. */
+  async skipZeros(): Promise<boolean> {
+    const start = this.offset;
+    while ((await this.need(1)) && memory()[this.at] === 0) {
+      const other = this.view().findIndex((byte) => byte !== 0);
+      this.skip(other < 0 ? this.length : other);
+    }
+    return this.offset > start;
+  }
+
+  /** Goes on from another offset, without a new read if its bytes are still at hand. */
+  moveTo(offset: number): void {
+    const count = offset - this.offset;
+    if (count >= -this.skipped && count <= this.length) return this.skip(count);
+    void this.chunks.return();
+    this.chunks = this.source.chunks(offset, this.end);
+    this.chunk = new Uint8Array();
+    this.buffer.clear();
+    this.skipped = 0;
+    this.offset = offset;
+  }
+
   /** Reads the next bytes straight into `out`, for a caller that never uses `need`. False at the file's end. */
   async passTo(out: Bytes): Promise<boolean> {
     const count = await this.fetchInto(out);
@@ -58,10 +92,8 @@ export class RawReader {
     return count > 0;
   }
 
-  /** The error for a block that is damaged or cut short. */
   damaged(what: string, cause: string, at: number = this.offset): SeqshardError {
-    const message = `${what} at byte ${grouped(Math.floor(at))} ${cause}. The file is damaged or was cut short.`;
-    return new SeqshardError('bad-input', message, { file: this.source.object.url, position: String(at) });
+    return damaged(this.source.object.url, what, cause, at);
   }
 
   private async fetchInto(out: Bytes): Promise<number> {

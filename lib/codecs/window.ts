@@ -61,8 +61,10 @@ export class Window {
   ): Promise<Window | undefined> {
     const window = new Window(source, codec, range, options, heap);
     if (!range.from) return (await window.decoder.guess(range.end)) ? window : undefined;
-    await window.need(range.from.offset);
-    window.index = Math.min(range.from.offset, window.length);
+    await window.decoder.seek?.(range.from);
+    const skipped = range.from.offset - (window.decoder.offset ?? 0);
+    do window.index = Math.min(skipped, window.indexOf(window.end));
+    while (window.index < skipped && (await window.more()));
     return window;
   }
 
@@ -99,10 +101,11 @@ export class Window {
     const { bytes, decoder, range } = this;
     const before = bytes.length;
     while (!this.ended) {
-      const block = { block: decoder.block, index: this.dropped + bytes.length };
+      const startIndex = this.dropped + bytes.length;
+      const block = { block: decoder.block, index: startIndex - (decoder.offset ?? 0) };
       this.ended = !(await decoder.decode(bytes));
       const endIndex = this.dropped + bytes.length;
-      if (endIndex > block.index) this.blocks.push(block);
+      if (endIndex > startIndex) this.blocks.push(block);
       const isPastEnd = decoder.block >= range.end;
       if (isPastEnd && this.limitIndex === Infinity) this.limitIndex = endIndex + this.lead;
       if (bytes.length - before > Math.max(before / 2, isPastEnd ? 0 : BATCH_SIZE - 1)) break;

@@ -24,7 +24,8 @@ export function defaultSplitSize(totalSize: number, { workers, remote }: Rounds[
 }
 
 export function cutIntoSplits(inputs: readonly Input[], splitSize: number): InputSplit[] {
-  const counts = inputs.map(({ object }) => Math.ceil(object.size / splitSize));
+  const sizes = inputs.map(({ object, codec }) => (codec === 'gzip' ? object.size : splitSize));
+  const counts = inputs.map(({ object }, input) => Math.ceil(object.size / sizes[input]!));
   const total = counts.reduce((sum, count) => sum + count, 0);
   if (total > MOST_SPLITS) {
     const message = `the job would have ${grouped(total)} splits, and the limit is ${grouped(MOST_SPLITS)}. Raise --split-size.`;
@@ -33,8 +34,8 @@ export function cutIntoSplits(inputs: readonly Input[], splitSize: number): Inpu
   return inputs.flatMap(({ object, first }, input) =>
     Array.from({ length: counts[input]! }, (_, i) => ({
       input,
-      start: i * splitSize,
-      end: Math.min((i + 1) * splitSize, object.size),
+      start: i * sizes[input]!,
+      end: Math.min((i + 1) * sizes[input]!, object.size),
       from: i === 0 ? first : undefined,
     })),
   );

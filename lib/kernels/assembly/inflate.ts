@@ -1,3 +1,6 @@
+// One deflate decoder for two units of output. `u8` gives bytes. `u16` gives marked text, for a
+// start whose 32 KiB of history are unknown: a unit is either KNOWN plus a byte, or an index into
+// that history. Matches copy both alike.
 import { BitCursor, readDynamicCodes, useFixedCodes } from './shared/deflate-header';
 import {
   DISTANCE_BITS,
@@ -10,6 +13,10 @@ import {
 } from './shared/huffman';
 
 const cursor = changetype<BitCursor>(memory.data(offsetof<BitCursor>(), 8));
+/** False if the decoder paused inside its block. */
+let isWholeBlock = false;
+
+const KNOWN = 1 << 15;
 
 /** For each distance below 16: the shuffle that repeats that many bytes, and how many of its 16 make whole repeats. */
 const REPEATS = memory.data(16 * 16, 16);
@@ -37,6 +44,15 @@ function valueOf(entry: i32, bits: u64): usize {
   return (entry >> 16) + ((i32(bits) & ~(-1 << entry)) >>> (entry >> 8));
 }
 
+/**
+ * An entry's LITERAL bit lands on KNOWN.
+ * @inline
+ */
+function putLiteral<Unit>(out: usize, entry: i32): usize {
+  store<Unit>(out, entry >> 16);
+  return out + sizeof<Unit>();
+}
+
 /** @inline */
 function copyMatch(out: usize, distance: usize, end: usize): void {
   if (distance >= 16) {
@@ -56,13 +72,13 @@ function copyMatch(out: usize, distance: usize, end: usize): void {
 }
 
 /**
- * Decodes one block's symbols. Returns the output's new end, or 0 for bad data.
+ * Decodes symbols until the block ends or a limit is passed. Returns the output's new end, or 0 for bad data.
  *
  * There is no careful loop for the edges: each turn may pass `inputEnd` by 24 bytes and `outputEnd`
- * by 300 before the next notices. Shifts take their count modulo 64, so an entry is its own shift
+ * by 300 units before the next notices. Shifts take their count modulo 64, so an entry is its own shift
  * count, and only the low 6 bits of `held` mean anything.
  */
-function decodeSymbols(inputEnd: usize, outputStart: usize, out: usize, outputEnd: usize): usize {
+function decodeSymbols<Unit>(inputEnd: usize, outputStart: usize, out: usize, outputEnd: usize): usize {
   let input = cursor.address + 7;
   let held = 56 - i32(cursor.position & 7);
   let bits = (load<u64>(input - 7) & 0x00ffffffffffffff) >> (cursor.position & 7);
@@ -75,17 +91,17 @@ function decodeSymbols(inputEnd: usize, outputStart: usize, out: usize, outputEn
     held |= 56;
 
     if (entry < 0) {
-      store<u8>(out++, entry >> 16);
+      out = putLiteral<Unit>(out, entry);
       bits >>= entry;
       held -= entry;
       entry = lengthEntry(bits);
       if (entry < 0) {
-        store<u8>(out++, entry >> 16);
+        out = putLiteral<Unit>(out, entry);
         bits >>= entry;
         held -= entry;
         entry = lengthEntry(bits);
         if (entry < 0) {
-          store<u8>(out++, entry >> 16);
+          out = putLiteral<Unit>(out, entry);
           bits >>= entry;
           held -= entry;
           entry = lengthEntry(bits);
@@ -100,7 +116,7 @@ function decodeSymbols(inputEnd: usize, outputStart: usize, out: usize, outputEn
         entry = subtableEntry(LENGTH_TABLE, entry, bits);
       }
       if (entry < 0) {
-        store<u8>(out++, entry >> 16);
+        out = putLiteral<Unit>(out, entry);
         bits >>= entry;
         held -= entry;
         entry = lengthEntry(bits);
@@ -108,10 +124,11 @@ function decodeSymbols(inputEnd: usize, outputStart: usize, out: usize, outputEn
       }
       if (entry & SPECIAL) {
         cursor.position = (u64(input) << 3) - ((held - entry) & 63);
+        isWholeBlock = true;
         return entry & END_OF_BLOCK ? out : 0;
       }
     }
-    const end = out + valueOf(entry, bits);
+    const end = out + valueOf(entry, bits) * sizeof<Unit>();
     bits >>= entry;
     held -= entry;
 
@@ -126,7 +143,7 @@ function decodeSymbols(inputEnd: usize, outputStart: usize, out: usize, outputEn
       entry = subtableEntry(DISTANCE_TABLE, entry, bits);
       if (entry & SPECIAL) return 0;
     }
-    const distance = valueOf(entry, bits);
+    const distance = valueOf(entry, bits) * sizeof<Unit>();
     bits >>= entry;
     held -= entry;
     if (distance > out - outputStart) return 0;
@@ -135,19 +152,45 @@ function decodeSymbols(inputEnd: usize, outputStart: usize, out: usize, outputEn
     copyMatch(out, distance, end);
     out = end;
   }
-  return 0;
+  cursor.position = (u64(input) << 3) - (held & 63);
+  isWholeBlock = false;
+  return out;
 }
 
-function copyStored(inputEnd: usize, out: usize, outputEnd: usize): usize {
-  const header = usize((cursor.position + 7) >> 3);
-  const length: usize = load<u16>(header);
-  if (length != (load<u16>(header, 2) ^ 0xffff) || header + 4 + length > inputEnd || out + length > outputEnd) return 0;
-  memory.copy(out, header + 4, length);
-  cursor.position = u64(header + 4 + length) << 3;
-  return out + length;
+function copyStored<Unit>(inputEnd: usize, out: usize, outputEnd: usize): usize {
+  const data = usize((cursor.position + 7) >> 3) + 4;
+  const length: usize = load<u16>(data - 4);
+  if (length != (load<u16>(data - 2) ^ 0xffff)) return 0;
+  cursor.position = u64(data + length) << 3;
+  const end = out + length * sizeof<Unit>();
+  if (data + length > inputEnd || end > outputEnd) return 0;
+  if (sizeof<Unit>() == 1) memory.copy(out, data, length);
+  else {
+    for (let i: usize = 0; i < length; i += 8) {
+      v128.store(out + 2 * i, v128.or(v128.load8x8_u(data + i), i16x8.splat(i16(KNOWN))));
+    }
+  }
+  isWholeBlock = true;
+  return end;
 }
 
-/** How far past its end the output must have room. */
+/** Inflates the block whose header, but for its first bit, is at the cursor. A `symbol` resumes it at that bit. */
+function inflateBlock<Unit>(
+  headerEnd: usize,
+  symbol: u64,
+  inputEnd: usize,
+  outputStart: usize,
+  out: usize,
+  outputEnd: usize,
+): usize {
+  const type = cursor.take(2);
+  if (type == 0) return copyStored<Unit>(inputEnd, out, outputEnd);
+  const hasCodes = type == 1 ? useFixedCodes() : type == 2 && readDynamicCodes(cursor, headerEnd);
+  if (symbol) cursor.position = symbol;
+  return hasCodes ? decodeSymbols<Unit>(inputEnd, outputStart, out, outputEnd) : 0;
+}
+
+/** How many units past its end the output must have room for. */
 export function inflateOvershoot(): i32 {
   return 320;
 }
@@ -159,12 +202,50 @@ export function inflate(input: usize, inputEnd: usize, output: usize, outputEnd:
   let last = false;
   while (!last) {
     last = cursor.take(1) == 1;
-    const type = cursor.take(2);
-    if (type == 0) out = copyStored(inputEnd, out, outputEnd);
-    else if (type == 1 ? useFixedCodes() : type == 2 && readDynamicCodes(cursor, inputEnd)) {
-      out = decodeSymbols(inputEnd, output, out, outputEnd);
-    } else return false;
-    if (out == 0 || cursor.position > u64(inputEnd) << 3) return false;
+    out = inflateBlock<u8>(inputEnd, 0, inputEnd, output, out, outputEnd);
+    if (out == 0 || !isWholeBlock || cursor.position > u64(inputEnd) << 3) return false;
   }
   return out == outputEnd;
+}
+
+/**
+ * Inflates one block, from its start or else from `symbol`, until it ends or passes `inputEnd` or
+ * `outputEnd`. `header` and `symbol` are addresses with eighths. Returns the output's new end, or 0 for bad data.
+ */
+export function inflatePiece(
+  header: f64,
+  headerEnd: usize,
+  symbol: f64,
+  inputEnd: usize,
+  outputStart: usize,
+  out: usize,
+  outputEnd: usize,
+  marked: bool,
+): usize {
+  cursor.position = u64(header * 8) + 1;
+  return marked
+    ? inflateBlock<u16>(headerEnd, u64(symbol * 8), inputEnd, outputStart, out, outputEnd)
+    : inflateBlock<u8>(headerEnd, u64(symbol * 8), inputEnd, outputStart, out, outputEnd);
+}
+
+/** Where the last piece ended in the input, as an address with eighths. */
+export function inflatedUpTo(): f64 {
+  return f64(cursor.position) / 8;
+}
+
+export function inflatedWholeBlock(): bool {
+  return isWholeBlock;
+}
+
+/** Writes the marked text that stands for an unknown history. */
+export function markHistory(out: usize): void {
+  for (let i = 0; i < KNOWN; i++) store<u16>(out + 2 * i, i);
+}
+
+/** Turns a history in marked text into bytes, given the `history` that its marks refer to. */
+export function resolveHistory(marked: usize, history: usize, out: usize): void {
+  for (let i = 0; i < KNOWN; i++) {
+    const unit = i32(load<u16>(marked + 2 * i));
+    store<u8>(out + i, select<i32>(unit, load<u8>(history + (unit & (KNOWN - 1))), unit & KNOWN));
+  }
 }
