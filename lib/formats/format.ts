@@ -34,6 +34,8 @@ export interface Split {
   end: number;
   /** The first record, where that is known. Otherwise the reader guesses it. */
   from?: Cursor;
+  /** What a survey or an index says of the split's start, for the guess. */
+  context?: string;
 }
 
 /** The regions of a job. A reader may skip what it knows to lie outside them; the rest is filtered after it. */
@@ -76,10 +78,25 @@ export interface Reader {
   readSplit(file: OpenFile, header: Buffer, split: Split): Promise<SplitReader | undefined>;
 }
 
+/** A batch that holds no records, but sums up a stretch of the file. */
+export type Outlined<Outline> = Batch & { outline: Outline };
+
+/** For a format whose splits need to know what came before them. An `Outline` is small, plain data. */
+export interface ContextSurvey<Outline = unknown> {
+  /** Its batches are `Outlined`. */
+  reader: Reader;
+  join(first: Outline, second: Outline): Outline;
+  /** A split's context, from the outline of all before it. */
+  context(before: Outline): string;
+  /** The contexts at some stored bytes, if an index beside the file spares the survey. */
+  fromIndex?(file: Pick<OpenFile, 'source' | 'codec' | 'options'>, starts: number[]): Promise<string[] | undefined>;
+}
+
 export interface InputFormat {
   /** Judges by the first plain bytes. The file's name only breaks ties. */
   recognises(head: Buffer, name: string): boolean;
   load(): Promise<Reader>;
+  survey?(): Promise<ContextSurvey>;
   /** The suffixes of the indexes that can lie beside it. */
   indexes?: readonly string[];
 }

@@ -25,6 +25,12 @@ function isFastq(head: Buffer, name: string): boolean {
   return text ? /^@(?![A-Z]{2}\t)|^@.*\r?\n[^\t\n]*\n\+/.test(text) : /\.f(ast)?q(\.\w+)?$/i.test(name);
 }
 
+function isFasta(head: Buffer, name: string): boolean {
+  const text = leadingText(head);
+  return text ? text.startsWith('>') : /\.f(a|asta|na|aa)(\.\w+)?$/i.test(name);
+}
+
+const fastaWriter = async (): Promise<Writer> => (await import('./fasta/writer.js')).fastaWriter;
 const fastqWriter = async (): Promise<Writer> => (await import('./fastq/writer.js')).fastqWriter;
 
 /** The first format that recognises a file reads it. */
@@ -33,6 +39,11 @@ export const inputFormats: Record<string, InputFormat> = {
     recognises: startsWith('BAM\x01'),
     indexes: ['.csi', '.bai'],
     load: async () => (await import('./bam/reader.js')).bamReader,
+  },
+  fasta: {
+    recognises: isFasta,
+    load: async () => (await import('./fasta/reader.js')).fastaReader,
+    survey: async () => (await import('./fasta/survey.js')).fastaSurvey,
   },
   fastq: { recognises: isFastq, load: async () => (await import('./fastq/reader.js')).fastqReader },
   vcf: {
@@ -52,6 +63,10 @@ export const outputFormats: Record<string, OutputFormat> = {
   },
   bam: { extensions: ['.bam'], writers: { alignments: async () => (await import('./bam/writer.js')).bamWriter } },
   sam: { extensions: ['.sam'], writers: { alignments: async () => (await import('./sam/writer.js')).samWriter } },
+  fasta: {
+    extensions: ['.fasta', '.fa', '.fna', '.faa'],
+    writers: { reads: fastaWriter, pairs: fastaWriter, sequences: fastaWriter },
+  },
   fastq: { extensions: ['.fastq', '.fq'], writers: { reads: fastqWriter, pairs: fastqWriter } },
   vcf: { extensions: ['.vcf'], writers: { variants: async () => (await import('./vcf/writer.js')).vcfWriter } },
   tsv: { extensions: ['.tsv'], writers: { kmers: async () => (await import('./kmers/text.js')).kmersTextWriter } },

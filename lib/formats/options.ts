@@ -16,6 +16,12 @@ export const readOptions = {
     description: 'the same from a file, a name to a line; ^FILE leaves them out',
     schema: v.optional(location),
   },
+  chunkLength: {
+    flags: '--chunk-length <bases>',
+    description: 'a longer FASTA sequence is read, and stored in Parquet, in chunks of this length',
+    takes: 'number',
+    schema: v.optional(wholeNumber(1, 100_000_000), 1_000_000),
+  },
   lookAhead: {
     flags: '--look-ahead <size>',
     description: "the first read past a split's end; never a limit",
@@ -54,5 +60,8 @@ export const writeOptions = {
   },
 } satisfies OptionTable;
 
-export type ReadOptions = Values<typeof readOptions>;
+export type ReadOptions = Values<typeof readOptions> & {
+  /** Set by an operation: how many bases each chunk of a sequence shares with the next. */
+  overlap?: number;
+};
 export type WriteOptions = Values<typeof writeOptions>;

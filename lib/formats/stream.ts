@@ -7,7 +7,7 @@ import type { Batch, Cursor, FileHead, OpenFile, Reader, SplitReader } from './f
 /** Parses the records in one window. */
 export interface Parser {
   /** Moves the window to the first likely record. False if none seems to start before its limit. */
-  guess(): Promise<boolean>;
+  guess(context?: string): Promise<boolean>;
   /**
    * Takes the whole records that start before the window's limit, and moves the window past them.
    * Without a whole one, it returns the least number of bytes that the next needs, as far as it knows.
@@ -104,7 +104,7 @@ export function streamReader(format: StreamFormat): Reader {
       const stream = await Stream.open(file, { ...split, byNewline });
       if (!stream) return undefined;
       const parser = format.parser(stream, header, split.from?.state);
-      return split.from || (await parser.guess()) ? splitReader(stream, parser, noun) : undefined;
+      return split.from || (await parser.guess(split.context)) ? splitReader(stream, parser, noun) : undefined;
     },
   };
 }

@@ -46,6 +46,7 @@ export const operations = {
 /** What map can run, by each step's name. */
 export const steps: Record<string, () => Promise<Step<never, never, unknown>>> = {
   boundaries: async () => (await import('./scan.js')).boundariesStep,
+  outline: async () => (await import('./contexts.js')).outlineStep,
   count: async () => (await import('./count.js')).countStep,
   stats: async () => (await import('./stats.js')).statsStep,
   write: async () => (await import('./convert.js')).writeStep,

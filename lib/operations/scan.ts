@@ -1,5 +1,5 @@
 // Reading a job's records by proved splits: the part that all operations share.
-import type { Batch, OpenFile, SplitReader, Wanted } from '../formats/format.js';
+import type { Batch, InputFormat, OpenFile, Reader, SplitReader, Wanted } from '../formats/format.js';
 import { inputFormats } from '../formats/index.js';
 import type { ReadOptions } from '../formats/options.js';
 import { Heap } from '../kernels/heap.js';
@@ -22,12 +22,16 @@ export interface Reading {
   inputs: Input[];
   options: ReadOptions;
   selection?: Selection;
+  /** Set in a survey, which reads outlines instead of records. */
+  outlines?: boolean;
 }
 
 export interface ReadingPlan {
   reading: Reading;
   splits: InputSplit[];
 }
+
+export type Survey = (plan: ReadingPlan, rounds: Rounds) => Promise<ReadingPlan>;
 
 /** Takes the records of one split. */
 export interface Consumer<Result> {
@@ -51,16 +55,20 @@ function kept(task: ReaderContext, piece: Piece): Promise<Buffer> {
   return task.cached(piece.url, () => readPiece(piece));
 }
 
+async function loadReader(format: InputFormat, outlines = false): Promise<Reader> {
+  return outlines ? (await format.survey!()).reader : format.load();
+}
+
 async function openSplit(
   task: ReaderContext,
-  { inputs, options }: Reading,
+  { inputs, options, outlines }: Reading,
   split: InputSplit,
   wanted?: Wanted,
 ): Promise<SplitReader | undefined> {
   const input = inputs[split.input]!;
   const { object, codec, format } = input;
   const source = await task.cached(`source ${split.input}`, () => Source.open(object, options.lookAhead));
-  const reader = await task.cached(format, () => inputFormats[format]!.load());
+  const reader = await task.cached(format, () => loadReader(inputFormats[format]!, outlines));
   const warn: OpenFile['warn'] = (message, count) => task.warn(`${object.url}: ${message}`, count);
   const header = await kept(task, input.ownHeader ?? input.header);
   const records = await reader.readSplit({ source, codec, options, heap: task.heap, wanted, warn }, header, split);
@@ -129,11 +137,22 @@ export const boundariesStep: BoundarySurvey<ScanShared<unknown>, InputSplit> = {
   },
 };
 
-export async function planReading(job: JobWith, rounds: Rounds): Promise<ReadingPlan> {
+/** Rounds that tell splits what their own bytes cannot. Each takes the plan that those before it made. */
+const SURVEYS: { applies(input: Input): boolean; load(): Promise<Survey> }[] = [
+  {
+    applies: ({ format }) => inputFormats[format]!.survey !== undefined,
+    load: async () => (await import('./contexts.js')).addContexts,
+  },
+];
+
+export async function planReading(job: JobWith & ReadOptions, rounds: Rounds): Promise<ReadingPlan> {
   const inputs = await openInputs(job.inputs, job, rounds);
   const totalSize = inputs.reduce((sum, { object }) => sum + object.size, 0);
   const splits = cutIntoSplits(inputs, job.splitSize ?? defaultSplitSize(totalSize, rounds.engine));
-  return { reading: { inputs, options: job, selection: await planSelection(job, inputs, rounds) }, splits };
+  const selection = await planSelection(job, inputs, rounds);
+  let plan: ReadingPlan = { reading: { inputs, options: job, selection }, splits };
+  for (const { applies, load } of SURVEYS) if (inputs.some(applies)) plan = await (await load())(plan, rounds);
+  return plan;
 }
 
 export interface Scan<Result> {

@@ -5,9 +5,24 @@ import { memory } from '../../kernels/index.js';
 export const READ_SIZE = 40;
 
 const FIELDS = { title: 8, titleLength: 12, seq: 16, length: 20, qual: 24, text: 32, textEnd: 36 };
+const CONTINUES = 28;
 
 export function fieldOf(read: number, field: keyof typeof FIELDS): number {
   return memory().readUInt32LE(read + FIELDS[field]);
+}
+
+export function offsetOf(read: number): number {
+  return Number(memory().readBigInt64LE(read));
+}
+
+export function continues(read: number): boolean {
+  return memory()[read + CONTINUES] === 1;
+}
+
+/** By default with one character for each byte, which keeps any text as it is. */
+export function titleOf(read: number, encoding: BufferEncoding = 'latin1'): string {
+  const start = fieldOf(read, 'title');
+  return memory().toString(encoding, start, start + fieldOf(read, 'titleLength'));
 }
 
 /** For a parser's `origin`. A kernel refuses a read by its place in `reads`, or while framing by its text. */

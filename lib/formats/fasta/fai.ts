@@ -1,0 +1,73 @@
+// A .fai only spares the survey. The seam check proves what it says, so a stale one costs time and nothing else.
+import pMap from 'p-map';
+import { asSeqshardError } from '../../errors.js';
+import { KIB, MIB } from '../../options.js';
+import { storeFor } from '../../storage/index.js';
+import { Source } from '../../storage/read-ahead.js';
+import type { OpenFile } from '../format.js';
+import type { Place } from './reader.js';
+
+/** Plan holds the index whole. A larger one is of short sequences. */
+const LARGEST_INDEX = 16 * MIB;
+const LONGEST_TITLE = 16 * KIB;
+
+interface Entry {
+  length: number;
+  /** The byte of its first base, and the byte after its last. */
+  start: number;
+  end: number;
+  lineBases: number;
+  lineWidth: number;
+}
+
+function parseEntry(line: string): Entry {
+  const [, length = NaN, start = NaN, lineBases = NaN, lineWidth = NaN] = line.split('\t').map(Number);
+  const lineEnds = length && Math.floor((length - 1) / lineBases) * (lineWidth - lineBases);
+  return { length, start, end: start + length + lineEnds, lineBases, lineWidth };
+}
+
+async function readIndex(url: string): Promise<Entry[] | undefined> {
+  try {
+    const object = await (await storeFor(url)).pin(url);
+    if (object.size > LARGEST_INDEX) return undefined;
+    const text = (await (await Source.open(object)).read(0, object.size)).toString('latin1');
+    const entries = text.trim().split('\n').map(parseEntry);
+    const isSound = ({ start, end }: Entry): boolean => Number.isSafeInteger(start) && start > 0 && end >= start;
+    return entries.every(isSound) ? entries : undefined;
+  } catch (error) {
+    if (asSeqshardError(error).code === 'unavailable') throw error;
+    return undefined;
+  }
+}
+
+/** The index has only the name, so the title is read from the file. */
+async function readTitle(source: Source, { start }: Entry): Promise<string> {
+  const text = (await source.read(Math.max(0, start - LONGEST_TITLE), start)).toString('latin1');
+  const line = text.slice(text.lastIndexOf('\n', text.length - 2) + 1, -1);
+  return line.slice(line.indexOf('>') + 1).replace(/\r+$/, '');
+}
+
+/** Where the bytes at `starts`, which ascend, lie in their sequences. Undefined without a usable index. */
+export async function placesFromIndex(
+  { source, codec, options }: Pick<OpenFile, 'source' | 'codec' | 'options'>,
+  starts: readonly number[],
+): Promise<Place[] | undefined> {
+  const entries = codec === 'plain' ? await readIndex(`${source.object.url}.fai`) : undefined;
+  // An index that ends far from the file's end is of another file.
+  if (!entries || Math.abs(source.object.size - entries.at(-1)!.end) > KIB) return undefined;
+  let next = 0;
+  const holders = starts.map((start) => {
+    while (next < entries.length - 1 && entries[next]!.end <= start) next++;
+    return entries[next]!;
+  });
+  const long = new Set(holders.filter(({ length }) => length > options.chunkLength));
+  const titles = new Map(
+    await pMap(long, async (entry) => [entry, await readTitle(source, entry)] as const, { concurrency: 16 }),
+  );
+  return holders.map((entry, i) => {
+    const { start, length, lineBases, lineWidth } = entry;
+    const bytes = Math.max(0, starts[i]! - start);
+    const bases = Math.floor(bytes / lineWidth) * lineBases + Math.min(bytes % lineWidth, lineBases);
+    return { title: titles.get(entry) ?? '', offset: Math.min(length, bases || 0), inTitle: starts[i]! < start };
+  });
+}

@@ -1,0 +1,128 @@
+// FASTA text to chunks of sequences, and back. Outside titles, every byte above the space is a base.
+import { Bytes, copy, find } from './shared/bytes';
+import { Read, READ_SIZE } from './shared/read';
+import { lineLength, NEWLINE, SPACE } from './shared/text';
+
+const TITLE_MARK: u8 = 62;
+
+/** @inline */
+function blanksIn(bytes: v128): i32 {
+  return i8x16.bitmask(i8x16.le_u(bytes, i8x16.splat(SPACE)));
+}
+
+/** @inline */
+function endsSequence(at: usize, end: usize): bool {
+  return at == end || (load<u8>(at) == TITLE_MARK && load<u8>(at - 1) == NEWLINE);
+}
+
+export function countBases(at: usize, end: usize): u32 {
+  let count = 0;
+  for (; at < end; at += 16) count += popcnt(~blanksIn(v128.load(at)) & ((1 << min(16, i32(end - at))) - 1));
+  return count;
+}
+
+/** Appends up to `wanted` bases to `bases`, which has room. Returns where the next base or title lies, or `end`. */
+function gather(at: usize, end: usize, wanted: usize, bases: Bytes): usize {
+  let out = bases.end;
+  const stop = out + min(wanted, end - at);
+  while (at < end) {
+    if (load<u8>(at) <= SPACE) {
+      if (endsSequence(++at, end)) break;
+    } else if (out == stop) {
+      break;
+    } else {
+      const room = min(stop - out, end - at);
+      let run: usize = 0;
+      let blanks = 0;
+      for (; run < room && !blanks; run += 16) {
+        const bytes = v128.load(at + run);
+        v128.store(out + run, bytes);
+        blanks = blanksIn(bytes);
+      }
+      run = min(room, blanks ? run - 16 + ctz(blanks) : run);
+      at += run;
+      out += run;
+    }
+  }
+  bases.end = out;
+  return at;
+}
+
+let sequenceCount = 0;
+
+/** How many sequences started in what `frameFasta` last took. */
+export function framedSequences(): i32 {
+  return sequenceCount;
+}
+
+/**
+ * Appends the whole chunks that start before `limit` and take at most `most` bytes. Returns where the next starts.
+ * Unless `offset` is 0, `at` lies that far into the sequence of `title`.
+ */
+export function frameFasta(
+  at: usize,
+  limit: usize,
+  end: usize,
+  ended: bool,
+  most: usize,
+  chunkLength: usize,
+  overlap: usize,
+  offset: f64,
+  title: usize,
+  titleLength: usize,
+  reads: usize,
+  gathered: usize,
+): usize {
+  const bases = changetype<Bytes>(gathered);
+  const span = end - at;
+  // Chunks point into it, so it must not move. Overlaps can make the bases more than the text.
+  bases.reserve(2 * span);
+  sequenceCount = 0;
+  while (at < min(limit, end) && bases.length <= span) {
+    const stop = min(end, at + most + 1);
+    let next = at;
+    if (offset == 0) {
+      title = at + 1;
+      next = find(title, stop, NEWLINE);
+      titleLength = lineLength(title, next);
+    }
+    const seq = bases.end;
+    next = gather(next, stop, chunkLength, bases);
+    const textEnd = endsSequence(next, stop) ? next : gather(next, stop, overlap, bases);
+    if (textEnd == stop && !(ended && stop == end)) break;
+
+    const chunk = Read.add(changetype<Bytes>(reads), title, titleLength, seq, bases.end - seq, 0);
+    chunk.offset = i64(offset);
+    // Bases that the overlap covers need no chunk of their own.
+    chunk.continues = !endsSequence(textEnd, stop);
+    chunk.text = at;
+    chunk.textEnd = textEnd;
+    sequenceCount += i32(offset == 0);
+    offset = chunk.continues ? offset + f64(chunkLength) : 0;
+    at = chunk.continues ? next : textEnd;
+  }
+  return at;
+}
+
+/** Appends reads or chunks to `text`, with `width` bases to a line. */
+export function readsToFasta(at: usize, end: usize, width: usize, text: usize): void {
+  const bytes = changetype<Bytes>(text);
+  for (; at < end; at += READ_SIZE) {
+    const read = changetype<Read>(at);
+    let out = bytes.reserve(read.titleLength + read.length + read.length / width + 4);
+    if (read.offset == 0) {
+      store<u8>(out, TITLE_MARK);
+      out = copy(out + 1, read.title, read.titleLength);
+      store<u8>(out++, NEWLINE);
+    }
+    let room = width - usize(read.offset % i64(width));
+    let done: usize = 0;
+    for (; read.length - done >= room; done += room, room = width) {
+      out = copy(out, read.seq + done, room);
+      store<u8>(out++, NEWLINE);
+    }
+    out = copy(out, read.seq + done, read.length - done);
+    if (!read.continues && (done < read.length || !read.length)) store<u8>(out++, NEWLINE);
+    bytes.end = out;
+  }
+}
