@@ -1,7 +1,7 @@
 // A BGZF block is a gzip member that states its own size:
 //
 //   1f 8b 08 04 | 6 bytes | XLEN | subfields, one of them 'B' 'C' 02 00 BSIZE | deflate data | CRC32 | ISIZE
-import { crc32 } from 'node:zlib';
+import { crc32 } from '../kernels/crc32.js';
 import type { Bytes } from '../kernels/heap.js';
 import { kernels, memory } from '../kernels/index.js';
 import type { Codec, CodecOptions, Decoder } from './codec.js';
@@ -82,7 +82,7 @@ class BgzfDecoder implements Decoder {
     if (plainSize > MOST_PLAIN_BYTES || !kernels.inflate(data, footer, start, start + plainSize)) {
       throw raw.damaged('the BGZF block', 'does not inflate');
     }
-    if (crc32(memory().subarray(start, start + plainSize)) !== memory().readUInt32LE(footer)) {
+    if (crc32(start, start + plainSize) !== memory().readUInt32LE(footer)) {
       throw raw.damaged('the BGZF block', 'fails its CRC checksum');
     }
     out.end = start + plainSize;
