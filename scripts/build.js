@@ -59,49 +59,45 @@ async function buildKernels() {
   writeFileSync('dist/kernels.stamp', stamp);
 }
 
-const common = {
-  bundle: true,
-  splitting: true,
-  format: 'esm',
-  platform: 'node',
-  mainFields: ['module', 'main'],
-  // Bundled CommonJS dependencies call `require` for Node's own modules.
-  banner: {
-    js: "import { createRequire as makeRequire } from 'node:module'; const require = makeRequire(import.meta.url);",
-  },
-  logLevel: 'warning',
-};
-
-/** Small dependencies are bundled, because loading them file by file would slow every start. */
-async function buildPackage() {
+/**
+ * Bundles each entry point into one CommonJS file. Node starts that several times as fast as a graph of
+ * ES modules, and what the source imports dynamically is still evaluated only when it is used.
+ */
+async function bundle(folder, imports, options) {
   await build({
-    ...common,
-    entryPoints: { cli: 'lib/cli/main.ts', worker: 'lib/engines/worker.ts', app: 'infra/app.ts' },
-    outdir: 'dist',
-    chunkNames: 'chunks/[name]-[hash]',
+    bundle: true,
+    format: 'cjs',
+    platform: 'node',
     target: 'node20',
-    external: ['@aws-sdk/*', 'aws-cdk-lib', 'constructs', '@mongodb-js/zstd'],
+    mainFields: ['module', 'main'],
+    define: { 'import.meta.url': '__filename' },
+    outdir: folder,
+    logLevel: 'warning',
+    ...options,
+  });
+  writeFileSync(`${folder}/package.json`, JSON.stringify({ type: 'commonjs', imports }));
+}
+
+/** Small dependencies are bundled too, because loading them file by file would slow every start. */
+async function buildPackage() {
+  const imports = { '#kernels': './kernels.wasm', '#worker': './worker.js', '#functions': './functions/package.json' };
+  await bundle('dist', imports, {
+    entryPoints: { cli: 'lib/cli/main.ts', worker: 'lib/engines/worker.ts', app: 'infra/app.ts' },
+    external: ['@aws-sdk/*', '@gmod/cram', '@mongodb-js/zstd', 'aws-cdk-lib', 'constructs'],
   });
   chmodSync('dist/cli.js', 0o755);
 }
 
 /** One folder for all handlers, with no native code, so that it runs on x86 and Arm alike. */
 async function buildFunctions() {
-  await build({
-    ...common,
+  const options = {
     entryPoints: ['functions/*.ts'],
-    outdir: 'dist/functions',
-    chunkNames: 'chunks/[name]-[hash]',
-    target: 'node20',
     minifyWhitespace: true,
     minifySyntax: true,
     external: ['@mongodb-js/zstd'],
-  });
+  };
+  await bundle('dist/functions', { '#kernels': './kernels.wasm' }, options);
   copyFileSync('dist/kernels.wasm', 'dist/functions/kernels.wasm');
-  writeFileSync(
-    'dist/functions/package.json',
-    JSON.stringify({ type: 'module', imports: { '#kernels': './kernels.wasm' } }),
-  );
 }
 
 mkdirSync('dist', { recursive: true });

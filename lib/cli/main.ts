@@ -44,9 +44,7 @@ function isPayerValue(word: string, i: number, words: string[]): boolean {
   return word === 'requester' && words[i - 1] === '--request-payer' && !words.slice(0, i).includes('--');
 }
 
-try {
-  await program.parseAsync(process.argv.filter((...word) => !isPayerValue(...word)));
-} catch (error) {
+function fail(error: unknown): void {
   if (error instanceof CommanderError) process.exitCode = error.exitCode === 0 ? 0 : EXIT_CODES.usage;
   else if (!stdoutFault) {
     const { code, message } = asSeqshardError(error);
@@ -55,3 +53,5 @@ try {
     process.exitCode = EXIT_CODES[code] ?? 1;
   }
 }
+
+program.parseAsync(process.argv.filter((...word) => !isPayerValue(...word))).catch(fail);
