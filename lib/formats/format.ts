@@ -6,6 +6,7 @@ import type { PartFile } from '../storage/part-file.js';
 import type { Source } from '../storage/read-ahead.js';
 import type { Content, Piece } from '../storage/store.js';
 import type { ReadOptions, WriteOptions } from './options.js';
+import type { TableSource } from './parquet-reader.js';
 import type { Regions } from './regions/regions.js';
 import type { Coordinates } from './regions/spans.js';
 
@@ -161,6 +162,8 @@ export interface Statistics<Figures = unknown> {
 
 /** What can be done with the records of one kind, whatever their format. */
 export interface KindEntry {
+  /** Its way back from Parquet. */
+  table?(): Promise<TableSource>;
   statistics?(): Promise<Statistics>;
   coordinates?(): Promise<Coordinates>;
 }

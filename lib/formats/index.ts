@@ -6,6 +6,7 @@ export const GZIP_SUFFIX = /\.b?gz$/i;
 
 export const kinds: Record<Kind, KindEntry> = {
   alignments: {
+    table: async () => (await import('./alignments/table-source.js')).alignmentsSource,
     coordinates: async () => (await import('./alignments/coordinates.js')).alignmentCoordinates,
   },
   variants: {},
@@ -40,6 +41,7 @@ export const inputFormats: Record<string, InputFormat> = {
     indexes: ['.csi', '.bai'],
     load: async () => (await import('./bam/reader.js')).bamReader,
   },
+  parquet: { recognises: startsWith('PAR1'), load: async () => (await import('./parquet-reader.js')).parquetReader },
   fasta: {
     recognises: isFasta,
     load: async () => (await import('./fasta/reader.js')).fastaReader,

@@ -2,7 +2,7 @@ import * as v from 'valibot';
 import { location, MIB, oneOf, type OptionTable, size, type Values, wholeNumber } from '../options.js';
 import { COMPRESSIONS } from '../parquet/compression.js';
 
-const TAG = /^[A-Za-z][A-Za-z0-9](:([AifZH]|B:[cCsSiIf]))?$/;
+export const TAG = /^[A-Za-z][A-Za-z0-9](:([AifZH]|B:[cCsSiIf]))?$/;
 
 export const readOptions = {
   samples: {
@@ -63,5 +63,10 @@ export const writeOptions = {
 export type ReadOptions = Values<typeof readOptions> & {
   /** Set by an operation: how many bases each chunk of a sequence shares with the next. */
   overlap?: number;
+  /**
+   * Set by an operation: the columns of the kind's table that it looks at, such as `flag` or `info.AF`.
+   * A reader may leave the others missing. If there are none, its batches may hold nothing but a count.
+   */
+  needs?: readonly string[];
 };
 export type WriteOptions = Values<typeof writeOptions>;

@@ -6,7 +6,7 @@ export const countStep = scanStep('count', () => ({ write: () => undefined, clos
 
 export const count: Operation<JobWith, { count: number }> = {
   async plan(job, rounds) {
-    const { tally } = await scan(rounds, countStep, await planReading(job, rounds), null);
+    const { tally } = await scan(rounds, countStep, await planReading({ ...job, needs: [] }, rounds), null);
     return { ...tally, result: { count: tally.records } };
   },
   report: (result) => `${result.count}\n`,

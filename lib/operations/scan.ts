@@ -150,7 +150,9 @@ export async function planReading(job: JobWith & ReadOptions, rounds: Rounds): P
   const totalSize = inputs.reduce((sum, { object }) => sum + object.size, 0);
   const splits = cutIntoSplits(inputs, job.splitSize ?? defaultSplitSize(totalSize, rounds.engine));
   const selection = await planSelection(job, inputs, rounds);
-  let plan: ReadingPlan = { reading: { inputs, options: job, selection }, splits };
+  const filtersBy = selection && inputs[0]!.kind === 'alignments' ? ['flag', 'mapq'] : [];
+  const options = { ...job, needs: job.needs && [...job.needs, ...filtersBy] };
+  let plan: ReadingPlan = { reading: { inputs, options, selection }, splits };
   for (const { applies, load } of SURVEYS) if (inputs.some(applies)) plan = await (await load())(plan, rounds);
   return plan;
 }

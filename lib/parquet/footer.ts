@@ -9,15 +9,15 @@ import { Encoding, serialize, serializeAround, type Struct } from './thrift.js';
 
 export const MAGIC = Buffer.from('PAR1');
 /** Raised only when an older release could not read the file. */
-const FORMAT_VERSION = '1';
+export const FORMAT_VERSION = '1';
 
 // Some readers number row groups in 16 bits, and most refuse a much larger footer.
 const MOST_ROW_GROUPS = 32_767;
-const LARGEST_FOOTER = 64 * MIB;
+export const LARGEST_FOOTER = 64 * MIB;
 const TYPICAL_CHUNK_ENTRY = 90;
 
-const PHYSICAL_TYPES = { boolean: 0, int32: 1, int64: 2, float: 4, double: 5, text: 6 };
-const CODECS: Record<Compression, number> = { none: 0, snappy: 1, gzip: 2, zstd: 6 };
+export const PHYSICAL_TYPES = { boolean: 0, int32: 1, int64: 2, float: 4, double: 5, text: 6 };
+export const CODECS: Record<Compression, number> = { none: 0, snappy: 1, gzip: 2, zstd: 6 };
 const Repetition = { required: 0, optional: 1, repeated: 2 };
 const STRING_ANNOTATION = { field_6: 0, field_10: { field_1: {} } };
 const LIST_ANNOTATION = { field_6: 3, field_10: { field_3: {} } };

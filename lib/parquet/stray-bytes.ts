@@ -15,12 +15,26 @@ export function toStoredText(bytes: Buffer): string {
   return bytes.toString('latin1').replace(/[\x80-\xff]/g, (byte) => String.fromCharCode(BASE + byte.charCodeAt(0)));
 }
 
-/** Makes a page of PLAIN texts valid UTF-8. */
-export function escapeStrayBytes(values: Bytes): void {
+export function fromStoredText(text: string): Buffer {
+  if (!STAND_IN.test(text)) return Buffer.from(text);
+  // Latin-1 keeps the low byte of each character.
+  return Buffer.from(text, 'latin1');
+}
+
+/** Rewrites a page of PLAIN texts, unless all are ASCII. */
+function rewriteTexts(values: Bytes, rewrite: (text: Buffer) => Buffer): void {
   if (kernels.isAsciiText(values.start, values.end)) return;
   const page = values.take();
   for (let at = 0; at < page.length; at += 4 + page.readUInt32LE(at)) {
-    const text = Buffer.from(toStoredText(page.subarray(at + 4, at + 4 + page.readUInt32LE(at))));
+    const text = rewrite(page.subarray(at + 4, at + 4 + page.readUInt32LE(at)));
     values.append(new Uint8Array(Uint32Array.of(text.length).buffer)).append(text);
   }
+}
+
+export function escapeStrayBytes(values: Bytes): void {
+  rewriteTexts(values, (text) => Buffer.from(toStoredText(text)));
+}
+
+export function restoreStrayBytes(values: Bytes): void {
+  rewriteTexts(values, (text) => fromStoredText(text.toString()));
 }

@@ -27,6 +27,15 @@ function columnType(samType: string): Type {
   return samType === 'i' ? 'int64' : samType === 'f' ? 'float' : 'text';
 }
 
+export interface TagColumn extends TypedTag {
+  column: string;
+}
+
+export function fieldsWith(tags: readonly TagColumn[]): Field[] {
+  const struct = tags.map(({ column, type }) => ({ name: column, type: columnType(type) }));
+  return [...FIXED_FIELDS, { name: 'tags', type: { struct } }, { name: 'other_tags', type: 'text' }];
+}
+
 /** A BAM's contigs need not be those of its header's text, so both are kept. */
 const headerMetadata = memoize((header: Buffer): Record<string, string> => {
   const { text, contigs } = parseHeader(header);
@@ -42,9 +51,8 @@ export const alignmentsWriter = parquetWriter<TypedTag[]>({
   table({ header }, tags) {
     const names = safeNames(tags.map(({ name }) => name));
     const columns = tags.map((tag, i) => ({ column: names[i]!, ...tag }));
-    const struct = columns.map(({ column, type }) => ({ name: column, type: columnType(type) }));
     return {
-      fields: [...FIXED_FIELDS, { name: 'tags', type: { struct } }, { name: 'other_tags', type: 'text' }],
+      fields: fieldsWith(columns),
       metadata: { ...headerMetadata(header), 'seqshard.tags': JSON.stringify(columns) },
     };
   },

@@ -1,4 +1,5 @@
 // BAM records into the columns of the alignments table.
+import { Leaf, TypedTag, typedTag } from './shared/alignments-table';
 import {
   ARRAY,
   BamRecord,
@@ -14,45 +15,11 @@ import { Column, EMPTY_LIST, ITEM, NULL, PRESENT } from './shared/column';
 import { TEXT_PER_BYTE, writeBases, writeCigar, writeQualities, writeTag } from './shared/sam-text';
 import { TAB } from './shared/text';
 
-/** The leaves, in the schema's order. `other_tags` follows the last typed tag. */
-enum Leaf {
-  Qname,
-  Flag,
-  Rname,
-  Pos,
-  EndPos,
-  Mapq,
-  Cigar,
-  Rnext,
-  Pnext,
-  Tlen,
-  Seq,
-  Qual,
-  FirstTag,
-}
-
 const STAR: u16 = 42;
 const NO_QUALITY: u8 = 0xff;
 
-/** A tag that has a column of its own. */
-@unmanaged
-class TypedTag {
-  name: u16;
-  /** As SAM spells it: every integer is `i`. */
-  type: u8;
-  /** The type of an array's items. */
-  itemType: u8;
-  /** The last record that had this tag. */
-  lastRecord: usize;
-}
-
 /** By tag name: the index of its typed tag. Stale entries are harmless, as each use checks the name. */
 const TAG_INDEX = memory.data(2 << 16, 2);
-
-/** @inline */
-function typedTag(typedTags: usize, index: i32): TypedTag {
-  return changetype<TypedTag>(typedTags + index * offsetof<TypedTag>());
-}
 
 /**
  * `names` holds the offset of each contig's name and of the last one's end, then the names.

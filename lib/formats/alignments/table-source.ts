@@ -1,0 +1,56 @@
+import { kernels } from '../../kernels/index.js';
+import { nameTable } from '../../kernels/name-table.js';
+import { memoize } from '../../memo.js';
+import { fromStoredText } from '../../parquet/stray-bytes.js';
+import { TAG } from '../options.js';
+import type { TableSource } from '../parquet-reader.js';
+import { parseHeader } from './header.js';
+import { fieldsWith, type TagColumn } from './table.js';
+import { packTags } from './tags.js';
+
+function uint32(value: number): Buffer {
+  const bytes = Buffer.allocUnsafe(4);
+  bytes.writeUInt32LE(value);
+  return bytes;
+}
+
+/** A header in the spelling of ./header.ts. */
+function buildHeader(text: Buffer, contigs: readonly { name: Buffer; length: number }[]): Buffer {
+  const list = contigs.flatMap(({ name, length }) => [
+    uint32(name.length + 1),
+    name,
+    Buffer.of(0),
+    uint32(length),
+  ]);
+  return Buffer.concat([Buffer.from('BAM\x01'), uint32(text.length), text, uint32(contigs.length), ...list]);
+}
+
+const contigTable = memoize((header: Buffer) =>
+  nameTable(parseHeader(header).contigs.map(({ name }, id) => [name, id])),
+);
+
+export const alignmentsSource: TableSource<TagColumn[]> = {
+  describe(metadata) {
+    const contigs = JSON.parse(metadata['seqshard.contigs']!) as [string, number][];
+    const tags = JSON.parse(metadata['seqshard.tags']!) as TagColumn[];
+    if (!tags.every(({ name, type }) => TAG.test(`${name}:${type}`))) throw new Error('a tag is malformed');
+    const header = buildHeader(
+      fromStoredText(metadata['seqshard.header']!),
+      contigs.map(([name, length]) => ({ name: fromStoredText(name), length })),
+    );
+    return { header, setup: tags };
+  },
+
+  assembler(header, tags, { heap }) {
+    const contigs = heap.bytes().append(contigTable(header));
+    const typedTags = heap.bytes().append(packTags(tags));
+    return {
+      fields: fieldsWith(tags),
+      placedBy: ['rname', 'pos', 'flag', 'cigar'],
+      assemble(cursors, rows, out) {
+        kernels.columnsToBam(cursors, rows, contigs.start, typedTags.start, tags.length, out.handle);
+        return rows;
+      },
+    };
+  },
+};

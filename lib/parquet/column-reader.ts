@@ -1,0 +1,121 @@
+import { crc32 } from 'node:zlib';
+import type { Bytes, Heap } from '../kernels/heap.js';
+import { kernels } from '../kernels/index.js';
+import type { Decompress } from './decompression.js';
+import { Damage, ThriftReader } from './footer-reader.js';
+import { type LeafColumn, WIDTHS } from './schema.js';
+import { restoreStrayBytes } from './stray-bytes.js';
+import { Encoding } from './thrift.js';
+
+/** What the columns of a table share. */
+export interface ReadingRoom {
+  page: Bytes;
+  indexes: Bytes;
+  heap: Heap;
+  largestPage: number;
+}
+
+/** Decodes one column's pages for its cursor; see assembly/shared/column-cursor.ts. */
+export class ColumnReader {
+  /** Of the page that the cursor is on. Pages end between records. */
+  rowsLeft = 0;
+  bytesPerRow = 0;
+  private stored: Buffer = Buffer.alloc(0);
+  private decompress?: Decompress;
+  private readonly values: Bytes;
+  /** The definition levels, the repetition levels and a zero. */
+  private readonly levels: Bytes;
+  private readonly dictionary: Bytes;
+  private readonly dictionaryStarts: Bytes;
+
+  constructor(
+    readonly leaf: LeafColumn,
+    private readonly cursor: number,
+    private readonly room: ReadingRoom,
+  ) {
+    this.values = room.heap.bytes();
+    this.levels = room.heap.bytes();
+    this.dictionary = room.heap.bytes();
+    this.dictionaryStarts = room.heap.bytes();
+  }
+
+  get isDone(): boolean {
+    return this.rowsLeft === 0 && this.stored.length === 0;
+  }
+
+  beginChunk(stored: Buffer, decompress: Decompress): void {
+    this.stored = stored;
+    this.decompress = decompress;
+    this.rowsLeft = 0;
+    this.dictionaryStarts.clear();
+  }
+
+  async nextPage(): Promise<void> {
+    const { page, largestPage } = this.room;
+    this.check(this.stored.length > 0, 'too few rows');
+    const reader = new ThriftReader(this.stored);
+    const { field_2: size, field_3: storedSize, field_4: crc, field_5: data, field_7: dictionary } = reader.struct();
+    const { field_1: entries, field_2: encoding } = data ?? dictionary;
+    const stored = this.stored.subarray(reader.offset, reader.offset + storedSize);
+    this.stored = this.stored.subarray(reader.offset + storedSize);
+    this.check(stored.length === storedSize && size >= 0 && entries > 0, 'a malformed page header');
+    this.check(Math.max(size, entries) <= largestPage, 'a page that is too large for --max-record-size');
+    this.check(crc === undefined || crc >>> 0 === crc32(stored), 'a page that fails its checksum');
+
+    const plain = await Promise.resolve()
+      .then(() => this.decompress!(stored, size))
+      .catch(() => undefined);
+    this.check(plain?.length === size, 'a page that cannot be decompressed');
+    page.clear().append(plain!);
+    if (data) return this.decodeData(entries, encoding);
+    this.takePlain(this.dictionary, page.start, entries);
+    const { start, end } = this.dictionary;
+    kernels.arePlainValues(start, end, WIDTHS[this.leaf.type], entries, this.dictionaryStarts.clear().handle);
+    return this.nextPage();
+  }
+
+  private decodeData(entries: number, encoding: number): void {
+    const { levels, values, dictionaryStarts: starts } = this;
+    const { page, indexes, largestPage } = this.room;
+    const { type, depth } = this.leaf;
+    const present = 2 * depth + 1;
+    let at = page.start;
+    if (depth > 0) at = kernels.decodeLevels(indexes.clear().handle, at, page.end, depth, entries);
+    at &&= kernels.decodeLevels(levels.clear().handle, at, page.end, present, entries);
+    this.check(at, 'malformed levels');
+    if (depth > 0) levels.appendRange(indexes.start, indexes.end);
+    levels.appendZeros(depth > 0 ? 1 : entries + 1);
+    this.check(depth === 0 || kernels.areLevelsSound(levels.start, entries, depth), 'malformed lists');
+
+    const count = kernels.countByte(levels.start, levels.start + entries, present);
+    if (encoding === Encoding.dictionary) {
+      const known = Math.max(0, starts.length / 4 - 1);
+      const isSound =
+        kernels.decodeIndexes(indexes.clear().handle, at, page.end, count) &&
+        kernels.lookUpValues(values.clear().handle, indexes.start, indexes.end, starts.start, known, largestPage);
+      this.check(isSound, 'values that its dictionary lacks');
+    } else {
+      this.check(encoding === Encoding.plain, 'an unknown encoding');
+      this.takePlain(values, at, count);
+    }
+    this.rowsLeft = kernels.countByte(levels.start + entries, levels.end - 1, 0);
+    this.bytesPerRow = (values.length + entries) / this.rowsLeft;
+    kernels.placeColumnCursor(this.cursor, values.start, levels.start, entries, WIDTHS[type], present);
+  }
+
+  /** Moves the PLAIN values that end the page into `values`. */
+  private takePlain(values: Bytes, at: number, count: number): void {
+    const { end } = this.room.page;
+    const { type } = this.leaf;
+    values.clear();
+    if (type === 'boolean')
+      return this.check(kernels.decodeBooleans(values.handle, at, end, count), 'malformed values');
+    this.check(kernels.arePlainValues(at, end, WIDTHS[type], count, 0), 'malformed values');
+    values.appendRange(at, end);
+    if (type === 'text') restoreStrayBytes(values);
+  }
+
+  private check(isSound: unknown, fault: string): void {
+    if (!isSound) throw new Damage(`has ${fault} in its column ${this.leaf.path.join('.')}`);
+  }
+}

@@ -1,0 +1,33 @@
+import * as zlib from 'node:zlib';
+import type { Compression } from './compression.js';
+
+/** `size` is what the page's header says that it holds. */
+export type Decompress = (stored: Buffer, size: number) => Uint8Array | Promise<Uint8Array>;
+
+/** What `node:zlib` has from Node 22.15 on. */
+interface BuiltInZstd {
+  zstdDecompressSync?: (input: Buffer, options: zlib.ZlibOptions) => Buffer;
+}
+
+function inOnePiece(size: number): zlib.ZlibOptions {
+  return { chunkSize: size + 64, maxOutputLength: size + 1 };
+}
+
+export const decompressors: Record<Compression, () => Promise<Decompress>> = {
+  async zstd() {
+    const { zstdDecompressSync } = zlib as BuiltInZstd;
+    if (zstdDecompressSync) return (stored, size) => zstdDecompressSync(stored, inOnePiece(size));
+    const { decompress } = await import('@mongodb-js/zstd');
+    return (stored) => decompress(stored);
+  },
+  async snappy() {
+    const { snappyUncompress } = await import('hyparquet/src/snappy.js');
+    return (stored, size) => {
+      const page = new Uint8Array(size);
+      snappyUncompress(stored, page);
+      return page;
+    };
+  },
+  gzip: () => Promise.resolve((stored, size) => zlib.gunzipSync(stored, inOnePiece(size))),
+  none: () => Promise.resolve((stored) => stored),
+};

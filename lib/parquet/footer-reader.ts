@@ -1,0 +1,166 @@
+// Field ids and enum values are those of parquet.thrift.
+import { deserializeTCompactProtocol, readVarInt, readZigZagBigInt } from 'hyparquet/src/thrift.js';
+import { SeqshardError } from '../errors.js';
+import type { Source } from '../storage/read-ahead.js';
+import type { Compression } from './compression.js';
+import { CODECS, FORMAT_VERSION, LARGEST_FOOTER, MAGIC, PHYSICAL_TYPES } from './footer.js';
+import type { Field, Leaf, Table, Type } from './schema.js';
+
+/** The footer's length and the magic number. */
+const TRAILER_SIZE = 8;
+
+/** Says what is wrong with a file's bytes. Whoever knows the place makes an error of it. */
+export class Damage extends Error {}
+
+/** A row group in brief, so that a task parses no entry of the footer but its own. */
+export interface RowGroupPlace {
+  start: number;
+  rows: number;
+  /** The byte range of its entry in the footer. */
+  entry: [number, number];
+}
+
+export interface Footer extends Table {
+  rowGroups: RowGroupPlace[];
+}
+
+export interface Chunk {
+  type: Leaf;
+  compression: Compression;
+  start: number;
+  end: number;
+  entries: number;
+  nulls: number;
+  /** In PLAIN encoding without a length. */
+  min?: Buffer;
+  max?: Buffer;
+}
+
+type Parsed = ReturnType<typeof deserializeTCompactProtocol>;
+
+/** Reads Thrift's compact protocol from some bytes. */
+export class ThriftReader {
+  readonly view: DataView;
+  offset = 0;
+
+  constructor(bytes: Uint8Array) {
+    this.view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
+  }
+
+  struct(): Parsed {
+    return deserializeTCompactProtocol(this);
+  }
+
+  /** Passes over the next field, which is a number. */
+  skipNumber(): void {
+    this.offset++;
+    readZigZagBigInt(this);
+  }
+
+  /** Reads the next field, a list of structs, and keeps only what `read` makes of each. */
+  list<Item>(read: (struct: Parsed, start: number) => Item): Item[] {
+    const short = this.view.getUint8(this.offset + 1) >> 4;
+    this.offset += 2;
+    const items: Item[] = [];
+    for (let left = short < 15 ? short : readVarInt(this); left > 0; left--) {
+      const start = this.offset;
+      items.push(read(this.struct(), start));
+    }
+    return items;
+  }
+}
+
+function bufferOf(bytes: Uint8Array): Buffer {
+  return Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
+}
+
+function textOf(bytes: Uint8Array = new Uint8Array()): string {
+  return bufferOf(bytes).toString();
+}
+
+function nameOf<Name extends string>(codes: Record<Name, number>, code: unknown): Name {
+  const name = (Object.keys(codes) as Name[]).find((key) => codes[key] === code);
+  if (name === undefined) throw new Damage('has an unknown type or codec');
+  return name;
+}
+
+/** Takes a schema's elements, which are in depth-first order. */
+function takeField(elements: Iterator<Parsed, void>): Field {
+  const { field_1: leaf, field_4: name, field_5: children, field_6: annotation } = elements.next().value!;
+  if (children === undefined) return { name: textOf(name), type: nameOf(PHYSICAL_TYPES, leaf) };
+  const struct: Field[] = [];
+  while (struct.length < children) struct.push(takeField(elements));
+  const itemOf = (list: Type): Type => (list as { struct: Field[] }).struct[0]!.type;
+  return { name: textOf(name), type: annotation === undefined ? { struct } : { list: itemOf(struct[0]!.type) } };
+}
+
+/** `start` is the footer's offset. The row groups never exist as objects all at once. */
+function parseFooter(bytes: Buffer, start: number, file: string): Footer {
+  const reader = new ThriftReader(bytes);
+  reader.skipNumber();
+  const elements = reader.list((element) => element);
+  reader.skipNumber();
+  let end = MAGIC.length;
+  let isBackToBack = true;
+  const rowGroups = reader.list(({ field_3: rows, field_5: offset, field_6: size }, at): RowGroupPlace => {
+    isBackToBack &&= Number(offset) === end && size > 0 && rows > 0;
+    end += Number(size);
+    return { start: Number(offset), rows: Number(rows), entry: [start + at, start + reader.offset] };
+  });
+  // Ids are stored as differences, so the rest reads as a struct whose ids are lower by four.
+  const { field_1: pairs = [], field_2: writer } = reader.struct();
+  const metadata = Object.fromEntries((pairs as Parsed[]).map((pair) => [textOf(pair.field_1), textOf(pair.field_2)]));
+
+  const version = metadata['seqshard.version'];
+  if (version === undefined || !textOf(writer).startsWith('seqshard ')) {
+    const message = `this Parquet file was written by ${textOf(writer) || 'another program'}. seqshard reads only its own.`;
+    throw new SeqshardError('bad-input', message, { file });
+  }
+  if (version !== FORMAT_VERSION) {
+    const message = `its tables are of version ${version}, and this release reads version ${FORMAT_VERSION}. Upgrade seqshard.`;
+    throw new SeqshardError('bad-input', message, { file });
+  }
+  if (!isBackToBack || end !== start) throw new Damage('does not fit the row groups');
+  return { fields: (takeField(elements.values()).type as { struct: Field[] }).struct, metadata, rowGroups };
+}
+
+/** Refuses a file that is not whole, or not our own. */
+export async function readFooter(source: Source): Promise<Footer> {
+  const { url: file, size } = source.object;
+  const damaged = (cause: string): SeqshardError =>
+    new SeqshardError('bad-input', `the Parquet footer ${cause}. The file is damaged or was cut short.`, { file });
+  const end = size - TRAILER_SIZE;
+  const trailer = await source.read(Math.max(0, end), size);
+  if (!trailer.subarray(4).equals(MAGIC)) throw damaged('is missing');
+  const length = trailer.readUInt32LE();
+  if (length > Math.min(LARGEST_FOOTER, end - MAGIC.length)) throw damaged('has an impossible length');
+  const bytes = await source.read(end - length, end);
+  try {
+    return parseFooter(bytes, end - length, file);
+  } catch (error) {
+    throw error instanceof SeqshardError ? error : damaged(error instanceof Damage ? error.message : 'is malformed');
+  }
+}
+
+/** The column chunks of a row group's entry, by their leaves' dotted paths. */
+export function parseChunks(entry: Buffer): Map<string, Chunk> {
+  const { field_1: columns, field_5: offset, field_6: size } = new ThriftReader(entry).struct();
+  const chunks = new Map<string, Chunk>();
+  let end = Number(offset);
+  for (const { field_2: start, field_3: column } of columns as Parsed[]) {
+    if (Number(start) !== end || !(column.field_7 > 0)) throw new Damage('has columns that do not follow each other');
+    const { field_3: nulls, field_5: max, field_6: min } = column.field_12;
+    chunks.set(column.field_3.map(textOf).join('.'), {
+      type: nameOf(PHYSICAL_TYPES, column.field_1),
+      compression: nameOf(CODECS, column.field_4),
+      start: end,
+      end: (end += Number(column.field_7)),
+      entries: Number(column.field_5),
+      nulls: Number(nulls),
+      min: min && bufferOf(min),
+      max: max && bufferOf(max),
+    });
+  }
+  if (end !== Number(offset + size)) throw new Damage('has columns that do not fill it');
+  return chunks;
+}
