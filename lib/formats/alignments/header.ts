@@ -27,11 +27,14 @@ export const parseHeader = memoize((header: Buffer): AlignmentsHeader => {
   return { text: withoutPadding(header.subarray(8, textEnd)), contigs };
 });
 
-/** The contigs' names as kernels take them: the offset of each and of the last one's end, then the names. */
-export const contigNames = memoize((header: Buffer): Buffer => {
-  const names = parseHeader(header).contigs.map(({ name }) => name);
+/** Names as kernels take them: the offset of each and of the last one's end, then the names. */
+export function packedNames(names: readonly Buffer[]): Buffer {
   const offsets = new Uint32Array(names.length + 1);
   offsets[0] = offsets.byteLength;
   names.forEach((name, i) => (offsets[i + 1] = offsets[i]! + name.length));
   return Buffer.concat([new Uint8Array(offsets.buffer), ...names]);
-});
+}
+
+export const contigNames = memoize((header: Buffer) =>
+  packedNames(parseHeader(header).contigs.map(({ name }) => name)),
+);

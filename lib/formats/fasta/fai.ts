@@ -11,7 +11,8 @@ import type { Place } from './reader.js';
 const LARGEST_INDEX = 16 * MIB;
 const LONGEST_TITLE = 16 * KIB;
 
-interface Entry {
+export interface FaiEntry {
+  name: string;
   length: number;
   /** The byte of its first base, and the byte after its last. */
   start: number;
@@ -20,28 +21,31 @@ interface Entry {
   lineWidth: number;
 }
 
-function parseEntry(line: string): Entry {
+function parseEntry(line: string): FaiEntry {
   const [, length = NaN, start = NaN, lineBases = NaN, lineWidth = NaN] = line.split('\t').map(Number);
   const lineEnds = length && Math.floor((length - 1) / lineBases) * (lineWidth - lineBases);
-  return { length, start, end: start + length + lineEnds, lineBases, lineWidth };
+  return { name: line.split('\t', 1)[0]!, length, start, end: start + length + lineEnds, lineBases, lineWidth };
 }
 
-async function readIndex(url: string): Promise<Entry[] | undefined> {
+/** An index, whole. Undefined if it is missing or too large. */
+export async function readSmallFile(url: string): Promise<Buffer | undefined> {
   try {
     const object = await (await storeFor(url)).pin(url);
-    if (object.size > LARGEST_INDEX) return undefined;
-    const text = (await (await Source.open(object)).read(0, object.size)).toString('latin1');
-    const entries = text.trim().split('\n').map(parseEntry);
-    const isSound = ({ start, end }: Entry): boolean => Number.isSafeInteger(start) && start > 0 && end >= start;
-    return entries.every(isSound) ? entries : undefined;
+    return object.size > LARGEST_INDEX ? undefined : await (await Source.open(object)).read(0, object.size);
   } catch (error) {
     if (asSeqshardError(error).code === 'unavailable') throw error;
     return undefined;
   }
 }
 
+export async function readFai(url: string): Promise<FaiEntry[] | undefined> {
+  const entries = (await readSmallFile(url))?.toString().trim().split('\n').map(parseEntry);
+  const isSound = ({ start, end }: FaiEntry): boolean => Number.isSafeInteger(start) && start > 0 && end >= start;
+  return entries?.every(isSound) ? entries : undefined;
+}
+
 /** The index has only the name, so the title is read from the file. */
-async function readTitle(source: Source, { start }: Entry): Promise<string> {
+async function readTitle(source: Source, { start }: FaiEntry): Promise<string> {
   const text = (await source.read(Math.max(0, start - LONGEST_TITLE), start)).toString('latin1');
   const line = text.slice(text.lastIndexOf('\n', text.length - 2) + 1, -1);
   return line.slice(line.indexOf('>') + 1).replace(/\r+$/, '');
@@ -52,7 +56,7 @@ export async function placesFromIndex(
   { source, codec, options }: Pick<OpenFile, 'source' | 'codec' | 'options'>,
   starts: readonly number[],
 ): Promise<Place[] | undefined> {
-  const entries = codec === 'plain' ? await readIndex(`${source.object.url}.fai`) : undefined;
+  const entries = codec === 'plain' ? await readFai(`${source.object.url}.fai`) : undefined;
   // An index that ends far from the file's end is of another file.
   if (!entries || Math.abs(source.object.size - entries.at(-1)!.end) > KIB) return undefined;
   let next = 0;

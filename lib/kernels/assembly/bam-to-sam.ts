@@ -1,7 +1,7 @@
 import { BamRecord, tagEnd } from './shared/bam-record';
 import { Bytes, copy, refuse } from './shared/bytes';
 import { TEXT_PER_BYTE, writeBases, writeCigar, writeQualities, writeTag } from './shared/sam-text';
-import { MINUS, NEWLINE, TAB, writeUnsigned, ZERO } from './shared/text';
+import { MINUS, NEWLINE, TAB, writeLong, writeUnsigned } from './shared/text';
 
 const STAR: u8 = 42;
 const EQUALS: u8 = 61;
@@ -13,11 +13,6 @@ const FIXED_TEXT: usize = 128;
 function put(out: usize, byte: u8): usize {
   store<u8>(out, byte);
   return out + 1;
-}
-
-function writeLong(out: usize, value: u64): usize {
-  if (value <= u32.MAX_VALUE) return writeUnsigned(out, u32(value));
-  return put(writeLong(out, value / 10), ZERO + u8(value % 10));
 }
 
 /** @inline */

@@ -1,5 +1,5 @@
 // The fields of a BAM record as SAM text. Each function writes at `out` and returns the text's end.
-import { ARRAY, CHARACTER, DOUBLE, FLOAT, INTEGER, isIntegerType, loadInteger, sizeOfType } from './bam-record';
+import { ARRAY, CHARACTER, FLOAT, INTEGER, isIntegerType, loadInteger, sizeOfType } from './bam-record';
 import { copy } from './bytes';
 import { writeFloat, writeRoundedFloat } from './host';
 import { COLON, COMMA, MINUS, writeInteger, writeUnsigned } from './text';

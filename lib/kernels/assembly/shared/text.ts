@@ -23,6 +23,14 @@ export function writeUnsigned(out: usize, value: u32): usize {
   return end;
 }
 
+/** Writes a number of 64 bits in decimal, and returns its end. */
+export function writeLong(out: usize, value: u64): usize {
+  if (value <= u32.MAX_VALUE) return writeUnsigned(out, u32(value));
+  const last = writeLong(out, value / 10);
+  store<u8>(last, ZERO + u8(value % 10));
+  return last + 1;
+}
+
 /**
  * Writes a number of either 32-bit type in decimal, and returns its end.
  * @inline

@@ -1,0 +1,55 @@
+import { kernels, RefusedRecord } from '../../kernels/index.js';
+import { nameTable } from '../../kernels/name-table.js';
+import { memoize } from '../../memo.js';
+import { parseHeader } from '../alignments/header.js';
+import { headerLines, headerOfText } from '../alignments/header-text.js';
+import type { Batch } from '../format.js';
+import { lineParser, readHeaderLines } from '../lines.js';
+import { type Parser, type Stream, streamReader } from '../stream.js';
+
+const UNPLACED = 'a read or its mate lacks the position or CIGAR of a mapped one, and is taken as unmapped.';
+
+/** Each contig under its name, and under the alternative names that the header gives it. */
+const contigTable = memoize((header: Buffer): Buffer => {
+  const { text, contigs } = parseHeader(header);
+  const aliases = headerLines(text, 'SQ').flatMap(({ AN }, id) =>
+    (AN?.split(',') ?? []).map((name) => [Buffer.from(name, 'latin1'), id] as const),
+  );
+  return nameTable([...contigs.map(({ name }, id) => [name, id] as const), ...aliases]);
+});
+
+function parser(stream: Stream, header: Buffer): Parser {
+  const { file } = stream;
+  const lines = lineParser(stream);
+  const contigs = file.heap.bytes().append(contigTable(header));
+  const records = file.heap.bytes();
+  let text: Batch;
+  return {
+    guess: lines.guess,
+    take() {
+      const taken = lines.take();
+      if (typeof taken === 'number') return taken;
+      text = taken;
+      try {
+        const unplaced = kernels.samToBam(text.start, text.end, contigs.start, records.clear().handle);
+        if (unplaced > 0) file.warn(UNPLACED, unplaced);
+      } catch (error) {
+        throw error instanceof RefusedRecord
+          ? stream.refuse('read', lines.origin(error.address), error.message)
+          : error;
+      }
+      return { start: records.start, end: records.end, count: text.count };
+    },
+    origin: (record) => lines.origin(kernels.samLineOf(record, records.start, text.start)),
+  };
+}
+
+export const samReader = streamReader({
+  noun: 'read',
+  byNewline: true,
+  async readHeader(stream) {
+    const text = await readHeaderLines(stream, (start) => start.startsWith('@'));
+    return { kind: 'alignments', header: headerOfText(text, stream.file.source.object.url) };
+  },
+  parser,
+});
