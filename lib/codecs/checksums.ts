@@ -1,5 +1,6 @@
 // A gzip member or a bzip2 stream ends in a checksum of all that it holds, which no single split sees.
 // So decoders sum up stretches, and whoever has all the stretches of a stream joins and checks them.
+import { comparePositions, type Position, positionText } from './codec.js';
 import { damaged } from './raw-reader.js';
 
 export interface Stretch {
@@ -34,4 +35,29 @@ export function foldStretches(stretches: readonly Stretch[], checksum: Checksum,
     }
   }
   return folded;
+}
+
+/**
+ * A decoder's stretches, cut wherever another decoder can start. Neighbouring splits decode some of the same
+ * bytes, so each answers only for those cuts that lie between its seams.
+ */
+export class Sums {
+  private readonly cuts = new Map<string, { upTo: Position; stretches: Stretch[] }>();
+
+  constructor(
+    private readonly checksum: Checksum | undefined,
+    private readonly url: string,
+  ) {}
+
+  /** Takes what lies between the cut before and this one. */
+  add(upTo: Position, stretches: Stretch[]): void {
+    this.cuts.set(positionText(upTo), { upTo, stretches });
+  }
+
+  between(start: Position, end: Position): Stretch[] | undefined {
+    const stretches = [...this.cuts.values()]
+      .filter(({ upTo }) => comparePositions(start, upTo) < 0 && comparePositions(upTo, end) <= 0)
+      .flatMap((cut) => cut.stretches);
+    return this.checksum && foldStretches(stretches, this.checksum, this.url);
+  }
 }

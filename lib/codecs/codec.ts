@@ -1,4 +1,6 @@
 import type { Bytes } from '../kernels/heap.js';
+import type { Checksum, Sums } from './checksums.js';
+import type { Checkpoints } from './gzip/checkpoints.js';
 import type { RawReader } from './raw-reader.js';
 
 /** A place in a file's plain bytes: the offset of a compressed block, and an offset in what it holds. */
@@ -22,17 +24,31 @@ export interface Decoder {
   decode(out: Bytes): Promise<boolean>;
 }
 
-export interface CodecOptions {
+/** What a decoder exchanges with the scan that it is part of. */
+export interface Decoding {
+  checkpoints?: Checkpoints;
+  sums?: Sums;
+}
+
+export interface CodecOptions extends Decoding {
   bgzfBlocksToCheck: number;
 }
 
 export interface Codec {
   /** Set where the bytes are stored as they are. */
   bytewise?: boolean;
+  /** Set where a decoder can start only at the file's start or at a checkpoint. */
+  needsCheckpoints?: boolean;
+  /** Set where checksums span blocks. */
+  checksum?: Checksum;
   /** `block` is where decoding, or the guess, starts. */
   open(raw: RawReader, block: number, options: CodecOptions): Decoder;
   /** What the file's last bytes give cause to warn of. */
   inspectEnd?(tail: Buffer): string | undefined;
+}
+
+export function comparePositions(a: Position, b: Position): number {
+  return a.block - b.block || a.offset - b.offset;
 }
 
 export function positionText({ block, offset }: Position, bytewise = false): string {

@@ -1,4 +1,5 @@
 import { bgzf, isBgzf } from './bgzf.js';
+import { bzip2, isBzip2 } from './bzip2.js';
 import type { Codec } from './codec.js';
 import { gzip } from './gzip/decoder.js';
 import { isGzip } from './gzip/member.js';
@@ -8,6 +9,7 @@ import { plain } from './plain.js';
 const codecs = {
   bgzf: { recognises: isBgzf, codec: bgzf },
   gzip: { recognises: isGzip, codec: gzip },
+  bzip2: { recognises: isBzip2, codec: bzip2 },
   plain: { recognises: (): boolean => true, codec: plain },
 } satisfies Record<string, { recognises(head: Buffer): boolean; codec: Codec }>;
 

@@ -53,6 +53,11 @@ export class RawReader {
     return true;
   }
 
+  /** For a kernel that reads further past its input than every buffer allows. */
+  leaveRoom(count: number): void {
+    this.buffer.reserve(count);
+  }
+
   skip(count: number): void {
     this.skipped += count;
     this.offset += count;

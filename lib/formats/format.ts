@@ -1,4 +1,4 @@
-import type { Position } from '../codecs/codec.js';
+import type { Decoding, Position } from '../codecs/codec.js';
 import type { CodecName } from '../codecs/index.js';
 import type { SeqshardError } from '../errors.js';
 import type { Heap } from '../kernels/heap.js';
@@ -50,6 +50,7 @@ export interface Wanted {
 export interface OpenFile {
   source: Source;
   codec: CodecName;
+  decoding?: Decoding;
   options: ReadOptions;
   heap: Heap;
   wanted?: Wanted;

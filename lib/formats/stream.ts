@@ -36,7 +36,8 @@ export class Stream {
   ) {}
 
   static async open(file: OpenFile, range: WindowRange): Promise<Stream | undefined> {
-    const window = await Window.open(file.source, codecNamed(file.codec), range, file.options, file.heap);
+    const options = { ...file.options, ...file.decoding };
+    const window = await Window.open(file.source, codecNamed(file.codec), range, options, file.heap);
     return window && new Stream(file, window);
   }
 

@@ -1,4 +1,6 @@
 import pMap from 'p-map';
+import { type Stretch, Sums } from '../codecs/checksums.js';
+import type { Checkpoints } from '../codecs/gzip/checkpoints.js';
 import { type CodecName, codecNamed, detectCodec } from '../codecs/index.js';
 import { SeqshardError } from '../errors.js';
 import type { Cursor, Kind, OpenFile } from '../formats/format.js';
@@ -27,6 +29,9 @@ export interface Input {
   /** The indexes of the chosen samples, unless all are read. */
   samples?: Piece;
   first: Cursor;
+  /** The checksums of what lies before the first record. */
+  headStretches?: Stretch[];
+  checkpoints?: Checkpoints;
   warnings: string[];
 }
 
@@ -52,7 +57,9 @@ async function openInput(url: string, options: ReadOptions, rounds: Rounds): Pro
   const file: OpenFile = { source, codec, options, heap, warn: (message) => warnings.push(`${url}: ${message}`) };
 
   const format = await detectFormat(file);
-  const head = await (await inputFormats[format]!.load()).readHead(file);
+  const sums = new Sums(codecNamed(codec).checksum, url);
+  const head = await (await inputFormats[format]!.load()).readHead({ ...file, decoding: { sums } });
+  const headStretches = sums.between({ block: 0, offset: 0 }, head.first);
   const choosesSamples = options.samples ?? options.samplesFile;
   const choice = choosesSamples
     ? await (await import('../formats/variants/samples.js')).chooseSamples(head, options, url)
@@ -65,7 +72,7 @@ async function openInput(url: string, options: ReadOptions, rounds: Rounds): Pro
     ownHeader: ownHeader && (await rounds.keep(ownHeader)),
     samples: choice && (await rounds.keep(choice.indexes)),
   };
-  return { object, codec, format, kind: head.kind, ...kept, first: head.first, warnings };
+  return { object, codec, format, kind: head.kind, ...kept, first: head.first, headStretches, warnings };
 }
 
 /** Pins the job's inputs and reads their headers. */

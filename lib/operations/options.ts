@@ -34,6 +34,11 @@ export const commonOptions = {
     description: 'agree to pay for the requests to a Requester Pays bucket on S3',
     schema: v.optional(v.boolean('must be true or false')),
   },
+  gzipIndex: {
+    flags: '--gzip-index <file>',
+    description: 'save where plain gzip can be split, or reuse that if it matches the input',
+    schema: v.optional(location),
+  },
   ...readOptions,
 } satisfies OptionTable;
 

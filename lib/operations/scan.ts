@@ -1,21 +1,27 @@
 // Reading a job's records by proved splits: the part that all operations share.
+import { type Stretch, Sums } from '../codecs/checksums.js';
+import { codecNamed } from '../codecs/index.js';
 import type { Batch, InputFormat, OpenFile, Reader, SplitReader, Wanted } from '../formats/format.js';
 import { inputFormats } from '../formats/index.js';
 import type { ReadOptions } from '../formats/options.js';
 import { Heap } from '../kernels/heap.js';
 import { RefusedRecord } from '../kernels/index.js';
-import { KIB } from '../options.js';
+import { KIB, MIB } from '../options.js';
 import { readPiece } from '../storage/index.js';
 import { Source } from '../storage/read-ahead.js';
 import type { Piece } from '../storage/store.js';
+import { boundarySurvey } from './boundaries.js';
+import { addCheckpoints, checkStreams } from './codecs.js';
 import { type Input, openInputs } from './input.js';
-import type { BoundarySurvey, Proof, Rounds, Step, Tally, TaskContext } from './operation.js';
+import type { Proof, Rounds, Step, Tally, TaskContext } from './operation.js';
 import type { JobWith } from './options.js';
 import { checkContigs, openSelector, planSelection, type Selection } from './selection.js';
-import { cutIntoSplits, defaultSplitSize, type InputSplit } from './splits.js';
+import { cutIntoSplits, type InputSplit, splitSizeOf } from './splits.js';
 
 /** How far past the header "the file's start" reaches, in stored bytes. */
 const SAMPLE_SIZE = 512 * KIB;
+/** One deflate block can hold a whole file, so the plain bytes have a limit too. */
+const MOST_SAMPLED = 64 * MIB;
 
 /** What every task of a scan needs. */
 export interface Reading {
@@ -31,7 +37,7 @@ export interface ReadingPlan {
   splits: InputSplit[];
 }
 
-export type Survey = (plan: ReadingPlan, rounds: Rounds) => Promise<ReadingPlan>;
+export type Survey = (plan: ReadingPlan, rounds: Rounds, job: JobWith) => Promise<ReadingPlan>;
 
 /** Takes the records of one split. */
 export interface Consumer<Result> {
@@ -45,7 +51,8 @@ export interface ScanContext extends TaskContext {
 }
 
 /** `taken` is absent where the split had no record for a consumer. */
-type Scanned<Result> = { taken?: { records: number; result: Result }; contigs?: string[] } | undefined;
+type Scanned<Result> =
+  { taken?: { records: number; result: Result }; contigs?: string[]; stretches?: Stretch[] } | undefined;
 type ScanShared<Settings> = { reading: Reading; settings: Settings };
 export type ScanStep<Settings, Result> = Step<ScanShared<Settings>, InputSplit, Scanned<Result>>;
 
@@ -64,14 +71,16 @@ async function openSplit(
   { inputs, options, outlines }: Reading,
   split: InputSplit,
   wanted?: Wanted,
+  sums?: Sums,
 ): Promise<SplitReader | undefined> {
   const input = inputs[split.input]!;
-  const { object, codec, format } = input;
+  const { object, codec, format, checkpoints } = input;
   const source = await task.cached(`source ${split.input}`, () => Source.open(object, options.lookAhead));
   const reader = await task.cached(format, () => loadReader(inputFormats[format]!, outlines));
   const warn: OpenFile['warn'] = (message, count) => task.warn(`${object.url}: ${message}`, count);
   const header = await kept(task, input.ownHeader ?? input.header);
-  const records = await reader.readSplit({ source, codec, options, heap: task.heap, wanted, warn }, header, split);
+  const file = { source, codec, decoding: { checkpoints, sums }, options, heap: task.heap, wanted, warn };
+  const records = await reader.readSplit(file, header, split);
   if (!records || !input.samples) return records;
   const { keepSamples } = await import('../formats/variants/samples.js');
   return keepSamples(records, await kept(task, input.samples), task.heap);
@@ -101,7 +110,8 @@ export function scanStep<Settings, Result>(
     async run(task, { reading, settings }, split) {
       const input = reading.inputs[split.input]!;
       const selector = reading.selection && (await openSelector(task, reading.selection, input));
-      const all = await openSplit(task, reading, split, selector?.wanted);
+      const sums = new Sums(codecNamed(input.codec).checksum, input.object.url);
+      const all = await openSplit(task, reading, split, selector?.wanted, sums);
       if (!all) return undefined;
       const reader = selector?.filter(all) ?? all;
       task.seam.start ??= await reader.cursor();
@@ -113,32 +123,25 @@ export function scanStep<Settings, Result>(
         return task.overdue();
       });
       task.seam.end = await reader.cursor();
-      return { taken: consumer && { records, result: await consumer.close() }, contigs: selector?.contigs() };
+      const stretches = sums.between(task.seam.start, task.seam.end);
+      return {
+        taken: consumer && { records, result: await consumer.close() },
+        contigs: selector?.contigs(),
+        stretches,
+      };
     },
   };
 }
 
-export const boundariesStep: BoundarySurvey<ScanShared<unknown>, InputSplit> = {
-  name: 'boundaries',
-  async run(task, { shared, splits }, span) {
-    const found = [];
-    let from = span.from!;
-    for (const [index, split] of splits.entries()) {
-      if (split.input !== span.input || split.end <= from.block || split.end > span.end) continue;
-      if (found.length > 0 && (await task.overdue())) break;
-      using heap = new Heap();
-      found.push({ split: index, from });
-      const reader = (await openSplit({ ...task, heap }, shared.reading, { ...split, from }))!;
-      await drain(reader, () => undefined);
-      from = await reader.cursor();
-    }
-    task.seam.end = from;
-    return found;
-  },
-};
+export const boundariesStep = boundarySurvey('boundaries', async (task, { reading }: ScanShared<unknown>, split) => {
+  const reader = (await openSplit(task, reading, split))!;
+  await drain(reader, () => undefined);
+  return reader.cursor();
+});
 
 /** Rounds that tell splits what their own bytes cannot. Each takes the plan that those before it made. */
 const SURVEYS: { applies(input: Input): boolean; load(): Promise<Survey> }[] = [
+  { applies: ({ codec }) => codecNamed(codec).needsCheckpoints === true, load: async () => addCheckpoints },
   {
     applies: ({ format }) => inputFormats[format]!.survey !== undefined,
     load: async () => (await import('./contexts.js')).addContexts,
@@ -148,12 +151,12 @@ const SURVEYS: { applies(input: Input): boolean; load(): Promise<Survey> }[] = [
 export async function planReading(job: JobWith & ReadOptions, rounds: Rounds): Promise<ReadingPlan> {
   const inputs = await openInputs(job.inputs, job, rounds);
   const totalSize = inputs.reduce((sum, { object }) => sum + object.size, 0);
-  const splits = cutIntoSplits(inputs, job.splitSize ?? defaultSplitSize(totalSize, rounds.engine));
+  const splits = cutIntoSplits(inputs, splitSizeOf(job, totalSize, rounds.engine));
   const selection = await planSelection(job, inputs, rounds);
   const filtersBy = selection && inputs[0]!.kind === 'alignments' ? ['flag', 'mapq'] : [];
   const options = { ...job, needs: job.needs && [...job.needs, ...filtersBy] };
   let plan: ReadingPlan = { reading: { inputs, options, selection }, splits };
-  for (const { applies, load } of SURVEYS) if (inputs.some(applies)) plan = await (await load())(plan, rounds);
+  for (const { applies, load } of SURVEYS) if (inputs.some(applies)) plan = await (await load())(plan, rounds, job);
   return plan;
 }
 
@@ -171,6 +174,8 @@ export async function scan<Settings, Result>(
   settings: Settings,
 ): Promise<Scan<Result>> {
   const proof = await rounds.prove(step.name, step, { reading, settings }, splits, boundariesStep);
+  const sums = proof.pieces.map(({ split, result }) => ({ input: splits[split]!.input, stretches: result?.stretches }));
+  checkStreams(reading.inputs, sums);
   const contigs = proof.pieces.flatMap(({ result }) => result?.contigs ?? []);
   if (reading.selection) checkContigs(reading.selection, contigs, reading.inputs);
   const scanned = proof.pieces.flatMap(({ result }) => result?.taken ?? []);
@@ -185,5 +190,9 @@ export async function sample(reading: Reading, inspect: (batch: Batch) => void):
   const { first, object } = reading.inputs[0]!;
   const split = { input: 0, start: 0, end: Math.min(object.size, first.block + SAMPLE_SIZE), from: first };
   const reader = await openSplit({ heap, warn: () => undefined, cached: (_key, load) => load() }, reading, split);
-  await drain(reader!, inspect);
+  let sampled = 0;
+  await drain(reader!, async (batch) => {
+    inspect(batch);
+    return (sampled += batch.end - batch.start) > MOST_SAMPLED;
+  });
 }

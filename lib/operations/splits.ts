@@ -1,3 +1,4 @@
+import { codecNamed } from '../codecs/index.js';
 import { grouped, SeqshardError } from '../errors.js';
 import type { Split } from '../formats/format.js';
 import { MIB } from '../options.js';
@@ -23,20 +24,37 @@ export function defaultSplitSize(totalSize: number, { workers, remote }: Rounds[
   return clamp(totalSize / workers / turns, 4 * MIB, 128 * MIB);
 }
 
-export function cutIntoSplits(inputs: readonly Input[], splitSize: number): InputSplit[] {
-  const sizes = inputs.map(({ object, codec }) => (codec === 'gzip' ? object.size : splitSize));
-  const counts = inputs.map(({ object }, input) => Math.ceil(object.size / sizes[input]!));
+export function splitSizeOf(job: { splitSize?: number }, totalSize: number, engine: Rounds['engine']): number {
+  return job.splitSize ?? defaultSplitSize(totalSize, engine);
+}
+
+type Cuttable = Pick<Input, 'object' | 'first' | 'checkpoints'> & Partial<Pick<Input, 'codec'>>;
+
+/** Where a codec needs checkpoints: each cut moves on to the next that can start a split. */
+function startsAtCheckpoints({ codec, checkpoints }: Cuttable, splitSize: number): number[] | undefined {
+  if (!codec || !codecNamed(codec).needsCheckpoints) return undefined;
+  const starts = [0];
+  for (const { block, symbol } of checkpoints?.places ?? []) {
+    if (!symbol && Math.floor(block / splitSize) > starts.at(-1)! / splitSize) starts.push(Math.floor(block));
+  }
+  return starts;
+}
+
+export function cutIntoSplits(inputs: readonly Cuttable[], splitSize: number): InputSplit[] {
+  const fixed = inputs.map((input) => startsAtCheckpoints(input, splitSize));
+  const counts = inputs.map(({ object }, input) => fixed[input]?.length ?? Math.ceil(object.size / splitSize));
   const total = counts.reduce((sum, count) => sum + count, 0);
   if (total > MOST_SPLITS) {
     const message = `the job would have ${grouped(total)} splits, and the limit is ${grouped(MOST_SPLITS)}. Raise --split-size.`;
     throw new SeqshardError('usage', message);
   }
-  return inputs.flatMap(({ object, first }, input) =>
-    Array.from({ length: counts[input]! }, (_, i) => ({
+  return inputs.flatMap(({ object, first }, input) => {
+    const starts = fixed[input] ?? Array.from({ length: counts[input]! }, (_, i) => i * splitSize);
+    return starts.map((start, i) => ({
       input,
-      start: i * sizes[input]!,
-      end: Math.min((i + 1) * sizes[input]!, object.size),
+      start,
+      end: starts[i + 1] ?? object.size,
       from: i === 0 ? first : undefined,
-    })),
-  );
+    }));
+  });
 }

@@ -1,18 +1,26 @@
-import { crc32 } from 'node:zlib';
+import { crc32 } from '../../kernels/crc32.js';
 import type { Bytes } from '../../kernels/heap.js';
-import { memory } from '../../kernels/index.js';
 import { foldStretches, STREAM_START, type Stretch } from '../checksums.js';
-import type { Codec, Decoder, Position } from '../codec.js';
+import { type Codec, comparePositions, type Decoder, type Decoding, type Position } from '../codec.js';
 import type { RawReader } from '../raw-reader.js';
 import { gzipChecksum } from './crc.js';
-import { Inflater } from './inflater.js';
+import { type Checkpoint, Inflater } from './inflater.js';
 
+/** Starts at a member's header, or at a checkpoint. Its checksums are cut at the checkpoints, where other decoders start. */
 export class GzipDecoder implements Decoder {
   readonly inflater: Inflater;
-  private stretch: Stretch = { sum: 0, length: 0 };
+  private readonly places: readonly Checkpoint[];
+  private nextPlace = 0;
+  /** Those that have ended since the last checkpoint, and the one that has not. */
+  private stretches: Stretch[] = [STREAM_START];
+  private open: Stretch = { sum: 0, length: 0 };
 
-  constructor(private readonly raw: RawReader) {
+  constructor(
+    private readonly raw: RawReader,
+    private readonly decoding: Decoding = {},
+  ) {
     this.inflater = new Inflater(raw);
+    this.places = decoding.checkpoints?.places ?? [];
   }
 
   get block(): number {
@@ -23,29 +31,71 @@ export class GzipDecoder implements Decoder {
     return this.inflater.place.offset;
   }
 
-  guess(): Promise<boolean> {
-    return Promise.resolve(this.block === 0);
+  async guess(end: number): Promise<boolean> {
+    if (this.block === 0) return true;
+    const index = this.places.findIndex(({ block, symbol }) => block >= this.block && block < end && !symbol);
+    if (index >= 0) await this.enter(index);
+    return index >= 0;
   }
 
-  async seek({ block }: Position): Promise<void> {
-    this.raw.moveTo(0);
-    this.inflater.place.block = 0;
-    while (this.block < block && (await this.decode()));
+  async seek(position: Position): Promise<void> {
+    if (position.block === this.raw.source.object.size) return;
+    // The byte before the position is decoded too, since text is placed by it.
+    const wanted = { ...position, offset: Math.max(0, position.offset - 1) };
+    await this.enter(this.places.findLastIndex((place) => comparePositions(place, wanted) <= 0));
+    while (this.block < position.block && (await this.decode()));
   }
 
   async decode(out?: Bytes): Promise<boolean> {
-    const { inflater, stretch } = this;
+    const { inflater, places } = this;
+    const { block, offset } = inflater.place;
     if (!(await inflater.step())) return false;
     const { start, end, trailer } = inflater;
     out?.appendRange(start, end);
-    stretch.sum = crc32(memory().subarray(start, end), stretch.sum);
-    stretch.length += end - start;
-    if (trailer) {
-      foldStretches([STREAM_START, { ...stretch, trailer }], gzipChecksum, this.raw.source.object.url);
-      this.stretch = { sum: 0, length: 0 };
+
+    let summed = start;
+    for (let place = places[this.nextPlace]; place?.block === block; place = places[++this.nextPlace]) {
+      const at = start + place.offset - offset;
+      if (at > end) break;
+      this.sum(summed, at);
+      this.report(place);
+      summed = at;
     }
+    this.sum(summed, end);
+    if (trailer) this.close(trailer);
+    if (this.block === this.raw.source.object.size) this.report(inflater.place);
     return true;
+  }
+
+  /** -1 stands for the file's start. */
+  private async enter(index: number): Promise<void> {
+    this.nextPlace = index + 1;
+    if (index < 0) return this.inflater.rewind();
+    const { readHistory } = await import('./checkpoints.js');
+    await this.inflater.resume(this.places[index]!, await readHistory(this.decoding.checkpoints!, index));
+    this.stretches = [];
+  }
+
+  private sum(start: number, end: number): void {
+    this.open.sum = crc32(start, end, this.open.sum);
+    this.open.length += end - start;
+  }
+
+  private close(trailer?: Stretch['trailer']): void {
+    const stretches = [...this.stretches, { ...this.open, trailer }];
+    this.stretches = foldStretches(stretches, gzipChecksum, this.raw.source.object.url);
+    this.open = { sum: 0, length: 0 };
+  }
+
+  private report(upTo: Position): void {
+    this.close();
+    this.decoding.sums?.add(upTo, this.stretches);
+    this.stretches = [];
   }
 }
 
-export const gzip: Codec = { open: (raw) => new GzipDecoder(raw) };
+export const gzip: Codec = {
+  checksum: gzipChecksum,
+  needsCheckpoints: true,
+  open: (raw, _block, options) => new GzipDecoder(raw, options),
+};

@@ -10,7 +10,8 @@ import { readMemberHeader, readMemberTrailer } from './member.js';
 export const HISTORY = 32 * KIB;
 /** No block's header is longer. */
 export const BLOCK_HEADER = KIB;
-const STORED_BLOCK = 64 * KIB + 8;
+/** The longest, with its header and that of the next. */
+export const STORED_BLOCK = 64 * KIB + 16;
 const CAPACITY = HISTORY + 320 * KIB;
 /** The kernel may read this far past where it is told to pause. */
 const INPUT_MARGIN = 48;
@@ -61,6 +62,12 @@ export class Inflater {
     this.start = this.end = buffer + this.width * HISTORY;
     this.place = place;
     this.betweenMembers = false;
+  }
+
+  /** Moves to the file's start. */
+  rewind(): void {
+    this.raw.moveTo(0);
+    this.place = { block: 0, offset: 0 };
   }
 
   /** What the next piece may refer to. Valid until the next allocation or `await`. */
