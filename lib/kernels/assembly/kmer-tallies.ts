@@ -1,14 +1,22 @@
 // Counts the k-mers of one bucket in a hash table, and sorts the tallies.
+import { prefetch } from './shared/prefetch';
 import { Tally, TALLY_SIZE } from './shared/tally';
 
 const GOLDEN_RATIO: u64 = (u64(0x9e3779b9) << 32) | 0x7f4a7c15;
+
+const PREFETCHED: usize = 64;
+
+/** @inline */
+function homeOf(key: u64, slotBits: i32): usize {
+  return usize((key * GOLDEN_RATIO) >> u64(64 - slotBits));
+}
 
 /**
  * The slot that holds a key, or the free one where it belongs.
  * @inline
  */
 function slotFor(key: u64, table: usize, slotBits: i32): Tally {
-  let index = usize((key * GOLDEN_RATIO) >> u64(64 - slotBits));
+  let index = homeOf(key, slotBits);
   let slot = Tally.at(table + index * TALLY_SIZE);
   while (slot.key != key && slot.count) {
     index = (index + 1) & ((1 << slotBits) - 1);
@@ -30,13 +38,18 @@ export function tallySuffixes(
 ): i32 {
   const mask = (u64(1) << u64(suffixBits)) - 1;
   let added = 0;
-  for (; at < end; at += width) {
-    const key = load<u64>(at) & mask;
-    if (key - least > most - least) continue;
-    const slot = slotFor(key, table, slotBits);
-    added += i32(slot.count == 0);
-    slot.key = key;
-    slot.count++;
+  while (at < end) {
+    const stop = min(end, at + PREFETCHED * width);
+    for (let next = at; next < stop; next += width)
+      prefetch(table + TALLY_SIZE * homeOf(load<u64>(next) & mask, slotBits));
+    for (; at < stop; at += width) {
+      const key = load<u64>(at) & mask;
+      if (key - least > most - least) continue;
+      const slot = slotFor(key, table, slotBits);
+      added += i32(slot.count == 0);
+      slot.key = key;
+      slot.count++;
+    }
   }
   return added;
 }

@@ -1,0 +1,56 @@
+import { readdirSync } from 'node:fs';
+import { expect, test } from 'vitest';
+import { mergeRunsStep, planPartitions, readPartition, RunWriter } from '../../lib/operations/shuffle.js';
+import { PartFile } from '../../lib/storage/part-file.js';
+import { randomFrom } from '../support/random.js';
+import { scratch } from '../support/run.js';
+
+const at = scratch();
+
+/** Runs the stages at once, as a stack of eight workers would. */
+const rounds = {
+  engine: { workers: 8, remote: true },
+  once: (_stage, compute) => compute(),
+  async each(stage, step, shared, items) {
+    expect(step).toBe(mergeRunsStep);
+    const part = new PartFile(at(stage));
+    const results = [];
+    for (const item of items) results.push(await step.run({ part: () => part, overdue: () => false }, shared, item));
+    await part.close();
+    return results;
+  },
+};
+
+test('every bucket comes back whole and in input order, through merged runs and several partitions', async () => {
+  const random = randomFrom(1);
+  const expected = Array(50).fill('');
+  const part = new PartFile(at('runs'));
+  const runs = [];
+  for (let i = 0; i < 300; i++) {
+    const texts = expected.map((_, bucket) =>
+      bucket % 7 && random.chance(0.5) ? `${i},`.repeat(random.below(900)) : '',
+    );
+    const run = await RunWriter.open(
+      part,
+      texts.map(({ length }) => length),
+    );
+    for (const [bucket, text] of texts.entries()) {
+      await run.append(() => Buffer.from(text));
+      expected[bucket] += text;
+    }
+    runs.push(await run.close());
+  }
+  await part.close();
+
+  const { shuffle, partitions } = await planPartitions(rounds, 'test', { buckets: expected.length, runs });
+  const found = expected.map(() => '');
+  for (const partition of partitions) {
+    for await (const bucket of readPartition(shuffle, partition)) {
+      for await (const chunk of bucket.chunks()) found[bucket.number] += chunk;
+    }
+  }
+  expect(found.findIndex((text, bucket) => text !== expected[bucket])).toBe(-1);
+  expect(shuffle.runs).toHaveLength(5);
+  expect(partitions.length).toBeGreaterThan(2);
+  expect(readdirSync(at()).sort()).toEqual(['runs', 'test-merge-0']);
+});
