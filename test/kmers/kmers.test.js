@@ -42,11 +42,11 @@ describe('against jellyfish', () => {
 
   test.each([
     [21, 60, 997],
-    [32, 7, 211],
+    [32, 7, 411],
     [2, 80, 5000],
   ])('a genome, k = %i, in lines of %i and splits of %i', async (k, lineLength, splitSize) => {
     const genome = at('genome.fa', wrappedGenome(randomFrom(k), 40_000, lineLength));
-    const { text, records, splits } = await counted(genome, { k, splitSize });
+    const { text, records, splits } = await counted(genome, { k, splitSize, chunkLength: 500 });
     expectSameText(text, referee(genome, k).counts);
     expect(records).toBe(4);
     expect(splits).toBeGreaterThan(8);
@@ -117,9 +117,9 @@ test('any k and split size give the counts of a plain loop', async () => {
   const bases = fc.string({ unit: fc.constantFrom(...'ACGTacgt'.repeat(8), 'N', 'U'), maxLength: 120, size: 'max' });
   const sequences = fc.array(bases, { minLength: 1, maxLength: 5 });
   const [ks, sizes] = [32, 90].map((max) => fc.integer({ min: 1, max }));
-  const property = fc.asyncProperty(sequences, ks, sizes, fc.boolean(), async (all, k, splitSize, isFasta) => {
+  const property = fc.asyncProperty(sequences, ks, sizes, sizes, async (all, k, splitSize, chunkLength) => {
     const fasta = all.map((seq, i) => `>s${i}\r\n${seq.replace(/.{1,9}/g, '$&\r\n')}`).join('');
-    const { text } = await counted(at('input', isFasta ? fasta : fastq(all)), { k, splitSize });
+    const { text } = await counted(at('input', splitSize % 3 ? fasta : fastq(all)), { k, splitSize, chunkLength });
     expect(text).toBe(plainCounts(all, k));
   });
   await fc.assert(property, { seed: 1, numRuns: 40 });

@@ -11,7 +11,7 @@ test("a genome's k-mers go through the shuffle, and equal jellyfish's", async ()
   // Its suffixes take more than one partition.
   const genome = at('genome.fa', wrappedGenome(randomFrom(1), 800_000));
   const input = await bucket.put('kmers/genome.fa', readFileSync(genome));
-  const options = ['-k', 31, '--min-count', 2, '--split-size', '300k', '--json'];
+  const options = ['-k', 31, '--min-count', 2, '--split-size', '300k', '--chunk-length', 50_000, '--json'];
   const { stdout, stderr } = await onStack(['kmers', input, '-o', bucket.url('kmers/counts.tsv'), ...options]);
   expect(stderr).toBe('');
   expect(JSON.parse(stdout)).toMatchObject({ records: 4, splits: 3 });

@@ -54,7 +54,7 @@ export const kmers: Operation<KmersJob, KmersResult> = {
     const { k, output, minCount } = job;
     await checkOutput(output, job.inputs);
     const writing = await rounds.once('writing', () => prepareWriting(job, rounds));
-    const plan = await planReading(job, rounds);
+    const plan = await planReading({ ...job, overlap: k - 1 }, rounds);
     const { inputs } = plan.reading;
     if (!COUNTED_KINDS.includes(inputs[0]!.kind)) {
       const message = `it holds ${inputs[0]!.kind}, but k-mers are counted in reads and sequences (FASTQ and FASTA).`;
