@@ -74,7 +74,7 @@ export function jobCommand(operation: OperationName, group?: string): Command {
       };
       const { stack, workDir, profile, json } = given;
       return runAndReport(
-        parseJob(document, (name) => flags.get(name)?.long ?? name),
+        parseJob(document, (name) => flags.get(name)?.long ?? flags.get(name)?.short ?? name),
         { stack, workDir, profile, json },
       );
     });

@@ -127,6 +127,7 @@ export const parquetReader: Reader = {
     if (file.codec !== 'plain') throw refusal('Parquet cannot be read through a second compression. Decompress it.');
     const { metadata, rowGroups } = await readFooter(file.source);
     const kind = metadata['seqshard.kind'] as Kind;
+    if (kind === 'kmers') throw refusal('it holds k-mer counts, which seqshard writes but does not read.');
     const table = Object.hasOwn(kinds, kind) ? await kinds[kind].table?.() : undefined;
     if (!table) throw refusal(`it holds a table of ${kind}, which this release cannot read. Upgrade seqshard.`);
     try {
