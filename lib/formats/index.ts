@@ -9,7 +9,9 @@ export const kinds: Record<Kind, KindEntry> = {
     table: async () => (await import('./alignments/table-source.js')).alignmentsSource,
     coordinates: async () => (await import('./alignments/coordinates.js')).alignmentCoordinates,
   },
-  variants: {},
+  variants: {
+    table: async () => (await import('./variants/table-source.js')).variantsSource,
+  },
   reads: {},
   pairs: {},
   sequences: {},
@@ -41,6 +43,11 @@ export const inputFormats: Record<string, InputFormat> = {
     indexes: ['.csi', '.bai'],
     load: async () => (await import('./bam/reader.js')).bamReader,
   },
+  bcf: { recognises: startsWith('BCF'), load: async () => (await import('./bcf/reader.js')).bcfReader },
+  jsonl: {
+    recognises: (head) => /^\s*\{\s*"/.test(leadingText(head)),
+    load: async () => (await import('./jsonl/reader.js')).jsonlReader,
+  },
   parquet: { recognises: startsWith('PAR1'), load: async () => (await import('./parquet-reader.js')).parquetReader },
   fasta: {
     recognises: isFasta,
@@ -60,6 +67,7 @@ export const outputFormats: Record<string, OutputFormat> = {
     extensions: ['.parquet', '.pq'],
     writers: {
       alignments: async () => (await import('./alignments/table.js')).alignmentsWriter,
+      variants: async () => (await import('./variants/table.js')).variantsWriter,
       kmers: async () => (await import('./kmers/table.js')).kmersWriter,
     },
   },
@@ -71,5 +79,9 @@ export const outputFormats: Record<string, OutputFormat> = {
   },
   fastq: { extensions: ['.fastq', '.fq'], writers: { reads: fastqWriter, pairs: fastqWriter } },
   vcf: { extensions: ['.vcf'], writers: { variants: async () => (await import('./vcf/writer.js')).vcfWriter } },
+  jsonl: {
+    extensions: ['.jsonl', '.ndjson'],
+    writers: { variants: async () => (await import('./jsonl/writer.js')).jsonlWriter },
+  },
   tsv: { extensions: ['.tsv'], writers: { kmers: async () => (await import('./kmers/text.js')).kmersTextWriter } },
 };

@@ -1,4 +1,5 @@
 // What the formats share whose records are lines. They set `byNewline`.
+import type { Bytes } from '../kernels/heap.js';
 import { kernels, memory } from '../kernels/index.js';
 import type { Batch } from './format.js';
 import type { Parser, Stream } from './stream.js';
@@ -61,6 +62,12 @@ export async function skipToNextLine({ window }: Stream): Promise<boolean> {
   return false;
 }
 
+/** Where a line that a parser made came from. `origins` has an address for each of `lines`. Other addresses stay. */
+export function originOf(address: number, lines: Bytes, origins: Bytes): number {
+  if (origins.length === 0 || address < lines.start || address >= lines.end) return address;
+  return memory().readUInt32LE(origins.start + 4 * kernels.countByte(lines.start, address, NEWLINE));
+}
+
 /** A parser whose batches are lines that end in a bare newline, none of them blank. Tidy text is not copied. */
 export function lineParser(stream: Stream): Required<Omit<Parser, 'state'>> {
   const { window, file } = stream;
@@ -93,9 +100,6 @@ export function lineParser(stream: Stream): Required<Omit<Parser, 'state'>> {
   return {
     guess: () => skipToNextLine(stream),
     take,
-    origin: (address) =>
-      origins.length === 0
-        ? address
-        : memory().readUInt32LE(origins.start + 4 * kernels.countByte(tidied.start, address, NEWLINE)),
+    origin: (address) => originOf(address, tidied, origins),
   };
 }

@@ -4,6 +4,9 @@ import { COMPRESSIONS } from '../parquet/compression.js';
 
 export const TAG = /^[A-Za-z][A-Za-z0-9](:([AifZH]|B:[cCsSiIf]))?$/;
 
+export const LAYOUTS = ['nested', 'wide', 'long'] as const;
+export type Layout = (typeof LAYOUTS)[number];
+
 export const readOptions = {
   samples: {
     flags: '--samples <list>',
@@ -51,6 +54,17 @@ export const writeOptions = {
     flags: '--compression <codec>',
     description: 'of Parquet: zstd (default), snappy, gzip or none; of text: gzip or none',
     schema: v.optional(oneOf(COMPRESSIONS)),
+  },
+  layout: {
+    flags: '--layout <name>',
+    description:
+      'of variants: nested (default; a list for each key), wide (a struct for each sample) or long (a row for each)',
+    schema: v.optional(oneOf(LAYOUTS)),
+  },
+  strict: {
+    flags: '--strict',
+    description: 'of variants: fail on a value that is undeclared or defies its type, instead of keeping its text',
+    schema: v.optional(v.boolean('must be true or false')),
   },
   tags: {
     flags: '--tags <list>',

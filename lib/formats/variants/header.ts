@@ -2,6 +2,8 @@
 // Names are strings of one character for each byte, so that any encoding survives.
 import { SeqshardError } from '../../errors.js';
 import { memoize } from '../../memo.js';
+import { toStoredText } from '../../parquet/stray-bytes.js';
+import type { ReadOptions } from '../options.js';
 
 export const SITE_COLUMNS = ['#CHROM', 'POS', 'ID', 'REF', 'ALT', 'QUAL', 'FILTER', 'INFO'];
 
@@ -22,7 +24,7 @@ export interface VariantsHeader {
   definitions: Definition[];
   contigs: { name: string; length?: number }[];
   info: Key[];
-  /** GT comes first, and is there even if it is not declared. */
+  /** GT comes first, even if it is not declared, and then LAA, as a line must have them. */
   format: Key[];
   /** Of the #CHROM line. */
   columns: string[];
@@ -35,6 +37,11 @@ const ATTRIBUTE = /\s*([^=,\s]+)\s*=\s*("(?:[^"\\]|\\.)*"|[^,]*)\s*,?/gy;
 /** A name of the header as people read it. */
 export function readable(name: string): string {
   return Buffer.from(name, 'latin1').toString();
+}
+
+/** A name of the header as Parquet and JSON store it. */
+export function storedName(name: string): string {
+  return toStoredText(Buffer.from(name, 'latin1'));
 }
 
 function definitionsOf(line: string): Definition[] {
@@ -75,11 +82,12 @@ export const parseHeader = memoize((header: Buffer): VariantsHeader => {
     length: Number(attributes.get('length')) || undefined,
   }));
   const columns = columnsOf(header);
+  const format = inSection('FORMAT').map(keyOf);
   return {
     definitions,
     contigs: distinct(contigs, ({ name }) => name),
     info: distinct(inSection('INFO').map(keyOf), ({ id }) => id),
-    format: distinct([GENOTYPE, ...inSection('FORMAT').map(keyOf)], ({ id }) => id),
+    format: distinct([GENOTYPE, ...format.filter(({ id }) => id === 'LAA'), ...format], ({ id }) => id),
     columns,
     samples: columns.slice(SITE_COLUMNS.length + 1),
   };
@@ -102,6 +110,11 @@ export function checkedHeader(header: Buffer, file: string): Buffer {
   const fault = faultOf(header);
   if (fault) throw new SeqshardError('bad-input', `the header ${fault}.`, { file });
   return header;
+}
+
+/** If not, a reader may end its lines after INFO. */
+export function needsSamples({ needs }: ReadOptions): boolean {
+  return needs?.some((need) => need.startsWith('genotypes')) ?? true;
 }
 
 export function withSamples(header: Buffer, samples: readonly string[]): Buffer {

@@ -1,6 +1,6 @@
 // The fields of a VCF line. Readers have checked each line of a batch: it has the eight site fields,
 // a POS of digits, and FORMAT and a field for each sample if there are samples. It may end in a spare tab.
-import { find } from './bytes';
+import { Bytes, find } from './bytes';
 import { COLON, COMMA, MINUS, NEWLINE, TAB, ZERO } from './text';
 
 export const DOT: u8 = 46;
@@ -24,6 +24,7 @@ export enum Field {
 /** Any number of this many digits fits 64 bits. */
 export const MOST_DIGITS: usize = 18;
 // Text as little-endian numbers.
+export const GT: u16 = 0x5447;
 const END_KEY: u32 = 0x3d444e45; // END=
 const SVLEN_KEY: u64 = 0x3d4e454c5653; // SVLEN=
 const DELETION: u32 = 0x4c45443c; // <DEL
@@ -53,6 +54,15 @@ export function wholeNumber(at: usize, end: usize): i64 {
     value = digit < 10 ? value * 10 + digit : -1;
   }
   return value;
+}
+
+/**
+ * Each entry of a field is followed by a separator. This takes back the last, or writes `.` if there was none.
+ * @inline
+ */
+export function endEntries(out: Bytes, lengthBefore: usize): void {
+  if (out.length > lengthBefore) out.end--;
+  else out.push<u8>(DOT);
 }
 
 /** Whether SVLEN tells how much of the reference this ALT allele covers. */

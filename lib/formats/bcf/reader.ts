@@ -1,0 +1,96 @@
+import { kernels, memory } from '../../kernels/index.js';
+import { memoize } from '../../memo.js';
+import { originOf } from '../lines.js';
+import { type Parser, type Stream, streamReader } from '../stream.js';
+import { checkedHeader, type Definition, needsSamples, parseHeader } from '../variants/header.js';
+
+/** The magic number, the version and the length of the header's text. */
+const PREAMBLE_SIZE = 9;
+/** A record's fields of fixed size. A guess looks at one byte more. */
+const FIXED_SIZE = 32;
+const MOST_NAMES = 1 << 24;
+
+/** Records name contigs and keys by number: by a definition's IDX, or else by its turn. See `writeName` in the kernel. */
+function dictionaryOf(definitions: Definition[], names: string[]): Buffer {
+  const known = new Set(names);
+  for (const { attributes } of definitions) {
+    const name = attributes.get('ID')!;
+    const index = Number(attributes.get('IDX') ?? names.length);
+    if (!known.has(name) && !name.includes('\t') && index < MOST_NAMES) names[index] = name;
+    known.add(name);
+  }
+  const words = new Uint32Array(names.length + 2);
+  words.set([names.length, words.byteLength]);
+  for (let i = 0; i < names.length; i++) words[i + 2] = words[i + 1]! + (names[i]?.length ?? 0);
+  return Buffer.concat([new Uint8Array(words.buffer), Buffer.from(names.join(''), 'latin1')]);
+}
+
+const dictionariesOf = memoize((header: Buffer) => {
+  const { definitions } = parseHeader(header);
+  const inSections = (...names: string[]): Definition[] => definitions.filter(({ section }) => names.includes(section));
+  return {
+    contigs: dictionaryOf(inSections('contig'), []),
+    keys: dictionaryOf(inSections('FILTER', 'INFO', 'FORMAT'), ['PASS']),
+  };
+});
+
+async function readText(stream: Stream): Promise<string> {
+  const { window } = stream;
+  await stream.need('header', PREAMBLE_SIZE);
+  const version = window.view().subarray(3, 5).join('.');
+  if (version !== '2.2') throw stream.refuse('header', window.at, `is of BCF ${version}, and only 2.2 is read`);
+  const size = PREAMBLE_SIZE + window.view().readUInt32LE(5);
+  await stream.need('header', size);
+  const [text] = window.view().toString('latin1', PREAMBLE_SIZE, size).split('\0', 1);
+  window.at += size;
+  return text!.replace(/[\r\n]*$/, '\n');
+}
+
+function parser({ window, file: { heap, options } }: Stream, header: Buffer): Parser {
+  const dictionaries = dictionariesOf(header);
+  const contigs = heap.bytes().append(dictionaries.contigs);
+  const keys = heap.bytes().append(dictionaries.keys);
+  const samples = parseHeader(header).samples.length;
+  const isRecent = /^##fileformat=VCFv4\.[4-9]/.test(header.toString('latin1', 0, 32));
+  const lines = heap.bytes();
+  const origins = heap.bytes();
+  return {
+    async guess() {
+      while (window.at < window.limit && (await window.need(FIXED_SIZE + 1))) {
+        const stop = Math.min(window.limit, window.end - FIXED_SIZE);
+        const contigCount = dictionaries.contigs.readUInt32LE(0);
+        window.at = kernels.findBcfCandidate(window.at, stop, window.end, contigCount, samples);
+        if (window.at < stop) return true;
+      }
+      return false;
+    },
+
+    take() {
+      const { at, limit, end } = window;
+      const context = [
+        options.maxRecordSize,
+        contigs.start,
+        keys.start,
+        samples,
+        needsSamples(options),
+        isRecent,
+      ] as const;
+      window.at = kernels.bcfToLines(at, limit, end, ...context, lines.clear().handle, origins.clear().handle);
+      if (lines.length > 0) return { start: lines.start, end: lines.end, count: origins.length / 4 };
+      return window.length < FIXED_SIZE ? FIXED_SIZE : 8 + memory().readUInt32LE(at) + memory().readUInt32LE(at + 4);
+    },
+
+    origin: (address) => originOf(address, lines, origins),
+  };
+}
+
+export const bcfReader = streamReader({
+  noun: 'record',
+  async readHeader(stream) {
+    const text = await readText(stream);
+    const ownHeader = checkedHeader(Buffer.from(text, 'latin1'), stream.file.source.object.url);
+    // IDX means nothing in VCF.
+    return { kind: 'variants', header: Buffer.from(text.replace(/,IDX=\d+>$/gm, '>'), 'latin1'), ownHeader };
+  },
+  parser,
+});

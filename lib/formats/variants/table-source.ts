@@ -1,0 +1,52 @@
+import { kernels } from '../../kernels/index.js';
+import { memoize } from '../../memo.js';
+import { fromStoredText } from '../../parquet/stray-bytes.js';
+import { type Layout, LAYOUTS } from '../options.js';
+import type { TableSource } from '../parquet-reader.js';
+import { checkedHeader, needsSamples, SITE_COLUMNS } from './header.js';
+import { packPlan } from './plan.js';
+import { rowsPerRecord, schemaOf, type VariantsSchema } from './schema.js';
+
+/** A line has no field for its end, which is worked out from these. */
+const END_SOURCES = ['pos', 'ref', 'alt', 'info.END', 'info.SVLEN'];
+
+/** The columns for one need, which names a key as the header does, and genotypes as the nested layout does. */
+function columnsOf(need: string, schema: VariantsSchema): string[] {
+  if (need === 'end_pos') return END_SOURCES.flatMap((source) => columnsOf(source, schema));
+  const [, struct, id] = /^(info|genotypes)(?:\.(.*))?$/.exec(need) ?? [];
+  if (!struct) return [need];
+  const section = struct === 'info' ? 'info' : 'format';
+  const owners = section === 'format' && schema.layout === 'wide' ? schema.columns.samples : [struct];
+  const members = schema.columns[section].filter((_, i) => id === undefined || schema[section][i]!.id === id);
+  return [...owners.flatMap((owner) => members.map((member) => `${owner}.${member}`)), `other_${struct}`];
+}
+
+const schemasOf = memoize<Buffer, Partial<Record<Layout, VariantsSchema>>>(() => ({}));
+
+export const variantsSource: TableSource<Layout> = {
+  describe(metadata, { source }) {
+    const layout = LAYOUTS.find((name) => name === metadata['seqshard.layout']);
+    if (!layout) throw new Error('the layout is unknown');
+    return { header: checkedHeader(fromStoredText(metadata['seqshard.header']!), source.object.url), setup: layout };
+  },
+
+  assembler(header, layout, { heap, options }) {
+    const schema = (schemasOf(header)[layout] ??= schemaOf(header, layout));
+    const plan = packPlan(schema, heap);
+    const samples = needsSamples(options) ? schema.samples.length : 0;
+    const columnsFor = (needs: readonly string[]): string[] => needs.flatMap((need) => columnsOf(need, schema));
+    return {
+      fields: schema.fields,
+      rowsPerRecord: rowsPerRecord(schema),
+      // Every line must have its place.
+      columnsFor: (needs) => columnsFor(needs.length > 0 ? ['chrom', 'pos', ...needs] : []),
+      placedBy: columnsFor(['chrom', 'end_pos']),
+      assemble(cursors, rows, out) {
+        const count = rows / rowsPerRecord(schema);
+        kernels.columnsToVcf(cursors, count, plan, samples > 0, out.handle);
+        kernels.checkVcfLines(out.start, out.end, SITE_COLUMNS.length + (samples && 1 + samples));
+        return count;
+      },
+    };
+  },
+};

@@ -1,0 +1,51 @@
+import { grouped, SeqshardError } from '../../errors.js';
+import { memoize } from '../../memo.js';
+import { leavesOf } from '../../parquet/schema.js';
+import { toStoredText } from '../../parquet/stray-bytes.js';
+import type { Target } from '../format.js';
+import { parquetWriter } from '../parquet-writer.js';
+import { storedName } from './header.js';
+import { schemaOf } from './schema.js';
+import { shredderOf } from './shredder.js';
+
+/** Readers take long to open a table that is much wider. */
+const MOST_WIDE_COLUMNS = 2000;
+
+const schemaFor = memoize(({ header, options }: Target) => schemaOf(header, options.layout ?? 'nested'));
+
+function byColumn(columns: readonly string[], names: readonly string[]): Record<string, string> {
+  return Object.fromEntries(columns.map((column, i) => [column, storedName(names[i]!)]));
+}
+
+const metadataFor = memoize((target: Target): Record<string, string> => {
+  const { layout, columns, info, format, samples } = schemaFor(target);
+  const [infoIds, formatIds] = [info, format].map((keys) => keys.map(({ id }) => id));
+  const names = {
+    info: byColumn(columns.info, infoIds!),
+    genotypes: byColumn(columns.format, formatIds!),
+    samples: byColumn(columns.samples, samples),
+  };
+  return {
+    'seqshard.header': toStoredText(target.header),
+    'seqshard.layout': layout,
+    'seqshard.samples': JSON.stringify(samples.map(storedName)),
+    'seqshard.names': JSON.stringify(names),
+  };
+});
+
+export const variantsWriter = parquetWriter<null>({
+  prepare(target) {
+    const { layout, fields, samples } = schemaFor(target);
+    const width = leavesOf(fields).length;
+    if (layout !== 'wide' || width <= MOST_WIDE_COLUMNS) return Promise.resolve(null);
+    const need = `${grouped(samples.length)} samples would need ${grouped(width)} columns`;
+    const advice = 'Use --layout nested or long, or choose fewer with --samples';
+    const message = `in the wide layout ${need}, and the limit is ${grouped(MOST_WIDE_COLUMNS)}. ${advice}.`;
+    throw new SeqshardError('usage', message, { file: target.url });
+  },
+
+  table: (target) => ({ fields: schemaFor(target).fields, metadata: metadataFor(target) }),
+
+  shredder: (target, _setup, columns, heap, warn) =>
+    shredderOf(schemaFor(target), target.options.strict, columns.address, { heap, warn }),
+});

@@ -1,0 +1,112 @@
+// One value of a VCF line into a column, and back. `depth` counts the lists around the value. A key
+// that is a list adds one of its own. Each list raises the definition levels of what it holds by two.
+import { Bytes, find } from './bytes';
+import { Column, EMPTY_LIST, NULL, NULL_ITEM, PRESENT } from './column';
+import { ColumnCursor } from './column-cursor';
+import { NUMBER_ROOM, writeDecimal, writeLong } from './number-text';
+import { isNumber, parseFloat64, parseInteger } from './numbers';
+import { ValueType } from './variant-table';
+import { DOT, isMissing, wholeNumber } from './vcf-line';
+
+/** Whether a text such as 1e-400 has become zero or infinite. */
+function isBeyondDouble(value: f64, from: usize, end: usize): bool {
+  const hasLongExponent = wholeNumber(end - 3, end) >= 300 && end - from > 4;
+  return hasLongExponent && (value == 0 || !isFinite(value));
+}
+
+/**
+ * Adds a value without its levels, if it is of the type.
+ * @inline
+ */
+export function addValue(column: Column, type: ValueType, from: usize, end: usize): bool {
+  let fits = true;
+  if (type == ValueType.Integer) {
+    const integer = parseInteger(from, end);
+    fits = isNumber;
+    if (fits) column.values.push<i64>(integer);
+  } else if (type == ValueType.Text) {
+    column.addText(from, end - from);
+  } else {
+    const float = parseFloat64(from, end);
+    fits = isNumber && !isBeyondDouble(float, from, end);
+    if (fits) column.values.push<f64>(float);
+  }
+  return fits;
+}
+
+/** @inline */
+export function pushMissing(column: Column, isList: bool, depth: u8, repetition: u8): void {
+  if (isList || depth) column.repetitions.push<u8>(repetition);
+  column.definitions.push<u8>(2 * depth + NULL);
+}
+
+/**
+ * Pushes a single value. If it defies its type, it pushes null and returns false.
+ * @inline
+ */
+export function pushSingle(column: Column, type: ValueType, from: usize, end: usize, depth: u8, repetition: u8): bool {
+  const fits = addValue(column, type, from, end);
+  if (depth) column.repetitions.push<u8>(repetition);
+  column.definitions.push<u8>(2 * depth + (fits ? PRESENT : NULL));
+  return fits;
+}
+
+/**
+ * Pushes a list. If an item defies its type, it pushes null and returns false.
+ * @inline
+ */
+export function pushList(
+  column: Column,
+  type: ValueType,
+  from: usize,
+  end: usize,
+  separator: u8,
+  depth: u8,
+  repetition: u8,
+): bool {
+  const valuesBefore = column.values.length;
+  // No list has more items than its text has bytes, and one more.
+  const repetitions = column.repetitions.reserve(end - from + 1);
+  const definitions = column.definitions.reserve(end - from + 1);
+  let count: usize = 0;
+  let fits = true;
+  for (let item = from; item <= end && from < end && fits; count++) {
+    const itemEnd = find(item, end, separator);
+    const isPresent = !isMissing(item, itemEnd);
+    if (isPresent) fits = addValue(column, type, item, itemEnd);
+    store<u8>(repetitions + count, depth + 1);
+    store<u8>(definitions + count, 2 * depth + NULL_ITEM + u8(isPresent));
+    item = itemEnd + 1;
+  }
+  if (!fits || count == 0) {
+    count = 1;
+    column.values.end = column.values.start + valuesBefore;
+    store<u8>(definitions, 2 * depth + (fits ? EMPTY_LIST : NULL));
+  }
+  store<u8>(repetitions, repetition);
+  column.repetitions.end = repetitions + count;
+  column.definitions.end = definitions + count;
+  return fits;
+}
+
+/**
+ * Takes a single value or a whole list, and appends its text. `separator` parts a list's items.
+ * @inline
+ */
+export function writeValue(out: Bytes, cursor: ColumnCursor, type: ValueType, separator: u8, depth: u8): void {
+  while (true) {
+    const level = cursor.next();
+    if (level != cursor.present) {
+      if (level != 2 * depth + EMPTY_LIST) out.push<u8>(DOT);
+    } else if (type == ValueType.Integer) {
+      out.end = writeLong(out.reserve(NUMBER_ROOM), cursor.take<i64>());
+    } else if (type == ValueType.Text) {
+      const text = cursor.takeText();
+      out.append(text, cursor.length);
+    } else {
+      out.end = writeDecimal(out.reserve(NUMBER_ROOM), cursor.take<f64>(), false);
+    }
+    if (!cursor.continues(depth + 1)) break;
+    out.push<u8>(separator);
+  }
+}

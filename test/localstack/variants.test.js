@@ -1,0 +1,31 @@
+import { expect, test } from 'vitest';
+import { cohortVcf } from '../support/cohort.js';
+import { scratch, tool } from '../support/run.js';
+import { bcftoolsView, textOf } from '../support/variants.js';
+import { bucket, onStack } from './stack.js';
+
+const at = scratch();
+
+test('a VCF goes to Parquet and back to an indexed .vcf.gz', async () => {
+  const cohort = at('cohort.vcf', [...cohortVcf(3000, 20, 1)].join(''));
+  const input = await bucket.put('variants/in.vcf.gz', tool('bgzip', ['-c', cohort], { encoding: 'buffer' }));
+  const others = await bucket.put('variants/others.txt', 'S00002\n');
+  const [table, output] = ['variants/table.parquet', 'variants/out.vcf.gz'].map(bucket.url);
+  for (const args of [
+    [input, '-o', table, '--samples-file', `^${others}`],
+    [table, '-o', output, '--write-index'],
+  ]) {
+    const { stdout, stderr } = await onStack(['convert', ...args, '--split-size', '150k', '--json']);
+    expect(stderr).toBe('');
+    expect(JSON.parse(stdout).records).toBe(3000);
+    expect(JSON.parse(stdout).splits).toBeGreaterThan(1);
+  }
+
+  const back = at('out.vcf.gz', await bucket.get('variants/out.vcf.gz'));
+  at('out.vcf.gz.tbi', await bucket.get('variants/out.vcf.gz.tbi'));
+  const expected = (...flags) => bcftoolsView(cohort, '-I', '-s', '^S00002', ...flags);
+  expect(textOf(back)).toBe(expected());
+  const region = 'chr2:50000-90000';
+  expect(tool('tabix', [back, region])).toMatch(/^chr2\t/);
+  expect(tool('tabix', [back, region])).toBe(expected('-H', '-t', region));
+});
