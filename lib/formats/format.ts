@@ -2,6 +2,7 @@ import type { Decoding, Position } from '../codecs/codec.js';
 import type { CodecName } from '../codecs/index.js';
 import type { SeqshardError } from '../errors.js';
 import type { Heap } from '../kernels/heap.js';
+import type { Field } from '../parquet/schema.js';
 import type { PartFile } from '../storage/part-file.js';
 import type { Source } from '../storage/read-ahead.js';
 import type { Content, Piece } from '../storage/store.js';
@@ -14,7 +15,7 @@ import type { Coordinates } from './regions/spans.js';
  * What a file's records are. Each kind has one spelling of its header and its records in memory.
  * Every reader of the kind produces it and every writer takes it, so any of them can be paired.
  */
-export type Kind = 'alignments' | 'variants' | 'reads' | 'pairs' | 'sequences' | 'kmers';
+export type Kind = 'alignments' | 'variants' | 'reads' | 'pairs' | 'sequences' | 'kmers' | 'frequencies';
 
 /** Whole records between two addresses of kernel memory. They last until the reader is called again. */
 export interface Batch {
@@ -146,6 +147,8 @@ export interface Writer<Setup = unknown> {
   prepare(target: Target, preview: Preview): Promise<Setup>;
   open(target: Target, setup: Setup, part: PartFile, task: Pick<OpenFile, 'heap' | 'warn'>): Promise<Sink>;
   frame(target: Target, setup: Setup, parts: AsyncIterable<WrittenPart>): Promise<Frame>;
+  /** The columns, if it writes a table. */
+  fields?(target: Target, setup: Setup): Field[];
 }
 
 export interface OutputFormat {
@@ -156,6 +159,8 @@ export interface OutputFormat {
 
 /** The `stats` of one kind. `Figures` are those of one split, as small, plain data. */
 export interface Statistics<Figures = unknown> {
+  /** As in `ReadOptions`. */
+  needs?: readonly string[];
   tally(header: Buffer, heap: Heap): { write(batch: Batch): void; close(): Figures };
   /** Gets the splits' figures in input order. `text` is what the command prints. */
   merge(figures: Figures[], header: Buffer, inputs: readonly string[]): { text: string };

@@ -10,12 +10,14 @@ export const kinds: Record<Kind, KindEntry> = {
     coordinates: async () => (await import('./alignments/coordinates.js')).alignmentCoordinates,
   },
   variants: {
+    statistics: async () => (await import('./variants/statistics.js')).variantStatistics,
     table: async () => (await import('./variants/table-source.js')).variantsSource,
   },
   reads: {},
   pairs: {},
   sequences: {},
   kmers: {},
+  frequencies: {},
 };
 
 function startsWith(magic: string): (head: Buffer) => boolean {
@@ -82,6 +84,10 @@ export const outputFormats: Record<string, OutputFormat> = {
   jsonl: {
     extensions: ['.jsonl', '.ndjson'],
     writers: { variants: async () => (await import('./jsonl/writer.js')).jsonlWriter },
+  },
+  csv: {
+    extensions: ['.csv'],
+    writers: { frequencies: async () => (await import('./variants/frequencies.js')).frequenciesWriter },
   },
   tsv: { extensions: ['.tsv'], writers: { kmers: async () => (await import('./kmers/text.js')).kmersTextWriter } },
 };

@@ -36,6 +36,8 @@ export function parquetWriter<Setup>(layout: TableLayout<Setup>): Writer<Setup> 
       return setup;
     },
 
+    fields: (target, setup) => layout.table(target, setup).fields,
+
     async open(target, setup, part, { heap, warn }) {
       const columns = await TableWriter.open(layout.table(target, setup).fields, compressionOf(target), part, heap);
       const shred = layout.shredder(target, setup, columns, heap, warn);

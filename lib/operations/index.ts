@@ -1,7 +1,9 @@
 import type { OptionTable } from '../options.js';
+import { freqOptions } from './freq/options.js';
 import { kmersOptions } from './kmers/options.js';
 import type { Operation, Step } from './operation.js';
 import { convertOptions, type JobWith } from './options.js';
+import { schemaOptions } from './schema/options.js';
 
 export interface OperationEntry<Table extends OptionTable = OptionTable, Result = unknown> {
   description: string;
@@ -35,6 +37,18 @@ export const operations = {
     options: convertOptions,
     load: async () => (await import('./convert.js')).convert,
   }),
+  freq: entry({
+    description: 'write allele frequencies as CSV',
+    example: 'cohort.vcf.gz -r chr6:40,002,000-40,003,000',
+    options: freqOptions,
+    load: async () => (await import('./freq/freq.js')).freq,
+  }),
+  schema: entry({
+    description: "print a Parquet table's columns, or those that a conversion would have",
+    example: 's3://lake/variants/cohort.parquet --athena',
+    options: schemaOptions,
+    load: async () => (await import('./schema/schema.js')).schema,
+  }),
   kmers: entry({
     description: 'count k-mers exactly',
     example: 'reads.fq.gz -k 21 -o counts.parquet',
@@ -53,6 +67,7 @@ export const steps: Record<string, () => Promise<Step<never, never, unknown>>> =
   'gzip-blocks': async () => (await import('./gzip-survey.js')).blocksStep,
   'gzip-boundaries': async () => (await import('./gzip-survey.js')).blockBoundariesStep,
   'gzip-histories': async () => (await import('./gzip-survey.js')).historiesStep,
+  freq: async () => (await import('./freq/freq.js')).freqStep,
   join: async () => (await import('./join.js')).joinStep,
   'merge-runs': async () => (await import('./shuffle.js')).mergeRunsStep,
   'spill-kmers': async () => (await import('./kmers/spill.js')).spillKmersStep,

@@ -1,7 +1,7 @@
 // From a job's output name to a writer, and from the writer's parts to a file.
 import { pMapIterable } from 'p-map';
 import { SeqshardError } from '../errors.js';
-import type { Frame, Kind, Part, Sink, Target, Writer } from '../formats/format.js';
+import type { Frame, Kind, Part, Preview, Sink, Target, Writer } from '../formats/format.js';
 import { GZIP_SUFFIX, outputFormats } from '../formats/index.js';
 import { readPiece, storeFor } from '../storage/index.js';
 import { fuse, type Piece, sizeOf } from '../storage/store.js';
@@ -22,6 +22,9 @@ export interface Output {
   /** Absent where the body is the whole file. */
   framing?: { writing: Writing; parts: Part[] };
 }
+
+/** For a writer whose records are not the input's. */
+export const NO_PREVIEW: Preview = { inputSize: 0, parts: 1, sample: () => Promise.resolve() };
 
 export function outputFormatOf(url: string, asked: string | undefined, otherwise?: string): string {
   const names = Object.keys(outputFormats);

@@ -2,6 +2,7 @@ import { SeqshardError } from '../errors.js';
 import type { Kind, Statistics } from '../formats/format.js';
 import { kinds } from '../formats/index.js';
 import { readPiece } from '../storage/index.js';
+import { openInputs } from './input.js';
 import type { Operation } from './operation.js';
 import type { JobWith } from './options.js';
 import { planReading, scan, scanStep } from './scan.js';
@@ -19,9 +20,9 @@ export const statsStep = scanStep('stats', async ({ input, header, heap }) =>
 /** The figures depend on the kind. `text` is how they are printed. */
 export const stats: Operation<JobWith, { text: string }> = {
   async plan(job, rounds) {
-    const plan = await planReading(job, rounds);
-    const { kind, header } = plan.reading.inputs[0]!;
+    const { kind, header } = (await openInputs(job.inputs, job, rounds))[0]!;
     const statistics = await statisticsOf(kind);
+    const plan = await planReading({ ...job, needs: statistics.needs }, rounds);
     const { tally, results } = await scan(rounds, statsStep, plan, null);
     return { ...tally, result: statistics.merge(results, await readPiece(header), job.inputs) };
   },

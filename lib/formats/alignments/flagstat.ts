@@ -69,6 +69,7 @@ function percentage(count: number, total: number): string {
 }
 
 export const flagstat: Statistics<Figures> = {
+  needs: ['flag', 'mapq', 'rname', 'rnext'],
   tally(_header, heap) {
     const counts = heap.bytes().appendZeros(8 * CLASSES);
     return {

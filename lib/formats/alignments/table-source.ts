@@ -4,26 +4,10 @@ import { memoize } from '../../memo.js';
 import { fromStoredText } from '../../parquet/stray-bytes.js';
 import { TAG } from '../options.js';
 import type { TableSource } from '../parquet-reader.js';
+import { buildHeader } from './header-text.js';
 import { parseHeader } from './header.js';
 import { fieldsWith, type TagColumn } from './table.js';
 import { packTags } from './tags.js';
-
-function uint32(value: number): Buffer {
-  const bytes = Buffer.allocUnsafe(4);
-  bytes.writeUInt32LE(value);
-  return bytes;
-}
-
-/** A header in the spelling of ./header.ts. */
-function buildHeader(text: Buffer, contigs: readonly { name: Buffer; length: number }[]): Buffer {
-  const list = contigs.flatMap(({ name, length }) => [
-    uint32(name.length + 1),
-    name,
-    Buffer.of(0),
-    uint32(length),
-  ]);
-  return Buffer.concat([Buffer.from('BAM\x01'), uint32(text.length), text, uint32(contigs.length), ...list]);
-}
 
 const contigTable = memoize((header: Buffer) =>
   nameTable(parseHeader(header).contigs.map(({ name }, id) => [name, id])),

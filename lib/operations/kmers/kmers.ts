@@ -3,7 +3,7 @@ import type { Kind, Part } from '../../formats/format.js';
 import type { Counting } from '../../formats/kmers/tallies.js';
 import type { Operation, Rounds } from '../operation.js';
 import type { JobWith } from '../options.js';
-import { checkOutput, loadWriter, outputFormatOf, outputOf, targetOf, type Writing } from '../output.js';
+import { checkOutput, loadWriter, NO_PREVIEW, outputFormatOf, outputOf, targetOf, type Writing } from '../output.js';
 import { planReading, scan } from '../scan.js';
 import { type Partition, planPartitions } from '../shuffle.js';
 import type { kmersOptions } from './options.js';
@@ -30,8 +30,7 @@ async function prepareWriting(job: KmersJob, rounds: Rounds): Promise<Writing> {
   const writer = await loadWriter(format, 'kmers');
   const header = await rounds.keep(Buffer.from(JSON.stringify(counting)));
   const writing: Writing = { url, format, kind: 'kmers', header, options: job };
-  const nothingKnown = { inputSize: 0, parts: 1, sample: () => Promise.resolve() };
-  return { ...writing, setup: await writer.prepare(await targetOf(writing), nothingKnown) };
+  return { ...writing, setup: await writer.prepare(await targetOf(writing), NO_PREVIEW) };
 }
 
 async function tallyAndWrite(

@@ -1,0 +1,22 @@
+import * as v from 'valibot';
+import { location, oneOf, type OptionTable, wholeNumber } from '../../options.js';
+
+export const freqOptions = {
+  output: {
+    flags: '-o, --output <file>',
+    description: 'a path, an s3:// URL, or - for stdout',
+    schema: v.optional(location, '-'),
+  },
+  source: {
+    flags: '--source <source>',
+    description: "info takes INFO's AF, AC and AN; genotypes counts the chosen samples' calls",
+    schema: v.optional(oneOf(['info', 'genotypes']), 'info'),
+  },
+  chr: {
+    flags: '--chr <contig>',
+    description: 'only this contig',
+    schema: v.optional(v.pipe(v.string("must be a contig's name"), v.nonEmpty("must be a contig's name"))),
+  },
+  from: { flags: '--from <pos>', description: 'the first POS', takes: 'number', schema: v.optional(wholeNumber(0)) },
+  to: { flags: '--to <pos>', description: 'the last POS', takes: 'number', schema: v.optional(wholeNumber(0)) },
+} satisfies OptionTable;

@@ -1,0 +1,20 @@
+import * as v from 'valibot';
+import { writeOptions } from '../../formats/options.js';
+import type { OptionTable } from '../../options.js';
+
+const NOT_A_FOLDER = 'must be a folder on S3, such as s3://lake/variants/';
+
+export const schemaOptions = {
+  athena: {
+    flags: '--athena',
+    description: 'print a CREATE EXTERNAL TABLE statement',
+    schema: v.optional(v.boolean('must be true or false'), false),
+  },
+  location: {
+    flags: '--location <url>',
+    description: "the Athena table's folder on S3, which also names it; by default that of the input",
+    schema: v.optional(v.pipe(v.string(NOT_A_FOLDER), v.regex(/^s3:\/\/[^/\p{Cc}]\P{Cc}*$/u, NOT_A_FOLDER))),
+  },
+  tags: writeOptions.tags,
+  layout: writeOptions.layout,
+} satisfies OptionTable;

@@ -1,0 +1,52 @@
+import { SeqshardError } from '../../errors.js';
+import { readFooter } from '../../parquet/footer-reader.js';
+import { athenaDdl, schemaText, storedFields } from '../../parquet/schema-text.js';
+import type { Field } from '../../parquet/schema.js';
+import { schemeOf } from '../../storage/index.js';
+import { Source } from '../../storage/read-ahead.js';
+import { type Input, openInputs } from '../input.js';
+import type { Operation, Rounds } from '../operation.js';
+import type { JobWith } from '../options.js';
+import { loadWriter, NO_PREVIEW, targetOf } from '../output.js';
+import { sample } from '../scan.js';
+import type { schemaOptions } from './options.js';
+
+type SchemaJob = JobWith<typeof schemaOptions>;
+
+const SOME_FOLDER = 's3://BUCKET/FOLDER/';
+
+async function fieldsOf(job: SchemaJob, input: Input): Promise<Field[]> {
+  const { object, format, kind, header } = input;
+  const changesColumns = job.tags ?? job.layout ?? job.samples ?? job.samplesFile;
+  if (format === 'parquet' && !changesColumns) return (await readFooter(await Source.open(object))).fields;
+  const writer = await loadWriter('parquet', kind);
+  const target = await targetOf({ url: object.url, format: 'parquet', kind, header, options: job });
+  const reading = { inputs: [input], options: job };
+  const setup = await writer.prepare(target, { ...NO_PREVIEW, sample: (inspect) => sample(reading, inspect) });
+  return storedFields(writer.fields!(target, setup));
+}
+
+function ddlOf(
+  { location }: SchemaJob,
+  { object: { url }, format, kind }: Input,
+  fields: Field[],
+  rounds: Rounds,
+): string {
+  const isInPlace = format === 'parquet' && schemeOf(url) === 's3';
+  const folder = location ?? (isInPlace ? url.replace(/[^/]*$/, '') : undefined);
+  if (!folder) rounds.warn(`replace ${SOME_FOLDER} with the folder of the Parquet files, or give --location.`);
+  return athenaDdl(folder?.split('/').findLast(Boolean) ?? kind, fields, folder ?? SOME_FOLDER);
+}
+
+/** Reads no more than headers and the file's start, so it has no splits. */
+export const schema: Operation<SchemaJob, { kind: string; fields: Field[]; text: string }> = {
+  async plan(job, rounds) {
+    if (job.inputs.length > 1) throw new SeqshardError('usage', 'schema takes one input.');
+    if (job.location && !job.athena) throw new SeqshardError('usage', '--location applies only with --athena.');
+    const input = (await openInputs(job.inputs, job, rounds))[0]!;
+    const fields = await fieldsOf(job, input);
+    const text = job.athena ? ddlOf(job, input, fields, rounds) : schemaText(fields);
+    return { records: 0, splits: 0, repairedSplits: 0, result: { kind: input.kind, fields, text } };
+  },
+  report: ({ text }) => text,
+};

@@ -1,0 +1,65 @@
+// A schema as people read it, and as Athena declares it.
+import { grouped, SeqshardError } from '../errors.js';
+import { type Field, type Leaf, leavesOf, type Type } from './schema.js';
+
+const ATHENA_TYPES: Record<Leaf, string> = {
+  text: 'string',
+  boolean: 'boolean',
+  int32: 'int',
+  int64: 'bigint',
+  float: 'float',
+  double: 'double',
+};
+/** Of one column in the Glue catalogue. */
+const LONGEST_TYPE = 131_072;
+
+/** The fields that a file stores: an empty struct is left out. */
+export function storedFields(fields: readonly Field[]): Field[] {
+  return fields
+    .filter((field) => leavesOf([field]).length > 0)
+    .map(({ name, type }) => ({
+      name,
+      type: typeof type === 'object' && 'struct' in type ? { struct: storedFields(type.struct) } : type,
+    }));
+}
+
+function linesOf(fields: readonly Field[], prefix = ''): [string, string][] {
+  const nameOf = (type: Type): string =>
+    typeof type === 'string' ? type : 'list' in type ? `list<${nameOf(type.list)}>` : 'struct';
+  return fields.flatMap(({ name, type }) =>
+    typeof type === 'object' && 'struct' in type
+      ? linesOf(type.struct, `${prefix}${name}.`)
+      : [[prefix + name, nameOf(type)]],
+  );
+}
+
+/** A line for each column, or each member of a struct. */
+export function schemaText(fields: readonly Field[]): string {
+  const lines = linesOf(fields);
+  const width = lines.reduce((widest, [name]) => Math.max(widest, name.length), 0);
+  return lines.map(([name, type]) => `${name.padEnd(width)}  ${type}\n`).join('');
+}
+
+/** Quoted, since `end` and `format` are reserved words and a name may begin with `_`. */
+function athenaName(name: string): string {
+  return `\`${name.toLowerCase().replace(/\W/g, '_')}\``;
+}
+
+function athenaType(type: Type): string {
+  if (typeof type === 'string') return ATHENA_TYPES[type];
+  if ('list' in type) return `array<${athenaType(type.list)}>`;
+  return `struct<${type.struct.map((field) => `${athenaName(field.name)}:${athenaType(field.type)}`).join(',')}>`;
+}
+
+/** `location` is the S3 folder that holds the table's files. */
+export function athenaDdl(table: string, fields: readonly Field[], location: string): string {
+  const columns = fields.map(({ name, type }) => {
+    const declared = athenaType(type);
+    const { length } = declared.replaceAll('`', '');
+    if (length <= LONGEST_TYPE) return `  ${athenaName(name)} ${declared}`;
+    const message = `the type of the column ${name} takes ${grouped(length)} characters, and Athena allows ${grouped(LONGEST_TYPE)}.`;
+    throw new SeqshardError('too-large', message);
+  });
+  const place = location.replace(/\/?$/, '/').replace(/['\\]/g, '\\$&');
+  return `CREATE EXTERNAL TABLE ${athenaName(table)} (\n${columns.join(',\n')}\n)\nSTORED AS PARQUET\nLOCATION '${place}';\n`;
+}
