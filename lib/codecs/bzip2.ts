@@ -5,7 +5,7 @@ import { crc32 } from '../kernels/crc32.js';
 import type { Bytes } from '../kernels/heap.js';
 import { kernels, memory } from '../kernels/index.js';
 import { KIB } from '../options.js';
-import type { Checksum, Stretch } from './checksums.js';
+import { type Checksum, foldStretches, STREAM_START, type Stretch } from './checksums.js';
 import type { Codec, CodecOptions, Decoder } from './codec.js';
 import type { RawReader } from './raw-reader.js';
 
@@ -49,6 +49,8 @@ class Bzip2Decoder implements Decoder {
   /** A block does not state its size, so we fetch somewhat more than the longest one took, and else try again. */
   private wanted = 64 * KIB;
   private betweenStreams: boolean;
+  /** A stream that this decoder sees whole is checked at once. */
+  private stretches: Stretch[];
 
   constructor(
     private readonly raw: RawReader,
@@ -56,6 +58,7 @@ class Bzip2Decoder implements Decoder {
     private readonly options: CodecOptions,
   ) {
     this.betweenStreams = block === 0 || block === raw.source.object.size;
+    this.stretches = block === 0 ? [STREAM_START] : [];
   }
 
   async guess(end: number): Promise<boolean> {
@@ -84,6 +87,7 @@ class Bzip2Decoder implements Decoder {
       this.betweenStreams = true;
       stretch = { sum: 0, length: 0, trailer: { sum, at: this.block } };
     } else throw raw.damaged('the data', 'is not a bzip2 block', block);
+    this.stretches = foldStretches([...this.stretches, stretch], checksum, raw.source.object.url);
     this.options.sums?.add({ block: this.block, offset: 0 }, [stretch]);
     return true;
   }
