@@ -6,6 +6,7 @@ import type { Bytes } from '../kernels/heap.js';
 import { kernels, memory } from '../kernels/index.js';
 import type { Codec, CodecOptions, Decoder } from './codec.js';
 import { GzipDecoder } from './gzip/decoder.js';
+import type { Source } from '../storage/read-ahead.js';
 import type { RawReader } from './raw-reader.js';
 
 const MAGIC = 0x04088b1f;
@@ -35,6 +36,15 @@ function blockSize(bytes: Buffer, at: number): number {
 export function isBgzf(head: Buffer): boolean {
   const hasHeader = head.length >= FIXED_HEADER && head.readUInt32LE(0) === MAGIC && head.length >= headerSize(head, 0);
   return hasHeader && blockSize(head, 0) > 0;
+}
+
+/** Whether a file goes on as plain gzip: then no block's header lies near its end, where a cut file has one. */
+export async function leavesBgzf(source: Source): Promise<boolean> {
+  const { size } = source.object;
+  const last = await source.read(Math.max(0, size - BGZF_END.length), size);
+  if (last.equals(BGZF_END) || !last.some(Boolean)) return false;
+  const tail = await source.read(Math.max(0, size - 2 * MOST_PLAIN_BYTES), size);
+  return !tail.includes(BGZF_END.subarray(0, 4));
 }
 
 class BgzfDecoder implements Decoder {

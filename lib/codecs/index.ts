@@ -1,4 +1,6 @@
-import { bgzf, isBgzf } from './bgzf.js';
+import { KIB } from '../options.js';
+import type { Source } from '../storage/read-ahead.js';
+import { bgzf, isBgzf, leavesBgzf } from './bgzf.js';
 import { bzip2, isBzip2 } from './bzip2.js';
 import type { Codec } from './codec.js';
 import { gzip } from './gzip/decoder.js';
@@ -15,8 +17,11 @@ const codecs = {
 
 export type CodecName = keyof typeof codecs;
 
-export function detectCodec(head: Buffer): CodecName {
-  return (Object.keys(codecs) as CodecName[]).find((name) => codecs[name].recognises(head))!;
+export async function detectCodec(source: Source): Promise<CodecName> {
+  const head = await source.read(0, 4 * KIB);
+  const name = (Object.keys(codecs) as CodecName[]).find((name) => codecs[name].recognises(head))!;
+  // Either codec reads a mixture, but only one can split its plain members.
+  return name === 'bgzf' && (await leavesBgzf(source)) ? 'gzip' : name;
 }
 
 export function codecNamed(name: CodecName): Codec {

@@ -52,7 +52,7 @@ async function openInput(url: string, options: ReadOptions, rounds: Rounds): Pro
   using heap = new Heap();
   const object = await (await storeFor(url)).pin(url);
   const source = await Source.open(object, options.lookAhead);
-  const codec = detectCodec(await source.read(0, SNIFFED_BYTES));
+  const codec = await detectCodec(source);
   const warnings: string[] = [];
   const file: OpenFile = { source, codec, options, heap, warn: (message) => warnings.push(`${url}: ${message}`) };
 

@@ -36,7 +36,8 @@ test('it is made anew for another input, and serves several', async () => {
 });
 
 test('an input of the same size does not match', async () => {
-  const stored = (seed) => at('same.gz', gzipSync(`@r\n${seed.repeat(90_000)}\n+\n${'I'.repeat(90_000)}\n`, { level: 0 }));
+  const stored = (seed) =>
+    at('same.gz', gzipSync(`@r\n${seed.repeat(90_000)}\n+\n${'I'.repeat(90_000)}\n`, { level: 0 }));
   await count(stored('A'));
   expect(await count(stored('C'))).toEqual({ records: 1, surveyed: true });
 });

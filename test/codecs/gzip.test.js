@@ -45,6 +45,11 @@ const files = {
   members: Buffer.concat([gzipSync(''), members(text, 30_011), gzipSync('')]),
   'zero padding': Buffer.concat([gzipSync(text), Buffer.alloc(70_000)]),
   'BGZF, then gzip': Buffer.concat([bgzf(text.subarray(0, 200_000)), members(text.subarray(200_000), 500_000)]),
+  'gzip between BGZF': Buffer.concat([
+    bgzf(text.subarray(0, 100_000)),
+    members(text.subarray(100_000, 800_000), 500_000),
+    bgzf(text.subarray(800_000)),
+  ]),
   'gzip, then BGZF': Buffer.concat([gzipSync(text.subarray(0, 200_000)), bgzf(text.subarray(200_000))]),
 };
 
@@ -78,13 +83,21 @@ test('a header may have every optional field, and its CRC is checked', async () 
   const bytes = Buffer.concat([header, sum, files['gzip -1'].subarray(10)]);
   expect(gunzipSync(bytes).equals(text)).toBe(true);
   await expectText(at('fields.gz', bytes), text, { splitSize: '50k', ...SURVEYED });
-  await expect(job('count', at('fields.gz', flipped(bytes, 800)))).rejects.toThrow(/gzip header at byte 0 fails its CRC/);
+  await expect(job('count', at('fields.gz', flipped(bytes, 800)))).rejects.toThrow(
+    /gzip header at byte 0 fails its CRC/,
+  );
 });
 
 test('a split size of one byte cuts at every block', async () => {
   const small = fastq(60);
   const { splits } = await expectText(at('tiny.gz', members(small, 1000)), small, { splitSize: 1, ...SURVEYED });
   expect(splits).toBe(1 + Math.ceil(small.length / 1000));
+});
+
+test('the plain gzip after BGZF is split too, and is no cause for a warning', async () => {
+  const summary = await job('count', at('BGZF, then gzip.fq.gz'), { splitSize: '40k', ...SURVEYED });
+  expect(summary).toMatchObject({ records: 2500, warnings: [] });
+  expect(summary.splits).toBeGreaterThan(3);
 });
 
 test('a long FASTA is split', async () => {

@@ -32,7 +32,7 @@ export async function decoded(file) {
   const heap = new Heap();
   try {
     const source = await Source.open(await (await storeFor(file)).pin(file));
-    const codec = codecNamed(detectCodec(await source.read(0, 4096)));
+    const codec = codecNamed(await detectCodec(source));
     const range = { start: 0, end: source.object.size, from: { block: 0, offset: 0 } };
     const window = await Window.open(source, codec, range, {}, heap);
     const chunks = [];
