@@ -1,3 +1,4 @@
+import { crc32 } from '../kernels/crc32.js';
 import type { Bytes, Heap } from '../kernels/heap.js';
 import { kernels } from '../kernels/index.js';
 import type { Compress } from './compression.js';
@@ -5,7 +6,7 @@ import { Dictionary } from './dictionary.js';
 import { type LeafColumn, WIDTHS } from './schema.js';
 import { type Bounds, publish, widen } from './statistics.js';
 import { escapeStrayBytes } from './stray-bytes.js';
-import { dataPageHeader, dictionaryPageHeader, Encoding } from './thrift.js';
+import { dataPageHeader, dictionaryPageHeader, Encoding, type PageBytes } from './thrift.js';
 
 /** A dictionary pays while each of its values is used about this often. */
 const USES_PER_ENTRY = 4;
@@ -108,7 +109,7 @@ export class ColumnWriter {
     this.summary.nulls += entries - present;
     for (const buffer of [values, definitions, repetitions]) buffer.clear();
     const encoding = dictionary ? Encoding.dictionary : Encoding.plain;
-    this.pages.push(this.store(page, (plain, stored) => dataPageHeader(plain, stored, entries, encoding)));
+    this.pages.push(this.store(page, (bytes) => dataPageHeader(bytes, entries, encoding)));
   }
 
   endChunk(): { pages: Page[]; summary: ChunkSummary } {
@@ -118,7 +119,7 @@ export class ColumnWriter {
       const { page, entries } = dictionary;
       const dataSize = summary.storedSize;
       this.bounds = widen(undefined, this.leaf.type, page, this.workshop.indexes);
-      pages.unshift(this.store(page, (plain, stored) => dictionaryPageHeader(plain, stored, entries)));
+      pages.unshift(this.store(page, (bytes) => dictionaryPageHeader(bytes, entries)));
       summary.dictionarySize = summary.storedSize - dataSize;
       if (entries * USES_PER_ENTRY > summary.entries - summary.nulls) this.dictionary = undefined;
       dictionary.reset();
@@ -146,11 +147,12 @@ export class ColumnWriter {
     return this.dictionary;
   }
 
-  private store(page: Bytes, headerFor: (plain: number, stored: number) => Uint8Array): Page {
+  private store(page: Bytes, headerFor: (bytes: PageBytes) => Uint8Array): Page {
     const { stored } = this.workshop;
     const start = stored.length;
     this.compress(page, stored);
-    const header = headerFor(page.length, stored.length - start);
+    const crc = crc32(stored.start + start, stored.end);
+    const header = headerFor({ plainSize: page.length, storedSize: stored.length - start, crc });
     this.summary.plainSize += header.length + page.length;
     this.summary.storedSize += header.length + stored.length - start;
     return { header, start, end: stored.length };

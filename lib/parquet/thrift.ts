@@ -13,14 +13,25 @@ export function serialize(struct: Struct): Uint8Array {
   return writer.getBytes();
 }
 
-export function dataPageHeader(plainSize: number, storedSize: number, entries: number, encoding: number): Uint8Array {
-  const dataPage = { field_1: entries, field_2: encoding, field_3: Encoding.rle, field_4: Encoding.rle };
-  return serialize({ field_1: 0, field_2: plainSize, field_3: storedSize, field_5: dataPage });
+/** What every page's header says of its bytes. The CRC-32 is that of the stored ones. */
+export interface PageBytes {
+  plainSize: number;
+  storedSize: number;
+  crc: number;
 }
 
-export function dictionaryPageHeader(plainSize: number, storedSize: number, entries: number): Uint8Array {
+function pageHeader(type: number, { plainSize, storedSize, crc }: PageBytes, rest: Struct): Uint8Array {
+  return serialize({ field_1: type, field_2: plainSize, field_3: storedSize, field_4: crc | 0, ...rest });
+}
+
+export function dataPageHeader(bytes: PageBytes, entries: number, encoding: number): Uint8Array {
+  const dataPage = { field_1: entries, field_2: encoding, field_3: Encoding.rle, field_4: Encoding.rle };
+  return pageHeader(0, bytes, { field_5: dataPage });
+}
+
+export function dictionaryPageHeader(bytes: PageBytes, entries: number): Uint8Array {
   const dictionaryPage = { field_1: entries, field_2: Encoding.dictionary };
-  return serialize({ field_1: 2, field_2: plainSize, field_3: storedSize, field_7: dictionaryPage });
+  return pageHeader(2, bytes, { field_7: dictionaryPage });
 }
 
 const NEXT_FIELD = 0x10;
