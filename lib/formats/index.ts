@@ -6,6 +6,7 @@ export const GZIP_SUFFIX = /\.b?gz$/i;
 
 export const kinds: Record<Kind, KindEntry> = {
   alignments: {
+    statistics: async () => (await import('./alignments/flagstat.js')).flagstat,
     table: async () => (await import('./alignments/table-source.js')).alignmentsSource,
     coordinates: async () => (await import('./alignments/coordinates.js')).alignmentCoordinates,
   },
@@ -35,6 +36,13 @@ function isFasta(head: Buffer, name: string): boolean {
   return text ? text.startsWith('>') : /\.f(a|asta|na|aa)(\.\w+)?$/i.test(name);
 }
 
+/** A header line, or a line with the numbers of a read where they belong. Else only the name can tell. */
+function isSam(head: Buffer, name: string): boolean {
+  const text = leadingText(head);
+  const read = /^[^\t\n]+\t\d+\t[^\t\n]+\t\d+\t\d+\t(\*\t|\d+[MIDNSHP=X])/;
+  return /^@[A-Z]{2}\t/.test(text) || read.test(text) || (/\.sam(\.\w+)?$/i.test(name) && /^$|\t/.test(text));
+}
+
 const fastaWriter = async (): Promise<Writer> => (await import('./fasta/writer.js')).fastaWriter;
 const fastqWriter = async (): Promise<Writer> => (await import('./fastq/writer.js')).fastqWriter;
 
@@ -50,6 +58,11 @@ export const inputFormats: Record<string, InputFormat> = {
     recognises: (head) => /^\s*\{\s*"/.test(leadingText(head)),
     load: async () => (await import('./jsonl/reader.js')).jsonlReader,
   },
+  cram: {
+    recognises: (head) => startsWith('CRAM')(head) && head[4]! < 9,
+    indexes: ['.crai'],
+    load: async () => (await import('./cram/reader.js')).cramReader,
+  },
   parquet: { recognises: startsWith('PAR1'), load: async () => (await import('./parquet-reader.js')).parquetReader },
   fasta: {
     recognises: isFasta,
@@ -57,6 +70,7 @@ export const inputFormats: Record<string, InputFormat> = {
     survey: async () => (await import('./fasta/survey.js')).fastaSurvey,
   },
   fastq: { recognises: isFastq, load: async () => (await import('./fastq/reader.js')).fastqReader },
+  sam: { recognises: isSam, load: async () => (await import('./sam/reader.js')).samReader },
   vcf: {
     recognises: (head) => /^(##fileformat=|#CHROM\s)|^##.*\n(#CHROM\s|##(INFO|FORMAT)=<)/s.test(leadingText(head)),
     load: async () => (await import('./vcf/reader.js')).vcfReader,
@@ -77,9 +91,21 @@ export const outputFormats: Record<string, OutputFormat> = {
   sam: { extensions: ['.sam'], writers: { alignments: async () => (await import('./sam/writer.js')).samWriter } },
   fasta: {
     extensions: ['.fasta', '.fa', '.fna', '.faa'],
-    writers: { reads: fastaWriter, pairs: fastaWriter, sequences: fastaWriter },
+    writers: {
+      alignments: async () => (await import('./alignments/as-reads.js')).asFasta,
+      reads: fastaWriter,
+      pairs: fastaWriter,
+      sequences: fastaWriter,
+    },
   },
-  fastq: { extensions: ['.fastq', '.fq'], writers: { reads: fastqWriter, pairs: fastqWriter } },
+  fastq: {
+    extensions: ['.fastq', '.fq'],
+    writers: {
+      alignments: async () => (await import('./alignments/as-reads.js')).asFastq,
+      reads: fastqWriter,
+      pairs: fastqWriter,
+    },
+  },
   vcf: { extensions: ['.vcf'], writers: { variants: async () => (await import('./vcf/writer.js')).vcfWriter } },
   jsonl: {
     extensions: ['.jsonl', '.ndjson'],

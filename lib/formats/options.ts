@@ -8,6 +8,11 @@ export const LAYOUTS = ['nested', 'wide', 'long'] as const;
 export type Layout = (typeof LAYOUTS)[number];
 
 export const readOptions = {
+  reference: {
+    flags: '--reference <file>',
+    description: 'of CRAM: the FASTA that it was written with, plain or BGZF',
+    schema: v.optional(location),
+  },
   samples: {
     flags: '--samples <list>',
     description: 'of variants: only these samples, in this order; ^A,B leaves them out',

@@ -1,0 +1,40 @@
+import { memoize } from '../../memo.js';
+import { packedNames } from '../alignments/header.js';
+import { headerLines } from '../alignments/header-text.js';
+import { Reference } from '../fasta/reference.js';
+import type { ReferenceIndex } from '../fasta/reference-index.js';
+import type { Version } from './version.js';
+
+/** What plan hands to the tasks, as JSON. One character of the text stands for one byte. */
+export interface SavedHeader {
+  version: Version;
+  text: string;
+  reference?: ReferenceIndex;
+}
+
+export interface CramHeader {
+  version: Version;
+  contigs: { name: string; md5?: string }[];
+  /** CRAM stores a read's group as a number. `tags` holds the RG tag of each. */
+  readGroups: { tags: Buffer; count: number };
+  reference?: Reference;
+}
+
+export function contigsOf(text: Buffer): CramHeader['contigs'] {
+  return headerLines(text, 'SQ').map(({ SN, M5 }) => ({
+    name: Buffer.from(SN!, 'latin1').toString(),
+    md5: M5?.toLowerCase(),
+  }));
+}
+
+export const loadHeader = memoize((saved: Buffer): CramHeader => {
+  const header = JSON.parse(saved.toString()) as SavedHeader;
+  const text = Buffer.from(header.text, 'latin1');
+  const tags = headerLines(text, 'RG').map(({ ID = '' }) => Buffer.from(`RGZ${ID}\0`, 'latin1'));
+  return {
+    version: header.version,
+    contigs: contigsOf(text),
+    readGroups: { tags: packedNames(tags), count: tags.length },
+    reference: header.reference && new Reference(header.reference),
+  };
+});

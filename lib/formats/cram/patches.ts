@@ -1,0 +1,129 @@
+// Fills a decoded slice with the bases that it shares with the reference, once their MD5 is checked.
+import { createHash } from 'node:crypto';
+import pMap from 'p-map';
+import { grouped, SeqshardError } from '../../errors.js';
+import { type Bytes, Heap } from '../../kernels/heap.js';
+import { kernels, memory } from '../../kernels/index.js';
+import { KIB } from '../../options.js';
+import type { Reference, TakeBases } from '../fasta/reference.js';
+import type { OpenFile } from '../format.js';
+import type { CramHeader } from './header.js';
+import { place } from './layout.js';
+import { contentOf } from './library.js';
+import type { Slice } from './slice.js';
+
+/** The kernel's `Patch` has five numbers, and starts with the contig, the start and the length. */
+const PATCH_WORDS = 5;
+const PATCH_SIZE = 4 * PATCH_WORDS;
+/** Reading through a gap of this many bases costs less than another request. */
+const LONGEST_GAP = 32 * KIB;
+const CONCURRENT_READS = 16;
+
+/** Neighbouring patches, by their indexes, and the 0-based, half-open range that they cover. */
+interface Run {
+  contig: number;
+  start: number;
+  end: number;
+  first: number;
+  count: number;
+}
+
+function wordsOf(patches: Bytes): Int32Array {
+  return new Int32Array(kernels.memory.buffer, patches.start, patches.length / 4);
+}
+
+function liesWithin(patches: Bytes, start: number, end: number): boolean {
+  const words = wordsOf(patches);
+  for (let at = 0; at < words.length; at += PATCH_WORDS) {
+    if (words[at + 1]! < start || words[at + 1]! + words[at + 2]! > end) return false;
+  }
+  return true;
+}
+
+/** Sorts the patches by their place. */
+function sortIntoRuns(patches: Bytes): Run[] {
+  const sorted = wordsOf(patches);
+  const words = sorted.slice();
+  const order = Array.from({ length: words.length / PATCH_WORDS }, (_, i) => i * PATCH_WORDS);
+  order.sort((a, b) => words[a]! - words[b]! || words[a + 1]! - words[b + 1]!);
+  const runs: Run[] = [];
+  order.forEach((at, first) => {
+    for (let word = 0; word < PATCH_WORDS; word++) sorted[first * PATCH_WORDS + word] = words[at + word]!;
+    const [contig, start, length] = [words[at]!, words[at + 1]!, words[at + 2]!];
+    let run = runs.at(-1);
+    if (run?.contig !== contig || start > run.end + LONGEST_GAP)
+      runs.push((run = { contig, start, end: start, first, count: 0 }));
+    run.end = Math.max(run.end, start + length);
+    run.count++;
+  });
+  return runs;
+}
+
+function referenceFor(contig: number, { contigs, reference }: CramHeader, file: string): Reference {
+  const { name } = contigs[contig]!;
+  if (reference?.has(name)) return reference;
+  const remedy = reference
+    ? `which ${reference.url} does not hold. Give another`
+    : 'which it does not hold. Give its FASTA';
+  throw new SeqshardError('bad-input', `its reads need the bases of ${name}, ${remedy} as --reference.`, { file });
+}
+
+function mismatch(place: string, reference: Reference, file: string): SeqshardError {
+  const remedy = 'Give --reference the FASTA that it was written with, whose .fai must be up to date';
+  return new SeqshardError('bad-input', `the MD5 of ${place} is not that in ${reference.url}. ${remedy}.`, { file });
+}
+
+/** `slice` is decoded at `address`. */
+export async function patchReads(
+  address: number,
+  patches: Bytes,
+  slice: Slice,
+  header: CramHeader,
+  file: OpenFile,
+): Promise<void> {
+  if (patches.length === 0) return;
+  const { url } = file.source.object;
+  const patcher =
+    (first: number, count: number): TakeBases =>
+    (bases, start, length) => {
+      const at = patches.start + first * PATCH_SIZE;
+      kernels.patchCramReads(address, at, at + count * PATCH_SIZE, bases, start, length);
+    };
+  const patchAll = patcher(0, patches.length / PATCH_SIZE);
+  const [start, end] = [Math.max(0, slice.start - 1), slice.start - 1 + slice.span];
+
+  if (slice.embeddedReference) {
+    using heap = new Heap();
+    const bases = await contentOf(slice.embeddedReference);
+    return patchAll(place(heap, bases), start, bases.length);
+  }
+
+  if (slice.md5) {
+    const reference = referenceFor(slice.contig, header, url);
+    const { name } = header.contigs[slice.contig]!;
+    const hash = createHash('md5');
+    await reference.read(name, start, end, (bases, from, length) => {
+      hash.update(memory().subarray(bases, bases + length));
+      patchAll(bases, from, length);
+    });
+    if (hash.digest('hex') !== slice.md5)
+      throw mismatch(`${name}:${grouped(start + 1)}-${grouped(end)}`, reference, url);
+    if (liesWithin(patches, start, end)) return;
+  }
+
+  // No MD5 covers just what is in use, so the whole contigs are checked against the header's.
+  const runs = sortIntoRuns(patches);
+  for (const contig of new Set(runs.map((run) => run.contig))) {
+    const reference = referenceFor(contig, header, url);
+    const { name, md5 } = header.contigs[contig]!;
+    if (md5 && md5 !== (await reference.md5(name))) throw mismatch(name, reference, url);
+  }
+  // All reads must be over before an error frees what they write to.
+  const patchRun = (run: Run): Promise<void> =>
+    header.reference!.read(header.contigs[run.contig]!.name, run.start, run.end, patcher(run.first, run.count));
+  await pMap(runs, patchRun, { concurrency: CONCURRENT_READS, stopOnError: false }).catch(
+    ({ errors }: AggregateError) => {
+      throw errors[0];
+    },
+  );
+}

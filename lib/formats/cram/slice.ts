@@ -1,0 +1,112 @@
+import { type Bytes, Heap } from '../../kernels/heap.js';
+import { kernels, RefusedRecord } from '../../kernels/index.js';
+import type { OpenFile } from '../format.js';
+import { UNPLACED } from '../regions/spans.js';
+import { type Block, blockAt, type ContainerHeader, Numbers } from './container.js';
+import type { CramHeader } from './header.js';
+import { type BlockId, chooseSeries, CORE, place, placeCodecs } from './layout.js';
+import { contentOf, schemeOf } from './library.js';
+import { patchReads } from './patches.js';
+import type { Version } from './version.js';
+
+const SLICE_HEADER = 2;
+const CORE_DATA = 5;
+const MANY_CONTIGS = -2;
+const MD5_SIZE = 16;
+/** Leaves room for the number in a name of 254 characters. */
+const LONGEST_PREFIX = 230;
+
+export interface Slice {
+  contig: number;
+  /** 1-based. */
+  start: number;
+  span: number;
+  records: number;
+  recordsBefore: number;
+  /** Of the reference under it, in hex. Writers leave it out where they have no one stretch. */
+  md5?: string;
+  blocks: Map<BlockId, Block>;
+  embeddedReference?: Block;
+}
+
+/** A block whose checksum is right, and which is not too large to decompress. */
+export function checkedBlock(bytes: Buffer, at: number, version: Version, { options }: OpenFile): Block {
+  const block = blockAt(bytes, at, version);
+  if (!block) throw new RefusedRecord(0, 'has a block that fails its CRC checksum. The file is damaged');
+  if (block.plainSize > options.maxRecordSize) throw new RefusedRecord(0, 'has a block beyond --max-record-size');
+  return block;
+}
+
+async function parseSlice(bytes: Buffer, at: number, version: Version, file: OpenFile): Promise<Slice> {
+  const head = checkedBlock(bytes, at, version, file);
+  if (head.contentType !== SLICE_HEADER) throw new RefusedRecord(0, 'has no slice where it says that one starts');
+  const numbers = new Numbers(await contentOf(head));
+  const [contig, start, span, records] = [numbers.int(), numbers.int(), numbers.int(), numbers.int()];
+  const [recordsBefore, blockCount] = [numbers.long(), numbers.int()];
+  for (let ids = numbers.int(); ids > 0 && numbers.at < numbers.bytes.length; ids--) numbers.int();
+  const embeddedId = numbers.int();
+  const md5 = Buffer.from(numbers.bytes.subarray(numbers.at, numbers.at + MD5_SIZE)).toString('hex');
+
+  const blocks = new Map<BlockId, Block>();
+  for (let i = 0, block = head; i < blockCount; i++) {
+    block = checkedBlock(bytes, (at += block.stored.length), version, file);
+    blocks.set(block.contentType === CORE_DATA ? CORE : block.contentId, block);
+  }
+  const embeddedReference = contig >= 0 ? blocks.get(embeddedId) : undefined;
+  const hasMd5 = contig >= 0 && /[^0]/.test(md5);
+  return { contig, start, span, records, recordsBefore, md5: hasMd5 ? md5 : undefined, blocks, embeddedReference };
+}
+
+function isWanted({ contig, start, span }: Slice, { contigs }: CramHeader, { wanted }: OpenFile): boolean {
+  if (!wanted || contig === MANY_CONTIGS) return true;
+  return wanted.regions.overlaps(contigs[contig]?.name ?? UNPLACED, start - 1, start + span);
+}
+
+/** The kernel's `Labels`. As in htslib, reads without a name are named after the file. */
+function placeLabels(heap: Heap, { readGroups }: CramHeader, url: string): number {
+  const prefix = Buffer.from(`${url.replace(/^(https?:[^?#]*).*/i, '$1').replace(/.*\//, '')}:`).subarray(
+    -LONGEST_PREFIX,
+  );
+  return place(heap, [place(heap, prefix), prefix.length, place(heap, readGroups.tags), readGroups.count]);
+}
+
+/** Returns a function that appends a container's reads to `out` as BAM records, and returns how many there are. */
+export function containerDecoder(
+  file: OpenFile,
+  header: CramHeader,
+  out: Bytes,
+): (bytes: Buffer, container: ContainerHeader) => Promise<number> {
+  const { version } = header;
+  const { needs, maxRecordSize } = file.options;
+  const [reads, pool, patches] = [file.heap.bytes(), file.heap.bytes(), file.heap.bytes()];
+  const labels = placeLabels(file.heap, header, file.source.object.url);
+
+  return async (bytes, { size, landmarks, records }) => {
+    checkedBlock(bytes, size, version, file);
+    if (records === 0) return 0;
+    const scheme = await schemeOf(bytes, version);
+    const choice = chooseSeries(scheme, needs);
+    const slices = await Promise.all(landmarks.map((landmark) => parseSlice(bytes, size + landmark, version, file)));
+    if (slices.reduce((sum, slice) => sum + slice.records, 0) !== records) {
+      throw new RefusedRecord(0, 'counts other reads than its slices hold');
+    }
+
+    let count = 0;
+    for (const slice of slices.filter((slice) => isWanted(slice, header, file))) {
+      using heap = new Heap();
+      const contents = new Map<BlockId, Uint8Array>();
+      for (const [id, block] of slice.blocks) if (choice.blocks.has(id)) contents.set(id, await contentOf(block));
+      const address = place(heap, [
+        ...[reads, pool, patches].map((buffer) => buffer.clear().handle),
+        ...[slice.records, slice.contig, slice.start, header.contigs.length],
+        ...[scheme.readNamesIncluded, scheme.APdelta].map(Number),
+        ...placeCodecs(heap, scheme, choice, contents),
+      ]);
+      kernels.decodeCramReads(address, Math.max(0, maxRecordSize - out.length));
+      if (!needs || needs.includes('seq')) await patchReads(address, patches, slice, header, file);
+      kernels.cramToBam(address, labels, slice.recordsBefore, out.handle);
+      count += slice.records;
+    }
+    return count;
+  };
+}

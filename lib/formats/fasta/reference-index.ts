@@ -1,0 +1,120 @@
+// Where the bases of a reference lie: from its .fai and .gzi, or from one pass over it in plan.
+import { codecNamed, detectCodec } from '../../codecs/index.js';
+import { Window } from '../../codecs/window.js';
+import { SeqshardError } from '../../errors.js';
+import { Heap } from '../../kernels/heap.js';
+import { kernels, memory } from '../../kernels/index.js';
+import { KIB } from '../../options.js';
+import { renamed, storeFor } from '../../storage/index.js';
+import { Source } from '../../storage/read-ahead.js';
+import type { Pinned } from '../../storage/store.js';
+import type { ReadOptions } from '../options.js';
+import { type FaiEntry, readFai, readSmallFile } from './fai.js';
+
+const NEWLINE = 10;
+const SPACE = 32;
+const TITLE_MARK = 62;
+const LONGEST_NAME = 4 * KIB;
+
+export type Sequence = Omit<FaiEntry, 'end'>;
+
+/** Plain data. */
+export interface ReferenceIndex {
+  object: Pinned;
+  sequences: Sequence[];
+  /** Of a BGZF file: where some blocks start, in order, in the file and in its plain bytes. */
+  blocks?: [stored: number, plain: number][];
+}
+
+function refuse(url: string, cause: string): SeqshardError {
+  return new SeqshardError('bad-input', `this cannot serve as --reference: ${cause}.`, { file: url });
+}
+
+/** Takes a FASTA file's lines. `bases` is a line's length without the white space at its end. */
+function lineIndexer(
+  url: string,
+  sequences: Sequence[],
+): (start: number, width: number, bases: number, name?: string) => void {
+  let hasEnded = false;
+  return (start, width, bases, name) => {
+    const sequence = sequences.at(-1);
+    if (name !== undefined) sequences.push({ name, length: 0, start: start + width, lineBases: 0, lineWidth: 0 });
+    else if (bases > 0) {
+      if (!sequence) throw refuse(url, 'it is not FASTA');
+      if (sequence.length === 0) Object.assign(sequence, { start, lineBases: bases, lineWidth: width });
+      else if (hasEnded || bases > sequence.lineBases)
+        throw refuse(url, `the lines of ${sequence.name} differ in length`);
+      sequence.length += bases;
+    }
+    hasEnded = bases !== sequence?.lineBases || width !== sequence.lineWidth;
+  };
+}
+
+/** No line is held whole, since one may be a chromosome. */
+async function scan(window: Window, url: string): Promise<Required<Omit<ReferenceIndex, 'object'>>> {
+  const sequences: Sequence[] = [];
+  const blocks: ReferenceIndex['blocks'] = [];
+  const addLine = lineIndexer(url, sequences);
+  let [offset, lineStart, basesEnd] = [0, 0, 0];
+  let name: string | undefined;
+  while ((await window.need(LONGEST_NAME + 1)) || window.length > 0) {
+    const position = window.positionOf(window.at);
+    blocks.push([position.block, offset - position.offset]);
+    const bytes = memory();
+    // The last bytes wait for the next turn, so that a name is whole when its line starts.
+    const end = window.end - (window.ended ? 0 : LONGEST_NAME);
+    for (let at = window.at; at < end;) {
+      if (offset === lineStart && bytes[at] === TITLE_MARK) {
+        const titleEnd = kernels.findByte(at, Math.min(window.end, at + LONGEST_NAME), NEWLINE);
+        name = /\S*/.exec(bytes.toString('utf8', at + 1, titleEnd).trimStart())![0];
+      }
+      const newline = kernels.findByte(at, end, NEWLINE);
+      let last = newline;
+      while (last > at && bytes[last - 1]! <= SPACE) last--;
+      if (last > at) basesEnd = offset + last - at;
+      offset += Math.min(newline + 1, end) - at;
+      at = newline + 1;
+      if (newline === end) break;
+      addLine(lineStart, offset - lineStart, basesEnd - lineStart, name);
+      lineStart = basesEnd = offset;
+      name = undefined;
+    }
+    window.at = end;
+  }
+  addLine(lineStart, offset - lineStart, basesEnd - lineStart, name);
+  return { sequences, blocks };
+}
+
+/** A .gzi is a count and then pairs of offsets, each in 64 bits. It leaves out the first block. */
+async function readGzi(url: string): Promise<ReferenceIndex['blocks']> {
+  const bytes = await readSmallFile(url);
+  if (!bytes || bytes.length % 16 !== 8) return undefined;
+  const word = (index: number): number => Number(bytes.readBigUInt64LE(8 * index));
+  return Array.from({ length: (bytes.length + 8) / 16 }, (_, i) => (i ? [word(2 * i - 1), word(2 * i)] : [0, 0]));
+}
+
+/** Pins a reference, and finds the sequences of these names in it. */
+export async function indexReference(
+  url: string,
+  names: ReadonlySet<string>,
+  options: ReadOptions,
+): Promise<ReferenceIndex> {
+  const object = await (await storeFor(url)).pin(url);
+  const source = await Source.open(object);
+  const codec = detectCodec(await source.read(0, KIB));
+  if (codec !== 'plain' && codec !== 'bgzf') {
+    throw refuse(url, `${codec} cannot be read by range. Decompress it, or compress it with bgzip`);
+  }
+  let sequences: Sequence[] | undefined = await readFai(renamed(url, (name) => `${name}.fai`));
+  let blocks = codec === 'bgzf' ? await readGzi(renamed(url, (name) => `${name}.gzi`)) : [];
+  if (!sequences || !blocks) {
+    using heap = new Heap();
+    const range = { start: 0, end: object.size, from: { block: 0, offset: 0 } };
+    ({ sequences, blocks } = await scan((await Window.open(source, codecNamed(codec), range, options, heap))!, url));
+  }
+  return {
+    object,
+    sequences: sequences.filter(({ name }) => names.has(name)),
+    blocks: codec === 'bgzf' ? blocks : undefined,
+  };
+}
