@@ -101,7 +101,7 @@ export async function indexReference(
 ): Promise<ReferenceIndex> {
   const object = await (await storeFor(url)).pin(url);
   const source = await Source.open(object);
-  const codec = detectCodec(await source.read(0, KIB));
+  const codec = await detectCodec(source);
   if (codec !== 'plain' && codec !== 'bgzf') {
     throw refuse(url, `${codec} cannot be read by range. Decompress it, or compress it with bgzip`);
   }
