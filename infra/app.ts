@@ -1,16 +1,32 @@
-// The example app: npx cdk deploy -c stack=NAME -c inputBuckets=a,b -c outputBuckets=c
+// The example app: npx cdk deploy -c stack=NAME -c inputs=bucket,bucket/prefix/ -c outputs=bucket
 import { App, Stack } from 'aws-cdk-lib';
-import { Bucket, type IBucket } from 'aws-cdk-lib/aws-s3';
-import { Seqshard } from './seqshard.js';
+import { Bucket } from 'aws-cdk-lib/aws-s3';
+import { type Place, Seqshard } from './index.js';
 
 const app = new App();
 const setting = (name: string): string | undefined => app.node.tryGetContext(name) as string | undefined;
 const stack = new Stack(app, setting('stack') ?? 'Seqshard');
 
-function buckets(name: string): IBucket[] | undefined {
-  return setting(name)
-    ?.split(',')
-    .map((bucket) => Bucket.fromBucketName(stack, `${name}-${bucket}`, bucket));
+/** The construct's own bucket, and each BUCKET or BUCKET/PREFIX of a setting. */
+function places(name: string): Place[] {
+  const named = (setting(name)?.split(',') ?? []).map((place, i) => {
+    const [bucket, ...prefix] = place.split('/');
+    return { bucket: Bucket.fromBucketName(stack, `${name}${i}`, bucket!), prefix: prefix.join('/') };
+  });
+  return [{}, ...named];
 }
 
-new Seqshard(stack, 'Seqshard', { inputBuckets: buckets('inputBuckets'), outputBuckets: buckets('outputBuckets') });
+const toParquet = {
+  prefix: 'incoming/',
+  job: { operation: 'convert' },
+  output: { prefix: 'converted/', suffix: '.parquet' },
+} as const;
+
+new Seqshard(stack, 'Seqshard', {
+  inputs: places('inputs'),
+  outputs: places('outputs'),
+  triggers: [
+    { ...toParquet, suffix: '.bam' },
+    { ...toParquet, suffix: '.vcf.gz', output: { prefix: 'converted/', suffix: '.variants.parquet' } },
+  ],
+});

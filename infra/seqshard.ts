@@ -1,118 +1,119 @@
-import { createRequire } from 'node:module';
-import { dirname } from 'node:path';
-import { CfnOutput, Duration, RemovalPolicy, Size } from 'aws-cdk-lib';
-import { Match, Rule } from 'aws-cdk-lib/aws-events';
-import { SfnStateMachine } from 'aws-cdk-lib/aws-events-targets';
-import * as lambda from 'aws-cdk-lib/aws-lambda';
-import { LogGroup, RetentionDays } from 'aws-cdk-lib/aws-logs';
-import * as s3 from 'aws-cdk-lib/aws-s3';
-import { DefinitionBody, StateMachine } from 'aws-cdk-lib/aws-stepfunctions';
+import { CfnOutput, Duration, Stack } from 'aws-cdk-lib';
+import { type Alarm, TreatMissingData } from 'aws-cdk-lib/aws-cloudwatch';
+import { Grant, type IGrantable } from 'aws-cdk-lib/aws-iam';
+import type { IBucket } from 'aws-cdk-lib/aws-s3';
+import { Queue, QueueEncryption } from 'aws-cdk-lib/aws-sqs';
+import { DefinitionBody, LogLevel, StateMachine } from 'aws-cdk-lib/aws-stepfunctions';
 import { Construct } from 'constructs';
-import { ENVIRONMENT, INCOMING_PREFIX, STACK_OUTPUTS, WORK_PREFIX } from '../lib/engines/step-functions/contract.js';
+import { ENVIRONMENT, STACK_OUTPUTS } from '../lib/engines/step-functions/contract.js';
+import { createBucket } from './bucket.js';
+import { createFunction, createLogGroup } from './functions.js';
+import { type FullPlace, grantAccess, grantOnObjects, grantListing } from './permissions.js';
+import type { Place, SeqshardProps } from './props.js';
 import { loopDefinition } from './state-machine.js';
+import { addRule, checkTrigger, type FullTrigger } from './triggers.js';
 
-export interface SeqshardProps {
-  /**
-   * Buckets that jobs may read, besides the construct's own.
-   * @default - none
-   */
-  readonly inputBuckets?: s3.IBucket[];
-  /**
-   * Buckets that jobs may write to, besides the construct's own.
-   * @default - none
-   */
-  readonly outputBuckets?: s3.IBucket[];
-  /**
-   * The memory of each Lambda. It has one whole core at 1,769 MiB, and a task uses no more than one.
-   * @default Size.mebibytes(1769)
-   */
-  readonly memory?: Size;
-  /**
-   * How many tasks of one job may run at once, from 1 to 10,000.
-   * @default 500
-   */
-  readonly maxConcurrency?: number;
+const LEAST_MEMORY_MIB = 1024;
+
+function checkProps({ maxConcurrency = 1, workPrefix = 'work/', memory }: SeqshardProps): void {
+  if (!Number.isInteger(maxConcurrency) || maxConcurrency < 1 || maxConcurrency > 10_000) {
+    throw new Error('maxConcurrency must be a whole number from 1 to 10,000.');
+  }
+  if (!/^[^/].*\/$/.test(workPrefix))
+    throw new Error('workPrefix must name a folder, as work/ does: its files expire.');
+  if (memory && memory.toMebibytes() < LEAST_MEMORY_MIB) throw new Error('memory must be at least 1,024 MiB.');
 }
 
-/** A bucket, three Lambdas and a state machine that run seqshard jobs. */
+/** Three Lambdas and a state machine that run seqshard jobs, and rules that start jobs for uploads. */
 export class Seqshard extends Construct {
-  /** Holds the work files. A BAM uploaded under `incoming/` appears as Parquet under `converted/`. */
-  readonly bucket: s3.IBucket;
+  /** Holds the work files. */
+  readonly bucket: IBucket;
   /** Its input is a job document. */
   readonly stateMachine: StateMachine;
+  /** Gets a message for each triggered job that fails, and for each upload whose job could not be started. */
+  readonly deadLetterQueue: Queue;
+  /** In alarm while the queue holds a message. Add your actions to it. */
+  readonly alarm: Alarm;
+  private readonly work: FullPlace;
 
   constructor(scope: Construct, id: string, props: SeqshardProps = {}) {
     super(scope, id);
-    const { inputBuckets = [], outputBuckets = [], memory = Size.mebibytes(1769), maxConcurrency = 500 } = props;
-    if (!Number.isInteger(maxConcurrency) || maxConcurrency < 1 || maxConcurrency > 10_000) {
-      throw new Error('maxConcurrency must be a whole number from 1 to 10,000.');
-    }
+    checkProps(props);
+    const { workPrefix = 'work/', maxConcurrency = 500 } = props;
+    this.bucket = props.bucket ?? createBucket(this, workPrefix, props.encryptionKey);
+    this.work = { bucket: this.bucket, prefix: workPrefix };
+    const workUrl = `s3://${this.bucket.bucketName}/${workPrefix.slice(0, -1)}`;
 
-    const bucket = (this.bucket = this.createBucket());
-    const environment = { [ENVIRONMENT.bucket]: bucket.bucketName, [ENVIRONMENT.concurrency]: String(maxConcurrency) };
-    const create = (name: string): lambda.Function => this.createFunction(name, memory, environment);
-    const functions = { plan: create('Plan'), map: create('Map'), reduce: create('Reduce') };
+    const environment = { [ENVIRONMENT.work]: workUrl, [ENVIRONMENT.concurrency]: String(maxConcurrency) };
+    const functions = {
+      plan: createFunction(this, 'Plan', props, environment),
+      map: createFunction(this, 'Map', props, environment),
+      reduce: createFunction(this, 'Reduce', props, environment),
+    };
 
-    for (const handler of Object.values(functions)) {
-      bucket.grantReadWrite(handler, `${WORK_PREFIX}/*`);
-    }
-    for (const readable of [bucket, ...inputBuckets]) {
-      readable.grantRead(functions.plan);
-      readable.grantRead(functions.map);
-    }
-    for (const writable of [bucket, ...outputBuckets]) writable.grantPut(functions.reduce);
+    this.deadLetterQueue = new Queue(this, 'DeadLetters', {
+      encryption: QueueEncryption.SQS_MANAGED,
+      enforceSSL: true,
+      retentionPeriod: Duration.days(14),
+    });
+    this.alarm = this.deadLetterQueue.metricApproximateNumberOfMessagesVisible().createAlarm(this, 'Alarm', {
+      alarmDescription: 'A seqshard job for an upload has failed. The dead-letter queue says which.',
+      threshold: 1,
+      evaluationPeriods: 1,
+      treatMissingData: TreatMissingData.IGNORE,
+    });
 
-    const definition = loopDefinition(new Construct(this, 'States'), bucket, functions);
-    this.stateMachine = new StateMachine(this, 'Loop', { definitionBody: DefinitionBody.fromChainable(definition) });
-    this.convertUploads();
+    const definition = loopDefinition(new Construct(this, 'States'), this.work, functions, this.deadLetterQueue);
+    this.stateMachine = new StateMachine(this, 'Loop', {
+      definitionBody: DefinitionBody.fromChainable(definition),
+      logs: { destination: createLogGroup(this, 'LoopLogs'), level: LogLevel.ERROR, includeExecutionData: false },
+    });
+    grantOnObjects(this.stateMachine, ['s3:GetObject'], [this.work]);
+    props.encryptionKey?.grantDecrypt(this.stateMachine);
+
+    const triggers = this.addTriggers(props);
+    const triggerOutputs = triggers.flatMap(({ output }) => output ?? []);
+    const placesOf = (places: Place[] = props.bucket ? [] : [{}]): FullPlace[] =>
+      places.map((place) => this.complete(place));
+    grantAccess(functions, {
+      work: this.work,
+      inputs: [...placesOf(props.inputs), ...triggers],
+      outputs: [...placesOf(props.outputs), ...triggerOutputs],
+      watched: [...triggers, ...triggerOutputs],
+    });
 
     new CfnOutput(this, STACK_OUTPUTS.stateMachine, { value: this.stateMachine.stateMachineArn });
-    new CfnOutput(this, STACK_OUTPUTS.bucket, { value: bucket.bucketName });
+    new CfnOutput(this, STACK_OUTPUTS.bucket, { value: this.bucket.bucketName });
+    new CfnOutput(this, STACK_OUTPUTS.work, { value: workUrl });
   }
 
-  private createBucket(): s3.Bucket {
-    const bucket = new s3.Bucket(this, 'Bucket', {
-      blockPublicAccess: s3.BlockPublicAccess.BLOCK_ALL,
-      encryption: s3.BucketEncryption.S3_MANAGED,
-      enforceSSL: true,
-      lifecycleRules: [
-        { prefix: `${WORK_PREFIX}/`, expiration: Duration.days(7) },
-        { abortIncompleteMultipartUploadAfter: Duration.days(1) },
-      ],
+  /** Lets a principal use `--stack`: start, watch, resume and cancel jobs. It gets the work files, which hold data. */
+  grantRunJobs(grantee: IGrantable): void {
+    Grant.addToPrincipal({
+      grantee,
+      actions: ['cloudformation:DescribeStacks'],
+      resourceArns: [Stack.of(this).stackId],
     });
-    // `eventBridgeEnabled` would do the same through a custom resource, with a Lambda of its own.
-    (bucket.node.defaultChild as s3.CfnBucket).notificationConfiguration = {
-      eventBridgeConfiguration: { eventBridgeEnabled: true },
-    };
-    return bucket;
+    this.stateMachine.grantStartExecution(grantee);
+    this.stateMachine.grantExecution(grantee, 'states:DescribeExecution', 'states:StopExecution');
+    grantOnObjects(grantee, ['s3:GetObject', 's3:PutObject', 's3:DeleteObject'], [this.work]);
+    grantListing(grantee, [this.work]);
   }
 
-  private createFunction(name: string, memory: Size, environment: Record<string, string>): lambda.Function {
-    const logs = { retention: RetentionDays.ONE_MONTH, removalPolicy: RemovalPolicy.DESTROY };
-    return new lambda.Function(this, name, {
-      // The package ships the bundle, so synthesis needs neither a bundler nor Docker.
-      code: lambda.Code.fromAsset(dirname(createRequire(import.meta.url).resolve('#functions'))),
-      handler: `${name.toLowerCase()}.handler`,
-      runtime: lambda.Runtime.NODEJS_24_X,
-      architecture: lambda.Architecture.ARM_64,
-      memorySize: memory.toMebibytes(),
-      timeout: Duration.minutes(15),
-      logGroup: new LogGroup(this, `${name}Logs`, logs),
-      environment,
-    });
+  private complete<P extends Place>(place: P): P & FullPlace {
+    return { ...place, bucket: place.bucket ?? this.bucket, prefix: place.prefix ?? '' };
   }
 
-  private convertUploads(): void {
-    new Rule(this, 'Uploads', {
-      eventPattern: {
-        source: ['aws.s3'],
-        detailType: ['Object Created'],
-        detail: {
-          bucket: { name: [this.bucket.bucketName] },
-          object: { key: Match.wildcard(`${INCOMING_PREFIX}*.bam`) },
-        },
-      },
-      targets: [new SfnStateMachine(this.stateMachine)],
+  private addTriggers({ triggers = [], bucket: existing }: SeqshardProps): FullTrigger[] {
+    const all = triggers.map((trigger) => ({
+      ...this.complete(trigger),
+      output: trigger.output && this.complete(trigger.output),
+    }));
+    all.forEach((trigger, i) => {
+      checkTrigger(this, trigger, all, this.work);
+      addRule(this, `Trigger${i}`, trigger, this.stateMachine, this.deadLetterQueue);
+      if (existing || trigger.bucket !== this.bucket) trigger.bucket.enableEventBridgeNotification();
     });
+    return all;
   }
 }

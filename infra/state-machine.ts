@@ -1,10 +1,12 @@
 import { Duration } from 'aws-cdk-lib';
+import type { PolicyStatement } from 'aws-cdk-lib/aws-iam';
 import type { IFunction } from 'aws-cdk-lib/aws-lambda';
-import type { IBucket } from 'aws-cdk-lib/aws-s3';
+import type { IQueue } from 'aws-cdk-lib/aws-sqs';
 import * as sfn from 'aws-cdk-lib/aws-stepfunctions';
-import { LambdaInvoke } from 'aws-cdk-lib/aws-stepfunctions-tasks';
+import { EventBridgePutEvents, LambdaInvoke, SqsSendMessage } from 'aws-cdk-lib/aws-stepfunctions-tasks';
 import type { Construct } from 'constructs';
 import { LASTING_ERROR } from '../lib/engines/step-functions/contract.js';
+import type { Place } from './props.js';
 
 export interface LoopFunctions {
   plan: IFunction;
@@ -39,34 +41,83 @@ function invoke(
   return call;
 }
 
+/** CDK's reader grants the whole bucket. The construct grants the work prefix instead. */
+class TasksReader extends sfn.S3JsonItemReader {
+  override providePolicyStatements(): PolicyStatement[] {
+    return [];
+  }
+}
+
+/** Puts the state on the default event bus, and leaves it as it is. */
+function announce(scope: Construct, id: string, detailType: string): EventBridgePutEvents {
+  const entries = [{ source: 'seqshard', detailType, detail: sfn.TaskInput.fromJsonPathAt('$') }];
+  const put = new EventBridgePutEvents(scope, id, { entries, resultPath: sfn.JsonPath.DISCARD });
+  put.addRetry({ ...BACKOFF, errors: [sfn.Errors.ALL], maxAttempts: 3 });
+  return put;
+}
+
+/** Announces a failure, files it if nobody is waiting for the job, and fails with its own cause. */
+function failurePath(scope: Construct, queue: IQueue): sfn.IChainable {
+  const describe = new sfn.Pass(scope, 'Describe failure', {
+    parameters: {
+      execution: sfn.JsonPath.executionName,
+      input: sfn.JsonPath.executionInput,
+      failure: sfn.JsonPath.entirePayload,
+    },
+  });
+  const fail = new sfn.Fail(scope, 'Failed', {
+    errorPath: sfn.JsonPath.stringAt('$.failure.Error'),
+    causePath: sfn.JsonPath.stringAt('$.failure.Cause'),
+  });
+  const announced = announce(scope, 'Announce failure', 'Job Failed').addCatch(fail, {
+    resultPath: sfn.JsonPath.DISCARD,
+  });
+  const file = new SqsSendMessage(scope, 'File dead letter', {
+    queue,
+    messageBody: sfn.TaskInput.fromJsonPathAt('$'),
+    resultPath: sfn.JsonPath.DISCARD,
+  }).addRetry({ ...BACKOFF, errors: [sfn.Errors.ALL], maxAttempts: 3 });
+  const wasTriggered = new sfn.Choice(scope, 'Was it triggered?')
+    .when(sfn.Condition.isPresent('$.input.upload'), file.next(announced))
+    .otherwise(announced);
+  announced.next(fail);
+  return describe.next(wasTriggered);
+}
+
 /** The loop: plan, then a Map and plan again while there are tasks, then reduce. */
 export function loopDefinition(
   scope: Construct,
-  bucket: IBucket,
-  { plan, map, reduce }: LoopFunctions,
+  { bucket }: Required<Place>,
+  functions: LoopFunctions,
+  deadLetters: IQueue,
 ): sfn.IChainable {
-  const begin = invoke(scope, 'Begin', plan, {
-    execution: sfn.JsonPath.executionName,
-    input: sfn.JsonPath.entirePayload,
-  });
+  const failed = failurePath(scope, deadLetters);
+  const step = (id: string, handler: IFunction, payload?: Record<string, unknown>): sfn.TaskStateBase =>
+    invoke(scope, id, handler, payload).addCatch(failed);
 
   // One failed child would end the whole Map. So a task that is out of retries only records why,
   // and plan, which checks every receipt, decides what becomes of it.
-  const runTask = invoke(scope, 'Run task', map).addCatch(invoke(scope, 'Record fault', map), {
-    resultPath: '$.failure',
-  });
-
+  const recordFault = invoke(scope, 'Record fault', functions.map);
+  const runTask = invoke(scope, 'Run task', functions.map).addCatch(recordFault, { resultPath: '$.failure' });
+  const plan = step('Plan', functions.plan);
   const round = new sfn.DistributedMap(scope, 'Round', {
-    itemReader: new sfn.S3JsonItemReader({ bucket, key: sfn.JsonPath.stringAt('$.tasksKey') }),
+    itemReader: new TasksReader({ bucket, key: sfn.JsonPath.stringAt('$.tasksKey') }),
     itemSelector: { task: sfn.JsonPath.objectAt('$$.Map.Item.Value') },
     maxConcurrencyPath: '$.concurrency',
     mapExecutionType: sfn.StateMachineType.STANDARD,
     resultPath: sfn.JsonPath.DISCARD,
-  }).itemProcessor(runTask);
+  });
+  round.itemProcessor(runTask);
+  round.addCatch(plan, { errors: ['States.ExceedToleratedFailureThreshold'], resultPath: sfn.JsonPath.DISCARD });
+  round.addCatch(failed);
 
-  const anyTasks = new sfn.Choice(scope, 'Any tasks?');
-  anyTasks
-    .when(sfn.Condition.numberGreaterThan('$.taskCount', 0), round.next(invoke(scope, 'Plan', plan)).next(anyTasks))
-    .otherwise(invoke(scope, 'Reduce', reduce));
-  return begin.next(anyTasks);
+  const next = new sfn.Choice(scope, 'What next?')
+    .when(sfn.Condition.isPresent('$.skipped'), new sfn.Succeed(scope, 'Skipped'))
+    .when(sfn.Condition.isPresent('$.summary'), announce(scope, 'Announce success', 'Job Succeeded'));
+  next.when(sfn.Condition.numberGreaterThan('$.taskCount', 0), round.next(plan).next(next));
+  next.otherwise(step('Reduce', functions.reduce).next(next));
+  return step('Begin', functions.plan, {
+    execution: sfn.JsonPath.executionName,
+    input: sfn.JsonPath.entirePayload,
+  }).next(next);
 }

@@ -73,6 +73,16 @@ export function fromErrorData({ code, message, file, position }: ErrorData): Seq
   return Object.assign(new SeqshardError(code, message, { position }), { file });
 }
 
+export function withRemedy(error: unknown, remedy: string): SeqshardError {
+  const data = toErrorData(error);
+  return fromErrorData({ ...data, message: `${data.message} ${remedy}` });
+}
+
+/** Whether the fault lies with the job's surroundings, so that the same job can succeed once they are put right. */
+export function isCurable({ code }: Pick<ErrorData, 'code'>): boolean {
+  return code === 'unavailable' || code === 'access-denied' || code === 'storage';
+}
+
 /** 81920113 as 81,920,113. Loading `Intl` for this would slow every start. */
 export function grouped(value: number): string {
   return String(value).replace(/\B(?=(\d{3})+$)/g, ',');

@@ -1,10 +1,11 @@
-import type { RunControls } from '../engines/engine.js';
+import type { Engine, JobStatus, RunControls } from '../engines/engine.js';
 import { asSeqshardError, SeqshardError } from '../errors.js';
 import { type JobDocument, parseJob } from '../pipeline/job.js';
-import type { Summary } from '../pipeline/work.js';
+import { checkJobId, type Summary } from '../pipeline/work.js';
 import { withStoreSettings } from '../storage/settings.js';
 
-export interface RunOptions extends RunControls {
+/** Where a job runs. */
+export interface EngineOptions {
   /** The name of a deployed stack to run on. Without it the job runs on this machine's threads. */
   stack?: string;
   /** On threads: the folder or S3 prefix for work files. The default is the system's temporary folder. */
@@ -13,20 +14,52 @@ export interface RunOptions extends RunControls {
   profile?: string;
 }
 
-async function runOnEngine(document: JobDocument, { stack, workDir, ...controls }: RunOptions): Promise<Summary> {
-  try {
-    const job = parseJob(document);
-    if (stack === undefined) return await (await import('../engines/threads.js')).runOnThreads(job, controls, workDir);
-    if (workDir !== undefined)
-      throw new SeqshardError('usage', 'a stack keeps work files in its own bucket, so --work-dir does not apply.');
-    return await (await import('../engines/step-functions/client.js')).runOnStack(job, controls, stack);
-  } catch (error) {
-    if (controls.signal?.aborted) throw new SeqshardError('interrupted', 'interrupted.', { cause: error });
-    throw asSeqshardError(error);
-  }
+export interface RunOptions extends EngineOptions, RunControls {}
+
+async function engineFor({ stack, workDir }: EngineOptions): Promise<Engine> {
+  if (stack === undefined) return (await import('../engines/threads.js')).threadsEngine(workDir);
+  if (workDir === undefined) return new (await import('../engines/step-functions/client.js')).StackEngine(stack);
+  throw new SeqshardError('usage', 'a stack keeps work files in its own bucket, so --work-dir does not apply.');
+}
+
+function onEngine<Value>(options: RunOptions, action: (engine: Engine) => Promise<Value>): Promise<Value> {
+  return withStoreSettings({ profile: options.profile }, async () => {
+    try {
+      return await action(await engineFor(options));
+    } catch (error) {
+      if (options.signal?.aborted) throw new SeqshardError('interrupted', 'interrupted.', { cause: error });
+      throw asSeqshardError(error);
+    }
+  });
 }
 
 /** Runs a job to its end. It fails with a `SeqshardError`. */
-export function run(document: JobDocument, { profile, ...options }: RunOptions = {}): Promise<Summary> {
-  return withStoreSettings({ profile }, () => runOnEngine(document, options));
+export function run(document: JobDocument, options: RunOptions = {}): Promise<Summary> {
+  return onEngine(options, async (engine) => engine.finish(await engine.start(parseJob(document), options), options));
+}
+
+/** Starts a job on a stack, and returns its id without waiting for it. */
+export function startJob(document: JobDocument, options: EngineOptions): Promise<string> {
+  return onEngine(options, (engine) => {
+    if (options.stack === undefined)
+      throw new SeqshardError('usage', 'threads end with this process, so --detach needs --stack.');
+    return engine.start(parseJob(document), {});
+  });
+}
+
+export function jobStatus(id: string, options: EngineOptions): Promise<JobStatus> {
+  return onEngine(options, (engine) => engine.status(checkJobId(id)));
+}
+
+/** Runs the tasks of a stopped job that have no receipt, and sees the job to its end. */
+export function resumeJob(id: string, options: RunOptions): Promise<Summary> {
+  return onEngine(options, async (engine) => {
+    await engine.restart(checkJobId(id));
+    return engine.finish(id, options);
+  });
+}
+
+/** Stops a job, and removes its work files. */
+export function cancelJob(id: string, options: EngineOptions): Promise<void> {
+  return onEngine(options, (engine) => engine.cancel(checkJobId(id)));
 }

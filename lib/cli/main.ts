@@ -4,8 +4,9 @@ import manifest from '../../package.json' with { type: 'json' };
 import { asSeqshardError, type ErrorCode } from '../errors.js';
 import { operations } from '../operations/index.js';
 import type { OperationName } from '../pipeline/job.js';
-import { jobCommand } from './job-command.js';
+import { addJobCommands } from './job-command.js';
 import { say } from './messages.js';
+import { operationCommand } from './operation-command.js';
 
 const EXIT_CODES: Partial<Record<ErrorCode, number>> = { usage: 2, unavailable: 75, interrupted: 130 };
 
@@ -26,8 +27,9 @@ function group(name: string): Command {
 
 for (const name of Object.keys(operations) as OperationName[]) {
   const prefix = Object.keys(GROUPS).find((key) => name.startsWith(`${key}-`));
-  (prefix ? group(prefix) : program).addCommand(jobCommand(name, prefix).copyInheritedSettings(program));
+  (prefix ? group(prefix) : program).addCommand(operationCommand(name, prefix).copyInheritedSettings(program));
 }
+addJobCommands(program);
 
 /** A reader such as `head` that has seen enough is no failure. Any other fault of stdout is. */
 let stdoutFault: NodeJS.ErrnoException | undefined;

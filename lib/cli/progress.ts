@@ -1,4 +1,4 @@
-import type { Progress } from '../engines/engine.js';
+import type { Progress } from '../pipeline/progress.js';
 
 const WIDTH = 30;
 const CLEAR_LINE = '\r\x1b[K';

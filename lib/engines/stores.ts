@@ -1,14 +1,28 @@
 // How a job's options and pipes become the settings of its stores.
-import type { Job } from '../pipeline/job.js';
+import { SeqshardError } from '../errors.js';
+import { fileOptions, type Job } from '../pipeline/job.js';
+import { schemeOf } from '../storage/index.js';
 import { type StoreSettings, storeSettings } from '../storage/settings.js';
 import { isPipe, spool, STDIN } from '../storage/spool.js';
 
-/** Besides `inputs`, the options that name a file to read. */
-const READ_FILES = ['mate', 'regionsFile', 'reference'];
+function filesOf(job: Job, options = fileOptions(job)): string[] {
+  return options.flatMap(({ name }) => (job as Record<string, unknown>)[name] as string | string[]).filter(Boolean);
+}
 
-export function storeSettingsOf({ signRequest, requestPayer, output }: Job, work: string): StoreSettings {
-  const signOnly = signRequest === false ? [work, output ?? work] : undefined;
-  return { profile: storeSettings().profile, requestPayer, signOnly };
+/** A Lambda's own disk is no place for a user's file. */
+export function checkRemote(job: Job): void {
+  const local = filesOf(job).find((url) => schemeOf(url) === undefined);
+  if (local === undefined) return;
+  throw new SeqshardError('usage', 'a job on a stack cannot reach local files. Use an s3:// URL.', { file: local });
+}
+
+export function storeSettingsOf(job: Job, work: string): StoreSettings {
+  const written = filesOf(
+    job,
+    fileOptions(job).filter(({ isWritten }) => isWritten),
+  );
+  const signOnly = job.signRequest === false ? [work, ...written] : undefined;
+  return { profile: storeSettings().profile, requestPayer: job.requestPayer, signOnly };
 }
 
 /** Copies a job's pipes to work files, all at once, since one program may feed several. */
@@ -23,8 +37,11 @@ export async function spoolPipes(
     if (isPipe(url) && !spooled.has(url)) spooled.set(url, `${work}/pipes/${spooled.size}`);
     return url;
   };
-  const job: Job & Record<string, unknown> = { ...given, inputs: given.inputs.map(enrol) };
-  for (const option of READ_FILES) if (typeof job[option] === 'string') job[option] = enrol(job[option]);
+  const job: Job & Record<string, unknown> = { ...given };
+  for (const { name, isWritten } of fileOptions(given)) {
+    const files = job[name] as string | string[] | undefined;
+    if (files && !isWritten) job[name] = Array.isArray(files) ? files.map(enrol) : enrol(files);
+  }
   if (spooled.size === 0) return { job, spooled: undefined };
 
   const failed = new AbortController();

@@ -33,9 +33,8 @@ export class ThreadPool {
       for (const task of queue) {
         if (stop.signal.aborted) return;
         await (worker ? runOn(worker, task) : map(task, { signal: stop.signal })).then(onDone, (error: unknown) => {
-          const { code, message } = asSeqshardError(error);
-          if (code !== 'unavailable') throw error;
-          return reportFault(task, message);
+          if (asSeqshardError(error).code !== 'unavailable') throw error;
+          return reportFault(task, error);
         });
       }
     };

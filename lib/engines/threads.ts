@@ -1,28 +1,27 @@
 import { mkdirSync, rmSync } from 'node:fs';
 import { availableParallelism, tmpdir } from 'node:os';
-import { messageOf, SeqshardError } from '../errors.js';
+import { asSeqshardError, messageOf, SeqshardError, withRemedy } from '../errors.js';
 import type { Job } from '../pipeline/job.js';
-import { beginJob, plan } from '../pipeline/plan.js';
+import { beginJob, forgetFault, plan } from '../pipeline/plan.js';
+import { progressOf } from '../pipeline/progress.js';
 import { reduce } from '../pipeline/reduce.js';
-import { cleanUp, type Summary } from '../pipeline/work.js';
-import { schemeOf } from '../storage/index.js';
+import { isResumable, type JobFile, type Summary, workFiles } from '../pipeline/work.js';
+import { getJson, schemeOf, storeFor } from '../storage/index.js';
 import { uniqueName } from '../storage/part-file.js';
-import { withStoreSettings } from '../storage/settings.js';
-import type { RunControls } from './engine.js';
+import { storeSettings, withStoreSettings } from '../storage/settings.js';
+import type { Engine, RunControls } from './engine.js';
 import { spoolPipes, storeSettingsOf } from './stores.js';
 import { ThreadPool } from './thread-pool.js';
 
-async function runLoop(work: string, job: Job, { signal, onProgress }: RunControls): Promise<Summary> {
-  const workers = job.workers ?? availableParallelism();
+async function runLoop(work: string, workers: number, { signal, onProgress }: RunControls): Promise<Summary> {
   await using pool = new ThreadPool(workers, signal);
-  await beginJob(work, { job, engine: { workers, remote: false } });
   for (let round = await plan(work); round.tasks.length > 0; round = await plan(work, round.stalls)) {
     const progress = { stage: round.tasks[0]!.stage, doneTasks: 0, totalTasks: round.tasks.length };
     onProgress?.({ ...progress });
     await pool.run(round.tasks, () => onProgress?.({ ...progress, doneTasks: ++progress.doneTasks }));
   }
   signal?.throwIfAborted();
-  return reduce(work, signal);
+  return await reduce(work, signal);
 }
 
 /** Parts hold the user's data, so only the user may look into the folder. */
@@ -37,17 +36,71 @@ function makePrivateFolder(folder: string): void {
   }
 }
 
-/** Runs the loop in this process, with its work files in a new folder under `workDir`. */
-export async function runOnThreads(job: Job, controls: RunControls, workDir: string = tmpdir()): Promise<Summary> {
-  const work = `${workDir.replace(/\/+$/, '')}/seqshard-${uniqueName()}`;
-  const isLocal = schemeOf(work) === undefined;
-  if (isLocal) makePrivateFolder(work);
-  const settings = storeSettingsOf(job, work);
-  try {
-    const piped = await withStoreSettings(settings, () => spoolPipes(job, work, controls.signal));
-    return await withStoreSettings({ ...settings, spooled: piped.spooled }, () => runLoop(work, piped.job, controls));
-  } finally {
-    if (isLocal) rmSync(work, { recursive: true, force: true });
-    else await withStoreSettings(settings, () => cleanUp(work)).catch(() => undefined);
+async function removeWork(work: string): Promise<void> {
+  if (schemeOf(work) === undefined) return rmSync(work, { recursive: true, force: true });
+  const store = await storeFor(work);
+  await store.remove(await store.list(work));
+}
+
+async function begin(work: string, given: Job, signal?: AbortSignal): Promise<void> {
+  const { job, spooled } = await spoolPipes(given, work, signal);
+  const engine = { workers: job.workers ?? availableParallelism(), remote: false };
+  await beginJob(work, { job, engine, stores: { ...storeSettings(), spooled }, folder: process.cwd() });
+}
+
+/** Runs jobs in this process. Each has a folder under `workDir`, and only with that can it be resumed. */
+export function threadsEngine(workDir?: string): Engine {
+  const workOf = (id: string): string => `${(workDir ?? tmpdir()).replace(/\/+$/, '')}/${id}`;
+
+  async function load(id: string): Promise<JobFile> {
+    const jobFile = await getJson<JobFile>(workFiles.job(workOf(id)));
+    if (jobFile) return jobFile;
+    throw new SeqshardError('not-found', 'no unfinished job has its work files here.', { file: workOf(id) });
   }
+
+  return {
+    async start(job, { signal }) {
+      const id = `seqshard-${uniqueName()}`;
+      const work = workOf(id);
+      if (schemeOf(work) === undefined) makePrivateFolder(work);
+      await withStoreSettings(storeSettingsOf(job, work), () => begin(work, job, signal)).catch(
+        async (error: unknown) => {
+          await removeWork(work).catch(() => undefined);
+          throw error;
+        },
+      );
+      return id;
+    },
+
+    async restart(id) {
+      const { folder } = await load(id);
+      if (folder !== process.cwd())
+        throw new SeqshardError('usage', `resume the job from ${folder}, where it was started.`);
+      await forgetFault(workOf(id));
+    },
+
+    async finish(id, controls) {
+      const { engine, stores } = await load(id);
+      let keepsWork = false;
+      try {
+        const settings = { ...stores, profile: storeSettings().profile };
+        return await withStoreSettings(settings, () => runLoop(workOf(id), engine.workers, controls));
+      } catch (error) {
+        keepsWork = workDir !== undefined && (await isResumable(workOf(id), asSeqshardError(error)));
+        throw keepsWork ? withRemedy(error, `To go on: seqshard job resume ${id} --work-dir ${workDir}`) : error;
+      } finally {
+        if (!keepsWork) await removeWork(workOf(id)).catch(() => undefined);
+      }
+    },
+
+    async status(id) {
+      await load(id);
+      return { id, state: 'unfinished', progress: await progressOf(workOf(id)) };
+    },
+
+    async cancel(id) {
+      await load(id);
+      await removeWork(workOf(id));
+    },
+  };
 }

@@ -46,6 +46,19 @@ export function parseJob(document: unknown, spell = (option: string): string => 
   throw new SeqshardError('usage', `${spell(String(path?.[0]?.key))} ${message}.`);
 }
 
-export function loadOperation({ operation }: Job): Promise<Operation<Job>> {
+/** The options of a job that name files, each with whether the job writes it. */
+export function fileOptions(job: Job): { name: string; isWritten: boolean }[] {
+  const holdsLocation = (schema: { wrapped?: object; item?: object }): boolean =>
+    schema === location || [schema.wrapped, schema.item].some((inner) => inner && holdsLocation(inner));
+  const named = Object.entries(optionsOf(job.operation)).filter(
+    ([name, { schema }]) => name in job && holdsLocation(schema as object),
+  );
+  return [
+    { name: 'inputs', isWritten: false },
+    ...named.map(([name]) => ({ name, isWritten: /output$|Index$/i.test(name) })),
+  ];
+}
+
+export function loadOperation({ operation }: Pick<Job, 'operation'>): Promise<Operation<Job>> {
   return (operations[operation] as OperationEntry).load();
 }

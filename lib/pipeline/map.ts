@@ -1,5 +1,5 @@
 import { setImmediate as yieldToEvents } from 'node:timers/promises';
-import { asSeqshardError, toErrorData } from '../errors.js';
+import { asSeqshardError, isCurable, toErrorData } from '../errors.js';
 import type { Split } from '../formats/format.js';
 import { Heap } from '../kernels/heap.js';
 import { steps } from '../operations/index.js';
@@ -52,7 +52,7 @@ class Attempt {
       entry.result = await step.run(this.contextFor(entry, heap), shared as never, item as never);
     } catch (error) {
       this.signal?.throwIfAborted();
-      if (asSeqshardError(error).code === 'unavailable') throw error;
+      if (isCurable(asSeqshardError(error))) throw error;
       entry.error = toErrorData(error);
       for (const part of this.parts.values()) part.cut();
     }
@@ -92,7 +92,7 @@ class Attempt {
   }
 }
 
-/** Runs one task, unless it has a receipt. It throws only for a fault that may pass. */
+/** Runs one task, unless it has a receipt. It throws only for a fault of its surroundings. */
 export async function map(task: Task, { deadline = Infinity, signal }: MapLimits = {}): Promise<void> {
   const [done, { step, shared, taskTime = Infinity }] = await Promise.all([
     getJson(workFiles.receipt(task)),
@@ -104,6 +104,6 @@ export async function map(task: Task, { deadline = Infinity, signal }: MapLimits
 }
 
 /** Leaves the reason why a task has no receipt, for plan to give if it gives up. */
-export function reportFault(task: Task, cause: string): Promise<void> {
-  return putJson(workFiles.fault(task.work), cause);
+export function reportFault(task: Task, error: unknown): Promise<void> {
+  return putJson(workFiles.fault(task.work), toErrorData(error));
 }

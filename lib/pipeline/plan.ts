@@ -1,8 +1,9 @@
-import { SeqshardError } from '../errors.js';
+import { type ErrorData, fromErrorData, SeqshardError } from '../errors.js';
 import { joinSmallParts } from '../operations/join.js';
 import type { Output } from '../operations/output.js';
-import { getJson, putJson, requireJson } from '../storage/index.js';
+import { getJson, putJson, requireJson, storeFor } from '../storage/index.js';
 import { loadOperation } from './job.js';
+import { recordRound } from './progress.js';
 import { SavedRounds } from './rounds.js';
 import { Waiting } from './stage.js';
 import { type JobFile, type Summary, type Task, workFiles } from './work.js';
@@ -36,7 +37,14 @@ async function runOperation(work: string): Promise<OutcomeFile> {
   } = await (await loadOperation(jobFile.job)).plan(jobFile.job, rounds);
   const outputs: Output[] = [];
   for (const output of unjoined) outputs.push(await joinSmallParts(output, `join-${outputs.length}`, rounds));
-  return { summary: { ...tally, warnings: rounds.warnings, result }, outputs };
+  return { summary: { operation: jobFile.job.operation, ...tally, warnings: rounds.warnings, result }, outputs };
+}
+
+async function giveUpIfHopeless(work: string, stalls: number): Promise<void> {
+  const fault = await getJson<ErrorData>(workFiles.fault(work));
+  if (fault && fault.code !== 'unavailable') throw fromErrorData(fault);
+  if (stalls < MOST_STALLS) return;
+  throw new SeqshardError('unavailable', `tasks failed again and again: ${fault?.message ?? 'no cause was reported.'}`);
 }
 
 /** Reads the job and its receipts so far, and returns the next round. It never trusts that a round ran. */
@@ -46,9 +54,13 @@ export async function plan(work: string, stalls = 0): Promise<Round> {
     return { tasks: [], stalls: 0 };
   } catch (error) {
     if (!(error instanceof Waiting)) throw error;
-    if (!error.again) return { tasks: error.tasks, stalls: 0 };
-    if (stalls < MOST_STALLS) return { tasks: error.tasks, stalls: stalls + 1 };
-    const fault = (await getJson<string>(workFiles.fault(work))) ?? 'no cause was reported.';
-    throw new SeqshardError('unavailable', `${error.tasks.length} task(s) failed again and again: ${fault}`);
+    if (error.again) await giveUpIfHopeless(work, stalls);
+    else await recordRound(error.tasks);
+    return { tasks: error.tasks, stalls: error.again ? stalls + 1 : 0 };
   }
+}
+
+/** Before a job is resumed. */
+export async function forgetFault(work: string): Promise<void> {
+  await (await storeFor(work)).remove([workFiles.fault(work)]);
 }

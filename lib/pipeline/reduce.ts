@@ -1,16 +1,36 @@
+import { SeqshardError } from '../errors.js';
 import { frameOf } from '../operations/output.js';
-import { getJson, join, putJson, requireJson } from '../storage/index.js';
+import { getJson, join, putJson, requireJson, storeFor } from '../storage/index.js';
+import type { Content, Pinned } from '../storage/store.js';
 import type { OutcomeFile } from './plan.js';
-import { cleanUp, type Summary, workFiles } from './work.js';
+import { cleanUp, type JobFile, type Summary, workFiles } from './work.js';
+
+/**
+ * The version of an output that an upload's job may replace: the one from before its inputs were last seen
+ * unchanged. A newer upload's job publishes later than that, so a conditional write can never undo it.
+ */
+async function replaceableVersion(url: string, uploads: readonly Pinned[]): Promise<string | null> {
+  const output = await (await storeFor(url)).pin(url).catch((error: SeqshardError) => {
+    if (error.code !== 'not-found' && error.code !== 'access-denied') throw error;
+  });
+  for (const upload of uploads) {
+    if ((await (await storeFor(upload.url)).pin(upload.url)).version === upload.version) continue;
+    throw new SeqshardError('input-changed', 'the object was replaced while its job ran.', { file: upload.url });
+  }
+  return output?.version ?? null;
+}
 
 async function publish(work: string, signal?: AbortSignal): Promise<Summary> {
   const { summary, outputs } = await requireJson<OutcomeFile>(workFiles.outcome(work));
   // Framing can refuse an output, so none is published before all are framed.
   const framed = [];
   for (const output of outputs) framed.push({ ...output, ...(await frameOf(output)) });
+  const { uploads } = await requireJson<JobFile>(workFiles.job(work));
+  const write = async (url: string, contents: Content[], signal?: AbortSignal): Promise<void> =>
+    join(url, contents, { signal, replaces: uploads && (await replaceableVersion(url, uploads)) });
   for (const { url, head, body, tail, companions = [] } of framed) {
-    await join(url, [...head, ...body, ...tail], signal);
-    for (const { suffix, contents } of companions) await join(url + suffix, contents);
+    await write(url, [...head, ...body, ...tail], signal);
+    for (const { suffix, contents } of companions) await write(url + suffix, contents);
   }
   await putJson(workFiles.summary(work), summary);
   return summary;

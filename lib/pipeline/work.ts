@@ -6,18 +6,27 @@
 //   STAGE/step.json               the step of that stage, and what its tasks share
 //   STAGE/ROUND/TASK.json         a receipt
 //   STAGE/parts/ATTEMPT-NAME      what an attempt wrote
+//   round.json                    the current round, for those who ask how far the job is
 //   fault.json                    why a task last ended without a receipt
 //   outcome.json                  what plan hands to reduce
+//   execution.json, error.json    on a stack: the execution that resumed the job, and why the job failed
 //   summary.json                  written by reduce on success, and never removed by it
-import type { ErrorData } from '../errors.js';
+import { type ErrorData, isCurable, SeqshardError } from '../errors.js';
 import type { Cursor } from '../formats/format.js';
 import type { Rounds, Tally } from '../operations/operation.js';
-import { storeFor } from '../storage/index.js';
+import { getJson, storeFor } from '../storage/index.js';
+import type { StoreSettings } from '../storage/settings.js';
+import type { Pinned } from '../storage/store.js';
 import type { Job } from './job.js';
 
 export interface JobFile {
   job: Job;
   engine: Rounds['engine'];
+  stores?: StoreSettings;
+  /** On threads: the folder that its relative paths start from. */
+  folder?: string;
+  /** Set where an upload started the job. It publishes only while these are the objects' current versions. */
+  uploads?: Pinned[];
 }
 
 export interface StepFile {
@@ -48,6 +57,7 @@ export type Receipt = Entry[];
 
 /** What a finished job reports. */
 export interface Summary<Result = unknown> extends Tally {
+  operation: Job['operation'];
   warnings: string[];
   result: Result;
 }
@@ -60,13 +70,28 @@ export const workFiles = {
   receipts: ({ work, stage, round }: Task): string => `${work}/${stage}/${round}`,
   receipt: (task: Task): string => `${workFiles.receipts(task)}/${task.number}.json`,
   part: ({ work, stage }: Task, name: string): string => `${work}/${stage}/parts/${name}`,
+  round: (work: string): string => `${work}/round.json`,
   fault: (work: string): string => `${work}/fault.json`,
   outcome: (work: string): string => `${work}/outcome.json`,
+  execution: (work: string): string => `${work}/execution.json`,
+  error: (work: string): string => `${work}/error.json`,
   summary: (work: string): string => `${work}/summary.json`,
 };
 
-/** Removes a job's work files, but for its summary. */
+/** An id becomes part of a path. */
+export function checkJobId(id: unknown): string {
+  if (typeof id === 'string' && /^\w[\w.-]*$/.test(id)) return id;
+  throw new SeqshardError('usage', `${JSON.stringify(id)} is not a job's id.`);
+}
+
+/** Whether a job that failed so has done work that is worth keeping. */
+export async function isResumable(work: string, error: Pick<ErrorData, 'code'>): Promise<boolean> {
+  // A store that cannot even be asked may well hold receipts.
+  return isCurable(error) && getJson(workFiles.round(work)).then(Boolean, () => true);
+}
+
+/** Removes a job's work files, but for those that tell how it ended. */
 export async function cleanUp(work: string): Promise<void> {
   const store = await storeFor(work);
-  await store.remove((await store.list(work)).filter((url) => !url.endsWith('/summary.json')));
+  await store.remove((await store.list(work)).filter((url) => !/\/(summary|error|execution)\.json$/.test(url)));
 }

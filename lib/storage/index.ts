@@ -1,7 +1,7 @@
 import { SeqshardError } from '../errors.js';
 import { fileStore } from './file.js';
 import { storeSettings } from './settings.js';
-import type { Content, Piece, Store } from './store.js';
+import type { Content, Piece, Store, UploadOptions } from './store.js';
 
 export const STDOUT = '-';
 
@@ -56,8 +56,12 @@ export async function putJson(url: string, value: unknown, options?: { ifAbsent?
 }
 
 /** Writes one object from bytes and pieces. It appears whole or not at all. */
-export async function join(url: string, contents: readonly Content[], signal?: AbortSignal): Promise<void> {
-  const upload = await (await storeFor(url)).upload(url);
+export async function join(
+  url: string,
+  contents: readonly Content[],
+  { signal, ...options }: UploadOptions & { signal?: AbortSignal } = {},
+): Promise<void> {
+  const upload = await (await storeFor(url)).upload(url, options);
   try {
     for (const content of contents) {
       await (content instanceof Uint8Array ? upload.write(content) : upload.copy(content));

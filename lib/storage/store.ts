@@ -28,6 +28,12 @@ export interface Upload {
   abort(): Promise<void>;
 }
 
+export interface UploadOptions {
+  workFile?: boolean;
+  /** On S3: the upload is published only over this version, or with null only where there is no object. */
+  replaces?: string | null;
+}
+
 export interface Store {
   /** The size of the ranges to read, and how many to keep in flight beyond the one in use. */
   pace: { rangeSize: number; inFlight: number };
@@ -44,7 +50,7 @@ export interface Store {
   put(url: string, bytes: Uint8Array, options?: { ifAbsent?: boolean }): Promise<void>;
   /** Fails now if an upload to this place is bound to fail later. */
   checkWritable(url: string): Promise<void>;
-  upload(url: string, options?: { workFile?: boolean }): Promise<Upload>;
+  upload(url: string, options?: UploadOptions): Promise<Upload>;
   /** The URLs of all objects under a folder. */
   list(folder: string): Promise<string[]>;
   remove(urls: string[]): Promise<void>;

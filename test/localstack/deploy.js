@@ -42,7 +42,7 @@ export default async function deploy(project) {
     project.provide('stack', {
       name,
       endpoint: server.endpoint,
-      bucket: output('Bucket'),
+      bucket: output('SeqshardBucket'),
       stateMachine: output('StateMachine'),
     });
   } catch (error) {

@@ -1,6 +1,7 @@
 // The three functions, driven by hand as a faulty engine would drive them.
 import { existsSync, readdirSync, readFileSync, renameSync, writeFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
+import { SeqshardError } from '../../lib/errors.js';
 import { parseJob } from '../../lib/pipeline/job.js';
 import { map, reportFault } from '../../lib/pipeline/map.js';
 import { beginJob, plan } from '../../lib/pipeline/plan.js';
@@ -35,7 +36,7 @@ test('lost tasks are handed out again, doubled ones count once, and reduce can b
 
 test('plan gives up on a task that never leaves a receipt, and says why', async () => {
   const { work, tasks } = await begin('hopeless');
-  await reportFault(tasks[0], 'out of memory');
+  await reportFault(tasks[0], new SeqshardError('unavailable', 'out of memory'));
   await expect(plan(work, 3)).rejects.toMatchObject({
     code: 'unavailable',
     message: expect.stringContaining('out of memory'),

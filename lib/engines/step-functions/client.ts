@@ -1,91 +1,119 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { CloudFormationClient, DescribeStacksCommand } from '@aws-sdk/client-cloudformation';
-import {
-  DescribeExecutionCommand,
-  type DescribeExecutionOutput,
-  SFNClient,
-  StartExecutionCommand,
-  StopExecutionCommand,
-} from '@aws-sdk/client-sfn';
-import { type ErrorData, fromErrorData, messageOf, SeqshardError } from '../../errors.js';
+import { DescribeExecutionCommand, SFNClient, StartExecutionCommand, StopExecutionCommand } from '@aws-sdk/client-sfn';
+import { fromErrorData, SeqshardError, toErrorData, withRemedy } from '../../errors.js';
 import type { Job } from '../../pipeline/job.js';
-import { cleanUp, type Summary, workFiles } from '../../pipeline/work.js';
+import { progressOf } from '../../pipeline/progress.js';
+import { cleanUp, isResumable, type Summary, workFiles } from '../../pipeline/work.js';
 import { clientSettings, explainAwsError } from '../../storage/aws.js';
-import { getJson, requireJson, storeFor } from '../../storage/index.js';
+import { getJson, putJson } from '../../storage/index.js';
 import { uniqueName } from '../../storage/part-file.js';
-import type { Progress, RunControls } from '../engine.js';
-import { LASTING_ERROR, PASSING_ERROR, type RoundFile, roundFile, STACK_OUTPUTS, workPrefix } from './contract.js';
-import { checkRemote, lambdaErrorMessage } from './steps.js';
+import type { Engine, JobStatus, RunControls } from '../engine.js';
+import { checkRemote } from '../stores.js';
+import { type ResumeInput } from './contract.js';
+import { failureOf } from './failure.js';
+import { type DeployedStack, findStack } from './stack.js';
 
 const LONGEST_POLL_MS = 2000;
 
-async function findStack(StackName: string): Promise<{ stateMachineArn: string; bucket: string }> {
-  const { Stacks } = await new CloudFormationClient(clientSettings)
-    .send(new DescribeStacksCommand({ StackName }))
-    .catch((error: unknown) => {
-      if (!messageOf(error).includes('does not exist')) throw error;
+/** Runs jobs on a deployed stack. A job's id is the name of its first execution. */
+export class StackEngine implements Engine {
+  private readonly sfn = new SFNClient(clientSettings);
+  private found?: Promise<DeployedStack>;
+
+  constructor(private readonly name: string) {}
+
+  async start(job: Job): Promise<string> {
+    checkRemote(job);
+    const id = `${job.operation}-${uniqueName()}`;
+    await this.execute(id, job);
+    return id;
+  }
+
+  async restart(id: string): Promise<void> {
+    const { state } = await this.outcome(id);
+    if (state === 'running' || state === 'succeeded') return;
+    const work = await this.workOf(id);
+    if (!(await getJson(workFiles.job(work)))) {
       throw new SeqshardError(
         'not-found',
-        `there is no stack ${StackName} in this account and region. Deploy it first.`,
+        `the work files of job ${id} are gone, so it cannot be resumed. Run it anew.`,
       );
-    });
-  const output = (name: string): string => {
-    const found = Stacks?.[0]?.Outputs?.filter(({ OutputKey }) => OutputKey?.includes(name)) ?? [];
-    if (found.length === 1) return found[0]!.OutputValue!;
-    throw new SeqshardError(
-      'usage',
-      `the stack ${StackName} must hold one seqshard construct, but has ${found.length}.`,
-    );
-  };
-  return { stateMachineArn: output(STACK_OUTPUTS.stateMachine), bucket: output(STACK_OUTPUTS.bucket) };
-}
-
-function failureOf({ status, error, cause }: DescribeExecutionOutput): SeqshardError {
-  const message = lambdaErrorMessage(cause);
-  if (error === LASTING_ERROR || error === PASSING_ERROR) return fromErrorData(JSON.parse(message) as ErrorData);
-  if (status === 'ABORTED') return new SeqshardError('interrupted', 'the execution was stopped.');
-  const mayPass = status === 'TIMED_OUT' || /^Lambda\.(TooManyRequests|Service)/.test(error ?? '');
-  return new SeqshardError(
-    mayPass ? 'unavailable' : 'internal',
-    `the execution failed: ${error ?? status}: ${message}`,
-  );
-}
-
-async function progressOf(work: string): Promise<Progress | undefined> {
-  const round = await getJson<RoundFile>(roundFile(work));
-  if (!round) return undefined;
-  const receipts = await (await storeFor(work)).list(round.receipts);
-  return { stage: round.stage, doneTasks: receipts.length, totalTasks: round.taskCount };
-}
-
-async function execute(job: Job, stack: string, { signal, onProgress }: RunControls): Promise<Summary> {
-  const { stateMachineArn, bucket } = await findStack(stack);
-  const sfn = new SFNClient(clientSettings);
-  const name = `${job.operation}-${uniqueName()}`;
-  const work = workPrefix(bucket, name);
-  signal?.throwIfAborted();
-  const { executionArn } = await sfn.send(
-    new StartExecutionCommand({ stateMachineArn, name, input: JSON.stringify(job) }),
-  );
-
-  for (let pause = 200; ; pause = Math.min(LONGEST_POLL_MS, pause * 1.2)) {
-    await sleep(pause, undefined, { signal }).catch(async (error: unknown) => {
-      await sfn.send(new StopExecutionCommand({ executionArn }));
-      await cleanUp(work);
-      throw error;
-    });
-    const execution = await sfn.send(new DescribeExecutionCommand({ executionArn }));
-    if (execution.status === 'SUCCEEDED') return requireJson<Summary>(workFiles.summary(work));
-    if (execution.status !== 'RUNNING') throw failureOf(execution);
-    const progress = onProgress && (await progressOf(work).catch(() => undefined));
-    if (progress) onProgress(progress);
+    }
+    const execution = `resume-${uniqueName()}`;
+    await this.execute(execution, { resume: id });
+    await putJson(workFiles.execution(work), execution);
   }
-}
 
-/** Runs a job on a deployed stack, and waits for it. */
-export async function runOnStack(job: Job, controls: RunControls, stack: string): Promise<Summary> {
-  checkRemote(job);
-  return execute(job, stack, controls).catch((error: unknown) => {
-    throw explainAwsError(error, `stack ${stack}`);
-  });
+  async finish(id: string, { signal, onProgress }: RunControls): Promise<Summary> {
+    const work = await this.workOf(id);
+    for (let pause = 200; ; pause = Math.min(LONGEST_POLL_MS, pause * 1.2)) {
+      await sleep(pause, undefined, { signal }).catch(async (error: unknown) => {
+        await this.cancel(id);
+        throw error;
+      });
+      const { state, summary, error } = await this.outcome(id);
+      if (summary) return summary;
+      if (state === 'cancelled') throw new SeqshardError('interrupted', 'the job was cancelled.');
+      if (error) {
+        const failure = fromErrorData(error);
+        const remedy = `To go on: seqshard job resume ${id} --stack ${this.name}`;
+        throw (await isResumable(work, failure)) ? withRemedy(failure, remedy) : failure;
+      }
+      if (state !== 'running') throw new SeqshardError('not-found', `job ${id} has ended, and has no summary.`);
+      const progress = onProgress && (await progressOf(work).catch(() => undefined));
+      if (progress) onProgress(progress);
+    }
+  }
+
+  async status(id: string): Promise<JobStatus> {
+    const status = await this.outcome(id);
+    return status.summary ? status : { ...status, progress: await progressOf(await this.workOf(id)) };
+  }
+
+  async cancel(id: string): Promise<void> {
+    const executionArn = await this.executionOf(id);
+    if ((await this.outcome(id)).state === 'running')
+      await this.call(id, () => this.sfn.send(new StopExecutionCommand({ executionArn })));
+    await cleanUp(await this.workOf(id));
+  }
+
+  private async outcome(id: string): Promise<JobStatus> {
+    const executionArn = await this.executionOf(id);
+    const { status, error, cause } = await this.call(id, () =>
+      this.sfn.send(new DescribeExecutionCommand({ executionArn })),
+    );
+    if (status === 'RUNNING') return { id, state: 'running' };
+    // Reduce has the last word: an execution can still fail, or be stopped, after the output is published.
+    const summary = await getJson<Summary>(workFiles.summary(await this.workOf(id)));
+    if (summary || status === 'SUCCEEDED') return { id, state: 'succeeded', summary };
+    if (status === 'ABORTED') return { id, state: 'cancelled' };
+    return { id, state: 'failed', error: toErrorData(await failureOf(error ?? status, cause)) };
+  }
+
+  private async execute(name: string, input: Job | ResumeInput): Promise<void> {
+    const { stateMachineArn } = await this.stack();
+    await this.call(name, () =>
+      this.sfn.send(new StartExecutionCommand({ stateMachineArn, name, input: JSON.stringify(input) })),
+    );
+  }
+
+  private async executionOf(id: string): Promise<string> {
+    const latest = await getJson<string>(workFiles.execution(await this.workOf(id)));
+    return `${(await this.stack()).stateMachineArn.replace(':stateMachine:', ':execution:')}:${latest ?? id}`;
+  }
+
+  private async workOf(id: string): Promise<string> {
+    return `${(await this.stack()).workRoot}/${id}`;
+  }
+
+  private stack(): Promise<DeployedStack> {
+    return (this.found ??= this.call('', () => findStack(this.name)));
+  }
+
+  private call<Value>(id: string, request: () => Promise<Value>): Promise<Value> {
+    return request().catch((error: Error) => {
+      if (error.name !== 'ExecutionDoesNotExist') throw explainAwsError(error, `stack ${this.name}`);
+      throw new SeqshardError('not-found', `the stack ${this.name} knows no job ${id}.`);
+    });
+  }
 }

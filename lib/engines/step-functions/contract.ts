@@ -1,21 +1,42 @@
 // What the construct, the Lambdas and the client agree on.
 import type { StoreSettings } from '../../storage/settings.js';
 
-/** Under this prefix of the stack's bucket, each execution has a work prefix of its own name. */
-export const WORK_PREFIX = 'work';
-
 /** CloudFormation outputs. The construct's path may precede these names, and a hash may follow. */
-export const STACK_OUTPUTS = { stateMachine: 'SeqshardStateMachine', bucket: 'SeqshardBucket' } as const;
+export const STACK_OUTPUTS = {
+  stateMachine: 'SeqshardStateMachine',
+  bucket: 'SeqshardBucket',
+  work: 'SeqshardWork',
+} as const;
 
 /** The names of the errors that a Lambda throws. The state machine retries the second. */
 export const LASTING_ERROR = 'SeqshardError';
 export const PASSING_ERROR = 'SeqshardUnavailable';
 
-/** The Lambdas' environment. */
-export const ENVIRONMENT = { bucket: 'SEQSHARD_BUCKET', concurrency: 'SEQSHARD_CONCURRENCY' } as const;
+/** The Lambdas' environment. `work` is the URL under which each job has a work prefix, named by its id. */
+export const ENVIRONMENT = { work: 'SEQSHARD_WORK', concurrency: 'SEQSHARD_CONCURRENCY' } as const;
 
-export const INCOMING_PREFIX = 'incoming/';
-export const CONVERTED_PREFIX = 'converted/';
+/** What a rule does with an upload. It comes from the rule itself, never from what was uploaded. */
+export interface TriggerSettings {
+  prefix: string;
+  suffix: string;
+  mateSuffix?: string;
+  job: object;
+  /** The URL that takes the place of the prefix, and the text that takes the place of the suffix. */
+  output?: { prefix: string; suffix: string };
+}
+
+/** The input of an execution that a rule starts. */
+export interface UploadInput {
+  /** `TriggerSettings` as JSON in base64, which passes through an input transformer unharmed. */
+  trigger: string;
+  /** The `detail` of S3's "Object Created" event. */
+  upload: { bucket: { name: string }; object: { key: string; etag: string } };
+}
+
+/** The input of an execution that goes on with a job. Any other input is a job document. */
+export interface ResumeInput {
+  resume: string;
+}
 
 /** The state between steps. Its size does not depend on the input. */
 export interface LoopState {
@@ -25,20 +46,10 @@ export interface LoopState {
   taskCount: number;
   concurrency: number;
   stalls: number;
-  stores: StoreSettings;
+  stores?: StoreSettings;
 }
 
-/** What plan leaves for a client that shows progress. */
-export interface RoundFile {
-  stage: string;
-  receipts: string;
-  taskCount: number;
-}
-
-export function workPrefix(bucket: string, execution: string): string {
-  return `s3://${bucket}/${WORK_PREFIX}/${execution}`;
-}
-
-export function roundFile(work: string): string {
-  return `${work}/round.json`;
+/** The state of an execution whose upload needs no job, or no longer. */
+export interface Skipped {
+  skipped: string;
 }

@@ -1,105 +1,123 @@
 // The loop's three steps, as the state machine calls them.
-import { asSeqshardError, SeqshardError, toErrorData } from '../../errors.js';
-import { type Job, parseJob } from '../../pipeline/job.js';
+import { asSeqshardError, toErrorData } from '../../errors.js';
+import { parseJob } from '../../pipeline/job.js';
 import { map, reportFault } from '../../pipeline/map.js';
-import { beginJob, plan } from '../../pipeline/plan.js';
+import { beginJob, forgetFault, plan } from '../../pipeline/plan.js';
 import { reduce } from '../../pipeline/reduce.js';
-import { cleanUp, type Task, workFiles } from '../../pipeline/work.js';
-import { putJson, schemeOf } from '../../storage/index.js';
+import { checkJobId, cleanUp, type JobFile, type Summary, type Task, workFiles } from '../../pipeline/work.js';
+import { getJson, putJson, requireJson } from '../../storage/index.js';
 import { uniqueName } from '../../storage/part-file.js';
 import { type StoreSettings, withStoreSettings } from '../../storage/settings.js';
-import { storeSettingsOf } from '../stores.js';
-import {
-  ENVIRONMENT,
-  LASTING_ERROR,
-  type LoopState,
-  PASSING_ERROR,
-  type RoundFile,
-  roundFile,
-  workPrefix,
-} from './contract.js';
-import { isUploadEvent, jobForUpload } from './upload.js';
+import { checkRemote, storeSettingsOf } from '../stores.js';
+import { ENVIRONMENT, type LoopState, type ResumeInput, type Skipped, type UploadInput } from './contract.js';
+import { failJob, failureOf, lambdaError } from './failure.js';
+import { jobForUpload } from './trigger.js';
 
 /** The share of its time that a task may use before it must finish its part and hand on the rest. */
 const WORKING_SHARE = 0.8;
+/** Far below what a state or an event may hold. */
+const LARGEST_SHOWN_SUMMARY = 32_768;
 
-export type PlanEvent = { execution: string; input: unknown } | LoopState;
+type BeginEvent = { execution: string; input: unknown };
 export type MapEvent = { task: Task & { stores?: StoreSettings }; failure?: { Error: string; Cause?: string } };
 
-/** A Lambda's own disk is no place for a user's file. */
-export function checkRemote({ inputs, output, regionsFile }: Job): void {
-  const local = [...inputs, output, regionsFile].find((url) => url !== undefined && schemeOf(url) === undefined);
-  if (local === undefined) return;
-  throw new SeqshardError('usage', 'a job on a stack cannot reach local files. Use an s3:// URL.', { file: local });
+function has<Input>(input: unknown, key: keyof Input): input is Input {
+  return typeof input === 'object' && input !== null && key in input;
 }
 
-/** Gives an error the name that the state machine goes by, and a message from which the client rebuilds it. */
-async function named<Value>(work: string, step: () => Promise<Value>): Promise<Value> {
+/** A job whose upload was replaced gives way to the newer upload's job. That is no failure. */
+async function guarded<Value>(work: string, step: () => Promise<Value>): Promise<Value | Skipped> {
   try {
     return await step();
   } catch (error) {
-    const mayPass = asSeqshardError(error).code === 'unavailable';
-    if (!mayPass) await cleanUp(work).catch(() => undefined);
-    throw Object.assign(new Error(JSON.stringify(toErrorData(error))), {
-      name: mayPass ? PASSING_ERROR : LASTING_ERROR,
-    });
+    const hasChanged = asSeqshardError(error).code === 'input-changed';
+    if (!hasChanged || !(await getJson<JobFile>(workFiles.job(work)))?.uploads) return failJob(work, error);
+    await cleanUp(work);
+    return { skipped: 'the object was replaced while its job ran' };
   }
 }
 
-async function begin(work: string, input: unknown): Promise<Pick<LoopState, 'concurrency' | 'stalls' | 'stores'>> {
-  const job = parseJob(isUploadEvent(input) ? await jobForUpload(input) : input);
+async function begin(work: string, { execution, input }: BeginEvent): Promise<JobFile | Skipped> {
+  if (has<ResumeInput>(input, 'resume')) {
+    const jobFile = await requireJson<JobFile>(workFiles.job(work));
+    await Promise.all([forgetFault(work), putJson(workFiles.execution(work), execution)]);
+    return jobFile;
+  }
+  const asked = has<UploadInput>(input, 'upload')
+    ? await jobForUpload(execution, input)
+    : { job: input, uploads: undefined };
+  if ('skipped' in asked) return asked;
+  const job = parseJob(asked.job);
   checkRemote(job);
   const workers = Math.min(job.workers ?? Infinity, Number(process.env[ENVIRONMENT.concurrency]));
-  await beginJob(work, { job, engine: { workers, remote: true } });
-  return { concurrency: workers, stalls: 0, stores: storeSettingsOf(job, work) };
+  const jobFile = {
+    job,
+    engine: { workers, remote: true },
+    stores: storeSettingsOf(job, work),
+    uploads: asked.uploads,
+  };
+  await beginJob(work, jobFile);
+  return jobFile;
 }
 
-export function planStep(event: PlanEvent): Promise<LoopState> {
-  const bucket = process.env[ENVIRONMENT.bucket]!;
-  const work = 'work' in event ? event.work : workPrefix(bucket, event.execution);
-  return named(work, async () => {
-    const { concurrency, stores, ...before } = 'work' in event ? event : await begin(work, event.input);
-    const { tasks, stalls } = await withStoreSettings(stores, () => plan(work, before.stalls));
-    const tasksUrl = `${work}/tasks/${uniqueName()}.json`;
-    if (tasks[0]) {
-      const round: RoundFile = {
-        stage: tasks[0].stage,
-        receipts: workFiles.receipts(tasks[0]),
-        taskCount: tasks.length,
-      };
-      await Promise.all([
-        putJson(
-          tasksUrl,
-          tasks.map((task) => ({ ...task, stores })),
-        ),
-        stalls === 0 && putJson(roundFile(work), round),
-      ]);
-    }
-    const tasksKey = tasksUrl.slice(`s3://${bucket}/`.length);
-    return { work, tasksKey, taskCount: tasks.length, concurrency, stalls, stores };
+async function nextRound({
+  work,
+  stalls: before,
+  concurrency,
+  stores,
+}: Omit<LoopState, 'tasksKey' | 'taskCount'>): Promise<LoopState> {
+  const { tasks, stalls } = await withStoreSettings(stores, () => plan(work, before));
+  const tasksUrl = `${work}/tasks/${uniqueName()}.json`;
+  if (tasks.length > 0)
+    await putJson(
+      tasksUrl,
+      tasks.map((task) => ({ ...task, stores })),
+    );
+  return {
+    work,
+    tasksKey: tasksUrl.replace(/^s3:\/\/[^/]+\//, ''),
+    taskCount: tasks.length,
+    concurrency,
+    stalls,
+    stores,
+  };
+}
+
+export async function planStep(event: BeginEvent | LoopState): Promise<LoopState | Skipped> {
+  if ('work' in event) return guarded(event.work, () => nextRound(event));
+  const id = has<ResumeInput>(event.input, 'resume') ? checkJobId(event.input.resume) : event.execution;
+  const work = `${process.env[ENVIRONMENT.work]}/${id}`;
+  return guarded(work, async () => {
+    const begun = await begin(work, event);
+    return 'skipped' in begun
+      ? begun
+      : nextRound({ work, stalls: 0, concurrency: begun.engine.workers, stores: begun.stores });
   });
 }
 
-/** The message inside the JSON that Lambda reports for a failed call. */
-export function lambdaErrorMessage(cause = ''): string {
+/** With `failure`, the task has used up its retries, and only the cause is recorded. */
+export async function mapStep({ task, failure }: MapEvent, remainingMs: number): Promise<Record<string, never>> {
   try {
-    return (JSON.parse(cause) as { errorMessage?: string }).errorMessage ?? cause;
-  } catch {
-    return cause;
+    if (failure) await reportFault(task, await failureOf(failure.Error, failure.Cause));
+    else await withStoreSettings(task.stores, () => map(task, { deadline: Date.now() + WORKING_SHARE * remainingMs }));
+    return {};
+  } catch (error) {
+    throw lambdaError(toErrorData(error), workFiles.fault(task.work));
   }
 }
 
-/** With `failure`, the task has used up its retries, and only its cause is recorded. */
-export async function mapStep({ task, failure }: MapEvent, remainingMs: number): Promise<Record<string, never>> {
-  if (failure) await reportFault(task, `${failure.Error}: ${lambdaErrorMessage(failure.Cause)}`);
-  else await withStoreSettings(task.stores, () => map(task, { deadline: Date.now() + WORKING_SHARE * remainingMs }));
-  return {};
+/** What history and events may show. A user's module can put anything into its result, and warnings quote the input. */
+function shown({ warnings, result, ...figures }: Summary, operation: string | undefined): object {
+  const summary = { ...figures, warnings: warnings.length };
+  const isShown =
+    operation !== undefined && operation !== 'run' && JSON.stringify({ result }).length < LARGEST_SHOWN_SUMMARY;
+  return isShown ? { ...summary, result } : summary;
 }
 
-/** The whole summary is a work file, because a result can be larger than a state may be. */
-export function reduceStep({ work, stores }: LoopState): Promise<{ records: number; summary: string }> {
-  return named(work, async () => ({
-    records: (await withStoreSettings(stores, () => reduce(work))).records,
-    summary: workFiles.summary(work),
-  }));
+export function reduceStep({ work, stores }: LoopState): Promise<object> {
+  return guarded(work, async () => {
+    const operation = (await getJson<JobFile>(workFiles.job(work)))?.job.operation;
+    const summary = await withStoreSettings(stores, () => reduce(work));
+    return { id: work.split('/').at(-1), summary: shown(summary, operation), summaryUrl: workFiles.summary(work) };
+  });
 }

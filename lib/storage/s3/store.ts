@@ -64,7 +64,7 @@ export const s3Store: Store = {
   // Only a write would show more, and it would leave an object behind.
   checkWritable: (url) => withS3(url, () => Promise.resolve()),
 
-  upload: (url) => Promise.resolve(new S3Upload(url)),
+  upload: (url, options) => Promise.resolve(new S3Upload(url, options?.replaces)),
 
   list: (folder) =>
     readS3(`${folder}/`, async (client, { Bucket, Key }) => {

@@ -33,7 +33,10 @@ export class S3Upload implements Upload {
   private readonly inFlight = new Set<Promise<void>>();
   private failure?: Error;
 
-  constructor(private readonly url: string) {}
+  constructor(
+    private readonly url: string,
+    private readonly replaces?: string | null,
+  ) {}
 
   async write(bytes: Uint8Array): Promise<void> {
     this.buffered.push(Buffer.from(bytes));
@@ -64,15 +67,21 @@ export class S3Upload implements Upload {
   }
 
   async close(): Promise<void> {
+    const { replaces } = this;
+    const condition = replaces === null ? { IfNoneMatch: '*' } : { IfMatch: replaces };
+    const publish = (send: (s3: S3Client, at: Address) => Promise<unknown>): Promise<unknown> =>
+      withS3(this.url, send).catch((error: SeqshardError) => {
+        if (error.code !== 'input-changed') throw error;
+        throw new SeqshardError('unavailable', 'another job wrote it at the same time.', { file: this.url });
+      });
     if (this.uploadId === undefined) {
       const Body = Buffer.concat(this.buffered);
-      await withS3(this.url, (s3, at) => s3.send(new PutObjectCommand({ ...at, Body })));
-      return;
+      return void (await publish((s3, at) => s3.send(new PutObjectCommand({ ...at, ...condition, Body }))));
     }
     await this.sendBuffered();
     await this.drainTo(0);
-    const completion = { UploadId: this.uploadId, MultipartUpload: { Parts: this.parts } };
-    await withS3(this.url, (s3, at) => s3.send(new CompleteMultipartUploadCommand({ ...at, ...completion })));
+    const completion = { UploadId: this.uploadId, MultipartUpload: { Parts: this.parts }, ...condition };
+    await publish((s3, at) => s3.send(new CompleteMultipartUploadCommand({ ...at, ...completion })));
   }
 
   async abort(): Promise<void> {

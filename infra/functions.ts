@@ -1,0 +1,50 @@
+import { createRequire } from 'node:module';
+import { dirname } from 'node:path';
+import { Duration, RemovalPolicy, Size } from 'aws-cdk-lib';
+import { ManagedPolicy, Role, ServicePrincipal } from 'aws-cdk-lib/aws-iam';
+import * as lambda from 'aws-cdk-lib/aws-lambda';
+import { LogGroup, RetentionDays } from 'aws-cdk-lib/aws-logs';
+import type { Construct } from 'constructs';
+import type { SeqshardProps } from './props.js';
+
+export function createLogGroup(scope: Construct, id: string): LogGroup {
+  return new LogGroup(scope, id, { retention: RetentionDays.ONE_MONTH, removalPolicy: RemovalPolicy.DESTROY });
+}
+
+/** One of the three Lambdas, with a role that can so far write only its own log. */
+export function createFunction(
+  scope: Construct,
+  name: string,
+  props: SeqshardProps,
+  environment: Record<string, string>,
+): lambda.Function {
+  const {
+    memory = Size.mebibytes(1769),
+    architecture = lambda.Architecture.ARM_64,
+    vpc,
+    vpcSubnets,
+    securityGroups,
+  } = props;
+  const role = new Role(scope, `${name}Role`, { assumedBy: new ServicePrincipal('lambda.amazonaws.com') });
+  const logGroup = createLogGroup(scope, `${name}Logs`);
+  logGroup.grantWrite(role);
+  props.encryptionKey?.grant(role, 'kms:GenerateDataKey', 'kms:Decrypt');
+  if (vpc)
+    role.addManagedPolicy(ManagedPolicy.fromAwsManagedPolicyName('service-role/AWSLambdaVPCAccessExecutionRole'));
+
+  return new lambda.Function(scope, name, {
+    // The package ships the bundle, so synthesis needs neither a bundler nor Docker.
+    code: lambda.Code.fromAsset(dirname(createRequire(import.meta.url).resolve('#functions'))),
+    handler: `${name.toLowerCase()}.handler`,
+    runtime: lambda.Runtime.NODEJS_24_X,
+    memorySize: memory.toMebibytes(),
+    timeout: Duration.minutes(15),
+    architecture,
+    role,
+    logGroup,
+    environment,
+    vpc,
+    vpcSubnets,
+    securityGroups,
+  });
+}

@@ -1,0 +1,55 @@
+import { Grant, type IGrantable } from 'aws-cdk-lib/aws-iam';
+import type { Place } from './props.js';
+import type { LoopFunctions } from './state-machine.js';
+
+export type FullPlace = Required<Place>;
+
+export interface Access {
+  work: FullPlace;
+  inputs: FullPlace[];
+  outputs: FullPlace[];
+  /** What triggers read and write. Before it publishes, reduce looks at the versions of both. */
+  watched: FullPlace[];
+}
+
+const READ = ['s3:GetObject'];
+const WRITE = ['s3:PutObject', 's3:AbortMultipartUpload'];
+
+export function grantOnObjects(grantee: IGrantable, actions: string[], places: readonly FullPlace[]): void {
+  for (const { bucket, prefix } of places) {
+    Grant.addToPrincipalOrResource({
+      grantee,
+      actions,
+      resourceArns: [bucket.arnForObjects(`${prefix}*`)],
+      resource: bucket,
+    });
+    if (actions.includes('s3:GetObject')) bucket.encryptionKey?.grantDecrypt(grantee);
+    // A multipart upload decrypts its parts to complete them.
+    if (actions.includes('s3:PutObject')) bucket.encryptionKey?.grant(grantee, 'kms:GenerateDataKey', 'kms:Decrypt');
+  }
+}
+
+/** Only a caller who may list a bucket is told that an object is missing. Anyone else is denied. */
+export function grantListing(grantee: IGrantable, places: readonly FullPlace[]): void {
+  for (const { bucket } of places) {
+    Grant.addToPrincipalOrResource({
+      grantee,
+      actions: ['s3:ListBucket'],
+      resourceArns: [bucket.bucketArn],
+      resource: bucket,
+    });
+  }
+}
+
+/** Map cannot delete or publish, and reduce reads no input that no trigger watches. */
+export function grantAccess({ plan, map, reduce }: LoopFunctions, { work, inputs, outputs, watched }: Access): void {
+  for (const handler of [plan, map, reduce]) {
+    grantOnObjects(handler, [...READ, ...WRITE], [work]);
+    grantListing(handler, [work]);
+  }
+  for (const handler of [plan, reduce]) grantOnObjects(handler, ['s3:DeleteObject'], [work]);
+  for (const handler of [plan, map]) grantOnObjects(handler, READ, inputs);
+  grantListing(plan, inputs);
+  grantOnObjects(reduce, WRITE, outputs);
+  grantOnObjects(reduce, READ, watched);
+}

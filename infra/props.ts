@@ -1,0 +1,85 @@
+import type { Size } from 'aws-cdk-lib';
+import type { ISecurityGroup, IVpc, SubnetSelection } from 'aws-cdk-lib/aws-ec2';
+import type { IKey } from 'aws-cdk-lib/aws-kms';
+import type { Architecture } from 'aws-cdk-lib/aws-lambda';
+import type { IBucket } from 'aws-cdk-lib/aws-s3';
+import type { JobDocument } from '../lib/pipeline/job.js';
+
+/** The objects of a bucket whose keys start with a prefix. */
+export interface Place {
+  /** @default - the construct's bucket */
+  readonly bucket?: IBucket;
+  /** @default - the whole bucket */
+  readonly prefix?: string;
+}
+
+type WithoutFiles<Job> = Job extends unknown ? Omit<Job, 'version' | 'inputs' | 'output' | 'mate'> : never;
+
+/** Runs a job for each object that is uploaded to a place. It grants what that job reads and writes. */
+export interface Trigger extends Place {
+  /** How the key ends, such as `.bam` or `_R1.fastq.gz`. */
+  readonly suffix: string;
+  /**
+   * How the key of a pair's second file ends. The job starts when both files are there.
+   * @default - single files
+   */
+  readonly mateSuffix?: string;
+  /** A job document without its version and files, such as `{ operation: 'convert' }`. */
+  readonly job: WithoutFiles<JobDocument>;
+  /**
+   * The output's key is the upload's, with this prefix and suffix in place of the trigger's.
+   * @default - none, as for `count` and `stats`, whose results are in the job's event
+   */
+  readonly output?: Place & { readonly suffix: string };
+}
+
+export interface SeqshardProps {
+  /**
+   * An existing bucket for the work files. Give it the lifecycle rules that docs/deploying.md names.
+   * @default - a new one: private, encrypted, TLS-only, and kept when the stack is deleted
+   */
+  readonly bucket?: IBucket;
+  /**
+   * Where in that bucket the work files go.
+   * @default 'work/'
+   */
+  readonly workPrefix?: string;
+  /**
+   * What jobs may read.
+   * @default - all of the construct's bucket if it is a new one, else nothing
+   */
+  readonly inputs?: Place[];
+  /**
+   * Where jobs may write.
+   * @default - all of the construct's bucket if it is a new one, else nowhere
+   */
+  readonly outputs?: Place[];
+  /** @default - none */
+  readonly triggers?: Trigger[];
+  /**
+   * Encrypts the new bucket, and may be used by the Lambdas for any other.
+   * @default - S3's own keys
+   */
+  readonly encryptionKey?: IKey;
+  /**
+   * The Lambdas call only S3, so a gateway endpoint is all that the VPC needs.
+   * @default - no VPC
+   */
+  readonly vpc?: IVpc;
+  /** @default - the VPC's private subnets */
+  readonly vpcSubnets?: SubnetSelection;
+  /** @default - a new group for each Lambda */
+  readonly securityGroups?: ISecurityGroup[];
+  /**
+   * The memory of each Lambda. It has one whole core at 1,769 MiB, and a task uses no more than one.
+   * @default Size.mebibytes(1769)
+   */
+  readonly memory?: Size;
+  /** @default Architecture.ARM_64 */
+  readonly architecture?: Architecture;
+  /**
+   * How many tasks of one job may run at once, from 1 to 10,000.
+   * @default 500
+   */
+  readonly maxConcurrency?: number;
+}

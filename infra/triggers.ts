@@ -1,0 +1,103 @@
+import { Fn, Stack } from 'aws-cdk-lib';
+import { EventField, Match, Rule, RuleTargetInput } from 'aws-cdk-lib/aws-events';
+import { SfnStateMachine } from 'aws-cdk-lib/aws-events-targets';
+import type { IBucket } from 'aws-cdk-lib/aws-s3';
+import type { IQueue } from 'aws-cdk-lib/aws-sqs';
+import type { IStateMachine } from 'aws-cdk-lib/aws-stepfunctions';
+import type { Construct } from 'constructs';
+import type { TriggerSettings } from '../lib/engines/step-functions/contract.js';
+import { messageOf } from '../lib/errors.js';
+import { parseJob } from '../lib/pipeline/job.js';
+import type { FullPlace } from './permissions.js';
+import type { Trigger } from './props.js';
+
+/** A trigger with its defaults filled in. */
+export type FullTrigger = Omit<Trigger, 'output'> & FullPlace & { output?: FullPlace & { suffix: string } };
+
+/** What `--write-index` may put beside an output. */
+const COMPANIONS = ['', '.bai', '.csi', '.tbi'];
+
+function suffixesOf({ suffix, mateSuffix }: FullTrigger): string[] {
+  return mateSuffix === undefined ? [suffix] : [suffix, mateSuffix];
+}
+
+function mayShareEnd(a: string, b: string): boolean {
+  return a.endsWith(b) || b.endsWith(a);
+}
+
+function overlap(scope: Construct, a: FullPlace, b: FullPlace): boolean {
+  const nameOf = (bucket: IBucket): string => JSON.stringify(Stack.of(scope).resolve(bucket.bucketName));
+  const sameBucket = a.bucket === b.bucket || nameOf(a.bucket) === nameOf(b.bucket);
+  return sameBucket && (a.prefix.startsWith(b.prefix) || b.prefix.startsWith(a.prefix));
+}
+
+function feeds(scope: Construct, { output, job }: FullTrigger, next: FullTrigger): boolean {
+  if (!output || !overlap(scope, output, next)) return false;
+  const endings = output.suffix.endsWith('/') ? ['.parquet', '.json'] : [output.suffix];
+  const written = endings.flatMap((ending) =>
+    ('writeIndex' in job ? COMPANIONS : ['']).map((companion) => ending + companion),
+  );
+  return written.some((ending) => suffixesOf(next).some((suffix) => mayShareEnd(ending, suffix)));
+}
+
+/** Refuses, at synthesis, a trigger that could not run or would never stop. */
+export function checkTrigger(
+  scope: Construct,
+  trigger: FullTrigger,
+  all: readonly FullTrigger[],
+  work: FullPlace,
+): void {
+  const { prefix, suffix, mateSuffix, job, output } = trigger;
+  const refuse = (cause: string): never => {
+    throw new Error(`The trigger for ${prefix}*${suffix} ${cause}`);
+  };
+  if (overlap(scope, trigger, work))
+    refuse(`watches the work prefix ${work.prefix}, so its jobs would trigger it again.`);
+  if (mateSuffix !== undefined && mayShareEnd(suffix, mateSuffix)) refuse('cannot tell the two files of a pair apart.');
+
+  const reached = new Set(all.filter((next) => feeds(scope, trigger, next)));
+  for (const fed of reached) for (const next of all) if (feeds(scope, fed, next)) reached.add(next);
+  if (reached.has(trigger)) refuse('would be triggered again by its own output, directly or through another trigger.');
+
+  const files = {
+    inputs: ['in'],
+    ...(mateSuffix && { mate: 'mate' }),
+    ...(output && { output: `out${output.suffix}` }),
+  };
+  try {
+    parseJob({ version: 1, ...job, ...files });
+  } catch (error) {
+    refuse(`has a wrong job: ${messageOf(error)}`);
+  }
+}
+
+export function addRule(
+  scope: Construct,
+  id: string,
+  trigger: FullTrigger,
+  machine: IStateMachine,
+  deadLetterQueue: IQueue,
+): void {
+  const { bucket, prefix, suffix, mateSuffix, job, output } = trigger;
+  const settings: TriggerSettings = {
+    prefix,
+    suffix,
+    mateSuffix,
+    job,
+    output: output && { prefix: `s3://${output.bucket.bucketName}/${output.prefix}`, suffix: output.suffix },
+  };
+  const literal = (text: string): string => text.replace(/[*\\]/g, '\\$&');
+  const key = Match.anyOf(...suffixesOf(trigger).map((end) => Match.wildcard(`${literal(prefix)}*${literal(end)}`)));
+  const input = RuleTargetInput.fromObject({
+    trigger: Fn.base64(Stack.of(scope).toJsonString(settings)),
+    upload: EventField.fromPath('$.detail'),
+  });
+  new Rule(scope, id, {
+    eventPattern: {
+      source: ['aws.s3'],
+      detailType: ['Object Created'],
+      detail: { bucket: { name: [bucket.bucketName] }, object: { key } },
+    },
+    targets: [new SfnStateMachine(machine, { input, deadLetterQueue })],
+  });
+}

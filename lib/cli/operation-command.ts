@@ -1,0 +1,44 @@
+import { Command, Option } from 'commander';
+import * as v from 'valibot';
+import { operations } from '../operations/index.js';
+import type { OptionTable } from '../options.js';
+import { type OperationName, optionsOf, parseJob } from '../pipeline/job.js';
+import { runAndReport, type RunFlags, withRunFlags } from './running.js';
+
+const PARSERS = {
+  number: (text: string): number => (text.trim() === '' ? NaN : Number(text)),
+  repeated: (text: string, before: string[] = []): string[] => [...before, text],
+  list: (text: string, before: string[] = []): string[] => [...before, ...text.split(',').filter(Boolean)],
+};
+
+function flagFor({ flags, description, takes, schema }: OptionTable[string]): Option {
+  const preset = v.getDefault(schema) as string | number | boolean | undefined;
+  const shown =
+    preset === undefined || typeof preset === 'boolean' ? description : `${description} (default: ${preset})`;
+  const option = new Option(flags, shown);
+  return takes ? option.argParser(PARSERS[takes] as (text: string) => unknown) : option;
+}
+
+/** The command that runs one operation. Its flags are the job's options. */
+export function operationCommand(operation: OperationName, group?: string): Command {
+  const { description, example } = operations[operation];
+  const flags = new Map(Object.entries(optionsOf(operation)).map(([name, option]) => [name, flagFor(option)]));
+  const name = group ? operation.slice(group.length + 1) : operation;
+  const command = new Command(name).description(description).argument('<input...>', 'paths, URLs, or - for stdin');
+  for (const flag of flags.values()) command.addOption(flag);
+  return withRunFlags(command)
+    .addHelpText('after', `\nExample:\n  seqshard ${group ? `${group} ` : ''}${name} ${example}`)
+    .action((inputs: string[], given: Record<string, unknown> & RunFlags) => {
+      const options = [...flags].map(([name, flag]): [string, unknown] => [name, given[flag.attributeName()]]);
+      const document = {
+        version: 1,
+        operation,
+        inputs,
+        ...Object.fromEntries(options.filter(([, value]) => value !== undefined)),
+      };
+      return runAndReport(
+        parseJob(document, (name) => flags.get(name)?.long ?? flags.get(name)?.short ?? name),
+        given,
+      );
+    });
+}

@@ -1,0 +1,65 @@
+// What all commands share that run a job: their flags, signals, progress and report.
+import type { Command } from 'commander';
+import { type EngineOptions, run, type RunOptions, startJob } from '../api/run.js';
+import { SeqshardError } from '../errors.js';
+import { type Job, type JobDocument, loadOperation } from '../pipeline/job.js';
+import type { Summary } from '../pipeline/work.js';
+import { STDOUT } from '../storage/index.js';
+import { say } from './messages.js';
+import { clearProgress, drawProgress } from './progress.js';
+
+/** The flags that say how to run a job, and are no part of it. */
+export interface RunFlags extends EngineOptions {
+  json?: boolean;
+  detach?: boolean;
+}
+
+export function withEngineFlags(command: Command): Command {
+  return command
+    .option('--stack <name>', 'use this deployed stack instead of threads')
+    .option('--work-dir <folder>', 'where threads keep their work files (default: the temporary folder)')
+    .option('--profile <name>', 'the AWS profile to use')
+    .option('--json', 'print the summary as JSON');
+}
+
+export function withRunFlags(command: Command): Command {
+  return withEngineFlags(command).option('--detach', "on a stack: print the job's id, and do not wait");
+}
+
+export function engineOptions({ stack, workDir, profile }: RunFlags): EngineOptions {
+  return { stack, workDir, profile };
+}
+
+export function printJson(value: unknown): void {
+  process.stdout.write(`${JSON.stringify(value, undefined, 2)}\n`);
+}
+
+/** Waits for a job with a progress bar, stops it on a signal, and prints its report. */
+export async function attend(
+  flags: RunFlags,
+  action: (options: RunOptions) => Promise<Summary>,
+  usesStdout = false,
+): Promise<void> {
+  const stop = new AbortController();
+  // A second signal finds no handler, and ends the process at once.
+  for (const name of ['SIGINT', 'SIGTERM'] as const) process.once(name, () => stop.abort());
+  process.stdout.on('error', () => stop.abort());
+  const onProgress = process.stderr.isTTY && !(usesStdout && process.stdout.isTTY) ? drawProgress : undefined;
+
+  const summary = await action({ ...engineOptions(flags), signal: stop.signal, onProgress }).finally(
+    () => onProgress && clearProgress(),
+  );
+  for (const warning of summary.warnings) say(`warning: ${warning}`);
+  if (flags.json) return printJson(summary);
+  const report = (await loadOperation(summary)).report?.(summary.result);
+  if (report) process.stdout.write(report);
+}
+
+export async function runAndReport(job: Job, flags: RunFlags): Promise<void> {
+  const usesStdout = job.output === STDOUT;
+  if (flags.json && usesStdout) throw new SeqshardError('usage', '--json and "-o -" cannot share stdout.');
+  if (!flags.detach) return attend(flags, (options) => run(job as JobDocument, options), usesStdout);
+  const id = await startJob(job as JobDocument, engineOptions(flags));
+  if (flags.json) printJson({ id });
+  else process.stdout.write(`${id}\n`);
+}

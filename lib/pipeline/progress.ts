@@ -1,0 +1,25 @@
+import { getJson, putJson, storeFor } from '../storage/index.js';
+import { type Task, workFiles } from './work.js';
+
+/** How far the current round is. */
+export interface Progress {
+  /** What the round does, such as `write` or `join`. */
+  stage: string;
+  doneTasks: number;
+  totalTasks: number;
+}
+
+type RoundFile = Omit<Progress, 'doneTasks'> & { receipts: string };
+
+export function recordRound([first, ...others]: readonly Task[]): Promise<void> {
+  const round: RoundFile = { stage: first!.stage, totalTasks: 1 + others.length, receipts: workFiles.receipts(first!) };
+  return putJson(workFiles.round(first!.work), round);
+}
+
+/** As anyone can see it who may read the work prefix. */
+export async function progressOf(work: string): Promise<Progress | undefined> {
+  const round = await getJson<RoundFile>(workFiles.round(work));
+  if (!round) return undefined;
+  const receipts = await (await storeFor(work)).list(round.receipts);
+  return { stage: round.stage, doneTasks: receipts.length, totalTasks: round.totalTasks };
+}
