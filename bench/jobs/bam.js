@@ -1,7 +1,7 @@
 import { illuminaSam } from '../../test/support/illumina.js';
 import { compare, duckdb, expectSame, makeInput, measure, race, row, SEQSHARD, shell } from '../harness.js';
 
-const READS = 2_400_000;
+export const READS = 2_400_000;
 const FIELDS = {
   qname: 'VARCHAR',
   flag: 'INTEGER',

@@ -50,8 +50,8 @@ function samLine(random, { name, flag, contig, pos, matePos, tlen, read, mate })
   return `${[...fields, ...tags, `RG:Z:lane${name.split(':')[3]}`].join('\t')}\n`;
 }
 
-/** A sorted SAM file of about `reads` paired reads, in chunks of text. */
-export function* illuminaSam(reads, seed) {
+/** A sorted SAM file of about `reads` paired reads, in chunks of text. `references` gets each contig's bases. */
+export function* illuminaSam(reads, seed, references = {}) {
   const random = randomFrom(seed);
   const pairs = Math.ceil(reads / 2 / CONTIGS.length);
   const step = (2 * READ_LENGTH) / COVERAGE;
@@ -61,7 +61,7 @@ export function* illuminaSam(reads, seed) {
   for (const lane of [1, 2, 3, 4]) yield `@RG\tID:lane${lane}\tSM:sample\tPL:ILLUMINA\n`;
 
   for (const contig of CONTIGS) {
-    const reference = random.text(length);
+    const reference = (references[contig] = random.text(length));
     const waiting = [];
     let chunk = '';
     for (let pair = 0; pair < pairs; pair++) {
