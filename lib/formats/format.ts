@@ -15,7 +15,7 @@ import type { Coordinates } from './regions/spans.js';
  * What a file's records are. Each kind has one spelling of its header and its records in memory.
  * Every reader of the kind produces it and every writer takes it, so any of them can be paired.
  */
-export type Kind = 'alignments' | 'variants' | 'reads' | 'pairs' | 'sequences' | 'kmers' | 'frequencies';
+export type Kind = 'alignments' | 'variants' | 'reads' | 'pairs' | 'sequences' | 'features' | 'kmers' | 'frequencies';
 
 /** Whole records between two addresses of kernel memory. They last until the reader is called again. */
 export interface Batch {

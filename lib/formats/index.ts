@@ -1,3 +1,4 @@
+import { type Dialect, dialectOf, EXTENSIONS } from './features/detect.js';
 import type { InputFormat, Kind, KindEntry, OutputFormat, Writer } from './format.js';
 import { leadingText } from './lines.js';
 
@@ -17,6 +18,10 @@ export const kinds: Record<Kind, KindEntry> = {
   reads: {},
   pairs: {},
   sequences: {},
+  features: {
+    table: async () => (await import('./features/table.js')).featuresSource,
+    coordinates: async () => (await import('./features/coordinates.js')).featureCoordinates,
+  },
   kmers: {},
   frequencies: {},
 };
@@ -45,6 +50,19 @@ function isSam(head: Buffer, name: string): boolean {
 
 const fastaWriter = async (): Promise<Writer> => (await import('./fasta/writer.js')).fastaWriter;
 const fastqWriter = async (): Promise<Writer> => (await import('./fastq/writer.js')).fastqWriter;
+
+function featureInput(dialect: Dialect): InputFormat {
+  return {
+    recognises: (head, name) => dialectOf(head, name) === dialect,
+    load: async () => (await import('./features/reader.js')).featureReader(dialect),
+    indexes: ['.csi', '.tbi'],
+  };
+}
+
+function featureOutput(dialect: Dialect): OutputFormat {
+  const features = async (): Promise<Writer> => (await import('./features/writer.js')).featureWriter(dialect);
+  return { extensions: EXTENSIONS[dialect], writers: { features } };
+}
 
 /** The first format that recognises a file reads it. */
 export const inputFormats: Record<string, InputFormat> = {
@@ -76,6 +94,11 @@ export const inputFormats: Record<string, InputFormat> = {
     load: async () => (await import('./vcf/reader.js')).vcfReader,
     indexes: ['.csi', '.tbi'],
   },
+  // Last, because little marks a BED.
+  bed: featureInput('bed'),
+  narrowpeak: featureInput('narrowpeak'),
+  gff3: featureInput('gff3'),
+  gtf: featureInput('gtf'),
 };
 
 export const outputFormats: Record<string, OutputFormat> = {
@@ -84,6 +107,7 @@ export const outputFormats: Record<string, OutputFormat> = {
     writers: {
       alignments: async () => (await import('./alignments/table.js')).alignmentsWriter,
       variants: async () => (await import('./variants/table.js')).variantsWriter,
+      features: async () => (await import('./features/table.js')).featuresWriter,
       kmers: async () => (await import('./kmers/table.js')).kmersWriter,
     },
   },
@@ -115,5 +139,9 @@ export const outputFormats: Record<string, OutputFormat> = {
     extensions: ['.csv'],
     writers: { frequencies: async () => (await import('./variants/frequencies.js')).frequenciesWriter },
   },
+  bed: featureOutput('bed'),
+  narrowpeak: featureOutput('narrowpeak'),
+  gff3: featureOutput('gff3'),
+  gtf: featureOutput('gtf'),
   tsv: { extensions: ['.tsv'], writers: { kmers: async () => (await import('./kmers/text.js')).kmersTextWriter } },
 };

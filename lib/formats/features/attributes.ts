@@ -1,0 +1,62 @@
+// The ninth column of GFF3 and of GTF.
+
+/** The values of each key, unescaped. */
+export type Attributes = Map<string, string[]>;
+
+/** Quotes are no part of GFF3, but some writers put them around a value all the same. */
+const GFF3_PAIR = /([^=; ][^=;]*)(?:=(?:"([^"]*)"(?=;|$)|([^;]*)))?/g;
+/** Without its comment, if it has one. */
+const GTF_TOKEN = /"((?:[^"\\]|\\.)*)"|;|#.*|[^ ;]+/g;
+const GTF_ESCAPES: Record<string, string> = { t: '\t', n: '\n', r: '\r', '"': '"', '\\': '\\' };
+
+function add(attributes: Attributes, key: string, values: string[]): void {
+  attributes.set(key, [...(attributes.get(key) ?? []), ...values]);
+}
+
+function percentDecoded(text: string): string {
+  return text.replace(/%([\da-f]{2})/gi, (_, hex: string) => String.fromCharCode(parseInt(hex, 16)));
+}
+
+function percentEncoded(text: string): string {
+  const encoded = (letter: string): string => `%${letter.charCodeAt(0).toString(16).toUpperCase().padStart(2, '0')}`;
+  return text.replace(/[%;=&,]|[^ -~\x80-\xff]/g, encoded);
+}
+
+function parseGff3(text: string): Attributes {
+  const attributes: Attributes = new Map();
+  for (const [, key, quoted, list = ''] of text.replace(/ +$/, '').matchAll(GFF3_PAIR)) {
+    add(attributes, percentDecoded(key!), (quoted === undefined ? list.split(',') : [quoted]).map(percentDecoded));
+  }
+  return attributes;
+}
+
+function formatGff3(attributes: Attributes): string {
+  return Array.from(attributes, ([key, values]) => `${percentEncoded(key)}=${values.map(percentEncoded).join()}`).join(
+    ';',
+  );
+}
+
+function parseGtf(text: string): Attributes {
+  const attributes: Attributes = new Map();
+  const pairs: string[][] = [[]];
+  for (const [token, quoted] of text.matchAll(GTF_TOKEN)) {
+    if (token === ';') pairs.push([]);
+    else if (!token.startsWith('#'))
+      pairs.at(-1)!.push(quoted?.replace(/\\(.)/g, (escape, letter: string) => GTF_ESCAPES[letter] ?? escape) ?? token);
+  }
+  for (const [key, ...words] of pairs) if (key) add(attributes, key, [words.join(' ')]);
+  return attributes;
+}
+
+function formatGtf(attributes: Attributes): string {
+  const escaped = (letter: string): string => JSON.stringify(letter).slice(1, -1);
+  const pairs = [...attributes].flatMap(([key, values]) =>
+    values.map((value) => `${key.replace(/[ \t\r\n;"#]/g, '_')} "${value.replace(/[\t\n\r"\\]/g, escaped)}";`),
+  );
+  return pairs.join(' ');
+}
+
+export const attributeSyntax = {
+  gff3: { parse: parseGff3, format: formatGff3 },
+  gtf: { parse: parseGtf, format: formatGtf },
+};

@@ -1,0 +1,18 @@
+import { kernels } from '../../kernels/index.js';
+import type { Coordinates } from '../regions/spans.js';
+import { linesOf, parseFeature, parseHeader } from './feature.js';
+
+export const featureCoordinates: Coordinates = {
+  contigs: (header) =>
+    Array.from(header.toString().matchAll(/^##sequence-region[ \t]+(\S+)/gm), ([, name]) => ({ name: name! })),
+
+  listSpans(batch, spans, header) {
+    const { dialect } = parseHeader(header);
+    let address = batch.start;
+    for (const line of linesOf(batch)) {
+      const { chrom, pos, end } = parseFeature(line, dialect);
+      kernels.pushFeatureSpan(spans.handle, address, chrom.length, pos - 1, end);
+      address += line.length + 1;
+    }
+  },
+};

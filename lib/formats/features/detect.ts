@@ -1,0 +1,49 @@
+import { leadingText } from '../lines.js';
+
+export type Dialect = 'bed' | 'narrowpeak' | 'gff3' | 'gtf';
+
+export const EXTENSIONS: Record<Dialect, string[]> = {
+  bed: ['.bed'],
+  narrowpeak: ['.narrowpeak'],
+  gff3: ['.gff3', '.gff'],
+  gtf: ['.gtf', '.gff2'],
+};
+
+/** Comments, and UCSC's settings. A contig may be called "track" too. */
+export const NOTE = /^(#|(track|browser)( +[^\d ]|\t\w+=| *$))/;
+/** The names of a BED's columns, as R and spreadsheets write them. */
+export const TITLES = /^(chr|chrom|chromosome|contig|seqnames?)\s+[a-z]/i;
+
+const GFF_LINE = /^([^\t]*\t){3}\d+\t\d+\t[^\t]*\t[-+.?]\t[012.](\t|$)/;
+const BED_LINE = /^[^\t]+\t\d+\t\d+(\s|$)|^ *\S+\s+\d+\s+\d+(\s|$)/;
+/** No BED has ten columns that are all standard, so these are peaks whatever the file is called. */
+const PEAK_LINE = /^(\S+\s+){5}[-+.](\s+-?\d[-+.\de]*){3}\s+-?\d+$/i;
+
+function dialectByName(name: string): Dialect | undefined {
+  const stem = name.toLowerCase().replace(/(\.(b?gz|bz2))?(\?.*)?$/, '');
+  return (Object.keys(EXTENSIONS) as Dialect[]).find((dialect) =>
+    EXTENSIONS[dialect].some((end) => stem.endsWith(end)),
+  );
+}
+
+function dialectByAttributes(lines: readonly string[]): Dialect | undefined {
+  const separator = lines.map((line) => /^ *[^\s=;]+(=| +\S)/.exec(line.split('\t')[8] ?? '')?.[1]).find(Boolean);
+  return separator === undefined ? undefined : separator === '=' ? 'gff3' : 'gtf';
+}
+
+/** Judges by the first feature, then by what the header declares, then by the file's name. */
+export function dialectOf(head: Buffer, name: string): Dialect | undefined {
+  const text = leadingText(head);
+  const lines = text.split(/\r*\n/).filter((line) => line.trim() && !NOTE.test(line));
+  const first = lines.find((line) => GFF_LINE.test(line) || !TITLES.test(line)) ?? '';
+  const named = dialectByName(name);
+  const version = /^##gff-version\s+(\d)/m.exec(text)?.[1];
+  const declared = version === undefined ? undefined : version === '3' ? 'gff3' : 'gtf';
+
+  if (BED_LINE.test(first) && (named === 'bed' || !GFF_LINE.test(first))) {
+    const saysPeaks = named === 'narrowpeak' || /^track .*\btype=narrowPeak/m.test(text);
+    return saysPeaks || PEAK_LINE.test(first) ? 'narrowpeak' : 'bed';
+  }
+  if (GFF_LINE.test(first)) return declared ?? dialectByAttributes(lines) ?? (named === 'gtf' ? 'gtf' : 'gff3');
+  return declared ?? named ?? (!first && /^(track|browser) /m.test(text) ? 'bed' : undefined);
+}

@@ -1,0 +1,121 @@
+import { grouped } from '../../errors.js';
+import type { Batch, Reader } from '../format.js';
+import { lineParser, originOf, readHeaderLines } from '../lines.js';
+import { type Parser, type Stream, streamReader } from '../stream.js';
+import { type Dialect, NOTE, TITLES } from './detect.js';
+import { isGff, linesOf, parseFeature, spellHeader, startCellOf, textOf } from './feature.js';
+
+const LEAST_GFF_CELLS = 8;
+const POSITION = /^\d{1,15}$/;
+const TAIL_START = /^(##FASTA\s*$|>)/;
+/** A cursor's state once the features are over. */
+const IN_TAIL = 'fasta';
+const GUESSED_BYTES = 256;
+
+function hasPositions(cells: readonly string[], dialect: Dialect): boolean {
+  const start = startCellOf(dialect);
+  return POSITION.test(cells[start] ?? '') && POSITION.test(cells[start + 1] ?? '');
+}
+
+/** Any blanks may part a BED's cells, but where tabs do, a name may hold spaces. */
+function withTabs(line: string, dialect: Dialect): string {
+  if (isGff(dialect) || hasPositions(line.split('\t', 3), dialect)) return line;
+  return line.match(/[^ \t]+/g)!.join('\t');
+}
+
+function faultOf(line: string, dialect: Dialect): string | undefined {
+  const least = isGff(dialect) ? LEAST_GFF_CELLS : 3;
+  const cells = line.split('\t', least);
+  const start = startCellOf(dialect);
+  if (cells.length < least) return `has ${cells.length} of the ${least} tab-separated columns that a feature needs`;
+  if (cells[0] === '') return 'names no contig';
+  if (!hasPositions(cells, dialect))
+    return `has no whole numbers in columns ${start + 1} and ${start + 2}, its start and end`;
+  const { pos, end } = parseFeature(line, dialect);
+  if (pos === 0) return 'starts at 0, but its format counts from 1';
+  return end < pos - 1 ? `ends at ${grouped(end)}, before its start at ${grouped(Number(cells[start]))}` : undefined;
+}
+
+function parser(stream: Stream, dialect: Dialect, state?: string): Parser {
+  const { window, file } = stream;
+  const lines = lineParser(stream);
+  const features = file.heap.bytes();
+  /** Where each feature of the batch lay among the lines. */
+  const origins = file.heap.bytes();
+
+  /** Only an operation that takes whole records could be expected to keep the rest. */
+  function sayLeftOut(what: string): void {
+    if (!file.options.needs) file.warn(`${what} is left out.`);
+  }
+
+  /** The line as a feature, unless it is something else. */
+  function featureOf(line: string, address: number): string | undefined {
+    const refusal = (cause: string): Error => stream.refuse('line', lines.origin(address), cause);
+    if (state === IN_TAIL) {
+      if (line.includes('\t') && !line.startsWith('>') && !faultOf(line, dialect))
+        throw refusal('is a feature after the ##FASTA section, which must end the file');
+    } else if (isGff(dialect) && TAIL_START.test(line)) {
+      state = IN_TAIL;
+      sayLeftOut('the ##FASTA section');
+    } else if (NOTE.test(line)) {
+      if (line !== '###') sayLeftOut('a comment or track line among the features');
+    } else if (/[^ \t]/.test(line)) {
+      const feature = withTabs(line, dialect);
+      const fault = faultOf(feature, dialect);
+      if (fault) throw refusal(fault);
+      return feature;
+    }
+    return undefined;
+  }
+
+  function take(): Batch | number {
+    const taken = lines.take();
+    if (typeof taken === 'number') return taken;
+    const kept: string[] = [];
+    let address = taken.start;
+    const addresses: number[] = [];
+    for (const line of linesOf(taken)) {
+      const feature = featureOf(line, address);
+      if (feature !== undefined) {
+        kept.push(feature);
+        addresses.push(address);
+      }
+      address += line.length + 1;
+    }
+    origins.clear().append(new Uint8Array(Uint32Array.from(addresses).buffer));
+    const { start, end } = features.clear().append(textOf(kept));
+    return { start, end, count: kept.length };
+  }
+
+  return {
+    async guess() {
+      if (!(await lines.guess())) return false;
+      await window.need(GUESSED_BYTES);
+      const looksLikeBases = /^[A-Za-z*-]+(\r|\n|$)/.test(window.view().toString('latin1', 0, GUESSED_BYTES));
+      if (isGff(dialect) && looksLikeBases) state = IN_TAIL;
+      return true;
+    },
+    take,
+    get state() {
+      return state;
+    },
+    origin: (address) => lines.origin(originOf(address, features, origins)),
+  };
+}
+
+export function featureReader(dialect: Dialect): Reader {
+  function isHeader(start: string): boolean {
+    const [line = ''] = start.split(/\r*\n/);
+    return isGff(dialect) ? NOTE.test(line) && !TAIL_START.test(line) : NOTE.test(line) || TITLES.test(line);
+  }
+
+  return streamReader({
+    noun: 'line',
+    byNewline: true,
+    readHeader: async (stream) => ({
+      kind: 'features',
+      header: spellHeader(dialect, await readHeaderLines(stream, isHeader)),
+    }),
+    parser: (stream, _header, state) => parser(stream, dialect, state),
+  });
+}
