@@ -9,7 +9,7 @@ export async function startProxy(upstream) {
   const proxy = { requests: [], meddle: () => undefined };
   const server = createServer(async (incoming, outgoing) => {
     const { method, url, headers } = incoming;
-    const seen = { method, url, headers };
+    const seen = { method, url, headers, body: '' };
     proxy.requests.push(seen);
     const { status, cutAfter } = (await proxy.meddle(seen)) ?? {};
     if (status) return void incoming.resume().on('end', () => outgoing.writeHead(status).end());
@@ -19,6 +19,7 @@ export async function startProxy(upstream) {
       if (cutAfter === undefined) return void answer.pipe(outgoing);
       outgoing.write(Buffer.concat(await answer.toArray()).subarray(0, cutAfter), () => outgoing.destroy());
     });
+    if (method === 'POST') incoming.on('data', (chunk) => (seen.body += chunk));
     incoming.pipe(forwarded.on('error', () => outgoing.destroy()));
   }).listen(0, '127.0.0.1');
   await once(server, 'listening');

@@ -1,0 +1,136 @@
+import aslValidator from 'asl-validator';
+import { Size } from 'aws-cdk-lib';
+import { Match } from 'aws-cdk-lib/assertions';
+import { SubnetType, Vpc } from 'aws-cdk-lib/aws-ec2';
+import { Key } from 'aws-cdk-lib/aws-kms';
+import { Architecture } from 'aws-cdk-lib/aws-lambda';
+import { Bucket } from 'aws-cdk-lib/aws-s3';
+import { AwsSolutionsChecks } from 'cdk-nag';
+import { expect, test } from 'vitest';
+import { ROOT } from '../support/environment.js';
+import { scratch, tool } from '../support/run.js';
+import { allows, flatten, stackWith, TO_PARQUET } from './stacks.js';
+
+const at = scratch();
+const plain = stackWith(() => ({ triggers: [TO_PARQUET] }), at('plain'));
+const secured = stackWith(
+  (stack) => ({
+    encryptionKey: Key.fromKeyArn(
+      stack,
+      'Key',
+      'arn:aws:kms:us-east-1:111111111111:key/12345678-1234-1234-1234-123456789012',
+    ),
+    vpc: new Vpc(stack, 'Vpc', {
+      subnetConfiguration: [{ name: 'isolated', subnetType: SubnetType.PRIVATE_ISOLATED }],
+      flowLogs: { all: {} },
+    }),
+    memory: Size.gibibytes(2),
+    architecture: Architecture.X86_64,
+    maxConcurrency: 40,
+    inputs: [{ bucket: Bucket.fromBucketName(stack, 'Runs', 'runs'), prefix: '2026/' }],
+    outputs: [{ prefix: 'out/' }],
+  }),
+  at('secured'),
+);
+
+test('the props reach every Lambda, and the key every role that needs it', () => {
+  const template = secured.template();
+  const props = { MemorySize: 2048, Architectures: ['x86_64'], VpcConfig: Match.anyValue(), Runtime: 'nodejs24.x' };
+  template.resourcePropertiesCountIs('AWS::Lambda::Function', props, 3);
+  template.resourceCountIs('AWS::Lambda::Function', 3);
+  for (const role of ['PlanRole', 'MapRole', 'ReduceRole', 'LoopRole']) {
+    expect(
+      allows(
+        template,
+        role,
+        'kms:Decrypt',
+        'arn:aws:kms:us-east-1:111111111111:key/12345678-1234-1234-1234-123456789012',
+      ),
+      role,
+    ).toBe(true);
+  }
+});
+
+test('the bucket is private, encrypted and TLS-only, and clears work files and abandoned uploads', () => {
+  const template = plain.template();
+  template.hasResourceProperties('AWS::S3::Bucket', {
+    PublicAccessBlockConfiguration: {
+      BlockPublicAcls: true,
+      BlockPublicPolicy: true,
+      IgnorePublicAcls: true,
+      RestrictPublicBuckets: true,
+    },
+    BucketEncryption: Match.anyValue(),
+    LifecycleConfiguration: {
+      Rules: [{ Prefix: 'work/', ExpirationInDays: 7 }, { AbortIncompleteMultipartUpload: { DaysAfterInitiation: 1 } }],
+    },
+  });
+  template.hasResourceProperties('AWS::S3::BucketPolicy', {
+    PolicyDocument: { Statement: [{ Effect: 'Deny', Condition: { Bool: { 'aws:SecureTransport': 'false' } } }] },
+  });
+  template.hasResourceProperties('AWS::CloudWatch::Alarm', {
+    MetricName: 'ApproximateNumberOfMessagesVisible',
+    Threshold: 1,
+  });
+});
+
+test.each([
+  [
+    [{ ...TO_PARQUET, output: { prefix: 'incoming/done/', suffix: '.sorted.bam' } }],
+    /triggered again by its own output/,
+  ],
+  [[TO_PARQUET, { ...TO_PARQUET, prefix: 'conv', suffix: 'parquet', output: { suffix: '.bam' } }], /triggered again/],
+  [[{ ...TO_PARQUET, prefix: '' }], /watches the work prefix/],
+  [[{ ...TO_PARQUET, job: { operation: 'convert', splitSize: 'huge' } }], /wrong job: .*splitSize/],
+  [[{ ...TO_PARQUET, output: undefined }], /wrong job: .*output/],
+  [[{ ...TO_PARQUET, suffix: '.fq', mateSuffix: '_2.fq' }], /cannot tell the two files/],
+])('an impossible trigger is refused at synthesis: %#', (triggers, cause) => {
+  expect(() => stackWith(() => ({ triggers }), at('refused'))).toThrow(cause);
+});
+
+test('a trigger may write beside its input under another suffix', () => {
+  const triggers = [{ ...TO_PARQUET, output: { prefix: 'incoming/', suffix: '.parquet' } }];
+  stackWith(() => ({ triggers }), at('beside'))
+    .template()
+    .resourceCountIs('AWS::Events::Rule', 1);
+});
+
+/** The findings of cdk-nag that stand, each with its reason. */
+const ACCEPTED = [
+  [
+    /^AwsSolutions-S1$/,
+    'Access logs need a second bucket, and would cost more than the requests. Pass your own bucket.',
+  ],
+  [/^AwsSolutions-SF1$/, 'Errors are logged. All events would be several log records for each of thousands of tasks.'],
+  [/^AwsSolutions-SF2$/, 'A job is traced by its receipts, and X-Ray would sample thousands of child executions.'],
+  [/^AwsSolutions-SQS3$/, 'The queue is itself the dead-letter queue.'],
+  [/^AwsSolutions-L1$/, 'The runtime is the one that the bundle is tested on.'],
+  [/^AwsSolutions-IAM4\[.*AWSLambdaVPCAccessExecutionRole\]$/, 'Lambda needs it to join a VPC.'],
+  [/^AwsSolutions-IAM5\[Resource::(<\w+\.Arn>|arn:.*:s3:::runs)\/.*\*\]$/, 'Access is granted by prefix.'],
+  [
+    /^AwsSolutions-IAM5\[Resource::.*:(execution|\w+Loop\w+):.*\*\]$/,
+    'The Map watches and stops its own child executions.',
+  ],
+  [/^AwsSolutions-IAM5\[Resource::<\w+\.Arn>:\*\]$/, "CDK grants a Lambda's versions with the Lambda."],
+  [/^AwsSolutions-IAM5\[Resource::\*\]$/, 'The log delivery calls of Step Functions take no resource.'],
+];
+
+test.each([
+  ['plain', plain],
+  ['secured', secured],
+])('the %s stack passes cdk-nag, cfn-lint and asl-validator', (name, { stack, template }) => {
+  const json = template().toJSON();
+  const { violations } = new AwsSolutionsChecks().validateScope(stack);
+  expect(violations.length).toBeGreaterThan(0);
+  expect(
+    violations.map(({ ruleName }) => ruleName).filter((rule) => !ACCEPTED.some(([pattern]) => pattern.test(rule))),
+  ).toEqual([]);
+
+  // W3005 is about a DependsOn that CDK adds to every function, and that a reference already implies.
+  const lint = [at(`${name}.json`, JSON.stringify(json)), '--ignore-checks', 'W3005'];
+  expect(tool(`${ROOT}/.tools/python/bin/cfn-lint`, lint).trim()).toBe('');
+
+  const [machine] = Object.values(json.Resources).filter(({ Type }) => Type === 'AWS::StepFunctions::StateMachine');
+  const definition = JSON.parse(flatten(machine.Properties.DefinitionString));
+  expect(aslValidator(definition, { checkArn: false }).errors).toEqual([]);
+});
