@@ -3,7 +3,7 @@ function general(value: number, digits: number): string {
   const [mantissa = '', exponentText] = value.toExponential(digits - 1).split('e');
   const exponent = Number(exponentText);
   if (exponent >= -4 && exponent < digits) return String(Number(`${mantissa}e${exponent}`));
-  return `${Number(mantissa)}e${exponent < 0 ? '-' : '+'}${String(Math.abs(exponent)).padStart(2, '0')}`;
+  return `${mantissa.replace(/\.?0*$/, '')}e${exponent < 0 ? '-' : '+'}${String(Math.abs(exponent)).padStart(2, '0')}`;
 }
 
 /** A number as htslib prints it (`%g`), but with more digits where six would change its value. */

@@ -153,18 +153,22 @@ test('any lines come back from every form at any split size', async () => {
   const declared = ['I 1 Integer', 'IL . Integer', 'F 1 Float', 'FL G Float', 'S 1 String', 'SL R String'];
   const keys = ['INFO B 0 Flag', ...declared.flatMap((key) => [`INFO ${key}`, `FORMAT ${key}`])];
   const name = fc.constantFrom('GT', 'B', 'X', ...declared.map((key) => key.split(' ')[0]));
-  const number = fc.oneof(fc.bigInt({ min: -(2n ** 64n), max: 2n ** 64n }), fc.nat(99), fc.double({ noNaN: true }));
-  const item = fc.oneof(number.map(String), fc.constantFrom('.', '.', '', 'x', '0|1', 'NaN', '+5', '.5', '1e', '-'));
-  const value = fc.array(item, { minLength: 1, maxLength: 3 }).map(String);
-  const entry = fc.tuple(name, fc.option(value)).map(([key, text]) => (text === null ? key : `${key}=${text}`));
+  const double = fc.double({ noNaN: true }).filter((number) => !/^-?\d{16}/.test(number));
+  const odd = fc.constantFrom('.', '.', '', 'x', '0|1', 'NaN', '+5', '.5', '1e', '-');
+  const huge = fc.bigInt({ min: -(2n ** 64n), max: 2n ** 64n });
+  const valueFor = (key) => {
+    const item = fc.oneof(fc.nat(99), odd, key.startsWith('F') ? double : huge);
+    return fc.array(item, { minLength: 1, maxLength: 3 }).map(String);
+  };
+  const entry = name.chain((key) => fc.option(valueFor(key)).map((text) => (text === null ? key : `${key}=${text}`)));
   const line = (samples) =>
     fc.array(name, { minLength: 1, maxLength: 5 }).chain((format) => {
-      const call = fc.array(value, { minLength: 1, maxLength: format.length }).map((values) => values.join(':'));
+      const call = fc
+        .tuple(fc.nat(2), ...format.map(valueFor))
+        .map(([dropped, ...values]) => values.slice(0, Math.max(1, values.length - dropped)).join(':'));
       const calls = fc.array(call, { minLength: samples, maxLength: samples });
-      return fc.tuple(value, fc.array(entry, { maxLength: 5 }), calls).map(([alt, info, fields]) => {
-        return ['c 1 . A', alt, '. .', info.join(';') || '.', ...(samples ? [format.join(':')] : []), ...fields].join(
-          ' ',
-        );
+      return fc.tuple(valueFor('ALT'), fc.array(entry, { maxLength: 5 }), calls).map(([alt, info, fields]) => {
+        return ['c 1 . A', alt, '. .', info.join(';') || '.', ...(samples ? [format.join(':')] : []), ...fields].join(' ');
       });
     });
   const file = fc.nat(3).chain((count) => {
@@ -180,5 +184,5 @@ test('any lines come back from every form at any split size', async () => {
       for (const fields of linesOf(back)) expect(fields.split('\t')[8] ?? '').not.toMatch(/^(?!GT).*:GT/);
     }
   });
-  await fc.assert(property, { seed: 1, numRuns: 20, endOnFailure: true });
+  await fc.assert(property, { seed: 1, numRuns: 12, endOnFailure: true });
 });

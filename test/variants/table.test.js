@@ -122,7 +122,7 @@ describe.each(FORMS)('%s', (name, options) => {
   test('gives back what bcftools would round or drop, and any bytes', async () => {
     const keys = [...KEYS, 'INFO S 1 String'];
     const lines = [
-      'c 9007199254740993 . A C 0.123456789012 . DP=-9007199254740993;AF=nan,-inf,1e-300,-0;S=caf\xe9"\\\x01 GT:DP .:. .:.',
+      'c 9007199254740993 . A C 0.123456789012 . DP=-9007199254740993;AF=nan,-inf,1e-300,-0,9.999999999999999e-101,1.0000000000000002e+300;S=caf\xe9"\\\x01 GT:DP .:. .:.',
       'c 2 caf\xc3\xa9 A C . . DP=.;AF=1e-400;S=a;S=b . . .',
     ];
     const text = vcfOf({ keys, samples: ['\xe9', 'B'], lines }).replace('S=a;S=b', 'AF=1');

@@ -25,7 +25,9 @@ function single(value: unknown, name: string, forbidden: RegExp): string {
 
 function text(value: unknown, name: string, forbidden: RegExp, separator = ','): string {
   if (!Array.isArray(value)) return single(value, name, forbidden);
-  return value.map((item) => single(item, name, forbidden)).join(separator);
+  let joined = value.length > 0 ? single(value[0], name, forbidden) : '';
+  for (let i = 1; i < value.length; i++) joined += separator + single(value[i], name, forbidden);
+  return joined;
 }
 
 function isObject(value: unknown): value is Row {

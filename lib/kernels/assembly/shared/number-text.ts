@@ -17,10 +17,24 @@ export function writeLong(out: usize, value: i64): usize {
   store<u8>(out, MINUS);
   out += usize(value < 0);
   const size = u64(abs(value));
-  return size >> 32 ? writeHuge(out, size) : writeUnsigned(out, u32(size));
+  return size < 10000 ? writeSmall(out, u32(size)) : writeLarge(out, size);
 }
 
-function writeHuge(out: usize, value: u64): usize {
+/**
+ * Works out four digits side by side, and shifts out the leading zeros: no branch depends on the length.
+ * @inline
+ */
+function writeSmall(out: usize, value: u32): usize {
+  const hundreds = (value * 5243) >> 19;
+  const pairs = hundreds | ((value - 100 * hundreds) << 16);
+  const tens = ((pairs * 103) >> 10) & 0x000f000f;
+  const digits = tens | ((pairs - 10 * tens) << 8);
+  const zeros = ctz(digits | 0x01000000) >> 3;
+  store<u32>(out, (digits | 0x30303030) >> (8 * zeros));
+  return out + 4 - zeros;
+}
+
+function writeLarge(out: usize, value: u64): usize {
   let count: usize = 1;
   for (let rest = value; rest >= 10; rest /= 10) count++;
   return writeDigits(out, value, count);

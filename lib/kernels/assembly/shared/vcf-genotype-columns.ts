@@ -3,10 +3,10 @@ import { Bytes, find, refuse } from './bytes';
 import { Column, NULL, PRESENT } from './column';
 import { findName } from './name-table';
 import { COLON, COMMA, NEWLINE, TAB } from './text';
-import { Key, Layout, VariantTable } from './variant-table';
+import { Layout, ValueType, VariantTable } from './variant-table';
 import { DOT, Field, isMissing, VcfLine } from './vcf-line';
 import { note, Oddity } from './vcf-oddities';
-import { pushList, pushMissing, pushSingle } from './vcf-values';
+import { pushList, pushMissing, pushShortIntegers, pushSingle } from './vcf-values';
 
 /** A place in the line's FORMAT. They lie in the table's `list`. */
 @unmanaged
@@ -15,9 +15,13 @@ class Place {
   nameEnd: usize;
   /** Of its key, or -1 if that has no column. */
   index: i32;
+  type: ValueType;
+  isList: bool;
+  /** Set if it has a column of integers. */
+  isInteger: bool;
   /** Set if its text goes to `other_genotypes`. */
-  isRaw: u32;
-  hasValue: u32;
+  isRaw: bool;
+  hasValue: bool;
 }
 
 /**
@@ -44,14 +48,17 @@ function listPlaces(table: VariantTable, line: VcfLine, notes: Bytes): void {
     place.name = name;
     place.nameEnd = find(name, end, COLON);
     place.index = findName(table.formatNames, name, place.nameEnd);
-    place.hasValue = 0;
+    place.hasValue = false;
     const key = table.formatKey(max(0, place.index));
     const isRepeated = place.index >= 0 && key.lastLine == table.line;
-    place.isRaw = u32(place.index < 0 || isRepeated);
+    place.isRaw = place.index < 0 || isRepeated;
+    place.type = key.type;
+    place.isList = key.isList != 0;
+    place.isInteger = !place.isRaw && key.type == ValueType.Integer;
     if (place.isRaw) {
       note(notes, line.start(Field.Chrom), true, isRepeated ? Oddity.Repeated : Oddity.Undeclared, name, place.nameEnd);
       // On the way back raw text overrides a column, so it must hold both.
-      if (isRepeated) changetype<Place>(places.start + key.place).isRaw = 1;
+      if (isRepeated) changetype<Place>(places.start + key.place).isRaw = true;
       place.index = -1;
     } else {
       key.lastLine = table.line;
@@ -60,6 +67,19 @@ function listPlaces(table: VariantTable, line: VcfLine, notes: Bytes): void {
     places.end += offsetof<Place>();
     name = place.nameEnd + 1;
   }
+}
+
+/**
+ * False if the value defies its type.
+ * @inline
+ */
+function pushValue(column: Column, place: Place, from: usize, end: usize, depth: u8, repetition: u8): bool {
+  const fits = place.isList
+    ? pushList(column, place.type, from, end, COMMA, depth, repetition)
+    : pushSingle(column, place.type, from, end, depth, repetition);
+  place.hasValue = true;
+  if (!fits) place.isRaw = true;
+  return fits;
 }
 
 function pushSamples(table: VariantTable, line: VcfLine, columns: usize, notes: Bytes): void {
@@ -72,24 +92,21 @@ function pushSamples(table: VariantTable, line: VcfLine, columns: usize, notes: 
     for (let entry = places.start; entry < places.end; entry += offsetof<Place>()) {
       const place = changetype<Place>(entry);
       const from = end + 1;
-      const isThere = hasMore;
-      if (isThere) end = valueEnd(from);
-      hasMore = load<u8>(end) == COLON;
-      if (place.index < 0) continue;
-
-      const key: Key = table.formatKey(place.index);
       const column = Column.at(columns, leaf + place.index);
-      if (!isThere || isMissing(from, end)) {
-        pushMissing(column, key.isList != 0, depth, repetition);
-        continue;
+      const isList = place.isList;
+      const quickEnd = hasMore && place.isInteger ? pushShortIntegers(column, from, isList, depth, repetition) : 0;
+      if (quickEnd) {
+        end = quickEnd;
+        place.hasValue = true;
+      } else {
+        if (hasMore) end = valueEnd(from);
+        if (place.index >= 0) {
+          if (!hasMore || isMissing(from, end)) pushMissing(column, isList, depth, repetition);
+          else if (!pushValue(column, place, from, end, depth, repetition))
+            note(notes, line.start(Field.Chrom), true, Oddity.Defiant, place.name, place.nameEnd);
+        }
       }
-      place.hasValue = 1;
-      const fits = key.isList
-        ? pushList(column, key.type, from, end, COMMA, depth, repetition)
-        : pushSingle(column, key.type, from, end, depth, repetition);
-      if (fits) continue;
-      place.isRaw = 1;
-      note(notes, line.start(Field.Chrom), true, Oddity.Defiant, place.name, place.nameEnd);
+      hasMore = load<u8>(end) == COLON;
     }
     if (places.length == 0) {
       hasMore = !isMissing(end + 1, find(end + 1, line.newline, TAB));
@@ -118,7 +135,7 @@ function pushRaw(table: VariantTable, line: VcfLine, column: Column): void {
   for (let entry = places.start; entry < places.end; entry += offsetof<Place>()) {
     const place = changetype<Place>(entry);
     // Only the nested layout can tell a key without values from one that the line lacks.
-    if (!place.hasValue && table.layout != Layout.Nested) place.isRaw = 1;
+    if (!place.hasValue && table.layout != Layout.Nested) place.isRaw = true;
     if (!place.isRaw) continue;
     text.append(place.name, place.nameEnd - place.name);
     text.push<u8>(COLON);

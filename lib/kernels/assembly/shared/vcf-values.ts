@@ -5,6 +5,7 @@ import { Column, EMPTY_LIST, NULL, NULL_ITEM, PRESENT } from './column';
 import { ColumnCursor } from './column-cursor';
 import { NUMBER_ROOM, writeDecimal, writeLong } from './number-text';
 import { isNumber, parseFloat64, parseInteger } from './numbers';
+import { COLON, COMMA, NEWLINE, TAB } from './text';
 import { ValueType } from './variant-table';
 import { DOT, isMissing, wholeNumber } from './vcf-line';
 
@@ -87,6 +88,51 @@ export function pushList(
   column.repetitions.end = repetitions + count;
   column.definitions.end = definitions + count;
   return fits;
+}
+
+const SHORT_LIST: usize = 32;
+
+/**
+ * The quick way for most of a cohort's values: an integer of up to seven digits, or a short list of them, that
+ * ends a sample's value. Returns that end, or pushes nothing and returns 0. No branch depends on a number's length.
+ * @inline
+ */
+export function pushShortIntegers(column: Column, at: usize, isList: bool, depth: u8, repetition: u8): usize {
+  const values = column.values.reserve(8 * SHORT_LIST);
+  const most = isList ? SHORT_LIST : 1;
+  let count: usize = 0;
+  let after: u8 = COMMA;
+  for (; after == COMMA && count < most; count++) {
+    const digits = load<u64>(at) ^ 0x3030303030303030;
+    // Adding 0x76 sets the top bit of a byte above 9. The eighth byte counts as no digit.
+    const bits = ctz((((digits + 0x7676767676767676) | digits) & 0x8080808080808080) | 0x8000000000000000) - 7;
+    at += usize(bits >> 3);
+    after = bits ? load<u8>(at++) : 0;
+    // Neighbouring digits are joined in pairs, fours and eights.
+    let value = digits << (64 - bits);
+    value = ((value * 2561) >> 8) & 0x00ff00ff00ff00ff;
+    value = ((value * 6553601) >> 16) & 0x0000ffff0000ffff;
+    store<u64>(values + 8 * count, (value * 42949672960001) >> 32);
+  }
+  if (after != COLON && after != TAB && after != NEWLINE) return 0;
+
+  column.values.end = values + 8 * count;
+  const levels = depth + u8(isList);
+  pushLevels(column.definitions, 2 * levels + PRESENT, count);
+  if (levels) store<u8>(pushLevels(column.repetitions, levels, count), repetition);
+  return at - 1;
+}
+
+/**
+ * Pushes a level for each item of a short list, and returns where the first is.
+ * @inline
+ */
+function pushLevels(levels: Bytes, level: u8, count: usize): usize {
+  const first = levels.reserve(count);
+  v128.store(first, i8x16.splat(level));
+  v128.store(first, i8x16.splat(level), 16);
+  levels.end = first + count;
+  return first;
 }
 
 /**
