@@ -68,6 +68,7 @@ export const steps: Record<string, () => Promise<Step<never, never, unknown>>> =
   'gzip-boundaries': async () => (await import('./gzip-survey.js')).blockBoundariesStep,
   'gzip-histories': async () => (await import('./gzip-survey.js')).historiesStep,
   freq: async () => (await import('./freq/freq.js')).freqStep,
+  'freq-of-sites': async () => (await import('./freq/freq.js')).freqOfSitesStep,
   join: async () => (await import('./join.js')).joinStep,
   'merge-runs': async () => (await import('./shuffle.js')).mergeRunsStep,
   'spill-kmers': async () => (await import('./kmers/spill.js')).spillKmersStep,

@@ -5,6 +5,8 @@ import type { Batch } from '../format.js';
 import { copyRecords, streamWriter } from '../stream-writer.js';
 import { parseHeader } from './header.js';
 
+const NEWLINE = 10;
+
 export const FREQUENCIES_HEADER = Buffer.from('chrom,pos,ref,alt,af,ac,an\n');
 
 export const frequenciesWriter = streamWriter({ header: ({ header }) => header, encoder: copyRecords });
@@ -16,14 +18,13 @@ export interface FrequencyQuery {
   to?: number;
 }
 
-/** What is read of the variants table. */
-export function columnsFor({ source }: FrequencyQuery): string[] {
-  const stated = source === 'info' ? ['info.AF', 'info.AC', 'info.AN'] : [];
-  return ['chrom', 'pos', 'ref', 'alt', ...stated, 'genotypes.GT'];
+export interface Frequencies extends Batch {
+  /** Whether any of them depends on the genotypes. */
+  usesCalls: boolean;
 }
 
 /** Returns a function from a batch of variants to one of frequencies. */
-export function frequencyFinder(header: Buffer, query: FrequencyQuery, heap: Heap): (variants: Batch) => Batch {
+export function frequencyFinder(header: Buffer, query: FrequencyQuery, heap: Heap): (variants: Batch) => Frequencies {
   const { source, from = 0, to = Infinity } = query;
   const { definitions } = parseHeader(header);
   const [afHasRef, acHasRef] = ['AF', 'AC'].map((id) => {
@@ -35,7 +36,12 @@ export function frequencyFinder(header: Buffer, query: FrequencyQuery, heap: Hea
   const rows = heap.bytes();
   return ({ start, end }) => {
     const { handle } = rows.clear();
-    const count = kernels.vcfToFrequencies(start, end, from, to, usesInfo, afHasRef, acHasRef, counts, handle);
-    return { start: rows.start, end: rows.end, count };
+    const used = kernels.vcfToFrequencies(start, end, from, to, usesInfo, afHasRef, acHasRef, counts, handle);
+    return {
+      start: rows.start,
+      end: rows.end,
+      count: kernels.countByte(rows.start, rows.end, NEWLINE),
+      usesCalls: Boolean(used),
+    };
   };
 }

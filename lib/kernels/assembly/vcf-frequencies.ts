@@ -146,7 +146,8 @@ function share(count: f64, total: f64): f64 {
   return nearest(exact * scale) / scale;
 }
 
-function writeRows(line: VcfLine, usesInfo: bool, afHasRef: bool, acHasRef: bool, counts: Bytes, rows: Bytes): i32 {
+/** Returns whether it had to turn to the genotypes. */
+function writeRows(line: VcfLine, usesInfo: bool, afHasRef: bool, acHasRef: bool, counts: Bytes, rows: Bytes): bool {
   const altEnd = line.end(Field.Alt);
   let alleles: u32 = 1;
   for (let at = line.start(Field.Alt); at <= altEnd; at = find(at, altEnd, COMMA) + 1) alleles++;
@@ -181,12 +182,13 @@ function writeRows(line: VcfLine, usesInfo: bool, afHasRef: bool, acHasRef: bool
     rows.end = writeNumber(writeNumber(writeNumber(out, frequency, COMMA), count, COMMA), total, NEWLINE);
     alt = end + 1;
   }
-  return alleles - 1;
+  return calls != -1;
 }
 
 /**
- * Appends a row for each ALT allele of the lines whose POS is from `first` to `last`. Returns how many.
- * `afHasRef` and `acHasRef` say that the key's values begin with that of REF. `counts` is scratch space.
+ * Appends a row for each ALT allele of the lines whose POS is from `first` to `last`. Returns whether INFO left
+ * any to the genotypes. `afHasRef` and `acHasRef` say that the key's values begin with that of REF.
+ * `counts` is scratch space.
  */
 export function vcfToFrequencies(
   at: usize,
@@ -198,17 +200,18 @@ export function vcfToFrequencies(
   acHasRef: bool,
   counts: usize,
   rows: usize,
-): i32 {
-  let written = 0;
+): bool {
+  let usesCalls = false;
   while (at < end) {
     const line = VcfLine.at(at, end);
     const position = f64(line.position);
     const hasAlt =
       line.start(Field.Alt) < line.end(Field.Alt) && !isMissing(line.start(Field.Alt), line.end(Field.Alt));
     if (hasAlt && position >= first && position <= last) {
-      written += writeRows(line, usesInfo, afHasRef, acHasRef, changetype<Bytes>(counts), changetype<Bytes>(rows));
+      if (writeRows(line, usesInfo, afHasRef, acHasRef, changetype<Bytes>(counts), changetype<Bytes>(rows)))
+        usesCalls = true;
     }
     at = line.newline + 1;
   }
-  return written;
+  return usesCalls;
 }

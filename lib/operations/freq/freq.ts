@@ -1,35 +1,62 @@
 import { SeqshardError } from '../../errors.js';
+import type { Part } from '../../formats/format.js';
 import {
-  columnsFor,
   FREQUENCIES_HEADER,
   frequenciesWriter,
   frequencyFinder,
   type FrequencyQuery,
 } from '../../formats/variants/frequencies.js';
-import type { Operation } from '../operation.js';
+import type { Operation, Rounds } from '../operation.js';
 import type { JobWith } from '../options.js';
 import { checkOutput, NO_PREVIEW, openPart, outputFormatOf, outputOf, targetOf, type Writing } from '../output.js';
-import { planReading, scan, scanStep } from '../scan.js';
+import { type Consumer, planReading, type ReadingPlan, scan, type Scan, type ScanContext, scanStep } from '../scan.js';
 import type { freqOptions } from './options.js';
 
 type FreqJob = JobWith<typeof freqOptions>;
 
-export const freqStep = scanStep(
-  'freq',
-  async (task, { query, writing }: { query: FrequencyQuery; writing: Writing }) => {
-    const frequenciesOf = frequencyFinder(task.header, query, task.heap);
-    const part = await openPart(task, writing);
-    let rows = 0;
-    return {
-      write(variants) {
-        const batch = frequenciesOf(variants);
-        rows += batch.count;
-        return part.write(batch);
-      },
-      close: async () => ({ rows, part: await part.close() }),
-    };
-  },
-);
+interface Settings {
+  query: FrequencyQuery;
+  writing: Writing;
+}
+
+interface Written {
+  rows: number;
+  usesCalls: boolean;
+  part: Part;
+}
+
+const SITE_COLUMNS = ['chrom', 'pos', 'ref', 'alt'];
+const INFO_COLUMNS = ['info.AF', 'info.AC', 'info.AN'];
+const CALLS = 'genotypes.GT';
+
+async function openRows(task: ScanContext, { query, writing }: Settings): Promise<Consumer<Written>> {
+  const frequenciesOf = frequencyFinder(task.header, query, task.heap);
+  const part = await openPart(task, writing);
+  const written = { rows: 0, usesCalls: false };
+  return {
+    write(variants) {
+      const batch = frequenciesOf(variants);
+      written.rows += batch.count;
+      written.usesCalls ||= batch.usesCalls;
+      return part.write(batch);
+    },
+    close: async () => ({ ...written, part: await part.close() }),
+  };
+}
+
+export const freqStep = scanStep('freq', openRows);
+export const freqOfSitesStep = scanStep('freq-of-sites', openRows);
+
+/** A table's genotypes dwarf its sites, so they are read only once INFO has turned out to lack a frequency. */
+async function writeRows(rounds: Rounds, plan: ReadingPlan, settings: Settings): Promise<Scan<Written>> {
+  const { reading } = plan;
+  if (settings.query.source === 'info' && reading.inputs.every(({ format }) => format === 'parquet')) {
+    const options = { ...reading.options, needs: [...SITE_COLUMNS, ...INFO_COLUMNS] };
+    const sites = await scan(rounds, freqOfSitesStep, { ...plan, reading: { ...reading, options } }, settings);
+    if (!sites.results.some(({ usesCalls }) => usesCalls)) return sites;
+  }
+  return scan(rounds, freqStep, plan, settings);
+}
 
 /** `--chr` becomes a region, so that indexes and statistics serve it. What only reaches into it is dropped later. */
 function regionsOf({ chr, from, to, regions, regionsFile, loci }: FreqJob): string[] | undefined {
@@ -49,7 +76,8 @@ export const freq: Operation<FreqJob, { output: string; rows: number }> = {
       throw new SeqshardError('usage', `freq writes CSV, but the output's name says ${format}.`, { file: url });
     }
     await checkOutput(url, job.inputs);
-    const plan = await planReading({ ...job, regions, needs: columnsFor(query) }, rounds);
+    const needs = [...SITE_COLUMNS, ...(source === 'info' ? INFO_COLUMNS : []), CALLS];
+    const plan = await planReading({ ...job, regions, needs }, rounds);
     const { kind, object } = plan.reading.inputs[0]!;
     if (kind !== 'variants') {
       throw new SeqshardError('usage', `it holds ${kind}, but only variants have allele frequencies.`, {
@@ -62,7 +90,7 @@ export const freq: Operation<FreqJob, { output: string; rows: number }> = {
       const writing = { url, format, kind: 'frequencies', header, options: {} } as const;
       return { ...writing, setup: await frequenciesWriter.prepare(await targetOf(writing), NO_PREVIEW) };
     });
-    const { tally, results } = await scan(rounds, freqStep, plan, { query, writing });
+    const { tally, results } = await writeRows(rounds, plan, { query, writing });
     const rows = results.reduce((sum, result) => sum + result.rows, 0);
     const parts = results.map(({ part }) => part);
     return { ...tally, result: { output: url, rows }, outputs: [outputOf(writing, parts)] };
