@@ -29,7 +29,7 @@ export const convert: Operation<JobWith<typeof convertOptions>, { output: string
   async plan(job, rounds) {
     const url = job.output;
     const format = outputFormatOf(url, job.format);
-    await checkOutput(url, job.inputs);
+    await checkOutput(url, job.inputs.concat(job.reference ?? []));
     const plan = await planReading(job, rounds);
 
     const writing = await rounds.once('writing', async (): Promise<Writing> => {

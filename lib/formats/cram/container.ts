@@ -37,7 +37,7 @@ export class Numbers {
   /** LTF-8. */
   long(): number {
     const first = this.byte();
-    const more = Math.clz32((~first << 24) | (1 << 23));
+    const more = Math.clz32(~first & 0xff) - 24;
     let value = first & (0xff >> more);
     for (let i = 0; i < more; i++) value = value * 256 + this.byte();
     return value;

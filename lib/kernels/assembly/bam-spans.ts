@@ -5,7 +5,7 @@ import { pushSpan } from './shared/span';
 export function listBamSpans(at: usize, end: usize, spans: usize): void {
   while (at < end) {
     const record = changetype<BamRecord>(at);
-    const span = pushSpan(spans, at, record.refId, record.pos, record.lastPosition(record.cigar, record.seq));
+    const span = pushSpan(spans, at, record.refId, record.position, record.lastPosition(record.cigar, record.seq));
     span.flag = record.flag;
     span.mapq = record.mapq;
     at = record.end;

@@ -1,15 +1,10 @@
 // Alignments as the reads that they came from.
+import { NOT_PRIMARY, NO_QUALITY, PAIRED, READ1, READ2, REVERSED } from './shared/bam-fields';
 import { BamRecord } from './shared/bam-record';
 import { Bytes, copy } from './shared/bytes';
 import { writeBases, writeQualities } from './shared/sam-text';
 import { NEWLINE } from './shared/text';
 
-const PAIRED = 0x1;
-const REVERSED = 0x10;
-const READ1 = 0x40;
-const READ2 = 0x80;
-const NOT_PRIMARY = 0x900;
-const NO_QUALITY: u8 = 0xff;
 /** What htslib writes for a missing quality. */
 const STAND_IN_QUALITY: u8 = 66; // B
 

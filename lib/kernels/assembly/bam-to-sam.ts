@@ -1,11 +1,10 @@
+import { NO_QUALITY, STAR } from './shared/bam-fields';
 import { BamRecord, tagEnd } from './shared/bam-record';
 import { Bytes, copy, refuse } from './shared/bytes';
 import { TEXT_PER_BYTE, writeBases, writeCigar, writeQualities, writeTag } from './shared/sam-text';
 import { MINUS, NEWLINE, TAB, writeLong, writeUnsigned } from './shared/text';
 
-const STAR: u8 = 42;
 const EQUALS: u8 = 61;
-const NO_QUALITY: u8 = 0xff;
 /** Room for the numbers and the tabs of a line. */
 const FIXED_TEXT: usize = 128;
 

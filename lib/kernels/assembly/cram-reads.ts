@@ -1,4 +1,5 @@
 // The first two passes over a CRAM slice. See ./shared/cram-slice.ts.
+import { MATE_REVERSED, MATE_UNMAPPED, NO_QUALITY, PAIRED } from './shared/bam-fields';
 import { UNMAPPED } from './shared/bam-record';
 import { Bytes, refuse } from './shared/bytes';
 import { arrayLength, Encoding, readArray, readBytes, readInteger, spend, startSlice } from './shared/cram-codec';
@@ -10,16 +11,12 @@ const HAS_QUALITIES = 1;
 const DETACHED = 2;
 const MATE_FOLLOWS = 4;
 const NO_BASES = 8;
-// The bits of the MF series, and those of the flag that they stand for.
+// The bits of the MF series.
 const MF_REVERSED = 1;
 const MF_UNMAPPED = 2;
-const PAIRED = 0x1;
-const MATE_UNMAPPED = 0x8;
-const MATE_REVERSED = 0x20;
 
 const MANY_CONTIGS = -2;
 const LETTER_N: u8 = 78;
-const NO_QUALITY: u8 = 0xff;
 /** htslib's note to itself on MD and NM, which is no tag of the read. */
 const CF_TAG: u32 = 0x434663; // cFC
 

@@ -1,15 +1,11 @@
 // The last pass over a CRAM slice. See ./shared/cram-slice.ts.
 import { beginRecord, endCigar, endRecord, putBases, putName } from './shared/bam-builder';
+import { MATE_REVERSED, MATE_UNMAPPED, PAIRED, READ1, REVERSED } from './shared/bam-fields';
 import { BamRecord, UNMAPPED } from './shared/bam-record';
 import { Bytes, copy, refuse } from './shared/bytes';
 import { Read, Slice } from './shared/cram-slice';
 import { writeLong } from './shared/text';
 
-const PAIRED = 0x1;
-const MATE_UNMAPPED = 0x8;
-const REVERSED = 0x10;
-const MATE_REVERSED = 0x20;
-const READ1 = 0x40;
 /** Room for a name that is made up. */
 const NAME_ROOM: usize = 256;
 

@@ -1,4 +1,5 @@
 import { beginRecord, endRecord, origin, putBases, putCigar, putName, putQualities } from './shared/bam-builder';
+import { STAR } from './shared/bam-fields';
 import { UNMAPPED } from './shared/bam-record';
 import { putTags } from './shared/bam-tags';
 import { Bytes, find, refuse } from './shared/bytes';
@@ -6,7 +7,6 @@ import { findName } from './shared/name-table';
 import { isNumber, parseInteger } from './shared/numbers';
 import { NEWLINE, TAB } from './shared/text';
 
-const STAR: u8 = 42;
 const EQUALS: u8 = 61;
 const AT_SIGN: u8 = 64;
 /** Far beyond any genome, and exact in JavaScript. */

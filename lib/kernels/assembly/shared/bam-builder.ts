@@ -3,6 +3,7 @@
 //   beginRecord, putName, putCigar, putBases, putQualities, a tag at a time from `record.tags` on, endRecord
 //
 // The caller sets flag, mapq, refId and nextRefId itself, before `endRecord`. A missing field is an empty range.
+import { STAR } from './bam-fields';
 import { BamRecord, cigarLength, CONSUMES_QUERY, CONSUMES_REFERENCE, UNMAPPED, WIDE, WIDE_SIZE } from './bam-record';
 import { Bytes, copy, refuse } from './bytes';
 import { ZERO } from './text';
@@ -12,7 +13,6 @@ export const BYTES_PER_TEXT: usize = 2;
 /** What a record may need beyond that. */
 const SPARE: usize = 128;
 
-const STAR: u16 = 42;
 const LONGEST_NAME: usize = 254;
 const MOST_OPERATIONS: usize = 0xffff;
 const LONGEST_OPERATION: u64 = (1 << 28) - 1;

@@ -1,4 +1,5 @@
 // A mapped read is a list of features: where it differs from the reference. They give its bases and its CIGAR.
+import { NO_QUALITY } from './bam-fields';
 import { refuse } from './bytes';
 import { arrayLength, readArray, readByte, readInteger, spend } from './cram-codec';
 import { Patch, Read, Slice } from './cram-slice';
@@ -29,7 +30,6 @@ enum Feature {
 }
 
 const LONGEST_OPERATION: u32 = (1 << 28) - 1;
-const NO_QUALITY: u8 = 0xff;
 /** What htslib gives the other bases of a read that has qualities for only some. */
 const FILLER_QUALITY: u8 = 30;
 const N_ROW = 16;
