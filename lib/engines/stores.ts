@@ -5,13 +5,16 @@ import { schemeOf } from '../storage/index.js';
 import { type StoreSettings, storeSettings } from '../storage/settings.js';
 import { isPipe, spool, STDIN } from '../storage/spool.js';
 
+/** Before the name of a samples file, this leaves its samples out. */
+const EXCLUSION = /^\^/;
+
 function filesOf(job: Job, options = fileOptions(job)): string[] {
   return options.flatMap(({ name }) => (job as Record<string, unknown>)[name] as string | string[]).filter(Boolean);
 }
 
 /** A Lambda's own disk is no place for a user's file. */
 export function checkRemote(job: Job): void {
-  const local = filesOf(job).find((url) => schemeOf(url) === undefined);
+  const local = filesOf(job).find((url) => schemeOf(url.replace(EXCLUSION, '')) === undefined);
   if (local === undefined) return;
   throw new SeqshardError('usage', 'a job on a stack cannot reach local files. Use an s3:// URL.', { file: local });
 }
@@ -33,9 +36,10 @@ export async function spoolPipes(
 ): Promise<{ job: Job; spooled: StoreSettings['spooled'] }> {
   const spooled = new Map<string, string>();
   const enrol = (name: string): string => {
-    const url = name === '-' ? STDIN : name;
+    const file = name.replace(EXCLUSION, '');
+    const url = file === '-' ? STDIN : file;
     if (isPipe(url) && !spooled.has(url)) spooled.set(url, `${work}/pipes/${spooled.size}`);
-    return url;
+    return file === name ? url : `^${url}`;
   };
   const job: Job & Record<string, unknown> = { ...given };
   for (const { name, isWritten } of fileOptions(given)) {

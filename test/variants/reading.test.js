@@ -168,7 +168,9 @@ test('any lines come back from every form at any split size', async () => {
         .map(([dropped, ...values]) => values.slice(0, Math.max(1, values.length - dropped)).join(':'));
       const calls = fc.array(call, { minLength: samples, maxLength: samples });
       return fc.tuple(valueFor('ALT'), fc.array(entry, { maxLength: 5 }), calls).map(([alt, info, fields]) => {
-        return ['c 1 . A', alt, '. .', info.join(';') || '.', ...(samples ? [format.join(':')] : []), ...fields].join(' ');
+        return ['c 1 . A', alt, '. .', info.join(';') || '.', ...(samples ? [format.join(':')] : []), ...fields].join(
+          ' ',
+        );
       });
     });
   const file = fc.nat(3).chain((count) => {
@@ -176,12 +178,13 @@ test('any lines come back from every form at any split size', async () => {
     return fc.array(line(count), { minLength: 10, maxLength: 30 }).map((lines) => vcfOf({ keys, samples, lines }));
   });
 
+  const leadsWithGt = (line) => line.split('\t')[8]?.startsWith('GT');
   const property = fc.asyncProperty(file, fc.integer({ min: 40, max: 4000 }), async (text, splitSize) => {
     for (const [form, options] of FORMS) {
       await job('convert', at('in.vcf', text), { output: at(form), splitSize, ...options });
       const back = await converted(at(form), at('back.vcf'), { splitSize: 10 * splitSize });
       expect(valuesOf(back), form).toEqual(valuesOf(text));
-      for (const fields of linesOf(back)) expect(fields.split('\t')[8] ?? '').not.toMatch(/^(?!GT).*:GT/);
+      expect(linesOf(back).filter((line, i) => leadsWithGt(linesOf(text)[i]) && !leadsWithGt(line))).toEqual([]);
     }
   });
   await fc.assert(property, { seed: 1, numRuns: 12, endOnFailure: true });

@@ -29,7 +29,7 @@ const LENGTH_FIELDS = 8;
 const FIXED_SIZE = offsetof<BcfRecord>();
 const MISSING_QUALITY: u32 = 0x7f800001;
 const RECORDS_TO_CHAIN = 3;
-const BATCH_SIZE: usize = 1 << 20;
+const BATCH_SIZE: usize = 256 << 10;
 
 /** One reader for the site, and one for each key of FORMAT. */
 const READERS = memory.data(256 * offsetof<BcfValues>(), 4);
