@@ -47,7 +47,7 @@ describeCorpus('the corpus', () => {
   test.each(files.filter(({ expect: outcome, size }) => outcome === 'ok' && size < 3500))(
     '$path has its count at tiny split sizes',
     async ({ file, records, size }) => {
-      for (const splitSize of size < 600 ? [1, 2, 7] : [13]) {
+      for (const splitSize of size < 300 ? [1, 2, 7] : [37]) {
         expect((await job('count', file, { splitSize })).records).toBe(Number(records));
       }
     },

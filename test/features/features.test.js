@@ -110,7 +110,7 @@ describe('conversion', () => {
   });
 
   test('a BED may have spaces for tabs, a byte-order mark and CRLF', async () => {
-    const text = '\ufeffbrowser hide all\r\nc1 0  5 a\r\n \r\n c1\t5 9\tb \r\nc1\t9\t12\tc d';
+    const text = '\ufeffbrowser hide all\r\nc1 0  5 a\r\n \r\n c1\t5 9\tb \r\nc1\t9\t12\tc d  ';
     expect(await convert('a', text, 'bed')).toBe(tabbed('browser hide all', 'c1|0|5|a', 'c1|5|9|b', 'c1|9|12|c d'));
   });
 });
@@ -160,6 +160,8 @@ test.each([
   ['a.bed', 'c1\t9\t5\n', /line at byte 0 ends at 5, before its start at 9/],
   ['a.gff', 'c1 . gene 1 9 . + . ID=a\n', /has 1 of the 8 tab-separated columns/],
   ['a.gtf', tabbed('c1|.|gene|0|9|.|+|.|a "b";'), /starts at 0/],
+  ['a.bed', 'c1\t0\t5\ta\rc1\t5\t9\tb\r', /line at byte 0 holds a carriage return/],
+  ['a.bed', 'track name=t\rc1\t5\t9\r', /header holds a carriage return/],
   ['a.txt', 'no features here\n', /in no format/],
 ])('bad input %#', async (name, text, cause) => {
   await expect(job('convert', at(name, text), { output: at('bad.parquet') })).rejects.toThrow(cause);

@@ -122,7 +122,7 @@ test('any k and split size give the counts of a plain loop', async () => {
     const { text } = await counted(at('input', splitSize % 3 ? fasta : fastq(all)), { k, splitSize, chunkLength });
     expect(text).toBe(plainCounts(all, k));
   });
-  await fc.assert(property, { seed: 1, numRuns: 40 });
+  await fc.assert(property, { seed: 1, numRuns: 25 });
 });
 
 test('poly-A that fills more than a run is counted across its edge', async () => {

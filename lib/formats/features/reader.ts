@@ -1,4 +1,4 @@
-import { grouped } from '../../errors.js';
+import { grouped, SeqshardError } from '../../errors.js';
 import type { Batch, Reader } from '../format.js';
 import { lineParser, originOf, readHeaderLines } from '../lines.js';
 import { type Parser, type Stream, streamReader } from '../stream.js';
@@ -11,6 +11,7 @@ const TAIL_START = /^(##FASTA\s*$|>)/;
 /** A cursor's state once the features are over. */
 const IN_TAIL = 'fasta';
 const GUESSED_BYTES = 256;
+const LONE_RETURN = 'holds a carriage return. If those end its lines, turn them into newlines';
 
 function hasPositions(cells: readonly string[], dialect: Dialect): boolean {
   const start = startCellOf(dialect);
@@ -19,14 +20,17 @@ function hasPositions(cells: readonly string[], dialect: Dialect): boolean {
 
 /** Any blanks may part a BED's cells, but where tabs do, a name may hold spaces. */
 function withTabs(line: string, dialect: Dialect): string {
-  if (isGff(dialect) || hasPositions(line.split('\t', 3), dialect)) return line;
-  return line.match(/[^ \t]+/g)!.join('\t');
+  if (isGff(dialect)) return line;
+  return hasPositions(line.split('\t', 3), dialect)
+    ? line.replace(/(?<! ) +$/, '')
+    : line.match(/[^ \t]+/g)!.join('\t');
 }
 
 function faultOf(line: string, dialect: Dialect): string | undefined {
   const least = isGff(dialect) ? LEAST_GFF_CELLS : 3;
   const cells = line.split('\t', least);
   const start = startCellOf(dialect);
+  if (line.includes('\r')) return LONE_RETURN;
   if (cells.length < least) return `has ${cells.length} of the ${least} tab-separated columns that a feature needs`;
   if (cells[0] === '') return 'names no contig';
   if (!hasPositions(cells, dialect))
@@ -112,10 +116,12 @@ export function featureReader(dialect: Dialect): Reader {
   return streamReader({
     noun: 'line',
     byNewline: true,
-    readHeader: async (stream) => ({
-      kind: 'features',
-      header: spellHeader(dialect, await readHeaderLines(stream, isHeader)),
-    }),
+    async readHeader(stream) {
+      const text = await readHeaderLines(stream, isHeader);
+      if (text.includes('\r'))
+        throw new SeqshardError('bad-input', `its header ${LONE_RETURN}.`, { file: stream.file.source.object.url });
+      return { kind: 'features', header: spellHeader(dialect, text) };
+    },
     parser: (stream, _header, state) => parser(stream, dialect, state),
   });
 }
