@@ -2,7 +2,7 @@ import { NO_QUALITY, STAR } from './shared/bam-fields';
 import { BamRecord, tagEnd } from './shared/bam-record';
 import { Bytes, copy, refuse } from './shared/bytes';
 import { TEXT_PER_BYTE, writeBases, writeCigar, writeQualities, writeTag } from './shared/sam-text';
-import { MINUS, NEWLINE, TAB, writeLong, writeUnsigned } from './shared/text';
+import { NEWLINE, TAB, writeInteger, writeUnsigned } from './shared/text';
 
 const EQUALS: u8 = 61;
 /** Room for the numbers and the tabs of a line. */
@@ -16,8 +16,7 @@ function put(out: usize, byte: u8): usize {
 
 /** @inline */
 function writeNumberField(out: usize, value: i64): usize {
-  store<u8>(out, MINUS);
-  return put(writeLong(out + usize(value < 0), abs(value)), TAB);
+  return put(writeInteger(out, value), TAB);
 }
 
 /** @inline */

@@ -1,8 +1,8 @@
 // BCF records as VCF lines.
 import { BcfValues, CHARACTER } from './shared/bcf-values';
 import { Bytes, refuse } from './shared/bytes';
-import { NUMBER_ROOM, writeDecimal, writeLong } from './shared/number-text';
-import { COLON, COMMA, NEWLINE, TAB } from './shared/text';
+import { NUMBER_ROOM, writeDecimal } from './shared/number-text';
+import { COLON, COMMA, NEWLINE, TAB, writeInteger } from './shared/text';
 import { DOT, endEntries, EQUALS, GT, SEMICOLON } from './shared/vcf-line';
 
 /** The fields of fixed size. ID, the alleles, FILTER and INFO follow, and then FORMAT's values key by key. */
@@ -85,7 +85,7 @@ function writeSite(out: Bytes, record: BcfRecord, values: BcfValues, contigs: us
   writeName(out, contigs, record.contig, values.record, 'has CHROM number {}, which the header lacks');
   out.push<u8>(TAB);
   if (record.position < -1) refuse(values.record, 'has a negative POS');
-  out.end = writeLong(out.reserve(NUMBER_ROOM), i64(record.position) + 1);
+  out.end = writeInteger(out.reserve(NUMBER_ROOM), i64(record.position) + 1);
   out.push<u8>(TAB);
   writeNext(out, values, TAB);
   if (record.alleleCount == 0) out.push<u16>(DOT | (u16(TAB) << 8));

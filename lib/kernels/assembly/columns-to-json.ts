@@ -2,8 +2,8 @@
 import { Bytes } from './shared/bytes';
 import { Column, EMPTY_LIST, NULL } from './shared/column';
 import { ColumnCursor } from './shared/column-cursor';
-import { NUMBER_ROOM, writeDecimal, writeLong } from './shared/number-text';
-import { COMMA, NEWLINE, ZERO } from './shared/text';
+import { NUMBER_ROOM, writeDecimal } from './shared/number-text';
+import { COMMA, NEWLINE, ZERO, writeInteger } from './shared/text';
 import { ValueType } from './shared/variant-table';
 
 const QUOTE: u8 = 34;
@@ -54,7 +54,7 @@ function writeNumber(out: Bytes, cursor: ColumnCursor, isFloat: bool): void {
   const isQuoted = isFloat ? !isFinite(reinterpret<f64>(bits)) : u64(abs(bits)) > LARGEST_EXACT;
   if (isQuoted) out.push<u8>(QUOTE);
   const at = out.reserve(NUMBER_ROOM);
-  out.end = isFloat ? writeDecimal(at, reinterpret<f64>(bits), false) : writeLong(at, bits);
+  out.end = isFloat ? writeDecimal(at, reinterpret<f64>(bits), false) : writeInteger(at, bits);
   if (isQuoted) out.push<u8>(QUOTE);
 }
 

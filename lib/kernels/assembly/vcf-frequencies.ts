@@ -1,8 +1,8 @@
 // VCF lines into the CSV rows of `freq`.
 import { Bytes, copy, find, refuse } from './shared/bytes';
-import { NUMBER_ROOM, writeDecimal, writeLong } from './shared/number-text';
+import { NUMBER_ROOM, writeDecimal } from './shared/number-text';
 import { isNumber, parseFloat64 } from './shared/numbers';
-import { CARRIAGE_RETURN, COLON, COMMA, MINUS, NEWLINE, TAB, ZERO } from './shared/text';
+import { CARRIAGE_RETURN, COLON, COMMA, MINUS, NEWLINE, TAB, ZERO, writeInteger } from './shared/text';
 import { DOT, EQUALS, Field, isMissing, SEMICOLON, VcfLine } from './shared/vcf-line';
 
 const QUOTE: u8 = 34;
@@ -131,7 +131,7 @@ function writeText(out: usize, at: usize, end: usize): usize {
 
 /** Writes a cell, which is empty for NaN, and what follows it. One value has one spelling, whatever the input's. */
 function writeNumber(out: usize, value: f64, after: u8): usize {
-  if (abs(value) < 1e18 && value == floor(value)) out = writeLong(out, i64(value));
+  if (abs(value) < 1e18 && value == floor(value)) out = writeInteger(out, i64(value));
   else if (!isNaN(value)) out = writeDecimal(out, value, false);
   store<u8>(out, after);
   return out + 1;
@@ -176,7 +176,7 @@ function writeRows(line: VcfLine, usesInfo: bool, afHasRef: bool, acHasRef: bool
 
     const end = find(alt, altEnd, COMMA);
     let out = rows.reserve(2 * (line.end(Field.Ref) - line.start(Field.Chrom) + end - alt) + 5 * NUMBER_ROOM);
-    out = writeLong(writeText(out, line.start(Field.Chrom), line.end(Field.Chrom)), line.position);
+    out = writeInteger(writeText(out, line.start(Field.Chrom), line.end(Field.Chrom)), line.position);
     store<u8>(out, COMMA);
     out = writeText(writeText(out + 1, line.start(Field.Ref), line.end(Field.Ref)), alt, end);
     rows.end = writeNumber(writeNumber(writeNumber(out, frequency, COMMA), count, COMMA), total, NEWLINE);

@@ -1,7 +1,7 @@
 // The typed values of a BCF record, as VCF text. A value is a byte of type and count, then its items.
 import { Bytes, find, refuse } from './bytes';
-import { NUMBER_ROOM, writeDecimal, writeLong } from './number-text';
-import { COMMA, NEWLINE, TAB } from './text';
+import { NUMBER_ROOM, writeDecimal } from './number-text';
+import { COMMA, NEWLINE, TAB, writeInteger } from './text';
 import { DOT } from './vcf-line';
 
 const INT8 = 1;
@@ -83,7 +83,7 @@ export class BcfValues {
         if (out.length > before) out.push<u8>(COMMA);
         if (item == MISSING && !isNegativeZero) out.push<u8>(DOT);
         else if (this.type == FLOAT) out.end = writeDecimal(out.reserve(NUMBER_ROOM), reinterpret<f32>(item), true);
-        else out.end = writeLong(out.reserve(NUMBER_ROOM), item);
+        else out.end = writeInteger(out.reserve(NUMBER_ROOM), item);
       }
     }
     if (out.length == before) out.push<u8>(DOT);
@@ -118,7 +118,7 @@ export class BcfValues {
       if (item == END_OF_VECTOR) break;
       if (!isFirst) out.push<u8>(item & 1 ? BAR : SLASH);
       if (item < 2) out.push<u8>(DOT);
-      else out.end = writeLong(out.reserve(NUMBER_ROOM), (item >> 1) - 1);
+      else out.end = writeInteger(out.reserve(NUMBER_ROOM), (item >> 1) - 1);
     }
     if (out.length == before) out.push<u8>(DOT);
     this.at = end;

@@ -2,7 +2,7 @@
 import { writeFloat } from './host';
 import { MINUS, writeUnsigned, ZERO } from './text';
 
-/** The most bytes that either function writes. */
+/** The most bytes that a number takes as text. */
 export const NUMBER_ROOM: usize = 32;
 const POINT: u8 = 46;
 
@@ -10,34 +10,6 @@ const POINT: u8 = 46;
 function writeDigits(out: usize, value: u64, count: usize): usize {
   for (let at = out + count; at > out; value /= 10) store<u8>(--at, ZERO + u8(value % 10));
   return out + count;
-}
-
-/** @inline */
-export function writeLong(out: usize, value: i64): usize {
-  store<u8>(out, MINUS);
-  out += usize(value < 0);
-  const size = u64(abs(value));
-  return size < 10000 ? writeSmall(out, u32(size)) : writeLarge(out, size);
-}
-
-/**
- * Works out four digits side by side, and shifts out the leading zeros: no branch depends on the length.
- * @inline
- */
-function writeSmall(out: usize, value: u32): usize {
-  const hundreds = (value * 5243) >> 19;
-  const pairs = hundreds | ((value - 100 * hundreds) << 16);
-  const tens = ((pairs * 103) >> 10) & 0x000f000f;
-  const digits = tens | ((pairs - 10 * tens) << 8);
-  const zeros = ctz(digits | 0x01000000) >> 3;
-  store<u32>(out, (digits | 0x30303030) >> (8 * zeros));
-  return out + 4 - zeros;
-}
-
-function writeLarge(out: usize, value: u64): usize {
-  let count: usize = 1;
-  for (let rest = value; rest >= 10; rest /= 10) count++;
-  return writeDigits(out, value, count);
 }
 
 /** What `writeFloat` writes, but without leaving WebAssembly for a short number that needs no exponent. */

@@ -7,37 +7,50 @@ export const MINUS: u8 = 45;
 export const ZERO: u8 = 48;
 export const COLON: u8 = 58;
 
+const ZEROS: u32 = 0x30303030;
+
 /**
- * Writes a number in decimal, and returns its end.
+ * The four digits of a number below 10,000, worked out side by side. The first is in the lowest byte.
  * @inline
  */
-export function writeUnsigned(out: usize, value: u32): usize {
-  let end = out + 1;
-  for (let rest = value; rest >= 10; rest /= 10) end++;
-  let at = end;
-  do {
-    const tens = value / 10;
-    store<u8>(--at, ZERO + value - tens * 10);
-    value = tens;
-  } while (value);
-  return end;
-}
-
-/** Writes a number of 64 bits in decimal, and returns its end. */
-export function writeLong(out: usize, value: u64): usize {
-  if (value <= u32.MAX_VALUE) return writeUnsigned(out, u32(value));
-  const last = writeLong(out, value / 10);
-  store<u8>(last, ZERO + u8(value % 10));
-  return last + 1;
+function fourDigits(value: u32): u32 {
+  const hundreds = (value * 5243) >> 19;
+  const pairs = hundreds | ((value - 100 * hundreds) << 16);
+  const tens = ((pairs * 103) >> 10) & 0x000f000f;
+  return tens | ((pairs - 10 * tens) << 8);
 }
 
 /**
- * Writes a number of either 32-bit type in decimal, and returns its end.
+ * Shifts out the leading zeros, so that no branch depends on the length.
  * @inline
  */
+function writeSmall(out: usize, value: u32): usize {
+  const digits = fourDigits(value);
+  const zeros = ctz(digits | 0x01000000) >> 3;
+  store<u32>(out, (digits | ZEROS) >> (8 * zeros));
+  return out + 4 - zeros;
+}
+
+function writeLarge(out: usize, value: u64): usize {
+  // A 32-bit division by a constant becomes a multiplication.
+  const high = value >> 32 ? value / 10000 : u64(u32(value) / 10000);
+  out = high < 10000 ? writeSmall(out, u32(high)) : writeLarge(out, high);
+  store<u32>(out, fourDigits(u32(value - 10000 * high)) | ZEROS);
+  return out + 4;
+}
+
+/**
+ * Writes a number in decimal, and returns its end. It may overwrite the three bytes after that.
+ * @inline
+ */
+export function writeUnsigned(out: usize, value: u64): usize {
+  return value < 10000 ? writeSmall(out, u32(value)) : writeLarge(out, value);
+}
+
+/** @inline */
 export function writeInteger(out: usize, value: i64): usize {
   store<u8>(out, MINUS);
-  return writeUnsigned(out + usize(value < 0), u32(abs(value)));
+  return writeUnsigned(out + usize(value < 0), u64(abs(value)));
 }
 
 /**

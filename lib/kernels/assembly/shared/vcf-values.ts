@@ -3,9 +3,9 @@
 import { Bytes, find } from './bytes';
 import { Column, EMPTY_LIST, NULL, NULL_ITEM, PRESENT } from './column';
 import { ColumnCursor } from './column-cursor';
-import { NUMBER_ROOM, writeDecimal, writeLong } from './number-text';
+import { NUMBER_ROOM, writeDecimal } from './number-text';
 import { isNumber, parseFloat64, parseInteger } from './numbers';
-import { COLON, COMMA, NEWLINE, TAB } from './text';
+import { COLON, COMMA, NEWLINE, TAB, writeInteger } from './text';
 import { ValueType } from './variant-table';
 import { DOT, isMissing, wholeNumber } from './vcf-line';
 
@@ -145,7 +145,7 @@ export function writeValue(out: Bytes, cursor: ColumnCursor, type: ValueType, se
     if (level != cursor.present) {
       if (level != 2 * depth + EMPTY_LIST) out.push<u8>(DOT);
     } else if (type == ValueType.Integer) {
-      out.end = writeLong(out.reserve(NUMBER_ROOM), cursor.take<i64>());
+      out.end = writeInteger(out.reserve(NUMBER_ROOM), cursor.take<i64>());
     } else if (type == ValueType.Text) {
       const text = cursor.takeText();
       out.append(text, cursor.length);
