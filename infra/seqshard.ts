@@ -11,7 +11,7 @@ import { createFunction, createLogGroup } from './functions.js';
 import { type FullPlace, grantAccess, grantOnObjects, grantListing } from './permissions.js';
 import type { Place, SeqshardProps } from './props.js';
 import { loopDefinition } from './state-machine.js';
-import { addRule, checkTrigger, type FullTrigger } from './triggers.js';
+import { addRule, checkTrigger, type FullTrigger, settingsOf } from './triggers.js';
 
 const LEAST_MEMORY_MIB = 1024;
 
@@ -63,7 +63,14 @@ export class Seqshard extends Construct {
       treatMissingData: TreatMissingData.IGNORE,
     });
 
-    const definition = loopDefinition(new Construct(this, 'States'), this.work, functions, this.deadLetterQueue);
+    const triggers = this.checkedTriggers(props);
+    const definition = loopDefinition(
+      new Construct(this, 'States'),
+      this.work,
+      functions,
+      this.deadLetterQueue,
+      triggers.map(settingsOf),
+    );
     this.stateMachine = new StateMachine(this, 'Loop', {
       definitionBody: DefinitionBody.fromChainable(definition),
       logs: { destination: createLogGroup(this, 'LoopLogs'), level: LogLevel.ERROR, includeExecutionData: false },
@@ -71,7 +78,10 @@ export class Seqshard extends Construct {
     grantOnObjects(this.stateMachine, ['s3:GetObject'], [this.work]);
     props.encryptionKey?.grantDecrypt(this.stateMachine);
 
-    const triggers = this.addTriggers(props);
+    triggers.forEach((trigger, i) => {
+      addRule(this, `Trigger${i}`, trigger, this.stateMachine, this.deadLetterQueue);
+      if (props.bucket || trigger.bucket !== this.bucket) trigger.bucket.enableEventBridgeNotification();
+    });
     const triggerOutputs = triggers.flatMap(({ output }) => output ?? []);
     const placesOf = (places: Place[] = props.bucket ? [] : [{}]): FullPlace[] =>
       places.map((place) => this.complete(place));
@@ -104,16 +114,12 @@ export class Seqshard extends Construct {
     return { ...place, bucket: place.bucket ?? this.bucket, prefix: place.prefix ?? '' };
   }
 
-  private addTriggers({ triggers = [], bucket: existing }: SeqshardProps): FullTrigger[] {
+  private checkedTriggers({ triggers = [] }: SeqshardProps): FullTrigger[] {
     const all = triggers.map((trigger) => ({
       ...this.complete(trigger),
       output: trigger.output && this.complete(trigger.output),
     }));
-    all.forEach((trigger, i) => {
-      checkTrigger(this, trigger, all, this.work);
-      addRule(this, `Trigger${i}`, trigger, this.stateMachine, this.deadLetterQueue);
-      if (existing || trigger.bucket !== this.bucket) trigger.bucket.enableEventBridgeNotification();
-    });
+    for (const trigger of all) checkTrigger(this, trigger, all, this.work);
     return all;
   }
 }

@@ -5,7 +5,7 @@ import type { IQueue } from 'aws-cdk-lib/aws-sqs';
 import * as sfn from 'aws-cdk-lib/aws-stepfunctions';
 import { EventBridgePutEvents, LambdaInvoke, SqsSendMessage } from 'aws-cdk-lib/aws-stepfunctions-tasks';
 import type { Construct } from 'constructs';
-import { LASTING_ERROR } from '../lib/engines/step-functions/contract.js';
+import { LASTING_ERROR, type TriggerSettings } from '../lib/engines/step-functions/contract.js';
 import type { Place } from './props.js';
 
 export interface LoopFunctions {
@@ -78,7 +78,7 @@ function failurePath(scope: Construct, queue: IQueue): sfn.IChainable {
     resultPath: sfn.JsonPath.DISCARD,
   }).addRetry({ ...BACKOFF, errors: [sfn.Errors.ALL], maxAttempts: 3 });
   const wasTriggered = new sfn.Choice(scope, 'Was it triggered?')
-    .when(sfn.Condition.isPresent('$.input.upload'), file.next(announced))
+    .when(sfn.Condition.isPresent('$.input.detail'), file.next(announced))
     .otherwise(announced);
   announced.next(fail);
   return describe.next(wasTriggered);
@@ -90,6 +90,7 @@ export function loopDefinition(
   { bucket }: Required<Place>,
   functions: LoopFunctions,
   deadLetters: IQueue,
+  triggers: TriggerSettings[],
 ): sfn.IChainable {
   const failed = failurePath(scope, deadLetters);
   const step = (id: string, handler: IFunction, payload?: Record<string, unknown>): sfn.TaskStateBase =>
@@ -119,5 +120,6 @@ export function loopDefinition(
   return step('Begin', functions.plan, {
     execution: sfn.JsonPath.executionName,
     input: sfn.JsonPath.entirePayload,
+    triggers,
   }).next(next);
 }

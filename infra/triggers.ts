@@ -1,5 +1,5 @@
-import { Fn, Stack } from 'aws-cdk-lib';
-import { EventField, Match, Rule, RuleTargetInput } from 'aws-cdk-lib/aws-events';
+import { Stack } from 'aws-cdk-lib';
+import { Match, Rule } from 'aws-cdk-lib/aws-events';
 import { SfnStateMachine } from 'aws-cdk-lib/aws-events-targets';
 import type { IBucket } from 'aws-cdk-lib/aws-s3';
 import type { IQueue } from 'aws-cdk-lib/aws-sqs';
@@ -71,6 +71,11 @@ export function checkTrigger(
   }
 }
 
+export function settingsOf({ bucket, prefix, suffix, mateSuffix, job, output }: FullTrigger): TriggerSettings {
+  const target = output && { prefix: `s3://${output.bucket.bucketName}/${output.prefix}`, suffix: output.suffix };
+  return { bucket: bucket.bucketName, prefix, suffix, mateSuffix, job, output: target };
+}
+
 export function addRule(
   scope: Construct,
   id: string,
@@ -78,26 +83,15 @@ export function addRule(
   machine: IStateMachine,
   deadLetterQueue: IQueue,
 ): void {
-  const { bucket, prefix, suffix, mateSuffix, job, output } = trigger;
-  const settings: TriggerSettings = {
-    prefix,
-    suffix,
-    mateSuffix,
-    job,
-    output: output && { prefix: `s3://${output.bucket.bucketName}/${output.prefix}`, suffix: output.suffix },
-  };
+  const { bucket, prefix } = trigger;
   const literal = (text: string): string => text.replace(/[*\\]/g, '\\$&');
   const key = Match.anyOf(...suffixesOf(trigger).map((end) => Match.wildcard(`${literal(prefix)}*${literal(end)}`)));
-  const input = RuleTargetInput.fromObject({
-    trigger: Fn.base64(Stack.of(scope).toJsonString(settings)),
-    upload: EventField.fromPath('$.detail'),
-  });
   new Rule(scope, id, {
     eventPattern: {
       source: ['aws.s3'],
       detailType: ['Object Created'],
       detail: { bucket: { name: [bucket.bucketName] }, object: { key } },
     },
-    targets: [new SfnStateMachine(machine, { input, deadLetterQueue })],
+    targets: [new SfnStateMachine(machine, { deadLetterQueue })],
   });
 }

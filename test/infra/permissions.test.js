@@ -47,6 +47,7 @@ function needsOf({ method, url, headers }, deleted) {
   return [['s3:PutObject', arn(pathname)], ...reads.map((path) => ['s3:GetObject', arn(path)])];
 }
 
+const triggers = [{ ...TO_PARQUET, bucket: 'own', output: { prefix: 's3://own/converted/', suffix: '.parquet' } }];
 const used = new Set();
 
 async function as(role, step) {
@@ -66,7 +67,7 @@ async function as(role, step) {
 
 /** Runs an execution as the state machine would. */
 async function execute(execution, input, beforeReduce) {
-  let state = await as('PlanRole', () => planStep({ execution, input }));
+  let state = await as('PlanRole', () => planStep({ execution, input, triggers }));
   while (state.taskCount > 0) {
     expect(allows(template, 'LoopRole', 's3:GetObject', `arn:aws:s3:::own/${state.tasksKey}`)).toBe(true);
     for (const task of await getJson(own.url(state.tasksKey))) await as('MapRole', () => mapStep({ task }, 900_000));
@@ -81,15 +82,11 @@ const bamOf = (count, length) =>
 
 async function uploadEvent(key, body) {
   const { version } = await s3Store.pin(await own.put(key, body));
-  const settings = { ...TO_PARQUET, output: { prefix: 's3://own/converted/', suffix: '.parquet' } };
   const object = {
     key: encodeURIComponent(key).replaceAll('%20', '+').replaceAll('%2F', '/'),
     etag: version.replaceAll('"', ''),
   };
-  return {
-    trigger: Buffer.from(JSON.stringify(settings)).toString('base64'),
-    upload: { bucket: { name: 'own' }, object },
-  };
+  return { detail: { bucket: { name: 'own' }, object } };
 }
 
 test('every call of a job, a failed job and a triggered job is allowed', async () => {

@@ -23,7 +23,6 @@ export function stackWith(propsFor, outdir) {
 export function flatten(value) {
   if (typeof value === 'string') return value;
   if (value['Fn::Join']) return value['Fn::Join'][1].map(flatten).join(value['Fn::Join'][0]);
-  if (value['Fn::Base64']) return Buffer.from(flatten(value['Fn::Base64'])).toString('base64');
   return value.Ref === 'AWS::Partition' ? 'aws' : (value.Ref ?? value['Fn::GetAtt'][0]);
 }
 

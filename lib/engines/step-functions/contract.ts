@@ -15,8 +15,9 @@ export const PASSING_ERROR = 'SeqshardUnavailable';
 /** The Lambdas' environment. `work` is the URL under which each job has a work prefix, named by its id. */
 export const ENVIRONMENT = { work: 'SEQSHARD_WORK', concurrency: 'SEQSHARD_CONCURRENCY' } as const;
 
-/** What a rule does with an upload. It comes from the rule itself, never from what was uploaded. */
+/** What to do with an upload. It is part of the state machine, so no upload can choose it. */
 export interface TriggerSettings {
+  bucket: string;
   prefix: string;
   suffix: string;
   mateSuffix?: string;
@@ -25,12 +26,9 @@ export interface TriggerSettings {
   output?: { prefix: string; suffix: string };
 }
 
-/** The input of an execution that a rule starts. */
-export interface UploadInput {
-  /** `TriggerSettings` as JSON in base64, which passes through an input transformer unharmed. */
-  trigger: string;
-  /** The `detail` of S3's "Object Created" event. */
-  upload: { bucket: { name: string }; object: { key: string; etag: string } };
+/** The input of an execution that a rule starts: S3's "Object Created" event. */
+export interface UploadEvent {
+  detail: { bucket: { name: string }; object: { key: string; etag: string } };
 }
 
 /** The input of an execution that goes on with a job. Any other input is a job document. */

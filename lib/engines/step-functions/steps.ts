@@ -9,7 +9,14 @@ import { getJson, putJson, requireJson } from '../../storage/index.js';
 import { uniqueName } from '../../storage/part-file.js';
 import { type StoreSettings, withStoreSettings } from '../../storage/settings.js';
 import { checkRemote, storeSettingsOf } from '../stores.js';
-import { ENVIRONMENT, type LoopState, type ResumeInput, type Skipped, type UploadInput } from './contract.js';
+import {
+  ENVIRONMENT,
+  type LoopState,
+  type ResumeInput,
+  type Skipped,
+  type TriggerSettings,
+  type UploadEvent,
+} from './contract.js';
 import { failJob, failureOf, lambdaError } from './failure.js';
 import { jobForUpload } from './trigger.js';
 
@@ -18,7 +25,7 @@ const WORKING_SHARE = 0.8;
 /** Far below what a state or an event may hold. */
 const LARGEST_SHOWN_SUMMARY = 32_768;
 
-type BeginEvent = { execution: string; input: unknown };
+type BeginEvent = { execution: string; input: unknown; triggers: TriggerSettings[] };
 export type MapEvent = { task: Task & { stores?: StoreSettings }; failure?: { Error: string; Cause?: string } };
 
 function has<Input>(input: unknown, key: keyof Input): input is Input {
@@ -37,14 +44,14 @@ async function guarded<Value>(work: string, step: () => Promise<Value>): Promise
   }
 }
 
-async function begin(work: string, { execution, input }: BeginEvent): Promise<JobFile | Skipped> {
+async function begin(work: string, { execution, input, triggers }: BeginEvent): Promise<JobFile | Skipped> {
   if (has<ResumeInput>(input, 'resume')) {
     const jobFile = await requireJson<JobFile>(workFiles.job(work));
     await Promise.all([forgetFault(work), putJson(workFiles.execution(work), execution)]);
     return jobFile;
   }
-  const asked = has<UploadInput>(input, 'upload')
-    ? await jobForUpload(execution, input)
+  const asked = has<UploadEvent>(input, 'detail')
+    ? await jobForUpload(execution, input, triggers)
     : { job: input, uploads: undefined };
   if ('skipped' in asked) return asked;
   const job = parseJob(asked.job);

@@ -3,7 +3,7 @@ import { createHash } from 'node:crypto';
 import type { SeqshardError } from '../../errors.js';
 import { putJson, requireJson, storeFor } from '../../storage/index.js';
 import type { Pinned } from '../../storage/store.js';
-import { ENVIRONMENT, type Skipped, type TriggerSettings, type UploadInput } from './contract.js';
+import { ENVIRONMENT, type Skipped, type TriggerSettings, type UploadEvent } from './contract.js';
 
 async function pinIfThere(url: string): Promise<Pinned | undefined> {
   return (await storeFor(url)).pin(url).catch((error: SeqshardError) => {
@@ -23,9 +23,22 @@ function spellingsOf(key: string): string[] {
   return [...new Set([key, ...decoded])];
 }
 
+function suffixesOf({ suffix, mateSuffix }: TriggerSettings): string[] {
+  return mateSuffix === undefined ? [suffix] : [suffix, mateSuffix];
+}
+
+function watches(trigger: TriggerSettings, bucket: string, key: string): boolean {
+  const { prefix } = trigger;
+  const name = key.slice(prefix.length);
+  return bucket === trigger.bucket && key.startsWith(prefix) && suffixesOf(trigger).some((end) => name.endsWith(end));
+}
+
 /** AWS and its emulators encode an event's key differently. The right spelling has the event's ETag. */
-async function findUpload({ bucket, object }: UploadInput['upload'], prefix: string): Promise<Pinned | undefined> {
-  for (const key of spellingsOf(object.key).filter((spelling) => spelling.startsWith(prefix))) {
+async function findUpload(
+  { bucket, object }: UploadEvent['detail'],
+  trigger: TriggerSettings,
+): Promise<Pinned | undefined> {
+  for (const key of spellingsOf(object.key).filter((spelling) => watches(trigger, bucket.name, spelling))) {
     const found = await pinIfThere(`s3://${bucket.name}/${key}`);
     if (found?.version?.replaceAll('"', '') === object.etag.replaceAll('"', '')) return found;
   }
@@ -43,15 +56,10 @@ async function claim(execution: string, job: object, inputs: Pinned[]): Promise<
   return (await requireJson<string>(url)) === execution;
 }
 
-export async function jobForUpload(
-  execution: string,
-  input: UploadInput,
-): Promise<{ job: object; uploads: Pinned[] } | Skipped> {
-  const trigger = JSON.parse(Buffer.from(input.trigger, 'base64').toString()) as TriggerSettings;
-  const uploaded = await findUpload(input.upload, trigger.prefix);
-  if (!uploaded) return { skipped: 'the object has been replaced or removed since' };
+type Claimed = { job: object; uploads: Pinned[] };
 
-  const suffixes = [trigger.suffix, trigger.mateSuffix ?? []].flat();
+async function claimJob(execution: string, trigger: TriggerSettings, uploaded: Pinned): Promise<Claimed | Skipped> {
+  const suffixes = suffixesOf(trigger);
   const stem = uploaded.url.slice(0, uploaded.url.length - suffixes.find((end) => uploaded.url.endsWith(end))!.length);
   const uploads = await Promise.all(
     suffixes.map(async (end) => (stem + end === uploaded.url ? uploaded : pinIfThere(stem + end))),
@@ -59,9 +67,28 @@ export async function jobForUpload(
   if (!uploads.every((object) => object !== undefined))
     return { skipped: 'the other file of the pair is still to come' };
 
-  const name = stem.slice(`s3://${input.upload.bucket.name}/${trigger.prefix}`.length);
-  const output = trigger.output && trigger.output.prefix + name + trigger.output.suffix;
-  const files = JSON.parse(JSON.stringify({ inputs: [uploads[0]!.url], mate: uploads[1]?.url, output })) as object;
-  const job = { version: 1, ...trigger.job, ...files };
+  const name = stem.slice(`s3://${trigger.bucket}/${trigger.prefix}`.length);
+  const job = {
+    version: 1,
+    ...trigger.job,
+    inputs: [uploads[0]!.url],
+    ...(uploads[1] && { mate: uploads[1].url }),
+    ...(trigger.output && { output: trigger.output.prefix + name + trigger.output.suffix }),
+  };
   return (await claim(execution, job, uploads)) ? { job, uploads } : { skipped: 'another execution has this job' };
+}
+
+/** Each trigger that an upload fits starts an execution, and each of those takes the first job that is still free. */
+export async function jobForUpload(
+  execution: string,
+  { detail }: UploadEvent,
+  triggers: readonly TriggerSettings[],
+): Promise<Claimed | Skipped> {
+  let outcome: Claimed | Skipped = { skipped: 'the object has been replaced or removed since' };
+  for (const trigger of triggers) {
+    const uploaded = await findUpload(detail, trigger);
+    if (uploaded) outcome = await claimJob(execution, trigger, uploaded);
+    if ('job' in outcome) break;
+  }
+  return outcome;
 }
