@@ -36,14 +36,15 @@ export async function makeInput(name, command, generate = () => []) {
   const file = path.join(DATA, name);
   if (existsSync(file)) return;
   console.error(`making ${name}`);
-  const child = spawn('bash', ['-o', 'pipefail', '-c', `${command} > draft-${name}`], {
+  const draft = `draft-${process.pid}-${name}`;
+  const child = spawn('bash', ['-o', 'pipefail', '-c', `${command} > ${draft}`], {
     cwd: DATA,
     env,
     stdio: ['pipe', 'inherit', 'inherit'],
   });
   const [[status]] = await Promise.all([once(child, 'exit'), pipeline(generate(), child.stdin)]);
   if (status !== 0) throw new Error(`${command} failed`);
-  renameSync(path.join(DATA, `draft-${name}`), file);
+  renameSync(path.join(DATA, draft), file);
 }
 
 /** CPU seconds of a command's whole process tree, its wall seconds, and the peak megabytes of its largest process. */
