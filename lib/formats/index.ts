@@ -1,9 +1,17 @@
 import { type Dialect, dialectOf, EXTENSIONS } from './features/detect.js';
 import type { InputFormat, Kind, KindEntry, OutputFormat, Writer } from './format.js';
 import { leadingText } from './lines.js';
+import type { ReadKind } from './reads/table.js';
 
 /** An output of this name is compressed, as BGZF. */
 export const GZIP_SUFFIX = /\.b?gz$/i;
+
+function readKind(kind: ReadKind): KindEntry {
+  return {
+    statistics: async () => (await import('./reads/statistics.js')).readStatistics(kind === 'pairs' ? [0, 1] : [0]),
+    table: async () => (await import('./reads/table-source.js')).tableSource(kind),
+  };
+}
 
 export const kinds: Record<Kind, KindEntry> = {
   alignments: {
@@ -15,9 +23,9 @@ export const kinds: Record<Kind, KindEntry> = {
     statistics: async () => (await import('./variants/statistics.js')).variantStatistics,
     table: async () => (await import('./variants/table-source.js')).variantsSource,
   },
-  reads: {},
-  pairs: {},
-  sequences: {},
+  reads: readKind('reads'),
+  pairs: readKind('pairs'),
+  sequences: readKind('sequences'),
   features: {
     table: async () => (await import('./features/table.js')).featuresSource,
     coordinates: async () => (await import('./features/coordinates.js')).featureCoordinates,
@@ -48,6 +56,8 @@ function isSam(head: Buffer, name: string): boolean {
   return /^@[A-Z]{2}\t/.test(text) || read.test(text) || (/\.sam(\.\w+)?$/i.test(name) && /^$|\t/.test(text));
 }
 
+const readsTable = (kind: ReadKind) => async (): Promise<Writer> =>
+  (await import('./reads/table.js')).tableWriter(kind);
 const fastaWriter = async (): Promise<Writer> => (await import('./fasta/writer.js')).fastaWriter;
 const fastqWriter = async (): Promise<Writer> => (await import('./fastq/writer.js')).fastqWriter;
 
@@ -108,6 +118,9 @@ export const outputFormats: Record<string, OutputFormat> = {
       alignments: async () => (await import('./alignments/table.js')).alignmentsWriter,
       variants: async () => (await import('./variants/table.js')).variantsWriter,
       features: async () => (await import('./features/table.js')).featuresWriter,
+      reads: readsTable('reads'),
+      pairs: readsTable('pairs'),
+      sequences: readsTable('sequences'),
       kmers: async () => (await import('./kmers/table.js')).kmersWriter,
     },
   },

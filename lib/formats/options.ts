@@ -1,6 +1,7 @@
 import * as v from 'valibot';
 import { location, MIB, oneOf, type OptionTable, size, type Values, wholeNumber } from '../options.js';
 import { COMPRESSIONS } from '../parquet/compression.js';
+import { pairOptions } from './reads/options.js';
 
 export const TAG = /^[A-Za-z][A-Za-z0-9](:([AifZH]|B:[cCsSiIf]))?$/;
 
@@ -8,6 +9,7 @@ export const LAYOUTS = ['nested', 'wide', 'long'] as const;
 export type Layout = (typeof LAYOUTS)[number];
 
 export const readOptions = {
+  ...pairOptions,
   reference: {
     flags: '--reference <file>',
     description: 'of CRAM: the FASTA that it was written with, plain or BGZF',

@@ -16,6 +16,8 @@ export interface TableSource<Setup = unknown> {
   /** Runs in plan, on the footer's key-value metadata. `setup` is plain data, which every task gets. */
   describe(metadata: Record<string, string>, file: OpenFile): { header: Buffer; setup: Setup };
   assembler(header: Buffer, setup: Setup, file: OpenFile): Assembler;
+  /** Where records depend on the rows after them. `rows` goes on to the file's end, and the split ends at `end`. */
+  readAhead?(rows: SplitReader, end: number, file: OpenFile): SplitReader;
 }
 
 /** Columns are named by their dotted paths. A struct's name stands for all that it holds. */
@@ -146,7 +148,9 @@ export const parquetReader: Reader = {
     let index = rowGroups.findIndex((group) => group.start >= (from?.block ?? start));
     if (index < 0) index = rowGroups.length;
     if (!from && (rowGroups[index]?.start ?? end) >= end) return undefined;
-    const assembler = (await kinds[kind].table!()).assembler(header, setup, file);
-    return splitReader(file, assembler, rowGroups, { index, row: from?.offset ?? 0, end });
+    const { assembler, readAhead } = await kinds[kind].table!();
+    const range = { index, row: from?.offset ?? 0, end: readAhead ? Infinity : end };
+    const rows = splitReader(file, assembler(header, setup, file), rowGroups, range);
+    return readAhead?.(rows, end, file) ?? rows;
   },
 };

@@ -1,11 +1,11 @@
 import { SeqshardError } from '../errors.js';
-import type { Preview } from '../formats/format.js';
+import type { Kind, Preview } from '../formats/format.js';
 import { KIB } from '../options.js';
 import { readPiece } from '../storage/index.js';
 import type { Input } from './input.js';
 import type { Operation } from './operation.js';
 import type { convertOptions, JobWith } from './options.js';
-import { checkOutput, loadWriter, openPart, outputFormatOf, outputOf, targetOf, type Writing } from './output.js';
+import { checkOutputs, loadWriter, openPart, outputFormatOf, outputOf, targetOf, type Writing } from './output.js';
 import { planReading, type ReadingPlan, sample, scan, scanStep } from './scan.js';
 
 export const writeStep = scanStep('write', (task, writing: Writing) => openPart(task, writing));
@@ -25,22 +25,29 @@ function previewOf({ reading, splits }: ReadingPlan): Preview {
   return { inputSize, parts, sample: (inspect) => sample(reading, inspect) };
 }
 
-export const convert: Operation<JobWith<typeof convertOptions>, { output: string }> = {
+export const convert: Operation<JobWith<typeof convertOptions>, { output: string; mateOutput?: string }> = {
   async plan(job, rounds) {
-    const url = job.output;
-    const format = outputFormatOf(url, job.format);
-    await checkOutput(url, job.inputs.concat(job.reference ?? []));
+    const { output, mateOutput } = job;
+    const files = [output, ...(mateOutput === undefined ? [] : [mateOutput])];
+    const formats = files.map((url) => outputFormatOf(url, job.format));
+    await checkOutputs(files, job);
     const plan = await planReading(job, rounds);
 
-    const writing = await rounds.once('writing', async (): Promise<Writing> => {
-      const { kind, header } = plan.reading.inputs[0]!;
+    async function prepare(file: number, kind: Kind): Promise<Writing> {
       await checkHeadersAgree(plan.reading.inputs);
-      const writing = { url, format, kind, header, options: job };
-      const writer = await loadWriter(format, kind);
+      const { header } = plan.reading.inputs[0]!;
+      const writing = { url: files[file]!, format: formats[file]!, kind, header, options: job };
+      const writer = await loadWriter(writing.format, kind);
       return { ...writing, setup: await writer.prepare(await targetOf(writing), previewOf(plan)) };
-    });
+    }
 
+    if (mateOutput !== undefined) {
+      const { writeMates } = await import('./mate-output.js');
+      const { tally, outputs } = await writeMates(plan, (mate) => prepare(mate, 'reads'), rounds);
+      return { ...tally, result: { output, mateOutput }, outputs };
+    }
+    const writing = await rounds.once('writing', () => prepare(0, plan.reading.inputs[0]!.kind));
     const { tally, results } = await scan(rounds, writeStep, plan, writing);
-    return { ...tally, result: { output: url }, outputs: [outputOf(writing, results)] };
+    return { ...tally, result: { output }, outputs: [outputOf(writing, results)] };
   },
 };

@@ -61,6 +61,7 @@ export const operations = {
 export const steps: Record<string, () => Promise<Step<never, never, unknown>>> = {
   boundaries: async () => (await import('./scan.js')).boundariesStep,
   outline: async () => (await import('./contexts.js')).outlineStep,
+  'number-reads': async () => (await import('./pairs.js')).numberStep,
   count: async () => (await import('./count.js')).countStep,
   stats: async () => (await import('./stats.js')).statsStep,
   write: async () => (await import('./convert.js')).writeStep,
@@ -69,6 +70,7 @@ export const steps: Record<string, () => Promise<Step<never, never, unknown>>> =
   'gzip-histories': async () => (await import('./gzip-survey.js')).historiesStep,
   freq: async () => (await import('./freq/freq.js')).freqStep,
   'freq-of-sites': async () => (await import('./freq/freq.js')).freqOfSitesStep,
+  'write-mates': async () => (await import('./mate-output.js')).writeMatesStep,
   join: async () => (await import('./join.js')).joinStep,
   'merge-runs': async () => (await import('./shuffle.js')).mergeRunsStep,
   'spill-kmers': async () => (await import('./kmers/spill.js')).spillKmersStep,

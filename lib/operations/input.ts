@@ -28,6 +28,8 @@ export interface Input {
   ownHeader?: Piece;
   /** The indexes of the chosen samples, unless all are read. */
   samples?: Piece;
+  /** Set where its reader gives single reads, and the job makes pairs of them. */
+  isPaired?: boolean;
   first: Cursor;
   /** The checksums of what lies before the first record. */
   headStretches?: Stretch[];
@@ -75,10 +77,22 @@ async function openInput(url: string, options: ReadOptions, rounds: Rounds): Pro
   return { object, codec, format, kind: head.kind, ...kept, first: head.first, headStretches, warnings };
 }
 
-/** Pins the job's inputs and reads their headers. */
+function asPairs(inputs: Input[], { mate, interleaved }: ReadOptions): Input[] {
+  const { kind, object } = inputs[0]!;
+  if (mate && interleaved) throw new SeqshardError('usage', 'give either --mate or --interleaved, not both.');
+  if (mate && inputs.length > 2) throw new SeqshardError('usage', '--mate goes with exactly one input.');
+  if (kind === 'pairs' && interleaved) return inputs;
+  if (kind === 'reads' || kind === 'sequences') return inputs.map((one) => ({ ...one, kind: 'pairs', isPaired: true }));
+  const message = `it holds ${kind}, but ${mate ? '--mate' : '--interleaved'} takes FASTQ or FASTA reads.`;
+  throw new SeqshardError('usage', message, { file: object.url });
+}
+
+/** Pins the job's inputs and reads their headers. A file of mates comes last. */
 export async function openInputs(urls: readonly string[], options: ReadOptions, rounds: Rounds): Promise<Input[]> {
   const inputs = await rounds.once('inputs', () =>
-    pMap(urls, (url) => openInput(url, options, rounds), { concurrency: 16 }),
+    pMap([...urls, ...(options.mate ? [options.mate] : [])], (url) => openInput(url, options, rounds), {
+      concurrency: 16,
+    }),
   );
   for (const warning of inputs.flatMap(({ warnings }) => warnings)) rounds.warn(warning);
   const odd = inputs.find(({ kind }) => kind !== inputs[0]!.kind);
@@ -86,5 +100,5 @@ export async function openInputs(urls: readonly string[], options: ReadOptions, 
     const message = `it holds ${odd.kind}, but ${inputs[0]!.object.url} holds ${inputs[0]!.kind}. One job reads one kind.`;
     throw new SeqshardError('usage', message, { file: odd.object.url });
   }
-  return inputs;
+  return options.mate || options.interleaved ? asPairs(inputs, options) : inputs;
 }

@@ -44,6 +44,11 @@ export const commonOptions = {
 
 export const convertOptions = {
   output: { flags: '-o, --output <file>', description: 'a path, an s3:// URL, or - for stdout', schema: location },
+  mateOutput: {
+    flags: '--mate-output <file>',
+    description: 'of pairs: write the second reads here, instead of interleaving them',
+    schema: v.optional(location),
+  },
   format: {
     flags: '--format <name>',
     description: `${Object.keys(outputFormats).join(', ')}; by default the output's extension`,

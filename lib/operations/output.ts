@@ -6,6 +6,7 @@ import { GZIP_SUFFIX, outputFormats } from '../formats/index.js';
 import { readPiece, storeFor } from '../storage/index.js';
 import { fuse, type Piece, sizeOf } from '../storage/store.js';
 import type { TaskContext } from './operation.js';
+import type { JobWith } from './options.js';
 import type { Consumer } from './scan.js';
 
 /** All that tasks and reduce need to write one output, as plain data. */
@@ -45,6 +46,16 @@ export async function checkOutput(url: string, inputs: readonly string[]): Promi
     if ((await storeFor(input)) === store && store.identity(input) === store.identity(url)) {
       throw new SeqshardError('usage', 'the output would overwrite its own input. Choose another name.', { file: url });
     }
+  }
+}
+
+/** The same for all the outputs of a job, which must also differ from each other. */
+export async function checkOutputs(urls: readonly string[], { inputs, mate, reference }: JobWith): Promise<void> {
+  const seen = new Set<string>();
+  for (const url of urls) {
+    await checkOutput(url, inputs.concat(mate ?? [], reference ?? []));
+    if (seen.size < seen.add((await storeFor(url)).identity(url)).size) continue;
+    throw new SeqshardError('usage', 'two outputs would be the same file. Choose another name.', { file: url });
   }
 }
 

@@ -35,6 +35,8 @@ export interface Reading {
 export interface ReadingPlan {
   reading: Reading;
   splits: InputSplit[];
+  /** By a survey that proved the splits' starts. */
+  repairedSplits?: number;
 }
 
 export type Survey = (plan: ReadingPlan, rounds: Rounds, job: JobWith) => Promise<ReadingPlan>;
@@ -68,11 +70,18 @@ async function loadReader(format: InputFormat, outlines = false): Promise<Reader
 
 async function openSplit(
   task: ReaderContext,
-  { inputs, options, outlines }: Reading,
+  reading: Reading,
   split: InputSplit,
   wanted?: Wanted,
   sums?: Sums,
 ): Promise<SplitReader | undefined> {
+  if (split.mates) {
+    const { openPairs } = await task.cached('pairs', () => import('./pairs.js'));
+    return openPairs(reading, split, task.heap, sums, (split, heap, sums) =>
+      openSplit({ ...task, heap }, reading, split, wanted, sums),
+    );
+  }
+  const { inputs, options, outlines } = reading;
   const input = inputs[split.input]!;
   const { object, codec, format, checkpoints } = input;
   const source = await task.cached(`source ${split.input}`, () => Source.open(object, options.lookAhead));
@@ -143,9 +152,10 @@ export const boundariesStep = boundarySurvey('boundaries', async (task, { readin
 const SURVEYS: { applies(input: Input): boolean; load(): Promise<Survey> }[] = [
   { applies: ({ codec }) => codecNamed(codec).needsCheckpoints === true, load: async () => addCheckpoints },
   {
-    applies: ({ format }) => inputFormats[format]!.survey !== undefined,
+    applies: ({ format, isPaired }) => !isPaired && inputFormats[format]!.survey !== undefined,
     load: async () => (await import('./contexts.js')).addContexts,
   },
+  { applies: ({ isPaired = false }) => isPaired, load: async () => (await import('./pairs.js')).pairUp },
 ];
 
 export async function planReading(job: JobWith & ReadOptions, rounds: Rounds): Promise<ReadingPlan> {
@@ -170,7 +180,7 @@ export interface Scan<Result> {
 export async function scan<Settings, Result>(
   rounds: Rounds,
   step: ScanStep<Settings, Result>,
-  { reading, splits }: ReadingPlan,
+  { reading, splits, repairedSplits = 0 }: ReadingPlan,
   settings: Settings,
 ): Promise<Scan<Result>> {
   const proof = await rounds.prove(step.name, step, { reading, settings }, splits, boundariesStep);
@@ -180,7 +190,7 @@ export async function scan<Settings, Result>(
   if (reading.selection) checkContigs(reading.selection, contigs, reading.inputs);
   const scanned = proof.pieces.flatMap(({ result }) => result?.taken ?? []);
   const records = scanned.reduce((sum, piece) => sum + piece.records, 0);
-  const tally = { records, splits: splits.length, repairedSplits: proof.repairedSplits };
+  const tally = { records, splits: splits.length, repairedSplits: repairedSplits + proof.repairedSplits };
   return { tally, results: scanned.map(({ result }) => result), proof };
 }
 

@@ -10,6 +10,14 @@ export const MOST_SPLITS = 2_000_000;
 export interface InputSplit extends Split {
   /** An index into the job's inputs. */
   input: number;
+  /** Of pairs that are read as single reads: where the mates lie. */
+  mates?: NumberedSplit[];
+}
+
+export interface NumberedSplit {
+  split: InputSplit;
+  /** How many records come before its `from`. */
+  first: number;
 }
 
 function clamp(value: number, least: number, most: number): number {

@@ -3,7 +3,7 @@ import type { Kind, Part } from '../../formats/format.js';
 import type { Counting } from '../../formats/kmers/tallies.js';
 import type { Operation, Rounds } from '../operation.js';
 import type { JobWith } from '../options.js';
-import { checkOutput, loadWriter, NO_PREVIEW, outputFormatOf, outputOf, targetOf, type Writing } from '../output.js';
+import { checkOutputs, loadWriter, NO_PREVIEW, outputFormatOf, outputOf, targetOf, type Writing } from '../output.js';
 import { planReading, scan } from '../scan.js';
 import { type Partition, planPartitions } from '../shuffle.js';
 import type { kmersOptions } from './options.js';
@@ -51,7 +51,7 @@ async function tallyAndWrite(
 export const kmers: Operation<KmersJob, KmersResult> = {
   async plan(job, rounds) {
     const { k, output, minCount } = job;
-    await checkOutput(output, job.inputs);
+    await checkOutputs([output], job);
     const writing = await rounds.once('writing', () => prepareWriting(job, rounds));
     const plan = await planReading({ ...job, overlap: k - 1 }, rounds);
     const { inputs } = plan.reading;

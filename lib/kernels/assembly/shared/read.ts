@@ -55,3 +55,11 @@ export class Read {
 }
 
 export const READ_SIZE: usize = offsetof<Read>();
+
+/**
+ * Whether a byte ends a name.
+ * @inline
+ */
+export function isBlank(byte: u8): bool {
+  return byte == SPACE || byte == TAB;
+}
