@@ -111,7 +111,7 @@ class Bzip2Decoder implements Decoder {
     for (; ; this.wanted = Math.min(2 * raw.length, LONGEST_BLOCK)) {
       const hasMore = await raw.need(this.wanted);
       if (this.bits(8 * MAGIC_AND_CRC, 1)) {
-        throw this.damaged('is marked as randomised, which bzip2 has not written since version 0.9.5');
+        throw this.damaged('is marked as randomised, an obsolete form that seqshard does not read');
       }
       raw.leaveRoom(INPUT_MARGIN);
       const data = raw.at + (this.block % 1) + MAGIC_AND_CRC + 1 / 8;
