@@ -7,6 +7,7 @@ import type { Batch } from '../format.js';
 import { lineParser, readHeaderLines } from '../lines.js';
 import { type Parser, type Stream, streamReader } from '../stream.js';
 
+const HEADER_MARK = 64; // @
 const UNPLACED = 'a read or its mate lacks the position or CIGAR of a mapped one, and is taken as unmapped.';
 
 /** Each contig under its name, and under the alternative names that the header gives it. */
@@ -19,13 +20,17 @@ const contigTable = memoize((header: Buffer): Buffer => {
 });
 
 function parser(stream: Stream, header: Buffer): Parser {
-  const { file } = stream;
+  const { file, window } = stream;
   const lines = lineParser(stream);
   const contigs = file.heap.bytes().append(contigTable(header));
   const records = file.heap.bytes();
   let text: Batch;
   return {
-    guess: lines.guess,
+    // A split may start inside a long header.
+    async guess() {
+      while (await lines.guess()) if (!(await window.need(1)) || window.view()[0] !== HEADER_MARK) return true;
+      return false;
+    },
     take() {
       const taken = lines.take();
       if (typeof taken === 'number') return taken;
