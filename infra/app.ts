@@ -28,5 +28,11 @@ new Seqshard(stack, 'Seqshard', {
   triggers: [
     { ...toParquet, suffix: '.bam' },
     { ...toParquet, suffix: '.vcf.gz', output: { prefix: 'converted/', suffix: '.variants.parquet' } },
+    {
+      ...toParquet,
+      suffix: '_R1.fastq.gz',
+      mateSuffix: '_R2.fastq.gz',
+      output: { prefix: 'converted/', suffix: '.pairs.parquet' },
+    },
   ],
 });

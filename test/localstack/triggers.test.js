@@ -1,0 +1,125 @@
+import { readFileSync } from 'node:fs';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { EventBridgeClient, PutRuleCommand, PutTargetsCommand } from '@aws-sdk/client-eventbridge';
+import { DescribeExecutionCommand, ListExecutionsCommand, SFNClient, StartExecutionCommand } from '@aws-sdk/client-sfn';
+import { CreateQueueCommand, ListQueuesCommand, ReceiveMessageCommand, SQSClient } from '@aws-sdk/client-sqs';
+import { expect, test } from 'vitest';
+import { query } from '../support/duckdb.js';
+import { fixture, scratch } from '../support/run.js';
+import { bucket, stack } from './stack.js';
+
+const at = scratch();
+const reads = readFileSync(fixture('reads.bam'));
+const { endpoint, stateMachine: stateMachineArn } = stack;
+const sfn = new SFNClient({ endpoint });
+const sqs = new SQSClient({ endpoint, useQueueUrlAsEndpoint: false });
+const events = new EventBridgeClient({ endpoint });
+
+async function eventually(look) {
+  for (const deadline = Date.now() + 200_000; Date.now() < deadline; await sleep(500)) {
+    const found = await look();
+    if (found) return found;
+  }
+  throw new Error(`this never happened: ${look}`);
+}
+
+function ended(executionArn) {
+  return eventually(async () => {
+    const execution = await sfn.send(new DescribeExecutionCommand({ executionArn }));
+    return execution.status !== 'RUNNING' && { ...execution, result: JSON.parse(execution.output ?? 'null') };
+  });
+}
+
+/** Uploads an object, and returns the execution that its event started, once that has ended. */
+async function upload(key, content) {
+  const list = async () =>
+    (await sfn.send(new ListExecutionsCommand({ stateMachineArn, maxResults: 1000 }))).executions;
+  const seen = new Set((await list()).map(({ executionArn }) => executionArn));
+  await bucket.put(key, content);
+  return eventually(async () => {
+    for (const { executionArn } of await list()) {
+      if (seen.size === seen.add(executionArn).size) continue;
+      if ((await sfn.send(new DescribeExecutionCommand({ executionArn }))).input.includes(key))
+        return ended(executionArn);
+    }
+  });
+}
+
+async function deliverAgain({ input }) {
+  return ended((await sfn.send(new StartExecutionCommand({ stateMachineArn, input }))).executionArn);
+}
+
+function messageWith(QueueUrl, text) {
+  return eventually(async () => {
+    const { Messages = [] } = await sqs.send(
+      new ReceiveMessageCommand({ QueueUrl, MaxNumberOfMessages: 10, VisibilityTimeout: 600 }),
+    );
+    return Messages.filter(({ Body }) => Body.includes(text)).map(({ Body }) => JSON.parse(Body))[0];
+  });
+}
+
+async function subscribe(detailType) {
+  const name = `${stack.name}-${detailType.replace(' ', '')}`;
+  const { QueueUrl } = await sqs.send(new CreateQueueCommand({ QueueName: name }));
+  await events.send(
+    new PutRuleCommand({
+      Name: name,
+      EventPattern: JSON.stringify({ source: ['seqshard'], 'detail-type': [detailType] }),
+    }),
+  );
+  await events.send(
+    new PutTargetsCommand({
+      Rule: name,
+      Targets: [{ Id: 'queue', Arn: `arn:aws:sqs:us-east-1:000000000000:${name}` }],
+    }),
+  );
+  return QueueUrl;
+}
+
+test('a job ends with an event, and a doubled or late upload event does nothing', async () => {
+  const queue = await subscribe('Job Succeeded');
+  const first = await upload('incoming/twice.bam', reads);
+  expect((await messageWith(queue, 'twice.parquet')).detail).toMatchObject({
+    id: first.name,
+    summary: { records: 2004 },
+  });
+  expect((await deliverAgain(first)).result).toEqual({ skipped: 'another execution has this job' });
+
+  await upload(
+    'incoming/twice.bam',
+    Buffer.concat([reads.subarray(0, reads.readUInt16LE(16) + 1), reads.subarray(-28)]),
+  );
+  expect((await deliverAgain(first)).result).toEqual({ skipped: 'the object has been replaced or removed since' });
+  expect(
+    await query('FROM read_parquet($1)', at('twice.parquet', await bucket.get('converted/twice.parquet'))),
+  ).toEqual([]);
+});
+
+test('a failure reaches the dead-letter queue and the event bus, and quotes no data', async () => {
+  const queue = await subscribe('Job Failed');
+  const vcf = '##fileformat=VCFv4.2\n#CHROM\tPOS\tID\tREF\tALT\tQUAL\tFILTER\tINFO\nchr1\tGATTACA\t.\tA\tC\t.\t.\t.\n';
+  const failed = await upload('incoming/broken.vcf.gz', vcf);
+  expect(failed).toMatchObject({ status: 'FAILED', error: 'SeqshardError' });
+  const { QueueUrls } = await sqs.send(new ListQueuesCommand({ QueueNamePrefix: stack.name }));
+  const letter = await messageWith(
+    QueueUrls.find((url) => url.includes('DeadLetters')),
+    'broken.vcf.gz',
+  );
+  expect(letter.execution).toBe(failed.name);
+  expect((await messageWith(queue, 'broken.vcf.gz')).detail).toEqual(letter);
+  expect(letter.failure.Cause).toContain(`work/${failed.name}/error.json`);
+  expect(letter.failure.Cause).not.toMatch(/GATTACA|POS/);
+  expect(String(await bucket.get(`work/${failed.name}/error.json`))).toMatch(/broken\.vcf\.gz: the .* POS/);
+});
+
+test('a pair starts once, when its second file arrives', async () => {
+  const fastq = (mate) => `@read/${mate}\nACGT\n+\nIIII\n`;
+  const waiting = await upload('incoming/sample_R2.fastq.gz', fastq(2));
+  expect(waiting.result).toEqual({ skipped: 'the other file of the pair is still to come' });
+  expect((await upload('incoming/sample_R1.fastq.gz', fastq(1))).result.summary.records).toBe(1);
+  expect((await deliverAgain(waiting)).result).toEqual({ skipped: 'another execution has this job' });
+  const file = at('pair.parquet', await bucket.get('converted/sample.pairs.parquet'));
+  expect(await query('SELECT name, mate_name FROM read_parquet($1)', file)).toEqual([
+    { name: 'read/1', mate_name: 'read/2' },
+  ]);
+});
