@@ -19,7 +19,7 @@ const USUAL_JOB_COST = 3;
 export function wantsCheckpoints(
   size: number,
   totalSize: number,
-  job: Pick<JobWith, 'gzipIndex' | 'splitSize' | 'taskTime'> & { operation?: string },
+  job: Pick<JobWith, 'gzipIndex' | 'splitSize' | 'taskTime' | 'mate'> & { operation?: string },
   engine: Rounds['engine'],
 ): boolean {
   if (job.gzipIndex !== undefined) return true;
@@ -30,17 +30,21 @@ export function wantsCheckpoints(
   if (engine.remote || job.splitSize !== undefined) return engine.remote || engine.workers > 1;
   const cost = JOB_COSTS[job.operation ?? ''] ?? USUAL_JOB_COST;
   const cores = Math.min(engine.workers, availableParallelism());
-  return size > SMALL_FILE && (totalSize * cost + size * SURVEY_COST) / cores < size * cost;
+  // Pairs that are split must be counted first.
+  const extra = SURVEY_COST + (job.mate ? JOB_COSTS.count! : 0);
+  return size > SMALL_FILE && (totalSize * cost + size * extra) / cores < size * cost;
 }
 
 /** Cuts the inputs that are worth it at checkpoints. The others stay one split each. */
 export async function addCheckpoints(plan: ReadingPlan, rounds: Rounds, job: JobWith): Promise<ReadingPlan> {
   const { reading } = plan;
   const totalSize = reading.inputs.reduce((sum, { object }) => sum + object.size, 0);
+  const wants = (size: number): boolean => wantsCheckpoints(size, totalSize, job, rounds.engine);
+  // The files of a pair are one piece of work, and each split of one must be able to enter the other.
+  const pairWants = (): boolean => plan.splits.length > reading.inputs.length || wants(totalSize);
   const isWanted = await rounds.once('checkpointed', async () =>
     reading.inputs.map(
-      ({ codec, object }) =>
-        codecNamed(codec).needsCheckpoints && wantsCheckpoints(object.size, totalSize, job, rounds.engine),
+      ({ codec, object }) => codecNamed(codec).needsCheckpoints && (job.mate ? pairWants() : wants(object.size)),
     ),
   );
   const objects = reading.inputs.filter((_, i) => isWanted[i]).map(({ object }) => object);
