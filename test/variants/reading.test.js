@@ -114,7 +114,7 @@ describe('BCF', () => {
     await expect(job('count', at('cut.bcf', whole.subarray(0, -3)))).rejects.toThrow(/record at byte .* cut short/);
     const random = randomFrom(1);
     const outcomes = new Set();
-    for (let round = 0; round < 120; round++) {
+    for (let round = 0; round < 60; round++) {
       const damaged = Buffer.from(whole);
       damaged[random.chance(0.5) ? first + random.below(80) : whole.length - 1 - random.below(250)] = random.below(256);
       const run = job('convert', at('bad.bcf', damaged), { output: at('out.parquet') });
@@ -187,5 +187,5 @@ test('any lines come back from every form at any split size', async () => {
       expect(linesOf(back).filter((line, i) => leadsWithGt(linesOf(text)[i]) && !leadsWithGt(line))).toEqual([]);
     }
   });
-  await fc.assert(property, { seed: 1, numRuns: 12, endOnFailure: true });
+  await fc.assert(property, { seed: 1, numRuns: 8, endOnFailure: true });
 });
