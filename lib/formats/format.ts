@@ -79,6 +79,8 @@ export interface Reader {
   readHead(file: OpenFile): Promise<FileHead>;
   /** Undefined if no record seems to start in the split. */
   readSplit(file: OpenFile, header: Buffer, split: Split): Promise<SplitReader | undefined>;
+  /** Where an index need not number the contigs in the header's order. */
+  contigsByNumber?(ownHeader: Buffer): string[];
 }
 
 /** A batch that holds no records, but sums up a stretch of the file. */

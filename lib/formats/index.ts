@@ -20,6 +20,7 @@ export const kinds: Record<Kind, KindEntry> = {
     coordinates: async () => (await import('./alignments/coordinates.js')).alignmentCoordinates,
   },
   variants: {
+    coordinates: async () => (await import('./variants/coordinates.js')).variantCoordinates,
     statistics: async () => (await import('./variants/statistics.js')).variantStatistics,
     table: async () => (await import('./variants/table-source.js')).variantsSource,
   },
@@ -81,7 +82,11 @@ export const inputFormats: Record<string, InputFormat> = {
     indexes: ['.csi', '.bai'],
     load: async () => (await import('./bam/reader.js')).bamReader,
   },
-  bcf: { recognises: startsWith('BCF'), load: async () => (await import('./bcf/reader.js')).bcfReader },
+  bcf: {
+    recognises: startsWith('BCF'),
+    indexes: ['.csi'],
+    load: async () => (await import('./bcf/reader.js')).bcfReader,
+  },
   jsonl: {
     recognises: (head) => /^\s*\{\s*"/.test(leadingText(head)),
     load: async () => (await import('./jsonl/reader.js')).jsonlReader,
@@ -98,7 +103,11 @@ export const inputFormats: Record<string, InputFormat> = {
     survey: async () => (await import('./fasta/survey.js')).fastaSurvey,
   },
   fastq: { recognises: isFastq, load: async () => (await import('./fastq/reader.js')).fastqReader },
-  sam: { recognises: isSam, load: async () => (await import('./sam/reader.js')).samReader },
+  sam: {
+    recognises: isSam,
+    load: async () => (await import('./sam/reader.js')).samReader,
+    indexes: ['.csi', '.bai', '.tbi'],
+  },
   vcf: {
     recognises: (head) => /^(##fileformat=|#CHROM\s)|^##.*\n(#CHROM\s|##(INFO|FORMAT)=<)/s.test(leadingText(head)),
     load: async () => (await import('./vcf/reader.js')).vcfReader,

@@ -57,6 +57,11 @@ export const readOptions = {
 } satisfies OptionTable;
 
 export const writeOptions = {
+  writeIndex: {
+    flags: '--write-index',
+    description: 'write a .bai or .tbi beside a sorted output, or a .csi for long contigs',
+    schema: v.optional(v.boolean('must be true or false')),
+  },
   compression: {
     flags: '--compression <codec>',
     description: 'of Parquet: zstd (default), snappy, gzip or none; of text: gzip or none',

@@ -4,6 +4,7 @@ import { buildFooter, checkFits, MAGIC } from '../parquet/footer.js';
 import type { Table } from '../parquet/schema.js';
 import { ROW_GROUP_SIZE, type RowGroupSummary, TableWriter } from '../parquet/table-writer.js';
 import type { Batch, OpenFile, Preview, Target, Writer, WrittenPart } from './format.js';
+import { checkIndexable } from './stream-writer.js';
 
 /** How the records of one kind become rows. */
 export interface TableLayout<Setup> {
@@ -30,6 +31,7 @@ async function* rowGroupsOf(parts: AsyncIterable<WrittenPart>): AsyncGenerator<R
 export function parquetWriter<Setup>(layout: TableLayout<Setup>): Writer<Setup> {
   return {
     async prepare(target, preview) {
+      checkIndexable(target, false);
       const setup = await layout.prepare(target, preview);
       const rowGroups = Math.max(preview.parts, Math.floor(preview.inputSize / ROW_GROUP_SIZE));
       checkFits(target.url, layout.table(target, setup), rowGroups);

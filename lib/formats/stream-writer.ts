@@ -3,12 +3,17 @@ import { BGZF_BLOCK_SIZE, bgzfBlocks } from '../codecs/bgzf-writer.js';
 import { BGZF_END } from '../codecs/bgzf.js';
 import { SeqshardError } from '../errors.js';
 import type { Bytes } from '../kernels/heap.js';
+import { STDOUT } from '../storage/index.js';
+import { totalSize } from '../storage/store.js';
 import type { Batch, OpenFile, Target, Writer } from './format.js';
 import { GZIP_SUFFIX } from './index.js';
+import type { IndexLayout } from './indexes/writer.js';
 
 export interface StreamLayout {
   /** Set for a binary format, which is BGZF whatever its name. */
   alwaysBgzf?: boolean;
+  /** Set where the format can have an index. */
+  index?: IndexLayout;
   header(target: Target): Uint8Array;
   /** Returns a function that appends a batch's records to `out`. */
   encoder(target: Target, task: Pick<OpenFile, 'heap' | 'warn'>): (batch: Batch, out: Bytes) => void;
@@ -23,34 +28,60 @@ function isBgzf({ url, options: { compression } }: Target, { alwaysBgzf = false 
   throw new SeqshardError('usage', `--compression ${compression} does not apply to this format.`, { file: url });
 }
 
+/** Refuses --write-index for an output that can have no index. */
+export function checkIndexable({ url, options }: Target, isIndexable: boolean): void {
+  if (!options.writeIndex || (isIndexable && url !== STDOUT)) return;
+  const message = '--write-index needs a compressed file of records with positions, such as out.bam or out.vcf.gz.';
+  throw new SeqshardError('usage', message, { file: url });
+}
+
 export function streamWriter(layout: StreamLayout): Writer<{ bgzf: boolean }> {
   return {
-    prepare: (target) => Promise.resolve({ bgzf: isBgzf(target, layout) }),
+    prepare(target) {
+      const bgzf = isBgzf(target, layout);
+      checkIndexable(target, bgzf && layout.index !== undefined);
+      return Promise.resolve({ bgzf });
+    },
 
-    open(target, { bgzf }, part, task) {
+    async open(target, { bgzf }, part, task) {
+      const index = target.options.writeIndex
+        ? await (await import('./indexes/writer.js')).openIndexSink(target, layout.index!, task.heap)
+        : undefined;
       const encode = layout.encoder(target, task);
       const pending = task.heap.bytes();
       // A copy that is used again and again, because a part takes no view of kernel memory.
       let copy = Buffer.alloc(0);
-      const flush = async (length: number): Promise<undefined> => {
+      const flush = async (length: number): Promise<void> => {
         if (!bgzf && copy.length < length) copy = Buffer.allocUnsafeSlow(2 * length);
         const plain = pending.view().subarray(0, length);
-        const stored = bgzf ? Buffer.concat(bgzfBlocks(plain)) : copy.subarray(0, plain.copy(copy));
+        const blocks = bgzf ? bgzfBlocks(plain) : [];
+        index?.addBlocks(blocks);
+        const stored = bgzf ? Buffer.concat(blocks) : copy.subarray(0, plain.copy(copy));
         pending.shift(length);
         await part.write(stored);
       };
-      return Promise.resolve({
+      return {
         write(batch) {
+          const before = pending.length;
           encode(batch, pending);
+          index?.add(batch, pending, before);
           return flush(pending.length - (bgzf ? pending.length % BGZF_BLOCK_SIZE : 0));
         },
-        close: () => flush(pending.length),
-      });
+        async close() {
+          await flush(pending.length);
+          return index?.notes();
+        },
+      };
     },
 
-    frame(target, { bgzf }) {
+    async frame(target, { bgzf }, parts) {
       const header = layout.header(target);
-      return Promise.resolve(bgzf ? { head: bgzfBlocks(header), tail: [BGZF_END] } : { head: [header], tail: [] });
+      if (!bgzf) return { head: [header], tail: [] };
+      const head = bgzfBlocks(header);
+      const companions = target.options.writeIndex
+        ? await (await import('./indexes/writer.js')).indexCompanions(target, layout.index!, totalSize(head), parts)
+        : undefined;
+      return { head, tail: [BGZF_END], companions };
     },
   };
 }

@@ -12,6 +12,7 @@ import { Source } from '../storage/read-ahead.js';
 import type { Piece } from '../storage/store.js';
 import { boundarySurvey } from './boundaries.js';
 import { addCheckpoints, checkStreams } from './codecs.js';
+import type { IndexedSplit, OpenExtent } from './extents.js';
 import { type Input, openInputs } from './input.js';
 import type { Proof, Rounds, Step, Tally, TaskContext } from './operation.js';
 import type { JobWith } from './options.js';
@@ -68,13 +69,19 @@ async function loadReader(format: InputFormat, outlines = false): Promise<Reader
   return outlines ? (await format.survey!()).reader : format.load();
 }
 
-async function openSplit(
+export async function openSplit(
   task: ReaderContext,
   reading: Reading,
-  split: InputSplit,
+  split: InputSplit | IndexedSplit,
   wanted?: Wanted,
   sums?: Sums,
 ): Promise<SplitReader | undefined> {
+  if ('indexed' in split) {
+    const { kind, header } = reading.inputs[split.input]!;
+    const open: OpenExtent = (extent, heap) => openSplit({ ...task, heap }, reading, { ...extent, input: split.input });
+    const context = { kind, header: await kept(task, header), heap: task.heap };
+    return (await import('./extents.js')).readExtents(split.indexed, split.from, open, context);
+  }
   if (split.mates) {
     const { openPairs } = await task.cached('pairs', () => import('./pairs.js'));
     return openPairs(reading, split, task.heap, sums, (split, heap, sums) =>
@@ -167,7 +174,7 @@ export async function planReading(job: JobWith & ReadOptions, rounds: Rounds): P
   const options = { ...job, needs: job.needs && [...job.needs, ...filtersBy] };
   let plan: ReadingPlan = { reading: { inputs, options, selection }, splits };
   for (const { applies, load } of SURVEYS) if (inputs.some(applies)) plan = await (await load())(plan, rounds, job);
-  return plan;
+  return selection?.regions && job.index ? (await import('./indexed.js')).throughIndexes(plan, rounds, job) : plan;
 }
 
 export interface Scan<Result> {

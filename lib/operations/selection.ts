@@ -52,7 +52,7 @@ async function askedRegions({ regions = [], loci, regionsFile }: JobWith): Promi
 }
 
 /** Those of `contigs` that tell something about `asked`: near matches, and a few others. */
-function tellingContigs(contigs: Iterable<string>, asked: readonly string[][]): string[] {
+export function tellingContigs(contigs: Iterable<string>, asked: readonly string[][]): string[] {
   const names = asked.flat().flatMap((name) => [name, name.replace(/:[^:]*$/, '')]);
   if (names.length === 0) return [];
   return [...contigs].filter((contig, i) => i < OTHER_CONTIGS_TOLD || names.some((name) => isNear(name, contig)));

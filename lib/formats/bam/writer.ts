@@ -3,6 +3,7 @@ import { streamWriter } from '../stream-writer.js';
 
 export const bamWriter = streamWriter({
   alwaysBgzf: true,
+  index: { binary: true },
   header: ({ header }) => header,
   encoder:
     () =>

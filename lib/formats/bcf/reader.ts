@@ -1,8 +1,9 @@
 import { kernels, memory } from '../../kernels/index.js';
 import { memoize } from '../../memo.js';
+import type { Reader } from '../format.js';
 import { originOf } from '../lines.js';
 import { type Parser, type Stream, streamReader } from '../stream.js';
-import { checkedHeader, type Definition, needsSamples, parseHeader } from '../variants/header.js';
+import { checkedHeader, type Definition, needsSamples, parseHeader, readable } from '../variants/header.js';
 
 /** The magic number, the version and the length of the header's text. */
 const PREAMBLE_SIZE = 9;
@@ -84,7 +85,7 @@ function parser({ window, file: { heap, options } }: Stream, header: Buffer): Pa
   };
 }
 
-export const bcfReader = streamReader({
+const records = streamReader({
   noun: 'record',
   async readHeader(stream) {
     const text = await readText(stream);
@@ -94,3 +95,15 @@ export const bcfReader = streamReader({
   },
   parser,
 });
+
+export const bcfReader: Reader = {
+  ...records,
+  contigsByNumber(header) {
+    const names: string[] = [];
+    dictionaryOf(
+      parseHeader(header).definitions.filter(({ section }) => section === 'contig'),
+      names,
+    );
+    return Array.from(names, (name = '') => readable(name));
+  },
+};

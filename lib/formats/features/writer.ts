@@ -19,6 +19,9 @@ const NAMING_KEYS = ['Name', 'ID', 'transcript_id', 'gene_id'];
 const GFF_CELLS_BEFORE_ATTRIBUTES = 5;
 /** The Sequence Ontology's most general type. */
 const ANY_TYPE = 'sequence_feature';
+const TABIX_GFF = [0, 1, 4, 5] as const;
+/** Its format code says that starts are 0-based. */
+const TABIX_BED = [0x10000, 1, 2, 3] as const;
 
 /** What any feature can be made of: a GFF's cells before its attributes, and those. */
 interface Annotation {
@@ -77,6 +80,7 @@ function convertedHeader(text: string, to: Dialect): string {
 
 export function featureWriter(to: Dialect): Writer {
   return streamWriter({
+    index: { tabix: isGff(to) ? TABIX_GFF : TABIX_BED },
     header({ header }) {
       const { dialect, text } = parseHeader(header);
       return Buffer.from(isAlready(dialect, to) ? text : convertedHeader(text, to), 'latin1');

@@ -16,6 +16,8 @@ export interface Coordinates {
   declaresAll?: boolean;
   /** Appends one span for each record, by a kernel that calls `pushSpan` or `pushNamedSpan` of shared/span.ts. */
   listSpans(batch: Batch, spans: Bytes, header: Buffer): void;
+  /** The same for a new index, where other tools may take a record to reach further. */
+  listIndexedSpans?: Coordinates['listSpans'];
 }
 
 export function coordinatesOf(kind: Kind): Promise<Coordinates> {

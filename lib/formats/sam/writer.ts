@@ -12,6 +12,7 @@ export function samHeader(header: Buffer): Buffer {
 }
 
 export const samWriter = streamWriter({
+  index: {},
   header: ({ header }) => samHeader(header),
   encoder({ header }, { heap }) {
     const names = heap.bytes().append(contigNames(header));

@@ -1,3 +1,7 @@
 import { copyRecords, streamWriter } from '../stream-writer.js';
 
-export const vcfWriter = streamWriter({ header: ({ header }) => header, encoder: copyRecords });
+export const vcfWriter = streamWriter({
+  header: ({ header }) => header,
+  encoder: copyRecords,
+  index: { tabix: [2, 1, 2, 0] },
+});

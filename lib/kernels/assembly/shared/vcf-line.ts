@@ -111,6 +111,10 @@ export class VcfLine {
 
   /** The last position covered, 1-based: INFO's END unless that lies before POS, else by REF and SVLEN. */
   get lastPosition(): i64 {
+    return this.reach(true);
+  }
+
+  reach(bySvlen: bool): i64 {
     const position = this.position;
     const infoEnd = this.end(Field.Info);
     let last = position + max<i64>(1, this.end(Field.Ref) - this.start(Field.Ref)) - 1;
@@ -119,7 +123,7 @@ export class VcfLine {
       if (load<u32>(entry) == END_KEY) {
         const stated = wholeNumber(entry + 4, entryEnd);
         if (stated >= position) return stated;
-      } else if ((load<u64>(entry) & 0xffffffffffff) == SVLEN_KEY) {
+      } else if (bySvlen && (load<u64>(entry) & 0xffffffffffff) == SVLEN_KEY) {
         last = max(last, position + this.longestVariant(entry + 6, entryEnd));
       }
       entry = entryEnd + 1;

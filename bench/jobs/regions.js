@@ -1,0 +1,27 @@
+import { execFile } from 'node:child_process';
+import { promisify } from 'node:util';
+import { CLI } from '../../test/support/environment.js';
+import { serveRanges } from '../../test/support/range-server.js';
+import { DATA, expectSame, race, row, SEQSHARD, shell } from '../harness.js';
+import { makeBam } from './bam.js';
+
+const REGION = 'chr2:2,000,001-2,010,000';
+
+export default async function* () {
+  await makeBam();
+  yield race(
+    'BAM to indexed BAM',
+    `${SEQSHARD} convert reads.bam -o indexed.bam --write-index -j 1`,
+    '`samtools view --write-index`',
+    'samtools view --write-index -o peer.bam reads.bam',
+    1,
+  );
+  expectSame('samtools idxstats indexed.bam', 'samtools idxstats peer.bam');
+
+  const server = await serveRanges(DATA);
+  const counting = promisify(execFile)(process.execPath, [CLI, 'count', server.url('indexed.bam'), '-r', REGION]);
+  const { stdout } = await counting.finally(server.stop);
+  expectSame(`echo ${Number(stdout)}`, `samtools view -c peer.bam ${REGION}`);
+  yield row('a 10 kb region of that BAM, bytes read', 'the limit', server.bytes / 1e6, 2, 'MB', 1);
+  shell('rm indexed.bam indexed.bam.bai peer.bam peer.bam.csi');
+}

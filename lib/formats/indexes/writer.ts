@@ -1,0 +1,59 @@
+// What a stream writer does for --write-index.
+import type { Bytes, Heap } from '../../kernels/heap.js';
+import { kernels } from '../../kernels/index.js';
+import type { Batch, Frame, Target, WrittenPart } from '../format.js';
+import { coordinatesOf, Spans } from '../regions/spans.js';
+import { indexFile, type TabixColumns } from './binned-writer.js';
+import { mergeIndexes } from './merge.js';
+import { PartIndexer } from './part-index.js';
+
+const NEWLINE = 10;
+
+export interface IndexLayout {
+  /** Set where records are written as they are in memory. Otherwise each is one line. */
+  binary?: boolean;
+  /** Absent for alignments, whose index numbers the contigs as the header does. */
+  tabix?: TabixColumns;
+}
+
+export interface IndexSink {
+  /** `out` holds the batch's records as they are written, from its byte `from` on. */
+  add(batch: Batch, out: Bytes, from: number): void;
+  addBlocks(blocks: readonly Uint8Array[]): void;
+  notes(): Buffer;
+}
+
+export async function openIndexSink({ kind, header }: Target, { binary }: IndexLayout, heap: Heap): Promise<IndexSink> {
+  const coordinates = await coordinatesOf(kind);
+  const spans = new Spans(
+    { ...coordinates, listSpans: coordinates.listIndexedSpans ?? coordinates.listSpans },
+    header,
+    heap,
+  );
+  const indexer = new PartIndexer();
+  const blockSizes: number[] = [];
+  return {
+    add(batch, out, from) {
+      const { count } = spans.list(batch);
+      const { end } = out;
+      for (let i = 0, at = out.start + from; i < count; i++) {
+        const size = binary ? spans.address(i + 1) - spans.address(i) : kernels.findByte(at, end, NEWLINE) + 1 - at;
+        indexer.add(spans, i, size);
+        at += size;
+      }
+    },
+    addBlocks(blocks) {
+      for (const { length } of blocks) blockSizes.push(length);
+    },
+    notes: () => indexer.notes(blockSizes),
+  };
+}
+
+export async function indexCompanions(
+  { kind, header, url }: Target,
+  { tabix }: IndexLayout,
+  headSize: number,
+  parts: AsyncIterable<WrittenPart>,
+): Promise<Frame['companions']> {
+  return [indexFile(await mergeIndexes(parts, headSize, url), (await coordinatesOf(kind)).contigs(header), tabix)];
+}
