@@ -29,6 +29,7 @@ export function headerOf(text) {
 }
 
 function spelling(item) {
+  if (/^(0|[1-9]\d*|\.)$/.test(item)) return item;
   if (/^[-+]?\d+$/.test(item)) return String(BigInt(item));
   if (/^[-+]?(nan|inf|infinity)$/i.test(item)) return item.toLowerCase().replace(/^\+|^-(?=n)|inity/g, '');
   const number = /^[-+]?(\d+\.?\d*|\.\d+)(e[-+]?\d+)?$/i.test(item) ? Number(item) : NaN;
@@ -38,7 +39,8 @@ function spelling(item) {
 /** Each line's values, without what a table does not keep: the order of keys, and how numbers are spelled. */
 export function valuesOf(text) {
   const items = (value) => value.replace(/[^,]+/g, spelling);
-  const byKey = (a, b) => a.split('=')[0].localeCompare(b.split('=')[0]);
+  const keyOf = (entry) => entry.split('=', 1)[0];
+  const byKey = (a, b) => Number(keyOf(a) > keyOf(b)) - Number(keyOf(a) < keyOf(b));
   return linesOf(text).map((line) => {
     const [chrom, pos, id, ref, alt, qual, filter, info, format = '.', ...samples] = line.split('\t');
     const entries = info.split(';').filter(Boolean);

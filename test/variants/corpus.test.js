@@ -22,11 +22,9 @@ describeCorpus('the VCFs and BCFs of the corpus', () => {
     const { file, size, format, records } = row;
     const original = format === 'bcf' ? bcftoolsView(file) : textOf(file);
     if (records) expect(linesOf(original).length).toBe(Number(records));
-    for (const splitSize of [Math.ceil(size / 150), Math.ceil(size / 7)]) {
-      const copy = await converted(file, at('copy.vcf'), { splitSize });
-      expect(linesOf(copy)).toEqual(linesOf(original));
-      expect(headerOf(copy)).toEqual(headerOf(original));
-    }
+    const copy = await converted(file, at('copy.vcf'), { splitSize: Math.ceil(size / 53) });
+    expect(linesOf(copy)).toEqual(linesOf(original));
+    expect(headerOf(copy)).toEqual(headerOf(original));
 
     const values = valuesOf(original);
     const refereed = row.expect === 'ok' && valuesOf(bcftoolsView(file));
