@@ -1,14 +1,14 @@
 // The rounds that find the checkpoints of gzip inputs, or take them from a saved index.
 import pMap from 'p-map';
 import { type Checkpoints, fingerprintOf, resolveHistories } from '../codecs/gzip/checkpoints.js';
-import { type IndexEntry, readIndex, writeIndex } from '../codecs/gzip/index-file.js';
+import { type IndexEntry, indexHead, readIndex } from '../codecs/gzip/index-file.js';
 import type { Checkpoint } from '../codecs/gzip/inflater.js';
 import { guessBlock, walkBlocks } from '../codecs/gzip/survey.js';
 import { RawReader } from '../codecs/raw-reader.js';
 import type { Cursor } from '../formats/format.js';
 import { KIB, MIB } from '../options.js';
 import { Source } from '../storage/read-ahead.js';
-import type { Piece, Pinned } from '../storage/store.js';
+import { fuse, type Piece, type Pinned } from '../storage/store.js';
 import { boundarySurvey } from './boundaries.js';
 import type { Rounds, Step, TaskContext } from './operation.js';
 import type { JobWith } from './options.js';
@@ -123,6 +123,8 @@ export async function findCheckpoints(
   });
   if (saved) return saved;
   const entries = await survey(objects, fingerprints, job, splitSize, rounds);
-  if (url !== undefined) await rounds.once('gzip-index-saved', () => writeIndex(url, entries));
+  if (url === undefined) return entries;
+  const head = await rounds.once('gzip-index-head', () => rounds.keep(indexHead(entries)));
+  rounds.publish({ url, body: fuse([head, ...entries.map(({ histories }) => histories)]) });
   return entries;
 }

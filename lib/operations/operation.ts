@@ -68,6 +68,8 @@ export interface Rounds {
   ): Promise<Proof<Result>>;
   /** For the summary. Call it outside `once`. */
   warn(message: string): void;
+  /** Has reduce publish a file beside the operation's outputs. Call it outside `once`. */
+  publish(output: Output): void;
 }
 
 export interface Tally {

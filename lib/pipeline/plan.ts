@@ -36,7 +36,9 @@ async function runOperation(work: string): Promise<OutcomeFile> {
     ...tally
   } = await (await loadOperation(jobFile.job)).plan(jobFile.job, rounds);
   const outputs: Output[] = [];
-  for (const output of unjoined) outputs.push(await joinSmallParts(output, `join-${outputs.length}`, rounds));
+  for (const output of [...rounds.published, ...unjoined]) {
+    outputs.push(await joinSmallParts(output, `join-${outputs.length}`, rounds));
+  }
   return { summary: { operation: jobFile.job.operation, ...tally, warnings: rounds.warnings, result }, outputs };
 }
 

@@ -1,6 +1,7 @@
 import { fromErrorData, grouped, withoutSecrets } from '../errors.js';
 import type { Split } from '../formats/format.js';
 import type { BoundarySurvey, Proof, Rounds, Step } from '../operations/operation.js';
+import type { Output } from '../operations/output.js';
 import { MIB } from '../options.js';
 import { getJson, putJson, requireJson, storeFor } from '../storage/index.js';
 import { uniqueName } from '../storage/part-file.js';
@@ -35,6 +36,7 @@ function openSpans<S extends Split>(splits: readonly S[], open: readonly OpenSea
 /** Rounds whose progress is saved under a work prefix. */
 export class SavedRounds implements Rounds {
   readonly engine: Rounds['engine'];
+  readonly published: Output[] = [];
   private readonly counts = new Map<string, number>();
 
   constructor(
@@ -58,6 +60,10 @@ export class SavedRounds implements Rounds {
     const message = withoutSecrets(text);
     // A survey and the stage after it read the same records, so their counts do not add up.
     this.counts.set(message, Math.max(count, this.counts.get(message) ?? 0));
+  }
+
+  publish(output: Output): void {
+    this.published.push(output);
   }
 
   async once<Value>(stage: string, compute: () => Promise<Value>): Promise<Value> {

@@ -51,6 +51,12 @@ test('one that is empty or cut short is made anew', async () => {
   expect(readFileSync(gzipIndex).equals(index)).toBe(true);
 });
 
+test('a job that fails leaves the index as it was', async () => {
+  const [index, bytes] = [gzipIndex, other].map((name) => readFileSync(name));
+  await expect(count(at('bad.gz', flipped(bytes, 8 * (bytes.length - 8))))).rejects.toThrow(/fails its CRC/);
+  expect(readFileSync(gzipIndex).equals(index)).toBe(true);
+});
+
 test('a damaged history is blamed on the index', async () => {
   writeFileSync(gzipIndex, flipped(readFileSync(gzipIndex), 8 * 50_000));
   await expect(count(file)).rejects.toThrow(/a\.index: this gzip index is damaged/);

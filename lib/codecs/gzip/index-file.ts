@@ -3,7 +3,7 @@
 //   MAGIC | length and CRC of the table, 4 bytes each | the table, as JSON | the histories of each input in turn
 import { crc32 } from 'node:zlib';
 import { asSeqshardError, SeqshardError } from '../../errors.js';
-import { join, storeFor } from '../../storage/index.js';
+import { storeFor } from '../../storage/index.js';
 import { Source } from '../../storage/read-ahead.js';
 import { type Checkpoints, STORED_HISTORY } from './checkpoints.js';
 
@@ -16,12 +16,13 @@ export interface IndexEntry extends Checkpoints {
   size: number;
 }
 
-export function writeIndex(url: string, entries: readonly IndexEntry[]): Promise<void> {
+/** All that comes before the histories. */
+export function indexHead(entries: readonly IndexEntry[]): Buffer {
   const table = Buffer.from(JSON.stringify(entries.map((entry) => ({ ...entry, histories: undefined }))));
   const head = Buffer.concat([Buffer.from(MAGIC)], HEAD);
   head.writeUInt32LE(table.length, MAGIC.length);
   head.writeUInt32LE(crc32(table), MAGIC.length + 4);
-  return join(url, [head, table, ...entries.map(({ histories }) => histories).filter(({ start, end }) => end > start)]);
+  return Buffer.concat([head, table]);
 }
 
 async function openIfThere(url: string): Promise<Source | undefined> {
