@@ -54,6 +54,11 @@ export const readOptions = {
     takes: 'number',
     schema: v.optional(wholeNumber(1, 1_000_000), 10),
   },
+  maxReadSize: {
+    flags: '--max-read-size <size>',
+    description: "how far to search for a split's first BAM record before the seam check takes over",
+    schema: v.optional(size, '100M'),
+  },
 } satisfies OptionTable;
 
 export const writeOptions = {

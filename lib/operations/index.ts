@@ -1,6 +1,7 @@
 import type { OptionTable } from '../options.js';
 import { freqOptions } from './freq/options.js';
 import { kmersOptions } from './kmers/options.js';
+import * as boundaries from './boundaries/options.js';
 import type { Operation, Step } from './operation.js';
 import { convertOptions, type JobWith } from './options.js';
 import { schemaOptions } from './schema/options.js';
@@ -10,6 +11,8 @@ export interface OperationEntry<Table extends OptionTable = OptionTable, Result 
   /** What follows the command's name. */
   example: string;
   options: Table;
+  /** Set where regions and filters do not apply. */
+  wholeFile?: boolean;
   load(): Promise<Operation<JobWith<Table>, Result>>;
 }
 
@@ -55,6 +58,55 @@ export const operations = {
     options: kmersOptions,
     load: async () => (await import('./kmers/kmers.js')).kmers,
   }),
+  splits: entry({
+    description: 'print where each split starts and ends',
+    example: 'reads.bam --split-size 64M',
+    options: boundaries.splitsOptions,
+    wholeFile: true,
+    load: async () => (await import('./boundaries/splits.js')).splits,
+  }),
+  'bam-check': entry({
+    description: 'test a checker at every uncompressed position',
+    example: 'reads.bam --checker seqdoop',
+    options: boundaries.checkOptions,
+    wholeFile: true,
+    load: async () => (await import('./boundaries/check.js')).check,
+  }),
+  'bam-full-check': entry({
+    description: 'count the failures of each check, and list the near misses',
+    example: 'reads.bam',
+    options: boundaries.fullCheckOptions,
+    wholeFile: true,
+    load: async () => (await import('./boundaries/full-check.js')).fullCheck,
+  }),
+  'bam-compare-splits': entry({
+    description: 'compare where two checkers start the splits of BAMs, or of a list of BAMs',
+    example: 'bams.txt --checker eager,seqdoop --split-size 2M',
+    options: boundaries.compareSplitsOptions,
+    wholeFile: true,
+    load: async () => (await import('./boundaries/compare-splits.js')).compareSplits,
+  }),
+  'bam-index-blocks': entry({
+    description: 'list the BGZF blocks',
+    example: 'reads.bam -o reads.bam.blocks',
+    options: boundaries.indexOptions,
+    wholeFile: true,
+    load: async () => (await import('./boundaries/indexes.js')).indexBlocks,
+  }),
+  'bam-index-records': entry({
+    description: 'list where the records start',
+    example: 'reads.bam -o reads.bam.records',
+    options: boundaries.indexOptions,
+    wholeFile: true,
+    load: async () => (await import('./boundaries/indexes.js')).indexRecords,
+  }),
+  'bam-rewrite': entry({
+    description: 'refill the blocks regardless of record borders',
+    example: 'reads.bam --records 100-1000 -o slice.bam',
+    options: boundaries.rewriteOptions,
+    wholeFile: true,
+    load: async () => (await import('./boundaries/rewrite.js')).rewrite,
+  }),
 };
 
 /** What map can run, by each step's name. */
@@ -72,6 +124,12 @@ export const steps: Record<string, () => Promise<Step<never, never, unknown>>> =
   'freq-of-sites': async () => (await import('./freq/freq.js')).freqOfSitesStep,
   'write-mates': async () => (await import('./mate-output.js')).writeMatesStep,
   join: async () => (await import('./join.js')).joinStep,
+  'bam-check': async () => (await import('./boundaries/check.js')).checkStep,
+  'bam-full-check': async () => (await import('./boundaries/full-check.js')).fullCheckStep,
+  'bam-choose': async () => (await import('./boundaries/choices.js')).chooseStep,
+  'bam-blocks': async () => (await import('./boundaries/indexes.js')).blocksStep,
+  'bam-records': async () => (await import('./boundaries/indexes.js')).recordsStep,
+  'bam-rewrite': async () => (await import('./boundaries/rewrite.js')).rewriteStep,
   'merge-runs': async () => (await import('./shuffle.js')).mergeRunsStep,
   'spill-kmers': async () => (await import('./kmers/spill.js')).spillKmersStep,
   'count-kmers': async () => (await import('./kmers/tally.js')).countKmersStep,

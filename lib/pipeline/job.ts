@@ -1,5 +1,6 @@
 import * as v from 'valibot';
 import { SeqshardError } from '../errors.js';
+import { selectionOptions } from '../formats/regions/options.js';
 import { type OperationEntry, operations } from '../operations/index.js';
 import type { Operation } from '../operations/operation.js';
 import { commonOptions, type JobWith } from '../operations/options.js';
@@ -19,7 +20,9 @@ export type JobDocument<Name extends OperationName = OperationName> = Documents[
 export type Job = { version: 1; operation: OperationName; output?: string } & JobWith;
 
 export function optionsOf(name: OperationName): OptionTable {
-  return { ...operations[name].options, ...commonOptions };
+  const { options, wholeFile } = operations[name];
+  const common = Object.entries(commonOptions).filter(([option]) => !(wholeFile && option in selectionOptions));
+  return { ...options, ...Object.fromEntries(common) };
 }
 
 function jobSchema(name: OperationName): v.GenericSchema {

@@ -6,7 +6,7 @@ import { type Parser, type Stream, streamReader } from '../stream.js';
 /** A record's length field and its fields of fixed size. */
 const FIXED_SIZE = 36;
 /** A guess does not wait for more than this to see its chain of records. The seam check has the last word. */
-const LONGEST_CHAIN = MIB;
+export const LONGEST_CHAIN = MIB;
 
 async function readHeader(stream: Stream): Promise<Buffer> {
   const { window } = stream;
@@ -33,17 +33,21 @@ async function readHeader(stream: Stream): Promise<Buffer> {
 
 function parser({ window, file }: Stream, header: Buffer): Parser {
   const contigs = contigCount(header);
-  const { readsToCheck, maxRecordSize } = file.options;
+  const { readsToCheck, maxReadSize, maxRecordSize } = file.options;
   return {
     async guess() {
-      for (;;) {
-        window.at = kernels.findBamCandidate(window.at, window.limit, window.end, contigs, readsToCheck);
-        if (window.at >= window.limit) return false;
+      for (let left = maxReadSize; ;) {
+        const stop = Math.min(window.limit, window.at + left);
+        const found = kernels.findBamCandidate(window.at, stop, window.end, contigs, readsToCheck);
+        if (found >= stop) return false;
+        left -= found - window.at;
+        window.at = found;
         const chained = kernels.bamChainLength(window.at, window.end, contigs, readsToCheck);
         if (chained === readsToCheck || window.length > LONGEST_CHAIN) return true;
         if (await window.more()) continue;
         if (chained > 0 || window.length < FIXED_SIZE) return chained > 0;
         window.at++;
+        left--;
       }
     },
 

@@ -1,0 +1,138 @@
+// Positions that a check has singled out, and the walk over all positions that finds them.
+import { positionText } from '../../codecs/codec.js';
+import { shownName } from '../../errors.js';
+import { parseHeader } from '../../formats/alignments/header.js';
+import type { Search } from '../../formats/bam/checks.js';
+import type { Stream } from '../../formats/stream.js';
+import type { Rounds, Step, Tally, TaskContext } from '../operation.js';
+import type { Reading, ReadingPlan } from '../scan.js';
+import { FILE_START, proveSpans, type Span, walkRecords } from './spans.js';
+
+export interface Site {
+  position: string;
+  /** What the full checker fails there. */
+  checks: string[];
+  /** The first true record at the position or after it. Absent at the file's end. */
+  nextRead?: { distance: number; description: string };
+}
+
+export interface Findings {
+  count: number;
+  /** By the failed checks, joined by commas. */
+  histogram: Record<string, number>;
+  /** The first few. */
+  sites: Site[];
+}
+
+export interface Overview {
+  file: string;
+  positions: number;
+  compressedSize: number;
+  reads: number;
+}
+
+/** A position that a search stopped at. The window stands there. */
+export interface Stop {
+  /** How far the next true record is: 0 if one starts here. */
+  distance: number;
+  /** False for a true record that the search has passed over. */
+  isFound: boolean;
+}
+
+export function noFindings(): Findings {
+  return { count: 0, histogram: {}, sites: [] };
+}
+
+function describeRead(record: Buffer, header: Buffer): string {
+  const flag = record.readUInt16LE(18);
+  const contig = parseHeader(header).contigs[record.readInt32LE(4)];
+  const place = contig && `${contig.name.toString()}:${record.readInt32LE(8) + 1}`;
+  const name = record.toString('latin1', 36, 35 + record[12]!);
+  const mate = flag & 0x1 ? [flag & 0x40 ? '1/2' : '2/2'] : [];
+  const what = flag & 0x4 ? `unmapped read${place ? ` (placed at ${place})` : ''}` : `aligned read @ ${place ?? '*'}`;
+  return [name, ...mate, `${record.readInt32LE(20)}b`, what].join(' ').replace(/\p{Cc}/gu, '?');
+}
+
+/** Adds the position at the window's start. */
+export async function note(
+  findings: Findings,
+  { window }: Stream,
+  header: Buffer,
+  checks: string[],
+  distance: number,
+  limit: number,
+): Promise<void> {
+  findings.count++;
+  findings.histogram[checks.join()] = 1 + (findings.histogram[checks.join()] ?? 0);
+  if (findings.sites.length >= limit) return;
+  await window.need(distance + 36 + 255);
+  const record = window.view().subarray(distance);
+  const nextRead = record.length > 0 ? { distance, description: describeRead(record, header) } : undefined;
+  findings.sites.push({ position: positionText(window.positionOf(window.at)), checks, nextRead });
+}
+
+/** Searches every position of a span. Returns how many there are. */
+export async function searchSpan(
+  task: TaskContext,
+  stream: Stream,
+  header: Buffer,
+  { records }: Span,
+  search: Search,
+  onStop: (stop: Stop) => Promise<void>,
+): Promise<number> {
+  const { window } = stream;
+  let positions = 0;
+  const searchAll = async (size: number, isRecord = true): Promise<number> => {
+    positions += size;
+    let left = size;
+    if (isRecord) {
+      // Nothing is decoded after the last position that a search judges, so the window can step back to it.
+      const passed = await search(1);
+      window.at -= passed;
+      await onStop({ distance: 0, isFound: passed === 0 });
+      window.at++;
+      left--;
+    }
+    for (; left > 0 && (left -= await search(left)) > 0; left--, window.at++)
+      await onStop({ distance: left, isFound: true });
+    return size;
+  };
+  if (records > 0) await walkRecords(task, stream, records, (size) => searchAll(size));
+  else await stream.need('header', header.length).then(() => searchAll(header.length, false));
+  return positions;
+}
+
+/** Runs a step over the header and all spans of a BAM. */
+export async function searchFile<Settings, Result extends { positions: number }>(
+  rounds: Rounds,
+  plan: ReadingPlan,
+  step: Step<{ reading: Reading } & Settings, Span, Result>,
+  settings: Settings,
+): Promise<{ tally: Tally; overview: Overview; results: Result[] }> {
+  const { reading } = plan;
+  const { object, first } = reading.inputs[0]!;
+  const { tally, spans } = await proveSpans(plan, rounds);
+  const header = { from: FILE_START, end: first.block, records: 0 };
+  const results = await rounds.each(step.name, step, { reading, ...settings }, [header, ...spans]);
+  const positions = results.reduce((sum, result) => sum + result.positions, 0);
+  return {
+    tally,
+    results,
+    overview: { file: shownName(object.url), positions, compressedSize: object.size, reads: tally.records },
+  };
+}
+
+/** Adds up counts by name, and puts the largest first. */
+export function sumCounts(counts: Iterable<[string, number]>): Record<string, number> {
+  const sums = new Map<string, number>();
+  for (const [name, count] of counts) sums.set(name, count + (sums.get(name) ?? 0));
+  return Object.fromEntries([...sums].sort(([a, m], [b, n]) => n - m || (a < b ? -1 : 1)));
+}
+
+export function mergeFindings(all: Findings[], limit: number): Findings {
+  return {
+    count: all.reduce((sum, { count }) => sum + count, 0),
+    histogram: sumCounts(all.flatMap(({ histogram }) => Object.entries(histogram))),
+    sites: all.flatMap(({ sites }) => sites).slice(0, limit),
+  };
+}

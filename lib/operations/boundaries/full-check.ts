@@ -1,0 +1,66 @@
+import { CHECKS, checksSearch, failedChecks, newTotals } from '../../formats/bam/checks.js';
+import type { Operation, Step } from '../operation.js';
+import type { JobWith } from '../options.js';
+import type { Reading } from '../scan.js';
+import {
+  type Findings,
+  mergeFindings,
+  noFindings,
+  note,
+  type Overview,
+  searchFile,
+  searchSpan,
+  sumCounts,
+} from './findings.js';
+import type { fullCheckOptions } from './options.js';
+import { headerOf, openSpan, planBam, type Span } from './spans.js';
+import { countLines, findingLines, overviewLines, textOf } from './text.js';
+
+type NearMisses = Record<'oneFailure' | 'twoFailures', Findings>;
+/** `totals` says how often each check failed. */
+type Failures = NearMisses & { totals: Record<string, number> };
+
+export const fullCheckStep: Step<{ reading: Reading; limit: number }, Span, Failures & { positions: number }> = {
+  name: 'bam-full-check',
+  async run(task, { reading, limit }, span) {
+    const header = await headerOf(task, reading);
+    const stream = await openSpan(task, reading, span);
+    const totals = newTotals(task.heap);
+    const search = checksSearch(stream, header, 2, totals);
+    const [oneFailure, twoFailures] = [noFindings(), noFindings()];
+    const positions = await searchSpan(task, stream, header, span, search, async ({ distance, isFound }) => {
+      const checks = isFound ? failedChecks(search.verdict) : [];
+      if (checks.length > 0)
+        await note(checks.length === 1 ? oneFailure : twoFailures, stream, header, checks, distance, limit);
+    });
+    const counts = CHECKS.map((name, i): [string, number] => [name, totals.view().readDoubleLE(8 * i)]);
+    return { positions, oneFailure, twoFailures, totals: Object.fromEntries(counts) };
+  },
+};
+
+export const fullCheck: Operation<JobWith<typeof fullCheckOptions>, Overview & Failures> = {
+  async plan(job, rounds) {
+    const { limit } = job;
+    const { tally, overview, results } = await searchFile(rounds, await planBam(job, rounds), fullCheckStep, { limit });
+    const all = (name: keyof NearMisses): Findings =>
+      mergeFindings(
+        results.map((result) => result[name]),
+        limit,
+      );
+    const totals = sumCounts(results.flatMap((result) => Object.entries(result.totals)));
+    return {
+      ...tally,
+      result: { ...overview, oneFailure: all('oneFailure'), twoFailures: all('twoFailures'), totals },
+    };
+  },
+  report: ({ oneFailure, twoFailures, totals, ...overview }) =>
+    textOf([
+      ...overviewLines(overview),
+      `${oneFailure.count} positions fail only one check, and ${twoFailures.count} fail exactly two`,
+      ...findingLines('Positions that fail one check', oneFailure),
+      ...findingLines('Positions that fail two checks', twoFailures),
+      '',
+      'Total error counts:',
+      ...countLines(totals),
+    ]),
+};

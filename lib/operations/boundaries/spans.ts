@@ -1,0 +1,110 @@
+// The BAM tools work in two stages. A count proves where each split's records lie, and the tool then walks those spans.
+import type { Position } from '../../codecs/codec.js';
+import type { WindowRange } from '../../codecs/window.js';
+import { SeqshardError } from '../../errors.js';
+import { Stream } from '../../formats/stream.js';
+import { memory } from '../../kernels/index.js';
+import { readPiece, renamed, storeFor } from '../../storage/index.js';
+import { Source } from '../../storage/read-ahead.js';
+import type { Pinned } from '../../storage/store.js';
+import { countStep } from '../count.js';
+import type { Input } from '../input.js';
+import type { Rounds, Tally, TaskContext } from '../operation.js';
+import type { JobWith } from '../options.js';
+import { planReading, type Reading, type ReadingPlan, scan } from '../scan.js';
+import type { CheckerName } from './options.js';
+
+export const FILE_START: Position = { block: 0, offset: 0 };
+
+/** Records that follow each other from a proved start. The span at the file's start is the header, and has none. */
+export interface Span {
+  from: Position;
+  /** About where it ends, in stored bytes. */
+  end: number;
+  records: number;
+}
+
+export function requireBams(inputs: readonly Input[]): void {
+  const other = inputs.find(({ format, codec }) => format !== 'bam' || codec !== 'bgzf');
+  if (other) throw new SeqshardError('usage', 'this needs a BAM in BGZF blocks.', { file: other.object.url });
+}
+
+export function requireOneInput({ inputs }: JobWith): void {
+  if (inputs.length > 1) throw new SeqshardError('usage', 'this command takes one input.');
+}
+
+export async function planBam(job: JobWith, rounds: Rounds): Promise<ReadingPlan> {
+  requireOneInput(job);
+  const plan = await planReading(job, rounds);
+  requireBams(plan.reading.inputs);
+  return plan;
+}
+
+export async function proveSpans(plan: ReadingPlan, rounds: Rounds): Promise<{ tally: Tally; spans: Span[] }> {
+  const { tally, proof } = await scan(rounds, countStep, plan, null);
+  const spans = proof.pieces.map(({ start, end, result }) => ({
+    from: start,
+    end: end.block,
+    records: result?.taken?.records ?? 0,
+  }));
+  return { tally, spans: spans.filter(({ records }) => records > 0) };
+}
+
+/** Pins the `.records` file of each input, if one of the checkers reads it. */
+export function pinLists({ inputs }: Reading, checkers: readonly CheckerName[], rounds: Rounds): Promise<Pinned[]> {
+  const pin = async (url: string): Promise<Pinned> =>
+    (await storeFor(url)).pin(url).catch((error: SeqshardError) => {
+      if (error.code !== 'not-found') throw error;
+      throw new SeqshardError(
+        'not-found',
+        'the indexed checker needs this file. Write it with `seqshard bam index-records`.',
+        { file: url },
+      );
+    });
+  const urls = checkers.includes('indexed')
+    ? inputs.map(({ object }) => renamed(object.url, (name) => `${name}.records`))
+    : [];
+  return rounds.once('lists', () => Promise.all(urls.map(pin)));
+}
+
+export function sourceOf(task: TaskContext, { inputs, options }: Reading, input = 0): Promise<Source> {
+  return task.cached(`source ${input}`, () => Source.open(inputs[input]!.object, options.lookAhead));
+}
+
+export function headerOf(task: TaskContext, { inputs }: Reading, input = 0): Promise<Buffer> {
+  const { header } = inputs[input]!;
+  return task.cached(header.url, () => readPiece(header));
+}
+
+export async function openBam(
+  task: TaskContext,
+  reading: Reading,
+  range: WindowRange,
+  input = 0,
+): Promise<Stream | undefined> {
+  const source = await sourceOf(task, reading, input);
+  return Stream.open({ source, codec: 'bgzf', options: reading.options, heap: task.heap, warn: task.warn }, range);
+}
+
+export async function openSpan(task: TaskContext, reading: Reading, { from, end }: Span): Promise<Stream> {
+  return (await openBam(task, reading, { start: from.block, end: end + 1, from }))!;
+}
+
+/** Shows each record, whole, at the window's start. `visit` may move the window, but must then say by how much. */
+export async function walkRecords(
+  task: TaskContext,
+  stream: Stream,
+  records: number,
+  visit: (size: number, number: number) => Promise<number | void> | void,
+): Promise<void> {
+  const { window } = stream;
+  for (let number = 0; number < records; number++) {
+    if (number % 256 === 0) await task.overdue();
+    if (window.length < 4) await stream.need('read', 4);
+    const size = 4 + memory().readInt32LE(window.at);
+    if (window.length < size) await stream.need('read', size);
+    const visiting = visit(size, number);
+    const moved = (visiting && (await visiting)) ?? 0;
+    window.at += size - moved;
+  }
+}
