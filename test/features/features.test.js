@@ -174,15 +174,18 @@ test.each([
 ])("regions of a %s are tabix's: by index, by scan and from Parquet", async (format, preset, lineOf) => {
   const random = randomFrom(1);
   const lines = ['c1', 'c2'].flatMap((contig) =>
-    Array.from({ length: 4000 }, (_, i) => lineOf(contig, 25 * i, 25 * i + random.pick([1, 1, 25, 26, 3000]))),
+    Array.from({ length: 4000 }, (_, i) => lineOf(contig, 25 * i, 25 * i + random.pick([0, 1, 25, 26, 3000]))),
   );
   const plain = at(`sorted.${format}`, tabbed(...lines));
   const [zipped, parquet] = [`${plain}.gz`, at('sorted.parquet')];
+  const indexed = at(`indexed.${format}.gz`);
   for (const output of [zipped, parquet]) await job('convert', plain, { output });
+  await job('convert', plain, { output: indexed, writeIndex: true, splitSize: '50k' });
   tool('tabix', ['-f', '-p', preset, zipped]);
-  for (const region of ['c1:1-1', 'c2:50,001-50,025', 'c2:50,000-50,026', 'c1:99000']) {
+  for (const region of ['c1:1-26', 'c2:50,001-50,025', 'c2:50,000-50,026', 'c1:99000']) {
     const expected = tool('tabix', [zipped, region]);
     expect(expected).not.toBe('');
+    expect(tool('tabix', [indexed, region])).toBe(expected);
     for (const input of [plain, zipped, parquet]) {
       await job('convert', input, { output: at('region'), format, regions: [region], splitSize: '30k' });
       expect(readFileSync(at('region'), 'utf8')).toBe(expected);
