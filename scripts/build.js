@@ -11,6 +11,7 @@ import {
   writeFileSync,
 } from 'node:fs';
 import path from 'node:path';
+import { pathToFileURL } from 'node:url';
 import { build } from 'esbuild';
 
 process.chdir(path.join(import.meta.dirname, '..'));
@@ -82,7 +83,13 @@ async function bundle(folder, imports, options) {
 async function buildPackage() {
   const imports = { '#kernels': './kernels.wasm', '#worker': './worker.js', '#functions': './functions/package.json' };
   await bundle('dist', imports, {
-    entryPoints: { cli: 'lib/cli/main.ts', worker: 'lib/engines/worker.ts', app: 'infra/app.ts' },
+    entryPoints: {
+      cli: 'lib/cli/main.ts',
+      worker: 'lib/engines/worker.ts',
+      index: 'lib/api/index.ts',
+      cdk: 'infra/index.ts',
+      app: 'infra/app.ts',
+    },
     external: ['@aws-sdk/*', '@gmod/cram', '@mongodb-js/zstd', 'aws-cdk-lib', 'constructs'],
   });
   chmodSync('dist/cli.js', 0o755);
@@ -100,7 +107,21 @@ async function buildFunctions() {
   copyFileSync('dist/kernels.wasm', 'dist/functions/kernels.wasm');
 }
 
+async function writeJobSchema() {
+  const outfile = path.resolve('dist/job-schema.mjs');
+  await build({
+    entryPoints: ['scripts/job-schema.ts'],
+    bundle: true,
+    format: 'esm',
+    packages: 'external',
+    target: 'node20',
+    outfile,
+  });
+  writeFileSync('dist/job.schema.json', JSON.stringify((await import(pathToFileURL(outfile))).schema, undefined, 2));
+  rmSync(outfile);
+}
+
 mkdirSync('dist', { recursive: true });
-for (const name of readdirSync('dist')) if (!name.startsWith('kernels.')) rmSync(`dist/${name}`, { recursive: true });
+for (const name of readdirSync('dist')) if (!/^(kernels|types)/.test(name)) rmSync(`dist/${name}`, { recursive: true });
 await buildKernels();
-await Promise.all([buildPackage(), buildFunctions()]);
+await Promise.all([buildPackage(), buildFunctions(), writeJobSchema()]);

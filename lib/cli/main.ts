@@ -7,6 +7,7 @@ import type { OperationName } from '../pipeline/job.js';
 import { addJobCommands } from './job-command.js';
 import { say } from './messages.js';
 import { operationCommand } from './operation-command.js';
+import { runCommand } from './run-command.js';
 
 const EXIT_CODES: Partial<Record<ErrorCode, number>> = { usage: 2, unavailable: 75, interrupted: 130 };
 
@@ -29,6 +30,7 @@ for (const name of Object.keys(operations) as OperationName[]) {
   const prefix = Object.keys(GROUPS).find((key) => name.startsWith(`${key}-`));
   (prefix ? group(prefix) : program).addCommand(operationCommand(name, prefix).copyInheritedSettings(program));
 }
+program.addCommand(runCommand().copyInheritedSettings(program));
 addJobCommands(program);
 
 /** A reader such as `head` that has seen enough is no failure. Any other fault of stdout is. */

@@ -3,7 +3,7 @@ import * as v from 'valibot';
 import { operations } from '../operations/index.js';
 import type { OptionTable } from '../options.js';
 import { type OperationName, optionsOf, parseJob } from '../pipeline/job.js';
-import { runAndReport, type RunFlags, withRunFlags } from './running.js';
+import { printJson, runAndReport, type RunFlags, withRunFlags } from './running.js';
 
 const PARSERS = {
   number: (text: string): number => (text.trim() === '' ? NaN : Number(text)),
@@ -27,6 +27,7 @@ export function operationCommand(operation: OperationName, group?: string): Comm
   const command = new Command(name).description(description).argument('<input...>', 'paths, URLs, or - for stdin');
   for (const flag of flags.values()) command.addOption(flag);
   return withRunFlags(command)
+    .option('--print-job', 'print the job document instead of running it')
     .addHelpText('after', `\nExample:\n  seqshard ${group ? `${group} ` : ''}${name} ${example}`)
     .action((inputs: string[], given: Record<string, unknown> & RunFlags) => {
       const options = [...flags].map(([name, flag]): [string, unknown] => [name, given[flag.attributeName()]]);
@@ -36,9 +37,7 @@ export function operationCommand(operation: OperationName, group?: string): Comm
         inputs,
         ...Object.fromEntries(options.filter(([, value]) => value !== undefined)),
       };
-      return runAndReport(
-        parseJob(document, (name) => flags.get(name)?.long ?? flags.get(name)?.short ?? name),
-        given,
-      );
+      const job = parseJob(document, (name) => flags.get(name)?.long ?? flags.get(name)?.short ?? name);
+      return given.printJob ? printJson(document) : runAndReport(job, given);
     });
 }

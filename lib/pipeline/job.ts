@@ -25,9 +25,10 @@ export function optionsOf(name: OperationName): OptionTable {
   return { ...options, ...Object.fromEntries(common) };
 }
 
-function jobSchema(name: OperationName): v.GenericSchema {
+export function jobSchema(name: OperationName): v.GenericSchema {
   return v.strictObject(
     {
+      $schema: v.optional(v.string()),
       version: v.literal(1, 'must be 1; a later version needs a later seqshard'),
       operation: v.literal(name),
       inputs: v.pipe(v.array(location, 'must be a list of paths or URLs'), v.nonEmpty('must name an input')),

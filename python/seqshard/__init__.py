@@ -1,0 +1,9 @@
+"""Run seqshard jobs from Python, on threads or on a deployed stack.
+
+Every function takes the command's flags as keywords: `--split-size 64M` is `split_size="64M"`.
+"""
+
+from ._client import SeqshardError, SeqshardWarning, Summary, run
+from ._operations import convert, count, freq, kmers, pipe, stats
+
+__all__ = ["SeqshardError", "SeqshardWarning", "Summary", "convert", "count", "freq", "kmers", "pipe", "run", "stats"]

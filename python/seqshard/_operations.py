@@ -1,0 +1,52 @@
+"""One function for each operation. Each only spells a job document."""
+
+from __future__ import annotations
+
+import os
+import re
+from collections.abc import Iterable
+from typing import Any
+
+from ._client import Location, Summary, run
+
+Inputs = Location | Iterable[Location]
+
+
+def _run(operation: str, inputs: Inputs, **options: Any) -> Summary:
+    where = {name: options.pop(name, None) for name in ("stack", "work_dir", "profile")}
+    named = {re.sub("_(.)", lambda m: m[1].upper(), name.rstrip("_")): value for name, value in options.items()}
+    files = [inputs] if isinstance(inputs, (str, os.PathLike)) else list(inputs)
+    given = {name: value for name, value in named.items() if value is not None}
+    return run({"version": 1, "operation": operation, "inputs": files, **given}, **where)
+
+
+def count(inputs: Inputs, **options: Any) -> int:
+    """The number of records. A pair or a long sequence is one."""
+    return _run("count", inputs, **options).records
+
+
+def stats(inputs: Inputs, **options: Any) -> dict[str, Any]:
+    """The figures for the input's kind. `text` is how the command prints them."""
+    return _run("stats", inputs, **options).result
+
+
+def convert(inputs: Inputs, output: Location, **options: Any) -> Summary:
+    """Writes the records in the format that the output's name shows."""
+    return _run("convert", inputs, output=output, **options)
+
+
+def freq(inputs: Inputs, output: Location, **options: Any) -> Summary:
+    """Writes allele frequencies as CSV. `--from` is spelled `from_`."""
+    return _run("freq", inputs, output=output, **options)
+
+
+def kmers(inputs: Inputs, output: Location, *, k: int, **options: Any) -> Summary:
+    """Writes exact k-mer counts as TSV or Parquet."""
+    return _run("kmers", inputs, output=output, k=k, **options)
+
+
+def pipe(inputs: Inputs, output: Location, command: Iterable[Location], **options: Any) -> Summary:
+    """Feeds each split to a command, which is a list of words, and merges what it prints."""
+    if isinstance(command, str):
+        raise TypeError("the command must be a list of words, since no shell is involved")
+    return _run("pipe", inputs, output=output, command=list(command), **options)

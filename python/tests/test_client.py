@@ -1,0 +1,61 @@
+import csv
+import os
+from pathlib import Path
+
+import pytest
+import seqshard
+
+READS = Path(__file__).parents[2] / "fixtures" / "reads.bam"
+VCF = (
+    '##fileformat=VCFv4.2\n##INFO=<ID=AF,Number=A,Type=Float,Description="">\n'
+    "#CHROM\tPOS\tID\tREF\tALT\tQUAL\tFILTER\tINFO\n"
+    "1\t5\t.\tA\tC\t.\t.\tAF=0.25\n1\t9\t.\tA\tG\t.\t.\tAF=0.5\n"
+)
+
+
+def test_count_takes_one_input_or_many():
+    assert seqshard.count(READS, split_size="20k", workers=2) == 2004
+    assert seqshard.count([READS, str(READS)], regions=["chr2"]) == 2 * 668
+
+
+def test_stats_and_kmers(tmp_path):
+    reads = tmp_path / "-odd name é.fq"
+    reads.write_text("@a\nAAAC\n+\nIIII\n")
+    assert seqshard.stats(reads)["bases"] == 4
+    table = seqshard.kmers(reads, tmp_path / "k.parquet", k=2, forward_only=True).dataset().to_table()
+    assert table.to_pydict() == {"kmer": ["AA", "AC"], "count": [2, 1]}
+
+
+def test_a_conversion_opens_as_a_dataset(tmp_path):
+    summary = seqshard.convert(READS, tmp_path / "reads.parquet", split_size=30_000)
+    assert (summary.records, summary.splits, summary.repaired_splits) == (2004, 4, 0)
+    assert summary.dataset().count_rows() == 2004
+
+
+def test_freq(tmp_path):
+    (tmp_path / "a.vcf").write_text(VCF)
+    seqshard.freq(tmp_path / "a.vcf", tmp_path / "af.csv", chr="1", from_=6)
+    rows = csv.DictReader((tmp_path / "af.csv").read_text().splitlines())
+    assert [(row["pos"], row["af"]) for row in rows] == [("9", "0.5")]
+
+
+def test_a_failure_raises_with_its_cause(tmp_path):
+    cut = tmp_path / "cut.bam"
+    cut.write_bytes(READS.read_bytes()[:50_000])
+    with pytest.raises(seqshard.SeqshardError, match="runs past the file's end") as raised:
+        seqshard.count(cut)
+    assert (raised.value.code, raised.value.file) == ("bad-input", str(cut))
+    with pytest.raises(seqshard.SeqshardError, match='"splitSise" is not an option'):
+        seqshard.count(READS, split_sise=5)
+
+
+def test_a_warning_is_a_python_warning(tmp_path):
+    (tmp_path / "no-end.bam").write_bytes(READS.read_bytes()[:-28])
+    with pytest.warns(seqshard.SeqshardWarning, match="end marker"):
+        assert seqshard.count(tmp_path / "no-end.bam") == 2004
+
+
+def test_a_missing_command_says_what_to_do(monkeypatch):
+    monkeypatch.setenv("SEQSHARD_BIN", os.devnull)
+    with pytest.raises(seqshard.SeqshardError, match="SEQSHARD_BIN"):
+        seqshard.count(READS)
