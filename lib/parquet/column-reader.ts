@@ -7,6 +7,8 @@ import { type LeafColumn, WIDTHS } from './schema.js';
 import { restoreStrayBytes } from './stray-bytes.js';
 import { Encoding } from './thrift.js';
 
+const NOTHING = Buffer.alloc(0);
+
 /** What the columns of a table share. */
 export interface ReadingRoom {
   page: Bytes;
@@ -20,7 +22,7 @@ export class ColumnReader {
   /** Of the page that the cursor is on. Pages end between records. */
   rowsLeft = 0;
   bytesPerRow = 0;
-  private stored: Buffer = Buffer.alloc(0);
+  private stored: Buffer = NOTHING;
   private decompress?: Decompress;
   private readonly values: Bytes;
   /** The definition levels, the repetition levels and a zero. */
@@ -57,7 +59,9 @@ export class ColumnReader {
     const { field_2: size, field_3: storedSize, field_4: crc, field_5: data, field_7: dictionary } = reader.struct();
     const { field_1: entries, field_2: encoding } = data ?? dictionary;
     const stored = this.stored.subarray(reader.offset, reader.offset + storedSize);
-    this.stored = this.stored.subarray(reader.offset + storedSize);
+    const rest = this.stored.subarray(reader.offset + storedSize);
+    // Even an empty view would keep the whole row group in memory while the next is fetched.
+    this.stored = rest.length > 0 ? rest : NOTHING;
     this.check(stored.length === storedSize && size >= 0 && entries > 0, 'a malformed page header');
     this.check(Math.max(size, entries) <= largestPage, 'a page that is too large for --max-record-size');
     this.check(crc === undefined || crc >>> 0 === crc32(stored), 'a page that fails its checksum');
