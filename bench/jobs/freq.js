@@ -18,7 +18,7 @@ async function megabytesRead(table, flags) {
 export default async function* () {
   const vcf = await makeVcf();
   const ours = `${SEQSHARD} freq ${vcf} --source genotypes -j 1 -o ours-freq.csv`;
-  const peer = `bcftools +fill-tags ${vcf} -Ou -o peer-freq.bcf -- -t AF`;
+  const peer = `bcftools +fill-tags ${vcf} -Ou -- -t AF > peer-freq.bcf`;
   yield race('`freq --source genotypes`', ours, '`bcftools +fill-tags -t AF`', peer, 2.5);
   const sum = `awk '{ sum += $1 } END { printf "%d %.2f", NR, sum }'`;
   expectSame(
