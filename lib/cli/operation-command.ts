@@ -3,6 +3,7 @@ import * as v from 'valibot';
 import { operations } from '../operations/index.js';
 import type { OptionTable } from '../options.js';
 import { type OperationName, optionsOf, parseJob } from '../pipeline/job.js';
+import { withShortHelp } from './help.js';
 import { printJson, runAndReport, type RunFlags, withRunFlags } from './running.js';
 
 const PARSERS = {
@@ -26,18 +27,19 @@ export function operationCommand(operation: OperationName, group?: string): Comm
   const name = group ? operation.slice(group.length + 1) : operation;
   const command = new Command(name).description(description).argument('<input...>', 'paths, URLs, or - for stdin');
   for (const flag of flags.values()) command.addOption(flag);
-  return withRunFlags(command)
-    .option('--print-job', 'print the job document instead of running it')
-    .addHelpText('after', `\nExample:\n  seqshard ${group ? `${group} ` : ''}${name} ${example}`)
-    .action((inputs: string[], given: Record<string, unknown> & RunFlags) => {
-      const options = [...flags].map(([name, flag]): [string, unknown] => [name, given[flag.attributeName()]]);
+  withRunFlags(command).option('--print-job', 'print the job document instead of running it');
+  const own = Object.keys(operations[operation].options).map((option) => flags.get(option)!);
+  return withShortHelp(command, own, `seqshard ${group ? `${group} ` : ''}${name} ${example}`).action(
+    (inputs: string[], given: Record<string, unknown> & RunFlags) => {
+      const typed = [...flags].filter(([, flag]) => command.getOptionValueSource(flag.attributeName()) === 'cli');
       const document = {
         version: 1,
         operation,
         inputs,
-        ...Object.fromEntries(options.filter(([, value]) => value !== undefined)),
+        ...Object.fromEntries(typed.map(([name, flag]) => [name, given[flag.attributeName()]])),
       };
       const job = parseJob(document, (name) => flags.get(name)?.long ?? flags.get(name)?.short ?? name);
       return given.printJob ? printJson(document) : runAndReport(job, given);
-    });
+    },
+  );
 }

@@ -49,16 +49,12 @@ export function streamWriter(layout: StreamLayout): Writer<{ bgzf: boolean }> {
         : undefined;
       const encode = layout.encoder(target, task);
       const pending = task.heap.bytes();
-      // A copy that is used again and again, because a part takes no view of kernel memory.
-      let copy = Buffer.alloc(0);
       const flush = async (length: number): Promise<void> => {
-        if (!bgzf && copy.length < length) copy = Buffer.allocUnsafeSlow(2 * length);
-        const plain = pending.view().subarray(0, length);
-        const blocks = bgzf ? bgzfBlocks(plain) : [];
+        const plain = (): Buffer => pending.view().subarray(0, length);
+        const blocks = bgzf ? bgzfBlocks(plain()) : [];
         index?.addBlocks(blocks);
-        const stored = bgzf ? Buffer.concat(blocks) : copy.subarray(0, plain.copy(copy));
+        await part.write(bgzf ? Buffer.concat(blocks) : plain);
         pending.shift(length);
-        await part.write(stored);
       };
       return {
         write(batch) {
