@@ -1,4 +1,4 @@
-import { SeqshardError } from '../errors.js';
+import { SeqshardError, shownName } from '../errors.js';
 import type { Kind, Statistics } from '../formats/format.js';
 import { kinds } from '../formats/index.js';
 import { readPiece } from '../storage/index.js';
@@ -24,7 +24,7 @@ export const stats: Operation<JobWith, { text: string }> = {
     const statistics = await statisticsOf(kind);
     const plan = await planReading({ ...job, needs: statistics.needs }, rounds);
     const { tally, results } = await scan(rounds, statsStep, plan, null);
-    return { ...tally, result: statistics.merge(results, await readPiece(header), job.inputs) };
+    return { ...tally, result: statistics.merge(results, await readPiece(header), job.inputs.map(shownName)) };
   },
   report: ({ text }) => text,
 };

@@ -2,7 +2,7 @@
 import pMap from 'p-map';
 import { asSeqshardError } from '../../errors.js';
 import { KIB, MIB } from '../../options.js';
-import { storeFor } from '../../storage/index.js';
+import { renamed, storeFor } from '../../storage/index.js';
 import { Source } from '../../storage/read-ahead.js';
 import type { OpenFile } from '../format.js';
 import type { Place } from './reader.js';
@@ -56,7 +56,7 @@ export async function placesFromIndex(
   { source, codec, options }: Pick<OpenFile, 'source' | 'codec' | 'options'>,
   starts: readonly number[],
 ): Promise<Place[] | undefined> {
-  const entries = codec === 'plain' ? await readFai(`${source.object.url}.fai`) : undefined;
+  const entries = codec === 'plain' ? await readFai(renamed(source.object.url, (name) => `${name}.fai`)) : undefined;
   // An index that ends far from the file's end is of another file.
   if (!entries || Math.abs(source.object.size - entries.at(-1)!.end) > KIB) return undefined;
   let next = 0;
