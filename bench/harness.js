@@ -6,7 +6,7 @@ import { pipeline } from 'node:stream/promises';
 import { CLI, PYTHON, ROOT, SEALED } from '../test/support/environment.js';
 
 export const DATA = path.join(ROOT, 'bench/data');
-const RUNS = Number(process.env.BENCH_RUNS ?? 5);
+const RUNS = Number(process.env.BENCH_RUNS ?? 3);
 
 // Extra certificates would add their loading time to every start of Node.
 const env = { ...process.env, ...SEALED, NODE: process.execPath, CLI, PYTHON, BENCH: import.meta.dirname };

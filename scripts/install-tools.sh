@@ -66,6 +66,14 @@ python_packages() {
   for list in "$@"; do "${uv[@]}" pip install --python "$tools/python" -r "$list"; done
 }
 
+# The benchmark's peers want other versions of pyarrow, so they get an environment of their own.
+peer_packages() {
+  local uv=("$tools/conda/bin/uv" --quiet --native-tls)
+  "${uv[@]}" venv --clear --python "$tools/conda/bin/python" "$tools/peers"
+  "${uv[@]}" pip install --python "$tools/peers" -r "$1"
+}
+
 once debian_packages "$root/scripts/debian-packages.txt"
 once conda_packages python=3.13 uv minio-server duckdb-cli nodejs=24
 once python_packages "$root/test/localstack/requirements.txt" "$root/scripts/python-packages.txt"
+if [ "${1:-}" = --peers ]; then once peer_packages "$root/bench/peer-packages.txt"; fi
