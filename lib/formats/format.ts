@@ -6,6 +6,7 @@ import type { Field } from '../parquet/schema.js';
 import type { PartFile } from '../storage/part-file.js';
 import type { Source } from '../storage/read-ahead.js';
 import type { Content, Piece } from '../storage/store.js';
+import type { MergeHeaders } from './header-union.js';
 import type { ReadOptions, WriteOptions } from './options.js';
 import type { TableSource } from './parquet-reader.js';
 import type { Regions } from './regions/regions.js';
@@ -174,6 +175,8 @@ export interface KindEntry {
   table?(): Promise<TableSource>;
   statistics?(): Promise<Statistics>;
   coordinates?(): Promise<Coordinates>;
+  /** Without it, only equal headers agree. */
+  mergeHeaders?(): Promise<MergeHeaders>;
 }
 
 /** A sink's output, as a receipt names it. */

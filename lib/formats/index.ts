@@ -15,11 +15,13 @@ function readKind(kind: ReadKind): KindEntry {
 
 export const kinds: Record<Kind, KindEntry> = {
   alignments: {
+    mergeHeaders: async () => (await import('./alignments/merge-headers.js')).mergeAlignmentHeaders,
     statistics: async () => (await import('./alignments/flagstat.js')).flagstat,
     table: async () => (await import('./alignments/table-source.js')).alignmentsSource,
     coordinates: async () => (await import('./alignments/coordinates.js')).alignmentCoordinates,
   },
   variants: {
+    mergeHeaders: async () => (await import('./variants/merge-headers.js')).mergeVariantHeaders,
     coordinates: async () => (await import('./variants/coordinates.js')).variantCoordinates,
     statistics: async () => (await import('./variants/statistics.js')).variantStatistics,
     table: async () => (await import('./variants/table-source.js')).variantsSource,
@@ -28,6 +30,7 @@ export const kinds: Record<Kind, KindEntry> = {
   pairs: readKind('pairs'),
   sequences: readKind('sequences'),
   features: {
+    mergeHeaders: async () => (await import('./features/merge-headers.js')).mergeFeatureHeaders,
     table: async () => (await import('./features/table.js')).featuresSource,
     coordinates: async () => (await import('./features/coordinates.js')).featureCoordinates,
   },

@@ -1,22 +1,13 @@
-import { SeqshardError } from '../errors.js';
 import type { Kind, Preview } from '../formats/format.js';
 import { KIB } from '../options.js';
-import { readPiece } from '../storage/index.js';
-import type { Input } from './input.js';
+import { commonHeader } from './headers.js';
+import { openInputs } from './input.js';
 import type { Operation } from './operation.js';
 import type { convertOptions, JobWith } from './options.js';
 import { checkOutputs, loadWriter, openPart, outputFormatOf, outputOf, targetOf, type Writing } from './output.js';
 import { planReading, type ReadingPlan, sample, scan, scanStep } from './scan.js';
 
 export const writeStep = scanStep('write', (task, writing: Writing) => openPart(task, writing));
-
-async function checkHeadersAgree([first, ...others]: readonly Input[]): Promise<void> {
-  for (const { header, object } of others) {
-    if ((await readPiece(header)).equals(await readPiece(first!.header))) continue;
-    const message = `its header differs from that of ${first!.object.url}, so they cannot go into one output.`;
-    throw new SeqshardError('bad-input', message, { file: object.url });
-  }
-}
 
 function previewOf({ reading, splits }: ReadingPlan): Preview {
   const inputSize = splits.reduce((sum, { start, end }) => sum + end - start, 0);
@@ -31,11 +22,10 @@ export const convert: Operation<JobWith<typeof convertOptions>, { output: string
     const files = [output, ...(mateOutput === undefined ? [] : [mateOutput])];
     const formats = files.map((url) => outputFormatOf(url, job.format));
     await checkOutputs(files, job);
+    const header = await commonHeader(await openInputs(job.inputs, job, rounds), rounds);
     const plan = await planReading(job, rounds);
 
     async function prepare(file: number, kind: Kind): Promise<Writing> {
-      await checkHeadersAgree(plan.reading.inputs);
-      const { header } = plan.reading.inputs[0]!;
       const writing = { url: files[file]!, format: formats[file]!, kind, header, options: job };
       const writer = await loadWriter(writing.format, kind);
       return { ...writing, setup: await writer.prepare(await targetOf(writing), previewOf(plan)) };

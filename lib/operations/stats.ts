@@ -2,6 +2,7 @@ import { SeqshardError, shownName } from '../errors.js';
 import type { Kind, Statistics } from '../formats/format.js';
 import { kinds } from '../formats/index.js';
 import { readPiece } from '../storage/index.js';
+import { commonHeader } from './headers.js';
 import { openInputs } from './input.js';
 import type { Operation } from './operation.js';
 import type { JobWith } from './options.js';
@@ -20,8 +21,9 @@ export const statsStep = scanStep('stats', async ({ input, header, heap }) =>
 /** The figures depend on the kind. `text` is how they are printed. */
 export const stats: Operation<JobWith, { text: string }> = {
   async plan(job, rounds) {
-    const { kind, header } = (await openInputs(job.inputs, job, rounds))[0]!;
-    const statistics = await statisticsOf(kind);
+    const inputs = await openInputs(job.inputs, job, rounds);
+    const statistics = await statisticsOf(inputs[0]!.kind);
+    const header = await commonHeader(inputs, rounds);
     const plan = await planReading({ ...job, needs: statistics.needs }, rounds);
     const { tally, results } = await scan(rounds, statsStep, plan, null);
     return { ...tally, result: statistics.merge(results, await readPiece(header), job.inputs.map(shownName)) };

@@ -44,7 +44,7 @@ export function storedName(name: string): string {
   return toStoredText(Buffer.from(name, 'latin1'));
 }
 
-function definitionsOf(line: string): Definition[] {
+export function definitionsOf(line: string): Definition[] {
   const [, section, body = ''] = /^##(\w+)=\s*<(.*)>\s*$/s.exec(line) ?? [];
   const attributes = new Map([...body.matchAll(ATTRIBUTE)].map(([, name, value]) => [name!, value!.trim()]));
   return section && attributes.get('ID') ? [{ section, attributes }] : [];

@@ -6,6 +6,7 @@ import {
   frequencyFinder,
   type FrequencyQuery,
 } from '../../formats/variants/frequencies.js';
+import { commonHeader } from '../headers.js';
 import type { Operation, Rounds } from '../operation.js';
 import type { JobWith } from '../options.js';
 import { checkOutput, NO_PREVIEW, openPart, outputFormatOf, outputOf, targetOf, type Writing } from '../output.js';
@@ -84,6 +85,8 @@ export const freq: Operation<FreqJob, { output: string; rows: number }> = {
         file: object.url,
       });
     }
+    // The rows name no samples, so nothing in them would show that they count different cohorts.
+    await commonHeader(plan.reading.inputs, rounds);
 
     const writing = await rounds.once('writing', async (): Promise<Writing> => {
       const header = await rounds.keep(FREQUENCIES_HEADER);

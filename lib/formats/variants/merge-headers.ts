@@ -1,0 +1,51 @@
+import {
+  checkSameList,
+  type FileList,
+  type LineRules,
+  linesOfHeader,
+  LineUnion,
+  type MergeHeaders,
+  textOfHeader,
+} from '../header-union.js';
+import { columnsOf, definitionsOf, SITE_COLUMNS } from './header.js';
+
+const VERSION = '##fileformat=';
+
+const rules: LineRules = {
+  keyOf(line) {
+    const [definition] = definitionsOf(line);
+    if (definition) return `${definition.section} ${definition.attributes.get('ID')}`;
+    return line.startsWith(VERSION) ? VERSION : line;
+  },
+
+  reconcile(earlier, later) {
+    if (earlier.startsWith(VERSION)) return earlier < later ? later : earlier;
+    const definitions = [earlier, later].flatMap(definitionsOf);
+    const both = (name: string): (string | undefined)[] => definitions.map(({ attributes }) => attributes.get(name));
+    const { section } = definitions[0]!;
+    if (section === 'contig') {
+      const [a, b] = both('length');
+      return b === undefined || Number(a) === Number(b) ? earlier : a === undefined ? later : undefined;
+    }
+    if (section !== 'INFO' && section !== 'FORMAT') return earlier;
+    const [type, otherType] = both('Type');
+    if (type !== otherType) return undefined;
+    // `.` allows any number of values, and so stands for both.
+    const [a, b] = both('Number');
+    return a === b || a === '.' || type === 'Flag' ? earlier : b === '.' ? later : undefined;
+  },
+};
+
+export const mergeVariantHeaders: MergeHeaders = async (headers) => {
+  const union = new LineUnion(rules);
+  let first: (FileList & { columns: string }) | undefined;
+  for await (const { file, header } of headers) {
+    const lines = linesOfHeader(header);
+    const columns = lines.pop()!;
+    const items = columnsOf(header).slice(SITE_COLUMNS.length + 1);
+    checkSameList('sample', (first ??= { file, items, columns }), { file, items });
+    union.add(file, lines);
+  }
+  const lines = union.lines.sort((a, b) => Number(b.startsWith(VERSION)) - Number(a.startsWith(VERSION)));
+  return textOfHeader([...lines, first!.columns]);
+};
