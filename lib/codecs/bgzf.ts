@@ -80,10 +80,14 @@ class BgzfDecoder implements Decoder {
   async decode(out: Bytes): Promise<boolean> {
     const { raw } = this;
     if (this.member) return this.decodeMember(out);
-    if (!(await raw.need(1))) return false;
-    const size = await this.sizeAhead(0);
+    // Most blocks are at hand, and then nothing is awaited.
+    const isAtHand = raw.length >= FIXED_HEADER + 0xffff && memory().readUInt32LE(raw.at) === MAGIC;
+    if (!isAtHand && !(await raw.need(1))) return false;
+    const size = isAtHand ? blockSize(memory(), raw.at) : await this.sizeAhead(0);
     if (size === 0 || memory()[raw.at] === 0) return this.decodeMember(out);
-    if (size === undefined || !(await raw.need(size))) throw raw.damaged('the BGZF block', "runs past the file's end");
+    if (size === undefined || (raw.length < size && !(await raw.need(size)))) {
+      throw raw.damaged('the BGZF block', "runs past the file's end");
+    }
 
     const footer = raw.at + size - FOOTER;
     const plainSize = memory().readUInt32LE(footer + 4);

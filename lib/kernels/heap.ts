@@ -1,4 +1,4 @@
-import { kernels, memory } from './index.js';
+import { kernels, memory, words } from './index.js';
 
 /** A growable buffer in kernel memory, which kernels append to as well. It moves when it grows. */
 export class Bytes {
@@ -6,15 +6,15 @@ export class Bytes {
   readonly handle = kernels.newBytes();
 
   get start(): number {
-    return memory().readUInt32LE(this.handle);
+    return words()[this.handle >> 2]!;
   }
 
   get end(): number {
-    return memory().readUInt32LE(this.handle + 4);
+    return words()[(this.handle >> 2) + 1]!;
   }
 
   set end(address: number) {
-    memory().writeUInt32LE(address, this.handle + 4);
+    words()[(this.handle >> 2) + 1] = address;
   }
 
   get length(): number {

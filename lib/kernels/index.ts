@@ -52,3 +52,11 @@ export function memory(): Buffer {
   if (view.length === 0) view = Buffer.from(kernels.memory.buffer);
   return view;
 }
+
+let wordView = new Int32Array(kernels.memory.buffer);
+
+/** The same memory as aligned 32-bit words, which are much quicker to read than through a `Buffer`. */
+export function words(): Int32Array {
+  if (wordView.length === 0) wordView = new Int32Array(kernels.memory.buffer);
+  return wordView;
+}

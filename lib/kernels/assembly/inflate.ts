@@ -53,21 +53,26 @@ function putLiteral<Unit>(out: usize, entry: i32): usize {
   return out + sizeof<Unit>();
 }
 
-/** @inline */
+/**
+ * Most matches are covered by the first stores, so the loops' branches are well predicted.
+ * @inline
+ */
 function copyMatch(out: usize, distance: usize, end: usize): void {
   if (distance >= 16) {
-    do {
+    const from = out - distance;
+    v128.store(out, v128.load(from));
+    v128.store(out, v128.load(from, 16), 16);
+    v128.store(out, v128.load(from, 32), 32);
+    for (out += 48; out < end; out += 32) {
       v128.store(out, v128.load(out - distance));
       v128.store(out, v128.load(out - distance, 16), 16);
-      out += 32;
-    } while (out < end);
+    }
   } else {
     const repeated = i8x16.swizzle(v128.load(out - distance), v128.load(distance << 4, REPEATS));
     const stride = load<u8>(distance, STRIDES);
-    do {
-      v128.store(out, repeated);
-      out += stride;
-    } while (out < end);
+    v128.store(out, repeated);
+    v128.store(out + stride, repeated);
+    for (out += 2 * stride; out < end; out += stride) v128.store(out, repeated);
   }
 }
 
@@ -85,7 +90,8 @@ function decodeSymbols<Unit>(inputEnd: usize, outputStart: usize, out: usize, ou
   let entry = lengthEntry(bits);
   const inputLimit = inputEnd + 8;
 
-  while (input <= inputLimit && out <= outputEnd) {
+  while (input <= inputLimit) {
+    if (out > outputEnd) break;
     bits |= load<u64>(input) << held;
     input += (~held >> 3) & 7;
     held |= 56;
@@ -133,9 +139,12 @@ function decodeSymbols<Unit>(inputEnd: usize, outputStart: usize, out: usize, ou
     held -= entry;
 
     entry = load<i32>((i32(bits) & ((1 << DISTANCE_BITS) - 1)) << 2, DISTANCE_TABLE);
-    bits |= load<u64>(input) << held;
-    input += (~held >> 3) & 7;
-    held |= 56;
+    // A distance takes up to 28 bits, and the next entry is looked up with 11 more. They are mostly at hand.
+    if ((held & 63) < 39) {
+      bits |= load<u64>(input) << held;
+      input += (~held >> 3) & 7;
+      held |= 56;
+    }
     if (entry & SPECIAL) {
       if (!(entry & SUBTABLE)) return 0;
       bits >>= entry;
