@@ -1,14 +1,23 @@
 import { createRequire } from 'node:module';
 import { dirname } from 'node:path';
-import { Duration, RemovalPolicy, Size } from 'aws-cdk-lib';
+import { Duration, RemovalPolicy } from 'aws-cdk-lib';
 import { ManagedPolicy, Role, ServicePrincipal } from 'aws-cdk-lib/aws-iam';
 import * as lambda from 'aws-cdk-lib/aws-lambda';
 import { LogGroup, RetentionDays } from 'aws-cdk-lib/aws-logs';
 import type { Construct } from 'constructs';
+import { DEFAULT_LAMBDAS, type Lambdas } from '../lib/pipeline/cost/usage.js';
 import type { SeqshardProps } from './props.js';
 
 export function createLogGroup(scope: Construct, id: string): LogGroup {
   return new LogGroup(scope, id, { retention: RetentionDays.ONE_MONTH, removalPolicy: RemovalPolicy.DESTROY });
+}
+
+export function lambdasOf({ maxConcurrency, memory, architecture }: SeqshardProps): Lambdas {
+  return {
+    concurrency: maxConcurrency ?? DEFAULT_LAMBDAS.concurrency,
+    mebibytes: memory?.toMebibytes() ?? DEFAULT_LAMBDAS.mebibytes,
+    architecture: (architecture?.name as Lambdas['architecture'] | undefined) ?? DEFAULT_LAMBDAS.architecture,
+  };
 }
 
 /** One of the three Lambdas, with a role that can so far write only its own log. */
@@ -18,13 +27,7 @@ export function createFunction(
   props: SeqshardProps,
   environment: Record<string, string>,
 ): lambda.Function {
-  const {
-    memory = Size.mebibytes(1769),
-    architecture = lambda.Architecture.ARM_64,
-    vpc,
-    vpcSubnets,
-    securityGroups,
-  } = props;
+  const { architecture = lambda.Architecture.ARM_64, vpc, vpcSubnets, securityGroups } = props;
   const role = new Role(scope, `${name}Role`, { assumedBy: new ServicePrincipal('lambda.amazonaws.com') });
   const logGroup = createLogGroup(scope, `${name}Logs`);
   logGroup.grantWrite(role);
@@ -37,7 +40,7 @@ export function createFunction(
     code: lambda.Code.fromAsset(dirname(createRequire(import.meta.url).resolve('#functions'))),
     handler: `${name.toLowerCase()}.handler`,
     runtime: lambda.Runtime.NODEJS_24_X,
-    memorySize: memory.toMebibytes(),
+    memorySize: lambdasOf(props).mebibytes,
     timeout: Duration.minutes(15),
     architecture,
     role,

@@ -7,7 +7,7 @@ import { DefinitionBody, LogLevel, StateMachine } from 'aws-cdk-lib/aws-stepfunc
 import { Construct } from 'constructs';
 import { ENVIRONMENT, STACK_OUTPUTS } from '../lib/engines/step-functions/contract.js';
 import { createBucket } from './bucket.js';
-import { createFunction, createLogGroup } from './functions.js';
+import { createFunction, createLogGroup, lambdasOf } from './functions.js';
 import { type FullPlace, grantAccess, grantOnObjects, grantListing } from './permissions.js';
 import type { Place, SeqshardProps } from './props.js';
 import { loopDefinition } from './state-machine.js';
@@ -39,12 +39,13 @@ export class Seqshard extends Construct {
   constructor(scope: Construct, id: string, props: SeqshardProps = {}) {
     super(scope, id);
     checkProps(props);
-    const { workPrefix = 'work/', maxConcurrency = 500 } = props;
+    const { workPrefix = 'work/' } = props;
+    const lambdas = lambdasOf(props);
     this.bucket = props.bucket ?? createBucket(this, workPrefix, props.encryptionKey);
     this.work = { bucket: this.bucket, prefix: workPrefix };
     const workUrl = `s3://${this.bucket.bucketName}/${workPrefix.slice(0, -1)}`;
 
-    const environment = { [ENVIRONMENT.work]: workUrl, [ENVIRONMENT.concurrency]: String(maxConcurrency) };
+    const environment = { [ENVIRONMENT.work]: workUrl, [ENVIRONMENT.concurrency]: String(lambdas.concurrency) };
     const functions = {
       plan: createFunction(this, 'Plan', props, environment),
       map: createFunction(this, 'Map', props, environment),
@@ -95,6 +96,7 @@ export class Seqshard extends Construct {
     new CfnOutput(this, STACK_OUTPUTS.stateMachine, { value: this.stateMachine.stateMachineArn });
     new CfnOutput(this, STACK_OUTPUTS.bucket, { value: this.bucket.bucketName });
     new CfnOutput(this, STACK_OUTPUTS.work, { value: workUrl });
+    new CfnOutput(this, STACK_OUTPUTS.lambdas, { value: JSON.stringify(lambdas) });
   }
 
   /** Lets a principal use `--stack`: start, watch, resume and cancel jobs. It gets the work files, which hold data. */

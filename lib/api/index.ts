@@ -1,7 +1,18 @@
 // The package's main export. Everything here is a promise to keep.
 export type { JobStatus } from '../engines/engine.js';
 export { type ErrorCode, SeqshardError } from '../errors.js';
+export type { Estimate } from '../pipeline/cost/estimate.js';
+export type { Usage } from '../pipeline/cost/usage.js';
 export type { JobDocument } from '../pipeline/job.js';
 export type { Progress } from '../pipeline/progress.js';
 export type { Summary } from '../pipeline/work.js';
-export { cancelJob, type EngineOptions, jobStatus, resumeJob, run, type RunOptions, startJob } from './run.js';
+export {
+  cancelJob,
+  type EngineOptions,
+  estimateJob,
+  jobStatus,
+  resumeJob,
+  run,
+  type RunOptions,
+  startJob,
+} from './run.js';

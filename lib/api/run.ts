@@ -1,5 +1,6 @@
 import type { Engine, JobStatus, RunControls } from '../engines/engine.js';
 import { asSeqshardError, SeqshardError } from '../errors.js';
+import type { Estimate } from '../pipeline/cost/estimate.js';
 import { type JobDocument, parseJob } from '../pipeline/job.js';
 import { checkJobId, type Summary } from '../pipeline/work.js';
 import { withStoreSettings } from '../storage/settings.js';
@@ -36,6 +37,13 @@ function onEngine<Value>(options: RunOptions, action: (engine: Engine) => Promis
 /** Runs a job to its end. It fails with a `SeqshardError`. */
 export function run(document: JobDocument, options: RunOptions = {}): Promise<Summary> {
   return onEngine(options, async (engine) => engine.finish(await engine.start(parseJob(document), options), options));
+}
+
+/** What a job would take on the stack, or on one with the default settings. It reads only headers and indexes. */
+export function estimateJob(document: JobDocument, options: RunOptions = {}): Promise<Estimate> {
+  return onEngine(options, async () =>
+    (await import('../engines/dry-run.js')).dryRun(parseJob(document), options.stack, options.signal),
+  );
 }
 
 /** Starts a job on a stack, and returns its id without waiting for it. */

@@ -1,6 +1,6 @@
 // What all commands share that run a job: their flags, signals, progress and report.
 import type { Command } from 'commander';
-import { type EngineOptions, run, type RunOptions, startJob } from '../api/run.js';
+import { type EngineOptions, estimateJob, run, type RunOptions, startJob } from '../api/run.js';
 import { SeqshardError } from '../errors.js';
 import { type Job, type JobDocument, loadOperation } from '../pipeline/job.js';
 import type { Summary } from '../pipeline/work.js';
@@ -12,6 +12,7 @@ import { clearProgress, drawProgress } from './progress.js';
 export interface RunFlags extends EngineOptions {
   json?: boolean;
   detach?: boolean;
+  dryRun?: boolean;
 }
 
 export function withEngineFlags(command: Command): Command {
@@ -23,7 +24,9 @@ export function withEngineFlags(command: Command): Command {
 }
 
 export function withRunFlags(command: Command): Command {
-  return withEngineFlags(command).option('--detach', "on a stack: print the job's id, and do not wait");
+  return withEngineFlags(command)
+    .option('--dry-run', 'print the splits, bytes, time and cost that the job would have on Lambda')
+    .option('--detach', "on a stack: print the job's id, and do not wait");
 }
 
 export function engineOptions({ stack, workDir, profile }: RunFlags): EngineOptions {
@@ -55,7 +58,14 @@ export async function attend(
   if (report) process.stdout.write(report);
 }
 
+async function printEstimate(job: Job, flags: RunFlags): Promise<void> {
+  const estimate = await estimateJob(job as JobDocument, engineOptions(flags));
+  if (flags.json) printJson(estimate);
+  else process.stdout.write((await import('./estimate-text.js')).estimateText(estimate));
+}
+
 export async function runAndReport(job: Job, flags: RunFlags): Promise<void> {
+  if (flags.dryRun) return printEstimate(job, flags);
   const usesStdout = job.output === STDOUT;
   if (flags.json && usesStdout) throw new SeqshardError('usage', '--json and "-o -" cannot share stdout.');
   if (!flags.detach) return attend(flags, (options) => run(job as JobDocument, options), usesStdout);

@@ -48,9 +48,13 @@ async function begin(work: string, given: Job, signal?: AbortSignal): Promise<vo
   await beginJob(work, { job, engine, stores: { ...storeSettings(), spooled }, folder: process.cwd() });
 }
 
+export function workFolder(id: string, workDir = tmpdir()): string {
+  return `${workDir.replace(/\/+$/, '')}/${id}`;
+}
+
 /** Runs jobs in this process. Each has a folder under `workDir`, and only with that can it be resumed. */
 export function threadsEngine(workDir?: string): Engine {
-  const workOf = (id: string): string => `${(workDir ?? tmpdir()).replace(/\/+$/, '')}/${id}`;
+  const workOf = (id: string): string => workFolder(id, workDir);
 
   async function load(id: string): Promise<JobFile> {
     const jobFile = await getJson<JobFile>(workFiles.job(workOf(id)));

@@ -4,6 +4,8 @@ import { readOptions, writeOptions } from '../formats/options.js';
 import { selectionOptions } from '../formats/regions/options.js';
 import { location, oneOf, type OptionTable, size, type Values, wholeNumber } from '../options.js';
 
+const NOT_DOLLARS = 'must be a number of dollars, such as 0.50';
+
 /** What every operation takes. */
 export const commonOptions = {
   ...selectionOptions,
@@ -23,6 +25,12 @@ export const commonOptions = {
     description: 'a task hands on the rest of its split after this long',
     takes: 'number',
     schema: v.optional(v.pipe(v.number('must be a number of seconds'), v.minValue(0, 'must not be negative'))),
+  },
+  maxCost: {
+    flags: '--max-cost <dollars>',
+    description: 'refuse the job if it would cost more on Lambda, as --dry-run estimates it',
+    takes: 'number',
+    schema: v.optional(v.pipe(v.number(NOT_DOLLARS), v.finite(NOT_DOLLARS), v.minValue(0, NOT_DOLLARS))),
   },
   signRequest: {
     flags: '--no-sign-request',

@@ -6,6 +6,7 @@ import { steps } from '../operations/index.js';
 import type { Step, TaskContext } from '../operations/operation.js';
 import { getJson, putJson, requireJson } from '../storage/index.js';
 import { PartFile, uniqueName } from '../storage/part-file.js';
+import type { Spent } from './cost/usage.js';
 import { type Entry, type Receipt, type StepFile, type Task, workFiles } from './work.js';
 
 /** Local reads never wait, so a task must make room for signals and messages this often. */
@@ -16,6 +17,7 @@ export interface MapLimits {
   /** When the task should stop and hand on its rest, in milliseconds since the epoch. */
   deadline?: number;
   signal?: AbortSignal;
+  meter?: () => Spent;
 }
 
 /** One attempt at one task. Others may run at the same time, so it writes only under its own name. */
@@ -93,14 +95,16 @@ class Attempt {
 }
 
 /** Runs one task, unless it has a receipt. It throws only for a fault of its surroundings. */
-export async function map(task: Task, { deadline = Infinity, signal }: MapLimits = {}): Promise<void> {
+export async function map(task: Task, { deadline = Infinity, signal, meter }: MapLimits = {}): Promise<void> {
   const [done, { step, shared, taskTime = Infinity }] = await Promise.all([
     getJson(workFiles.receipt(task)),
     requireJson<StepFile>(workFiles.step(task.work, task.stage)),
   ]);
   if (done) return;
   const attempt = new Attempt(task, Math.min(deadline, Date.now() + 1000 * taskTime), signal);
-  await putJson(workFiles.receipt(task), await attempt.run(await steps[step]!(), shared), { ifAbsent: true });
+  const receipt = await attempt.run(await steps[step]!(), shared);
+  receipt[0]!.spent = meter?.();
+  await putJson(workFiles.receipt(task), receipt, { ifAbsent: true });
 }
 
 /** Leaves the reason why a task has no receipt, for plan to give if it gives up. */

@@ -2,6 +2,7 @@ import { type ErrorData, fromErrorData, SeqshardError } from '../errors.js';
 import { joinSmallParts } from '../operations/join.js';
 import type { Output } from '../operations/output.js';
 import { getJson, putJson, requireJson, storeFor } from '../storage/index.js';
+import { type Spent, sumOf } from './cost/usage.js';
 import { loadOperation } from './job.js';
 import { recordRound } from './progress.js';
 import { SavedRounds } from './rounds.js';
@@ -21,14 +22,15 @@ export interface Round {
 export interface OutcomeFile {
   summary: Summary;
   outputs: Output[];
+  /** By the tasks. */
+  spent: Spent;
 }
 
 export function beginJob(work: string, jobFile: JobFile): Promise<void> {
   return putJson(workFiles.job(work), jobFile, { ifAbsent: true });
 }
 
-async function runOperation(work: string): Promise<OutcomeFile> {
-  const jobFile = await requireJson<JobFile>(workFiles.job(work));
+async function runOperation(work: string, jobFile: JobFile): Promise<OutcomeFile> {
   const rounds = new SavedRounds(work, jobFile);
   const {
     outputs: unjoined = [],
@@ -39,7 +41,11 @@ async function runOperation(work: string): Promise<OutcomeFile> {
   for (const output of [...rounds.published, ...unjoined]) {
     outputs.push(await joinSmallParts(output, `join-${outputs.length}`, rounds));
   }
-  return { summary: { operation: jobFile.job.operation, ...tally, warnings: rounds.warnings, result }, outputs };
+  return {
+    summary: { operation: jobFile.job.operation, ...tally, warnings: rounds.warnings, result },
+    spent: sumOf([...rounds.spent.values()]),
+    outputs,
+  };
 }
 
 async function giveUpIfHopeless(work: string, stalls: number): Promise<void> {
@@ -51,11 +57,14 @@ async function giveUpIfHopeless(work: string, stalls: number): Promise<void> {
 
 /** Reads the job and its receipts so far, and returns the next round. It never trusts that a round ran. */
 export async function plan(work: string, stalls = 0): Promise<Round> {
+  const jobFile = await requireJson<JobFile>(workFiles.job(work));
   try {
-    await putJson(workFiles.outcome(work), await runOperation(work));
+    await putJson(workFiles.outcome(work), await runOperation(work, jobFile));
     return { tasks: [], stalls: 0 };
   } catch (error) {
     if (!(error instanceof Waiting)) throw error;
+    if (jobFile.job.maxCost !== undefined && !(await getJson(workFiles.round(work))))
+      await (await import('./cost/forecast.js')).forecast(work, jobFile, error.tasks);
     if (error.again) await giveUpIfHopeless(work, stalls);
     else await recordRound(error.tasks);
     return { tasks: error.tasks, stalls: error.again ? stalls + 1 : 0 };

@@ -2,6 +2,7 @@ import { SeqshardError } from '../errors.js';
 import { frameOf } from '../operations/output.js';
 import { getJson, join, putJson, requireJson, storeFor } from '../storage/index.js';
 import type { Content, Pinned } from '../storage/store.js';
+import type { Spent, Usage } from './cost/usage.js';
 import type { OutcomeFile } from './plan.js';
 import { cleanUp, type JobFile, type Summary, workFiles } from './work.js';
 
@@ -20,8 +21,11 @@ async function replaceableVersion(url: string, uploads: readonly Pinned[]): Prom
   return output?.version ?? null;
 }
 
-async function publish(work: string, signal?: AbortSignal): Promise<Summary> {
-  const { summary, outputs } = await requireJson<OutcomeFile>(workFiles.outcome(work));
+/** Adds what the engine has used to what the tasks have. */
+type Billing = (tasks: Spent) => Usage;
+
+async function publish(work: string, signal?: AbortSignal, bill?: Billing): Promise<Summary> {
+  const { summary, spent, outputs } = await requireJson<OutcomeFile>(workFiles.outcome(work));
   // Framing can refuse an output, so none is published before all are framed.
   const framed = [];
   for (const output of outputs) framed.push({ ...output, ...(await frameOf(output)) });
@@ -32,13 +36,14 @@ async function publish(work: string, signal?: AbortSignal): Promise<Summary> {
     await write(url, [...head, ...body, ...tail], signal);
     for (const { suffix, contents } of companions) await write(url + suffix, contents);
   }
+  if (bill) summary.usage = bill(spent);
   await putJson(workFiles.summary(work), summary);
   return summary;
 }
 
 /** Joins the parts and publishes the outputs. It records its success before it cleans up, so it can be run again. */
-export async function reduce(work: string, signal?: AbortSignal): Promise<Summary> {
-  const summary = (await getJson<Summary>(workFiles.summary(work))) ?? (await publish(work, signal));
+export async function reduce(work: string, signal?: AbortSignal, bill?: Billing): Promise<Summary> {
+  const summary = (await getJson<Summary>(workFiles.summary(work))) ?? (await publish(work, signal, bill));
   await cleanUp(work);
   return summary;
 }

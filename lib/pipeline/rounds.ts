@@ -6,6 +6,7 @@ import { MIB } from '../options.js';
 import { getJson, putJson, requireJson, storeFor } from '../storage/index.js';
 import { uniqueName } from '../storage/part-file.js';
 import type { Piece } from '../storage/store.js';
+import type { Spent } from './cost/usage.js';
 import { findAttempt, type OpenSeam, walkSeams } from './seams.js';
 import { Stage } from './stage.js';
 import { type Entry, type JobFile, workFiles } from './work.js';
@@ -16,9 +17,15 @@ const MOST_SPLITS_PER_TASK = 500;
 const MOST_WARNINGS = 100;
 
 /** Tiny splits share a task. Each still makes its own guess and has its own seam. */
-function splitsPerTask(splits: readonly Split[]): number {
-  const meanSize = splits.reduce((sum, { start, end }) => sum + end - start, 0) / splits.length;
-  return Math.min(MOST_SPLITS_PER_TASK, Math.floor(MIB / meanSize), Math.ceil(splits.length / 8));
+export function splitsPerTask(splits: number, bytes: number): number {
+  return Math.min(MOST_SPLITS_PER_TASK, Math.floor(MIB / (bytes / splits)), Math.ceil(splits / 8));
+}
+
+function batchSize(splits: readonly Split[]): number {
+  return splitsPerTask(
+    splits.length,
+    splits.reduce((sum, { start, end }) => sum + end - start, 0),
+  );
 }
 
 /** For each walk that has an open seam, one split from its first open seam to its end. */
@@ -37,6 +44,8 @@ function openSpans<S extends Split>(splits: readonly S[], open: readonly OpenSea
 export class SavedRounds implements Rounds {
   readonly engine: Rounds['engine'];
   readonly published: Output[] = [];
+  /** What the tasks of each stage have used. */
+  readonly spent = new Map<string, Spent | undefined>();
   private readonly counts = new Map<string, number>();
 
   constructor(
@@ -109,7 +118,7 @@ export class SavedRounds implements Rounds {
     if (progress.rounds === 0 && splits.length > 0) {
       const assignments = splits.map((item, index) => ({ index, item }));
       const needed = assignments.filter(({ item }) => !item.from || item.from.block < item.end);
-      if (needed.length > 0) await stage.startRound(needed, splitsPerTask(splits));
+      if (needed.length > 0) await stage.startRound(needed, batchSize(splits));
     }
 
     const { open, used, ...proof } = walkSeams(splits, (split) => stage.entries(split));
@@ -126,11 +135,13 @@ export class SavedRounds implements Rounds {
         .filter(({ split, from }) => !findAttempt(stage.entries(split), from));
     }
     const assignments = starts.map(({ split, from }) => ({ index: split, item: { ...splits[split]!, from } }));
-    return stage.startRound(assignments, splitsPerTask(assignments.map(({ item }) => item)));
+    return stage.startRound(assignments, batchSize(assignments.map(({ item }) => item)));
   }
 
-  private load<Result>(name: string, step: string, shared: unknown): Promise<Stage<Result>> {
-    return Stage.load(this.work, name, { step, shared, taskTime: this.jobFile.job.taskTime });
+  private async load<Result>(name: string, step: string, shared: unknown): Promise<Stage<Result>> {
+    const stage = await Stage.load<Result>(this.work, name, { step, shared, taskTime: this.jobFile.job.taskTime });
+    this.spent.set(name, stage.progress.spent);
+    return stage;
   }
 
   private collectWarnings(entries: readonly Entry[]): void {

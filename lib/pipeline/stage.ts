@@ -1,5 +1,6 @@
 import pMap from 'p-map';
 import { getJson, putJson } from '../storage/index.js';
+import { type Spent, sumOf } from './cost/usage.js';
 import { type Entry, type Receipt, type StepFile, type Task, workFiles } from './work.js';
 
 export const MOST_TASKS = 10_000;
@@ -28,6 +29,7 @@ interface Progress<Result> {
   pending: { number: number; assignments: Assignment[] }[];
   /** By index, oldest first. An attempt that has nothing to tell leaves an empty entry. */
   entries: Record<number, Entry<Result>[]>;
+  spent?: Spent;
 }
 
 /** The saved progress of one step over many rounds. */
@@ -67,9 +69,10 @@ export class Stage<Result> {
     const { progress } = this;
     const receipts = await pMap(this.tasks(), (task) => getJson<Receipt>(workFiles.receipt(task)), { concurrency: 48 });
     progress.pending = progress.pending.filter(({ assignments }, task) => {
-      receipts[task]?.forEach((entry, i) =>
-        (progress.entries[assignments[i]!.index] ??= []).push(entry as Entry<Result>),
-      );
+      receipts[task]?.forEach(({ spent, ...entry }, i) => {
+        (progress.entries[assignments[i]!.index] ??= []).push(entry as Entry<Result>);
+        if (spent) progress.spent = sumOf([progress.spent, spent]);
+      });
       return !receipts[task];
     });
     await this.save();

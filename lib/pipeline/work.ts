@@ -17,11 +17,13 @@ import type { Rounds, Tally } from '../operations/operation.js';
 import { getJson, storeFor } from '../storage/index.js';
 import type { StoreSettings } from '../storage/settings.js';
 import type { Pinned } from '../storage/store.js';
+import type { Lambdas, Spent, Usage } from './cost/usage.js';
 import type { Job } from './job.js';
 
 export interface JobFile {
   job: Job;
   engine: Rounds['engine'];
+  lambdas?: Lambdas;
   stores?: StoreSettings;
   /** On threads: the folder that its relative paths start from. */
   folder?: string;
@@ -50,6 +52,8 @@ export interface Entry<Result = unknown> {
   result?: Result;
   error?: ErrorData;
   warnings?: Record<string, number>;
+  /** On a stack, in a receipt's first entry: what the whole task used. */
+  spent?: Spent;
 }
 
 /** One entry for each of the task's items. */
@@ -60,6 +64,8 @@ export interface Summary<Result = unknown> extends Tally {
   operation: Job['operation'];
   warnings: string[];
   result: Result;
+  /** Of a job on a stack. */
+  usage?: Usage;
 }
 
 export const workFiles = {

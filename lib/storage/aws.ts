@@ -8,7 +8,7 @@ process.env.AWS_SDK_JS_NODE_VERSION_SUPPORT_WARNING_DISABLED ??= 'true';
 /** Settings for every AWS client. Credentials, region and endpoint come from the job's profile or the standard chain. */
 export const clientSettings = {
   maxAttempts: 6,
-  requestHandler: { connectionTimeout: 10_000, socketTimeout: 30_000 },
+  requestHandler: { connectionTimeout: 10_000, socketTimeout: 30_000, httpsAgent: { maxSockets: 160 } },
   get profile(): string | undefined {
     return storeSettings().profile;
   },

@@ -1,4 +1,5 @@
 // What the construct, the Lambdas and the client agree on.
+import type { Spent } from '../../pipeline/cost/usage.js';
 import type { StoreSettings } from '../../storage/settings.js';
 
 /** CloudFormation outputs. The construct's path may precede these names, and a hash may follow. */
@@ -6,6 +7,7 @@ export const STACK_OUTPUTS = {
   stateMachine: 'SeqshardStateMachine',
   bucket: 'SeqshardBucket',
   work: 'SeqshardWork',
+  lambdas: 'SeqshardLambdas',
 } as const;
 
 /** The names of the errors that a Lambda throws. The state machine retries the second. */
@@ -44,6 +46,8 @@ export interface LoopState {
   taskCount: number;
   concurrency: number;
   stalls: number;
+  /** By the calls of plan so far. */
+  spent?: Spent;
   stores?: StoreSettings;
 }
 

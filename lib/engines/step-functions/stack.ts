@@ -1,5 +1,6 @@
 import { CloudFormationClient, DescribeStacksCommand } from '@aws-sdk/client-cloudformation';
 import { messageOf, SeqshardError } from '../../errors.js';
+import type { Lambdas } from '../../pipeline/cost/usage.js';
 import { clientSettings } from '../../storage/aws.js';
 import { STACK_OUTPUTS } from './contract.js';
 
@@ -7,6 +8,7 @@ export interface DeployedStack {
   stateMachineArn: string;
   /** The URL under which each job has its work prefix. */
   workRoot: string;
+  lambdas: Lambdas;
 }
 
 export async function findStack(StackName: string): Promise<DeployedStack> {
@@ -27,5 +29,9 @@ export async function findStack(StackName: string): Promise<DeployedStack> {
       `the stack ${StackName} must hold one seqshard construct, but has ${found.length}.`,
     );
   };
-  return { stateMachineArn: output(STACK_OUTPUTS.stateMachine), workRoot: output(STACK_OUTPUTS.work) };
+  return {
+    stateMachineArn: output(STACK_OUTPUTS.stateMachine),
+    workRoot: output(STACK_OUTPUTS.work),
+    lambdas: JSON.parse(output(STACK_OUTPUTS.lambdas)) as Lambdas,
+  };
 }

@@ -1,5 +1,6 @@
 // The loop's three steps, as the state machine calls them.
 import { asSeqshardError, toErrorData } from '../../errors.js';
+import { priced, type Spent, sumOf, type Usage } from '../../pipeline/cost/usage.js';
 import { parseJob } from '../../pipeline/job.js';
 import { map, reportFault } from '../../pipeline/map.js';
 import { beginJob, forgetFault, plan } from '../../pipeline/plan.js';
@@ -18,6 +19,7 @@ import {
   type UploadEvent,
 } from './contract.js';
 import { failJob, failureOf, lambdaError } from './failure.js';
+import { ownLambdas, startMeter } from './meter.js';
 import { jobForUpload } from './trigger.js';
 
 /** The share of its time that a task may use before it must finish its part and hand on the rest. */
@@ -56,10 +58,12 @@ async function begin(work: string, { execution, input, triggers }: BeginEvent): 
   if ('skipped' in asked) return asked;
   const job = parseJob(asked.job);
   checkRemote(job);
-  const workers = Math.min(job.workers ?? Infinity, Number(process.env[ENVIRONMENT.concurrency]));
+  const lambdas = ownLambdas();
+  const workers = Math.min(job.workers ?? Infinity, lambdas.concurrency);
   const jobFile = {
     job,
     engine: { workers, remote: true },
+    lambdas,
     stores: storeSettingsOf(job, work),
     uploads: asked.uploads,
   };
@@ -67,12 +71,10 @@ async function begin(work: string, { execution, input, triggers }: BeginEvent): 
   return jobFile;
 }
 
-async function nextRound({
-  work,
-  stalls: before,
-  concurrency,
-  stores,
-}: Omit<LoopState, 'tasksKey' | 'taskCount'>): Promise<LoopState> {
+async function nextRound(
+  { work, stalls: before, concurrency, stores, spent }: Omit<LoopState, 'tasksKey' | 'taskCount'>,
+  meter: () => Spent,
+): Promise<LoopState> {
   const { tasks, stalls } = await withStoreSettings(stores, () => plan(work, before));
   const tasksUrl = `${work}/tasks/${uniqueName()}.json`;
   if (tasks.length > 0)
@@ -87,26 +89,29 @@ async function nextRound({
     concurrency,
     stalls,
     stores,
+    spent: sumOf([spent, meter()]),
   };
 }
 
 export async function planStep(event: BeginEvent | LoopState): Promise<LoopState | Skipped> {
-  if ('work' in event) return guarded(event.work, () => nextRound(event));
+  const meter = startMeter('plan');
+  if ('work' in event) return guarded(event.work, () => nextRound(event, meter));
   const id = has<ResumeInput>(event.input, 'resume') ? checkJobId(event.input.resume) : event.execution;
   const work = `${process.env[ENVIRONMENT.work]}/${id}`;
   return guarded(work, async () => {
     const begun = await begin(work, event);
     return 'skipped' in begun
       ? begun
-      : nextRound({ work, stalls: 0, concurrency: begun.engine.workers, stores: begun.stores });
+      : nextRound({ work, stalls: 0, concurrency: begun.engine.workers, stores: begun.stores }, meter);
   });
 }
 
 /** With `failure`, the task has used up its retries, and only the cause is recorded. */
 export async function mapStep({ task, failure }: MapEvent, remainingMs: number): Promise<Record<string, never>> {
+  const limits = { deadline: Date.now() + WORKING_SHARE * remainingMs, meter: startMeter('task') };
   try {
     if (failure) await reportFault(task, await failureOf(failure.Error, failure.Cause));
-    else await withStoreSettings(task.stores, () => map(task, { deadline: Date.now() + WORKING_SHARE * remainingMs }));
+    else await withStoreSettings(task.stores, () => map(task, limits));
     return {};
   } catch (error) {
     throw lambdaError(toErrorData(error), workFiles.fault(task.work));
@@ -121,10 +126,12 @@ function shown({ warnings, result, ...figures }: Summary, operation: string | un
   return isShown ? { ...summary, result } : summary;
 }
 
-export function reduceStep({ work, stores }: LoopState): Promise<object> {
+export function reduceStep({ work, stores, spent }: LoopState): Promise<object> {
+  const meter = startMeter('reduce');
+  const bill = (tasks: Spent): Usage => priced(sumOf([tasks, spent, meter()]), ownLambdas());
   return guarded(work, async () => {
     const operation = (await getJson<JobFile>(workFiles.job(work)))?.job.operation;
-    const summary = await withStoreSettings(stores, () => reduce(work));
+    const summary = await withStoreSettings(stores, () => reduce(work, undefined, bill));
     return { id: work.split('/').at(-1), summary: shown(summary, operation), summaryUrl: workFiles.summary(work) };
   });
 }

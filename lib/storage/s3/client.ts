@@ -2,6 +2,7 @@ import { S3Client, type S3ClientConfig } from '@aws-sdk/client-s3';
 import { SeqshardError } from '../../errors.js';
 import { clientSettings, explainAwsError } from '../aws.js';
 import { isReadUnsigned, storeSettings } from '../settings.js';
+import { countRequest } from './requests.js';
 
 export interface Address {
   Bucket: string;
@@ -43,6 +44,12 @@ async function createClient({ endpoint, region, requestPayer, unsigned }: Access
   };
   let client = new S3Client(settings);
   await client.config.region().catch(() => (client = new S3Client({ ...settings, region: 'us-east-1' })));
+  // This step lies within the SDK's retries.
+  client.middlewareStack.add(
+    (next, { commandName }) =>
+      (args) => (countRequest(commandName), next(args)),
+    { step: 'deserialize' },
+  );
   if (requestPayer && !unsigned) {
     client.middlewareStack.add(
       (next) => (args) => {

@@ -16,10 +16,12 @@ import type { Piece, Upload } from '../store.js';
 import { type Address, addressOf, withS3 } from './client.js';
 
 export const SMALLEST_PART = 5 * MIB;
+/** With smaller parts, the requests would be the dearest item of a conversion. */
+const USUAL_PART = 16 * MIB;
 const MOST_PARTS = 10_000;
 /** Well below S3's 5 GiB, so that a large piece is copied in parallel and no copy outlasts a timeout. */
 const LARGEST_COPY = GIB;
-const COPIES_IN_FLIGHT = 32;
+const COPIES_IN_FLIGHT = 128;
 const UPLOADS_IN_FLIGHT = 3;
 
 type SendPart = (s3: S3Client, part: Address & { UploadId: string; PartNumber: number }) => Promise<string | undefined>;
@@ -42,7 +44,9 @@ export class S3Upload implements Upload {
     this.buffered.push(Buffer.from(bytes));
     this.bufferedSize += bytes.length;
     // Parts grow as they add up, so that 10,000 of them hold an object of unknown size, up to 1 TB.
-    if (this.bufferedSize >= SMALLEST_PART * (1 + Math.floor(this.parts.length / 250))) await this.sendBuffered();
+    const { length } = this.parts;
+    if (this.bufferedSize >= (length < 2 ? SMALLEST_PART : USUAL_PART * Math.ceil(length / 800)))
+      await this.sendBuffered();
   }
 
   async copy({ url, start, end }: Piece): Promise<void> {

@@ -1,0 +1,17 @@
+import { grouped } from '../errors.js';
+import type { Estimate } from '../pipeline/cost/estimate.js';
+import { dollarText } from '../pipeline/cost/usage.js';
+
+export function durationText(seconds: number): string {
+  if (seconds < 120) return `${seconds} s`;
+  return seconds < 7200 ? `${Math.round(seconds / 60)} min` : `${(seconds / 3600).toFixed(1)} h`;
+}
+
+export function estimateText({ splits, bytes, seconds, coreSeconds, usage }: Estimate): string {
+  return [
+    `splits  ${grouped(splits)}`,
+    `bytes   ${grouped(bytes)}`,
+    `time    about ${durationText(seconds)} on Lambda, or ${durationText(coreSeconds)} on one core`,
+    `cost    about ${dollarText(usage.dollars)} on Lambda, at the us-east-1 prices of ${usage.pricesAsOf}\n`,
+  ].join('\n');
+}

@@ -1,0 +1,33 @@
+import type { Estimate } from '../pipeline/cost/estimate.js';
+import { forecast } from '../pipeline/cost/forecast.js';
+import { DEFAULT_LAMBDAS } from '../pipeline/cost/usage.js';
+import type { Job } from '../pipeline/job.js';
+import { plan } from '../pipeline/plan.js';
+import { type JobFile, workFiles } from '../pipeline/work.js';
+import { putJson, requireJson } from '../storage/index.js';
+import { storeSettings, withStoreSettings } from '../storage/settings.js';
+import { checkRemote } from './stores.js';
+import { threadsEngine, workFolder } from './threads.js';
+
+/** Plans a job's first round here, as a stack would, and runs none of it. */
+export async function dryRun(job: Job, stack?: string, signal?: AbortSignal): Promise<Estimate> {
+  if (stack !== undefined) checkRemote(job);
+  const { lambdas } =
+    stack === undefined
+      ? { lambdas: DEFAULT_LAMBDAS }
+      : await (await import('./step-functions/stack.js')).findStack(stack);
+  const threads = threadsEngine();
+  const id = await threads.start(job, { signal });
+  try {
+    const work = workFolder(id);
+    const engine = { workers: Math.min(job.workers ?? Infinity, lambdas.concurrency), remote: true };
+    const jobFile = { ...(await requireJson<JobFile>(workFiles.job(work))), engine, lambdas };
+    await putJson(workFiles.job(work), jobFile);
+    const { tasks } = await withStoreSettings({ ...jobFile.stores, profile: storeSettings().profile }, () =>
+      plan(work),
+    );
+    return await forecast(work, jobFile, tasks);
+  } finally {
+    await threads.cancel(id);
+  }
+}

@@ -1,0 +1,124 @@
+// A model of a job on Lambda. docs/cost.md explains it.
+import { codecNamed } from '../../codecs/index.js';
+import { inputFormats } from '../../formats/index.js';
+import type { Input } from '../../operations/input.js';
+import { splitSizeOf } from '../../operations/splits.js';
+import { MIB } from '../../options.js';
+import { splitsPerTask } from '../rounds.js';
+import { MOST_TASKS } from '../stage.js';
+import { KMERS_FACTOR, RATES } from './rates.js';
+import { CORE_MEBIBYTES, type Lambdas, priced, type Spent, sumOf, TRANSITIONS, type Usage } from './usage.js';
+
+const MB = 1e6;
+/** Of one Lambda, and of one copy within S3. */
+const NETWORK_RATE = 75 * MB;
+const TASK_STARTS_PER_SECOND = 100;
+const COPIES_AT_ONCE = 128;
+const BYTES_PER = { get: 4 * MIB, put: 16 * MIB };
+/** What a call takes whatever its bytes. A task's requests include those of plan and reduce about it. */
+const FIXED = {
+  task: { seconds: 0.5, gets: 9, puts: 3 },
+  plan: { seconds: 2, gets: 10, puts: 6 },
+  reduce: { seconds: 2, gets: 6, puts: 5 },
+};
+const MULTIPART_PUTS = 5;
+
+/** An input, and how many of its stored bytes the job reads. */
+export type Load = Pick<Input, 'format' | 'codec' | 'isPaired'> & { bytes: number };
+
+export interface Estimate {
+  splits: number;
+  /** Stored bytes of input. */
+  bytes: number;
+  /** From start to end, on Lambda. */
+  seconds: number;
+  /** The same work on one core, which needs no survey. */
+  coreSeconds: number;
+  usage: Usage;
+}
+
+type Priceable = { operation: string; splitSize?: number; workers?: number; mate?: string };
+
+/** What a round does with one input. */
+interface Pass {
+  bytes: number;
+  coreSeconds: number;
+  written: number;
+}
+
+function total<Item>(items: readonly Item[], amount: (item: Item) => number): number {
+  return items.reduce((sum, item) => sum + amount(item), 0);
+}
+
+function passOver({ format, codec, bytes }: Load, operation = 'count'): Pass {
+  const { read, convert, output } = RATES[format as keyof typeof RATES] ?? RATES[codec];
+  const conversions = { convert: 1, pipe: 1, run: 1, 'bam-rewrite': 1, kmers: KMERS_FACTOR }[operation] ?? 0;
+  const rate = conversions ? convert / conversions : read;
+  return { bytes, coreSeconds: bytes / (rate * MB), written: bytes * output * conversions };
+}
+
+/** The inputs of each round that reads them once more, before the job's own. */
+function surveysOf(loads: readonly Load[], splitSize: number): Load[][] {
+  const cut = loads.filter(({ bytes }) => bytes > splitSize);
+  return [
+    cut.filter(({ codec }) => codecNamed(codec).needsCheckpoints),
+    cut.filter(({ format, isPaired }) => !isPaired && inputFormats[format]!.survey),
+    loads.filter(({ isPaired }) => isPaired),
+  ];
+}
+
+function calls(kind: keyof typeof FIXED, count: number, { mebibytes }: Lambdas, seconds = 0): Spent {
+  return {
+    gbSeconds: ((count * FIXED[kind].seconds + seconds) * mebibytes) / 1024,
+    getRequests: count * FIXED[kind].gets,
+    putRequests: count * FIXED[kind].puts,
+    transitions: count * TRANSITIONS[kind],
+  };
+}
+
+function roundOf(passes: readonly Pass[], splits: number, lambdas: Lambdas): { seconds: number; spent: Spent } {
+  const bytes = total(passes, (pass) => pass.bytes);
+  const tasks = Math.ceil(splits / Math.max(Math.ceil(splits / MOST_TASKS), splitsPerTask(splits, bytes)));
+  const core = Math.min(1, lambdas.mebibytes / CORE_MEBIBYTES);
+  const busy = total(passes, (pass) =>
+    Math.max(pass.coreSeconds / core, Math.max(pass.bytes, pass.written) / NETWORK_RATE),
+  );
+  const written = total(passes, (pass) => pass.written);
+  const spent = sumOf([calls('task', tasks, lambdas, busy), calls('plan', 1, lambdas)]);
+  spent.getRequests += Math.floor(bytes / BYTES_PER.get);
+  if (written / tasks > 5 * MIB) spent.putRequests += Math.floor(written / BYTES_PER.put) + tasks * MULTIPART_PUTS;
+
+  const each = FIXED.task.seconds + busy / tasks;
+  const byStarts = tasks / TASK_STARTS_PER_SECOND + each;
+  const byTurns = Math.ceil(tasks / lambdas.concurrency) * each;
+  return { seconds: FIXED.plan.seconds + Math.max(byStarts, byTurns), spent };
+}
+
+export function estimate(job: Priceable, loads: readonly Load[], stack: Lambdas): Estimate {
+  const lambdas = { ...stack, concurrency: Math.min(stack.concurrency, job.workers ?? Infinity) };
+  const bytes = total(loads, (load) => load.bytes);
+  const splitSize = splitSizeOf(job, bytes, { workers: lambdas.concurrency, remote: true });
+  const splitsOf = (inputs: readonly Load[]): number => total(inputs, (load) => Math.ceil(load.bytes / splitSize));
+  const splits = splitsOf(job.mate ? loads.slice(0, 1) : loads);
+  const own = loads.map((load) => passOver(load, job.operation));
+  const rounds = surveysOf(loads, splitSize)
+    .filter((inputs) => splitsOf(inputs) > 0)
+    .map((inputs) =>
+      roundOf(
+        inputs.map((load) => passOver(load)),
+        splitsOf(inputs),
+        lambdas,
+      ),
+    );
+  if (splits > 0) rounds.push(roundOf(own, splits, lambdas));
+
+  const copying = total(own, ({ written }) => written) / NETWORK_RATE / Math.min(COPIES_AT_ONCE, splits || 1);
+  const ends = [calls('plan', 1, lambdas), calls('reduce', 1, lambdas, copying)];
+  return {
+    splits,
+    bytes,
+    seconds: Math.ceil(FIXED.plan.seconds + total(rounds, ({ seconds }) => seconds) + FIXED.reduce.seconds + copying),
+    coreSeconds: Math.ceil(total(own, ({ coreSeconds }) => coreSeconds)),
+    usage: priced(sumOf([...ends, ...rounds.map(({ spent }) => spent)]), lambdas),
+  };
+}

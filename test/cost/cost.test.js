@@ -1,0 +1,99 @@
+import { existsSync, mkdirSync, readdirSync, readFileSync, statSync } from 'node:fs';
+import { CreateBucketCommand } from '@aws-sdk/client-s3';
+import { afterAll, expect, test } from 'vitest';
+import { estimateJob } from '../../lib/api/run.js';
+import { priced } from '../../lib/pipeline/cost/usage.js';
+import { bgzf, HEADER, plainBam } from '../support/bam.js';
+import { execute } from '../support/execution.js';
+import { startProxy } from '../support/proxy.js';
+import { randomFrom } from '../support/random.js';
+import { expectRefusal, fixture, job, scratch, seqshard, tool } from '../support/run.js';
+import { bucketAt } from '../support/s3.js';
+import { startMinio } from '../support/servers.js';
+
+const at = scratch();
+const minio = await startMinio();
+afterAll(minio.stop);
+const proxy = await startProxy(minio.endpoint);
+afterAll(proxy.stop);
+Object.assign(process.env, {
+  AWS_ENDPOINT_URL: proxy.endpoint,
+  SEQSHARD_WORK: 's3://own/work',
+  SEQSHARD_CONCURRENCY: '9',
+});
+const bucket = bucketAt(minio.endpoint, 'own');
+await bucket.client.send(new CreateBucketCommand({ Bucket: 'own' }));
+
+const reads = fixture('reads.bam');
+const inputs = [await bucket.put('reads.bam', readFileSync(reads))];
+const conversion = { version: 1, operation: 'convert', inputs, splitSize: '30k' };
+
+test('a dry run prints the estimate, and leaves nothing behind', async () => {
+  mkdirSync(at('tmp'));
+  const args = ['convert', reads, '-o', at('dry.parquet'), '--split-size', '30k', '--dry-run'];
+  const { stdout, status } = await seqshard(args, { env: { TMPDIR: at('tmp') } });
+  expect(status).toBe(0);
+  expect(stdout).toMatch(
+    /^splits +4\nbytes +[\d,]+\ntime +about \d+ s .*\ncost +about \$0\.0\d+ .* \d{4}-\d\d-\d\d\n$/,
+  );
+  expect(JSON.parse((await seqshard([...args, '--json'])).stdout).bytes).toBe(statSync(reads).size);
+  expect([existsSync(at('dry.parquet')), readdirSync(at('tmp'))]).toEqual([false, []]);
+});
+
+test('a dry run refuses what the job would refuse', async () => {
+  expectRefusal(await seqshard(['convert', reads, '-o', at('a.vcf'), '--dry-run']), /cannot be written as vcf/, 2);
+  expectRefusal(await seqshard(['count', reads, '--dry-run', '--max-cost', 0]), /would cost about \$0\.0/);
+  expectRefusal(await seqshard(['count', reads, '--max-cost', '$5']), /--max-cost must be a number of dollars/, 2);
+});
+
+test('only the bytes that an index selects count', async () => {
+  const random = randomFrom(1);
+  const read = (_, i) => `r\t0\tchr1\t${1 + 5000 * i}\t60\t5000M\t*\t0\t0\t${random.text(5000)}\t*\n`;
+  const bam = at('sorted.bam', bgzf(plainBam(HEADER + Array.from({ length: 1000 }, read).join(''))));
+  tool('samtools', ['index', bam]);
+  const { bytes } = await estimateJob({ version: 1, operation: 'count', inputs: [bam], regions: ['chr1:1-100000'] });
+  expect(bytes).toBeGreaterThan(0);
+  expect(bytes).toBeLessThan(statSync(bam).size / 4);
+});
+
+test('--max-cost lets a job run up to its estimate, and refuses it before any task', async () => {
+  const document = { ...conversion, output: bucket.url('guarded.parquet') };
+  const { dollars } = (await estimateJob({ ...document, inputs: [reads], workers: 1 })).usage;
+  expect(await job('convert', reads, { ...document, output: at('a.parquet'), maxCost: dollars })).toMatchObject({
+    records: 2004,
+  });
+
+  const round = () => expect.unreachable();
+  await expect(execute('dear', { ...document, maxCost: dollars / 2 }, { round })).rejects.toThrow('would cost about');
+  expect(await bucket.keys('work/dear/')).toEqual(['work/dear/error.json']);
+});
+
+test('the summary counts the requests that S3 saw, retries too, and the estimate is near them', async () => {
+  const document = { ...conversion, output: bucket.url('out.parquet') };
+  const expected = (await estimateJob(document)).usage;
+  proxy.requests = [];
+  proxy.meddle = () => proxy.requests.length === 20 && { status: 503 };
+  const { usage } = (await execute('metered', document)).summary;
+  proxy.meddle = () => undefined;
+
+  // The state machine reads the list of tasks, and the clean-up comes after the summary.
+  const own = proxy.requests.filter(({ method, url }) => method !== 'GET' || !url.includes('/tasks/'));
+  const seen = own.slice(0, 1 + own.findLastIndex(({ method }) => method === 'PUT'));
+  const gets = seen.filter(({ method }) => method === 'GET' || method === 'HEAD').length;
+  expect(usage).toMatchObject({
+    getRequests: gets,
+    putRequests: seen.length - gets,
+    transitions: expected.transitions,
+  });
+  expect(usage.gbSeconds).toBeGreaterThan(0);
+  for (const name of ['getRequests', 'putRequests']) expect(expected[name] / usage[name], name).toBeCloseTo(1, 0);
+  expect(JSON.parse(await bucket.get('work/metered/summary.json')).usage).toEqual(usage);
+});
+
+test.each([
+  ['arm64', 1.33334],
+  ['x86_64', 1.66667],
+])('each item has its price on %s', (architecture, lambda) => {
+  const spent = { gbSeconds: 100_000, getRequests: 1e6, putRequests: 1e6, transitions: 1000 };
+  expect(priced(spent, { architecture }).dollars).toBeCloseTo(lambda + 0.4 + 5 + 0.025, 6);
+});
