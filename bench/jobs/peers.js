@@ -1,7 +1,8 @@
 // The strongest peers that can be installed, and what a start costs.
 import { statSync } from 'node:fs';
+import { cohortVcf } from '../../test/support/cohort.js';
 import { ROOT } from '../../test/support/environment.js';
-import { compare, DATA, expectSame, duckdb, race, row, SEQSHARD, shell } from '../harness.js';
+import { compare, DATA, expectSame, duckdb, makeInput, race, row, SEQSHARD, shell } from '../harness.js';
 import { makeBam } from './bam.js';
 import { makeFastq } from './reads.js';
 import { makeVcf } from './variants.js';
@@ -50,7 +51,9 @@ export default async function* () {
   await Promise.all([makeBam(), makeFastq()]);
   const vcf = await makeVcf();
   yield* toParquet('BAM', 'reads.bam');
-  yield* toParquet('VCF', vcf);
+  // polars-bio needs minutes for the whole cohort.
+  await makeInput('cohort-part.vcf.gz', 'bgzip', () => cohortVcf(10_000, 200, 1));
+  yield* toParquet('VCF', 'cohort-part.vcf.gz');
   yield* toParquet('FASTQ', 'reads.fq');
 
   for (const [job, command] of Object.entries({ count: ['view', '-c'], stats: ['flagstat'] })) {
