@@ -9,6 +9,8 @@ export type ErrorCode =
   /** The input is damaged, cut short or in a format that we do not read. */
   | 'bad-input'
   | 'too-large'
+  /** A piped command failed, or printed something unreadable. */
+  | 'tool'
   /** A passing fault: the same job may succeed later. */
   | 'unavailable'
   | 'interrupted'

@@ -17,28 +17,40 @@ function flagFor({ flags, description, takes, schema }: OptionTable[string]): Op
   const shown =
     preset === undefined || typeof preset === 'boolean' ? description : `${description} (default: ${preset})`;
   const option = new Option(flags, shown);
-  return takes ? option.argParser(PARSERS[takes] as (text: string) => unknown) : option;
+  return takes && takes !== 'rest' ? option.argParser(PARSERS[takes] as (text: string) => unknown) : option;
+}
+
+function wordsAfterDashes(): string[] {
+  const dashes = process.argv.indexOf('--', 2);
+  return dashes < 0 ? [] : process.argv.slice(dashes + 1);
 }
 
 /** The command that runs one operation. Its flags are the job's options. */
 export function operationCommand(operation: OperationName, group?: string): Command {
   const { description, example } = operations[operation];
-  const flags = new Map(Object.entries(optionsOf(operation)).map(([name, option]) => [name, flagFor(option)]));
+  const options = Object.entries(optionsOf(operation));
+  const rest = options.find(([, { takes }]) => takes === 'rest');
+  const flags = new Map(options.filter((option) => option !== rest).map(([name, option]) => [name, flagFor(option)]));
   const name = group ? operation.slice(group.length + 1) : operation;
   const command = new Command(name).description(description).argument('<input...>', 'paths, URLs, or - for stdin');
+  if (rest) command.usage(`[options] <input...> ${rest[1].flags}`);
   for (const flag of flags.values()) command.addOption(flag);
   withRunFlags(command).option('--print-job', 'print the job document instead of running it');
-  const own = Object.keys(operations[operation].options).map((option) => flags.get(option)!);
+  const own = Object.keys(operations[operation].options).flatMap((option) => flags.get(option) ?? []);
   return withShortHelp(command, own, `seqshard ${group ? `${group} ` : ''}${name} ${example}`).action(
     (inputs: string[], given: Record<string, unknown> & RunFlags) => {
       const typed = [...flags].filter(([, flag]) => command.getOptionValueSource(flag.attributeName()) === 'cli');
+      const words = rest ? wordsAfterDashes() : [];
       const document = {
         version: 1,
         operation,
-        inputs,
+        inputs: inputs.slice(0, inputs.length - words.length),
+        ...(rest && { [rest[0]]: words }),
         ...Object.fromEntries(typed.map(([name, flag]) => [name, given[flag.attributeName()]])),
       };
-      const job = parseJob(document, (name) => flags.get(name)?.long ?? flags.get(name)?.short ?? name);
+      const job = parseJob(document, (name) =>
+        name === rest?.[0] ? `the ${name} after --` : (flags.get(name)?.long ?? flags.get(name)?.short ?? name),
+      );
       return given.printJob ? printJson(document) : runAndReport(job, given);
     },
   );

@@ -7,8 +7,8 @@ const LEVEL = 5;
 const HEADER_SIZE = 18;
 const FOOTER_SIZE = 8;
 
-function bgzfBlock(plain: Uint8Array): Buffer {
-  const deflated = deflateRawSync(plain, { level: LEVEL, memLevel: 9, chunkSize: 1 << 16 });
+function bgzfBlock(plain: Uint8Array, level: number): Buffer {
+  const deflated = deflateRawSync(plain, { level, memLevel: 9, chunkSize: 1 << 16 });
   const size = HEADER_SIZE + deflated.length + FOOTER_SIZE;
   const block = Buffer.concat([BGZF_END.subarray(0, HEADER_SIZE), deflated], size);
   block.writeUInt16LE(size - 1, HEADER_SIZE - 2);
@@ -18,9 +18,9 @@ function bgzfBlock(plain: Uint8Array): Buffer {
 }
 
 /** Compresses bytes into full blocks and a last, shorter one. */
-export function bgzfBlocks(plain: Uint8Array): Buffer[] {
+export function bgzfBlocks(plain: Uint8Array, level = LEVEL): Buffer[] {
   const blocks: Buffer[] = [];
   for (let at = 0; at < plain.length; at += BGZF_BLOCK_SIZE)
-    blocks.push(bgzfBlock(plain.subarray(at, at + BGZF_BLOCK_SIZE)));
+    blocks.push(bgzfBlock(plain.subarray(at, at + BGZF_BLOCK_SIZE), level));
   return blocks;
 }

@@ -51,8 +51,9 @@ export class ThreadPool {
     if (this.workers.length >= count) return;
     const { Worker } = await import('node:worker_threads');
     const entry = createRequire(import.meta.url).resolve('#worker');
+    // A socket that takes over a descriptor closes it, and a thread that tracked it would close it again.
     while (this.workers.length < count)
-      this.workers.push(new Worker(entry, { execArgv: [], workerData: storeSettings() }));
+      this.workers.push(new Worker(entry, { execArgv: [], trackUnmanagedFds: false, workerData: storeSettings() }));
   }
 }
 

@@ -6,7 +6,7 @@ import { beginJob, forgetFault, plan } from '../pipeline/plan.js';
 import { progressOf } from '../pipeline/progress.js';
 import { reduce } from '../pipeline/reduce.js';
 import { isResumable, type JobFile, type Summary, workFiles } from '../pipeline/work.js';
-import { getJson, schemeOf, storeFor } from '../storage/index.js';
+import { getJson, localFolderOf, schemeOf, storeFor } from '../storage/index.js';
 import { uniqueName } from '../storage/part-file.js';
 import { storeSettings, withStoreSettings } from '../storage/settings.js';
 import type { Engine, RunControls } from './engine.js';
@@ -38,6 +38,7 @@ function makePrivateFolder(folder: string): void {
 
 async function removeWork(work: string): Promise<void> {
   if (schemeOf(work) === undefined) return rmSync(work, { recursive: true, force: true });
+  rmSync(localFolderOf(work), { recursive: true, force: true });
   const store = await storeFor(work);
   await store.remove(await store.list(work));
 }

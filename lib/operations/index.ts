@@ -4,6 +4,7 @@ import { kmersOptions } from './kmers/options.js';
 import * as boundaries from './boundaries/options.js';
 import type { Operation, Step } from './operation.js';
 import { convertOptions, type JobWith } from './options.js';
+import { pipeOptions } from './pipe/options.js';
 import { schemaOptions } from './schema/options.js';
 
 export interface OperationEntry<Table extends OptionTable = OptionTable, Result = unknown> {
@@ -57,6 +58,12 @@ export const operations = {
     example: 'reads.fq.gz -k 21 -o counts.parquet',
     options: kmersOptions,
     load: async () => (await import('./kmers/kmers.js')).kmers,
+  }),
+  pipe: entry({
+    description: 'run a command on each split, and merge what it prints',
+    example: "r1.fq.gz --mate r2.fq.gz --file ref.fa -o out.bam -- minimap2 -ax sr '$0' -",
+    options: pipeOptions,
+    load: async () => (await import('./pipe/pipe.js')).pipe,
   }),
   splits: entry({
     description: 'print where each split starts and ends',
@@ -130,6 +137,13 @@ export const steps: Record<string, () => Promise<Step<never, never, unknown>>> =
   'bam-blocks': async () => (await import('./boundaries/indexes.js')).blocksStep,
   'bam-records': async () => (await import('./boundaries/indexes.js')).recordsStep,
   'bam-rewrite': async () => (await import('./boundaries/rewrite.js')).rewriteStep,
+  'pipe-records': async () => (await import('./pipe/feed.js')).pipeRecordsStep,
+  'pipe-header': async () => (await import('./pipe/feed.js')).pipeHeaderStep,
+  'pipe-survey': async () => (await import('./pipe/survey.js')).surveyStep,
+  'pipe-spill': async () => (await import('./pipe/sort.js')).spillStep,
+  'pipe-region': async () => (await import('./pipe/by-region.js')).pipeRegionStep,
+  'pipe-encode': async () => (await import('./pipe/encode.js')).encodeStep,
+  'pipe-compress': async () => (await import('./pipe/encode.js')).compressStep,
   'merge-runs': async () => (await import('./shuffle.js')).mergeRunsStep,
   'spill-kmers': async () => (await import('./kmers/spill.js')).spillKmersStep,
   'count-kmers': async () => (await import('./kmers/tally.js')).countKmersStep,

@@ -37,11 +37,16 @@ export interface Input {
   warnings: string[];
 }
 
-async function detectFormat(file: OpenFile): Promise<string> {
-  const { url } = file.source.object;
+/** The plain bytes that a format is recognised by. */
+export async function leadingBytes(file: OpenFile): Promise<Buffer> {
   const { window } = await Stream.atStart(file);
   await window.need(SNIFFED_BYTES);
-  const head = Buffer.from(window.view().subarray(0, SNIFFED_BYTES));
+  return Buffer.from(window.view().subarray(0, SNIFFED_BYTES));
+}
+
+async function detectFormat(file: OpenFile): Promise<string> {
+  const { url } = file.source.object;
+  const head = await leadingBytes(file);
   const names = Object.keys(inputFormats);
   const format = names.find((name) => inputFormats[name]!.recognises(head, url));
   if (format) return format;
@@ -50,7 +55,12 @@ async function detectFormat(file: OpenFile): Promise<string> {
   throw new SeqshardError('bad-input', cause, { file: url });
 }
 
-async function openInput(url: string, options: ReadOptions, rounds: Rounds): Promise<Input> {
+export async function openInput(
+  url: string,
+  options: ReadOptions,
+  rounds: Pick<Rounds, 'keep'>,
+  knownFormat?: string,
+): Promise<Input> {
   using heap = new Heap();
   const object = await (await storeFor(url)).pin(url);
   const source = await Source.open(object, options.lookAhead);
@@ -58,7 +68,7 @@ async function openInput(url: string, options: ReadOptions, rounds: Rounds): Pro
   const warnings: string[] = [];
   const file: OpenFile = { source, codec, options, heap, warn: (message) => warnings.push(`${url}: ${message}`) };
 
-  const format = await detectFormat(file);
+  const format = knownFormat ?? (await detectFormat(file));
   const sums = new Sums(codecNamed(codec).checksum, url);
   const head = await (await inputFormats[format]!.load()).readHead({ ...file, decoding: { sums } });
   const headStretches = sums.between({ block: 0, offset: 0 }, head.first);

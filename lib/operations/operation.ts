@@ -47,6 +47,8 @@ export type BoundarySurvey<Shared, S extends Split> = Step<
  */
 export interface Rounds {
   readonly engine: { workers: number; remote: boolean };
+  /** The job's work prefix. */
+  readonly work: string;
   /** Computes plain data in plan, once. */
   once<Value>(stage: string, compute: () => Promise<Value>): Promise<Value>;
   /** Stores bytes as a work file. Call it inside `once`. */

@@ -43,7 +43,7 @@ function sum(values: readonly number[]): number {
 }
 
 /** Cuts a list into ranges whose sizes add up to at most `most`. An item that is larger stands alone. */
-function pack(sizes: readonly number[], most: number): (Partition & { size: number })[] {
+export function pack(sizes: readonly number[], most: number): (Partition & { size: number })[] {
   const ranges: (Partition & { size: number })[] = [];
   for (const [i, size] of sizes.entries()) {
     if (size === 0) continue;

@@ -49,7 +49,7 @@ export class SavedRounds implements Rounds {
   private readonly counts = new Map<string, number>();
 
   constructor(
-    private readonly work: string,
+    readonly work: string,
     private readonly jobFile: JobFile,
   ) {
     this.engine = jobFile.engine;

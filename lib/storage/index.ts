@@ -1,7 +1,9 @@
+import { tmpdir } from 'node:os';
+import path from 'node:path';
 import { SeqshardError } from '../errors.js';
 import { fileStore } from './file.js';
 import { storeSettings } from './settings.js';
-import type { Content, Piece, Store, UploadOptions } from './store.js';
+import type { Content, Piece, Pinned, Store, Upload, UploadOptions } from './store.js';
 
 export const STDOUT = '-';
 
@@ -33,6 +35,11 @@ export function renamed(url: string, rename: (name: string) => string): string {
   return url.replace(/^https?:\/\//i.test(url) ? /^[^?#]*/ : /^.*/s, rename);
 }
 
+/** A folder on this machine for a job's use. Threads remove it with the work files. */
+export function localFolderOf(work: string): string {
+  return schemeOf(work) ? path.join(tmpdir(), `${path.basename(work)}-${process.pid}`) : path.join(work, 'local');
+}
+
 export async function readPiece({ url, start, end }: Piece): Promise<Buffer> {
   const bytes = Buffer.allocUnsafe(end - start);
   if (end > start) await (await storeFor(url)).read({ url }, start, bytes);
@@ -55,21 +62,35 @@ export async function putJson(url: string, value: unknown, options?: { ifAbsent?
   await (await storeFor(url)).put(url, Buffer.from(JSON.stringify(value)), options);
 }
 
-/** Writes one object from bytes and pieces. It appears whole or not at all. */
-export async function join(
-  url: string,
-  contents: readonly Content[],
-  { signal, ...options }: UploadOptions & { signal?: AbortSignal } = {},
-): Promise<void> {
+async function writeWhole(url: string, options: UploadOptions, fill: (upload: Upload) => Promise<void>): Promise<void> {
   const upload = await (await storeFor(url)).upload(url, options);
   try {
-    for (const content of contents) {
-      await (content instanceof Uint8Array ? upload.write(content) : upload.copy(content));
-      signal?.throwIfAborted();
-    }
+    await fill(upload);
     await upload.close();
   } catch (error) {
     await upload.abort();
     throw error;
   }
+}
+
+/** Writes one object from bytes and pieces. It appears whole or not at all. */
+export function join(
+  url: string,
+  contents: readonly Content[],
+  { signal, ...options }: UploadOptions & { signal?: AbortSignal } = {},
+): Promise<void> {
+  return writeWhole(url, options, async (upload) => {
+    for (const content of contents) {
+      await (content instanceof Uint8Array ? upload.write(content) : upload.copy(content));
+      signal?.throwIfAborted();
+    }
+  });
+}
+
+/** Copies a pinned object by reading it, whatever the two stores. */
+export async function copyObject(object: Pinned, url: string): Promise<void> {
+  const source = await (await import('./read-ahead.js')).Source.open(object);
+  await writeWhole(url, {}, async (upload) => {
+    for await (const chunk of source.chunks(0, object.size)) await upload.write(chunk);
+  });
 }

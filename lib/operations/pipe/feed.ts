@@ -1,0 +1,116 @@
+// Feeding: records go through the writer of their format into the command.
+import { bgzfBlocks } from '../../codecs/bgzf-writer.js';
+import { BGZF_END } from '../../codecs/bgzf.js';
+import { grouped, SeqshardError, shownName } from '../../errors.js';
+import { parseHeader } from '../../formats/features/feature.js';
+import type { Batch, Kind, Sink } from '../../formats/format.js';
+import { outputFormats } from '../../formats/index.js';
+import type { Region } from '../../formats/regions/regions.js';
+import { readPiece } from '../../storage/index.js';
+import { type PartFile, uniqueName } from '../../storage/part-file.js';
+import type { Piece } from '../../storage/store.js';
+import type { Input } from '../input.js';
+import type { Step, TaskContext } from '../operation.js';
+import { loadWriter } from '../output.js';
+import { scanStep, type ScanStep } from '../scan.js';
+import { Child } from './child.js';
+import { invocationOf, type Tool } from './command.js';
+import { FEEDS } from './options.js';
+
+const STORED = 0;
+
+export interface Feeding {
+  tool: Tool;
+  format: string;
+  kind: Kind;
+  header: Piece;
+}
+
+/** What one run of the command printed. */
+export interface Printed {
+  /** A whole work file. */
+  stdout: Piece;
+  /** As messages name it. */
+  place: string;
+  /** By region: only the records that start here are kept. */
+  owns?: Region;
+}
+
+export async function feedFormatOf({ kind, format, header }: Input, asked: string | undefined): Promise<string> {
+  const fitting = FEEDS.filter((name) => outputFormats[name]!.writers[kind]);
+  if (asked && !fitting.includes(asked))
+    throw new SeqshardError('usage', `${kind} cannot be fed as ${asked}. Choose from ${fitting.join(', ')}.`);
+  if (asked ?? fitting.includes(format)) return asked ?? format;
+  if (kind === 'features') return parseHeader(await readPiece(header)).dialect;
+  return kind === 'alignments' ? 'bam' : fitting[0]!;
+}
+
+/** A run of the command, which starts with its first records. */
+export class Feed {
+  private child?: Child;
+  private sink?: Sink;
+  private readonly stdout: PartFile;
+
+  constructor(
+    private readonly task: TaskContext,
+    private readonly feeding: Feeding,
+    private readonly place: string,
+    private readonly region?: string,
+  ) {
+    this.stdout = task.part(`stdout-${uniqueName()}`);
+  }
+
+  async write(batch: Batch): Promise<void> {
+    await (this.sink ??= await this.start()).write(batch);
+  }
+
+  async close(): Promise<Printed> {
+    await (this.sink ??= await this.start()).close();
+    const { leftInput } = this.child!;
+    if (this.feeding.format === 'bam') await this.child!.write(BGZF_END);
+    await this.child!.finish();
+    if (leftInput) this.task.warn('the command ended without reading all of its input.');
+    return { stdout: this.stdout.cut(), place: this.place };
+  }
+
+  async [Symbol.asyncDispose](): Promise<void> {
+    await this.child?.[Symbol.asyncDispose]();
+  }
+
+  private async start(): Promise<Sink> {
+    const { task, feeding, place, stdout } = this;
+    const { tool, format, kind } = feeding;
+    const header = await task.cached('fed header', () => readPiece(feeding.header));
+    const invocation = await invocationOf(tool, this.region);
+    const child = (this.child = await Child.start(invocation, { place, stdout, overdue: task.overdue }));
+    // Compressing a BAM for a pipe would only cost both sides time. Other bytes are copied out of kernel memory.
+    const pack = (bytes: Uint8Array): Buffer => Buffer.concat(format === 'bam' ? bgzfBlocks(bytes, STORED) : [bytes]);
+    const write: PartFile['write'] = (content) =>
+      child.write(pack(typeof content === 'function' ? content() : content));
+
+    const writer = await loadWriter(format, kind);
+    const [target, setup] = [{ url: place, kind, header, options: {} }, { bgzf: false }];
+    const { head } = await writer.frame(target, setup, (async function* () {})());
+    await write(Buffer.concat(head as Uint8Array[]));
+    return writer.open(target, setup, { write } as PartFile, task);
+  }
+}
+
+export const pipeRecordsStep: ScanStep<Feeding, Printed> = {
+  name: 'pipe-records',
+  async run(task, shared, split) {
+    const file = shownName(shared.reading.inputs[split.input]!.object.url);
+    const place = `the split at bytes ${grouped(split.start)} to ${grouped(split.end)} of ${file}`;
+    await using feed = new Feed(task, shared.settings, place);
+    return await scanStep(this.name, () => feed).run(task, shared, split);
+  },
+};
+
+/** Where there are no records, the command still has a header to print. */
+export const pipeHeaderStep: Step<Feeding, null, Printed> = {
+  name: 'pipe-header',
+  async run(task, feeding) {
+    await using feed = new Feed(task, feeding, 'an input without records');
+    return await feed.close();
+  },
+};

@@ -1,0 +1,74 @@
+import * as v from 'valibot';
+import { location, oneOf, type OptionTable, wholeNumber } from '../../options.js';
+import { convertOptions, type JobWith } from '../options.js';
+
+export const FEATURE_FORMATS = ['bed', 'gff3', 'gtf', 'narrowpeak'];
+export const FEEDS = ['sam', 'bam', 'fastq', 'fasta', 'vcf', ...FEATURE_FORMATS];
+/** What a command prints that is no records. */
+export const TEXT = 'text';
+
+const WORDS = 'must be a list of words, the first of which names a program';
+const SETTINGS = 'must be a list of settings, each as NAME=VALUE';
+const SECONDS = 'must be a number of seconds above 0';
+
+const { output, format, writeIndex, compression, layout, strict, tags } = convertOptions;
+
+export const pipeOptions = {
+  command: {
+    flags: '-- <command...>',
+    description: 'the program and its arguments, in which $0, $1, … are the files, $root their folder and $$ a dollar',
+    takes: 'rest',
+    schema: v.pipe(
+      v.array(v.pipe(v.string(WORDS), v.excludes('\0', WORDS)), WORDS),
+      v.check(([program]) => Boolean(program), WORDS),
+    ),
+  },
+  output,
+  format,
+  feed: {
+    flags: '--feed <format>',
+    description: `what the command reads: ${FEEDS.join(', ')}; by default like the input`,
+    schema: v.optional(oneOf(FEEDS)),
+  },
+  expect: {
+    flags: '--expect <format>',
+    description: 'what it prints: one of those, bcf or text; by default its bytes tell',
+    schema: v.optional(oneOf([...FEEDS, 'bcf', TEXT])),
+  },
+  by: {
+    flags: '--by <unit>',
+    description: 'give each command records (default), or one sorted region (default with --flank)',
+    schema: v.optional(oneOf(['records', 'region'])),
+  },
+  flank: {
+    flags: '--flank <bases>',
+    description: 'also feed what lies this near to the region',
+    takes: 'number',
+    schema: v.optional(wholeNumber(0)),
+  },
+  files: {
+    flags: '--file <file>',
+    description: 'a file that the command needs; repeatable',
+    takes: 'repeated',
+    schema: v.optional(v.array(location, 'must be a list of paths or URLs')),
+  },
+  env: {
+    flags: '--env <name=value>',
+    description: "a variable of the command's environment; repeatable",
+    takes: 'repeated',
+    schema: v.optional(v.array(v.pipe(v.string(SETTINGS), v.regex(/^\w+=[^\0]*$/, SETTINGS)), SETTINGS)),
+  },
+  timeout: {
+    flags: '--timeout <seconds>',
+    description: 'fail if one command runs longer',
+    takes: 'number',
+    schema: v.optional(v.pipe(v.number(SECONDS), v.gtValue(0, SECONDS))),
+  },
+  writeIndex,
+  compression,
+  layout,
+  strict,
+  tags,
+} satisfies OptionTable;
+
+export type PipeJob = JobWith<typeof pipeOptions>;

@@ -1,0 +1,92 @@
+// From what the commands printed to the job's output.
+import { BGZF_END } from '../../codecs/bgzf.js';
+import { SeqshardError } from '../../errors.js';
+import type { Kind, Preview } from '../../formats/format.js';
+import { GZIP_SUFFIX, outputFormats } from '../../formats/index.js';
+import { sizeOf, totalSize } from '../../storage/store.js';
+import type { Rounds } from '../operation.js';
+import { loadWriter, NO_PREVIEW, type Output, outputFormatOf, outputOf, targetOf, type Writing } from '../output.js';
+import { sample, scan } from '../scan.js';
+import { detectPrinted } from './detect.js';
+import { compressStep, encodeStep } from './encode.js';
+import type { Feeding, Printed } from './feed.js';
+import { FEATURE_FORMATS, FEEDS, type PipeJob, TEXT } from './options.js';
+import { hasRecords, openOutputs } from './outputs.js';
+
+/** A file of these is whole without a header. */
+const HEADERLESS = ['sam', 'fastq', 'fasta', ...FEATURE_FORMATS];
+const WRITTEN_AS: Partial<Record<string, string>> = { bcf: 'vcf', cram: 'bam' };
+
+export interface ReadBack {
+  output: Output;
+  /** The format that the commands printed. */
+  printed: string;
+  kind?: Kind;
+}
+
+/** Undefined where the output's name leaves the format to the command. */
+function askedFormat({ output, format }: PipeJob): string | undefined {
+  const asked = outputFormatOf(output, format, TEXT);
+  return [...FEEDS, 'parquet'].includes(asked) ? asked : undefined;
+}
+
+async function joinText(outputs: readonly Printed[], job: PipeJob, rounds: Rounds): Promise<Output> {
+  const { output: url, compression } = job;
+  if (job.writeIndex)
+    throw new SeqshardError('usage', 'the command printed plain text, which has no index.', { file: url });
+  const texts = outputs.map(({ stdout }) => stdout);
+  if (compression ? compression !== 'gzip' : !GZIP_SUFFIX.test(url)) return { url, body: texts };
+  const end = await rounds.once('end-marker', () => rounds.keep(BGZF_END));
+  return { url, body: [...(await rounds.each(compressStep.name, compressStep, null, texts)), end] };
+}
+
+function prepare(writing: Writing, preview: Preview, rounds: Rounds): Promise<Writing> {
+  return rounds.once('writing', async () => {
+    const writer = await loadWriter(writing.format, writing.kind);
+    return { ...writing, setup: await writer.prepare(await targetOf(writing), preview) };
+  });
+}
+
+/** Where no command printed records. */
+async function withoutRecords(
+  outputs: readonly Printed[],
+  isBlank: boolean,
+  { kind, header }: Feeding,
+  job: PipeJob,
+  rounds: Rounds,
+): Promise<Output> {
+  const format = askedFormat(job);
+  if (!format || (job.expect === TEXT && FEEDS.includes(format) && format !== 'bam'))
+    return joinText(outputs, job, rounds);
+  if (isBlank && outputFormats[format]!.writers[kind])
+    return outputOf(await prepare({ url: job.output, format, kind, header, options: job }, NO_PREVIEW, rounds), []);
+  if (isBlank && HEADERLESS.includes(format)) return joinText([], job, rounds);
+  const what = isBlank ? 'nothing, not even a header' : 'text in no format that seqshard knows';
+  const message = `the command printed ${what}, so it cannot be written as ${format}. Check the command, or give --expect.`;
+  throw new SeqshardError('tool', message, { file: job.output });
+}
+
+export async function readBack(all: Printed[], feeding: Feeding, job: PipeJob, rounds: Rounds): Promise<ReadBack> {
+  const outputs = all.filter(({ stdout }) => sizeOf(stdout) > 0);
+  const asked = askedFormat(job);
+  const printed = await rounds.once('printed', () => detectPrinted(outputs, job, feeding.format, asked !== undefined));
+  if (printed === undefined || printed === TEXT)
+    return { printed: TEXT, output: await withoutRecords(outputs, !printed, feeding, job, rounds) };
+
+  // These chose among the input's samples.
+  const options = { ...job, samples: undefined, samplesFile: undefined };
+  const inputs = await rounds.once('outputs', () => openOutputs(outputs, printed, feeding, options, rounds));
+  const { kind, header } = inputs[0]!;
+  const filled = inputs.filter(hasRecords);
+  const preview = {
+    inputSize: totalSize(outputs.map(({ stdout }) => stdout)),
+    parts: filled.length,
+    sample: filled[0] ? sample.bind(null, { inputs: filled, options }) : NO_PREVIEW.sample,
+  };
+  const named = outputFormatOf(job.output, job.format, TEXT);
+  const format = asked ?? (outputFormats[named]?.writers[kind] ? named : (WRITTEN_AS[printed] ?? printed));
+  const writing = await prepare({ url: job.output, format, kind, header, options: job }, preview, rounds);
+  const splits = filled.map(({ object, first }, input) => ({ input, start: 0, end: object.size, from: first }));
+  const { results } = await scan(rounds, encodeStep, { reading: { inputs: filled, options }, splits }, writing);
+  return { printed, kind, output: outputOf(writing, results) };
+}
