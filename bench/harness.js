@@ -6,10 +6,10 @@ import { pipeline } from 'node:stream/promises';
 import { CLI, PYTHON, ROOT, SEALED } from '../test/support/environment.js';
 
 export const DATA = path.join(ROOT, 'bench/data');
-const RUNS = Number(process.env.BENCH_RUNS ?? 3);
+export const RUNS = Number(process.env.BENCH_RUNS ?? 3);
 
 // Extra certificates would add their loading time to every start of Node.
-const env = { ...process.env, ...SEALED, NODE: process.execPath, CLI, PYTHON, BENCH: import.meta.dirname };
+export const env = { ...process.env, ...SEALED, NODE: process.execPath, CLI, PYTHON, BENCH: import.meta.dirname };
 delete env.NODE_EXTRA_CA_CERTS;
 mkdirSync(DATA, { recursive: true });
 
@@ -53,10 +53,13 @@ export function measure(command) {
   return JSON.parse(printed);
 }
 
+export function median(values) {
+  return values.toSorted((a, b) => a - b)[values.length >> 1];
+}
+
 /** Runs the commands in turn, several times, and returns the median of each figure of each. */
 export function compare(commands, runs = RUNS) {
   const samples = Array.from({ length: runs }, () => commands.map(measure));
-  const median = (values) => values.toSorted((a, b) => a - b)[values.length >> 1];
   return commands.map((_, i) =>
     Object.fromEntries(
       ['cpu', 'wall', 'megabytes'].map((figure) => [figure, median(samples.map((run) => run[i][figure]))]),
