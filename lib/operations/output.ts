@@ -50,10 +50,13 @@ export async function checkOutput(url: string, inputs: readonly string[]): Promi
 }
 
 /** The same for all the outputs of a job, which must also differ from each other. */
-export async function checkOutputs(urls: readonly string[], { inputs, mate, reference }: JobWith): Promise<void> {
+export async function checkOutputs(urls: readonly string[], job: JobWith): Promise<void> {
+  const { mate, reference, regionsFile, samplesFile, gzipIndex } = job;
+  const sideFiles = [mate, reference, regionsFile, samplesFile?.replace(/^\^/, ''), gzipIndex];
+  const inputs = [...job.inputs, ...sideFiles.filter((url) => url !== undefined)];
   const seen = new Set<string>();
   for (const url of urls) {
-    await checkOutput(url, inputs.concat(mate ?? [], reference ?? []));
+    await checkOutput(url, inputs);
     if (seen.size < seen.add((await storeFor(url)).identity(url)).size) continue;
     throw new SeqshardError('usage', 'two outputs would be the same file. Choose another name.', { file: url });
   }

@@ -4,7 +4,7 @@ import { writeOptions } from '../../formats/options.js';
 import { entriesOf, KIB } from '../../options.js';
 import type { Operation, Step } from '../operation.js';
 import type { JobWith } from '../options.js';
-import { checkOutput, loadWriter, openPart, outputOf, targetOf, type Writing } from '../output.js';
+import { checkOutputs, loadWriter, openPart, outputOf, targetOf, type Writing } from '../output.js';
 import { type Reading, sample } from '../scan.js';
 import { recordRange, type rewriteOptions } from './options.js';
 import { openSpan, planBam, proveSpans, type Span, walkRecords } from './spans.js';
@@ -48,7 +48,7 @@ function cutsOf(spans: readonly Span[], [from, to]: [number, number]): Cut[] {
 export const rewrite: Operation<JobWith<typeof rewriteOptions>, { output: string; written: number }> = {
   async plan(job, rounds) {
     const url = job.output;
-    await checkOutput(url, job.inputs);
+    await checkOutputs([url], job);
     const plan = await planBam(job, rounds);
     const { reading } = plan;
     const writing = await rounds.once('writing', async (): Promise<Writing> => {

@@ -9,7 +9,7 @@ import {
 import { commonHeader } from '../headers.js';
 import type { Operation, Rounds } from '../operation.js';
 import type { JobWith } from '../options.js';
-import { checkOutput, NO_PREVIEW, openPart, outputFormatOf, outputOf, targetOf, type Writing } from '../output.js';
+import { checkOutputs, NO_PREVIEW, openPart, outputFormatOf, outputOf, targetOf, type Writing } from '../output.js';
 import { type Consumer, planReading, type ReadingPlan, scan, type Scan, type ScanContext, scanStep } from '../scan.js';
 import type { freqOptions } from './options.js';
 
@@ -76,7 +76,7 @@ export const freq: Operation<FreqJob, { output: string; rows: number }> = {
     if (format !== 'csv') {
       throw new SeqshardError('usage', `freq writes CSV, but the output's name says ${format}.`, { file: url });
     }
-    await checkOutput(url, job.inputs);
+    await checkOutputs([url], job);
     const needs = [...SITE_COLUMNS, ...(source === 'info' ? INFO_COLUMNS : []), CALLS];
     const plan = await planReading({ ...job, regions, needs }, rounds);
     const { kind, object } = plan.reading.inputs[0]!;

@@ -1,0 +1,19 @@
+import { readFileSync } from 'node:fs';
+import { expect, test } from 'vitest';
+import { job, scratch } from '../support/run.js';
+
+const at = scratch();
+const vcf = at('a.vcf', '##fileformat=VCFv4.2\n#CHROM\tPOS\tID\tREF\tALT\tQUAL\tFILTER\tINFO\tFORMAT\tA\n');
+
+test.each([
+  ['convert', 'regionsFile', ''],
+  ['convert', 'samplesFile', '^'],
+  ['convert', 'gzipIndex', ''],
+  ['freq', 'regionsFile', ''],
+  ['freq', 'samplesFile', ''],
+])('%s does not overwrite its %s', async (operation, option, prefix) => {
+  const output = at('list', 'A\n');
+  const options = { output, [option]: prefix + output, ...(operation === 'convert' && { format: 'vcf' }) };
+  await expect(job(operation, vcf, options)).rejects.toThrow(/overwrite its own input/);
+  expect(readFileSync(output, 'utf8')).toBe('A\n');
+});
