@@ -130,8 +130,8 @@ export interface WrittenPart {
 
 /** What a writer may learn of the job before any work is done. */
 export interface Preview {
-  /** Shows the input's first records, which are the same at any split size. */
-  sample(inspect: (batch: Batch) => void): Promise<void>;
+  /** Shows the input's first records, which are the same at any split size. `needs` is as in `ReadOptions`. */
+  sample(inspect: (batch: Batch) => void, needs?: string[]): Promise<void>;
   /** About how many parts will hold records. */
   parts: number;
   inputSize: number;

@@ -13,7 +13,7 @@ function previewOf({ reading, splits }: ReadingPlan): Preview {
   const inputSize = splits.reduce((sum, { start, end }) => sum + end - start, 0);
   // Most splits that are smaller than a compressed block are empty.
   const parts = Math.min(splits.length, Math.ceil(inputSize / (16 * KIB)));
-  return { inputSize, parts, sample: (inspect) => sample(reading, inspect) };
+  return { inputSize, parts, sample: sample.bind(undefined, reading) };
 }
 
 export const convert: Operation<JobWith<typeof convertOptions>, { output: string; mateOutput?: string }> = {

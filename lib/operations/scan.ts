@@ -202,11 +202,15 @@ export async function scan<Settings, Result>(
 }
 
 /** Shows plan the records at the start of the first input. */
-export async function sample(reading: Reading, inspect: (batch: Batch) => void): Promise<void> {
+export async function sample(reading: Reading, inspect: (batch: Batch) => void, needs?: string[]): Promise<void> {
   using heap = new Heap();
   const { first, object } = reading.inputs[0]!;
   const split = { input: 0, start: 0, end: Math.min(object.size, first.block + SAMPLE_SIZE), from: first };
-  const reader = await openSplit({ heap, warn: () => undefined, cached: (_key, load) => load() }, reading, split);
+  const reader = await openSplit(
+    { heap, warn: () => undefined, cached: (_key, load) => load() },
+    { ...reading, options: { ...reading.options, needs } },
+    split,
+  );
   let sampled = 0;
   await drain(reader!, async (batch) => {
     inspect(batch);

@@ -70,6 +70,21 @@ describe('decoding', () => {
     }
   });
 
+  test('splits and schema need none, and a region needs only its own contig', async () => {
+    expect((await job('splits', cram, { splitSize: 999 })).records).toBe(
+      Number(tool('samtools', ['view', '-c', cram])),
+    );
+    const [name, bases] = Object.entries(sequences).at(-1);
+    const options = { regions: [name], reference: at('last.fa', fastaOf({ [name]: bases })) };
+    const { records } = await convert(cram, { ...options, output: at('last.parquet') });
+    expect(records).toBe(Number(tool('samtools', ['view', '-c', '-e', `rname=="${name}"`, sorted])));
+
+    await convert(cram, { reference, output: at('all.bam') });
+    const columnsOf = async (input, options) => (await job('schema', input, options)).result.text;
+    const columns = await columnsOf(at('all.bam'));
+    expect([await columnsOf(cram), await columnsOf(at('last.parquet'))]).toEqual([columns, columns]);
+  });
+
   test('a container inside a tag fools a guess, and the seam check repairs it', async () => {
     const decoy = [...readFileSync(cram).subarray(-38)];
     const read = (_, i) => `r${i}\t4\t*\t0\t0\t*\t*\t0\t0\tA\t*\tXB:B:C,${decoy}\n`;

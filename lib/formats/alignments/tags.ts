@@ -29,7 +29,7 @@ async function seenTags({ sample }: Preview): Promise<Map<string, string>> {
   using heap = new Heap();
   const heads = heap.bytes();
   const seen = new Map<string, string>();
-  await sample(({ start, count }) => kernels.listBamTags(start, count, heads.handle));
+  await sample(({ start, count }) => kernels.listBamTags(start, count, heads.handle), ['tags', 'other_tags']);
   const bytes = heads.view();
   const known = new Set<number>();
   for (let at = 0; at < bytes.length; at += 4) {

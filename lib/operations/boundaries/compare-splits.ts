@@ -49,7 +49,7 @@ export const compareSplits: Operation<JobWith<typeof compareSplitsOptions>, Comp
   async plan(job, rounds) {
     const checkers: CheckerName[] = job.checkers.length === 1 ? ['seqshard', ...job.checkers] : job.checkers;
     const inputs = await rounds.once('bams', async () => (await Promise.all(job.inputs.map(bamsIn))).flat());
-    const plan = await planReading({ ...job, inputs }, rounds);
+    const plan = await planReading({ ...job, inputs, needs: [] }, rounds);
     const { tally, reports } = await provedSplits(plan, rounds);
     const chosen: Choice[][] = [];
     for (const checker of checkers) chosen.push(await choicesOf(checker, plan, rounds));

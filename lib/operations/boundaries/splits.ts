@@ -97,7 +97,7 @@ function fileLines(reports: SplitReport[], checker?: CheckerName): string[] {
 export const splits: Operation<JobWith<typeof splitsOptions>, SplitsResult> = {
   async plan(job, rounds) {
     const { checker } = job;
-    const plan = await planReading(job, rounds);
+    const plan = await planReading({ ...job, needs: [] }, rounds);
     const { tally, reports } = await provedSplits(plan, rounds);
     const choices = checker && (await (await import('./choices.js')).choicesOf(checker, plan, rounds));
     choices?.forEach((choice, split) => (reports[split]!.choice = choice));

@@ -22,7 +22,7 @@ async function fieldsOf(job: SchemaJob, input: Input): Promise<Field[]> {
   const writer = await loadWriter('parquet', kind);
   const target = await targetOf({ url: object.url, format: 'parquet', kind, header, options: job });
   const reading = { inputs: [input], options: job };
-  const setup = await writer.prepare(target, { ...NO_PREVIEW, sample: (inspect) => sample(reading, inspect) });
+  const setup = await writer.prepare(target, { ...NO_PREVIEW, sample: sample.bind(undefined, reading) });
   return storedFields(writer.fields!(target, setup));
 }
 
