@@ -1,4 +1,5 @@
 import { Grant, type IGrantable } from 'aws-cdk-lib/aws-iam';
+import { CLAIM } from '../lib/operations/dataset/manifest.js';
 import type { Place } from './props.js';
 import type { LoopFunctions } from './state-machine.js';
 
@@ -15,12 +16,17 @@ export interface Access {
 const READ = ['s3:GetObject'];
 const WRITE = ['s3:PutObject', 's3:AbortMultipartUpload'];
 
-export function grantOnObjects(grantee: IGrantable, actions: string[], places: readonly FullPlace[]): void {
+export function grantOnObjects(
+  grantee: IGrantable,
+  actions: string[],
+  places: readonly FullPlace[],
+  ending = '',
+): void {
   for (const { bucket, prefix } of places) {
     Grant.addToPrincipalOrResource({
       grantee,
       actions,
-      resourceArns: [bucket.arnForObjects(`${prefix}*`)],
+      resourceArns: [bucket.arnForObjects(`${prefix}*${ending}`)],
       resource: bucket,
     });
     if (actions.includes('s3:GetObject')) bucket.encryptionKey?.grantDecrypt(grantee);
@@ -52,4 +58,8 @@ export function grantAccess({ plan, map, reduce }: LoopFunctions, { work, inputs
   grantListing(plan, inputs);
   grantOnObjects(reduce, WRITE, outputs);
   grantOnObjects(reduce, READ, watched);
+  // A dataset needs an empty folder. Reduce claims it, and takes back its files if it fails.
+  for (const handler of [plan, reduce]) grantListing(handler, outputs);
+  grantOnObjects(reduce, [...READ, 's3:DeleteObject'], outputs, CLAIM);
+  grantOnObjects(reduce, ['s3:DeleteObject'], outputs, 'part-*.parquet');
 }

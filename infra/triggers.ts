@@ -33,10 +33,7 @@ function overlap(scope: Construct, a: FullPlace, b: FullPlace): boolean {
 
 function feeds(scope: Construct, { output, job }: FullTrigger, next: FullTrigger): boolean {
   if (!output || !overlap(scope, output, next)) return false;
-  const endings = output.suffix.endsWith('/') ? ['.parquet', '.json'] : [output.suffix];
-  const written = endings.flatMap((ending) =>
-    ('writeIndex' in job ? COMPANIONS : ['']).map((companion) => ending + companion),
-  );
+  const written = ('writeIndex' in job ? COMPANIONS : ['']).map((companion) => output.suffix + companion);
   return written.some((ending) => suffixesOf(next).some((suffix) => mayShareEnd(ending, suffix)));
 }
 
@@ -54,6 +51,8 @@ export function checkTrigger(
   if (overlap(scope, trigger, work))
     refuse(`watches the work prefix ${work.prefix}, so its jobs would trigger it again.`);
   if (mateSuffix !== undefined && mayShareEnd(suffix, mateSuffix)) refuse('cannot tell the two files of a pair apart.');
+  if (output?.suffix.endsWith('/') || 'partitionBy' in job)
+    refuse('would write a dataset, which a second upload of a key could not replace. Give it the suffix .parquet.');
 
   const reached = new Set(all.filter((next) => feeds(scope, trigger, next)));
   for (const fed of reached) for (const next of all) if (feeds(scope, fed, next)) reached.add(next);

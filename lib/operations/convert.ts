@@ -1,3 +1,4 @@
+import { SeqshardError } from '../errors.js';
 import type { Kind, Preview } from '../formats/format.js';
 import { KIB } from '../options.js';
 import { commonHeader } from './headers.js';
@@ -16,19 +17,30 @@ function previewOf({ reading, splits }: ReadingPlan): Preview {
   return { inputSize, parts, sample: sample.bind(undefined, reading) };
 }
 
-export const convert: Operation<JobWith<typeof convertOptions>, { output: string; mateOutput?: string }> = {
+export const convert: Operation<
+  JobWith<typeof convertOptions>,
+  { output: string; mateOutput?: string; files?: number }
+> = {
   async plan(job, rounds) {
     const { output, mateOutput } = job;
     const files = [output, ...(mateOutput === undefined ? [] : [mateOutput])];
-    const formats = files.map((url) => outputFormatOf(url, job.format));
-    await checkOutputs(files, job);
-    const header = await commonHeader(await openInputs(job.inputs, job, rounds), rounds);
+    const dataset = output.endsWith('/') ? await import('./dataset/write.js') : undefined;
+    if (job.partitionBy && !dataset) {
+      throw new SeqshardError('usage', '--partition-by needs a dataset: an output that ends with /.', { file: output });
+    }
+    const formats = dataset ? ['parquet'] : files.map((url) => outputFormatOf(url, job.format));
+    await (dataset ? dataset.checkDataset(job, rounds) : checkOutputs(files, job));
+    const header = await commonHeader(await openInputs(job.inputs, job, rounds), rounds, job.dataset?.keepsOrder);
     const plan = await planReading(job, rounds);
 
     async function prepare(file: number, kind: Kind): Promise<Writing> {
-      const writing = { url: files[file]!, format: formats[file]!, kind, header, options: job };
+      // Each file of a dataset gets a copy of these, and the lists may be long.
+      const options = { ...job, inputs: undefined, regions: undefined };
+      const writing = { url: files[file]!, format: formats[file]!, kind, header, options };
       const writer = await loadWriter(writing.format, kind);
-      return { ...writing, setup: await writer.prepare(await targetOf(writing), previewOf(plan)) };
+      // A dataset starts a new file before any limit of one is reached.
+      const preview = { ...previewOf(plan), ...(dataset && { parts: 1, inputSize: 0 }) };
+      return { ...writing, setup: await writer.prepare(await targetOf(writing), preview) };
     }
 
     if (mateOutput !== undefined) {
@@ -37,6 +49,7 @@ export const convert: Operation<JobWith<typeof convertOptions>, { output: string
       return { ...tally, result: { output, mateOutput }, outputs };
     }
     const writing = await rounds.once('writing', () => prepare(0, plan.reading.inputs[0]!.kind));
+    if (dataset) return dataset.writeDataset(job, plan, writing, rounds);
     const { tally, results } = await scan(rounds, writeStep, plan, writing);
     return { ...tally, result: { output }, outputs: [outputOf(writing, results)] };
   },

@@ -18,7 +18,7 @@ const takeIfAllEqual: MergeHeaders = async (headers) => {
 };
 
 /** One header for the records of all the inputs, as a work file. Call it outside `once`. */
-export async function commonHeader(inputs: readonly Input[], rounds: Rounds): Promise<Piece> {
+export async function commonHeader(inputs: readonly Input[], rounds: Rounds, keepsOrder = false): Promise<Piece> {
   const { kind, header } = inputs[0]!;
   if (inputs.length === 1) return header;
   return rounds.once('header', async () => {
@@ -27,6 +27,6 @@ export async function commonHeader(inputs: readonly Input[], rounds: Rounds): Pr
       file: object.url,
       header: await readPiece(header),
     });
-    return rounds.keep(await merge(pMapIterable(inputs, named, { concurrency: 16 })));
+    return rounds.keep(await merge(pMapIterable(inputs, named, { concurrency: 16 }), { keepsOrder }));
   });
 }

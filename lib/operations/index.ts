@@ -129,6 +129,7 @@ export const steps: Record<string, () => Promise<Step<never, never, unknown>>> =
   'gzip-histories': async () => (await import('./gzip-survey.js')).historiesStep,
   freq: async () => (await import('./freq/freq.js')).freqStep,
   'freq-of-sites': async () => (await import('./freq/freq.js')).freqOfSitesStep,
+  partition: async () => (await import('./dataset/partition.js')).partitionStep,
   'write-mates': async () => (await import('./mate-output.js')).writeMatesStep,
   join: async () => (await import('./join.js')).joinStep,
   'bam-check': async () => (await import('./boundaries/check.js')).checkStep,

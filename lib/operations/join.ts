@@ -42,14 +42,21 @@ export function groupsToJoin(pieces: readonly Piece[], smallestCopy: number): Pi
   return groups;
 }
 
-/** Runs join rounds until reduce can publish the output by copying. */
-export async function joinSmallParts(output: Output, stage: string, rounds: Rounds): Promise<Output> {
-  const { smallestCopy } = await storeFor(output.url);
-  let { body } = output;
-  for (let round = 0; smallestCopy && body[0] && (await storeFor(body[0].url)).smallestCopy; round++) {
-    const groups = groupsToJoin(body, smallestCopy);
-    if (!groups) break;
-    body = await rounds.each(`${stage}-${round}`, joinStep, null, groups);
+async function groupsOf({ url, body }: Output): Promise<Piece[][] | undefined> {
+  const { smallestCopy } = await storeFor(url);
+  const isCopied = smallestCopy && body[0] && (await storeFor(body[0].url)).smallestCopy;
+  return isCopied ? groupsToJoin(body, smallestCopy) : undefined;
+}
+
+/** Runs join rounds, each for all the outputs, until reduce can publish them by copying. */
+export async function joinSmallParts(outputs: Output[], rounds: Rounds): Promise<Output[]> {
+  for (let round = 0; ; round++) {
+    const groups = await Promise.all(outputs.map(groupsOf));
+    const all = groups.flatMap((ofOutput) => ofOutput ?? []);
+    if (all.length === 0) return outputs;
+    const joined = await rounds.each(`join-${round}`, joinStep, null, all);
+    outputs = outputs.map((output, i) =>
+      groups[i] ? { ...output, body: joined.splice(0, groups[i].length) } : output,
+    );
   }
-  return { ...output, body };
 }

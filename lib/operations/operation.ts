@@ -3,6 +3,7 @@ import type { Cursor, Split } from '../formats/format.js';
 import type { Heap } from '../kernels/heap.js';
 import type { PartFile } from '../storage/part-file.js';
 import type { Piece } from '../storage/store.js';
+import type { NewDataset } from './dataset/publish.js';
 import type { Output } from './output.js';
 
 /** What a step gets for one item of its task. */
@@ -85,6 +86,8 @@ export interface Outcome<Result = unknown> extends Tally {
   result: Result;
   /** What reduce is to publish. */
   outputs?: Output[];
+  /** Where some of them make a dataset. */
+  dataset?: NewDataset;
 }
 
 export interface Operation<Job, Result = unknown> {

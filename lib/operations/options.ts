@@ -5,6 +5,7 @@ import { selectionOptions } from '../formats/regions/options.js';
 import { location, oneOf, type OptionTable, size, type Values, wholeNumber } from '../options.js';
 
 const NOT_DOLLARS = 'must be a number of dollars, such as 0.50';
+import type { Dataset } from './dataset/manifest.js';
 
 /** What every operation takes. */
 export const commonOptions = {
@@ -51,7 +52,11 @@ export const commonOptions = {
 } satisfies OptionTable;
 
 export const convertOptions = {
-  output: { flags: '-o, --output <file>', description: 'a path, an s3:// URL, or - for stdout', schema: location },
+  output: {
+    flags: '-o, --output <file>',
+    description: 'a path, an s3:// URL, DIR/ for a dataset, or - for stdout',
+    schema: location,
+  },
   mateOutput: {
     flags: '--mate-output <file>',
     description: 'of pairs: write the second reads here, instead of interleaving them',
@@ -62,11 +67,18 @@ export const convertOptions = {
     description: `${Object.keys(outputFormats).join(', ')}; by default the output's extension`,
     schema: v.optional(oneOf(Object.keys(outputFormats))),
   },
+  partitionBy: {
+    flags: '--partition-by <key>',
+    description: 'of a dataset: contig gives each contig a folder',
+    schema: v.optional(oneOf(['contig'])),
+  },
   ...writeOptions,
 } satisfies OptionTable;
 
 /** A valid job, as an operation with these options of its own sees it. */
-export type JobWith<Table extends OptionTable = Record<never, never>> = { inputs: string[] } & Values<
-  typeof commonOptions
-> &
+export type JobWith<Table extends OptionTable = Record<never, never>> = {
+  inputs: string[];
+  /** Set by plan, where the inputs are the files of one dataset. */
+  dataset?: Dataset;
+} & Values<typeof commonOptions> &
   Values<Table>;

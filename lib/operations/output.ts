@@ -22,6 +22,7 @@ export interface Output {
   body: Piece[];
   /** Absent where the body is the whole file. */
   framing?: { writing: Writing; parts: Part[] };
+  isInDataset?: boolean;
 }
 
 /** For a writer whose records are not the input's. */
@@ -40,6 +41,9 @@ export function outputFormatOf(url: string, asked: string | undefined, otherwise
 
 /** Refuses, before any work is done, an output that is an input or cannot be written. */
 export async function checkOutput(url: string, inputs: readonly string[]): Promise<void> {
+  if (url.endsWith('/')) {
+    throw new SeqshardError('usage', 'this is a folder, not a file. Only convert writes a dataset.', { file: url });
+  }
   const store = await storeFor(url);
   await store.checkWritable(url);
   for (const input of inputs) {
@@ -92,7 +96,8 @@ export function outputOf(writing: Writing, parts: Part[]): Output {
   return { url: writing.url, body: fuse(parts.map(({ data }) => data)), framing: { writing, parts } };
 }
 
-export async function frameOf({ framing }: Output): Promise<Frame> {
+/** Outputs of one writing can share a `target`, so that its header is parsed once. */
+export async function frameOf({ framing }: Output, target?: Target): Promise<Frame> {
   if (!framing) return { head: [], tail: [] };
   const { writing, parts } = framing;
   const written = pMapIterable(
@@ -102,5 +107,9 @@ export async function frameOf({ framing }: Output): Promise<Frame> {
       concurrency: 32,
     },
   );
-  return (await loadWriter(writing.format, writing.kind)).frame(await targetOf(writing), writing.setup, written);
+  return (await loadWriter(writing.format, writing.kind)).frame(
+    target ?? (await targetOf(writing)),
+    writing.setup,
+    written,
+  );
 }

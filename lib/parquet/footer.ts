@@ -67,7 +67,7 @@ export function checkFits(file: string, table: Table, rowGroups: number, footerS
   if (rowGroups <= MOST_ROW_GROUPS && size <= LARGEST_FOOTER) return;
   const need = `${grouped(rowGroups)} row groups and a footer of ${grouped(Math.ceil(size / MIB))} MiB`;
   const limit = `${grouped(MOST_ROW_GROUPS)} and ${LARGEST_FOOTER / MIB} MiB`;
-  const message = `one Parquet file would need ${need}, and the limits are ${limit}. Raise --split-size.`;
+  const message = `one Parquet file would need ${need}, and the limits are ${limit}. Convert to a dataset, with -o DIR/.`;
   throw new SeqshardError('too-large', message, { file });
 }
 

@@ -12,6 +12,8 @@ const ATHENA_TYPES: Record<Leaf, string> = {
 };
 /** Of one column in the Glue catalogue. */
 const LONGEST_TYPE = 131_072;
+/** Keeps a statement well under the length that Athena allows. */
+const PARTITIONS_PER_STATEMENT = 100;
 
 /** The fields that a file stores: an empty struct is left out. */
 export function storedFields(fields: readonly Field[]): Field[] {
@@ -51,8 +53,38 @@ function athenaType(type: Type): string {
   return `struct<${type.struct.map((field) => `${athenaName(field.name)}:${athenaType(field.type)}`).join(',')}>`;
 }
 
+function athenaText(text: string): string {
+  return `'${text.replace(/['\\]/g, '\\$&')}'`;
+}
+
+export interface Partitioning {
+  key: string;
+  /** Each path is a folder inside the table's. */
+  partitions: { path: string; value: string }[];
+}
+
+/** They are spelled out, so that no escaped name depends on how Athena would discover it. */
+function partitionStatements(table: string, folder: string, { key, partitions }: Partitioning): string[] {
+  const clauses = partitions.map(
+    ({ path, value }) =>
+      `  PARTITION (${athenaName(key)} = ${athenaText(value)}) LOCATION ${athenaText(folder + path)}`,
+  );
+  const statements: string[] = [];
+  while (clauses.length > 0) {
+    statements.push(
+      `ALTER TABLE ${athenaName(table)} ADD IF NOT EXISTS\n${clauses.splice(0, PARTITIONS_PER_STATEMENT).join('\n')};\n`,
+    );
+  }
+  return statements;
+}
+
 /** `location` is the S3 folder that holds the table's files. */
-export function athenaDdl(table: string, fields: readonly Field[], location: string): string {
+export function athenaDdl(
+  table: string,
+  fields: readonly Field[],
+  location: string,
+  partitioning?: Partitioning,
+): string {
   const columns = fields.map(({ name, type }) => {
     const declared = athenaType(type);
     const { length } = declared.replaceAll('`', '');
@@ -60,6 +92,8 @@ export function athenaDdl(table: string, fields: readonly Field[], location: str
     const message = `the type of the column ${name} takes ${grouped(length)} characters, and Athena allows ${grouped(LONGEST_TYPE)}.`;
     throw new SeqshardError('too-large', message);
   });
-  const place = location.replace(/\/?$/, '/').replace(/['\\]/g, '\\$&');
-  return `CREATE EXTERNAL TABLE ${athenaName(table)} (\n${columns.join(',\n')}\n)\nSTORED AS PARQUET\nLOCATION '${place}';\n`;
+  const folder = location.replace(/\/?$/, '/');
+  const partitioned = partitioning ? `PARTITIONED BY (${athenaName(partitioning.key)} string)\n` : '';
+  const creation = `CREATE EXTERNAL TABLE ${athenaName(table)} (\n${columns.join(',\n')}\n)\n${partitioned}STORED AS PARQUET\nLOCATION ${athenaText(folder)};\n`;
+  return [creation, ...(partitioning ? partitionStatements(table, folder, partitioning) : [])].join('\n');
 }

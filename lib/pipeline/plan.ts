@@ -1,4 +1,6 @@
 import { type ErrorData, fromErrorData, SeqshardError } from '../errors.js';
+import type { NewDataset } from '../operations/dataset/publish.js';
+import { withFilesAsInputs } from '../operations/expand.js';
 import { joinSmallParts } from '../operations/join.js';
 import type { Output } from '../operations/output.js';
 import { getJson, putJson, requireJson, storeFor } from '../storage/index.js';
@@ -22,6 +24,7 @@ export interface Round {
 export interface OutcomeFile {
   summary: Summary;
   outputs: Output[];
+  dataset?: NewDataset;
   /** By the tasks. */
   spent: Spent;
 }
@@ -32,19 +35,15 @@ export function beginJob(work: string, jobFile: JobFile): Promise<void> {
 
 async function runOperation(work: string, jobFile: JobFile): Promise<OutcomeFile> {
   const rounds = new SavedRounds(work, jobFile);
-  const {
-    outputs: unjoined = [],
-    result,
-    ...tally
-  } = await (await loadOperation(jobFile.job)).plan(jobFile.job, rounds);
-  const outputs: Output[] = [];
-  for (const output of [...rounds.published, ...unjoined]) {
-    outputs.push(await joinSmallParts(output, `join-${outputs.length}`, rounds));
-  }
+  // Whoever uploads a file chooses its key, which must never stand for other files.
+  const job = jobFile.uploads ? jobFile.job : await withFilesAsInputs(jobFile.job, rounds);
+  const { outputs: unjoined = [], dataset, result, ...tally } = await (await loadOperation(job)).plan(job, rounds);
+  const outputs = await joinSmallParts([...rounds.published, ...unjoined], rounds);
   return {
     summary: { operation: jobFile.job.operation, ...tally, warnings: rounds.warnings, result },
     spent: sumOf([...rounds.spent.values()]),
     outputs,
+    dataset,
   };
 }
 

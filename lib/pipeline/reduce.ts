@@ -25,16 +25,20 @@ async function replaceableVersion(url: string, uploads: readonly Pinned[]): Prom
 type Billing = (tasks: Spent) => Usage;
 
 async function publish(work: string, signal?: AbortSignal, bill?: Billing): Promise<Summary> {
-  const { summary, spent, outputs } = await requireJson<OutcomeFile>(workFiles.outcome(work));
+  const { summary, spent, outputs, dataset } = await requireJson<OutcomeFile>(workFiles.outcome(work));
   // Framing can refuse an output, so none is published before all are framed.
   const framed = [];
-  for (const output of outputs) framed.push({ ...output, ...(await frameOf(output)) });
+  for (const output of outputs) if (!output.isInDataset) framed.push({ ...output, ...(await frameOf(output)) });
   const { uploads } = await requireJson<JobFile>(workFiles.job(work));
   const write = async (url: string, contents: Content[], signal?: AbortSignal): Promise<void> =>
     join(url, contents, { signal, replaces: uploads && (await replaceableVersion(url, uploads)) });
   for (const { url, head, body, tail, companions = [] } of framed) {
     await write(url, [...head, ...body, ...tail], signal);
     for (const { suffix, contents } of companions) await write(url + suffix, contents);
+  }
+  if (dataset) {
+    const files = outputs.filter(({ isInDataset }) => isInDataset);
+    await (await import('../operations/dataset/publish.js')).publishDataset(dataset, files, signal);
   }
   if (bill) summary.usage = bill(spent);
   await putJson(workFiles.summary(work), summary);

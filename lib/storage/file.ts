@@ -21,7 +21,7 @@ function codeOf(error: unknown): string {
 }
 
 /** The calls are synchronous, because a worker has nothing else to do and the thread pool costs CPU. */
-function attempt<Value>(file: string, action: () => Value): Promise<Value> {
+export function attempt<Value>(file: string, action: () => Value): Promise<Value> {
   try {
     return Promise.resolve(action());
   } catch (error) {
@@ -131,9 +131,9 @@ export const fileStore: Store = {
       fs.accessSync(inPlace ? target : path.dirname(target), fs.constants.W_OK);
     }),
 
-  upload: (url, { workFile = false } = {}) =>
+  upload: (url, { workFile = false, makesFolders = workFile } = {}) =>
     attempt(url, () => {
-      if (workFile) fs.mkdirSync(path.dirname(url), { recursive: true });
+      if (makesFolders) fs.mkdirSync(path.dirname(url), { recursive: true });
       return openUpload(url);
     }),
 

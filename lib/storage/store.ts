@@ -30,6 +30,8 @@ export interface Upload {
 
 export interface UploadOptions {
   workFile?: boolean;
+  /** On disk: the folders above it are made, as they are for a work file. */
+  makesFolders?: boolean;
   /** On S3: the upload is published only over this version, or with null only where there is no object. */
   replaces?: string | null;
 }

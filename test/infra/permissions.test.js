@@ -110,6 +110,39 @@ test('every call of a job, a failed job and a triggered job is allowed', async (
   );
 });
 
+test('so is every call of a dataset: from a pattern, refused, taken back and read', async () => {
+  const reads = ['x', 'y:1'].map((contig) => `r\t0\t${contig}\t1\t0\t1M\t*\t0\t0\tA\t*\n`).join('');
+  for (const key of ['1.sam', '2*.sam', '23.sam', 'deep/4.sam'])
+    await runs.put(`in/lanes/${key}`, `@SQ\tSN:x\tLN:9\n@SQ\tSN:y:1\tLN:9\n${reads}`);
+  await runs.put('out/set/', '');
+  const inputs = [runs.url('in/lanes/*.sam'), runs.url('in/lanes/2*.sam')];
+  const job = { version: 1, operation: 'convert', inputs, output: runs.url('out/set/'), partitionBy: 'contig' };
+
+  const { summary } = await execute('set', job);
+  expect(summary).toMatchObject({ records: 8, result: { files: 2 } });
+  await expect(execute('set-again', job)).rejects.toThrow('never mixes two runs');
+  for (const key of await runs.keys('out/set/')) await runs.put(key.replace('out/', 'in/'), await runs.get(key));
+  const count = { version: 1, operation: 'count', inputs: [runs.url('in/set/')] };
+  expect(await execute('set-read', count)).toMatchObject({ summary: { records: 8 } });
+
+  const losePart = async () => {
+    const outcome = await getJson(own.url('work/set-failed/outcome.json'));
+    outcome.outputs[1].body[0].url += '-lost';
+    await own.put('work/set-failed/outcome.json', JSON.stringify(outcome));
+  };
+  await expect(execute('set-failed', { ...job, output: runs.url('out/failed/') }, losePart)).rejects.toThrow(
+    'not-found',
+  );
+  expect(await runs.keys('out/failed/')).toEqual([]);
+});
+
+const outdir = scratch()();
+
+test('a trigger cannot write a dataset', () => {
+  const trigger = { ...TO_PARQUET, output: { prefix: 'converted/', suffix: '/' } };
+  expect(() => stackWith(() => ({ triggers: [trigger] }), outdir)).toThrow('would write a dataset');
+});
+
 test("a slow job never overwrites a newer upload's result", async () => {
   const slow = await execute('slow', await uploadEvent('incoming/race.bam', bamOf(1, 10)), async () => {
     await execute('quick', await uploadEvent('incoming/race.bam', bamOf(2, 10)));
@@ -134,6 +167,8 @@ test.each([
   ['PlanRole', 's3:PutObject', 'runs/out/a.sam'],
   ['ReduceRole', 's3:GetObject', 'runs/in/a.bam'],
   ['ReduceRole', 's3:PutObject', 'runs/in/a.bam'],
+  ['ReduceRole', 's3:GetObject', 'runs/out/a.sam'],
+  ['ReduceRole', 's3:DeleteObject', 'runs/out/a.parquet'],
   ['ReduceRole', 's3:PutObject', 'own/incoming/a.bam'],
   ['LoopRole', 's3:GetObject', 'own/incoming/a.bam'],
 ])('%s may not %s %s', (role, action, object) => {

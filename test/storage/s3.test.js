@@ -110,7 +110,7 @@ test('too many small parts go through a join round', async () => {
   const url = await bucket.put('small', reads);
   const body = Array.from({ length: 250 }, (_, i) => ({ url, start: 20 * i, end: 20 * i + 10 }));
   const rounds = new SavedRounds(bucket.url('work/small'), { job: {}, engine: {} });
-  const planJoin = () => joinSmallParts({ url: bucket.url('out'), body }, 'join', rounds);
+  const planJoin = () => joinSmallParts([{ url: bucket.url('out'), body }], rounds).then(([output]) => output);
   for (const task of (await planJoin().catch((waiting) => waiting)).tasks) await map(task);
 
   const joined = await planJoin();

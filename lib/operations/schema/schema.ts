@@ -4,6 +4,7 @@ import { athenaDdl, schemaText, storedFields } from '../../parquet/schema-text.j
 import type { Field } from '../../parquet/schema.js';
 import { schemeOf } from '../../storage/index.js';
 import { Source } from '../../storage/read-ahead.js';
+import { partitionsOf } from '../dataset/manifest.js';
 import { type Input, openInputs } from '../input.js';
 import type { Operation, Rounds } from '../operation.js';
 import type { JobWith } from '../options.js';
@@ -27,23 +28,25 @@ async function fieldsOf(job: SchemaJob, input: Input): Promise<Field[]> {
 }
 
 function ddlOf(
-  { location }: SchemaJob,
+  { location, dataset, inputs }: SchemaJob,
   { object: { url }, format, kind }: Input,
   fields: Field[],
   rounds: Rounds,
 ): string {
   const isInPlace = format === 'parquet' && schemeOf(url) === 's3';
-  const folder = location ?? (isInPlace ? url.replace(/[^/]*$/, '') : undefined);
+  const folder = location ?? (isInPlace ? (dataset?.folder ?? url.replace(/[^/]*$/, '')) : undefined);
   if (!folder) rounds.warn(`replace ${SOME_FOLDER} with the folder of the Parquet files, or give --location.`);
-  return athenaDdl(folder?.split('/').findLast(Boolean) ?? kind, fields, folder ?? SOME_FOLDER);
+  const key = dataset?.partitionKey;
+  const partitioning = key === undefined ? undefined : { key, partitions: partitionsOf(dataset!, inputs) };
+  return athenaDdl(folder?.split('/').findLast(Boolean) ?? kind, fields, folder ?? SOME_FOLDER, partitioning);
 }
 
 /** Reads no more than headers and the file's start, so it has no splits. */
 export const schema: Operation<SchemaJob, { kind: string; fields: Field[]; text: string }> = {
   async plan(job, rounds) {
-    if (job.inputs.length > 1) throw new SeqshardError('usage', 'schema takes one input.');
+    if (job.inputs.length > 1 && !job.dataset) throw new SeqshardError('usage', 'schema takes one input.');
     if (job.location && !job.athena) throw new SeqshardError('usage', '--location applies only with --athena.');
-    const input = (await openInputs(job.inputs, job, rounds))[0]!;
+    const input = (await openInputs(job.inputs.slice(0, 1), job, rounds))[0]!;
     const fields = await fieldsOf(job, input);
     const text = job.athena ? ddlOf(job, input, fields, rounds) : schemaText(fields);
     return { records: 0, splits: 0, repairedSplits: 0, result: { kind: input.kind, fields, text } };

@@ -2,7 +2,7 @@ import {
   DeleteObjectsCommand,
   GetObjectCommand,
   HeadObjectCommand,
-  paginateListObjectsV2,
+  ListObjectsV2Command,
   PutObjectCommand,
 } from '@aws-sdk/client-s3';
 import pMap from 'p-map';
@@ -20,6 +20,19 @@ function tolerate(status: number): (error: unknown) => undefined {
   return (error) => {
     if (statusOf(error) !== status) throw error;
   };
+}
+
+/** The URLs that start with a prefix, fetched a page at a time. */
+export async function* listFrom(prefix: string): AsyncGenerator<string> {
+  let ContinuationToken: string | undefined;
+  do {
+    // The star gives the root of a bucket a key.
+    const page = await readS3(`${prefix}*`, (s3, { Bucket, Key }) =>
+      s3.send(new ListObjectsV2Command({ Bucket, Prefix: Key.slice(0, -1), ContinuationToken })),
+    );
+    for (const { Key } of page.Contents ?? []) yield `s3://${addressOf(`${prefix}*`).Bucket}/${Key}`;
+    ContinuationToken = page.NextContinuationToken;
+  } while (ContinuationToken);
 }
 
 export const s3Store: Store = {
@@ -66,14 +79,11 @@ export const s3Store: Store = {
 
   upload: (url, options) => Promise.resolve(new S3Upload(url, options?.replaces)),
 
-  list: (folder) =>
-    readS3(`${folder}/`, async (client, { Bucket, Key }) => {
-      const urls: string[] = [];
-      for await (const page of paginateListObjectsV2({ client }, { Bucket, Prefix: Key })) {
-        for (const object of page.Contents ?? []) urls.push(`s3://${Bucket}/${object.Key}`);
-      }
-      return urls;
-    }),
+  async list(folder) {
+    const urls: string[] = [];
+    for await (const url of listFrom(`${folder}/`)) urls.push(url);
+    return urls;
+  },
 
   async remove(urls) {
     const batches: string[][] = [];

@@ -1,0 +1,102 @@
+import { existsSync } from 'node:fs';
+import { dirname } from 'node:path';
+import pMap from 'p-map';
+import { SeqshardError } from '../../errors.js';
+import { join, putJson, requireJson, schemeOf, storeFor } from '../../storage/index.js';
+import { contentsOf, isFolder } from '../../storage/listing.js';
+import { totalSize } from '../../storage/store.js';
+import { frameOf, type Output, targetOf } from '../output.js';
+import { CLAIM, type Dataset, MANIFEST, type Manifest } from './manifest.js';
+
+const FILES_AT_ONCE = { local: 1, remote: 16 };
+
+export interface NewDataset extends Dataset {
+  /** What tells this job's files and claim from those of any other. */
+  run: string;
+}
+
+function occupied(folder: string, by: string): SeqshardError {
+  const message = `the folder already holds ${by}, and a dataset never mixes two runs. Empty it, or choose another.`;
+  return new SeqshardError('usage', message, { file: folder });
+}
+
+/** Refuses a folder that holds anything, or that cannot be made. */
+export async function checkVacant(folder: string): Promise<void> {
+  let firstNew = folder + CLAIM;
+  if (schemeOf(folder) === undefined) {
+    while (!existsSync(dirname(firstNew))) firstNew = dirname(firstNew);
+    const parent = dirname(firstNew);
+    if (!isFolder(parent)) throw new SeqshardError('usage', 'this is a file, not a folder.', { file: parent });
+  }
+  await (await storeFor(folder)).checkWritable(firstNew);
+  for await (const url of contentsOf(folder)) throw occupied(folder, url.slice(folder.length));
+}
+
+async function listAll(folder: string): Promise<Set<string>> {
+  const urls = new Set<string>();
+  for await (const url of contentsOf(folder)) urls.add(url);
+  return urls;
+}
+
+/** Of the jobs that find the folder empty, one gets it. Returns what an earlier try of this one has left there. */
+async function claim({ folder, run }: NewDataset): Promise<Set<string>> {
+  const present = await listAll(folder);
+  if (!present.has(folder + CLAIM)) {
+    for (const url of present) throw occupied(folder, url.slice(folder.length));
+    await putJson(folder + CLAIM, { run }, { ifAbsent: true });
+  }
+  if ((await requireJson<{ run: string }>(folder + CLAIM)).run !== run) throw occupied(folder, "another job's dataset");
+  return present;
+}
+
+/** After a failure it starts no more files, but waits for those under way, so that none appears after the clean-up. */
+async function writeFiles(
+  folder: string,
+  files: readonly Output[],
+  present: Set<string>,
+  signal?: AbortSignal,
+): Promise<Manifest['files']> {
+  const target = await targetOf(files[0]!.framing!.writing);
+  const failures: unknown[] = [];
+  const listed: Manifest['files'] = [];
+  async function write(file: Output, i: number): Promise<void> {
+    const { head, tail } = await frameOf(file, target);
+    const contents = [...head, ...file.body, ...tail];
+    if (!present.has(file.url)) await join(file.url, contents, { signal, makesFolders: true });
+    listed[i] = { path: file.url.slice(folder.length), size: totalSize(contents) };
+  }
+  await pMap(
+    files,
+    (file, i) => failures.length > 0 || write(file, i).catch((error: unknown) => failures.push(error)),
+    {
+      concurrency: FILES_AT_ONCE[schemeOf(folder) ? 'remote' : 'local'],
+    },
+  );
+  if (failures.length > 0) throw failures[0];
+  return listed;
+}
+
+/** It can be run again. Most readers ask for no manifest, so a failure takes back the files. */
+export async function publishDataset(
+  dataset: NewDataset,
+  files: readonly Output[],
+  signal?: AbortSignal,
+): Promise<void> {
+  const { folder, partitionKey, keepsOrder } = dataset;
+  const present = await claim(dataset);
+  if (present.has(folder + MANIFEST)) return;
+  try {
+    const listed = await writeFiles(folder, files, present, signal);
+    await putJson(folder + MANIFEST, { version: 1, partitionKey, keepsOrder, files: listed } satisfies Manifest);
+  } catch (error) {
+    const left = await listAll(folder).catch(() => undefined);
+    // The manifest's answer was lost, or another try has finished.
+    if (left?.has(folder + MANIFEST)) return;
+    const store = await storeFor(folder);
+    await store
+      .remove(files.map(({ url }) => url).filter((url) => left?.has(url) ?? true))
+      .then(() => store.remove([folder + CLAIM]))
+      .catch(() => undefined);
+    throw error;
+  }
+}

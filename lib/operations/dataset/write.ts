@@ -1,0 +1,91 @@
+// Converting into a dataset: from the splits' parts to the files that reduce publishes.
+import pMap from 'p-map';
+import { grouped, SeqshardError } from '../../errors.js';
+import type { Part } from '../../formats/format.js';
+import { kinds } from '../../formats/index.js';
+import { safeNames } from '../../parquet/schema.js';
+import { readPiece } from '../../storage/index.js';
+import { uniqueName } from '../../storage/part-file.js';
+import { writeStep } from '../convert.js';
+import type { Outcome, Rounds, Tally } from '../operation.js';
+import type { convertOptions, JobWith } from '../options.js';
+import { loadWriter, outputOf, targetOf, type Writing } from '../output.js';
+import { type ReadingPlan, scan } from '../scan.js';
+import { intoFiles } from './files.js';
+import { partitionFolder } from './manifest.js';
+import { type ContigPart, partitionStep } from './partition.js';
+import { checkVacant } from './publish.js';
+
+type ConvertJob = JobWith<typeof convertOptions>;
+
+/** Plan and reduce hold them all in memory. */
+const MOST_PARTS = 250_000;
+
+interface Written {
+  tally: Tally;
+  /** The parts of each folder inside the dataset's. */
+  folders: Map<string, Part[]>;
+  keepsOrder: boolean;
+  partitionKey?: string;
+}
+
+/** Refuses, before any work is done, a dataset that cannot be written. */
+export async function checkDataset({ output, format, mateOutput }: ConvertJob, rounds: Rounds): Promise<void> {
+  const refusal = (message: string): SeqshardError => new SeqshardError('usage', message, { file: output });
+  if (format && format !== 'parquet') throw refusal(`a dataset is Parquet. For ${format}, name a file.`);
+  if (mateOutput) throw refusal('a dataset has a row for each pair, so --mate-output does not apply.');
+  await rounds.once('vacant', () => checkVacant(output));
+}
+
+async function writeInOrder(plan: ReadingPlan, writing: Writing, rounds: Rounds): Promise<Written> {
+  const { tally, results } = await scan(rounds, writeStep, plan, writing);
+  return { tally, folders: new Map([['', results]]), keepsOrder: true };
+}
+
+async function writeByContig(plan: ReadingPlan, writing: Writing, rounds: Rounds): Promise<Written> {
+  const { url: file, kind, format, setup } = writing;
+  if (!kinds[kind].coordinates)
+    throw new SeqshardError('usage', `${kind} lie on no contigs, so --partition-by does not apply.`);
+  const { tally, results } = await scan(rounds, partitionStep, plan, writing);
+  const total = results.reduce((sum, { count }) => sum + count, 0);
+  if (total > MOST_PARTS) {
+    const message = `the contigs fall into ${grouped(total)} pieces, and the limit is ${grouped(MOST_PARTS)}. Sort the input, or leave out --partition-by.`;
+    throw new SeqshardError('too-large', message, { file });
+  }
+
+  const columns = (await loadWriter(format, kind)).fields!(await targetOf(writing), setup).map(({ name }) => name);
+  const partitionKey = safeNames(['contig'], columns)[0]!;
+  const lists = await pMap(results, async ({ list }) => JSON.parse(String(await readPiece(list))) as ContigPart[], {
+    concurrency: 32,
+  });
+  const folders = new Map<string, Part[]>();
+  let keepsOrder = results.every((result) => result.keepsOrder);
+  let last: string | undefined;
+  for (const { contig, ...part } of lists.flat()) {
+    const folder = partitionFolder(partitionKey, contig);
+    if (!folders.has(folder)) folders.set(folder, []);
+    else if (folder !== last) keepsOrder = false;
+    folders.get((last = folder))!.push(part);
+  }
+  if (folders.size === 0) folders.set(partitionFolder(partitionKey, null), []);
+  return { tally, folders, keepsOrder, partitionKey };
+}
+
+export async function writeDataset(
+  { output: folder, partitionBy }: ConvertJob,
+  plan: ReadingPlan,
+  writing: Writing,
+  rounds: Rounds,
+): Promise<Outcome<{ output: string; files: number }>> {
+  const { tally, folders, ...layout } = await (partitionBy ? writeByContig : writeInOrder)(plan, writing, rounds);
+  const run = await rounds.once('run', () => Promise.resolve(uniqueName()));
+  // The rows of a long sequence are read together, so no file may end among them.
+  const deal = writing.kind === 'sequences' ? (parts: Part[]): Part[][] => [parts] : intoFiles;
+  const files = [...folders].flatMap(([path, parts]) => deal(parts).map((parts) => ({ path, parts })));
+  const outputs = files.map(({ path, parts }, i) => ({
+    ...outputOf(writing, parts),
+    url: `${folder}${path}part-${String(i).padStart(5, '0')}-${run}.parquet`,
+    isInDataset: true,
+  }));
+  return { ...tally, result: { output: folder, files: files.length }, outputs, dataset: { folder, run, ...layout } };
+}
