@@ -2,6 +2,7 @@ import pMap from 'p-map';
 import { type Stretch, Sums } from '../codecs/checksums.js';
 import type { Checkpoints } from '../codecs/gzip/checkpoints.js';
 import { type CodecName, codecNamed, detectCodec } from '../codecs/index.js';
+import { wrapperOf } from '../codecs/wrappers.js';
 import { SeqshardError } from '../errors.js';
 import type { Cursor, Kind, OpenFile } from '../formats/format.js';
 import { inputFormats } from '../formats/index.js';
@@ -47,6 +48,8 @@ export async function leadingBytes(file: OpenFile): Promise<Buffer> {
 async function detectFormat(file: OpenFile): Promise<string> {
   const { url } = file.source.object;
   const head = await leadingBytes(file);
+  const wrapper = wrapperOf(head);
+  if (wrapper) throw new SeqshardError('bad-input', wrapper, { file: url });
   const names = Object.keys(inputFormats);
   const format = names.find((name) => inputFormats[name]!.recognises(head, url));
   if (format) return format;
