@@ -7,7 +7,7 @@ import { withShortHelp } from './help.js';
 import { printJson, runAndReport, type RunFlags, withRunFlags } from './running.js';
 
 const PARSERS = {
-  number: (text: string): number => (text.trim() === '' ? NaN : Number(text)),
+  number: (text: string): number => (text.trim() === '' ? NaN : Number(text.replace(/(?<=\d),(?=\d{3}\b)/g, ''))),
   repeated: (text: string, before: string[] = []): string[] => [...before, text],
   list: (text: string, before: string[] = []): string[] => [...before, ...text.split(',').filter(Boolean)],
 };

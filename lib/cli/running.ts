@@ -67,7 +67,8 @@ async function printEstimate(job: Job, flags: RunFlags): Promise<void> {
 export async function runAndReport(job: Job, flags: RunFlags): Promise<void> {
   if (flags.dryRun) return printEstimate(job, flags);
   const usesStdout = job.output === STDOUT;
-  if (flags.json && usesStdout) throw new SeqshardError('usage', '--json and "-o -" cannot share stdout.');
+  if (flags.json && usesStdout)
+    throw new SeqshardError('usage', '--json and the output cannot share stdout. Name a file with -o.');
   if (!flags.detach) return attend(flags, (options) => run(job as JobDocument, options), usesStdout);
   const id = await startJob(job as JobDocument, engineOptions(flags));
   if (flags.json) printJson({ id });

@@ -23,6 +23,8 @@ export interface StreamLayout {
 export const copyRecords: StreamLayout['encoder'] = () => (batch, out) => out.appendRange(batch.start, batch.end);
 
 function isBgzf({ url, options: { compression } }: Target, { alwaysBgzf = false }: StreamLayout): boolean {
+  const [suffix] = /\.(bz2|zst|xz|zip)$/i.exec(url) ?? [];
+  if (suffix) throw new SeqshardError('usage', `seqshard writes no ${suffix} files. Use .gz for BGZF.`, { file: url });
   if (compression === undefined) return alwaysBgzf || GZIP_SUFFIX.test(url);
   if (compression === 'gzip' || (compression === 'none' && !alwaysBgzf)) return compression === 'gzip';
   throw new SeqshardError('usage', `--compression ${compression} does not apply to this format.`, { file: url });
