@@ -1,4 +1,4 @@
-// The example app: npx cdk deploy -c stack=NAME -c inputs=bucket,bucket/prefix/ -c outputs=bucket
+// The example app: npx cdk deploy -c stack=NAME -c inputs=bucket,bucket/prefix/ -c outputs=bucket -c allow=cat
 import { App, Stack } from 'aws-cdk-lib';
 import { Bucket } from 'aws-cdk-lib/aws-s3';
 import { type Place, Seqshard } from './index.js';
@@ -25,6 +25,7 @@ const toParquet = {
 new Seqshard(stack, 'Seqshard', {
   inputs: places('inputs'),
   outputs: places('outputs'),
+  allowedCommands: setting('allow')?.split(','),
   triggers: [
     { ...toParquet, suffix: '.bam' },
     { ...toParquet, suffix: '.vcf.gz', output: { prefix: 'converted/', suffix: '.variants.parquet' } },

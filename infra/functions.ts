@@ -35,11 +35,9 @@ export function createFunction(
   if (vpc)
     role.addManagedPolicy(ManagedPolicy.fromAwsManagedPolicyName('service-role/AWSLambdaVPCAccessExecutionRole'));
 
-  return new lambda.Function(scope, name, {
-    // The package ships the bundle, so synthesis needs neither a bundler nor Docker.
-    code: lambda.Code.fromAsset(dirname(createRequire(import.meta.url).resolve('#functions'))),
-    handler: `${name.toLowerCase()}.handler`,
-    runtime: lambda.Runtime.NODEJS_24_X,
+  const { layers, image, disk }: SeqshardProps = name === 'Map' ? props : {};
+  const settings = {
+    ephemeralStorageSize: disk,
     memorySize: lambdasOf(props).mebibytes,
     timeout: Duration.minutes(15),
     architecture,
@@ -49,5 +47,14 @@ export function createFunction(
     vpc,
     vpcSubnets,
     securityGroups,
+  };
+  if (image) return new lambda.DockerImageFunction(scope, name, { ...settings, code: image });
+  return new lambda.Function(scope, name, {
+    ...settings,
+    layers,
+    // The package ships the bundle, so synthesis needs neither a bundler nor Docker.
+    code: lambda.Code.fromAsset(dirname(createRequire(import.meta.url).resolve('#functions'))),
+    handler: `${name.toLowerCase()}.handler`,
+    runtime: lambda.Runtime.NODEJS_24_X,
   });
 }

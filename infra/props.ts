@@ -1,7 +1,7 @@
 import type { Size } from 'aws-cdk-lib';
 import type { ISecurityGroup, IVpc, SubnetSelection } from 'aws-cdk-lib/aws-ec2';
 import type { IKey } from 'aws-cdk-lib/aws-kms';
-import type { Architecture } from 'aws-cdk-lib/aws-lambda';
+import type { Architecture, DockerImageCode, ILayerVersion } from 'aws-cdk-lib/aws-lambda';
 import type { IBucket } from 'aws-cdk-lib/aws-s3';
 import type { JobDocument } from '../lib/pipeline/job.js';
 
@@ -82,4 +82,24 @@ export interface SeqshardProps {
    * @default 500
    */
   readonly maxConcurrency?: number;
+  /**
+   * The programs that `pipe` may start, spelled as a job's command spells them. This is no sandbox: see docs/pipe.md.
+   * @default - none, so pipe is off
+   */
+  readonly allowedCommands?: string[];
+  /**
+   * For the map Lambda. A layer's `bin/` is on its PATH.
+   * @default - none
+   */
+  readonly layers?: ILayerVersion[];
+  /**
+   * A container image for the map Lambda, which holds the tools and this package's handlers.
+   * @default - the Node.js runtime and `layers`
+   */
+  readonly image?: DockerImageCode;
+  /**
+   * The map Lambda's /tmp, which holds the files of a piped command. At most 10 GiB.
+   * @default Size.mebibytes(512)
+   */
+  readonly disk?: Size;
 }

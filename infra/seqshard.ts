@@ -6,6 +6,7 @@ import { Queue, QueueEncryption } from 'aws-cdk-lib/aws-sqs';
 import { DefinitionBody, LogLevel, StateMachine } from 'aws-cdk-lib/aws-stepfunctions';
 import { Construct } from 'constructs';
 import { ENVIRONMENT, STACK_OUTPUTS } from '../lib/engines/step-functions/contract.js';
+import { ALLOWED_COMMANDS } from '../lib/operations/pipe/allowed.js';
 import { createBucket } from './bucket.js';
 import { createFunction, createLogGroup, lambdasOf } from './functions.js';
 import { type FullPlace, grantAccess, grantOnObjects, grantListing } from './permissions.js';
@@ -15,13 +16,20 @@ import { addRule, checkTrigger, type FullTrigger, settingsOf } from './triggers.
 
 const LEAST_MEMORY_MIB = 1024;
 
-function checkProps({ maxConcurrency = 1, workPrefix = 'work/', memory }: SeqshardProps): void {
+function checkProps(props: SeqshardProps): void {
+  const { maxConcurrency = 1, workPrefix = 'work/', memory, image, layers, allowedCommands, triggers = [] } = props;
   if (!Number.isInteger(maxConcurrency) || maxConcurrency < 1 || maxConcurrency > 10_000) {
     throw new Error('maxConcurrency must be a whole number from 1 to 10,000.');
   }
   if (!/^[^/].*\/$/.test(workPrefix))
     throw new Error('workPrefix must name a folder, as work/ does: its files expire.');
   if (memory && memory.toMebibytes() < LEAST_MEMORY_MIB) throw new Error('memory must be at least 1,024 MiB.');
+  if (image && layers?.length) throw new Error('A Lambda takes either an image or layers, not both.');
+  for (const { job } of triggers) {
+    const program = job.operation === 'pipe' ? job.command?.[0] : undefined;
+    if (program && !allowedCommands?.includes(program))
+      throw new Error(`A trigger pipes through ${program}, so allowedCommands must list it.`);
+  }
 }
 
 /** Three Lambdas and a state machine that run seqshard jobs, and rules that start jobs for uploads. */
@@ -45,7 +53,11 @@ export class Seqshard extends Construct {
     this.work = { bucket: this.bucket, prefix: workPrefix };
     const workUrl = `s3://${this.bucket.bucketName}/${workPrefix.slice(0, -1)}`;
 
-    const environment = { [ENVIRONMENT.work]: workUrl, [ENVIRONMENT.concurrency]: String(lambdas.concurrency) };
+    const environment = {
+      [ENVIRONMENT.work]: workUrl,
+      [ENVIRONMENT.concurrency]: String(lambdas.concurrency),
+      [ALLOWED_COMMANDS]: JSON.stringify(props.allowedCommands ?? []),
+    };
     const functions = {
       plan: createFunction(this, 'Plan', props, environment),
       map: createFunction(this, 'Map', props, environment),
@@ -108,7 +120,11 @@ export class Seqshard extends Construct {
     });
     this.stateMachine.grantStartExecution(grantee);
     this.stateMachine.grantExecution(grantee, 'states:DescribeExecution', 'states:StopExecution');
-    grantOnObjects(grantee, ['s3:GetObject', 's3:PutObject', 's3:DeleteObject'], [this.work]);
+    grantOnObjects(
+      grantee,
+      ['s3:GetObject', 's3:PutObject', 's3:AbortMultipartUpload', 's3:DeleteObject'],
+      [this.work],
+    );
     grantListing(grantee, [this.work]);
   }
 

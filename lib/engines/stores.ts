@@ -1,7 +1,8 @@
 // How a job's options and pipes become the settings of its stores.
+import path from 'node:path';
 import { SeqshardError } from '../errors.js';
 import { fileOptions, type Job } from '../pipeline/job.js';
-import { schemeOf } from '../storage/index.js';
+import { copyObject, schemeOf, storeFor } from '../storage/index.js';
 import { type StoreSettings, storeSettings } from '../storage/settings.js';
 import { isPipe, spool, STDIN } from '../storage/spool.js';
 
@@ -17,6 +18,18 @@ export function checkRemote(job: Job): void {
   const local = filesOf(job).find((url) => schemeOf(url.replace(EXCLUSION, '')) === undefined);
   if (local === undefined) return;
   throw new SeqshardError('usage', 'a job on a stack cannot reach local files. Use an s3:// URL.', { file: local });
+}
+
+/** Puts the local files of a piped command under the work prefix, and refuses any other local file. */
+export async function makeRemote(job: Job & { files?: string[] }, workOf: () => Promise<string>): Promise<Job> {
+  checkRemote({ ...job, files: [] } as Job);
+  const upload = async (file: string, i: number): Promise<string> => {
+    if (schemeOf(file) !== undefined) return file;
+    const url = `${await workOf()}/files/${i}/${path.basename(file)}`;
+    await copyObject(await (await storeFor(file)).pin(file), url);
+    return url;
+  };
+  return job.files ? ({ ...job, files: await Promise.all(job.files.map(upload)) } as Job) : job;
 }
 
 export function storeSettingsOf(job: Job, work: string): StoreSettings {

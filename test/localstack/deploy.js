@@ -7,6 +7,8 @@ import { promisify } from 'node:util';
 import { ROOT, SEALED } from '../support/environment.js';
 import { startLocalStack } from '../support/servers.js';
 
+const ALLOWED = 'cat,minimap2,freebayes,samtools,printenv';
+
 export default async function deploy(project) {
   const running = process.env.LOCALSTACK_ENDPOINT;
   const server = running ? { endpoint: running, stop() {} } : await startLocalStack();
@@ -21,10 +23,14 @@ export default async function deploy(project) {
     CDK_S3_FORCE_PATH_STYLE: 'true',
   };
   const cdk = (...args) =>
-    promisify(execFile)('npx', ['cdk', ...args, '-c', `stack=${name}`, '--output', `${folder}/out`], {
-      cwd: ROOT,
-      env,
-    });
+    promisify(execFile)(
+      'npx',
+      ['cdk', ...args, '-c', `stack=${name}`, '-c', `allow=${ALLOWED}`, '--output', `${folder}/out`],
+      {
+        cwd: ROOT,
+        env,
+      },
+    );
 
   try {
     await cdk('bootstrap');

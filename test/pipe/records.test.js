@@ -9,7 +9,7 @@ import { bedOf, linesOf, pipe, read, readsOf, sh, textOf, variantsOf } from './s
 
 const at = scratch();
 const { reference, r1, r2, sorted } = simulateCalling(at);
-const vcf = at('calls.vcf', tool('freebayes', ['-f', reference, '-r', 'chr2', sorted]));
+const vcf = at('calls.vcf', tool('freebayes', ['-f', reference, sorted]));
 const bed = at('features.bed', `track name=x\n${textOf(bedOf(randomFrom(1), 200))}`);
 const third = (file) => Math.ceil(readFileSync(file).length / 3);
 
@@ -47,6 +47,7 @@ describe('cat returns every record once', () => {
     const expected = read(await converted(input, `expected.${extension}`, options));
     const output = at(`out.${extension}`);
     const summary = await pipe(input, output, ['cat'], { splitSize: third(input), ...options });
+    expect(summary.records).toBeGreaterThan(2);
     expect(summary.warnings).toEqual([]);
     expect(read(output) === expected).toBe(true);
     if (['fq', 'fa'].includes(extension)) return;
@@ -75,7 +76,7 @@ test('minimap2 on pairs gives the alignments of one run, from the command line a
 
 test.each(['-Ov', '-Oz', '-Ou', '-Ob'])('bcftools norm %s gives the variants of one run', async (type) => {
   const command = ['bcftools', 'norm', '-m-', '-f', '$0', type];
-  await pipe(vcf, at('norm.vcf.gz'), command, { files: [reference, `${reference}.fai`], splitSize: 5000 });
+  await pipe(vcf, at('norm.vcf.gz'), command, { files: [reference, `${reference}.fai`], splitSize: third(vcf) });
   const whole = madeBy('bcftools', ['norm', '-m-', '-f', reference, vcf], 'whole.vcf');
   expect(variantsOf(at('norm.vcf.gz'))).toEqual(variantsOf(whole));
 });
@@ -120,12 +121,12 @@ describe('headers', () => {
   ];
 
   test('are merged, and a true conflict names both outputs', async () => {
-    await pipe(vcf, at('merged.vcf'), adding('##FILTER=<ID=fX,Description=x>'), { splitSize: 5000 });
+    await pipe(vcf, at('merged.vcf'), adding('##FILTER=<ID=fX,Description=x>'), { splitSize: third(vcf) });
     expect(read(at('merged.vcf')).match(/^##FILTER=<ID=f/gm).length).toBeGreaterThan(1);
     expect(variantsOf(at('merged.vcf'))).toEqual(variantsOf(vcf));
-    await expect(pipe(vcf, at('no.vcf'), adding('##contig=<ID=z,length=X>'), { splitSize: 5000 })).rejects.toThrow(
-      /output on the split at .*ID=z.*output on the split at .*ID=z/,
-    );
+    await expect(
+      pipe(vcf, at('no.vcf'), adding('##contig=<ID=z,length=X>'), { splitSize: third(vcf) }),
+    ).rejects.toThrow(/output on the split at .*ID=z.*output on the split at .*ID=z/);
   });
 
   test('claim no order that holds only within each output, and --write-index sees that', async () => {

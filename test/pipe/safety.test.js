@@ -28,7 +28,7 @@ test.each([
   ],
   ['a signal', sh('kill -TERM $$'), /ended by SIGTERM on the split/],
   ['a missing program', ['no-such-program'], /no-such-program was not found/],
-  ['a flood on stderr', sh('yes noise | head -c 20000000 >&2; echo last >&2; exit 1'), /^.{0,2500}noise \| last$/],
+  ['a flood on stderr', sh('yes noise | head -c 18000000 >&2; echo last >&2; exit 1'), /^.{0,2500}noise \| last$/],
   ['a damaged output', ['head', '-c', '300'], /^the command's output on the split at .*: the read at byte/],
 ])('%s fails the job, and leaves the output as it was', async (_, command, message) => {
   const output = at('kept.fq', 'before');

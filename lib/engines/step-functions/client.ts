@@ -8,7 +8,7 @@ import { clientSettings, explainAwsError } from '../../storage/aws.js';
 import { getJson, putJson } from '../../storage/index.js';
 import { uniqueName } from '../../storage/part-file.js';
 import type { Engine, JobStatus, RunControls } from '../engine.js';
-import { checkRemote } from '../stores.js';
+import { makeRemote } from '../stores.js';
 import { type ResumeInput } from './contract.js';
 import { failureOf } from './failure.js';
 import { type DeployedStack, findStack } from './stack.js';
@@ -23,9 +23,8 @@ export class StackEngine implements Engine {
   constructor(private readonly name: string) {}
 
   async start(job: Job): Promise<string> {
-    checkRemote(job);
     const id = `${job.operation}-${uniqueName()}`;
-    await this.execute(id, job);
+    await this.execute(id, await makeRemote(job, () => this.workOf(id)));
     return id;
   }
 
