@@ -11,6 +11,8 @@ export type ErrorCode =
   | 'too-large'
   /** A piped command failed, or printed something unreadable. */
   | 'tool'
+  /** A user's module does not compile, breaks its contract or threw. Its stack trace follows on further lines. */
+  | 'module'
   /** A passing fault: the same job may succeed later. */
   | 'unavailable'
   | 'interrupted'

@@ -3,6 +3,19 @@ export type { JobStatus } from '../engines/engine.js';
 export { type ErrorCode, SeqshardError } from '../errors.js';
 export type { Estimate } from '../pipeline/cost/estimate.js';
 export type { Usage } from '../pipeline/cost/usage.js';
+export type {
+  Alignment,
+  Chunk,
+  Feature,
+  Header,
+  Pair,
+  Read,
+  RecordKind,
+  RecordOf,
+  RecordSource,
+  Variant,
+} from '../formats/records/types.js';
+export type { MapModule, ModuleContext, TransformModule } from '../operations/run/types.js';
 export type { JobDocument } from '../pipeline/job.js';
 export type { Progress } from '../pipeline/progress.js';
 export type { Summary } from '../pipeline/work.js';
@@ -16,3 +29,12 @@ export {
   type RunOptions,
   startJob,
 } from './run.js';
+export {
+  type Input,
+  open,
+  type OpenOptions,
+  type OpenSplitOptions,
+  type Split,
+  type SplitInput,
+  type SplitOptions,
+} from './open.js';

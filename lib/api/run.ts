@@ -1,7 +1,7 @@
 import type { Engine, JobStatus, RunControls } from '../engines/engine.js';
 import { asSeqshardError, SeqshardError } from '../errors.js';
 import type { Estimate } from '../pipeline/cost/estimate.js';
-import { type JobDocument, parseJob } from '../pipeline/job.js';
+import { type Job, type JobDocument, type OperationName, parseJob, type ResultOf } from '../pipeline/job.js';
 import { checkJobId, type Summary } from '../pipeline/work.js';
 import { withStoreSettings } from '../storage/settings.js';
 
@@ -34,9 +34,17 @@ function onEngine<Value>(options: RunOptions, action: (engine: Engine) => Promis
   });
 }
 
-/** Runs a job to its end. It fails with a `SeqshardError`. */
-export function run(document: JobDocument, options: RunOptions = {}): Promise<Summary> {
-  return onEngine(options, async (engine) => engine.finish(await engine.start(parseJob(document), options), options));
+/** `validate` runs where its errors become the job's. */
+export function runJob(validate: () => Job, options: RunOptions): Promise<Summary> {
+  return onEngine(options, async (engine) => engine.finish(await engine.start(validate(), options), options));
+}
+
+/** Runs a job to its end. The summary's `result` has the operation's type. It fails with a `SeqshardError`. */
+export function run<Name extends OperationName>(
+  document: JobDocument<Name> & { operation: Name },
+  options: RunOptions = {},
+): Promise<Summary<ResultOf<Name>>> {
+  return runJob(() => parseJob(document), options) as Promise<Summary<ResultOf<Name>>>;
 }
 
 /** What a job would take on the stack, or on one with the default settings. It reads only headers and indexes. */

@@ -16,6 +16,7 @@ import type { IndexedSplit, OpenExtent } from './extents.js';
 import { type Input, openInputs } from './input.js';
 import type { Proof, Rounds, Step, Tally, TaskContext } from './operation.js';
 import type { JobWith } from './options.js';
+import type { Transform } from './run/transform.js';
 import { checkContigs, openSelector, planSelection, type Selection } from './selection.js';
 import { cutIntoSplits, type InputSplit, splitSizeOf } from './splits.js';
 
@@ -31,6 +32,8 @@ export interface Reading {
   selection?: Selection;
   /** Set in a survey, which reads outlines instead of records. */
   outlines?: boolean;
+  /** A user's module that stands between the reader and the consumer. */
+  transform?: Transform;
 }
 
 export interface ReadingPlan {
@@ -51,6 +54,8 @@ export interface Consumer<Result> {
 export interface ScanContext extends TaskContext {
   input: Input;
   header: Buffer;
+  /** Where in the file a record of the current batch lies. */
+  positionOf(address: number): string | undefined;
 }
 
 /** `taken` is absent where the split had no record for a consumer. */
@@ -131,10 +136,17 @@ export function scanStep<Settings, Result>(
       if (!all) return undefined;
       const reader = selector?.filter(all) ?? all;
       task.seam.start ??= await reader.cursor();
+      const positionOf: ScanContext['positionOf'] = (address) => reader.refuse(address, '').position;
+      async function begin(): Promise<Consumer<Result>> {
+        const context = { ...task, input, header: await kept(task, input.header), positionOf };
+        const consumer = await open(context, settings);
+        if (!reading.transform) return consumer;
+        return (await import('./run/transform.js')).transforming(context, reading.transform, consumer);
+      }
       let consumer: Consumer<Result> | undefined;
       const records = await drain(reader, async (batch) => {
         if (selector && batch.count === 0) return task.overdue();
-        consumer ??= await open({ ...task, input, header: await kept(task, input.header) }, settings);
+        consumer ??= await begin();
         await consumer.write(batch);
         return task.overdue();
       });
@@ -165,7 +177,10 @@ const SURVEYS: { applies(input: Input): boolean; load(): Promise<Survey> }[] = [
   { applies: ({ isPaired = false }) => isPaired, load: async () => (await import('./pairs.js')).pairUp },
 ];
 
-export async function planReading(job: JobWith & ReadOptions, rounds: Rounds): Promise<ReadingPlan> {
+export async function planReading(
+  job: JobWith & ReadOptions & Pick<Reading, 'transform'>,
+  rounds: Rounds,
+): Promise<ReadingPlan> {
   const inputs = await openInputs(job.inputs, job, rounds);
   const totalSize = inputs.reduce((sum, { object }) => sum + object.size, 0);
   const splits = cutIntoSplits(inputs, splitSizeOf(job, totalSize, rounds.engine));
@@ -174,7 +189,9 @@ export async function planReading(job: JobWith & ReadOptions, rounds: Rounds): P
   const options = { ...job, needs: job.needs && [...job.needs, ...filtersBy] };
   let plan: ReadingPlan = { reading: { inputs, options, selection }, splits };
   for (const { applies, load } of SURVEYS) if (inputs.some(applies)) plan = await (await load())(plan, rounds, job);
-  return selection?.regions && job.index ? (await import('./indexed.js')).throughIndexes(plan, rounds, job) : plan;
+  if (selection?.regions && job.index) plan = await (await import('./indexed.js')).throughIndexes(plan, rounds, job);
+  // Set last, since a survey must see the records as they are.
+  return { ...plan, reading: { ...plan.reading, transform: job.transform } };
 }
 
 export interface Scan<Result> {

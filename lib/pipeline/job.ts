@@ -63,6 +63,13 @@ export function fileOptions(job: Job): { name: string; isWritten: boolean }[] {
   ];
 }
 
-export function loadOperation({ operation }: Pick<Job, 'operation'>): Promise<Operation<Job>> {
-  return (operations[operation] as OperationEntry).load();
+/** What an operation's summary has as its `result`. */
+export type ResultOf<Name extends OperationName> = Awaited<
+  ReturnType<Awaited<ReturnType<(typeof operations)[Name]['load']>>['plan']>
+>['result'];
+
+/** Only the library sets `listsSplits`. No job document can. */
+export async function loadOperation(job: Pick<Job, 'operation'> & { listsSplits?: boolean }): Promise<Operation<Job>> {
+  if (job.listsSplits) return (await import('../operations/records/portable-splits.js')).portableSplits;
+  return (operations[job.operation] as OperationEntry).load();
 }

@@ -40,7 +40,15 @@ export function localFolderOf(work: string): string {
   return schemeOf(work) ? path.join(tmpdir(), `${path.basename(work)}-${process.pid}`) : path.join(work, 'local');
 }
 
+const INLINE = 'data:;base64,';
+
+/** A piece that carries its own bytes, where there are no work files. */
+export function inlinePiece(bytes: Uint8Array): Piece {
+  return { url: INLINE + Buffer.from(bytes).toString('base64'), start: 0, end: bytes.length };
+}
+
 export async function readPiece({ url, start, end }: Piece): Promise<Buffer> {
+  if (url.startsWith(INLINE)) return Buffer.from(url.slice(INLINE.length), 'base64').subarray(start, end);
   const bytes = Buffer.allocUnsafe(end - start);
   if (end > start) await (await storeFor(url)).read({ url }, start, bytes);
   return bytes;

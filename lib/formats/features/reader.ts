@@ -26,7 +26,7 @@ function withTabs(line: string, dialect: Dialect): string {
     : line.match(/[^ \t]+/g)!.join('\t');
 }
 
-function faultOf(line: string, dialect: Dialect): string | undefined {
+export function faultOf(line: string, dialect: Dialect): string | undefined {
   const least = isGff(dialect) ? LEAST_GFF_CELLS : 3;
   const cells = line.split('\t', least);
   const start = startCellOf(dialect);

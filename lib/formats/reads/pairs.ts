@@ -38,6 +38,9 @@ export function pairReader(source: PairSource, heap: Heap): SplitReader {
   const readsPerPair = mateUrl ? 1 : 2;
   let next = start;
   let hasBegun = false;
+  let last: Batch | undefined;
+  /** Of the first read of a pair that spans two batches. */
+  let heldPosition: string | undefined;
 
   function refusal(file: string, cause: string, ahead = 0): SeqshardError {
     return new SeqshardError('bad-input', `pair ${grouped(next / readsPerPair + ahead + 1)} ${cause}.`, { file });
@@ -62,6 +65,7 @@ export function pairReader(source: PairSource, heap: Heap): SplitReader {
     if (!(await reads.seek(next))) return undefined;
     const count = reads.length >> 1;
     if (count > 0) return { start: reads.at, end: reads.at + 2 * count * READ_SIZE, count };
+    heldPosition = reads.positionOf(reads.at);
     kernels.copyReads(reads.at, reads.at + READ_SIZE, 0, held.clear().handle, heldText.clear().handle);
     for (const queue of [reads, mates]) if (await queue.seek(next + 1)) return zip(held.start, queue.at, 1);
     throw missingMate(held.start, url);
@@ -75,10 +79,18 @@ export function pairReader(source: PairSource, heap: Heap): SplitReader {
     throw refusal(url, `has the names ${names}. ${remedy}`, (pair - start) / READ_SIZE / 2);
   }
 
+  /** Where the pair starts that holds this read. */
+  function positionOf(read: number): string | undefined {
+    if (!last || read < last.start || read >= last.end) return undefined;
+    const pair = Math.floor((read - last.start) / (2 * READ_SIZE));
+    return heldPosition ?? reads.positionOf(reads.at + pair * readsPerPair * READ_SIZE);
+  }
+
   return {
     async next() {
       hasBegun = true;
-      const batch = await (mateUrl ? fromTwoFiles() : fromOneFile());
+      heldPosition = undefined;
+      const batch = (last = await (mateUrl ? fromTwoFiles() : fromOneFile()));
       if (batch && source.checkNames) checkNames(batch);
       next += readsPerPair * (batch?.count ?? 0);
       return batch;
@@ -90,6 +102,7 @@ export function pairReader(source: PairSource, heap: Heap): SplitReader {
       if (cursor.block >= source.size && mateUrl && (await mates.seek(next))) throw missingMate(mates.at, mateUrl, url);
       return pairCursor(cursor, number, next);
     },
-    refuse: (read, cause) => new SeqshardError('bad-input', `the read ${nameOf(read)} ${cause}.`, { file: url }),
+    refuse: (read, cause) =>
+      new SeqshardError('bad-input', `the read ${nameOf(read)} ${cause}.`, { file: url, position: positionOf(read) }),
   };
 }

@@ -53,6 +53,11 @@ export class ReadQueue {
     return this.skipTo(number) > 0 ? this.batchStart! : { cursor: await this.reader!.cursor(), number: this.number };
   }
 
+  /** Where in the file a read at hand lies. */
+  positionOf(read: number): string | undefined {
+    return this.reader!.refuse(read, '').position;
+  }
+
   private skipTo(number: number): number {
     const count = Math.min(this.length, number - this.number);
     this.at += count * READ_SIZE;

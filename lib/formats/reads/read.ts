@@ -4,8 +4,8 @@ import { memory } from '../../kernels/index.js';
 
 export const READ_SIZE = 40;
 
-const FIELDS = { title: 8, titleLength: 12, seq: 16, length: 20, qual: 24, text: 32, textEnd: 36 };
-const CONTINUES = 28;
+export const FIELDS = { title: 8, titleLength: 12, seq: 16, length: 20, qual: 24, text: 32, textEnd: 36 };
+export const CONTINUES = 28;
 
 export function fieldOf(read: number, field: keyof typeof FIELDS): number {
   return memory().readUInt32LE(read + FIELDS[field]);

@@ -11,7 +11,7 @@ const HEADER_MARK = 64; // @
 const UNPLACED = 'a read or its mate lacks the position or CIGAR of a mapped one, and is taken as unmapped.';
 
 /** Each contig under its name, and under the alternative names that the header gives it. */
-const contigTable = memoize((header: Buffer): Buffer => {
+export const contigTable = memoize((header: Buffer): Buffer => {
   const { text, contigs } = parseHeader(header);
   const aliases = headerLines(text, 'SQ').flatMap(({ AN }, id) =>
     (AN?.split(',') ?? []).map((name) => [Buffer.from(name, 'latin1'), id] as const),

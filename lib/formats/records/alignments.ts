@@ -1,0 +1,207 @@
+import { kernels, RefusedRecord } from '../../kernels/index.js';
+import { memoize } from '../../memo.js';
+import { contigNames, parseHeader } from '../alignments/header.js';
+import { contigTable } from '../sam/reader.js';
+import { samHeader } from '../sam/writer.js';
+import type { Alignment, TagValue } from './types.js';
+import { cellOf, changesOf, flatViews, scratch, setEntries, throughKernel, View } from './view.js';
+
+// Offsets in a record, as ../../kernels/assembly/shared/bam-record.ts has them.
+const REF_ID = 4;
+const POS = 8;
+const NAME_LENGTH = 12;
+const MAPQ = 13;
+const CIGAR_LENGTH = 16;
+const FLAG = 18;
+const SEQ_LENGTH = 20;
+const NEXT_REF_ID = 24;
+const NEXT_POS = 28;
+const TLEN = 32;
+const NAME = 36;
+
+const WIDE = -(2 ** 31);
+const UNMAPPED = 4;
+const NO_QUALITY = 0xff;
+const CONSUMES_REFERENCE = 0b110001101;
+const SAM_FIELDS = ['qname', 'flag', 'rname', 'pos', 'mapq', 'cigar', 'rnext', 'pnext', 'tlen', 'seq', 'qual'];
+
+const BASES = Buffer.from('=ACMGRSVTWYHKDBN');
+/** The two letters of each packed byte. */
+const BASE_PAIRS = Uint16Array.from({ length: 256 }, (_, byte) => BASES[byte >> 4]! | (BASES[byte & 15]! << 8));
+let pairs = new Uint16Array(1024);
+let letters = Buffer.from(pairs.buffer);
+
+function makeRoom(bases: number): void {
+  if (bases < letters.length) return;
+  pairs = new Uint16Array(bases);
+  letters = Buffer.from(pairs.buffer);
+}
+
+/** Keeps a table of the last header in kernel memory, and gives its address. */
+function resident(tableOf: (header: Buffer) => Buffer): (header: Buffer) => number {
+  const bytes = scratch.bytes();
+  let last: Buffer | undefined;
+  return (header) => (header === last ? bytes : bytes.clear().append(tableOf((last = header)))).start;
+}
+
+const [namesOf, idsOf] = [resident(contigNames), resident(contigTable)];
+const contigsOf = memoize((header: Buffer) => parseHeader(header).contigs.map(({ name }) => name.toString()));
+
+function nextRecord(bytes: Buffer, at: number): number {
+  return at + 4 + bytes.readInt32LE(at);
+}
+
+function tagValue(tag: string): TagValue {
+  const value = tag.slice('XX:i:'.length);
+  const numberOf = (text: string): number => Number(text.replace('inf', 'Infinity'));
+  if (tag[3] === 'B') return value.split(',').slice(1).map(numberOf);
+  return 'ifd'.includes(tag[3]!) ? numberOf(value) : value;
+}
+
+/** A tag keeps its type where the value allows. */
+function spellTag(key: string, value: TagValue, old = ''): string {
+  const text = [value].flat().map((item) => cellOf(key, item));
+  const numeric = [value].flat().every(Number.isInteger) ? 'i' : 'f';
+  if (typeof value === 'string') return `${key}:${/^..:[AH]/.test(old) ? old[3] : 'Z'}:${text}`;
+  if (typeof value === 'number') return `${key}:${old[3] === 'f' ? 'f' : numeric}:${text}`;
+  return `${key}:B:${[old[3] === 'B' && numeric === 'i' ? old[5] : numeric, ...text]}`;
+}
+
+class AlignmentView extends View implements Alignment {
+  get qname(): string | null {
+    const { bytes } = this.copy;
+    const end = this.cigarStart();
+    const name = bytes.toString('utf8', this.at + NAME, bytes[end - 1] === 0 ? end - 1 : end);
+    return name === '*' ? null : name;
+  }
+
+  get flag(): number {
+    return this.copy.bytes.readUInt16LE(this.at + FLAG);
+  }
+
+  get rname(): string | null {
+    return contigsOf(this.copy.header)[this.int(REF_ID)] ?? null;
+  }
+
+  get pos(): number | null {
+    return this.long(POS, 0) + 1 || null;
+  }
+
+  get endPos(): number | null {
+    const { pos } = this;
+    const operations = this.flag & UNMAPPED ? [] : this.operations();
+    const span = operations.reduce((sum, word) => sum + (word >>> 4) * ((CONSUMES_REFERENCE >> (word & 15)) & 1), 0);
+    return pos && pos + Math.max(span, 1) - 1;
+  }
+
+  get mapq(): number {
+    return this.copy.bytes[this.at + MAPQ]!;
+  }
+
+  get cigar(): string | null {
+    const operations = this.operations();
+    const cigar = operations.map((word) => `${word >>> 4}${'MIDNSHP=XB'[word & 15] ?? '?'}`).join('');
+    // A CIGAR that clips the whole read may stand in for a long one in a tag.
+    return cigar.startsWith(`${this.int(SEQ_LENGTH)}S`) ? this.text.split('\t', 6)[5]! : cigar || null;
+  }
+
+  get rnext(): string | null {
+    return contigsOf(this.copy.header)[this.int(NEXT_REF_ID)] ?? null;
+  }
+
+  get pnext(): number | null {
+    return this.long(NEXT_POS, 1) + 1 || null;
+  }
+
+  get tlen(): number {
+    return this.long(TLEN, 2);
+  }
+
+  get seq(): string | null {
+    const { bytes } = this.copy;
+    const [start, length] = [this.seqStart(), this.int(SEQ_LENGTH)];
+    makeRoom(length);
+    for (let i = 0, out = pairs; 2 * i < length; i++) out[i] = BASE_PAIRS[bytes[start + i]!]!;
+    return letters.toString('latin1', 0, length) || null;
+  }
+
+  get qual(): string | null {
+    const { bytes } = this.copy;
+    const [start, length] = [this.qualStart(), this.int(SEQ_LENGTH)];
+    if (length === 0 || bytes[start] === NO_QUALITY) return null;
+    makeRoom(length);
+    for (let i = 0, out = letters; i < length; i++) out[i] = bytes[start + i]! + 33;
+    return letters.toString('latin1', 0, length);
+  }
+
+  get tags(): Record<string, TagValue> {
+    const tags = this.text.split('\t').slice(SAM_FIELDS.length);
+    return Object.fromEntries(tags.map((tag) => [tag.slice(0, 2), tagValue(tag)]));
+  }
+
+  get text(): string {
+    return this.line('utf8');
+  }
+
+  with({ tags, ...fields }: Parameters<Alignment['with']>[0]): this {
+    const cells = this.line('latin1').split('\t');
+    if (cells[6] === '=') cells[6] = cells[2]!;
+    for (const [name, value] of changesOf(fields, SAM_FIELDS))
+      cells[SAM_FIELDS.indexOf(name)] = cellOf(name, value ?? (name === 'pos' || name === 'pnext' ? 0 : '*'));
+    const entries = new Map(cells.splice(SAM_FIELDS.length).map((tag) => [tag.slice(0, 2), tag]));
+    setEntries(entries, tags, (key, value) => spellTag(key, value, entries.get(key)));
+    const line = Buffer.from(`${[...cells, ...entries.values()].join('\t')}\n`, 'latin1');
+    const ids = idsOf(this.copy.header);
+    try {
+      const record = throughKernel(line, (start, end, out) => kernels.samToBam(start, end, ids, out));
+      return new AlignmentView(this.derived(Buffer.from(record)), 0) as this;
+    } catch (error) {
+      throw error instanceof RefusedRecord ? new RangeError(`the changed read ${error.message}.`) : error;
+    }
+  }
+
+  private line(encoding: BufferEncoding): string {
+    const { bytes, header } = this.copy;
+    const names = namesOf(header);
+    try {
+      const record = bytes.subarray(this.at, nextRecord(bytes, this.at));
+      const line = throughKernel(record, (start, end, out) => kernels.bamToSam(start, end, names, out));
+      return line.toString(encoding, 0, line.length - 1);
+    } catch (error) {
+      throw error instanceof RefusedRecord ? this.damaged(`the read "${this.qname}" ${error.message}.`) : error;
+    }
+  }
+
+  private int(field: number): number {
+    return this.copy.bytes.readInt32LE(this.at + field);
+  }
+
+  /** A field that a wide record keeps after its qualities, as the one of this index. */
+  private long(field: number, index: number): number {
+    if (this.int(NEXT_POS) !== WIDE) return this.int(field);
+    return Number(this.copy.bytes.readBigInt64LE(this.qualStart() + this.int(SEQ_LENGTH) + 8 * index));
+  }
+
+  private operations(): number[] {
+    const words = [];
+    for (let at = this.cigarStart(), end = this.seqStart(); at < end; at += 4)
+      words.push(this.copy.bytes.readUInt32LE(at));
+    return words;
+  }
+
+  private cigarStart(): number {
+    return this.at + NAME + this.copy.bytes[this.at + NAME_LENGTH]!;
+  }
+
+  private seqStart(): number {
+    return this.cigarStart() + 4 * this.copy.bytes.readUInt16LE(this.at + CIGAR_LENGTH);
+  }
+
+  private qualStart(): number {
+    return this.seqStart() + ((this.int(SEQ_LENGTH) + 1) >>> 1);
+  }
+}
+
+export const alignmentViews = flatViews(AlignmentView, nextRecord, (header) => ({
+  text: samHeader(header).toString(),
+}));

@@ -1,0 +1,114 @@
+import { attributeSyntax } from '../features/attributes.js';
+import type { Dialect } from '../features/detect.js';
+import * as lines from '../features/feature.js';
+import { faultOf } from '../features/reader.js';
+import { readable } from '../variants/header.js';
+import type { Feature } from './types.js';
+import { cellOf, changesOf, flatViews, nextLine, setEntries, View } from './view.js';
+
+const OWN_FIELDS = ['name', 'score', 'strand', 'source', 'type', 'phase'];
+
+function indexOf(name: string, dialect: Dialect): number {
+  return lines.FIELDS[dialect].findIndex((field) => field.name === name);
+}
+
+class FeatureView extends View implements Feature {
+  #parsed?: lines.Feature;
+
+  get chrom(): string {
+    return readable(this.parsed().chrom);
+  }
+
+  get pos(): number {
+    return this.parsed().pos;
+  }
+
+  get endPos(): number {
+    return this.parsed().end;
+  }
+
+  get name(): string | null {
+    return this.field('name') as string | null;
+  }
+
+  get score(): number | null {
+    return this.field('score') as number | null;
+  }
+
+  get strand(): string | null {
+    return this.field('strand') as string | null;
+  }
+
+  get source(): string | null {
+    return this.field('source') as string | null;
+  }
+
+  get type(): string | null {
+    return this.field('type') as string | null;
+  }
+
+  get phase(): number | null {
+    return this.field('phase') as number | null;
+  }
+
+  get attributes(): Record<string, string[]> {
+    return Object.fromEntries(Array.from(this.entries(), ([key, values]) => [readable(key), values.map(readable)]));
+  }
+
+  get text(): string {
+    return this.line('utf8');
+  }
+
+  with({ attributes, ...fields }: Parameters<Feature['with']>[0]): this {
+    const dialect = this.dialect();
+    const feature = { ...this.parsed(), cells: [...this.parsed().cells] };
+    const own = OWN_FIELDS.filter((name) => indexOf(name, dialect) >= 0);
+    for (const [name, value] of changesOf(fields, ['chrom', 'pos', 'endPos', ...own])) {
+      if (name === 'chrom') feature.chrom = cellOf(name, value);
+      else if (own.includes(name)) feature.cells[indexOf(name, dialect)] = cellOf(name, value ?? '.');
+      else feature[name === 'pos' ? 'pos' : 'end'] = Number(cellOf(name, value));
+    }
+    if (attributes) {
+      if (!lines.isGff(dialect)) throw new TypeError('only GFF3 and GTF have attributes.');
+      const entries = setEntries(this.entries(), attributes, (_, values) =>
+        values.map((value) => Buffer.from(value).toString('latin1')),
+      );
+      feature.cells[indexOf('attributes', dialect)] = attributeSyntax[dialect].format(entries) || '.';
+    }
+    const line = lines.formatFeature({ ...feature, cells: Array.from(feature.cells, (cell = '.') => cell) }, dialect);
+    const fault = faultOf(line, dialect);
+    if (fault) throw new RangeError(`the changed feature ${fault}.`);
+    return new FeatureView(this.derived(lines.textOf([line])), 0) as this;
+  }
+
+  private dialect(): Dialect {
+    return lines.parseHeader(this.copy.header).dialect;
+  }
+
+  private line(encoding: BufferEncoding): string {
+    return this.copy.bytes.toString(encoding, this.at, nextLine(this.copy.bytes, this.at) - 1);
+  }
+
+  private parsed(): lines.Feature {
+    return (this.#parsed ??= lines.parseFeature(this.line('latin1'), this.dialect()));
+  }
+
+  private field(name: string): string | number | null {
+    const dialect = this.dialect();
+    const index = indexOf(name, dialect);
+    const [field, cell] = [lines.FIELDS[dialect][index], this.parsed().cells[index]];
+    if (!field || cell === undefined || cell === field.missing || !field.form.test(cell)) return null;
+    if (!lines.isGff(dialect) && index >= lines.standardCells(this.parsed(), dialect)) return null;
+    return field.type === 'text' ? readable(cell) : Number(cell);
+  }
+
+  private entries(): Map<string, string[]> {
+    const dialect = this.dialect();
+    const cell = this.parsed().cells[indexOf('attributes', dialect)] ?? '.';
+    return lines.isGff(dialect) && cell !== '.' ? attributeSyntax[dialect].parse(cell) : new Map();
+  }
+}
+
+export const featureViews = flatViews(FeatureView, nextLine, (header) => ({
+  text: readable(lines.parseHeader(header).text),
+}));

@@ -1,0 +1,81 @@
+// A scan pushes batches, and users' code pulls records. This joins the two.
+import { SeqshardError } from '../../errors.js';
+import type { Origin } from '../../formats/records/view.js';
+import type { ScanContext } from '../scan.js';
+
+/** Passes values from a giver to one taker. The giver goes on only when the taker asks for more. */
+export class Handover<Value> {
+  private ask!: (isWanted: boolean) => void;
+  private asked = new Promise<boolean>((resolve) => (this.ask = resolve));
+  private deliver?: (next: IteratorResult<Value, unknown>) => void;
+  private outcome?: IteratorReturnResult<unknown>;
+
+  /** Waits until the taker asks for a value. False if it wants no more. */
+  isWanted(): Promise<boolean> {
+    return this.asked;
+  }
+
+  /** Call it once `isWanted` has said so. */
+  give(value: Value): void {
+    if (this.outcome) return;
+    this.asked = new Promise((resolve) => (this.ask = resolve));
+    this.deliver!({ value });
+  }
+
+  /** No more will come. The taker gets `failure` thrown, if there is one. */
+  end(failure?: unknown): void {
+    this.outcome ??= { done: true, value: failure };
+    this.deliver?.(this.outcome);
+  }
+
+  /** The taker has gone. */
+  leave(): void {
+    this.ask(false);
+    this.asked = Promise.resolve(false);
+    this.end(new SeqshardError('usage', 'these records are no longer being read.'));
+  }
+
+  async *take(): AsyncGenerator<Value> {
+    try {
+      for (;;) {
+        const next = await new Promise<IteratorResult<Value, unknown>>((resolve) => {
+          this.deliver = resolve;
+          if (this.outcome) resolve(this.outcome);
+          else this.ask(true);
+        });
+        if (next.done && next.value) throw next.value;
+        if (next.done) return;
+        yield next.value;
+      }
+    } finally {
+      this.leave();
+    }
+  }
+}
+
+/** Written by hand, since an async generator takes three turns of the microtask queue for each record. */
+export function oneByOne<Item>(batches: AsyncIterable<Item[]>, signal?: AbortSignal): AsyncIterable<Item> {
+  return {
+    [Symbol.asyncIterator]() {
+      const source = batches[Symbol.asyncIterator]();
+      let batch: Item[] = [];
+      let at = 0;
+      let refill: Promise<boolean> | undefined;
+      async function nextBatch(): Promise<boolean> {
+        [batch, at] = [[], 0];
+        const { done, value } = await source.next().finally(() => (refill = undefined));
+        if (!done) batch = value;
+        return !done;
+      }
+      function next(): Promise<IteratorResult<Item>> {
+        if (at < batch.length && !signal?.aborted) return Promise.resolve({ done: false, value: batch[at++]! });
+        return (refill ??= nextBatch()).then((goesOn) => (goesOn ? next() : { done: true, value: undefined }));
+      }
+      return { next, return: async () => ({ ...(await source.return?.()), done: true, value: undefined }) };
+    },
+  };
+}
+
+export function originOf({ input, header, positionOf }: ScanContext, positions = false): Origin {
+  return { file: input.object.url, header, positionOf: positions ? positionOf : undefined };
+}

@@ -1,0 +1,77 @@
+// Proved splits that hold all that is needed to read them, so that they outlast their job's work files.
+import { comparePositions } from '../../codecs/codec.js';
+import { type Checkpoints, STORED_HISTORY } from '../../codecs/gzip/checkpoints.js';
+import { SeqshardError } from '../../errors.js';
+import type { Cursor } from '../../formats/format.js';
+import { inlinePiece, readPiece } from '../../storage/index.js';
+import { countStep } from '../count.js';
+import type { Input } from '../input.js';
+import type { Operation } from '../operation.js';
+import type { JobWith } from '../options.js';
+import { planReading, type ReadingPlan, scan } from '../scan.js';
+import type { InputSplit } from '../splits.js';
+
+export interface PortableSplit {
+  split: InputSplit;
+  records: number;
+  /** The file, and that of its mates. */
+  inputs: { version?: string; checkpoints?: Checkpoints }[];
+}
+
+/** Only the checkpoints that reading from `starts` enters at. */
+async function narrowed(all: Checkpoints, starts: Cursor[]): Promise<Checkpoints> {
+  // A decoder starts one byte early, where the block has one.
+  const wanted = starts.map(({ block, offset }) => ({ block, offset: Math.max(0, offset - 1) }));
+  const entered = wanted.map((start) => all.places.findLastIndex((place) => comparePositions(place, start) <= 0));
+  const indexes = [...new Set(entered)].filter((index) => index >= 0).sort((a, b) => a - b);
+  const histories = [];
+  for (const index of indexes) {
+    const start = all.histories.start + index * STORED_HISTORY;
+    histories.push(await readPiece({ ...all.histories, start, end: start + STORED_HISTORY }));
+  }
+  return {
+    ...all,
+    places: indexes.map((index) => all.places[index]!),
+    histories: inlinePiece(Buffer.concat(histories)),
+  };
+}
+
+async function needsOf(split: InputSplit, inputs: Input[]): Promise<PortableSplit['inputs']> {
+  const read = [split, ...(split.mates ?? []).map((mates) => mates.split)];
+  return Promise.all(
+    inputs.map(async ({ object, checkpoints }, index) => {
+      const starts = read.filter(({ input }) => input === index).map(({ from }) => from!);
+      return { version: object.version, checkpoints: checkpoints && (await narrowed(checkpoints, starts)) };
+    }),
+  );
+}
+
+/** Lists the splits that hold records. */
+export const portableSplits: Operation<JobWith, PortableSplit[]> = {
+  async plan(job, rounds) {
+    const plan = await planReading({ ...job, needs: [] }, rounds);
+    const { tally, proof } = await scan(rounds, countStep, plan, null);
+    const result: PortableSplit[] = [];
+    for (const { split: index, start, result: scanned } of proof.pieces) {
+      if (!scanned?.taken) continue;
+      const split = { ...plan.splits[index]!, from: start };
+      result.push({ split, records: scanned.taken.records, inputs: await needsOf(split, plan.reading.inputs) });
+    }
+    return { ...tally, result };
+  },
+};
+
+export function checkVersions(inputs: readonly Input[], portable: PortableSplit): void {
+  const changed = inputs.find(({ object }, i) => object.version !== portable.inputs[i]?.version);
+  if (!changed) return;
+  throw new SeqshardError('input-changed', 'the file has changed since it was opened for its splits.', {
+    file: changed.object.url,
+  });
+}
+
+/** Narrows the plan for a whole file to one split. */
+export function planOfSplit({ reading }: ReadingPlan, portable: PortableSplit): ReadingPlan {
+  checkVersions(reading.inputs, portable);
+  const inputs = reading.inputs.map((input, i) => ({ ...input, checkpoints: portable.inputs[i]!.checkpoints }));
+  return { reading: { ...reading, inputs }, splits: [portable.split] };
+}

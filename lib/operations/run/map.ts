@@ -1,0 +1,69 @@
+// A module's map over each split, and the merge of its results.
+import { deserialize, serialize } from 'node:v8';
+import pMap from 'p-map';
+import { messageOf } from '../../errors.js';
+import type { RecordOf } from '../../formats/records/types.js';
+import { readPiece } from '../../storage/index.js';
+import type { Piece } from '../../storage/store.js';
+import { Handover, oneByOne } from '../records/handover.js';
+import { scanStep } from '../scan.js';
+import { enterSplit } from './context.js';
+import type { ModuleSource, UserModule } from './module.js';
+
+export const mapStep = scanStep('map', async (task, source: ModuleSource) => {
+  const { module, views, origin, context } = await enterSplit(task, source);
+  const handover = new Handover<RecordOf[]>();
+  task.heap.defer(() => handover.leave());
+
+  let isTaken = false;
+  function batches(): AsyncIterable<RecordOf[]> {
+    if (isTaken) throw new TypeError("a split's records can be read only once.");
+    isTaken = true;
+    return handover.take();
+  }
+  const split = { ...context, batches, records: () => oneByOne(batches()) };
+  const mapped = (async () => module.exports.map!(split))()
+    .catch((error: unknown) => Promise.reject(module.failure(error, context.file)))
+    .finally(() => handover.leave());
+  // It is awaited below, unless the reader fails first.
+  mapped.catch(() => undefined);
+
+  return {
+    async write(batch) {
+      if (batch.end === batch.start) return;
+      // A map that has seen enough leaves the rest, which must still be read for the seam.
+      if (await handover.isWanted()) handover.give(views.view(batch, origin) as never);
+      else await mapped;
+    },
+    async close() {
+      handover.end();
+      const part = task.part('results');
+      await part.write(serialized(await mapped, module));
+      return part.cut();
+    },
+  };
+});
+
+function serialized(result: unknown, module: UserModule): Buffer {
+  try {
+    return serialize(result);
+  } catch (error) {
+    const remedy = 'Return plain data; a record has toJSON()';
+    throw module.misuse(`gave a result from map that cannot be stored (${messageOf(error).slice(0, 200)}). ${remedy}`);
+  }
+}
+
+/** JSON would silently empty these. */
+function plain(_key: string, value: unknown): unknown {
+  if (value instanceof Map) return Object.fromEntries(value);
+  return value instanceof Set || ArrayBuffer.isView(value) ? Array.from(value as Iterable<unknown>) : value;
+}
+
+export async function merge(module: UserModule, results: Piece[]): Promise<unknown> {
+  const parts = await pMap(results, async (piece) => deserialize(await readPiece(piece)), { concurrency: 32 });
+  try {
+    return JSON.parse(JSON.stringify(await module.exports.merge!(parts), plain) ?? 'null');
+  } catch (error) {
+    throw module.failure(error);
+  }
+}
