@@ -65,13 +65,10 @@ async function writeFiles(
     if (!present.has(file.url)) await join(file.url, contents, { signal, makesFolders: true });
     listed[i] = { path: file.url.slice(folder.length), size: totalSize(contents) };
   }
-  await pMap(
-    files,
-    (file, i) => failures.length > 0 || write(file, i).catch((error: unknown) => failures.push(error)),
-    {
-      concurrency: FILES_AT_ONCE[schemeOf(folder) ? 'remote' : 'local'],
-    },
-  );
+  async function tryToWrite(file: Output, i: number): Promise<void> {
+    if (failures.length === 0) await write(file, i).catch((error: unknown) => failures.push(error));
+  }
+  await pMap(files, tryToWrite, { concurrency: FILES_AT_ONCE[schemeOf(folder) ? 'remote' : 'local'] });
   if (failures.length > 0) throw failures[0];
   return listed;
 }
@@ -90,11 +87,12 @@ export async function publishDataset(
     await putJson(folder + MANIFEST, { version: 1, partitionKey, keepsOrder, files: listed } satisfies Manifest);
   } catch (error) {
     const left = await listAll(folder).catch(() => undefined);
+    if (!left) throw error;
     // The manifest's answer was lost, or another try has finished.
-    if (left?.has(folder + MANIFEST)) return;
+    if (left.has(folder + MANIFEST)) return;
     const store = await storeFor(folder);
     await store
-      .remove(files.map(({ url }) => url).filter((url) => left?.has(url) ?? true))
+      .remove(files.map(({ url }) => url).filter((url) => left.has(url)))
       .then(() => store.remove([folder + CLAIM]))
       .catch(() => undefined);
     throw error;
