@@ -41,7 +41,7 @@ export function isBgzf(head: Buffer): boolean {
 /** Whether a file goes on as plain gzip: then no block's header lies near its end, where a cut file has one. */
 export async function leavesBgzf(source: Source): Promise<boolean> {
   const { size } = source.object;
-  const last = await source.read(Math.max(0, size - BGZF_END.length), size);
+  const last = await source.peek(size - BGZF_END.length, size);
   if (last.equals(BGZF_END) || !last.some(Boolean)) return false;
   const tail = await source.read(Math.max(0, size - 2 * MOST_PLAIN_BYTES), size);
   return !tail.includes(BGZF_END.subarray(0, 4));

@@ -18,7 +18,7 @@ const codecs = {
 export type CodecName = keyof typeof codecs;
 
 export async function detectCodec(source: Source): Promise<CodecName> {
-  const head = await source.read(0, 4 * KIB);
+  const head = await source.peek(0, 4 * KIB);
   const name = (Object.keys(codecs) as CodecName[]).find((name) => codecs[name].recognises(head))!;
   // Either codec reads a mixture, but only one can split its plain members.
   return name === 'bgzf' && (await leavesBgzf(source)) ? 'gzip' : name;

@@ -67,7 +67,7 @@ export async function openInput(
   using heap = new Heap();
   const object = await (await storeFor(url)).pin(url);
   const source = await Source.open(object, options.lookAhead);
-  const codec = await detectCodec(source);
+  const [codec, tail] = await Promise.all([detectCodec(source), source.peek(object.size - KIB, object.size)]);
   const warnings: string[] = [];
   const file: OpenFile = { source, codec, options, heap, warn: (message) => warnings.push(`${url}: ${message}`) };
 
@@ -79,7 +79,7 @@ export async function openInput(
   const choice = choosesSamples
     ? await (await import('../formats/variants/samples.js')).chooseSamples(head, options, url)
     : undefined;
-  const ending = codecNamed(codec).inspectEnd?.(await source.read(Math.max(0, object.size - KIB), object.size));
+  const ending = codecNamed(codec).inspectEnd?.(tail);
   if (ending) file.warn(ending);
   const ownHeader = head.ownHeader ?? (choice && head.header);
   const kept = {

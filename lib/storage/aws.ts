@@ -5,10 +5,13 @@ import { storeSettings } from './settings.js';
 // The SDK's notice about its own future releases would break our one-line errors.
 process.env.AWS_SDK_JS_NODE_VERSION_SUPPORT_WARNING_DISABLED ??= 'true';
 
+/** A request that waits for a socket counts as connecting, so there is one for each copy in flight. */
+const AGENT = { maxSockets: 160 };
+
 /** Settings for every AWS client. Credentials, region and endpoint come from the job's profile or the standard chain. */
 export const clientSettings = {
   maxAttempts: 6,
-  requestHandler: { connectionTimeout: 10_000, socketTimeout: 30_000, httpsAgent: { maxSockets: 160 } },
+  requestHandler: { connectionTimeout: 10_000, socketTimeout: 30_000, httpAgent: AGENT, httpsAgent: AGENT },
   get profile(): string | undefined {
     return storeSettings().profile;
   },
@@ -39,6 +42,8 @@ export function statusOf(error: unknown): number | undefined {
 
 const CAUSES_BY_NAME: Record<string, [ErrorCode, string]> = {
   NoSuchBucket: ['not-found', 'no such bucket.'],
+  // What a store may answer when the completion of an upload is sent again, because its answer was lost.
+  NoSuchUpload: ['unavailable', 'the upload was interrupted, and the store no longer knows it.'],
   InvalidObjectState: ['storage', 'the object is archived. Restore it first, with `aws s3api restore-object`.'],
   CredentialsProviderError: [
     'access-denied',

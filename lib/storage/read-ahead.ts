@@ -52,6 +52,12 @@ export class Source {
     return bytes;
   }
 
+  /** The same for a few bytes that others will want too, through the cached pages. */
+  async peek(start: number, end: number): Promise<Buffer> {
+    const [from, to] = [Math.max(0, start), Math.min(end, this.object.size)];
+    return Buffer.from(from < to ? await this.cached(from, to) : []);
+  }
+
   /**
    * The bytes from `start` on. Up to `end` they are fetched ahead of the caller; past it, on demand.
    * A chunk is valid until the next is asked for.
