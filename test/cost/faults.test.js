@@ -1,0 +1,153 @@
+// Seeded jobs against MinIO, with one request in ten faulty, and with calls that are killed or run twice at once.
+// SEQSHARD_FAULT_SEEDS=200 runs the full set.
+import { AsyncLocalStorage } from 'node:async_hooks';
+import { readFileSync } from 'node:fs';
+import { CreateBucketCommand, ListMultipartUploadsCommand, S3Client } from '@aws-sdk/client-s3';
+import { afterAll, expect, test } from 'vitest';
+import { LASTING_ERROR, PASSING_ERROR } from '../../lib/engines/step-functions/contract.js';
+import { mapStep } from '../../lib/engines/step-functions/steps.js';
+import { clientSettings } from '../../lib/storage/aws.js';
+import { join } from '../../lib/storage/index.js';
+import { bamWithDecoys, bgzf, HEADER, plainBam, randomAlignments } from '../support/bam.js';
+import { execute } from '../support/execution.js';
+import { startProxy } from '../support/proxy.js';
+import { randomFrom } from '../support/random.js';
+import { job, scratch, tool } from '../support/run.js';
+import { bucketAt } from '../support/s3.js';
+import { startMinio } from '../support/servers.js';
+
+const SEEDS = Array.from({ length: Number(process.env.SEQSHARD_FAULT_SEEDS ?? 8) }, (_, i) => i);
+const at = scratch();
+const minio = await startMinio();
+afterAll(minio.stop);
+const proxy = await startProxy(minio.endpoint);
+afterAll(proxy.stop);
+Object.assign(process.env, {
+  AWS_ENDPOINT_URL: proxy.endpoint,
+  SEQSHARD_WORK: 's3://own/work',
+  SEQSHARD_CONCURRENCY: '9',
+});
+const bucket = bucketAt(minio.endpoint, 'own');
+await bucket.client.send(new CreateBucketCommand({ Bucket: 'own' }));
+// So that a stall takes seconds.
+clientSettings.requestHandler.socketTimeout = 2000;
+
+const FAULTS = [
+  () => ({ status: 503 }),
+  (random) => ({ lose: random.pick(['request', 'answer']) }),
+  (random) => ({ cutAfter: random.below(200) }),
+  (random) => ({ ...random.pick([{ lose: 'request' }, { lose: 'answer' }, { cutAfter: 10 }]), stall: true }),
+];
+
+/** By seed. Requests that name no job draw from one more sequence. */
+const randoms = new Map([undefined, ...SEEDS].map((seed) => [seed?.toString(), randomFrom(1000 + (seed ?? -1))]));
+function meddle(request) {
+  const random = randoms.get(/job-(\d+)/.exec(request.url)?.[1]);
+  request.isFaulty = random.chance(0.1);
+  return request.isFaulty && random.pick(FAULTS)(random);
+}
+
+// A killed call sends no further request, and never learns of it, so none of its clean-up runs.
+const life = new AsyncLocalStorage();
+const { send } = S3Client.prototype;
+S3Client.prototype.send = function (...args) {
+  const own = life.getStore();
+  return own && own.requests-- <= 0 ? new Promise(own.die) : send.apply(this, args);
+};
+
+/** The state machine's retries, around calls that may be killed. */
+function faultyLambda(random, onKill) {
+  const mortal = (handler) =>
+    new Promise((resolve, reject) => {
+      const die = () => (onKill(), reject(new Error('killed')));
+      life.run({ requests: random.chance(0.2) ? random.below(12) : Infinity, die }, handler).then(resolve, reject);
+    });
+  const invoke = (handler, retries = 2) =>
+    mortal(handler).catch((error) =>
+      error.name === LASTING_ERROR || retries === 0 ? Promise.reject(error) : invoke(handler, retries - 1),
+    );
+  const recordFault = (task, { name, message }) => mapStep({ task, failure: { Error: name, Cause: message } }, 0);
+  const attempt = (task, run) => invoke(() => run(task)).catch((error) => recordFault(task, error));
+  const copies = (task) => (random.chance(0.2) ? [task, task] : [task]);
+  return {
+    call: (handler, event) => invoke(() => handler(event)),
+    round: (tasks, run) => Promise.allSettled(tasks.flatMap(copies).map((task) => attempt(task, run))),
+  };
+}
+
+/** The right output is samtools' or the input itself. Parquet must equal that of a job without faults. */
+async function sample(name, bytes, suffix, splitSize, expected) {
+  const file = at(name, bytes);
+  const { records } = await job('convert', file, { output: at(`right${suffix}`), splitSize });
+  const right = expected?.(file) ?? readFileSync(at(`right${suffix}`));
+  return { input: await bucket.put(name, bytes), suffix, splitSize, records, right };
+}
+
+const view = (file) => tool('samtools', ['view', '--no-PG', '-h', file], { encoding: 'buffer' });
+const bam = bgzf(plainBam(HEADER + randomAlignments(randomFrom(1), 200)), () => 5000);
+const fastq = (count, length) =>
+  Buffer.from(
+    Array.from({ length: count }, (_, i) => `@r${i}\n${'A'.repeat(length)}\n+\n${'I'.repeat(length)}\n`).join(''),
+  );
+const SMALL = [
+  await sample('reads.bam', bam, '.parquet', Math.ceil(bam.length / 3)),
+  await sample('decoys.bam', bamWithDecoys(), '.sam', Math.ceil(bamWithDecoys().length / 2), view),
+  await sample('reads.fq', fastq(100, 50), '.fq', 6000, readFileSync),
+];
+// Its parts and its output are multipart uploads.
+const LARGE = await sample('large.fq', fastq(550, 10_000), '.fq', 5_600_000, readFileSync);
+
+async function openUploads(name) {
+  const { Uploads = [] } = await bucket.client.send(new ListMultipartUploadsCommand({ Bucket: 'own' }));
+  return Uploads.filter(({ Key }) => Key.includes(`${name}/`));
+}
+
+const succeeded = [];
+
+test.concurrent.for(SEEDS)('job %i ends with the right output, or fails and leaves none', async (seed, { expect }) => {
+  proxy.meddle = meddle;
+  const random = randomFrom(seed);
+  const { input, suffix, splitSize, records, right } = seed % 8 === 1 ? LARGE : random.pick(SMALL);
+  const name = `job-${seed}`;
+  const key = `out/${name}/result${suffix}`;
+  const document = { version: 1, operation: 'convert', inputs: [input], output: bucket.url(key), splitSize };
+  await bucket.put(key, 'earlier');
+  let wasKilled = false;
+  const lambda = faultyLambda(random, () => (wasKilled = true));
+  const { summary, error } = await execute(name, document, lambda).catch((error) => ({ error }));
+
+  const output = await bucket.get(key);
+  if (error) {
+    expect(error.name === PASSING_ERROR || error.message === 'killed', error.message).toBe(true);
+    // Reduce may be killed for the last time just after it has published.
+    expect(String(output) === 'earlier' || output.equals(right)).toBe(true);
+  } else {
+    succeeded.push(seed);
+    expect(summary.records).toBe(records);
+    expect(output.equals(right)).toBe(true);
+    const left = (await bucket.keys(`work/${name}/`)).filter((key) => !/(summary|error)\.json$/.test(key));
+    if (!wasKilled) expect(left).toEqual([]);
+  }
+  // The lifecycle rules expire all under work/, and abort any upload. Only a kill or a lost id may leave one to them.
+  expect(await bucket.keys(`out/${name}/`)).toEqual([key]);
+  const lostIds = proxy.requests.filter(
+    ({ url, isFaulty }) => isFaulty && url.includes(`${name}/`) && /\?uploads/.test(url),
+  );
+  if (!wasKilled) expect((await openUploads(name)).length).toBeLessThanOrEqual(lostIds.length);
+});
+
+test('most jobs outlast the faults, and none writes outside its own places', async () => {
+  console.info(`${succeeded.length} of ${SEEDS.length} jobs succeeded, in ${proxy.requests.length} requests`);
+  expect(succeeded.length).toBeGreaterThanOrEqual(0.75 * SEEDS.length);
+  const writes = proxy.requests.filter(({ method, url }) => /PUT|POST/.test(method) && !url.includes('?delete'));
+  expect(writes.filter(({ url }) => !/^\/own\/(work|out)\/job-\d+\//.test(url))).toEqual([]);
+});
+
+test('an upload whose completion was answered but not heard is no lasting failure', async () => {
+  let completions = 0;
+  proxy.meddle = ({ method, url }) =>
+    method === 'POST' && url.includes('uploadId') && completions++ === 0 && { lose: 'answer' };
+  const outcome = await join(bucket.url('unheard'), [LARGE.right]).catch((error) => error.code);
+  expect(completions).toBe(2);
+  expect([undefined, 'unavailable']).toContain(outcome);
+});
