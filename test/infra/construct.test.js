@@ -107,6 +107,7 @@ const ACCEPTED = [
   [/^AwsSolutions-L1$/, 'The runtime is the one that the bundle is tested on.'],
   [/^AwsSolutions-IAM4\[.*AWSLambdaVPCAccessExecutionRole\]$/, 'Lambda needs it to join a VPC.'],
   [/^AwsSolutions-IAM5\[Resource::(<\w+\.Arn>|arn:.*:s3:::runs)\/.*\*\]$/, 'Access is granted by prefix.'],
+  [/^AwsSolutions-IAM5\[Resource::.*\*(_claim\.json|part-\*\.parquet)\]$/, "Jobs name their datasets' folders."],
   [
     /^AwsSolutions-IAM5\[Resource::.*:(execution|\w+Loop\w+):.*\*\]$/,
     'The Map watches and stops its own child executions.',
