@@ -43,10 +43,10 @@ async function removeWork(work: string): Promise<void> {
   await store.remove(await store.list(work));
 }
 
-async function begin(work: string, given: Job, signal?: AbortSignal): Promise<void> {
+async function begin(work: string, given: Job, isDisposable: boolean, signal?: AbortSignal): Promise<void> {
   const { job, spooled } = await spoolPipes(given, work, signal);
   const engine = { workers: job.workers ?? availableParallelism(), remote: false };
-  await beginJob(work, { job, engine, stores: { ...storeSettings(), spooled }, folder: process.cwd() });
+  await beginJob(work, { job, engine, stores: { ...storeSettings(), spooled }, folder: process.cwd(), isDisposable });
 }
 
 export function workFolder(id: string, workDir = tmpdir()): string {
@@ -68,7 +68,7 @@ export function threadsEngine(workDir?: string): Engine {
       const id = `seqshard-${uniqueName()}`;
       const work = workOf(id);
       if (schemeOf(work) === undefined) makePrivateFolder(work);
-      await withStoreSettings(storeSettingsOf(job, work), () => begin(work, job, signal)).catch(
+      await withStoreSettings(storeSettingsOf(job, work), () => begin(work, job, workDir === undefined, signal)).catch(
         async (error: unknown) => {
           await removeWork(work).catch(() => undefined);
           throw error;

@@ -1,5 +1,6 @@
 import { SeqshardError } from '../errors.js';
 import { frameOf } from '../operations/output.js';
+import { fileStore } from '../storage/file.js';
 import { getJson, join, putJson, requireJson, storeFor } from '../storage/index.js';
 import type { Content, Pinned } from '../storage/store.js';
 import type { Spent, Usage } from './cost/usage.js';
@@ -24,16 +25,30 @@ async function replaceableVersion(url: string, uploads: readonly Pinned[]): Prom
 /** Adds what the engine has used to what the tasks have. */
 type Billing = (tasks: Spent) => Usage;
 
+/** Removes each part once it is copied, so that a local job never holds its output twice. */
+async function* usingUp(contents: readonly Content[]): AsyncGenerator<Content> {
+  const lastUses = new Map(contents.flatMap((content) => ('url' in content ? [[content.url, content]] : [])));
+  for (const content of contents) {
+    yield content;
+    if ('url' in content && lastUses.get(content.url) === content) await fileStore.remove([content.url]);
+  }
+}
+
 async function publish(work: string, signal?: AbortSignal, bill?: Billing): Promise<Summary> {
   const { summary, spent, outputs, dataset } = await requireJson<OutcomeFile>(workFiles.outcome(work));
   // Framing can refuse an output, so none is published before all are framed.
   const framed = [];
   for (const output of outputs) if (!output.isInDataset) framed.push({ ...output, ...(await frameOf(output)) });
-  const { uploads } = await requireJson<JobFile>(workFiles.job(work));
-  const write = async (url: string, contents: Content[], signal?: AbortSignal): Promise<void> =>
-    join(url, contents, { signal, replaces: uploads && (await replaceableVersion(url, uploads)) });
+  const { uploads, isDisposable } = await requireJson<JobFile>(workFiles.job(work));
+  const write = async (
+    url: string,
+    contents: Content[] | AsyncIterable<Content>,
+    signal?: AbortSignal,
+  ): Promise<void> => join(url, contents, { signal, replaces: uploads && (await replaceableVersion(url, uploads)) });
   for (const { url, head, body, tail, companions = [] } of framed) {
-    await write(url, [...head, ...body, ...tail], signal);
+    const contents = [...head, ...body, ...tail];
+    const ownsParts = isDisposable && outputs.length === 1 && body.every((piece) => piece.url.startsWith(`${work}/`));
+    await write(url, ownsParts ? usingUp(contents) : contents, signal);
     for (const { suffix, contents } of companions) await write(url + suffix, contents);
   }
   if (dataset) {

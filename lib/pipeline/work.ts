@@ -27,6 +27,8 @@ export interface JobFile {
   stores?: StoreSettings;
   /** On threads: the folder that its relative paths start from. */
   folder?: string;
+  /** Set where the work files are local and the job cannot be resumed, so that reduce may use them up. */
+  isDisposable?: boolean;
   /** Set where an upload started the job. It publishes only while these are the objects' current versions. */
   uploads?: Pinned[];
 }

@@ -84,11 +84,11 @@ async function writeWhole(url: string, options: UploadOptions, fill: (upload: Up
 /** Writes one object from bytes and pieces. It appears whole or not at all. */
 export function join(
   url: string,
-  contents: readonly Content[],
+  contents: Iterable<Content> | AsyncIterable<Content>,
   { signal, ...options }: UploadOptions & { signal?: AbortSignal } = {},
 ): Promise<void> {
   return writeWhole(url, options, async (upload) => {
-    for (const content of contents) {
+    for await (const content of contents) {
       await (content instanceof Uint8Array ? upload.write(content) : upload.copy(content));
       signal?.throwIfAborted();
     }
