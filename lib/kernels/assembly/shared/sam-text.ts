@@ -1,7 +1,8 @@
 // The fields of a BAM record as SAM text. Each function writes at `out` and returns the text's end.
 import { ARRAY, CHARACTER, FLOAT, INTEGER, isIntegerType, loadInteger, sizeOfType } from './bam-record';
 import { copy } from './bytes';
-import { writeFloat, writeRoundedFloat } from './host';
+import { writeRoundedFloat } from './host';
+import { writeDecimal } from './number-text';
 import { COLON, COMMA, MINUS, writeInteger, writeUnsigned } from './text';
 
 /** The most text that one byte of a CIGAR or a tag can become: `,-128`. */
@@ -49,15 +50,22 @@ export function writeQualities(out: usize, scores: usize, count: usize): usize {
 /** htslib prints an array's items by a routine of its own, which rounds ties up unless it needs an exponent. */
 function writeAsHtslib(out: usize, value: f64, inArray: bool): usize {
   const size = abs(value);
+  if (size == 0) return writeDecimal(out, value, false);
   store<u8>(out, MINUS);
-  return writeRoundedFloat(out + usize(reinterpret<i64>(value) < 0), size, inArray && size >= 1e-4 && size <= 999999);
+  out += usize(reinterpret<i64>(value) < 0);
+  const isPlain = size >= 1e-4 && size <= 999999;
+  if (!isPlain || f64(f32(size)) != size) return writeRoundedFloat(out, size, inArray && isPlain);
+  // A float times a power of ten up to 10^9 is exact in a double, so ties show.
+  let scale: f64 = 1;
+  while (size * scale < 1e5) scale *= 10;
+  return writeDecimal(out, (inArray ? floor(size * scale + 0.5) : nearest(size * scale)) / scale, false);
 }
 
 /** @inline */
 function writeNumber(out: usize, at: usize, type: u8, rounded: bool, inArray: bool): usize {
   if (isIntegerType(type)) return writeInteger(out, loadInteger(at, type));
   const value = type == FLOAT ? f64(load<f32>(at)) : load<f64>(at);
-  return rounded ? writeAsHtslib(out, value, inArray) : writeFloat(out, value, type == FLOAT);
+  return rounded ? writeAsHtslib(out, value, inArray) : writeDecimal(out, value, type == FLOAT);
 }
 
 /** Writes `NM:i:3` for the tag from `tag` to `end`. Floats keep their value, or are `rounded` as samtools does. */
