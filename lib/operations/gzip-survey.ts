@@ -5,8 +5,10 @@ import { type IndexEntry, indexHead, readIndex } from '../codecs/gzip/index-file
 import type { Checkpoint } from '../codecs/gzip/inflater.js';
 import { guessBlock, walkBlocks } from '../codecs/gzip/survey.js';
 import { RawReader } from '../codecs/raw-reader.js';
+import { SeqshardError } from '../errors.js';
 import type { Cursor } from '../formats/format.js';
 import { KIB, MIB } from '../options.js';
+import { STDOUT } from '../storage/index.js';
 import { Source } from '../storage/read-ahead.js';
 import { fuse, type Piece, type Pinned } from '../storage/store.js';
 import { boundarySurvey } from './boundaries.js';
@@ -108,6 +110,7 @@ export async function findCheckpoints(
   rounds: Rounds,
 ): Promise<Checkpoints[]> {
   const url = job.gzipIndex;
+  if (url === STDOUT) throw new SeqshardError('usage', '--gzip-index must name a file.');
   const { fingerprints, saved } = await rounds.once('gzip-index', async () => {
     if (url === undefined) return { fingerprints: objects.map(() => 0) };
     const entries = await readIndex(url);

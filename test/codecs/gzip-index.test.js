@@ -2,7 +2,7 @@ import { readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { gzipSync } from 'node:zlib';
 import { beforeEach, expect, test } from 'vitest';
 import { run } from '../../lib/api/run.js';
-import { expectRefusal, scratch, seqshard } from '../support/run.js';
+import { expectRefusal, job, scratch, seqshard } from '../support/run.js';
 import { expectText, fastq, flipped } from './support.js';
 
 const at = scratch();
@@ -66,4 +66,9 @@ test('any other file is left alone', async () => {
   const before = readFileSync(other);
   expectRefusal(await seqshard(['count', file, '--gzip-index', other]), /b\.fq\.gz: this is not a gzip index/, 2);
   expect(readFileSync(other).equals(before)).toBe(true);
+});
+
+test('the index cannot go to stdout', async () => {
+  const input = at('one.fq.gz', gzipSync('@r\nA\n+\nI\n'));
+  await expect(job('count', input, { gzipIndex: '-' })).rejects.toThrow('--gzip-index must name a file');
 });
