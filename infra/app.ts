@@ -1,4 +1,5 @@
 // The example app: npx cdk deploy -c stack=NAME -c inputs=bucket,bucket/prefix/ -c outputs=bucket -c allow=cat
+import { createRequire } from 'node:module';
 import { App, Stack } from 'aws-cdk-lib';
 import { Bucket } from 'aws-cdk-lib/aws-s3';
 import { type Place, Seqshard } from './index.js';
@@ -26,6 +27,7 @@ new Seqshard(stack, 'Seqshard', {
   inputs: places('inputs'),
   outputs: places('outputs'),
   allowedCommands: setting('allow')?.split(','),
+  modules: { 'insert-sizes': createRequire(import.meta.url).resolve('../examples/insert-sizes.ts') },
   triggers: [
     { ...toParquet, suffix: '.bam' },
     { ...toParquet, suffix: '.vcf.gz', output: { prefix: 'converted/', suffix: '.variants.parquet' } },

@@ -1,11 +1,11 @@
-import { createRequire } from 'node:module';
-import { dirname } from 'node:path';
 import { Duration, RemovalPolicy } from 'aws-cdk-lib';
 import { ManagedPolicy, Role, ServicePrincipal } from 'aws-cdk-lib/aws-iam';
 import * as lambda from 'aws-cdk-lib/aws-lambda';
 import { LogGroup, RetentionDays } from 'aws-cdk-lib/aws-logs';
 import type { Construct } from 'constructs';
 import { DEFAULT_LAMBDAS, type Lambdas } from '../lib/pipeline/cost/usage.js';
+import { DEPLOYED_MODULES } from '../lib/operations/run/bundle.js';
+import { functionsFolder } from './modules.js';
 import type { SeqshardProps } from './props.js';
 
 export function createLogGroup(scope: Construct, id: string): LogGroup {
@@ -43,7 +43,7 @@ export function createFunction(
     architecture,
     role,
     logGroup,
-    environment,
+    environment: { ...environment, [DEPLOYED_MODULES]: JSON.stringify(Object.keys(props.modules ?? {})) },
     vpc,
     vpcSubnets,
     securityGroups,
@@ -52,8 +52,7 @@ export function createFunction(
   return new lambda.Function(scope, name, {
     ...settings,
     layers,
-    // The package ships the bundle, so synthesis needs neither a bundler nor Docker.
-    code: lambda.Code.fromAsset(dirname(createRequire(import.meta.url).resolve('#functions'))),
+    code: lambda.Code.fromAsset(functionsFolder(props)),
     handler: `${name.toLowerCase()}.handler`,
     runtime: lambda.Runtime.NODEJS_24_X,
   });

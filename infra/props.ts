@@ -57,6 +57,12 @@ export interface SeqshardProps {
   /** @default - none */
   readonly triggers?: Trigger[];
   /**
+   * Your modules by name, such as `{ gc: 'modules/gc.ts' }`. Each is bundled with what it imports, and a job's
+   * `module` can name only these. They run with the Lambdas' roles.
+   * @default - none
+   */
+  readonly modules?: Record<string, string>;
+  /**
    * Encrypts the new bucket, and may be used by the Lambdas for any other.
    * @default - S3's own keys
    */

@@ -9,14 +9,14 @@ import { checkVersions, type PortableSplit } from '../operations/records/portabl
 import type { ReadingPlan } from '../operations/scan.js';
 import { wholeNumber } from '../options.js';
 import { type Job, type JobDocument, parseJob } from '../pipeline/job.js';
-import { readPiece } from '../storage/index.js';
 import { withStoreSettings } from '../storage/settings.js';
 import { runJob, type RunOptions } from './run.js';
 
 /** These say how a file is cut, which is a matter for `splits`. */
 const CUTTING = ['splitSize', 'workers', 'gzipIndex'] as const;
+const JOBS_ONLY = ['taskTime', 'maxCost'] as const;
 
-type Counting = Omit<JobDocument<'count'>, 'version' | 'operation' | 'inputs' | 'taskTime'>;
+type Counting = Omit<JobDocument<'count'>, 'version' | 'operation' | 'inputs' | (typeof JOBS_ONLY)[number]>;
 
 /** What may differ each time that a file or a split is opened. */
 export interface OpenSplitOptions<Kind extends RecordKind = RecordKind> {
@@ -65,7 +65,7 @@ export interface Input<Kind extends RecordKind = RecordKind> extends SplitInput<
 }
 
 type Reading = Omit<OpenOptions, keyof OpenSplitOptions>;
-type Token = { version: 1; file: string; reading: Reading; portable: PortableSplit };
+type Token = { version: 1; reading: Reading; portable: PortableSplit };
 
 function refuseOptions(given: object, isRefused: (name: string) => boolean, where: string): void {
   const odd = Object.entries(given).find(([name, value]) => value !== undefined && isRefused(name));
@@ -98,14 +98,14 @@ async function openSource(
   const stores = withStoreSettings({ profile }, () => storeSettingsOf(job, 'none'));
   const read: DirectRead = { ...options, job, portable, stores, warn };
   const plan = await planDirectRead(read);
-  const { kind, header, object } = plan.reading.inputs[0]!;
-  if (expected && kind !== expected)
-    throw new SeqshardError('usage', `it holds ${kind}, not ${expected}.`, { file: object.url });
+  const { kind } = plan.reading.inputs[0]!;
+  const file = shownName(job.inputs[0]!);
+  if (expected && kind !== expected) throw new SeqshardError('usage', `it holds ${kind}, not ${expected}.`, { file });
   const batches = (): AsyncIterable<RecordOf[]> => readBatches(read, plan) as AsyncIterable<never>;
   const input = {
     kind: kind as RecordKind,
-    file: shownName(object.url),
-    header: await describeHeader(kind, await readPiece(header)),
+    file,
+    header: await describeHeader(kind, plan.header),
     warnings,
     batches,
     records: () => oneByOne(batches(), options.signal),
@@ -114,7 +114,7 @@ async function openSource(
 }
 
 async function openFile(file: string, reading: Reading, options: OpenSplitOptions): Promise<Input> {
-  refuseOptions(reading, (name) => [...CUTTING, 'taskTime'].includes(name), 'open');
+  refuseOptions(reading, (name) => [...CUTTING, ...JOBS_ONLY].includes(name as never), 'open');
   const { input, plan } = await openSource(jobOf(file, reading), options);
 
   async function splits({ workDir, onProgress, ...cutting }: SplitOptions = {}): Promise<Split[]> {
@@ -123,9 +123,9 @@ async function openFile(file: string, reading: Reading, options: OpenSplitOption
     const { result } = await runJob(() => job, { ...options, workDir, onProgress });
     return (result as PortableSplit[]).map((portable) => {
       checkVersions(plan.reading.inputs, portable);
-      const token = JSON.stringify({ version: 1, file, reading, portable } satisfies Token);
+      const token = JSON.stringify({ version: 1, reading, portable } satisfies Token);
       return {
-        file: input.file,
+        file: shownName(portable.inputs[0]!.object.url),
         start: portable.split.start,
         end: portable.split.end,
         records: portable.records,
@@ -138,7 +138,7 @@ async function openFile(file: string, reading: Reading, options: OpenSplitOption
 }
 
 /**
- * Opens a path or URL, whatever its format and compression, and reads its header. It fails with a `SeqshardError`.
+ * Opens a path, URL, pattern or dataset, whatever its format and compression, and reads its header. It fails with a `SeqshardError`.
  *
  * @example
  * const input = await open('reads.bam', { kind: 'alignments', regions: ['chr1:1,000-2,000'] });
@@ -159,5 +159,5 @@ export async function open(source: string | Split, options: OpenOptions = {}): P
   if (typeof source === 'string') return openFile(source, reading, own);
   const token = parseToken(source);
   refuseOptions(reading, () => true, 'a split, which keeps those of its file');
-  return (await openSource(jobOf(token.file, token.reading), own, token.portable)).input;
+  return (await openSource(jobOf(token.portable.inputs[0]!.object.url, token.reading), own, token.portable)).input;
 }

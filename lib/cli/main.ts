@@ -7,7 +7,6 @@ import type { OperationName } from '../pipeline/job.js';
 import { addJobCommands } from './job-command.js';
 import { say } from './messages.js';
 import { operationCommand } from './operation-command.js';
-import { runCommand } from './run-command.js';
 
 const EXIT_CODES: Partial<Record<ErrorCode, number>> = { usage: 2, unavailable: 75, interrupted: 130 };
 
@@ -30,7 +29,6 @@ for (const name of Object.keys(operations) as OperationName[]) {
   const prefix = Object.keys(GROUPS).find((key) => name.startsWith(`${key}-`));
   (prefix ? group(prefix) : program).addCommand(operationCommand(name, prefix).copyInheritedSettings(program));
 }
-program.addCommand(runCommand().copyInheritedSettings(program));
 addJobCommands(program);
 
 /** A reader such as `head` that has seen enough is no failure. Any other fault of stdout is. */
@@ -52,7 +50,7 @@ function fail(error: unknown): void {
   if (error instanceof CommanderError) process.exitCode = error.exitCode === 0 ? 0 : EXIT_CODES.usage;
   else if (!stdoutFault) {
     const { code, message } = asSeqshardError(error);
-    say(message);
+    say(...(code === 'module' ? message.split('\n') : [message]));
     if (process.env.SEQSHARD_DEBUG) console.error(error);
     process.exitCode = EXIT_CODES[code] ?? 1;
   }

@@ -4,6 +4,7 @@ import { operations } from '../operations/index.js';
 import type { OptionTable } from '../options.js';
 import { type OperationName, optionsOf, parseJob } from '../pipeline/job.js';
 import { withShortHelp } from './help.js';
+import { runDocument } from './run-document.js';
 import { printJson, runAndReport, type RunFlags, withRunFlags } from './running.js';
 
 const PARSERS = {
@@ -40,6 +41,12 @@ export function operationCommand(operation: OperationName, group?: string): Comm
   return withShortHelp(command, own, `seqshard ${group ? `${group} ` : ''}${name} ${example}`).action(
     (inputs: string[], given: Record<string, unknown> & RunFlags) => {
       const typed = [...flags].filter(([, flag]) => command.getOptionValueSource(flag.attributeName()) === 'cli');
+      if (operation === 'run' && given.module === undefined)
+        return runDocument(
+          inputs,
+          typed.map(([, flag]) => flag),
+          given,
+        );
       const words = rest ? wordsAfterDashes() : [];
       const document = {
         version: 1,

@@ -5,6 +5,7 @@ import * as boundaries from './boundaries/options.js';
 import type { Operation, Step } from './operation.js';
 import { convertOptions, type JobWith } from './options.js';
 import { pipeOptions } from './pipe/options.js';
+import { runOptions } from './run/options.js';
 import { schemaOptions } from './schema/options.js';
 
 export interface OperationEntry<Table extends OptionTable = OptionTable, Result = unknown> {
@@ -64,6 +65,12 @@ export const operations = {
     example: "r1.fq.gz --mate r2.fq.gz --file ref.fa -o out.bam -- minimap2 -ax sr '$0' -",
     options: pipeOptions,
     load: async () => (await import('./pipe/pipe.js')).pipe,
+  }),
+  run: entry({
+    description: 'run your own module over the records, or a job document',
+    example: '--module gc.ts genome.fa\n  seqshard run job.json',
+    options: runOptions,
+    load: async () => (await import('./run/run.js')).run,
   }),
   splits: entry({
     description: 'print where each split starts and ends',
@@ -131,6 +138,7 @@ export const steps: Record<string, () => Promise<Step<never, never, unknown>>> =
   'freq-of-sites': async () => (await import('./freq/freq.js')).freqOfSitesStep,
   partition: async () => (await import('./dataset/partition.js')).partitionStep,
   'write-mates': async () => (await import('./mate-output.js')).writeMatesStep,
+  map: async () => (await import('./run/map.js')).mapStep,
   join: async () => (await import('./join.js')).joinStep,
   'bam-check': async () => (await import('./boundaries/check.js')).checkStep,
   'bam-full-check': async () => (await import('./boundaries/full-check.js')).fullCheckStep,

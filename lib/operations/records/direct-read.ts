@@ -3,7 +3,10 @@ import { asSeqshardError, SeqshardError } from '../../errors.js';
 import type { ReadOptions } from '../../formats/options.js';
 import { loadViews } from '../../formats/records/index.js';
 import type { View } from '../../formats/records/view.js';
+import { readPiece } from '../../storage/index.js';
 import { type StoreSettings, withStoreSettings } from '../../storage/settings.js';
+import { withFilesAsInputs } from '../expand.js';
+import { commonHeader } from '../headers.js';
 import type { JobWith } from '../options.js';
 import { planReading, type ReadingPlan, scan, scanStep } from '../scan.js';
 import { directRounds } from './direct-rounds.js';
@@ -34,12 +37,14 @@ function interruption(signal: AbortSignal): SeqshardError {
 }
 
 /** Files that are not cut need no survey. */
-export function planDirectRead(read: DirectRead): Promise<ReadingPlan> {
-  const { job, portable, warn, signal } = read;
+export function planDirectRead(read: DirectRead): Promise<ReadingPlan & { header: Buffer }> {
+  const { portable, warn, signal } = read;
   return guarded(read, async () => {
-    const uncut = { ...job, splitSize: Number.MAX_SAFE_INTEGER, index: job.index && !portable };
-    const plan = await planReading(uncut, directRounds(warn, signal));
-    return portable ? planOfSplit(plan, portable) : plan;
+    const rounds = directRounds(warn, signal);
+    const job = portable ? { ...read.job, index: false } : await withFilesAsInputs(read.job, rounds);
+    const plan = await planReading({ ...job, splitSize: Number.MAX_SAFE_INTEGER }, rounds);
+    const header = await readPiece(await commonHeader(plan.reading.inputs, rounds, job.dataset?.keepsOrder));
+    return { ...(portable ? planOfSplit(plan, portable) : plan), header };
   });
 }
 

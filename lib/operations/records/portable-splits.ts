@@ -8,14 +8,14 @@ import { countStep } from '../count.js';
 import type { Input } from '../input.js';
 import type { Operation } from '../operation.js';
 import type { JobWith } from '../options.js';
-import { planReading, type ReadingPlan, scan } from '../scan.js';
+import { planReading, type Reading, type ReadingPlan, scan } from '../scan.js';
 import type { InputSplit } from '../splits.js';
 
 export interface PortableSplit {
   split: InputSplit;
   records: number;
   /** The file, and that of its mates. */
-  inputs: { version?: string; checkpoints?: Checkpoints }[];
+  inputs: Pick<Input, 'object' | 'checkpoints'>[];
 }
 
 /** Only the checkpoints that reading from `starts` enters at. */
@@ -36,14 +36,19 @@ async function narrowed(all: Checkpoints, starts: Cursor[]): Promise<Checkpoints
   };
 }
 
-async function needsOf(split: InputSplit, inputs: Input[]): Promise<PortableSplit['inputs']> {
-  const read = [split, ...(split.mates ?? []).map((mates) => mates.split)];
-  return Promise.all(
-    inputs.map(async ({ object, checkpoints }, index) => {
-      const starts = read.filter(({ input }) => input === index).map(({ from }) => from!);
-      return { version: object.version, checkpoints: checkpoints && (await narrowed(checkpoints, starts)) };
-    }),
-  );
+/** A split as if its own file were the job's first input. A file of mates is the second anyway. */
+async function detached(
+  { mates, ...own }: InputSplit,
+  { inputs, options }: Reading,
+): Promise<Omit<PortableSplit, 'records'>> {
+  const renumbered = (split: InputSplit): InputSplit => ({ ...split, input: split.input - own.input });
+  const split = { ...renumbered(own), mates: mates?.map((mate) => ({ ...mate, split: renumbered(mate.split) })) };
+  const read = [split, ...(split.mates ?? []).map((mate) => mate.split)];
+  const files = (options.mate ? inputs : [inputs[own.input]!]).map(async ({ object, checkpoints }, index) => {
+    const starts = read.filter(({ input }) => input === index).map(({ from }) => from!);
+    return { object, checkpoints: checkpoints && (await narrowed(checkpoints, starts)) };
+  });
+  return { split, inputs: await Promise.all(files) };
 }
 
 /** Lists the splits that hold records. */
@@ -55,18 +60,17 @@ export const portableSplits: Operation<JobWith, PortableSplit[]> = {
     for (const { split: index, start, result: scanned } of proof.pieces) {
       if (!scanned?.taken) continue;
       const split = { ...plan.splits[index]!, from: start };
-      result.push({ split, records: scanned.taken.records, inputs: await needsOf(split, plan.reading.inputs) });
+      result.push({ ...(await detached(split, plan.reading)), records: scanned.taken.records });
     }
     return { ...tally, result };
   },
 };
 
 export function checkVersions(inputs: readonly Input[], portable: PortableSplit): void {
-  const changed = inputs.find(({ object }, i) => object.version !== portable.inputs[i]?.version);
-  if (!changed) return;
-  throw new SeqshardError('input-changed', 'the file has changed since it was opened for its splits.', {
-    file: changed.object.url,
-  });
+  for (const { url, version } of portable.inputs.map(({ object }) => object)) {
+    if (inputs.some(({ object }) => object.url === url && object.version === version)) continue;
+    throw new SeqshardError('input-changed', 'the file has changed since it was opened for its splits.', { file: url });
+  }
 }
 
 /** Narrows the plan for a whole file to one split. */

@@ -13,7 +13,7 @@ import { runOptions } from './options.js';
 type RunJob = JobWith<typeof runOptions>;
 
 /** `value` is what the module's merge returned, unless that went to `output`. */
-type RunResult = { value?: unknown; output?: string; mateOutput?: string };
+type RunResult = { value?: unknown; output?: string; mateOutput?: string; files?: number };
 
 /** Refuses a module that is neither of the two sorts. */
 function isMap({ exports, misuse }: UserModule): boolean {

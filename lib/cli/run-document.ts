@@ -1,8 +1,8 @@
-import { Command } from 'commander';
+import type { Option } from 'commander';
 import { messageOf, SeqshardError, toErrorData } from '../errors.js';
 import { type Job, parseJob } from '../pipeline/job.js';
 import { storeFor } from '../storage/index.js';
-import { printJson, runAndReport, type RunFlags, withRunFlags } from './running.js';
+import { printJson, runAndReport, type RunFlags } from './running.js';
 
 async function readJob(file: string): Promise<Job> {
   const bytes = file === '-' ? Buffer.concat(await process.stdin.toArray()) : await (await storeFor(file)).get(file);
@@ -16,19 +16,20 @@ async function readJob(file: string): Promise<Job> {
   return parseJob(document);
 }
 
-/** Programs in other languages call this, so with `--json` a failure is JSON too. */
-export async function runDocument(file: string, flags: RunFlags): Promise<void> {
+/** `run` without a module. Programs in other languages call this, so with `--json` a failure is JSON too. */
+export async function runDocument(
+  [file, ...more]: string[],
+  [option]: Option[],
+  flags: RunFlags & { printJob?: boolean },
+): Promise<void> {
   try {
-    await runAndReport(await readJob(file), flags);
+    if (more.length > 0 || option || flags.printJob) {
+      const extra = option?.long ?? (flags.printJob ? '--print-job' : 'more than one file');
+      throw new SeqshardError('usage', `without --module, run takes one job document, so ${extra} does not apply.`);
+    }
+    await runAndReport(await readJob(file!), flags);
   } catch (error) {
     if (flags.json) printJson({ error: toErrorData(error) });
     throw error;
   }
-}
-
-export function runCommand(): Command {
-  return withRunFlags(new Command('run').description('run a job document'))
-    .argument('<job>', 'a JSON file, or - for stdin')
-    .addHelpText('after', '\nExample:\n  seqshard run job.json')
-    .action(runDocument);
 }
