@@ -36,5 +36,5 @@ export default async function* () {
   expectSame('samtools view piped.sam | cksum', 'samtools view alone.sam | cksum');
   shell('rm piped.sam alone.sam');
   const [piped, peer] = [ours.cpu - COMMANDS * loading.cpu, alone.cpu - loading.cpu];
-  yield row('minimap2 on pairs, piped, without index loading', '`minimap2` alone', piped, peer, 'CPU s', 1 / 1.1);
+  yield row('minimap2 on pairs, piped, without index loading', '`minimap2` alone', piped, peer, 'CPU s', 0.91);
 }

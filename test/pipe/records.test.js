@@ -1,5 +1,5 @@
-import { gunzipSync } from 'node:zlib';
 import { readFileSync } from 'node:fs';
+import { gunzipSync } from 'node:zlib';
 import { describe, expect, test } from 'vitest';
 import { simulateCalling } from '../support/calling.js';
 import { corpus, describeCorpus } from '../support/corpus.js';
@@ -10,7 +10,7 @@ import { bedOf, linesOf, pipe, read, readsOf, sh, textOf, variantsOf } from './s
 const at = scratch();
 const { reference, r1, r2, sorted } = simulateCalling(at);
 const vcf = at('calls.vcf', tool('freebayes', ['-f', reference, sorted]));
-const bed = at('features.bed', `track name=x\n${textOf(bedOf(randomFrom(1), 200))}`);
+const bed = at('features.bed', `track name=x\n#\n#\n${textOf(bedOf(randomFrom(1), 200))}`);
 const third = (file) => Math.ceil(readFileSync(file).length / 3);
 
 async function converted(input, name, options) {

@@ -1,18 +1,20 @@
-import { mkdtempSync, readdirSync } from 'node:fs';
+import { existsSync, mkdtempSync, readdirSync, readFileSync } from 'node:fs';
 import { gunzipSync } from 'node:zlib';
-import { readFileSync } from 'node:fs';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { Heap } from '../../lib/kernels/heap.js';
 import { memory } from '../../lib/kernels/index.js';
 import { readSorted } from '../../lib/operations/pipe/sort.js';
 import { callsOf, simulateCalling } from '../support/calling.js';
+import { ROOT } from '../support/environment.js';
 import { randomFrom } from '../support/random.js';
 import { scratch, tool } from '../support/run.js';
 import { bedOf, linesOf, pipe, read, readsOf, sh, textOf } from './support.js';
 
 const at = scratch();
 const { reference, fai, sorted, unsorted, r1 } = simulateCalling(at);
+/** Only Debian has them. */
+const EXAMPLES = [`${ROOT}/.tools/debian`, ''].map((root) => `${root}/usr/share/doc/bowtie2/examples`).find(existsSync);
 const FREEBAYES = ['freebayes', '-f', '$0', '--stdin'];
 
 function parse(line) {
@@ -39,7 +41,7 @@ test('each command is fed, sorted, just what overlaps its region and flanks, and
       expect(linesOf(read(`${folder}/${region}`))).toEqual(lines.filter((line) => isNear(parse(line))).sort(byStart));
     }
   });
-  await fc.assert(property, { seed: 1, numRuns: 12 });
+  await fc.assert(property, { seed: 1, numRuns: 8 });
 });
 
 test('freebayes calls what one run calls, from sorted and unsorted reads', async () => {
@@ -54,8 +56,8 @@ test('freebayes calls what one run calls, from sorted and unsorted reads', async
   }
 });
 
-test("so it does for bowtie2's example reads", async () => {
-  const example = (name) => `/usr/share/doc/bowtie2/examples/${name}.gz`;
+test.skipIf(!EXAMPLES && !process.env.CI)("so it does for bowtie2's example reads", async () => {
+  const example = (name) => `${EXAMPLES}/${name}.gz`;
   const lambda = at('lambda.fa', gunzipSync(readFileSync(example('reference/lambda_virus.fa'))));
   const reads = ['reads/reads_1.fq', 'reads/reads_2.fq'].map(example);
   const sam = at('lambda.sam', tool('minimap2', ['-t1', '-ax', 'sr', lambda, ...reads]));

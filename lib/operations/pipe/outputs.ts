@@ -65,12 +65,12 @@ async function mergedHeader(inputs: PrintedInput[], feeding: Feeding, options: R
     header: complete(await readPiece(header)),
   });
   const { header } = await named(inputs[0]!);
-  const merge = await kinds[kind].mergeHeaders?.();
-  if (!merge || inputs.length === 1) return header;
   // An order that a command made holds only within its own output.
-  const keepsOrder = kind === 'alignments' && fed && orderOf(header) === orderOf(fed);
+  const keepsOrder = kind !== 'alignments' || inputs.length === 1 || (fed && orderOf(header) === orderOf(fed));
   const seen = new Set<string>();
   const distinct = inputs.filter(({ header }) => seen.size < seen.add(header.url).size);
+  const merge = await kinds[kind].mergeHeaders?.();
+  if (!merge || (keepsOrder && distinct.length === 1)) return header;
   return merge(pMapIterable(distinct, named, { concurrency: 16 }), { keepsOrder });
 }
 

@@ -34,6 +34,8 @@ async function joinText(outputs: readonly Printed[], job: PipeJob, rounds: Round
   const { output: url, compression } = job;
   if (job.writeIndex)
     throw new SeqshardError('usage', 'the command printed plain text, which has no index.', { file: url });
+  if (compression && !['gzip', 'none'].includes(compression))
+    throw new SeqshardError('usage', `--compression ${compression} does not apply to plain text.`, { file: url });
   const texts = outputs.map(({ stdout }) => stdout);
   if (compression ? compression !== 'gzip' : !GZIP_SUFFIX.test(url)) return { url, body: texts };
   const end = await rounds.once('end-marker', () => rounds.keep(BGZF_END));
@@ -84,7 +86,8 @@ export async function readBack(all: Printed[], feeding: Feeding, job: PipeJob, r
     sample: filled[0] ? sample.bind(null, { inputs: filled, options }) : NO_PREVIEW.sample,
   };
   const named = outputFormatOf(job.output, job.format, TEXT);
-  const format = asked ?? (outputFormats[named]?.writers[kind] ? named : (WRITTEN_AS[printed] ?? printed));
+  const format =
+    asked ?? job.format ?? (outputFormats[named]?.writers[kind] ? named : (WRITTEN_AS[printed] ?? printed));
   const writing = await prepare({ url: job.output, format, kind, header, options: job }, preview, rounds);
   const splits = filled.map(({ object, first }, input) => ({ input, start: 0, end: object.size, from: first }));
   const { results } = await scan(rounds, encodeStep, { reading: { inputs: filled, options }, splits }, writing);
