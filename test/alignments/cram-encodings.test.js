@@ -3,7 +3,7 @@ import { crc32 } from 'node:zlib';
 import { expect, test } from 'vitest';
 import { samtoolsText } from '../support/cram.js';
 import { randomFrom } from '../support/random.js';
-import { scratch } from '../support/run.js';
+import { job, scratch } from '../support/run.js';
 import { expectConverts } from './support.js';
 
 const at = scratch();
@@ -70,4 +70,22 @@ test('Huffman, beta, gamma and subexponential codes are read as by samtools', as
   const expected = samtoolsText(at('bits.cram', file));
   for (const seq of reads) expect(expected).toContain(`\t${seq}\t`);
   await expectConverts(at('bits.cram'), at('out.sam'), expected);
+});
+
+const MANY = [0xf7, 255, 255, 255, 15];
+const nested = (depth) => bytes([4], sized(constant(1), depth > 0 ? nested(depth - 1) : constant(1)));
+
+test.each([
+  ['series', sized(MANY)],
+  ['Huffman codes', map({ BF: bytes([3], sized(MANY)) })],
+  ['arrays within arrays', map({ IN: nested(1) })],
+])('a compression header with too many %s is refused', async (_, series) => {
+  const file = bytes(
+    'CRAM\x03'.padEnd(26, '\0'),
+    container(0, [block(0, int32(0))], []),
+    container(1, [block(1, bytes(map({}), series, map({})))], []),
+  );
+  await expect(job('convert', at('bad.cram', file), { output: at('out.sam') })).rejects.toThrow(
+    /has a malformed compression header/,
+  );
 });

@@ -1,21 +1,13 @@
 // Lays out a slice's encodings in kernel memory, as assembly/shared/cram-{codec,slice}.ts declare them.
 import type { Heap } from '../../kernels/heap.js';
-import type { Encoding, Scheme } from './library.js';
+import { BYTE_ARRAY_LEN, BYTE_ARRAY_STOP, type Encoding, EXTERNAL, HUFFMAN, MISSING, type Scheme } from './scheme.js';
 
 /** In the order of the kernel's `Slice`. */
 const SERIES = 'BF CF RI RL AP RG RN MF NS NP TS NF TL FN FC FP DL BB QQ BS IN RS PD HC SC MQ BA QS'.split(' ');
 /** The series that serve only one column of the table. */
 const COLUMN_OF: Record<string, string> = { RN: 'qname', BA: 'seq', BS: 'seq', QS: 'qual', QQ: 'qual' };
 
-// Ids of encodings. The last two are the kernel's own.
-const MISSING = 0;
-const EXTERNAL = 1;
-const HUFFMAN = 3;
-const BYTE_ARRAY_LEN = 4;
-const BYTE_ARRAY_STOP = 5;
-const BETA = 6;
-const SUBEXP = 7;
-const GAMMA = 9;
+// The kernel's own ids of encodings.
 const CONSTANT = 10;
 const SKIPPED = 11;
 
@@ -30,12 +22,10 @@ export function place(heap: Heap, content: Uint8Array | readonly number[]): numb
 }
 
 function blocksOf(encoding: Encoding): BlockId[] {
-  const { codecId, parameters } = encoding;
-  if (codecId === EXTERNAL || codecId === BYTE_ARRAY_STOP) return [parameters.blockContentId];
-  if (codecId === BYTE_ARRAY_LEN) return [parameters.lengthsEncoding, parameters.valuesEncoding].flatMap(blocksOf);
-  return codecId === MISSING || (codecId === HUFFMAN && parameters.bitLengths.every((bits) => bits === 0))
-    ? []
-    : [CORE];
+  if ('block' in encoding) return [encoding.block];
+  if (encoding.id === BYTE_ARRAY_LEN) return [encoding.lengths, encoding.values].flatMap(blocksOf);
+  const isConstant = encoding.id === HUFFMAN && encoding.bitLengths.every((bits) => bits === 0);
+  return isConstant || encoding.id === MISSING ? [] : [CORE];
 }
 
 /** The encodings to decode, by series or by tag, and the blocks that they read. */
@@ -46,7 +36,7 @@ export interface Choice {
 
 /** Skips what the job does not need, unless it is interleaved in a block with something that is decoded. */
 export function chooseSeries(scheme: Scheme, needs: readonly string[] | undefined): Choice {
-  const all = Object.entries({ ...scheme.dataSeriesEncoding, ...scheme.tagEncoding }) as [string, Encoding][];
+  const all = [...scheme.encodings];
   const isNeeded = (key: string): boolean => {
     if (!needs) return true;
     return key.length === 3
@@ -87,43 +77,37 @@ export function placeCodecs(heap: Heap, scheme: Scheme, choice: Choice, contents
 
   function fieldsOf(encoding: Encoding | typeof SKIPPED | undefined): number[] {
     if (encoding === undefined || encoding === SKIPPED) return [encoding ?? MISSING, 0, 0];
-    const { codecId, parameters } = encoding;
-    switch (codecId) {
+    const { id } = encoding;
+    switch (id) {
+      case MISSING:
+        return [id, 0, 0];
       case EXTERNAL:
-        return [codecId, blocks.get(parameters.blockContentId)!, 0];
       case BYTE_ARRAY_STOP:
-        return [codecId, blocks.get(parameters.blockContentId)!, parameters.stopByte];
+        return [id, blocks.get(encoding.block)!, encoding.stopByte];
       case BYTE_ARRAY_LEN:
-        return [codecId, codec(parameters.lengthsEncoding), codec(parameters.valuesEncoding)];
+        return [id, codec(encoding.lengths), codec(encoding.values)];
       case HUFFMAN: {
-        if (parameters.bitLengths[0] === 0) return [CONSTANT, parameters.symbols[0] ?? 0, 0];
-        const codes = huffmanCodes(parameters.symbols, parameters.bitLengths);
+        if (encoding.bitLengths[0] === 0) return [CONSTANT, encoding.symbols[0] ?? 0, 0];
+        const codes = huffmanCodes(encoding.symbols, encoding.bitLengths);
         const start = place(heap, codes);
-        return [codecId, start, start + 4 * codes.length];
+        return [id, start, start + 4 * codes.length];
       }
-      case BETA:
-        return [codecId, parameters.offset, parameters.length];
-      case SUBEXP:
-        return [codecId, parameters.offset, parameters.K];
-      case GAMMA:
-        return [codecId, parameters.offset, 0];
       default:
-        return [MISSING, 0, 0];
+        return [id, encoding.offset, encoding.bits];
     }
   }
   const codec = (encoding: Parameters<typeof fieldsOf>[0]): number => place(heap, fieldsOf(encoding));
 
   const tags = new Map(
-    [...new Set(scheme.tagIdsDictionary.flat())].map((tag) => {
+    [...new Set(scheme.tagLists.flat())].map((tag) => {
       const head = Buffer.from(tag.padEnd(4, '\0'), 'latin1').readInt32LE();
       return [tag, [codec(choice.encodings.get(tag)), head]];
     }),
   );
-  const tagLists = scheme.tagIdsDictionary.map((list) => place(heap, [...list.flatMap((tag) => tags.get(tag)!), 0]));
-  const substitutions = scheme.substitutionMatrix.flatMap((row) => Array.from(row, (base = 'N') => base));
+  const tagLists = scheme.tagLists.map((list) => place(heap, [...list.flatMap((tag) => tags.get(tag)!), 0]));
   return [
     blocks.get(CORE)!,
-    place(heap, Buffer.from(substitutions.join(''))),
+    place(heap, Buffer.from(scheme.substitutions)),
     place(heap, tagLists),
     tagLists.length,
     ...SERIES.map((key) => codec(choice.encodings.get(key))),

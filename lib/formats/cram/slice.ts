@@ -5,8 +5,9 @@ import { UNPLACED } from '../regions/spans.js';
 import { type Block, blockAt, type ContainerHeader, Numbers } from './container.js';
 import type { CramHeader } from './header.js';
 import { type BlockId, chooseSeries, CORE, place, placeCodecs } from './layout.js';
-import { contentOf, schemeOf } from './library.js';
+import { contentOf } from './library.js';
 import { patchReads } from './patches.js';
+import { parseScheme } from './scheme.js';
 import type { Version } from './version.js';
 
 const SLICE_HEADER = 2;
@@ -82,9 +83,9 @@ export function containerDecoder(
   const labels = placeLabels(file.heap, header, file.source.object.url);
 
   return async (bytes, { size, landmarks, records }) => {
-    checkedBlock(bytes, size, version, file);
+    const first = checkedBlock(bytes, size, version, file);
     if (records === 0) return 0;
-    const scheme = await schemeOf(bytes, version);
+    const scheme = parseScheme(await contentOf(first));
     const choice = chooseSeries(scheme, needs);
     const slices = await Promise.all(landmarks.map((landmark) => parseSlice(bytes, size + landmark, version, file)));
     if (slices.reduce((sum, slice) => sum + slice.records, 0) !== records) {
@@ -99,7 +100,7 @@ export function containerDecoder(
       const address = place(heap, [
         ...[reads, pool, patches].map((buffer) => buffer.clear().handle),
         ...[slice.records, slice.contig, slice.start, header.contigs.length],
-        ...[scheme.readNamesIncluded, scheme.APdelta].map(Number),
+        ...[scheme.hasNames, scheme.hasDeltaPositions].map(Number),
         ...placeCodecs(heap, scheme, choice, contents),
       ]);
       kernels.decodeCramReads(address, Math.max(0, maxRecordSize - out.length));
