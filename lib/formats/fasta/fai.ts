@@ -38,9 +38,13 @@ export async function readSmallFile(url: string): Promise<Buffer | undefined> {
   }
 }
 
+function isSound({ length, start, end, lineBases, lineWidth }: FaiEntry): boolean {
+  const numbers = [length, start - 1, end, lineBases, lineWidth - lineBases];
+  return numbers.every((number) => Number.isSafeInteger(number) && number >= 0);
+}
+
 export async function readFai(url: string): Promise<FaiEntry[] | undefined> {
   const entries = (await readSmallFile(url))?.toString().trim().split('\n').map(parseEntry);
-  const isSound = ({ start, end }: FaiEntry): boolean => Number.isSafeInteger(start) && start > 0 && end >= start;
   return entries?.every(isSound) ? entries : undefined;
 }
 
