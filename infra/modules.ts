@@ -8,9 +8,10 @@ import { bundleModule, deployedFile } from '../lib/operations/run/bundle.js';
 import type { SeqshardProps } from './props.js';
 
 /** The package ships its bundle, so synthesis needs no Docker, and a bundler only for modules. */
-export const functionsFolder = memoize(({ modules = {} }: SeqshardProps): string => {
+export const functionsFolder = memoize(({ modules = {}, image }: SeqshardProps): string => {
   const shipped = dirname(createRequire(import.meta.url).resolve('#functions'));
   if (Object.keys(modules).length === 0) return shipped;
+  if (image) throw new Error('modules cannot go with image, which replaces the files that they are bundled into.');
   const folder = mkdtempSync(join(tmpdir(), 'seqshard-functions-'));
   process.once('exit', () => rmSync(folder, { recursive: true, force: true }));
   cpSync(shipped, folder, { recursive: true });

@@ -28,13 +28,19 @@ const SAM_FIELDS = ['qname', 'flag', 'rname', 'pos', 'mapq', 'cigar', 'rnext', '
 const BASES = Buffer.from('=ACMGRSVTWYHKDBN');
 /** The two letters of each packed byte. */
 const BASE_PAIRS = Uint16Array.from({ length: 256 }, (_, byte) => BASES[byte >> 4]! | (BASES[byte & 15]! << 8));
-let pairs = new Uint16Array(1024);
-let letters = Buffer.from(pairs.buffer);
+let quads = new Int32Array(512);
+let letters = Buffer.from(quads.buffer);
 
 function makeRoom(bases: number): void {
   if (bases < letters.length) return;
-  pairs = new Uint16Array(bases);
-  letters = Buffer.from(pairs.buffer);
+  quads = new Int32Array(bases >> 1);
+  letters = Buffer.from(quads.buffer);
+}
+
+/** Four bases at a time. It may read a byte too many, which the qualities supply. */
+function unpackBases(bytes: Buffer, at: number, length: number, pairs: Uint16Array, out: Int32Array): void {
+  for (let i = 0, count = (length + 3) >> 2; i < count; i++, at += 2)
+    out[i] = pairs[bytes[at]!]! | (pairs[bytes[at + 1]!]! << 16);
 }
 
 /** Keeps a table of the last header in kernel memory, and gives its address. */
@@ -118,10 +124,9 @@ class AlignmentView extends View implements Alignment {
   }
 
   get seq(): string | null {
-    const { bytes } = this.copy;
-    const [start, length] = [this.seqStart(), this.int(SEQ_LENGTH)];
+    const length = this.int(SEQ_LENGTH);
     makeRoom(length);
-    for (let i = 0, out = pairs; 2 * i < length; i++) out[i] = BASE_PAIRS[bytes[start + i]!]!;
+    unpackBases(this.copy.bytes, this.seqStart(), length, BASE_PAIRS, quads);
     return letters.toString('latin1', 0, length) || null;
   }
 
