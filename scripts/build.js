@@ -86,13 +86,18 @@ async function buildPackage() {
     entryPoints: {
       cli: 'lib/cli/main.ts',
       worker: 'lib/engines/worker.ts',
-      index: 'lib/api/index.ts',
+      library: 'lib/api/index.ts',
       cdk: 'infra/index.ts',
       app: 'infra/app.ts',
     },
     external: ['@aws-sdk/*', '@gmod/cram', '@mongodb-js/zstd', 'aws-cdk-lib', 'constructs'],
   });
   chmodSync('dist/cli.js', 0o755);
+  // To import CommonJS, Node scans its whole text for the names, which for the bundle takes longer than running it.
+  const { metafile } = await build({ entryPoints: ['lib/api/index.ts'], format: 'esm', metafile: true, write: false });
+  const [{ exports: names }] = Object.values(metafile.outputs);
+  const lines = names.map((name) => `exports.${name} = library.${name};\n`);
+  writeFileSync('dist/index.js', `const library = require('./library.js');\n${lines.join('')}`);
 }
 
 /** One folder for all handlers, with no native code, so that it runs on x86 and Arm alike. */
