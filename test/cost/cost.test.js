@@ -1,8 +1,11 @@
 import { existsSync, mkdirSync, readdirSync, readFileSync, statSync } from 'node:fs';
+import { CloudFormationClient } from '@aws-sdk/client-cloudformation';
 import { CreateBucketCommand } from '@aws-sdk/client-s3';
-import { afterAll, expect, test } from 'vitest';
+import { Size } from 'aws-cdk-lib';
+import { afterAll, expect, test, vi } from 'vitest';
 import { estimateJob } from '../../lib/api/run.js';
 import { priced } from '../../lib/pipeline/cost/usage.js';
+import { stackWith } from '../infra/stacks.js';
 import { bgzf, HEADER, plainBam } from '../support/bam.js';
 import { execute } from '../support/execution.js';
 import { startProxy } from '../support/proxy.js';
@@ -44,6 +47,20 @@ test('a dry run refuses what the job would refuse', async () => {
   expectRefusal(await seqshard(['convert', reads, '-o', at('a.vcf'), '--dry-run']), /cannot be written as vcf/, 2);
   expectRefusal(await seqshard(['count', reads, '--dry-run', '--max-cost', 0]), /would cost about \$0\.0/);
   expectRefusal(await seqshard(['count', reads, '--max-cost', '$5']), /--max-cost must be a number of dollars/, 2);
+});
+
+test("a dry run on a stack takes that stack's Lambdas", async () => {
+  const template = stackWith(() => ({ memory: Size.mebibytes(3538), maxConcurrency: 1 }), at()).template();
+  const Outputs = Object.entries(template.findOutputs('*')).map(([OutputKey, { Value }]) => ({
+    OutputKey,
+    OutputValue: Value,
+  }));
+  vi.spyOn(CloudFormationClient.prototype, 'send').mockResolvedValue({ Stacks: [{ Outputs }] });
+  const document = { ...conversion, output: bucket.url('never.parquet') };
+  const [usual, own] = [await estimateJob(document), await estimateJob(document, { stack: 'Seqshard' })];
+  expect(own.usage.gbSeconds).toBeCloseTo(2 * usual.usage.gbSeconds, 1);
+  expect(own.seconds).toBeGreaterThan(usual.seconds);
+  await expect(estimateJob({ ...document, inputs: [reads] }, { stack: 'Seqshard' })).rejects.toThrow('local files');
 });
 
 test('only the bytes that an index selects count', async () => {
