@@ -1,5 +1,5 @@
 // samtools writes few of CRAM's bit encodings, but reads them all. So this file is put together here.
-import { crc32 } from 'node:zlib';
+import { crc32, gzipSync } from 'node:zlib';
 import { expect, test } from 'vitest';
 import { samtoolsText } from '../support/cram.js';
 import { randomFrom } from '../support/random.js';
@@ -88,4 +88,14 @@ test.each([
   await expect(job('convert', at('bad.cram', file), { output: at('out.sam') })).rejects.toThrow(
     /has a malformed compression header/,
   );
+});
+
+test.each([
+  ['rANS 4x8 that states a huge size', 4, bytes([0], int32(0), int32(2 ** 30)), /states two sizes/],
+  ['rANS Nx16 that states a huge size', 5, [0, 255, 255, 255, 127], /states two sizes/],
+  ['gzip that is cut short', 1, gzipSync('ACGT'.repeat(20)).subarray(0, 14), /does not decompress/],
+])('a block of %s is refused', async (_, method, data, cause) => {
+  const text = withCrc([method, 0], numbers(0, data.length, 80), data);
+  const file = at('bad.cram', bytes('CRAM\x03\x01'.padEnd(26, '\0'), container(0, [text], [])));
+  await expect(job('count', file)).rejects.toThrow(cause);
 });
