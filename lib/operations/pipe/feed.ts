@@ -45,6 +45,21 @@ export async function feedFormatOf({ kind, format, header }: Input, asked: strin
   return kind === 'alignments' ? 'bam' : fitting[0]!;
 }
 
+/** Compressing a BAM for a pipe would only cost both sides time. */
+function storeAsBgzf(bytes: Uint8Array): Buffer {
+  return Buffer.concat(bgzfBlocks(bytes, STORED));
+}
+
+/** Kernel memory may move while a write waits. Each copy lasts until the next. */
+function copier(): (bytes: Uint8Array) => Buffer {
+  let room = Buffer.alloc(0);
+  return (bytes) => {
+    if (room.length < bytes.length) room = Buffer.allocUnsafeSlow(2 * bytes.length);
+    room.set(bytes);
+    return room.subarray(0, bytes.length);
+  };
+}
+
 /** A run of the command, which starts with its first records. */
 export class Feed {
   private child?: Child;
@@ -83,8 +98,7 @@ export class Feed {
     const header = await task.cached('fed header', () => readPiece(feeding.header));
     const invocation = await invocationOf(tool, this.region);
     const child = (this.child = await Child.start(invocation, { place, stdout, overdue: task.overdue }));
-    // Compressing a BAM for a pipe would only cost both sides time. Other bytes are copied out of kernel memory.
-    const pack = (bytes: Uint8Array): Buffer => Buffer.concat(format === 'bam' ? bgzfBlocks(bytes, STORED) : [bytes]);
+    const pack = format === 'bam' ? storeAsBgzf : copier();
     const write: PartFile['write'] = (content) =>
       child.write(pack(typeof content === 'function' ? content() : content));
 

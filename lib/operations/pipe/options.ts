@@ -23,8 +23,7 @@ export const pipeOptions = {
       v.check(([program]) => Boolean(program), WORDS),
     ),
   },
-  output,
-  format,
+  output: { ...output, description: 'a path, an s3:// URL, or - for stdout' },
   feed: {
     flags: '--feed <format>',
     description: `what the command reads: ${FEEDS.join(', ')}; by default like the input`,
@@ -64,6 +63,7 @@ export const pipeOptions = {
     takes: 'number',
     schema: v.optional(v.pipe(v.number(SECONDS), v.gtValue(0, SECONDS))),
   },
+  format,
   writeIndex,
   compression,
   layout,

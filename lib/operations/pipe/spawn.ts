@@ -5,11 +5,13 @@ import { closeSync, constants, mkdtempSync, openSync, rmSync } from 'node:fs';
 import { Socket } from 'node:net';
 import { tmpdir } from 'node:os';
 import path from 'node:path';
-import type { Readable, Writable } from 'node:stream';
+import { Readable, type Writable } from 'node:stream';
 import { promisify } from 'node:util';
+import { KIB, MIB } from '../../options.js';
 import type { Invocation } from './command.js';
 
 const { O_NONBLOCK, O_RDONLY, O_RDWR, O_WRONLY } = constants;
+const PIPE_SIZE = 64 * KIB;
 
 export interface Spawned {
   child: ChildProcess;
@@ -43,6 +45,29 @@ function openEnds(pipe: string): { read: number; write: number } {
   return ends;
 }
 
+/** Most tools write 4 KiB at a time. A chunk of the stream for each would cost a tenth of an aligner's time. */
+function readInBulk(fd: number): Readable {
+  let [buffer, filled] = [Buffer.allocUnsafeSlow(MIB), 0];
+  function handOn(): boolean {
+    const chunk = buffer.subarray(0, filled);
+    [buffer, filled] = [Buffer.allocUnsafeSlow(MIB), 0];
+    return chunks.push(chunk);
+  }
+  const onread = {
+    buffer: () => buffer.subarray(filled),
+    callback: (length: number) => (filled += length) <= MIB - PIPE_SIZE || handOn(),
+  };
+  const options = { fd, writable: false, onread };
+  const socket = new Socket(options);
+  const chunks: Readable = new Readable({ read: () => void socket.resume() }).on('close', () => socket.destroy());
+  socket.on('error', (error) => chunks.destroy(error));
+  socket.on('end', () => {
+    handOn();
+    chunks.push(null);
+  });
+  return chunks;
+}
+
 /** The process leads a group of its own, so that all it starts can be ended with it. */
 export async function spawnJoined({ words: [program, ...args], env }: Invocation): Promise<Spawned> {
   const options = { env, detached: process.platform !== 'win32' };
@@ -58,7 +83,7 @@ export async function spawnJoined({ words: [program, ...args], env }: Invocation
     return {
       child: spawn(program!, args, { ...options, stdio }),
       stdin: new Socket({ fd: input!.write, readable: false }),
-      stdout: new Socket({ fd: output!.read, writable: false }),
+      stdout: readInBulk(output!.read),
       stderr: new Socket({ fd: errors!.read, writable: false }),
       wake() {
         try {
