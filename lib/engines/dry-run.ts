@@ -6,12 +6,12 @@ import { plan } from '../pipeline/plan.js';
 import { type JobFile, workFiles } from '../pipeline/work.js';
 import { putJson, requireJson } from '../storage/index.js';
 import { storeSettings, withStoreSettings } from '../storage/settings.js';
-import { checkRemote } from './stores.js';
+import { checkSendable } from './stores.js';
 import { threadsEngine, workFolder } from './threads.js';
 
 /** Plans a job's first round here, as a stack would, and runs none of it. */
 export async function dryRun(job: Job, stack?: string, signal?: AbortSignal): Promise<Estimate> {
-  if (stack !== undefined) checkRemote(job);
+  if (stack !== undefined) checkSendable(job);
   const { lambdas } =
     stack === undefined
       ? { lambdas: DEFAULT_LAMBDAS }

@@ -20,9 +20,14 @@ export function checkRemote(job: Job): void {
   throw new SeqshardError('usage', 'a job on a stack cannot reach local files. Use an s3:// URL.', { file: local });
 }
 
+/** The same for a client, which can upload the files of a piped command. */
+export function checkSendable(job: Job): void {
+  checkRemote({ ...job, files: [] } as Job);
+}
+
 /** Puts the local files of a piped command under the work prefix, and refuses any other local file. */
 export async function makeRemote(job: Job & { files?: string[] }, workOf: () => Promise<string>): Promise<Job> {
-  checkRemote({ ...job, files: [] } as Job);
+  checkSendable(job);
   const upload = async (file: string, i: number): Promise<string> => {
     if (schemeOf(file) !== undefined) return file;
     const url = `${await workOf()}/files/${i}/${path.basename(file)}`;
