@@ -1,31 +1,18 @@
 import { existsSync, mkdirSync, readdirSync, readFileSync, statSync } from 'node:fs';
 import { CloudFormationClient } from '@aws-sdk/client-cloudformation';
-import { CreateBucketCommand } from '@aws-sdk/client-s3';
 import { Size } from 'aws-cdk-lib';
-import { afterAll, expect, test, vi } from 'vitest';
+import { expect, test, vi } from 'vitest';
 import { estimateJob } from '../../lib/api/run.js';
 import { priced } from '../../lib/pipeline/cost/usage.js';
 import { stackWith } from '../infra/stacks.js';
 import { bgzf, HEADER, plainBam } from '../support/bam.js';
 import { execute } from '../support/execution.js';
-import { startProxy } from '../support/proxy.js';
 import { randomFrom } from '../support/random.js';
 import { expectRefusal, fixture, job, scratch, seqshard, tool } from '../support/run.js';
-import { bucketAt } from '../support/s3.js';
-import { startMinio } from '../support/servers.js';
+import { startWorkBucket } from '../support/work-bucket.js';
 
 const at = scratch();
-const minio = await startMinio();
-afterAll(minio.stop);
-const proxy = await startProxy(minio.endpoint);
-afterAll(proxy.stop);
-Object.assign(process.env, {
-  AWS_ENDPOINT_URL: proxy.endpoint,
-  SEQSHARD_WORK: 's3://own/work',
-  SEQSHARD_CONCURRENCY: '9',
-});
-const bucket = bucketAt(minio.endpoint, 'own');
-await bucket.client.send(new CreateBucketCommand({ Bucket: 'own' }));
+const { proxy, bucket } = await startWorkBucket();
 
 const reads = fixture('reads.bam');
 const inputs = [await bucket.put('reads.bam', readFileSync(reads))];

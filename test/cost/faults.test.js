@@ -2,33 +2,21 @@
 // SEQSHARD_FAULT_SEEDS=200 runs the full set.
 import { AsyncLocalStorage } from 'node:async_hooks';
 import { readFileSync } from 'node:fs';
-import { CreateBucketCommand, ListMultipartUploadsCommand, S3Client } from '@aws-sdk/client-s3';
-import { afterAll, expect, test } from 'vitest';
+import { ListMultipartUploadsCommand, S3Client } from '@aws-sdk/client-s3';
+import { expect, test } from 'vitest';
 import { LASTING_ERROR, PASSING_ERROR } from '../../lib/engines/step-functions/contract.js';
 import { mapStep } from '../../lib/engines/step-functions/steps.js';
 import { clientSettings } from '../../lib/storage/aws.js';
 import { join } from '../../lib/storage/index.js';
 import { bamWithDecoys, bgzf, HEADER, plainBam, randomAlignments } from '../support/bam.js';
 import { execute } from '../support/execution.js';
-import { startProxy } from '../support/proxy.js';
 import { randomFrom } from '../support/random.js';
 import { job, scratch, tool } from '../support/run.js';
-import { bucketAt } from '../support/s3.js';
-import { startMinio } from '../support/servers.js';
+import { startWorkBucket } from '../support/work-bucket.js';
 
 const SEEDS = Array.from({ length: Number(process.env.SEQSHARD_FAULT_SEEDS ?? 8) }, (_, i) => i);
 const at = scratch();
-const minio = await startMinio();
-afterAll(minio.stop);
-const proxy = await startProxy(minio.endpoint);
-afterAll(proxy.stop);
-Object.assign(process.env, {
-  AWS_ENDPOINT_URL: proxy.endpoint,
-  SEQSHARD_WORK: 's3://own/work',
-  SEQSHARD_CONCURRENCY: '9',
-});
-const bucket = bucketAt(minio.endpoint, 'own');
-await bucket.client.send(new CreateBucketCommand({ Bucket: 'own' }));
+const { proxy, bucket } = await startWorkBucket();
 // So that a stall takes seconds.
 clientSettings.requestHandler.socketTimeout = 2000;
 

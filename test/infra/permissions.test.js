@@ -1,28 +1,19 @@
 // No emulator enforces IAM. So the handlers run here behind a proxy, and each of their calls is held against the policies.
 import { CreateBucketCommand } from '@aws-sdk/client-s3';
 import { Bucket } from 'aws-cdk-lib/aws-s3';
-import { afterAll, expect, test } from 'vitest';
+import { expect, test } from 'vitest';
 import { mapStep, planStep, reduceStep } from '../../lib/engines/step-functions/steps.js';
 import { getJson } from '../../lib/storage/index.js';
 import { s3Store } from '../../lib/storage/s3/store.js';
 import { HEADER, plainBam } from '../support/bam.js';
-import { startProxy } from '../support/proxy.js';
 import { scratch } from '../support/run.js';
 import { bucketAt } from '../support/s3.js';
-import { startMinio } from '../support/servers.js';
+import { startWorkBucket } from '../support/work-bucket.js';
 import { allows, stackWith, TO_PARQUET } from './stacks.js';
 
-const minio = await startMinio();
-afterAll(minio.stop);
-const proxy = await startProxy(minio.endpoint);
-afterAll(proxy.stop);
-Object.assign(process.env, {
-  AWS_ENDPOINT_URL: proxy.endpoint,
-  SEQSHARD_WORK: 's3://own/work',
-  SEQSHARD_CONCURRENCY: '9',
-});
-const [own, runs] = ['own', 'runs'].map((name) => bucketAt(minio.endpoint, name));
-for (const { client, name } of [own, runs]) await client.send(new CreateBucketCommand({ Bucket: name }));
+const { minio, proxy, bucket: own } = await startWorkBucket();
+const runs = bucketAt(minio.endpoint, 'runs');
+await runs.client.send(new CreateBucketCommand({ Bucket: 'runs' }));
 
 const template = stackWith((stack) => {
   const bucket = Bucket.fromBucketName(stack, 'Runs', 'runs');
