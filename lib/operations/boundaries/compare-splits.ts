@@ -20,7 +20,7 @@ interface FileComparison {
   differences: { range: [number, number]; start: Choice; choices: Choice[] }[];
 }
 
-interface Comparison {
+export interface Comparison {
   checkers: CheckerName[];
   /** For each checker, the splits that it starts in the wrong place. */
   wrong: number[];

@@ -25,7 +25,7 @@ export interface SplitReport {
 
 type Spread = Record<'min' | 'median' | 'mean' | 'max' | 'sd' | 'mad', number>;
 
-interface SplitsResult {
+export interface SplitsResult {
   splits: SplitReport[];
   /** Of the splits that are not empty. Null if all are. */
   statistics: Record<'size' | 'records', Spread> | null;
