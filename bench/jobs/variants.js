@@ -29,6 +29,6 @@ export default async function* () {
   expectSame(digest(`(SELECT pos, ${unnested} FROM 'ours-cohort.parquet')`), digest("'peer-cohort.parquet'"));
 
   const [many, few] = compare([convert(broad), convert(narrow)]);
-  yield row('the same genotypes at 20,000 samples', '200 samples', many.cpu, few.cpu, 'CPU s', 1 / 1.5);
+  yield row('the same genotypes at 20,000 samples', '200 samples', many.cpu, few.cpu, 'CPU s', 0.67);
   yield row('its peak memory', 'the limit', many.megabytes, 512, 'MB', 1);
 }

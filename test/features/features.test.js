@@ -160,8 +160,9 @@ test.each([
   ['a.bed', 'c1\t9\t5\n', /line at byte 0 ends at 5, before its start at 9/],
   ['a.gff', 'c1 . gene 1 9 . + . ID=a\n', /has 1 of the 8 tab-separated columns/],
   ['a.gtf', tabbed('c1|.|gene|0|9|.|+|.|a "b";'), /starts at 0/],
-  ['a.bed', 'c1\t0\t5\ta\rc1\t5\t9\tb\r', /line at byte 0 holds a carriage return/],
-  ['a.bed', 'track name=t\rc1\t5\t9\r', /header holds a carriage return/],
+  ['a.bed', 'c1\t0\t5\ta\rc1\t5\t9\tb\r', /lines end in a bare CR/],
+  ['a.bed', 'c1\t0\t5\nc1\t0\t5\ta\rc1\t5\t9\tb\r', /line at byte 7 holds a carriage return/],
+  ['a.bed', '# made\ntrack name=t\rc1\t5\t9\r', /header holds a carriage return/],
   ['a.txt', 'no features here\n', /in no format/],
 ])('bad input %#', async (name, text, cause) => {
   await expect(job('convert', at(name, text), { output: at('bad.parquet') })).rejects.toThrow(cause);
