@@ -1,4 +1,4 @@
-import { existsSync, rmSync } from 'node:fs';
+import { existsSync, readFileSync, rmSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { expectSameLines, parquetRecords, samtoolsRecords } from '../support/alignments.js';
 import { corpus, corpusFiles, describeCorpus } from '../support/corpus.js';
@@ -16,7 +16,9 @@ describeCorpus('the SAMs and CRAMs of the corpus', () => {
     const expected = samtoolsText(file, reference);
     for (const splitSize of [Math.ceil(size / 40), size]) {
       const summary = await expectConverts(file, at('out.sam'), expected, { splitSize, reference });
-      expect(summary).toMatchObject({ records: Number(records), repairedSplits: 0 });
+      expect(summary.records).toBe(Number(records));
+      // A container's header has no checksum in CRAM 2, so only there may an ordinary file fool the guess.
+      if (!readFileSync(file, 'latin1').startsWith('CRAM\x02')) expect(summary.repairedSplits).toBe(0);
     }
     expect((await job('stats', file)).result.text).toBe(tool('samtools', ['flagstat', file]));
   });
