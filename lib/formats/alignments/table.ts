@@ -61,7 +61,7 @@ export const alignmentsWriter = parquetWriter<TypedTag[]>({
     const names = heap.bytes().append(contigNames(header));
     const typedTags = heap.bytes().append(packTags(tags));
     return ({ start, end, count }) => {
-      kernels.bamToColumns(start, end, columns.address, names.start, typedTags.start, tags.length);
+      kernels.bamToColumns(start, end, count, columns.address, names.start, typedTags.start, tags.length);
       return count;
     };
   },

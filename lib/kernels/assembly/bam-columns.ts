@@ -21,20 +21,34 @@ const NO_QUALITY: u8 = 0xff;
 /** By tag name: the index of its typed tag. Stale entries are harmless, as each use checks the name. */
 const TAG_INDEX = memory.data(2 << 16, 2);
 
+// Each batch reserves room for its levels and numbers first. A check at each value would cost more than the value.
+
+/** @inline */
+function putNumber<T>(column: Column, value: T): void {
+  column.definitions.put<u8>(PRESENT);
+  column.values.put<T>(value);
+}
+
+/** @inline */
+function putText(column: Column, from: usize, length: usize): void {
+  column.definitions.put<u8>(PRESENT);
+  column.addText(from, length);
+}
+
 /**
  * `names` holds the offset of each contig's name and of the last one's end, then the names.
  * @inline
  */
 function pushContig(column: Column, names: usize, id: i32): void {
   const start = load<u32>(names + 4 * max(id, 0));
-  if (id < 0) column.pushNull();
-  else column.pushText(names + start, load<u32>(names + 4 * id, 4) - start);
+  if (id < 0) column.definitions.put<u8>(NULL);
+  else putText(column, names + start, load<u32>(names + 4 * id, 4) - start);
 }
 
 /** @inline */
 function pushPosition(column: Column, isSet: bool, position: i64): void {
-  if (isSet) column.push<i64>(position);
-  else column.pushNull();
+  if (isSet) putNumber<i64>(column, position);
+  else column.definitions.put<u8>(NULL);
 }
 
 function pushArray(column: Column, tag: usize, end: usize): void {
@@ -54,11 +68,11 @@ function pushArray(column: Column, tag: usize, end: usize): void {
  */
 function pushTyped(column: Column, typed: TypedTag, tag: usize, end: usize): bool {
   const type = load<u8>(tag, 2);
-  if (typed.type == INTEGER && isIntegerType(type)) column.push<i64>(loadInteger(tag + 3, type));
+  if (typed.type == INTEGER && isIntegerType(type)) putNumber<i64>(column, loadInteger(tag + 3, type));
   else if (type != typed.type || (type == ARRAY && load<u8>(tag, 3) != typed.itemType)) return false;
   else if (type == ARRAY) pushArray(column, tag, end);
-  else if (type == FLOAT) column.push<f32>(load<f32>(tag, 3));
-  else column.pushText(tag + 3, type == CHARACTER ? 1 : end - tag - 4);
+  else if (type == FLOAT) putNumber<f32>(column, load<f32>(tag, 3));
+  else putText(column, tag + 3, type == CHARACTER ? 1 : end - tag - 4);
   return true;
 }
 
@@ -84,7 +98,7 @@ function pushTags(record: BamRecord, longCigar: usize, columns: usize, typedTags
       out = writeTag(out, tag, next);
     }
   }
-  others.definitions.push<u8>(out ? PRESENT : NULL);
+  others.definitions.put<u8>(out ? PRESENT : NULL);
   if (out) others.endText(out);
 
   for (let index = 0; filled < typedCount; index++) {
@@ -92,15 +106,16 @@ function pushTags(record: BamRecord, longCigar: usize, columns: usize, typedTags
     if (typed.lastRecord == record.address) continue;
     const column = Column.at(columns, Leaf.FirstTag + index);
     if (typed.type == ARRAY) column.addLevels(0, NULL);
-    else column.pushNull();
+    else column.definitions.put<u8>(NULL);
     filled++;
   }
 }
 
-/** Appends the records from `at` to `end` as rows. */
+/** Appends the `count` records from `at` to `end` as rows. */
 export function bamToColumns(
   at: usize,
   end: usize,
+  count: usize,
   columns: usize,
   names: usize,
   typedTags: usize,
@@ -112,6 +127,11 @@ export function bamToColumns(
     typed.lastRecord = 0;
   }
 
+  for (let index = 0; index <= Leaf.FirstTag + typedCount; index++) {
+    Column.at(columns, index).definitions.reserve(count);
+    Column.at(columns, index).values.reserve(8 * count);
+  }
+
   for (; at < end; at = changetype<BamRecord>(at).end) {
     const record = changetype<BamRecord>(at);
     const longCigar = record.longCigarTag;
@@ -120,30 +140,30 @@ export function bamToColumns(
     const bases = record.lSeq;
 
     let column = Column.at(columns, Leaf.Qname);
-    if (record.lReadName == 2 && load<u16>(record.name) == STAR) column.pushNull();
-    else column.pushText(record.name, record.lReadName - usize(load<u8>(record.cigar - 1) == 0));
+    if (record.lReadName == 2 && load<u16>(record.name) == STAR) column.definitions.put<u8>(NULL);
+    else putText(column, record.name, record.lReadName - usize(load<u8>(record.cigar - 1) == 0));
 
-    Column.at(columns, Leaf.Flag).push<i32>(record.flag);
+    putNumber<i32>(Column.at(columns, Leaf.Flag), record.flag);
     pushContig(Column.at(columns, Leaf.Rname), names, record.refId);
     pushPosition(Column.at(columns, Leaf.Pos), record.pos != -1, record.position + 1);
     pushPosition(Column.at(columns, Leaf.EndPos), record.pos != -1, record.lastPosition(cigar, cigarEnd));
-    Column.at(columns, Leaf.Mapq).push<i32>(record.mapq);
+    putNumber<i32>(Column.at(columns, Leaf.Mapq), record.mapq);
 
     column = Column.at(columns, Leaf.Cigar);
-    column.definitions.push<u8>(u8(cigar < cigarEnd));
+    column.definitions.put<u8>(u8(cigar < cigarEnd));
     if (cigar < cigarEnd) column.endText(writeCigar(column.beginText((cigarEnd - cigar) * 3), cigar, cigarEnd));
 
     pushContig(Column.at(columns, Leaf.Rnext), names, record.nextRefId);
     pushPosition(Column.at(columns, Leaf.Pnext), record.nextPos != -1, record.matePosition + 1);
-    Column.at(columns, Leaf.Tlen).push<i64>(record.templateLength);
+    putNumber<i64>(Column.at(columns, Leaf.Tlen), record.templateLength);
 
     column = Column.at(columns, Leaf.Seq);
-    column.definitions.push<u8>(u8(bases > 0));
+    column.definitions.put<u8>(u8(bases > 0));
     if (bases > 0) column.endText(writeBases(column.beginText(bases), record.seq, bases));
 
     const hasQualities = bases > 0 && load<u8>(record.qual) != NO_QUALITY;
     column = Column.at(columns, Leaf.Qual);
-    column.definitions.push<u8>(u8(hasQualities));
+    column.definitions.put<u8>(u8(hasQualities));
     if (hasQualities) column.endText(writeQualities(column.beginText(bases), record.qual, bases));
 
     pushTags(record, longCigar, columns, typedTags, typedCount);

@@ -61,6 +61,11 @@ export function textExtremes(from: usize, end: usize, found: usize): void {
 
 /** Whether all the texts are ASCII. The lengths between them are no part of it. */
 export function isAsciiText(from: usize, end: usize): bool {
+  // Where no length has a high bit either, one plain sweep settles it.
+  let swept = from;
+  while (swept < end && !i8x16.bitmask(v128.load(swept))) swept += 16;
+  if (swept >= end) return true;
+
   let high = 0;
   while (from < end) {
     let left = load<i32>(from);

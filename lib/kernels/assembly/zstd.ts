@@ -24,7 +24,7 @@ enum Search {
 
 const MAGIC: u32 = 0xfd2fb528;
 const WINDOW_LOG = 21;
-const HASH_BITS = 14;
+const HASH_BITS = 13;
 const SHORTEST_RUN: usize = 5;
 const SAMPLE_SIZE: usize = 24 << 10;
 
@@ -128,12 +128,12 @@ function findMatches(start: usize, anchor: usize, end: usize, isLong: bool): usi
       at++;
     } else if (offset - 1 >= (1 << WINDOW_LOG) - 1 || !startsAlike(at, at - offset, isLong)) {
       // The longer nothing matches, the faster the search moves on.
-      at += (isLong ? 3 : 1) + ((at - anchor) >> 7);
+      at += (isLong ? 4 : 1) + ((at - anchor) >> 7);
       continue;
     }
     const stop = matchEnd(at + SHORTEST_MATCH, offset, end);
-    // The next read starts somewhere inside this one. Steps of 3 soon meet one of these steps of 4.
-    if (isLong) for (let i = at + 4; i < min(stop, at + 48); i += 4) store<u32>(slotOf(i, true), i - start, RECENT);
+    // The next read starts somewhere inside this one. Steps of 4 soon meet one of these steps of 3.
+    if (isLong) for (let i = at + 3; i < min(stop, at + 36); i += 3) store<u32>(slotOf(i, true), i - start, RECENT);
     while (at > anchor && at - offset > start && load<u8>(at - 1) == load<u8>(at - 1 - offset)) at--;
     literals = copy(literals, anchor, at - anchor);
     sequences = addSequence(

@@ -31,6 +31,16 @@ export class Bytes {
     this.end = at + sizeof<T>();
   }
 
+  /**
+   * Like `push`, into room that is reserved already.
+   * @inline
+   */
+  put<T>(value: T): void {
+    const at = this.end;
+    store<T>(at, value);
+    this.end = at + sizeof<T>();
+  }
+
   /** @inline */
   append(from: usize, count: usize): void {
     this.end = copy(this.reserve(count), from, count);
