@@ -5,7 +5,7 @@ import type { IBucket } from 'aws-cdk-lib/aws-s3';
 import type { IQueue } from 'aws-cdk-lib/aws-sqs';
 import type { IStateMachine } from 'aws-cdk-lib/aws-stepfunctions';
 import type { Construct } from 'constructs';
-import type { TriggerSettings } from '../lib/engines/step-functions/contract.js';
+import { suffixesOf, type TriggerSettings } from '../lib/engines/step-functions/contract.js';
 import { messageOf } from '../lib/errors.js';
 import { parseJob } from '../lib/pipeline/job.js';
 import type { FullPlace } from './permissions.js';
@@ -16,10 +16,6 @@ export type FullTrigger = Omit<Trigger, 'output'> & FullPlace & { output?: FullP
 
 /** What `--write-index` may put beside an output. */
 const COMPANIONS = ['', '.bai', '.csi', '.tbi'];
-
-function suffixesOf({ suffix, mateSuffix }: FullTrigger): string[] {
-  return mateSuffix === undefined ? [suffix] : [suffix, mateSuffix];
-}
 
 function mayShareEnd(a: string, b: string): boolean {
   return a.endsWith(b) || b.endsWith(a);

@@ -28,6 +28,10 @@ export interface TriggerSettings {
   output?: { prefix: string; suffix: string };
 }
 
+export function suffixesOf({ suffix, mateSuffix }: Pick<TriggerSettings, 'suffix' | 'mateSuffix'>): string[] {
+  return mateSuffix === undefined ? [suffix] : [suffix, mateSuffix];
+}
+
 /** The input of an execution that a rule starts: S3's "Object Created" event. */
 export interface UploadEvent {
   detail: { bucket: { name: string }; object: { key: string; etag: string } };

@@ -3,7 +3,7 @@ import { createHash } from 'node:crypto';
 import type { SeqshardError } from '../../errors.js';
 import { putJson, requireJson, storeFor } from '../../storage/index.js';
 import type { Pinned } from '../../storage/store.js';
-import { ENVIRONMENT, type Skipped, type TriggerSettings, type UploadEvent } from './contract.js';
+import { ENVIRONMENT, type Skipped, suffixesOf, type TriggerSettings, type UploadEvent } from './contract.js';
 
 async function pinIfThere(url: string): Promise<Pinned | undefined> {
   return (await storeFor(url)).pin(url).catch((error: SeqshardError) => {
@@ -21,10 +21,6 @@ function spellingsOf(key: string): string[] {
     }
   });
   return [...new Set([key, ...decoded])];
-}
-
-function suffixesOf({ suffix, mateSuffix }: TriggerSettings): string[] {
-  return mateSuffix === undefined ? [suffix] : [suffix, mateSuffix];
 }
 
 function watches(trigger: TriggerSettings, bucket: string, key: string): boolean {
