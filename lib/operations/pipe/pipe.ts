@@ -34,7 +34,7 @@ function isByRegion({ by, flank }: PipeJob, { kind, object }: Input): boolean {
 
 async function planFeeding(job: PipeJob, inputs: Input[], rounds: Rounds): Promise<Feeding> {
   const { command, env, timeout } = job;
-  const files = await rounds.once('files', () => pinFiles(job.files ?? []));
+  const files = await rounds.once('tool-files', () => pinFiles(job.files ?? []));
   // Threads share a disk, and find the files there.
   if (!rounds.engine.remote) await stageFiles(files, rounds.work);
   return {
