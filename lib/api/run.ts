@@ -3,6 +3,7 @@ import { asSeqshardError, SeqshardError } from '../errors.js';
 import type { Estimate } from '../pipeline/cost/estimate.js';
 import { type Job, type JobDocument, type OperationName, parseJob, type ResultOf } from '../pipeline/job.js';
 import { checkJobId, type Summary } from '../pipeline/work.js';
+import { STDOUT } from '../storage/index.js';
 import { withStoreSettings } from '../storage/settings.js';
 
 /** Where a job runs. */
@@ -59,7 +60,9 @@ export function startJob(document: JobDocument, options: EngineOptions): Promise
   return onEngine(options, (engine) => {
     if (options.stack === undefined)
       throw new SeqshardError('usage', 'threads end with this process, so --detach needs --stack.');
-    return engine.start(parseJob(document), {});
+    const job = parseJob(document);
+    if (job.output === STDOUT) throw new SeqshardError('usage', 'a detached job has no stdout. Name a file with -o.');
+    return engine.start(job, {});
   });
 }
 

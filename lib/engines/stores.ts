@@ -2,7 +2,7 @@
 import path from 'node:path';
 import { SeqshardError } from '../errors.js';
 import { fileOptions, type Job } from '../pipeline/job.js';
-import { copyObject, pin, schemeOf } from '../storage/index.js';
+import { copyObject, pin, schemeOf, STDOUT } from '../storage/index.js';
 import { type StoreSettings, storeSettings } from '../storage/settings.js';
 import { isPipe, spool, STDIN } from '../storage/spool.js';
 
@@ -20,14 +20,25 @@ export function checkRemote(job: Job): void {
   throw new SeqshardError('usage', 'a job on a stack cannot reach local files. Use an s3:// URL.', { file: local });
 }
 
-/** The same for a client, which can upload the files of a piped command. */
+/** The same for a client, which can upload the files of a piped command, and print an output. */
 export function checkSendable(job: Job): void {
-  checkRemote({ ...job, files: [] } as Job);
+  checkRemote({ ...job, files: [], ...(isPrinted(job) && { output: undefined }) } as Job);
 }
 
-/** Puts the local files of a piped command under the work prefix, and refuses any other local file. */
-export async function makeRemote(job: Job & { files?: string[] }, workOf: () => Promise<string>): Promise<Job> {
-  checkSendable(job);
+/** An index or a dataset needs a place of its own, so such a job is not one to print. */
+function isPrinted(job: Job & { writeIndex?: boolean; partitionBy?: unknown }): boolean {
+  return job.output === STDOUT && !job.writeIndex && !job.partitionBy;
+}
+
+/** Where a stack leaves what its client is to print. It lies beside the work files, since reduce removes those. */
+export function printoutOf(work: string): string {
+  return `${work}-stdout`;
+}
+
+/** Puts the local files of a piped command, and the output for stdout, in the stack's bucket, and refuses any other local file. */
+export async function makeRemote(given: Job & { files?: string[] }, workOf: () => Promise<string>): Promise<Job> {
+  checkSendable(given);
+  const job = isPrinted(given) ? ({ ...given, output: printoutOf(await workOf()) } as typeof given) : given;
   const upload = async (file: string, i: number): Promise<string> => {
     if (schemeOf(file) !== undefined) return file;
     const url = `${await workOf()}/files/${i}/${path.basename(file)}`;

@@ -54,7 +54,7 @@ describe('a cohort', () => {
     async (samples) => {
       const expected = filledTags(...(samples ? ['-s', samples.join()] : []));
       expect(expected.length).toBeGreaterThan(600);
-      const rows = await freqOfEveryForm(cohort, { source: 'genotypes', samples });
+      const rows = await freqOfEveryForm(cohort, samples ? { samples } : { source: 'genotypes' });
       // bcftools rounds to single precision first, which can move the sixth digit.
       const near = (af) => af && expect.closeTo(Number(af), 5);
       const cells = (row, frequency) => row.split(',').map((cell, i) => (i === 4 ? frequency(cell) : cell));
@@ -108,7 +108,7 @@ test('each allele falls back from AF on AC and AN, then on the calls, then on no
   const lines = [
     'c 1 . A C . . AF=0.250;AC=9;AN=10 GT 1/1 1/1',
     'c 2 . A C,G . . AF=.,1e-7;AC=1,2;AN=3 GT 1/1 1/1',
-    'c 3 . A C,G . . AF=0.5;AN=8 GT 0/2 2/2',
+    'c 3 . A C,G . . AF=0.5,.;AN=8 GT 0/2 2/2',
     'c 4 . A C . . AC=0;AN=0 GT ./. .',
     'c 5 . A C . . AF=high;AC=3 DP 1 2',
     'c 6 . A . . . AN=4 GT 0/0 0/0',
@@ -119,6 +119,31 @@ test('each allele falls back from AF on AC and AN, then on the calls, then on no
   expected.push('4,A,C,,0,0', '5,A,C,,3,', '7,A,C,0.25,1,4', '8,A,C,3.33333e-07,1,3000000');
   for (const keys of [KEYS, []]) {
     expect(await freqOfEveryForm(vcf(lines, { keys }))).toEqual(expected.map((row) => `c,${row}`));
+  }
+});
+
+test('INFO is obeyed beside chosen samples, with a warning', async () => {
+  const file = vcf(['c 1 . A C . . AF=0.5 GT 1/1 0/0']);
+  const samplesFile = at('chosen.txt', 'A\n');
+  expect(await freq(file, { samplesFile })).toEqual(['c,1,A,C,1,2,2']);
+  const { stdout, stderr } = await seqshard(['freq', file, '--samples-file', samplesFile, '--source', 'info']);
+  expect(stdout).toBe(`${HEADER}\nc,1,A,C,0.5,,\n`);
+  expect(stderr).toMatch(/warning: --source info gives the whole cohort's/);
+});
+
+test('a list of the wrong length counts as absent, and each is warned of once', async () => {
+  const infos = ['AF=0.9', 'AF=0.9,0.8,0.7', 'AF=.;AC=4;AN=4', 'AC=1,1;AN=8,8', 'AF=x,y'];
+  const file = vcf(infos.map((info, i) => `c ${i + 1} . A C,G . . ${info} GT 0/1 2/2`));
+  const counted = await freq(file, { source: 'genotypes' });
+  for (const input of [file, await tableOf(file)]) {
+    expect(await freq(input)).toEqual(counted);
+    const { warnings } = await job('freq', input, { output: at('out.csv') });
+    expect(warnings.toSorted()).toEqual([
+      `${input}: INFO/AC has the wrong number of values, and counts as absent`,
+      `${input}: INFO/AF has a value that is no finite number, which counts as absent (2 times)`,
+      `${input}: INFO/AF has the wrong number of values, and counts as absent (2 times)`,
+      `${input}: INFO/AN has the wrong number of values, and counts as absent`,
+    ]);
   }
 });
 

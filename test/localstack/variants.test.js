@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import { cohortVcf } from '../support/cohort.js';
-import { scratch, tool } from '../support/run.js';
+import { scratch, seqshard, tool } from '../support/run.js';
 import { bcftoolsView, textOf } from '../support/variants.js';
 import { bucket, onStack } from './stack.js';
 
@@ -28,4 +28,14 @@ test('a VCF goes to Parquet and back to an indexed .vcf.gz', async () => {
   const region = 'chr2:50000-90000';
   expect(tool('tabix', [back, region])).toMatch(/^chr2\t/);
   expect(tool('tabix', [back, region])).toBe(expected('-H', '-t', region));
+});
+
+test('freq without -o prints what it prints on threads', async () => {
+  const text = [...cohortVcf(500, 5, 2)].join('');
+  const input = await bucket.put('variants/printed.vcf', text);
+  const flags = ['--samples', 'S00002,S00004', '--split-size', '40k'];
+  const expected = await seqshard(['freq', at('printed.vcf', text), ...flags]);
+  expect(expected.stdout.split('\n').length).toBeGreaterThan(500);
+  expect(await onStack(['freq', input, ...flags])).toEqual(expected);
+  expect((await onStack(['freq', input, '--detach'])).stderr).toMatch(/a detached job has no stdout/);
 });

@@ -5,10 +5,10 @@ import type { Job } from '../../pipeline/job.js';
 import { progressOf } from '../../pipeline/progress.js';
 import { cleanUp, isResumable, type Summary, workFiles } from '../../pipeline/work.js';
 import { clientSettings, explainAwsError } from '../../storage/aws.js';
-import { getJson, putJson } from '../../storage/index.js';
+import { getJson, join, pinIfThere, putJson, STDOUT, storeFor } from '../../storage/index.js';
 import { uniqueName } from '../../storage/part-file.js';
 import type { Engine, JobStatus, RunControls } from '../engine.js';
-import { makeRemote } from '../stores.js';
+import { makeRemote, printoutOf } from '../stores.js';
 import type { ResumeInput } from './contract.js';
 import { wholeError } from './failure.js';
 import { type DeployedStack, findStack } from './stack.js';
@@ -16,6 +16,16 @@ import { type DeployedStack, findStack } from './stack.js';
 const LONGEST_POLL_MS = 2000;
 /** A state holds 256 KiB. The rest is for the triggers, or the cause of a failure. */
 const LARGEST_INPUT = 200_000;
+
+/** Prints and removes what a job wrote for stdout, if anything. Returns the summary that threads would give. */
+async function withPrintout(summary: Summary, url: string, signal?: AbortSignal): Promise<Summary> {
+  const printout = await pinIfThere(url, { orDenied: true });
+  if (!printout) return summary;
+  await join(STDOUT, [{ url, start: 0, end: printout.size }], { signal });
+  await (await storeFor(url)).remove([url]);
+  const result = summary.result as { output?: string };
+  return result.output === url ? { ...summary, result: { ...result, output: STDOUT } } : summary;
+}
 
 /** Runs jobs on a deployed stack. A job's id is the name of its first execution. */
 export class StackEngine implements Engine {
@@ -59,7 +69,7 @@ export class StackEngine implements Engine {
         // The job runs on, though this client has lost sight of it.
         throw this.started ? withRemedy(cause, remedy) : cause;
       });
-      if (summary) return summary;
+      if (summary) return withPrintout(summary, printoutOf(work), signal);
       if (state === 'cancelled') throw new SeqshardError('interrupted', 'the job was cancelled.');
       if (error) {
         const failure = fromErrorData(error);

@@ -1,4 +1,5 @@
 // VCF lines into the CSV rows of `freq`.
+import { countByte } from './parquet-runs';
 import { Bytes, copy, find, refuse } from './shared/bytes';
 import { NUMBER_ROOM, writeDecimal } from './shared/number-text';
 import { isNumber, parseFloat64 } from './shared/numbers';
@@ -21,25 +22,45 @@ import {
   writeInteger,
   ZERO,
 } from './shared/text';
-import { Field, GT, VcfLine } from './shared/vcf-line';
+import { Field, GT, isMissing, VcfLine } from './shared/vcf-line';
 
 // Text as little-endian numbers.
 const AC_KEY: u32 = 0x3d4341; // AC=
 const AF_KEY: u32 = 0x3d4641; // AF=
 const AN_KEY: u32 = 0x3d4e41; // AN=
 
+/** How often a list had the wrong length, and how often a value was no number: for AF, then AC, then AN. */
+const FAULTS = memory.data(4 * 6, 4);
+
+function countFault(index: i32): void {
+  store<u32>(FAULTS + 4 * index, load<u32>(FAULTS + 4 * index) + 1);
+}
+
+/** One of those counts, for the last batch. */
+export function frequencyFaults(index: i32): u32 {
+  return load<u32>(FAULTS + 4 * index);
+}
+
 /** The values of one INFO key that are still to be taken. */
 @unmanaged
 class Values {
   at: usize;
   end: usize;
+  /** Where this key's two counts lie among the faults. */
+  faults: i32;
 
-  seek(line: VcfLine, key: u32): void {
+  /** A list of another length than `expected` does not show which value is whose, so it gives none. */
+  seek(line: VcfLine, key: u32, expected: i32, faults: i32): void {
     const infoEnd = line.end(Field.Info);
     let entry = line.start(Field.Info);
     while (entry < infoEnd && (load<u32>(entry) & 0xffffff) != key) entry = find(entry, infoEnd, SEMICOLON) + 1;
     this.at = entry + 3;
     this.end = entry < infoEnd ? find(entry, infoEnd, SEMICOLON) : 0;
+    this.faults = faults;
+    if (this.at >= this.end || isMissing(this.at, this.end)) return;
+    if (countByte(this.at, this.end, COMMA) + 1 == expected) return;
+    countFault(faults);
+    this.end = 0;
   }
 
   /** NaN if there is none, or it is no finite number. */
@@ -48,7 +69,9 @@ class Values {
     const from = this.at;
     this.at = find(from, this.end, COMMA) + 1;
     const value = parseFloat64(from, this.at - 1);
-    return isNumber && isFinite(value) ? value : NaN;
+    if (isNumber && isFinite(value)) return value;
+    if (!isMissing(from, this.at - 1)) countFault(this.faults + 1);
+    return NaN;
   }
 }
 
@@ -152,9 +175,9 @@ function writeRows(line: VcfLine, usesInfo: bool, afHasRef: bool, acHasRef: bool
   for (let at = line.start(Field.Alt); at <= altEnd; at = find(at, altEnd, COMMA) + 1) alleles++;
   frequencies.end = alleleCounts.end = totals.end = 0;
   if (usesInfo) {
-    frequencies.seek(line, AF_KEY);
-    alleleCounts.seek(line, AC_KEY);
-    totals.seek(line, AN_KEY);
+    frequencies.seek(line, AF_KEY, alleles - u32(!afHasRef), 0);
+    alleleCounts.seek(line, AC_KEY, alleles - u32(!acHasRef), 2);
+    totals.seek(line, AN_KEY, 1, 4);
   }
   if (afHasRef) frequencies.next();
   if (acHasRef) alleleCounts.next();
@@ -200,6 +223,7 @@ export function vcfToFrequencies(
   counts: usize,
   rows: usize,
 ): bool {
+  memory.fill(FAULTS, 0, 4 * 6);
   let usesCalls = false;
   while (at < end) {
     const line = VcfLine.at(at, end);

@@ -14,6 +14,8 @@ type FreqJob = JobWith<typeof freqOptions>;
 interface Settings {
   query: FrequencyQuery;
   writing: Writing;
+  /** Set for a second pass over the same lines. */
+  hasWarned?: boolean;
 }
 
 interface Written {
@@ -26,8 +28,10 @@ const SITE_COLUMNS = ['chrom', 'pos', 'ref', 'alt'];
 const INFO_COLUMNS = ['info.AF', 'info.AC', 'info.AN'];
 const CALLS = 'genotypes.GT';
 
-async function openRows(task: ScanContext, { query, writing }: Settings): Promise<Consumer<Written>> {
-  const frequenciesOf = frequencyFinder(task.header, query, task.heap);
+async function openRows(task: ScanContext, { query, writing, hasWarned }: Settings): Promise<Consumer<Written>> {
+  const frequenciesOf = frequencyFinder(task.header, query, task.heap, (message, count) => {
+    if (!hasWarned) task.warn(`${task.input.object.url}: ${message}`, count);
+  });
   const part = await openPart(task, writing);
   const written = { rows: 0, usesCalls: false };
   return {
@@ -51,6 +55,7 @@ async function writeRows(rounds: Rounds, plan: ReadingPlan, settings: Settings):
     const options = { ...reading.options, needs: [...SITE_COLUMNS, ...INFO_COLUMNS] };
     const sites = await scan(rounds, freqOfSitesStep, { ...plan, reading: { ...reading, options } }, settings);
     if (!sites.results.some(({ usesCalls }) => usesCalls)) return sites;
+    return scan(rounds, freqStep, plan, { ...settings, hasWarned: true });
   }
   return scan(rounds, freqStep, plan, settings);
 }
@@ -63,9 +68,18 @@ function regionsOf({ chr, from, to, regions, regionsFile, loci }: FreqJob): stri
   return [`{${chr}}:${from ?? 0}-${to === undefined ? '' : Math.max(to, 1)}`];
 }
 
+/** INFO describes the whole cohort, so only the calls can answer for some of its samples. */
+function sourceOf({ source, samples, samplesFile }: FreqJob, rounds: Rounds): FrequencyQuery['source'] {
+  if (!samples && !samplesFile) return source ?? 'info';
+  if (source === 'info')
+    rounds.warn("--source info gives the whole cohort's frequencies. Leave it out for those of the chosen samples");
+  return source ?? 'genotypes';
+}
+
 export const freq: Operation<FreqJob, { output: string; rows: number }> = {
   async plan(job, rounds) {
-    const { output: url, source, from, to } = job;
+    const { output: url, from, to } = job;
+    const source = sourceOf(job, rounds);
     const query = { source, from, to };
     const regions = regionsOf(job);
     const format = outputFormatOf(url, undefined, 'csv');

@@ -9,8 +9,9 @@ export const freqOptions = {
   },
   source: {
     flags: '--source <source>',
-    description: "info takes INFO's AF, AC and AN; genotypes counts the chosen samples' calls",
-    schema: v.optional(oneOf(['info', 'genotypes']), 'info'),
+    description:
+      "info takes INFO's AF, AC and AN; genotypes counts the calls (default: info, unless samples are chosen)",
+    schema: v.optional(oneOf(['info', 'genotypes'])),
   },
   chr: {
     flags: '--chr <contig>',
