@@ -120,6 +120,8 @@ export interface Target {
   kind: Kind;
   header: Buffer;
   options: WriteOptions;
+  /** Where `header` is narrowed to a partition's contigs: the digest of the whole one. */
+  wholeHeader?: string;
 }
 
 export interface WrittenPart {

@@ -19,6 +19,15 @@ export type MergeHeaders = (
   options?: { keepsOrder?: boolean },
 ) => Promise<Buffer>;
 
+/** The files of a dataset all have one header, which need be parsed only once. */
+export async function* withoutRepeats(headers: Parameters<MergeHeaders>[0]): AsyncGenerator<NamedHeader> {
+  let last: Buffer | undefined;
+  for await (const named of headers) {
+    if (!last?.equals(named.header)) yield named;
+    last = named.header;
+  }
+}
+
 /** What a file's header says. */
 export interface Claim {
   file: string;

@@ -10,6 +10,7 @@ import { TableReader } from '../parquet/table-reader.js';
 import type { Batch, Cursor, Kind, OpenFile, Reader, SplitReader } from './format.js';
 import { kinds } from './index.js';
 import { mayOverlap } from './parquet-regions.js';
+import { WHOLE_HEADER, wholeHeader } from './partition-header.js';
 
 /** How the rows of one kind's table become records again: the mirror of `TableLayout`. */
 export interface TableSource<Setup = unknown> {
@@ -132,8 +133,11 @@ export const parquetReader: Reader = {
     if (kind === 'kmers') throw refusal('it holds k-mer counts, which seqshard writes but does not read.');
     const table = Object.hasOwn(kinds, kind) ? await kinds[kind].table?.() : undefined;
     if (!table) throw refusal(`it holds a table of ${kind}, which this release cannot read. Upgrade seqshard.`);
+    const digest = metadata[WHOLE_HEADER];
+    const whole = digest === undefined ? undefined : await wholeHeader(file, digest);
     try {
-      const { header, setup } = table.describe(metadata, file);
+      const { header: stored, setup } = table.describe(metadata, file);
+      const header = whole ?? stored;
       const directory = Buffer.from(`${JSON.stringify({ kind, setup, rowGroups } satisfies Directory)}\n`);
       return { kind, header, ownHeader: Buffer.concat([directory, header]), first: cursorAt(file, rowGroups[0], 0) };
     } catch (error) {

@@ -4,6 +4,7 @@ import { buildFooter, checkFits, MAGIC } from '../parquet/footer.js';
 import type { Table } from '../parquet/schema.js';
 import { ROW_GROUP_SIZE, type RowGroupSummary, TableWriter } from '../parquet/table-writer.js';
 import type { Batch, OpenFile, Preview, Target, Writer, WrittenPart } from './format.js';
+import { WHOLE_HEADER } from './partition-header.js';
 import { checkIndexable } from './stream-writer.js';
 
 /** How the records of one kind become rows. */
@@ -51,7 +52,11 @@ export function parquetWriter<Setup>(layout: TableLayout<Setup>): Writer<Setup> 
 
     async frame(target, setup, parts) {
       const { fields, metadata } = layout.table(target, setup);
-      const table = { fields, metadata: { 'seqshard.kind': target.kind, ...metadata } };
+      const { kind, wholeHeader } = target;
+      const table = {
+        fields,
+        metadata: { 'seqshard.kind': kind, ...metadata, ...(wholeHeader && { [WHOLE_HEADER]: wholeHeader }) },
+      };
       return { head: [MAGIC], tail: [await buildFooter(target.url, table, compressionOf(target), rowGroupsOf(parts))] };
     },
   };

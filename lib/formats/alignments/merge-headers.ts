@@ -6,6 +6,7 @@ import {
   LineUnion,
   type MergeHeaders,
   textOfHeader,
+  withoutRepeats,
 } from '../header-union.js';
 import { buildHeader } from './header-text.js';
 import { type AlignmentsHeader, parseHeader } from './header.js';
@@ -46,7 +47,7 @@ function withoutOrder(line: string): string {
 export const mergeAlignmentHeaders: MergeHeaders = async (headers, { keepsOrder = false } = {}) => {
   const union = new LineUnion(rules);
   let first: (FileList & Pick<AlignmentsHeader, 'contigs'>) | undefined;
-  for await (const { file, header } of headers) {
+  for await (const { file, header } of withoutRepeats(headers)) {
     const { text, contigs } = parseHeader(header);
     const items = contigs.map(({ name, length }) => `@SQ SN:${name.toString('latin1')} LN:${length}`);
     checkSameList('contig', (first ??= { file, items, contigs }), { file, items });

@@ -1,10 +1,16 @@
 import { kernels } from '../../kernels/index.js';
+import { lineNarrower } from '../partition-header.js';
 import type { Coordinates } from '../regions/spans.js';
 import { linesOf, parseFeature, parseHeader } from './feature.js';
 
 export const featureCoordinates: Coordinates = {
   contigs: (header) =>
     Array.from(header.toString().matchAll(/^##sequence-region[ \t]+(\S+)/gm), ([, name]) => ({ name: name! })),
+
+  narrower(header) {
+    const narrow = lineNarrower(header, (line) => /^##sequence-region[ \t]+([^ \t\n]+)/.exec(line)?.[1]);
+    return ({ contig }) => narrow([contig]);
+  },
 
   listSpans(batch, spans, header) {
     const { dialect } = parseHeader(header);

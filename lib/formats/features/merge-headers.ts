@@ -5,6 +5,7 @@ import {
   LineUnion,
   type MergeHeaders,
   textOfHeader,
+  withoutRepeats,
 } from '../header-union.js';
 
 const VERSION = '##gff-version';
@@ -21,7 +22,7 @@ const rules: LineRules = {
 export const mergeFeatureHeaders: MergeHeaders = async (headers) => {
   const union = new LineUnion(rules);
   let first: { file: string; dialect: string } | undefined;
-  for await (const { file, header } of headers) {
+  for await (const { file, header } of withoutRepeats(headers)) {
     const [dialect = '', ...lines] = linesOfHeader(header);
     first ??= { file, dialect };
     if (dialect !== first.dialect) {

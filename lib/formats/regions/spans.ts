@@ -4,6 +4,7 @@ import type { Bytes, Heap } from '../../kernels/heap.js';
 import { memory } from '../../kernels/index.js';
 import type { Batch, Kind } from '../format.js';
 import { kinds } from '../index.js';
+import type { NamedContigs } from '../partition-header.js';
 
 /** The contig of a read that has none. */
 export const UNPLACED = '*';
@@ -18,6 +19,10 @@ export interface Coordinates {
   listSpans(batch: Batch, spans: Bytes, header: Buffer): void;
   /** The same for a new index, where other tools may take a record to reach further. */
   listIndexedSpans?: Coordinates['listSpans'];
+  /** Returns a function that gives the header with only some of its contigs. */
+  narrower(header: Buffer): (named: NamedContigs) => Buffer;
+  /** Adds the numbers of the contigs that the records' mates lie on. */
+  addMates?(batch: Batch, mates: Set<number>): void;
 }
 
 export function coordinatesOf(kind: Kind): Promise<Coordinates> {

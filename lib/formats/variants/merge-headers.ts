@@ -6,6 +6,7 @@ import {
   LineUnion,
   type MergeHeaders,
   textOfHeader,
+  withoutRepeats,
 } from '../header-union.js';
 import { columnsOf, definitionsOf, SITE_COLUMNS } from './header.js';
 
@@ -40,7 +41,7 @@ const rules: LineRules = {
 export const mergeVariantHeaders: MergeHeaders = async (headers) => {
   const union = new LineUnion(rules);
   let first: (FileList & { columns: string }) | undefined;
-  for await (const { file, header } of headers) {
+  for await (const { file, header } of withoutRepeats(headers)) {
     const lines = linesOfHeader(header);
     const columns = lines.pop()!;
     const items = columnsOf(header).slice(SITE_COLUMNS.length + 1);

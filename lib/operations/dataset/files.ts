@@ -10,10 +10,10 @@ const FILE_SIZE = 512 * MIB;
 const NOTES_SIZE = 6 * MIB;
 
 /** Deals parts out, in order, to the fewest files of like size. No parts make one empty file. */
-export function intoFiles(parts: readonly Part[]): Part[][] {
+export function intoFiles<Item extends Part>(parts: readonly Item[]): Item[][] {
   const weights = parts.map(({ data, notes }) => Math.max(sizeOf(data) / FILE_SIZE, sizeOf(notes) / NOTES_SIZE));
   const total = weights.reduce((sum, weight) => sum + weight, 0);
-  const files = Array.from({ length: Math.max(1, Math.ceil(total)) }, (): Part[] => []);
+  const files = Array.from({ length: Math.max(1, Math.ceil(total)) }, (): Item[] => []);
   let before = 0;
   for (const [i, weight] of weights.entries()) {
     const file = Math.floor(((before + weight / 2) / total) * files.length);

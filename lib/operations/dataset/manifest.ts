@@ -6,15 +6,19 @@
 import pMap from 'p-map';
 import * as v from 'valibot';
 import { grouped, SeqshardError } from '../../errors.js';
+import { MANIFEST } from '../../formats/partition-header.js';
 import { storeFor } from '../../storage/index.js';
 
+export { MANIFEST };
 export const CLAIM = '_claim.json';
-export const MANIFEST = '_manifest.json';
 /** Hive's name for the partition of null. */
 export const NO_CONTIG = '__HIVE_DEFAULT_PARTITION__';
 
 const manifestSchema = v.object({
-  version: v.literal(1),
+  /** 2 if it has `header`, since a release that knows only 1 would take the files' headers for whole. */
+  version: v.picklist([1, 2]),
+  /** The whole header, where the files' own are narrowed. See formats/partition-header.ts. */
+  header: v.optional(v.string()),
   /** The name before `=` in its folders. */
   partitionKey: v.optional(v.pipe(v.string(), v.regex(/^\w+$/))),
   /** Whether its files, one after another, have the records in the order of the job's input. */

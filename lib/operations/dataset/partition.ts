@@ -2,7 +2,8 @@
 // they come. The others wait in a buffer, so sorted input streams and any other needs no more memory.
 import { SeqshardError } from '../../errors.js';
 import type { Batch, Part } from '../../formats/format.js';
-import { coordinatesOf, Spans, UNPLACED } from '../../formats/regions/spans.js';
+import type { NamedContigs } from '../../formats/partition-header.js';
+import { type Coordinates, coordinatesOf, Spans, UNPLACED } from '../../formats/regions/spans.js';
 import { type Bytes, Heap } from '../../kernels/heap.js';
 import { RefusedRecord } from '../../kernels/index.js';
 import { MIB } from '../../options.js';
@@ -13,9 +14,7 @@ import { openPart, type Writing } from '../writing/output.js';
 const BUFFER_SIZE = 64 * MIB;
 const BATCH_SIZE = MIB;
 
-export interface ContigPart extends Part {
-  contig: string | null;
-}
+export type ContigPart = Part & NamedContigs;
 
 export interface Partitioned {
   /** The JSON of its `ContigPart`s, which may be too many for a receipt. */
@@ -35,6 +34,8 @@ class Partitioner implements Consumer<Partitioned> {
   private readonly sinkHeap = new Heap();
   private buffered = 0;
   private open?: { contig: string; sink: Consumer<Part> };
+  /** The contigs of the mates of what the open one has taken. */
+  private readonly mates = new Set<number>();
   private readonly seen = new Set<string>();
   private last?: string;
   private keepsOrder = true;
@@ -43,6 +44,7 @@ class Partitioner implements Consumer<Partitioned> {
     private readonly task: ScanContext,
     private readonly writing: Writing,
     private readonly spans: Spans,
+    private readonly coordinates: Coordinates,
   ) {
     for (const heap of [this.bufferHeap, this.sinkHeap]) task.heap.defer(() => heap[Symbol.dispose]());
   }
@@ -104,20 +106,26 @@ class Partitioner implements Consumer<Partitioned> {
   }
 
   private async openSink(contig: string): Promise<{ contig: string; sink: Consumer<Part> }> {
-    return { contig, sink: await openPart({ ...this.task, heap: this.sinkHeap }, this.writing) };
+    const sink = await openPart({ ...this.task, heap: this.sinkHeap }, this.writing);
+    const write: typeof sink.write = (batch) => {
+      this.coordinates.addMates?.(batch, this.mates);
+      return sink.write(batch);
+    };
+    return { contig, sink: { ...sink, write } };
   }
 
   private async closeSink(): Promise<void> {
     if (!this.open) return;
     const { contig, sink } = this.open;
     const isNull = contig === UNPLACED && this.writing.kind === 'alignments';
-    this.parts.push({ ...(await sink.close()), contig: isNull ? null : contig });
+    this.parts.push({ ...(await sink.close()), contig: isNull ? null : contig, mates: [...this.mates] });
+    this.mates.clear();
     this.sinkHeap[Symbol.dispose]();
     this.open = undefined;
   }
 }
 
 export const partitionStep = scanStep('partition', async (task, writing: Writing) => {
-  const spans = new Spans(await coordinatesOf(writing.kind), task.header, task.heap);
-  return new Partitioner(task, writing, spans);
+  const coordinates = await coordinatesOf(writing.kind);
+  return new Partitioner(task, writing, new Spans(coordinates, task.header, task.heap), coordinates);
 });

@@ -2,6 +2,8 @@ import { existsSync } from 'node:fs';
 import { dirname } from 'node:path';
 import pMap from 'p-map';
 import { SeqshardError } from '../../errors.js';
+import { digestOf, type NamedContigs, packHeader } from '../../formats/partition-header.js';
+import { coordinatesOf } from '../../formats/regions/spans.js';
 import { join, putJson, requireJson, schemeOf, storeFor } from '../../storage/index.js';
 import { contentsOf, isFolder } from '../../storage/listing.js';
 import { totalSize } from '../../storage/store.js';
@@ -13,6 +15,8 @@ const FILES_AT_ONCE = { local: 1, remote: 16 };
 export interface NewDataset extends Dataset {
   /** What tells this job's files and claim from those of any other. */
   run: string;
+  /** Those of each file, where its header is to declare no others. */
+  contigs?: NamedContigs[];
 }
 
 function occupied(folder: string, by: string): SeqshardError {
@@ -51,16 +55,21 @@ async function claim({ folder, run }: NewDataset): Promise<Set<string>> {
 
 /** After a failure it starts no more files, but waits for those under way, so that none appears after the clean-up. */
 async function writeFiles(
-  folder: string,
+  { folder, contigs }: NewDataset,
   files: readonly Output[],
   present: Set<string>,
   signal?: AbortSignal,
-): Promise<Manifest['files']> {
+): Promise<Pick<Manifest, 'version' | 'files' | 'header'>> {
   const target = await targetOf(files[0]!.framing!.writing);
+  const narrow = contigs && (await coordinatesOf(target.kind)).narrower(target.header);
+  const wholeHeader = contigs && digestOf(target.header);
   const failures: unknown[] = [];
   const listed: Manifest['files'] = [];
   async function write(file: Output, i: number): Promise<void> {
-    const { head, tail } = await frameOf(file, target);
+    const { head, tail } = await frameOf(
+      file,
+      narrow ? { ...target, header: narrow(contigs[i]!), wholeHeader } : target,
+    );
     const contents = [...head, ...file.body, ...tail];
     if (!present.has(file.url)) await join(file.url, contents, { signal, makesFolders: true });
     listed[i] = { path: file.url.slice(folder.length), size: totalSize(contents) };
@@ -70,7 +79,7 @@ async function writeFiles(
   }
   await pMap(files, tryToWrite, { concurrency: FILES_AT_ONCE[schemeOf(folder) ? 'remote' : 'local'] });
   if (failures.length > 0) throw failures[0];
-  return listed;
+  return contigs ? { version: 2, files: listed, header: packHeader(target.header) } : { version: 1, files: listed };
 }
 
 /** It can be run again. Most readers ask for no manifest, so a failure takes back the files. */
@@ -83,8 +92,8 @@ export async function publishDataset(
   const present = await claim(dataset);
   if (present.has(folder + MANIFEST)) return;
   try {
-    const listed = await writeFiles(folder, files, present, signal);
-    await putJson(folder + MANIFEST, { version: 1, partitionKey, keepsOrder, files: listed } satisfies Manifest);
+    const listed = await writeFiles(dataset, files, present, signal);
+    await putJson(folder + MANIFEST, { partitionKey, keepsOrder, ...listed } satisfies Manifest);
   } catch (error) {
     const left = await listAll(folder).catch(() => undefined);
     if (!left) throw error;

@@ -3,6 +3,8 @@ import pMap from 'p-map';
 import { grouped, SeqshardError } from '../../errors.js';
 import type { Part } from '../../formats/format.js';
 import { kinds } from '../../formats/index.js';
+import type { NamedContigs } from '../../formats/partition-header.js';
+import { coordinatesOf } from '../../formats/regions/spans.js';
 import { safeNames } from '../../parquet/schema.js';
 import { readPiece } from '../../storage/index.js';
 import { uniqueName } from '../../storage/part-file.js';
@@ -21,13 +23,18 @@ type ConvertJob = JobWith<typeof convertOptions>;
 
 /** Plan and reduce hold them all in memory. */
 const MOST_PARTS = 250_000;
+/** Up to here, a copy of the whole header in each file costs little, and lets the file be moved without a loss. */
+const MOST_COPIED_CONTIGS = 100;
+
+type FolderPart = Part & Partial<NamedContigs>;
 
 interface Written {
   tally: Tally;
   /** The parts of each folder inside the dataset's. */
-  folders: Map<string, Part[]>;
+  folders: Map<string, FolderPart[]>;
   keepsOrder: boolean;
   partitionKey?: string;
+  narrowsHeaders?: boolean;
 }
 
 /** Refuses, before any work is done, a dataset that cannot be written. */
@@ -54,22 +61,28 @@ async function writeByContig(plan: ReadingPlan, writing: Writing, rounds: Rounds
     throw new SeqshardError('too-large', message, { file });
   }
 
-  const columns = (await loadWriter(format, kind)).fields!(await targetOf(writing), setup).map(({ name }) => name);
+  const target = await targetOf(writing);
+  const columns = (await loadWriter(format, kind)).fields!(target, setup).map(({ name }) => name);
   const partitionKey = safeNames(['contig'], columns)[0]!;
   const lists = await pMap(results, async ({ list }) => JSON.parse(String(await readPiece(list))) as ContigPart[], {
     concurrency: 32,
   });
-  const folders = new Map<string, Part[]>();
+  const folders = new Map<string, FolderPart[]>();
   let keepsOrder = results.every((result) => result.keepsOrder);
   let last: string | undefined;
-  for (const { contig, ...part } of lists.flat()) {
-    const folder = partitionFolder(partitionKey, contig);
+  for (const part of lists.flat()) {
+    const folder = partitionFolder(partitionKey, part.contig);
     if (!folders.has(folder)) folders.set(folder, []);
     else if (folder !== last) keepsOrder = false;
     folders.get((last = folder))!.push(part);
   }
   if (folders.size === 0) folders.set(partitionFolder(partitionKey, null), []);
-  return { tally, folders, keepsOrder, partitionKey };
+  const narrowsHeaders = (await coordinatesOf(kind)).contigs(target.header).length > MOST_COPIED_CONTIGS;
+  return { tally, folders, keepsOrder, partitionKey, narrowsHeaders };
+}
+
+function contigsOf(parts: readonly FolderPart[]): NamedContigs {
+  return { contig: parts[0]?.contig ?? null, mates: [...new Set(parts.flatMap(({ mates = [] }) => mates))] };
 }
 
 export async function writeDataset(
@@ -78,15 +91,24 @@ export async function writeDataset(
   writing: Writing,
   rounds: Rounds,
 ): Promise<Outcome<{ output: string; files: number }>> {
-  const { tally, folders, ...layout } = await (partitionBy ? writeByContig : writeInOrder)(plan, writing, rounds);
+  const { tally, folders, narrowsHeaders, ...layout } = await (partitionBy ? writeByContig : writeInOrder)(
+    plan,
+    writing,
+    rounds,
+  );
   const run = await rounds.once('run', () => Promise.resolve(uniqueName()));
   // The rows of a long sequence are read together, so no file may end among them.
-  const deal = writing.kind === 'sequences' ? (parts: Part[]): Part[][] => [parts] : intoFiles;
+  const deal = writing.kind === 'sequences' ? (parts: FolderPart[]): FolderPart[][] => [parts] : intoFiles;
   const files = [...folders].flatMap(([path, parts]) => deal(parts).map((parts) => ({ path, parts })));
   const outputs = files.map(({ path, parts }, i) => ({
-    ...outputOf(writing, parts),
+    ...outputOf(
+      writing,
+      parts.map(({ data, notes }) => ({ data, notes })),
+    ),
     url: `${folder}${path}part-${String(i).padStart(5, '0')}-${run}.parquet`,
     isInDataset: true,
   }));
-  return { ...tally, result: { output: folder, files: files.length }, outputs, dataset: { folder, run, ...layout } };
+  const contigs = narrowsHeaders ? files.map(({ parts }) => contigsOf(parts)) : undefined;
+  const dataset = { folder, run, contigs, ...layout };
+  return { ...tally, result: { output: folder, files: files.length }, outputs, dataset };
 }
