@@ -4,8 +4,11 @@ import * as v from 'valibot';
 export interface Flag {
   flags: string;
   description: string;
-  /** `repeated` takes the flag many times; `list` also cuts each value at commas; `rest` is the words after `--`. */
-  takes?: 'number' | 'repeated' | 'list' | 'rest';
+  /**
+   * `repeated` takes the flag many times; `oneOrMore` does too, but makes no list of a lone value;
+   * `list` also cuts each value at commas; `rest` is the words after `--`.
+   */
+  takes?: 'number' | 'repeated' | 'oneOrMore' | 'list' | 'rest';
 }
 
 /** Options by their name in the job document. One declaration serves validation, flags and help. */

@@ -1,12 +1,14 @@
 import { Command, CommanderError } from 'commander';
 import manifest from '../../package.json' with { type: 'json' };
-import { asSeqshardError, type ErrorCode } from '../errors.js';
+import { asSeqshardError, type ErrorCode, SeqshardError, toErrorData } from '../errors.js';
 import { operations } from '../operations/index.js';
 import type { OperationName } from '../pipeline/job.js';
 import { exampleText } from './help.js';
 import { addJobCommands } from './job-command.js';
 import { say } from './messages.js';
 import { operationCommand } from './operation-command.js';
+import { refuseRepeats } from './repeats.js';
+import { printJson } from './running.js';
 
 const EXIT_CODES: Partial<Record<ErrorCode, number>> = { usage: 2, unavailable: 75, interrupted: 130 };
 
@@ -33,6 +35,7 @@ for (const name of Object.keys(operations) as OperationName[]) {
   (prefix ? group(prefix) : program).addCommand(operationCommand(name, prefix).copyInheritedSettings(program));
 }
 addJobCommands(program);
+refuseRepeats(program);
 
 /** A reader such as `head` that has seen enough is no failure. Any other fault of stdout is. */
 let stdoutFault: NodeJS.ErrnoException | undefined;
@@ -49,14 +52,20 @@ function isPayerValue(word: string, i: number, words: string[]): boolean {
   return word === 'requester' && words[i - 1] === '--request-payer' && !words.slice(0, i).includes('--');
 }
 
-function fail(error: unknown): void {
-  if (error instanceof CommanderError) process.exitCode = error.exitCode === 0 ? 0 : EXIT_CODES.usage;
-  else if (!stdoutFault) {
-    const { code, message } = asSeqshardError(error);
-    say(...(code === 'module' ? message.split('\n') : [message]));
-    if (process.env.SEQSHARD_DEBUG) console.error(error);
-    process.exitCode = EXIT_CODES[code] ?? 1;
-  }
+/** Goes by the words themselves, since parsing may fail before it reaches the flag. */
+function asksForJson(): boolean {
+  return process.argv.find((word) => word === '--json' || word === '--') === '--json';
+}
+
+function fail(thrown: unknown): void {
+  const isSaid = thrown instanceof CommanderError;
+  if (isSaid ? thrown.exitCode === 0 : stdoutFault) return;
+  const error = isSaid ? new SeqshardError('usage', thrown.message.replace(/^error: /, '')) : asSeqshardError(thrown);
+  const { code, message } = error;
+  if (asksForJson()) printJson({ error: toErrorData(error) });
+  if (!isSaid) say(...(code === 'module' ? message.split('\n') : [message]));
+  if (process.env.SEQSHARD_DEBUG) console.error(thrown);
+  process.exitCode = EXIT_CODES[code] ?? 1;
 }
 
 /** A user's module may leave a timer or a socket open, which would keep the process alive. */

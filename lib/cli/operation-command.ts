@@ -4,12 +4,14 @@ import { operations } from '../operations/index.js';
 import type { OptionTable } from '../options.js';
 import { type OperationName, optionsOf, parseJob } from '../pipeline/job.js';
 import { withShortHelp } from './help.js';
+import { RepeatableOption } from './repeats.js';
 import { runDocument } from './run-document.js';
 import { printJson, runAndReport, type RunFlags, withRunFlags } from './running.js';
 
 const PARSERS = {
   number: (text: string): number => (text.trim() === '' ? NaN : Number(text.replace(/(?<=\d),(?=\d{3}\b)/g, ''))),
   repeated: (text: string, before: string[] = []): string[] => [...before, text],
+  oneOrMore: (text: string, before?: string | string[]) => (before === undefined ? text : [before, text].flat()),
   list: (text: string, before: string[] = []): string[] => [...before, ...text.split(',').filter(Boolean)],
 };
 
@@ -17,7 +19,7 @@ function flagFor({ flags, description, takes, schema }: OptionTable[string]): Op
   const preset = v.getDefault(schema) as string | number | boolean | undefined;
   const shown =
     preset === undefined || typeof preset === 'boolean' ? description : `${description} (default: ${preset})`;
-  const option = new Option(flags, shown);
+  const option = takes && takes !== 'number' ? new RepeatableOption(flags, shown) : new Option(flags, shown);
   return takes && takes !== 'rest' ? option.argParser(PARSERS[takes] as (text: string) => unknown) : option;
 }
 

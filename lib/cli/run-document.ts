@@ -1,8 +1,8 @@
 import type { Option } from 'commander';
-import { messageOf, SeqshardError, toErrorData } from '../errors.js';
+import { messageOf, SeqshardError } from '../errors.js';
 import { type Job, parseJob } from '../pipeline/job.js';
 import { storeFor } from '../storage/index.js';
-import { printJson, runAndReport, type RunFlags } from './running.js';
+import { runAndReport, type RunFlags } from './running.js';
 
 async function readJob(file: string): Promise<Job> {
   const bytes = file === '-' ? Buffer.concat(await process.stdin.toArray()) : await (await storeFor(file)).get(file);
@@ -16,20 +16,15 @@ async function readJob(file: string): Promise<Job> {
   return parseJob(document);
 }
 
-/** `run` without a module. Programs in other languages call this, so with `--json` a failure is JSON too. */
+/** `run` without a module. */
 export async function runDocument(
   [file, ...more]: string[],
   [option]: Option[],
   flags: RunFlags & { printJob?: boolean },
 ): Promise<void> {
-  try {
-    if (more.length > 0 || option || flags.printJob) {
-      const extra = option?.long ?? (flags.printJob ? '--print-job' : 'more than one file');
-      throw new SeqshardError('usage', `without --module, run takes one job document, so ${extra} does not apply.`);
-    }
-    await runAndReport(await readJob(file!), flags);
-  } catch (error) {
-    if (flags.json) printJson({ error: toErrorData(error) });
-    throw error;
+  if (more.length > 0 || option || flags.printJob) {
+    const extra = option?.long ?? (flags.printJob ? '--print-job' : 'more than one file');
+    throw new SeqshardError('usage', `without --module, run takes one job document, so ${extra} does not apply.`);
   }
+  await runAndReport(await readJob(file!), flags);
 }

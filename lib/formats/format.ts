@@ -7,6 +7,7 @@ import type { PartFile } from '../storage/part-file.js';
 import type { Source } from '../storage/read-ahead.js';
 import type { Content, Piece } from '../storage/store.js';
 import type { MergeHeaders } from './header-union.js';
+import type { TabixColumns } from './indexes/columns.js';
 import type { ReadOptions, WriteOptions } from './options.js';
 import type { TableSource } from './parquet-reader.js';
 import type { Regions } from './regions/regions.js';
@@ -105,6 +106,8 @@ export interface InputFormat {
   survey?(): Promise<ContextSurvey>;
   /** The suffixes of the indexes that can lie beside it. */
   indexes?: readonly string[];
+  /** The columns that a tabix index must have been made for. */
+  tabix?: TabixColumns;
 }
 
 /** Takes the records of one split. */

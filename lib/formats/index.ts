@@ -1,5 +1,6 @@
 import { type Dialect, dialectOf, EXTENSIONS } from './features/detect.js';
 import type { InputFormat, Kind, KindEntry, OutputFormat, Writer } from './format.js';
+import { TABIX_PRESETS } from './indexes/columns.js';
 import { leadingText } from './lines.js';
 import type { ReadKind } from './reads/table.js';
 
@@ -73,6 +74,7 @@ function featureInput(dialect: Dialect): InputFormat {
   return {
     recognises: (head, name) => dialectOf(head, name) === dialect,
     load: async () => (await import('./features/reader.js')).featureReader(dialect),
+    tabix: TABIX_PRESETS[dialect === 'gff3' || dialect === 'gtf' ? 'gff' : 'bed'],
     indexes: ['.csi', '.tbi'],
   };
 }
@@ -113,11 +115,13 @@ export const inputFormats: Record<string, InputFormat> = {
   sam: {
     recognises: isSam,
     load: async () => (await import('./sam/reader.js')).samReader,
+    tabix: TABIX_PRESETS.sam,
     indexes: ['.csi', '.bai', '.tbi'],
   },
   vcf: {
     recognises: (head) => /^(##fileformat=|#CHROM\s)|^##.*\n(#CHROM\s|##(INFO|FORMAT)=<)/s.test(leadingText(head)),
     load: async () => (await import('./vcf/reader.js')).vcfReader,
+    tabix: TABIX_PRESETS.vcf,
     indexes: ['.csi', '.tbi'],
   },
   // Last, because little marks a BED.

@@ -1,9 +1,33 @@
 // The small files that a job names beside its inputs: lists of regions, samples or files.
 import { gunzipSync } from 'node:zlib';
-import { messageOf, SeqshardError } from '../errors.js';
+import { grouped, messageOf, SeqshardError } from '../errors.js';
+import { MIB } from '../options.js';
 import { pin } from '../storage/index.js';
 import { Source } from '../storage/read-ahead.js';
 import { BYTE_ORDER_MARK } from './lines.js';
+
+// A side file is held whole, and a few kilobytes of gzip can inflate to any size.
+const MOST_BYTES = 128 * MIB;
+const MOST_LINES = 8_000_000;
+const LONGEST_LINE = MIB;
+const TOO_MANY_BYTES = `it holds more than ${MOST_BYTES / MIB} MiB`;
+
+function tooLarge(cause: string, file: string): SeqshardError {
+  return new SeqshardError('too-large', `${cause}, which is the limit for a file that is read whole.`, { file });
+}
+
+/** The plain bytes of a file that may be gzip. */
+export function inflateSideFile(stored: Buffer, file: string): Buffer {
+  if (stored[0] !== 0x1f || stored[1] !== 0x8b) return stored;
+  try {
+    // One chunk has room for all that deflate can make of the bytes, so nothing is copied.
+    const chunkSize = Math.min(MOST_BYTES, 1032 * stored.length) + 1;
+    return gunzipSync(stored, { chunkSize, maxOutputLength: MOST_BYTES });
+  } catch (error) {
+    if ((error as NodeJS.ErrnoException).code === 'ERR_BUFFER_TOO_LARGE') throw tooLarge(TOO_MANY_BYTES, file);
+    throw new SeqshardError('bad-input', `it does not inflate: ${messageOf(error)}.`, { file });
+  }
+}
 
 /** Windows PowerShell saves text as UTF-16, with a mark that shows its byte order. */
 function fromUtf16(bytes: Buffer): Buffer {
@@ -12,19 +36,38 @@ function fromUtf16(bytes: Buffer): Buffer {
   return Buffer.from((mark === 'fffe' ? bytes : Buffer.from(bytes).swap16()).toString('utf16le'));
 }
 
-/** Every line of a plain or gzip file, with one character for each byte and without white space around it. */
-export async function readLines(url: string): Promise<string[]> {
-  const object = await pin(url);
-  let bytes = await (await Source.open(object)).read(0, object.size);
-  try {
-    if (bytes[0] === 0x1f && bytes[1] === 0x8b) bytes = gunzipSync(bytes);
-  } catch (error) {
-    throw new SeqshardError('bad-input', `it does not inflate: ${messageOf(error)}.`, { file: url });
+/** Where each line starts and ends. */
+function* lineRanges(text: string): Generator<[start: number, end: number]> {
+  const lineEnd = /\r{0,2}\n|\r|$/g;
+  for (let start = 0; start < text.length; start = lineEnd.lastIndex) yield [start, lineEnd.exec(text)!.index];
+}
+
+function checkLines(text: string, file: string): void {
+  let count = 0;
+  for (const [start, end] of lineRanges(text)) {
+    if (++count > MOST_LINES) throw tooLarge(`it has more than ${grouped(MOST_LINES)} lines`, file);
+    if (end - start > LONGEST_LINE) throw tooLarge(`line ${count} is longer than ${LONGEST_LINE / MIB} MiB`, file);
   }
-  const lines = fromUtf16(bytes)
-    .toString('latin1')
-    .replaceAll(BYTE_ORDER_MARK, '')
-    .split(/\r*\n|\r/);
-  // `trim` would also take the byte A0, which is part of many letters.
-  return lines.map((line) => line.replace(/^[ \t]+|(?<![ \t])[ \t]+$/g, ''));
+}
+
+function* tidyLines(text: string): Generator<string> {
+  for (const range of lineRanges(text)) {
+    const line = text.slice(...range).replaceAll(BYTE_ORDER_MARK, '');
+    // `trim` would also take the byte A0, which is part of many letters.
+    yield line.replace(/^[ \t]+|(?<![ \t])[ \t]+$/g, '');
+  }
+}
+
+/** The lines of a plain or gzip file, with one character for each byte and without white space around them. */
+export async function openLines(url: string): Promise<Iterable<string>> {
+  const object = await pin(url);
+  if (object.size > MOST_BYTES) throw tooLarge(TOO_MANY_BYTES, url);
+  const stored = await (await Source.open(object)).read(0, object.size);
+  const text = fromUtf16(inflateSideFile(stored, url)).toString('latin1');
+  checkLines(text, url);
+  return tidyLines(text);
+}
+
+export async function readLines(url: string): Promise<string[]> {
+  return [...(await openLines(url))];
 }

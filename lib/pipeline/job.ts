@@ -52,8 +52,9 @@ export function parseJob(document: unknown, spell = (option: string): string => 
 
 /** The options of a job that name files, each with whether the job writes it. */
 export function fileOptions(job: Job): { name: string; isWritten: boolean }[] {
-  const holdsLocation = (schema: { wrapped?: object; item?: object }): boolean =>
-    schema === location || [schema.wrapped, schema.item].some((inner) => inner && holdsLocation(inner));
+  const holdsLocation = (schema: { wrapped?: object; item?: object; options?: object[] }): boolean =>
+    schema === location ||
+    [schema.wrapped, schema.item, ...(schema.options ?? [])].some((inner) => inner && holdsLocation(inner));
   const named = Object.entries(optionsOf(job.operation)).filter(
     ([name, { schema }]) => name in job && holdsLocation(schema as object),
   );

@@ -19,6 +19,14 @@ def test_count_takes_one_input_or_many():
     assert seqshard.count([READS, str(READS)], regions={"chr2"}) == 2 * 668
 
 
+def test_lists_of_regions_files_and_flags_add_up(tmp_path):
+    files = [tmp_path / "chr1.bed", tmp_path / "chr2.bed"]
+    for file in files:
+        file.write_text(f"{file.stem}\t0\t1000000000\n")
+    listed = seqshard.count(READS, regions_file=files, exclude_flags=["REVERSE", 4])
+    assert 0 < listed == seqshard.count(READS, regions=["chr1", "chr2"], exclude_flags=20)
+
+
 def test_stats_and_kmers(tmp_path):
     reads = tmp_path / "-odd name é.fq"
     reads.write_text("@a\nAAAC\n+\nIIII\n")

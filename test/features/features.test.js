@@ -168,11 +168,10 @@ describe('the ##FASTA tail', () => {
 
 test.each([
   ['a.bed', 'c1\t0\t5\r\n#\r\nc1\t7\r\n', /line at byte 11 has 2 of the 3 tab-separated columns/],
-  ['a.bed', 'c1\t0\t5\nc1\t1e3\t2000\n', /line at byte 7 has "1e3" in column 2, where its start belongs/],
+  ['a.bed', 'c1\t0\t5\nc1\t1.25e1\t2000\n', /line at byte 7 has "1.25e1" in column 2, where its start belongs/],
   ['a.bed', '"c1"\t0\t5\n', /first column in quotes/],
   ['a.bed', 'c1\t9\t5\n', /line at byte 0 ends at 5, before its start at 9/],
   ['a.gff', 'c1 . gene 1 9 . + . ID=a\n', /has 1 of the 8 tab-separated columns/],
-  ['a.gtf', tabbed('c1|.|gene|0|9|.|+|.|a "b";'), /starts at 0/],
   ['a.bed', 'c1\t0\t5\ta\rc1\t5\t9\tb\r', /lines end in a bare CR/],
   ['a.bed', 'c1\t0\t5\nc1\t0\t5\ta\rc1\t5\t9\tb\r', /line at byte 7 holds a carriage return/],
   ['a.bed', '# made\ntrack name=t\rc1\t5\t9\r', /header holds a carriage return/],

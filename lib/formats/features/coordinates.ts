@@ -17,7 +17,7 @@ export const featureCoordinates: Coordinates = {
     let address = batch.start;
     for (const line of linesOf(batch)) {
       const { chrom, pos, end } = parseFeature(line, dialect);
-      kernels.pushFeatureSpan(spans.handle, address, chrom.length, pos - 1, end);
+      kernels.pushFeatureSpan(spans.handle, address, chrom.length, Math.max(0, pos - 1), end);
       address += line.length + 1;
     }
   },

@@ -14,12 +14,15 @@ export const NOTE = /^(#|(track|browser)( +[^\d ]|\t\w+=| *$))/;
 /** The names of a BED's columns, as R and spreadsheets write them. */
 export const TITLES = /^(chr|chrom|chromosome|contig|seqnames?)\s+[a-z]/i;
 
-const GFF_LINE = /^([^\t]*\t){3}\d+\t\d+\t[^\t]*\t[-+.?]\t[012.](\t|$)/;
-const BED_LINE = /^[^\t]+\t\d+\t\d+(\s|$)|^ *\S+\s+\d+\s+\d+(\s|$)/;
+/** The pattern of a start or an end: digits, or a number such as 1e+05. */
+export const POSITION = String.raw`\d+(?:(?:\.\d+)?[eE]\+?\d+)?`;
+
+const GFF_LINE = new RegExp(String.raw`^([^\t]*\t){3}${POSITION}\t${POSITION}\t[^\t]*\t[-+.?]\t[012.](\t|$)`);
+const BED_LINE = new RegExp(String.raw`^([^\t]+\t${POSITION}\t| *\S+\s+${POSITION}\s+)${POSITION}(\s|$)`);
 /** No BED has ten columns that are all standard, so these are peaks whatever the file is called. */
 const PEAK_LINE = /^(\S+\s+){5}[-+.](\s+-?\d[-+.\de]*){3}\s+-?\d+$/i;
 
-function dialectByName(name: string): Dialect | undefined {
+export function dialectByName(name: string): Dialect | undefined {
   const stem = name.toLowerCase().replace(/(\.(b?gz|bz2))?(\?.*)?$/, '');
   return (Object.keys(EXTENSIONS) as Dialect[]).find((dialect) =>
     EXTENSIONS[dialect].some((end) => stem.endsWith(end)),

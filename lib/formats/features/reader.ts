@@ -1,51 +1,18 @@
-import { grouped, SeqshardError } from '../../errors.js';
+import { SeqshardError } from '../../errors.js';
 import type { Batch, Reader } from '../format.js';
 import { lineParser, originOf, readHeaderLines } from '../lines.js';
 import { type Parser, type Stream, streamReader } from '../stream.js';
-import { type Dialect, NOTE, TITLES } from './detect.js';
-import { isGff, linesOf, spellHeader, startCellOf, textOf } from './feature.js';
+import { type Dialect, NOTE } from './detect.js';
+import { isGff, linesOf, spellHeader, textOf } from './feature.js';
+import { faultOf, isBedHeader, LONE_RETURN, tidied } from './line.js';
 
-const LEAST_GFF_CELLS = 8;
-const POSITION = /^\d{1,15}$/;
-const TABBED_BED = /^[^\t]*\t\d+\t\d+(\t|$)/;
+const GFF_FROM_ZERO = /^([^\t]*\t){3}0+\t/;
 /** Files that were joined with `cat` may each bring one. */
 const BYTE_ORDER_MARK = /^\xef\xbb\xbf/;
-const LONGEST_QUOTE = 30;
 const TAIL_START = /^(##FASTA\s*$|>)/;
 /** A cursor's state once the features are over. */
 const IN_TAIL = 'fasta';
 const GUESSED_BYTES = 256;
-const LONE_RETURN = 'holds a carriage return. If those end its lines, turn them into newlines';
-
-/** Any blanks may part a BED's cells, but where tabs do, a name may hold spaces. A contig's name is never padded. */
-function tidied(line: string, dialect: Dialect): string {
-  const unpadded = line.replace(/^ +/, '').replace(/^([^ \t]+) +\t/, '$1\t');
-  if (isGff(dialect)) return unpadded;
-  if (!TABBED_BED.test(unpadded)) return line.match(/[^ \t]+/g)!.join('\t');
-  return unpadded.endsWith(' ') ? unpadded.replace(/(?<! ) +$/, '') : unpadded;
-}
-
-function positionFault(cells: readonly string[], index: number, what: string): string | undefined {
-  if (POSITION.test(cells[index]!)) return undefined;
-  const shown = Buffer.from(cells[index]!.slice(0, LONGEST_QUOTE), 'latin1').toString();
-  return `has ${JSON.stringify(shown)} in column ${index + 1}, where its ${what} belongs as plain digits`;
-}
-
-export function faultOf(line: string, dialect: Dialect): string | undefined {
-  const least = isGff(dialect) ? LEAST_GFF_CELLS : 3;
-  const cells = line.split('\t', least);
-  const at = startCellOf(dialect);
-  if (line.includes('\r')) return LONE_RETURN;
-  if (cells.length < least) return `has ${cells.length} of the ${least} tab-separated columns that a feature needs`;
-  if (cells[0] === '') return 'names no contig';
-  if (line.startsWith('"')) return 'has its first column in quotes. Write the file without them (in R: quote = FALSE)';
-  const fault = positionFault(cells, at, 'start') ?? positionFault(cells, at + 1, 'end');
-  if (fault) return fault;
-  const [start, end] = [Number(cells[at]), Number(cells[at + 1])];
-  const basesBefore = isGff(dialect) ? start - 1 : start;
-  if (basesBefore < 0) return 'starts at 0, but its format counts from 1';
-  return end < basesBefore ? `ends at ${grouped(end)}, before its start at ${grouped(start)}` : undefined;
-}
 
 function parser(stream: Stream, dialect: Dialect, state?: string): Parser {
   const { window, file } = stream;
@@ -74,6 +41,8 @@ function parser(stream: Stream, dialect: Dialect, state?: string): Parser {
       const feature = tidied(line, dialect);
       const fault = faultOf(feature, dialect);
       if (fault) throw refusal(fault);
+      if (isGff(dialect) && GFF_FROM_ZERO.test(feature))
+        file.warn('a feature starts at 0, but its format counts from 1. It covers its contig from the first base.');
       return feature;
     }
     return undefined;
@@ -117,7 +86,7 @@ function parser(stream: Stream, dialect: Dialect, state?: string): Parser {
 export function featureReader(dialect: Dialect): Reader {
   function isHeader(start: string): boolean {
     const [line = ''] = start.split(/\r*\n/);
-    return isGff(dialect) ? NOTE.test(line) && !TAIL_START.test(line) : NOTE.test(line) || TITLES.test(line);
+    return isGff(dialect) ? NOTE.test(line) && !TAIL_START.test(line) : isBedHeader(line);
   }
 
   return streamReader({

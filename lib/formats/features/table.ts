@@ -19,7 +19,7 @@ import {
   standardCells,
   textOf,
 } from './feature.js';
-import { faultOf } from './reader.js';
+import { faultOf } from './line.js';
 
 type Value = string | number | undefined;
 

@@ -1,5 +1,6 @@
 // Writes features in any of their formats. Each line is converted by itself.
 import type { Writer } from '../format.js';
+import { TABIX_PRESETS } from '../indexes/columns.js';
 import { copyRecords, streamWriter } from '../stream-writer.js';
 import { type Attributes, attributeSyntax } from './attributes.js';
 import type { Dialect } from './detect.js';
@@ -19,9 +20,6 @@ const NAMING_KEYS = ['Name', 'ID', 'transcript_id', 'gene_id'];
 const GFF_CELLS_BEFORE_ATTRIBUTES = 5;
 /** The Sequence Ontology's most general type. */
 const ANY_TYPE = 'sequence_feature';
-const TABIX_GFF = [0, 1, 4, 5] as const;
-/** Its format code says that starts are 0-based. */
-const TABIX_BED = [0x10000, 1, 2, 3] as const;
 
 /** What any feature can be made of: a GFF's cells before its attributes, and those. */
 interface Annotation {
@@ -65,7 +63,10 @@ function cellsOf({ cells, attributes }: Annotation, dialect: Dialect): string[] 
 
 function converted(line: string, from: Dialect, to: Dialect): string {
   const feature = parseFeature(line, from);
-  return formatFeature({ ...feature, cells: cellsOf(annotationOf(feature, from), to) }, to);
+  return formatFeature(
+    { ...feature, pos: Math.max(1, feature.pos), cells: cellsOf(annotationOf(feature, from), to) },
+    to,
+  );
 }
 
 /** A narrowPeak file is a BED with four columns of its own. */
@@ -80,7 +81,7 @@ function convertedHeader(text: string, to: Dialect): string {
 
 export function featureWriter(to: Dialect): Writer {
   return streamWriter({
-    index: { tabix: isGff(to) ? TABIX_GFF : TABIX_BED },
+    index: { tabix: TABIX_PRESETS[isGff(to) ? 'gff' : 'bed'] },
     header({ header }) {
       const { dialect, text } = parseHeader(header);
       return Buffer.from(isAlready(dialect, to) ? text : convertedHeader(text, to), 'latin1');

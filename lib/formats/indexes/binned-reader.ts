@@ -83,32 +83,36 @@ function findChunks(bytes: Buffer, { bins, floors }: Contig, intervals: readonly
   return intersection(union(chunks), union(bounds));
 }
 
-function namesIn(tabixFields: Buffer): string[] {
+type TabixHead = Pick<RegionIndex, 'names' | 'columns'>;
+
+function readTabixHead(bytes: Buffer): TabixHead {
+  const fields = new Fields(bytes, 0);
   const start = TABIX_FIELDS_SIZE + 4;
-  return tabixFields
-    .toString('utf8', start, start + tabixFields.readUInt32LE(TABIX_FIELDS_SIZE))
-    .split('\0')
-    .slice(0, -1);
+  const names = bytes.toString('utf8', start, start + bytes.readUInt32LE(TABIX_FIELDS_SIZE));
+  return {
+    columns: [fields.count(), fields.count(), fields.count(), fields.count()],
+    names: names.split('\0').slice(0, -1),
+  };
 }
 
-function readHead(bytes: Buffer, fields: Fields): { binning: Binning; contigCount: number; names?: string[] } {
+function readHead(bytes: Buffer, fields: Fields): { binning: Binning; contigCount: number } & TabixHead {
   const magic = bytes.toString('latin1', 0, 4);
   if (magic === 'BAI\x01') return { binning: CLASSIC, contigCount: fields.count() };
   if (magic === 'TBI\x01') {
     const contigCount = fields.count();
-    const names = namesIn(bytes.subarray(fields.skip(TABIX_FIELDS_SIZE)));
+    const tabix = readTabixHead(bytes.subarray(fields.skip(TABIX_FIELDS_SIZE)));
     fields.skip(fields.count());
-    return { binning: CLASSIC, contigCount, names };
+    return { binning: CLASSIC, contigCount, ...tabix };
   }
   const binning = { minShift: fields.count(), depth: fields.count() };
   if (magic !== 'CSI\x01' || binning.minShift + 3 * binning.depth > 63) throw new RangeError('no index');
   const extra = bytes.subarray(fields.skip(fields.count()), fields.at);
-  return { binning, contigCount: fields.count(), names: extra.length > TABIX_FIELDS_SIZE ? namesIn(extra) : undefined };
+  return { binning, contigCount: fields.count(), ...(extra.length > TABIX_FIELDS_SIZE && readTabixHead(extra)) };
 }
 
 export function readBinnedIndex(bytes: Buffer): RegionIndex {
   const fields = new Fields(bytes, 4);
-  const { binning, contigCount, names } = readHead(bytes, fields);
+  const { binning, contigCount, names, columns } = readHead(bytes, fields);
   const isCsi = bytes.toString('latin1', 0, 3) === 'CSI';
   const starts: number[] = [];
   let end = 0n;
@@ -121,6 +125,7 @@ export function readBinnedIndex(bytes: Buffer): RegionIndex {
   }
   return {
     names,
+    columns,
     contigCount,
     end,
     isExact: true,

@@ -5,12 +5,10 @@ import type { WrittenIndex } from '../format.js';
 import { firstWhere } from '../regions/intervals.js';
 import { type Coordinates, UNPLACED } from '../regions/spans.js';
 import { type Binning, binWidth, CLASSIC, countsBin, firstBin, INDEX_SUFFIXES, MOST_DEPTH } from './bins.js';
+import type { TabixColumns } from './columns.js';
 import type { ContigIndex } from './merge.js';
 
 const HASH = 35;
-
-/** How tabix reads a line: its code for the format, and the 1-based columns of contig, start and end. */
-export type TabixColumns = readonly [format: number, contig: number, start: number, end: number];
 
 /** A number takes 32 bits, and a bigint 64. */
 function packed(values: readonly (number | bigint)[]): Buffer {

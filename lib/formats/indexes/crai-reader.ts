@@ -8,7 +8,7 @@ import type { RegionIndex } from './index.js';
 const LINE = /^-?\d+(\t-?\d+){2}(\t\d+){3}$/;
 
 export function readCrai(bytes: Buffer, fileSize: number): RegionIndex {
-  const slices = (bytes.toString('latin1').match(/[^\r\n]+/g) ?? []).map((line) => {
+  const slices = Array.from(bytes.toString('latin1').matchAll(/[^\r\n]+/g), ([line]) => {
     if (!LINE.test(line)) throw new RangeError('not a line of a CRAI');
     const [contig, first, span, container] = line.split('\t').map(Number) as [number, number, number, number];
     return { contig, start: first - 1, end: first - 1 + Math.max(1, span), container };

@@ -1,10 +1,11 @@
-import { gunzipSync } from 'node:zlib';
-import { SeqshardError } from '../../errors.js';
+import { SeqshardError, withRemedy } from '../../errors.js';
 import { pinIfThere, renamed } from '../../storage/index.js';
 import { Source } from '../../storage/read-ahead.js';
 import type { Pinned } from '../../storage/store.js';
 import type { Interval } from '../regions/intervals.js';
+import { inflateSideFile } from '../side-file.js';
 import { readBinnedIndex } from './binned-reader.js';
+import type { TabixColumns } from './columns.js';
 import { readCrai } from './crai-reader.js';
 
 export const CRAI = '.crai';
@@ -13,6 +14,8 @@ export const CRAI = '.crai';
 export interface RegionIndex {
   /** Of its contigs, in its order. Without them it numbers contigs as the file's header does. */
   names?: string[];
+  /** Those that tabix took the positions from. */
+  columns?: TabixColumns;
   contigCount: number;
   /** Its greatest offset. */
   end: bigint;
@@ -48,10 +51,11 @@ export async function findIndex(url: string, suffixes: readonly string[]): Promi
 export async function readIndex({ object, suffix }: IndexFile, fileSize: number): Promise<RegionIndex> {
   const stored = await (await Source.open(object)).read(0, object.size);
   try {
-    const bytes = stored[0] === 0x1f ? gunzipSync(stored) : stored;
+    const bytes = inflateSideFile(stored, object.url);
     if (suffix === CRAI && stored.length > 0) return readCrai(bytes, fileSize);
     return readBinnedIndex(bytes);
   } catch (cause) {
+    if (cause instanceof SeqshardError && cause.code === 'too-large') throw withRemedy(cause, 'Give --no-index.');
     const message = 'the index is damaged or was cut short. Make it anew, or give --no-index.';
     throw new SeqshardError('bad-input', message, { file: object.url, cause });
   }

@@ -4,7 +4,8 @@ import { kernels } from '../../kernels/index.js';
 import type { Batch, Target, WrittenIndex, WrittenPart } from '../format.js';
 import { NEWLINE } from '../lines.js';
 import { coordinatesOf, Spans } from '../regions/spans.js';
-import { indexFile, type TabixColumns } from './binned-writer.js';
+import { indexFile } from './binned-writer.js';
+import type { TabixColumns } from './columns.js';
 import { mergeIndexes } from './merge.js';
 import { PartIndexer } from './part-index.js';
 

@@ -1,7 +1,7 @@
 import { attributeSyntax } from '../features/attributes.js';
 import type { Dialect } from '../features/detect.js';
 import * as lines from '../features/feature.js';
-import { faultOf } from '../features/reader.js';
+import { faultOf } from '../features/line.js';
 import { readable } from '../variants/header.js';
 import type { Feature } from './types.js';
 import { cellOf, changesOf, frozenMap, setEntries, unfit } from './values.js';
@@ -86,6 +86,8 @@ class FeatureView extends View implements Feature {
       else feature[name === 'pos' ? 'pos' : 'end'] = Number(cellOf(name, value));
     }
     if (fields.chrom !== undefined && /^[#>]/.test(feature.chrom)) throw unfit('chrom', fields.chrom);
+    if (feature.pos === 0 && this.pos !== 0)
+      throw new RangeError('the changed feature starts at 0, but pos counts from 1.');
     if (attributes !== undefined) {
       if (!lines.isGff(dialect)) throw new TypeError('only GFF3 and GTF have attributes.');
       const entries = setEntries(this.entries(), ['attributes', attributes], '', attributeValues);

@@ -15,10 +15,14 @@ function bitsOf(flags: string | number): number {
 }
 
 const flags = v.pipe(
-  v.union([v.number(), v.string()], NOT_FLAGS),
-  v.transform(bitsOf),
-  v.check((bits) => Number.isInteger(bits) && bits >= 0 && bits <= 0xffff, NOT_FLAGS),
+  v.union([v.number(), v.string(), v.array(v.union([v.number(), v.string()]))], NOT_FLAGS),
+  v.transform((given) => [given].flat().map(bitsOf)),
+  v.everyItem((bits) => Number.isInteger(bits) && bits >= 0 && bits <= 0xffff, NOT_FLAGS),
+  v.transform((masks) => masks.reduce((all, bits) => all | bits, 0)),
 );
+
+const NOT_FILES = 'must be a path or URL, or a list of them';
+const files = v.union([location, v.pipe(v.array(location), v.nonEmpty(NOT_FILES))], NOT_FILES);
 
 const text = v.pipe(v.string('must be text'), v.nonEmpty('must not be empty'));
 
@@ -32,8 +36,14 @@ export const selectionOptions = {
   },
   regionsFile: {
     flags: '-R, --regions-file <file>',
-    description: 'regions as BED (0-based, half-open)',
-    schema: v.optional(location),
+    description: 'regions as BED (0-based, half-open); repeatable',
+    takes: 'oneOrMore',
+    schema: v.optional(files),
+  },
+  oneBased: {
+    flags: '--one-based',
+    description: 'the regions files are 1-based and inclusive, and not BED',
+    schema: v.optional(trueOrFalse),
   },
   loci: {
     flags: '--loci <list>',
@@ -47,12 +57,14 @@ export const selectionOptions = {
   },
   requireFlags: {
     flags: '--require-flags <flags>',
-    description: 'take only reads with all of these flags, such as 2 or PAIRED,READ1',
+    description: 'take only reads with all of these flags, such as 2 or PAIRED,READ1; repeatable',
+    takes: 'oneOrMore',
     schema: v.optional(flags),
   },
   excludeFlags: {
     flags: '--exclude-flags <flags>',
-    description: 'take only reads with none of these flags, such as 0x900 or UNMAP,DUP',
+    description: 'take only reads with none of these flags, such as 0x900 or UNMAP,DUP; repeatable',
+    takes: 'oneOrMore',
     schema: v.optional(flags),
   },
   minMapq: {

@@ -1,5 +1,4 @@
-// The three ways to write regions: samtools', spark-bam's and BED.
-import { SeqshardError } from '../../errors.js';
+// The two ways to write a region as text: samtools' and spark-bam's.
 import type { Interval } from './intervals.js';
 import { CONTIG_END, type Region } from './regions.js';
 
@@ -7,7 +6,6 @@ const NUMBER = String.raw`(?:\d[\d,]*(?:\.\d+)?(?:[eE]\+?\d+|[kKmMgG])?)`;
 const SAMTOOLS_RANGE = new RegExp(`^(${NUMBER})?(?:-(${NUMBER})?)?$`);
 const LOCI_RANGE = /^(\d+)(-(\d+)?)?$/;
 const EXPONENTS: Record<string, string> = { k: 'e3', m: 'e6', g: 'e9' };
-const BED_HEADER = /^(#|track(\s|$)|browser(\s|$)|$)/;
 
 function positionOf(text: string): number {
   const plain = text.replaceAll(',', '').replace(/[kmg]$/i, (unit) => EXPONENTS[unit.toLowerCase()]!);
@@ -44,19 +42,4 @@ export function meaningsOf(text: string, rangeOf: (text: string) => Interval | u
   if (braced) return range === undefined ? whole(braced) : ranged(braced, range);
   const colon = text.lastIndexOf(':');
   return [...(colon > 0 ? ranged(text.slice(0, colon), text.slice(colon + 1)) : []), ...whole(text)];
-}
-
-/** As in samtools, a line of two fields is one 1-based position. */
-export function parseBed(lines: readonly string[], file: string): Region[] {
-  return lines.flatMap((line, i) => {
-    if (BED_HEADER.test(line)) return [];
-    const [contig, ...numbers] = Buffer.from(line, 'latin1')
-      .toString()
-      .split(/[\t ]+/, 3);
-    const [first = NaN, second] = numbers.map((number) => (/^\d+$/.test(number) ? positionOf(number) : NaN));
-    const [start, end] = second === undefined ? [first - 1, first] : [first, second];
-    if (start >= 0 && end >= start) return { contig: contig!, start, end };
-    const message = `line ${i + 1} is not a BED region: a contig, a start, and an end that is not before it.`;
-    throw new SeqshardError('bad-input', message, { file });
-  });
 }

@@ -18,13 +18,19 @@ export class Regions {
     readonly byContig: ReadonlyMap<string, Interval[]>,
   ) {}
 
-  static of(regions: readonly Region[]): Regions {
+  /** Takes regions one at a time, so that a long file of them need not be held as a list. */
+  static gather(): { add(region: Region): void; done(): Regions } {
     const byContig = new Map<string, Interval[]>();
-    for (const { contig, start, end } of regions) {
-      if (!byContig.has(contig)) byContig.set(contig, []);
-      byContig.get(contig)!.push([start, end]);
-    }
-    return new Regions(new Map([...byContig].map(([contig, intervals]) => [contig, union(intervals)])));
+    return {
+      add({ contig, start, end }) {
+        if (!byContig.has(contig)) byContig.set(contig, []);
+        const intervals = byContig.get(contig)!;
+        const last = intervals.at(-1);
+        if (last && last[0] <= start && start <= last[1]) last[1] = Math.max(last[1], end);
+        else intervals.push([start, end]);
+      },
+      done: () => new Regions(new Map([...byContig].map(([contig, intervals]) => [contig, union(intervals)]))),
+    };
   }
 
   static fromBytes(bytes: Buffer): Regions {

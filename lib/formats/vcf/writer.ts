@@ -1,7 +1,8 @@
+import { TABIX_PRESETS } from '../indexes/columns.js';
 import { copyRecords, streamWriter } from '../stream-writer.js';
 
 export const vcfWriter = streamWriter({
   header: ({ header }) => header,
   encoder: copyRecords,
-  index: { tabix: [2, 1, 2, 0] },
+  index: { tabix: TABIX_PRESETS.vcf },
 });

@@ -1,5 +1,5 @@
 // Holding the contigs that a job asks for against those that its inputs have.
-import { SeqshardError } from '../../errors.js';
+import { grouped, SeqshardError, shownName } from '../../errors.js';
 import type { Region } from '../../formats/regions/regions.js';
 
 const LISTED_CONTIGS = 5;
@@ -13,6 +13,16 @@ export function isNear(name: string, other: string): boolean {
   return gist(name) === gist(other);
 }
 
+/** A test of whether a contig is near any of many names. */
+export function nearAny(names: Iterable<string>): (contig: string) => boolean {
+  const gists = new Set(Array.from(names, gist));
+  return (contig) => gists.has(gist(contig));
+}
+
+function listed(names: readonly string[]): string {
+  return names.slice(0, LISTED_CONTIGS).join(', ') + (names.length > LISTED_CONTIGS ? ' and more' : '');
+}
+
 /** `names` are what one region could mean, likeliest first. */
 export function unknownContig(names: readonly string[], known: ReadonlySet<string>, file?: string): SeqshardError {
   const name = names[0]!;
@@ -20,9 +30,32 @@ export function unknownContig(names: readonly string[], known: ReadonlySet<strin
   if (names.length === 1 && known.has(stem)) return badRange(name);
   const all = [...known];
   const near = all.find((other) => [...names, stem].some((asked) => isNear(asked, other)));
-  const some = all.slice(0, LISTED_CONTIGS).join(', ') + (all.length > LISTED_CONTIGS ? ' and more' : '');
+  const some = listed(all);
   const advice = near ? ` Did you mean ${near}?` : some && ` The contigs are ${some}.`;
   return new SeqshardError('usage', `there is no contig ${name}.${advice}`, { file });
+}
+
+/** What the headers leave open about the contigs of one regions file. */
+export interface FileContigs {
+  file: string;
+  undeclared: string[];
+  hasDeclared: boolean;
+}
+
+/**
+ * A file of regions is often made for a larger reference than the input's, so its absent contigs give only a warning.
+ * If all are absent and one has a near match, the two spell their contigs differently, and that is an error.
+ */
+export function absentContigWarnings(
+  { file, undeclared, hasDeclared }: FileContigs,
+  known: ReadonlySet<string>,
+): string[] {
+  const absent = undeclared.filter((name) => !known.has(name));
+  if (absent.length === 0) return [];
+  const misspelt = !hasDeclared && absent.length === undeclared.length && absent.find(nearAny(known));
+  if (misspelt) throw unknownContig([misspelt], known, file);
+  const count = absent.length === 1 ? 'a contig' : `${grouped(absent.length)} contigs`;
+  return [`${shownName(file)}: the regions on ${count} that the input lacks are skipped: ${listed(absent)}.`];
 }
 
 export function badRange(text: string): SeqshardError {

@@ -5,6 +5,7 @@ import { grouped } from '../../errors.js';
 import type { Cursor } from '../../formats/format.js';
 import { inputFormats } from '../../formats/index.js';
 import { positionAt } from '../../formats/indexes/bins.js';
+import { areSameColumns } from '../../formats/indexes/columns.js';
 import { CRAI, findIndex, type IndexFile, misfit, readIndex, type RegionIndex } from '../../formats/indexes/index.js';
 import { type Interval, union } from '../../formats/regions/intervals.js';
 import { Regions } from '../../formats/regions/regions.js';
@@ -18,7 +19,7 @@ import { enterExtent, type Extent, type Extents, type IndexedSplit } from './ext
 import type { Input } from './input.js';
 import { openSplit, type Reading } from './open-split.js';
 import type { ReadingPlan } from './plan.js';
-import { tellingContigs } from './selection.js';
+import { soughtContigs, tellingContigs } from './selection.js';
 import { splitSizeOf } from './splits.js';
 
 /**
@@ -100,12 +101,15 @@ async function numberedContigs({ format, kind, ownHeader }: Input, header: Buffe
   return (await coordinatesOf(kind)).contigs(header).map(({ name }) => name);
 }
 
-async function lookUp(reading: Reading, number: number, regions: Regions): Promise<Found | null> {
+/** Null if the input has no index, and the index's URL if that is of no use. */
+async function lookUp(reading: Reading, number: number, regions: Regions): Promise<Found | string | null> {
   const input = reading.inputs[number]!;
   const file = await indexOf(input);
   if (!file) return null;
   const { url, modified = Infinity } = file.object;
   const index = await readIndex(file, input.object.size);
+  const { tabix } = inputFormats[input.format]!;
+  if (tabix && index.columns && !areSameColumns(tabix, index.columns)) return url;
   const header = await readPiece(input.header);
   const names = index.names ?? (await numberedContigs(input, header));
   if (index.contigCount > names.length) {
@@ -117,7 +121,7 @@ async function lookUp(reading: Reading, number: number, regions: Regions): Promi
     extents: extentsOf(chunksFor(index, names, regions), index.isExact, input),
     // By whole seconds, since two files that were copied together are seldom of one age.
     isOlder: Math.floor(modified / 1000) < Math.floor((input.object.modified ?? 0) / 1000),
-    contigs: tellingContigs(names, reading.selection!.undeclared),
+    contigs: tellingContigs(names, soughtContigs(reading.selection!)),
   };
 }
 
@@ -150,10 +154,13 @@ export async function throughIndexes(
   job: JobWith,
 ): Promise<ReadingPlan> {
   const selection = reading.selection!;
-  const found = await rounds.once('indexes', async () => {
+  const lookedUp = await rounds.once('indexes', async () => {
     const regions = Regions.fromBytes(await readPiece(selection.regions!));
     return pMap(reading.inputs, (_, input) => lookUp(reading, input, regions), { concurrency: 4 });
   });
+  for (const index of lookedUp.filter((entry) => typeof entry === 'string'))
+    rounds.warn(`${index}: the index was made for other columns, so the whole file is read.`);
+  const found = lookedUp.map((entry) => (typeof entry === 'string' ? null : entry));
   const indexed = found.filter((entry) => entry !== null);
   for (const { index, isOlder } of indexed)
     if (isOlder) rounds.warn(`${index}: the index is older than its file, and may be stale.`);

@@ -93,7 +93,8 @@ export async function scan<Settings, Result>(
   const sums = proof.pieces.map(({ split, result }) => ({ input: splits[split]!.input, stretches: result?.stretches }));
   checkStreams(reading.inputs, sums);
   const contigs = proof.pieces.flatMap(({ result }) => result?.contigs ?? []);
-  if (reading.selection) checkContigs(reading.selection, contigs, reading.inputs);
+  if (reading.selection)
+    for (const warning of checkContigs(reading.selection, contigs, reading.inputs)) rounds.warn(warning);
   const scanned = proof.pieces.flatMap(({ result }) => result?.taken ?? []);
   const records = scanned.reduce((sum, piece) => sum + piece.records, 0);
   const tally = { records, splits: splits.length, repairedSplits: repairedSplits + proof.repairedSplits };

@@ -1,33 +1,43 @@
 // Which records a job takes: by region, flags and mapping quality.
 import { SeqshardError } from '../../errors.js';
 import type { SplitReader, Wanted } from '../../formats/format.js';
+import { readRegionsFile } from '../../formats/regions/file.js';
 import { filtered } from '../../formats/regions/filter.js';
-import { lociRange, meaningsOf, parseBed, samtoolsRange } from '../../formats/regions/parse.js';
+import { lociRange, meaningsOf, samtoolsRange } from '../../formats/regions/parse.js';
 import { type Region, Regions } from '../../formats/regions/regions.js';
 import { coordinatesOf, Spans, UNPLACED } from '../../formats/regions/spans.js';
-import { readLines } from '../../formats/side-file.js';
 import { readPiece } from '../../storage/index.js';
 import type { Piece } from '../../storage/store.js';
 import type { Rounds, TaskContext } from '../operation.js';
 import type { JobWith } from '../options.js';
-import { badRange, declaredMeanings, isNear, unknownContig } from './contigs.js';
+import {
+  absentContigWarnings,
+  badRange,
+  declaredMeanings,
+  type FileContigs,
+  nearAny,
+  unknownContig,
+} from './contigs.js';
 import type { Input } from './input.js';
 import { kept } from './open-split.js';
 
 /** A split tells of this many contigs that nobody asked for, as examples for an error. */
 const OTHER_CONTIGS_TOLD = 6;
+const LOCI = /[^,\s]+/g;
 
 export interface Selection extends Pick<JobWith, 'requireFlags' | 'excludeFlags' | 'minMapq'> {
   /** A work file, from `Regions.toBytes`. */
   regions?: Piece;
   /** For each region whose contig no header declares, the names that it could mean. The records must show one. */
   undeclared: string[][];
+  /** The regions files that have such contigs. The records need not show those. */
+  files?: FileContigs[];
   /** Declared contigs that an error could suggest. */
   examples: string[];
 }
 
-/** Each region of the job, as its possible meanings. */
-async function askedRegions({ regions = [], loci, regionsFile }: JobWith): Promise<Region[][]> {
+/** Each region that the job itself spells out, as its possible meanings. */
+function askedRegions({ regions = [], loci }: JobWith): Region[][] {
   const parse = (text: string, rangeOf: typeof lociRange): Region[] => {
     const meanings = meaningsOf(text, rangeOf);
     if (meanings.length === 0) throw badRange(text);
@@ -35,8 +45,7 @@ async function askedRegions({ regions = [], loci, regionsFile }: JobWith): Promi
   };
   return [
     ...regions.map((text) => parse(text, samtoolsRange)),
-    ...(loci?.match(/[^,\s]+/g) ?? []).map((text) => parse(text, lociRange)),
-    ...(regionsFile ? parseBed(await readLines(regionsFile), regionsFile) : []).map((region) => [region]),
+    ...(loci?.match(LOCI) ?? []).map((text) => parse(text, lociRange)),
   ];
 }
 
@@ -44,14 +53,32 @@ async function askedRegions({ regions = [], loci, regionsFile }: JobWith): Promi
 export function tellingContigs(contigs: Iterable<string>, asked: readonly string[][]): string[] {
   const names = asked.flat().flatMap((name) => [name, name.replace(/:[^:]*$/, '')]);
   if (names.length === 0) return [];
-  return [...contigs].filter((contig, i) => i < OTHER_CONTIGS_TOLD || names.some((name) => isNear(name, contig)));
+  const isNear = nearAny(names);
+  return [...contigs].filter((contig, i) => i < OTHER_CONTIGS_TOLD || isNear(contig));
+}
+
+/** The names that only the records, or an index, can show to be contigs. */
+export function soughtContigs({ undeclared, files = [] }: Pick<Selection, 'undeclared' | 'files'>): string[][] {
+  return [...undeclared, ...files.map((file) => file.undeclared)];
 }
 
 function onlyFile(inputs: readonly Input[]): string | undefined {
   return inputs.length === 1 ? inputs[0]!.object.url : undefined;
 }
 
-async function resolveRegions(job: JobWith, inputs: readonly Input[], rounds: Rounds): Promise<Selection> {
+/** Only `loci` can spell a region without bases, or a list without regions. */
+function shapeWarnings({ loci }: JobWith, regions: readonly Region[]): string[] {
+  if (loci && !loci.match(LOCI)) return ['--loci lists no regions, so it selects nothing.'];
+  return regions
+    .filter(({ start, end }) => start === end)
+    .map(({ contig, start }) => `the region ${contig}:${start}-${start} ends where it starts, so it selects nothing.`);
+}
+
+async function resolveRegions(
+  job: JobWith,
+  inputs: readonly Input[],
+  rounds: Rounds,
+): Promise<Selection & { warnings: string[] }> {
   const coordinates = await coordinatesOf(inputs[0]!.kind);
   const declared = new Set<string>();
   for (const { header } of inputs)
@@ -59,7 +86,7 @@ async function resolveRegions(job: JobWith, inputs: readonly Input[], rounds: Ro
   if (coordinates.declaresAll) declared.add(UNPLACED);
 
   const undeclared = new Map<string, string[]>();
-  const regions = (await askedRegions(job)).flatMap((meanings) => {
+  const regions = askedRegions(job).flatMap((meanings) => {
     const found = declaredMeanings(meanings, declared);
     if (found.length > 0) return found;
     const names = meanings.map(({ contig }) => contig);
@@ -67,10 +94,29 @@ async function resolveRegions(job: JobWith, inputs: readonly Input[], rounds: Ro
     undeclared.set(names.join('\t'), names);
     return meanings;
   });
+  const gathered = Regions.gather();
+  regions.forEach(gathered.add);
+  const warnings = shapeWarnings(job, regions);
+
+  const files: FileContigs[] = [];
+  for (const file of new Set([job.regionsFile ?? []].flat())) {
+    const contigs = new Set<string>();
+    const take = (region: Region): void => {
+      contigs.add(region.contig);
+      gathered.add(region);
+    };
+    warnings.push(...(await readRegionsFile(file, job.oneBased, take)));
+    const others = [...contigs].filter((contig) => !declared.has(contig));
+    const open = { file, undeclared: others, hasDeclared: others.length < contigs.size };
+    if (coordinates.declaresAll) warnings.push(...absentContigWarnings(open, declared));
+    else if (others.length > 0) files.push(open);
+  }
+  const sought = { undeclared: [...undeclared.values()], files };
   return {
-    regions: await rounds.keep(Regions.of(regions).toBytes()),
-    undeclared: [...undeclared.values()],
-    examples: tellingContigs(declared, [...undeclared.values()]),
+    regions: await rounds.keep(gathered.done().toBytes()),
+    ...sought,
+    examples: tellingContigs(declared, soughtContigs(sought)),
+    warnings,
   };
 }
 
@@ -86,15 +132,14 @@ export async function planSelection(
   if (filters && kind !== 'alignments') {
     throw new SeqshardError('usage', `only alignments have flags and a mapping quality, and the input holds ${kind}.`);
   }
+  if ((requireFlags ?? 0) & (excludeFlags ?? 0))
+    rounds.warn('--require-flags and --exclude-flags share a flag, so they select nothing.');
   const asksForRegions = Boolean(job.regions?.length || job.regionsFile || job.loci);
   if (!asksForRegions)
     return filters ? { requireFlags, excludeFlags, minMapq, undeclared: [], examples: [] } : undefined;
-  return {
-    requireFlags,
-    excludeFlags,
-    minMapq,
-    ...(await rounds.once('regions', () => resolveRegions(job, inputs, rounds))),
-  };
+  const { warnings = [], ...resolved } = await rounds.once('regions', () => resolveRegions(job, inputs, rounds));
+  for (const warning of warnings) rounds.warn(warning);
+  return { requireFlags, excludeFlags, minMapq, ...resolved };
 }
 
 /** A selection at work on one split. */
@@ -110,7 +155,8 @@ export async function openSelector(
   selection: Selection,
   { kind, header }: Input,
 ): Promise<Selector> {
-  const { regions: piece, undeclared } = selection;
+  const { regions: piece } = selection;
+  const sought = soughtContigs(selection);
   const regions = piece && (await task.cached(piece.url, async () => Regions.fromBytes(await readPiece(piece))));
   const spans = new Spans(await coordinatesOf(kind), await kept(task, header), task.heap);
   const seen = new Set<string>();
@@ -118,17 +164,18 @@ export async function openSelector(
   return {
     wanted,
     filter: (reader) => filtered(reader, spans, { ...selection, regions, ...wanted }, task.heap),
-    contigs: () => (undeclared.length > 0 ? tellingContigs(seen, undeclared) : undefined),
+    contigs: () => (sought.length > 0 ? tellingContigs(seen, sought) : undefined),
   };
 }
 
-/** Refuses a region whose contig neither a header nor a record has. */
+/** Refuses a region whose contig neither a header nor a record has. Returns warnings for those of regions files. */
 export function checkContigs(
-  { undeclared, examples }: Selection,
+  { undeclared, files = [], examples }: Selection,
   seen: readonly string[],
   inputs: readonly Input[],
-): void {
+): string[] {
   const known = new Set([...examples, ...seen]);
   const missing = undeclared.find((names) => !names.some((name) => known.has(name)));
   if (missing) throw unknownContig(missing, known, onlyFile(inputs));
+  return files.flatMap((file) => absentContigWarnings(file, known));
 }

@@ -56,7 +56,7 @@ export async function checkOutput(url: string, inputs: readonly string[]): Promi
 /** The same for all the outputs of a job, which must also differ from each other. */
 export async function checkOutputs(urls: readonly string[], job: JobWith): Promise<void> {
   const { mate, reference, regionsFile, samplesFile, gzipIndex } = job;
-  const sideFiles = [mate, reference, regionsFile, samplesFile?.replace(/^\^/, ''), gzipIndex];
+  const sideFiles = [mate, reference, regionsFile, samplesFile?.replace(/^\^/, ''), gzipIndex].flat();
   const inputs = [...job.inputs, ...sideFiles.filter((url) => url !== undefined)];
   const seen = new Set<string>();
   for (const url of urls) {
