@@ -6,6 +6,7 @@ import type { Bytes } from '../kernels/heap.js';
 import { kernels, memory } from '../kernels/index.js';
 import type { Codec, CodecOptions, Decoder } from './codec.js';
 import { GzipDecoder } from './gzip/decoder.js';
+import { findMember, resemblesMember } from './gzip/member.js';
 import type { Source } from '../storage/read-ahead.js';
 import type { RawReader } from './raw-reader.js';
 
@@ -38,13 +39,18 @@ export function isBgzf(head: Buffer): boolean {
   return hasHeader && blockSize(head, 0) > 0;
 }
 
+/** Enough of a file's end to hold a whole block. */
+function readTail(source: Source): Promise<Buffer> {
+  const { size } = source.object;
+  return source.read(Math.max(0, size - 2 * MOST_PLAIN_BYTES), size);
+}
+
 /** Whether a file goes on as plain gzip: then no block's header lies near its end, where a cut file has one. */
 export async function leavesBgzf(source: Source): Promise<boolean> {
   const { size } = source.object;
   const last = await source.peek(size - BGZF_END.length, size);
   if (last.equals(BGZF_END) || !last.some(Boolean)) return false;
-  const tail = await source.read(Math.max(0, size - 2 * MOST_PLAIN_BYTES), size);
-  return !tail.includes(BGZF_END.subarray(0, 4));
+  return !(await readTail(source)).includes(BGZF_END.subarray(0, 4));
 }
 
 class BgzfDecoder implements Decoder {
@@ -84,7 +90,7 @@ class BgzfDecoder implements Decoder {
     const isAtHand = raw.length >= FIXED_HEADER + 0xffff && memory().readUInt32LE(raw.at) === MAGIC;
     if (!isAtHand && !(await raw.need(1))) return false;
     const size = isAtHand ? blockSize(memory(), raw.at) : await this.sizeAhead(0);
-    if (size === 0 || memory()[raw.at] === 0) return this.decodeMember(out);
+    if (size === 0 || (size === undefined && !resemblesMember(raw.view()))) return this.decodeMember(out);
     if (size === undefined || (raw.length < size && !(await raw.need(size)))) {
       throw raw.damaged('the BGZF block', "runs past the file's end");
     }
@@ -105,7 +111,7 @@ class BgzfDecoder implements Decoder {
   }
 
   private async decodeMember(out: Bytes): Promise<boolean> {
-    const gzip = (this.gzip ??= new GzipDecoder(this.raw));
+    const gzip = (this.gzip ??= new GzipDecoder(this.raw, { warn: this.options.warn }));
     const { block, offset } = this;
     const before = out.length;
     await gzip.decode(out);
@@ -134,10 +140,14 @@ class BgzfDecoder implements Decoder {
   }
 }
 
-export const bgzf: Codec = {
-  open: (raw, _block, options) => new BgzfDecoder(raw, options),
-  inspectEnd: (tail) =>
-    tail.subarray(-BGZF_END.length).equals(BGZF_END)
-      ? undefined
-      : 'the BGZF end marker (EOF block) is missing, so the file may be truncated.',
-};
+/** The end marker may be followed by padding or other bytes, but by no member. */
+async function inspectEnd(source: Source): Promise<string | undefined> {
+  const { size } = source.object;
+  if ((await source.peek(size - BGZF_END.length, size)).equals(BGZF_END)) return undefined;
+  const tail = await readTail(source);
+  const marker = tail.lastIndexOf(BGZF_END);
+  if (marker >= 0 && findMember(tail.subarray(marker + BGZF_END.length)) < 0) return undefined;
+  return 'the BGZF end marker (EOF block) is missing, so the file may be truncated.';
+}
+
+export const bgzf: Codec = { open: (raw, _block, options) => new BgzfDecoder(raw, options), inspectEnd };

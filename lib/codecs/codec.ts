@@ -1,4 +1,5 @@
 import type { Bytes } from '../kernels/heap.js';
+import type { Source } from '../storage/read-ahead.js';
 import type { Checksum, Sums } from './checksums.js';
 import type { Checkpoints } from './gzip/checkpoints.js';
 import type { RawReader } from './raw-reader.js';
@@ -28,6 +29,7 @@ export interface Decoder {
 export interface Decoding {
   checkpoints?: Checkpoints;
   sums?: Sums;
+  warn?: (message: string, count?: number) => void;
 }
 
 export interface CodecOptions extends Decoding {
@@ -39,12 +41,14 @@ export interface Codec {
   bytewise?: boolean;
   /** Set where a decoder can start only at the file's start or at a checkpoint. */
   needsCheckpoints?: boolean;
+  /** Set where no place but the file's start is known to start a split. */
+  isOneSplit?: boolean;
   /** Set where checksums span blocks. */
   checksum?: Checksum;
   /** `block` is where decoding, or the guess, starts. */
   open(raw: RawReader, block: number, options: CodecOptions): Decoder;
   /** What the file's last bytes give cause to warn of. */
-  inspectEnd?(tail: Buffer): string | undefined;
+  inspectEnd?(source: Source): Promise<string | undefined>;
 }
 
 export function comparePositions(a: Position, b: Position): number {

@@ -3,6 +3,7 @@ import type { Source } from '../storage/read-ahead.js';
 import { bgzf, isBgzf, leavesBgzf } from './bgzf.js';
 import { bzip2, isBzip2 } from './bzip2.js';
 import type { Codec } from './codec.js';
+import { isXz, isZstd, xz, zstd } from './framed/index.js';
 import { gzip } from './gzip/decoder.js';
 import { isGzip } from './gzip/member.js';
 import { plain } from './plain.js';
@@ -12,6 +13,8 @@ const codecs = {
   bgzf: { recognises: isBgzf, codec: bgzf },
   gzip: { recognises: isGzip, codec: gzip },
   bzip2: { recognises: isBzip2, codec: bzip2 },
+  xz: { recognises: isXz, codec: xz },
+  zstd: { recognises: isZstd, codec: zstd },
   plain: { recognises: (): boolean => true, codec: plain },
 } satisfies Record<string, { recognises(head: Buffer): boolean; codec: Codec }>;
 

@@ -7,9 +7,11 @@ import type { Source } from '../storage/read-ahead.js';
 /** Small enough that the bytes are still in the processor's cache when the decoder gets to them. */
 const SLICE = 256 * KIB;
 
-/** The error for a block that is damaged or cut short. */
-export function damaged(file: string, what: string, cause: string, at: number): SeqshardError {
-  const message = `${what} at byte ${grouped(Math.floor(at))} ${cause}. The file is damaged or was cut short.`;
+const DAMAGED = 'The file is damaged or was cut short.';
+
+/** The error for a block that cannot be decoded. */
+export function damaged(file: string, what: string, cause: string, at: number, advice = DAMAGED): SeqshardError {
+  const message = `${what} at byte ${grouped(Math.floor(at))} ${cause}. ${advice}`;
   return new SeqshardError('bad-input', message, { file, position: String(at) });
 }
 
@@ -97,8 +99,8 @@ export class RawReader {
     return count > 0;
   }
 
-  damaged(what: string, cause: string, at: number = this.offset): SeqshardError {
-    return damaged(this.source.object.url, what, cause, at);
+  damaged(what: string, cause: string, at: number = this.offset, advice?: string): SeqshardError {
+    return damaged(this.source.object.url, what, cause, at, advice);
   }
 
   private async fetchInto(out: Bytes): Promise<number> {

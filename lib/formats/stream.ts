@@ -36,7 +36,7 @@ export class Stream {
   ) {}
 
   static async open(file: OpenFile, range: WindowRange): Promise<Stream | undefined> {
-    const options = { ...file.options, ...file.decoding };
+    const options = { ...file.options, ...file.decoding, warn: file.warn };
     const window = await Window.open(file.source, codecNamed(file.codec), range, options, file.heap);
     return window && new Stream(file, window);
   }

@@ -5,7 +5,7 @@ import { fileStore } from '../../lib/storage/file.js';
 import { wantsCheckpoints } from '../../lib/operations/reading/codecs.js';
 import { bgzf, HEADER, plainBam } from '../support/bam.js';
 import { randomFrom } from '../support/random.js';
-import { expectRefusal, job, scratch, seqshard } from '../support/run.js';
+import { job, scratch, seqshard } from '../support/run.js';
 import { awkwardBytes, decoded, expectText, fastq, flipped, gzipOfOneBlock, through } from './support.js';
 
 const at = scratch();
@@ -161,11 +161,6 @@ describe('damage', () => {
     const stored = Buffer.from(files['level 0']);
     stored.write('ACGA', stored.indexOf('ACGT', 300_000));
     await expectRefused(stored, /fails its CRC/);
-  });
-
-  test('other data after the last member is an error', async () => {
-    await expectRefused(Buffer.concat([bytes, Buffer.from('more')]), /neither a gzip member/);
-    expectRefusal(await seqshard(['count', at('bad.gz')]), /bad\.gz: the data at byte [\d,]+ is neither/);
   });
 });
 

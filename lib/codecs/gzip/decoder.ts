@@ -19,7 +19,7 @@ export class GzipDecoder implements Decoder {
     private readonly raw: RawReader,
     private readonly decoding: Decoding = {},
   ) {
-    this.inflater = new Inflater(raw);
+    this.inflater = new Inflater(raw, 1, decoding.warn);
     this.places = decoding.checkpoints?.places ?? [];
   }
 

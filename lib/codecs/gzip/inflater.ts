@@ -2,9 +2,10 @@ import type { Bytes } from '../../kernels/heap.js';
 import { kernels, memory } from '../../kernels/index.js';
 import { KIB } from '../../options.js';
 import type { Stretch } from '../checksums.js';
-import type { Position } from '../codec.js';
+import type { Decoding, Position } from '../codec.js';
 import type { RawReader } from '../raw-reader.js';
 import { readMemberHeader, readMemberTrailer } from './member.js';
+import { skipTrailingBytes } from './trailing.js';
 
 /** How far back deflate may refer, in plain bytes. */
 export const HISTORY = 32 * KIB;
@@ -43,6 +44,7 @@ export class Inflater {
   constructor(
     private readonly raw: RawReader,
     private readonly width: 1 | 2 = 1,
+    private readonly warn?: Decoding['warn'],
   ) {
     this.buffer = raw.heap.bytes().reserve(width * (CAPACITY + kernels.inflateOvershoot()));
     this.start = this.end = this.oldest = this.buffer + width * HISTORY;
@@ -83,8 +85,9 @@ export class Inflater {
     if (!this.betweenMembers) await this.inflatePiece();
     else if (await raw.need(1)) {
       const isPadding = await raw.skipZeros();
-      if (!isPadding) await readMemberHeader(raw);
-      this.betweenMembers = isPadding;
+      const isMember = !isPadding && (await readMemberHeader(raw));
+      if (!isPadding && !isMember) await skipTrailingBytes(raw, this.warn);
+      this.betweenMembers = !isMember;
       this.oldest = this.end;
       this.place = { block: raw.offset, offset: 0 };
     } else return false;

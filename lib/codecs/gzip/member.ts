@@ -14,11 +14,28 @@ const FNAME = 8;
 const FCOMMENT = 16;
 const RESERVED = 0xe0;
 
+const MAGIC = Buffer.of(0x1f, 0x8b, 8);
+/** A member is known by this many bytes: its magic number, and its flags. */
+export const MEMBER_MARK = MAGIC.length + 1;
+
 export function isGzip(head: Buffer): boolean {
   return head[0] === 0x1f && head[1] === 0x8b && head[2] === 8;
 }
 
-export async function readMemberHeader(raw: RawReader): Promise<void> {
+/** Whether the bytes start as a member does that is whole, cut short, or damaged in one byte of its magic number. */
+export function resemblesMember(head: Buffer): boolean {
+  return MAGIC.filter((byte, i) => head[i] === byte).length >= Math.min(2, head.length);
+}
+
+/** Where the first likely member starts, or -1. */
+export function findMember(bytes: Buffer): number {
+  let at = bytes.indexOf(MAGIC);
+  while (at >= 0 && (bytes[at + MAGIC.length] ?? RESERVED) & RESERVED) at = bytes.indexOf(MAGIC, at + 1);
+  return at;
+}
+
+/** False, and nothing is read, if no member starts here. */
+export async function readMemberHeader(raw: RawReader): Promise<boolean> {
   const start = raw.offset;
   let sum = 0;
   const take = async (count: number): Promise<Buffer> => {
@@ -36,7 +53,7 @@ export async function readMemberHeader(raw: RawReader): Promise<void> {
   };
 
   await raw.need(FIXED_HEADER);
-  if (!isGzip(raw.view(FIXED_HEADER))) throw raw.damaged('the data', 'is neither a gzip member nor a BGZF block');
+  if (!isGzip(raw.view(FIXED_HEADER))) return false;
   const flags = (await take(FIXED_HEADER))[3]!;
   if (flags & RESERVED) throw raw.damaged('the gzip header', 'has unknown flags', start);
   if (flags & FEXTRA) await take((await take(2)).readUInt16LE());
@@ -45,6 +62,7 @@ export async function readMemberHeader(raw: RawReader): Promise<void> {
   if (flags & FHCRC && (sum & 0xffff) !== (await take(2)).readUInt16LE()) {
     throw raw.damaged('the gzip header', 'fails its CRC checksum', start);
   }
+  return true;
 }
 
 export async function readMemberTrailer(raw: RawReader): Promise<Stretch['trailer']> {

@@ -23,7 +23,7 @@ const BED_LINE = new RegExp(String.raw`^([^\t]+\t${POSITION}\t| *\S+\s+${POSITIO
 const PEAK_LINE = /^(\S+\s+){5}[-+.](\s+-?\d[-+.\de]*){3}\s+-?\d+$/i;
 
 export function dialectByName(name: string): Dialect | undefined {
-  const stem = name.toLowerCase().replace(/(\.(b?gz|bz2))?(\?.*)?$/, '');
+  const stem = name.toLowerCase().replace(/(\.(b?gz|bz2|xz|zstd?))?(\?.*)?$/, '');
   return (Object.keys(EXTENSIONS) as Dialect[]).find((dialect) =>
     EXTENSIONS[dialect].some((end) => stem.endsWith(end)),
   );

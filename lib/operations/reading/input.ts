@@ -4,6 +4,7 @@ import type { Checkpoints } from '../../codecs/gzip/checkpoints.js';
 import { type CodecName, codecNamed, detectCodec } from '../../codecs/index.js';
 import { wrapperOf } from '../../codecs/wrappers.js';
 import { SeqshardError } from '../../errors.js';
+import { foreignFormatOf } from '../../formats/foreign.js';
 import type { Cursor, Kind, OpenFile } from '../../formats/format.js';
 import { inputFormats } from '../../formats/index.js';
 import type { ReadOptions } from '../../formats/options.js';
@@ -48,8 +49,8 @@ export async function leadingBytes(file: OpenFile): Promise<Buffer> {
 async function detectFormat(file: OpenFile): Promise<string> {
   const { url } = file.source.object;
   const head = await leadingBytes(file);
-  const wrapper = wrapperOf(head);
-  if (wrapper) throw new SeqshardError('bad-input', wrapper, { file: url });
+  const refusal = foreignFormatOf(head, url) ?? wrapperOf(head);
+  if (refusal) throw new SeqshardError('bad-input', refusal, { file: url });
   const names = Object.keys(inputFormats);
   const format = names.find((name) => inputFormats[name]!.recognises(head, url));
   if (format) return format;
@@ -67,7 +68,8 @@ export async function openInput(
   using heap = new Heap();
   const object = await pin(url);
   const source = await Source.open(object, options.lookAhead);
-  const [codec, tail] = await Promise.all([detectCodec(source), source.peek(object.size - KIB, object.size)]);
+  // The file's end is fetched early, for the codec to inspect.
+  const [codec] = await Promise.all([detectCodec(source), source.peek(object.size - KIB, object.size)]);
   const warnings: string[] = [];
   const file: OpenFile = { source, codec, options, heap, warn: (message) => warnings.push(`${url}: ${message}`) };
 
@@ -79,7 +81,7 @@ export async function openInput(
   const choice = choosesSamples
     ? await (await import('../../formats/variants/samples.js')).chooseSamples(head, options, url)
     : undefined;
-  const ending = codecNamed(codec).inspectEnd?.(tail);
+  const ending = await codecNamed(codec).inspectEnd?.(source);
   if (ending) file.warn(ending);
   const ownHeader = head.ownHeader ?? (choice && head.header);
   const kept = {

@@ -40,6 +40,7 @@ type Cuttable = Pick<Input, 'object' | 'first' | 'checkpoints'> & Partial<Pick<I
 
 /** Where a codec needs checkpoints: each cut moves on to the next that can start a split. */
 function startsAtCheckpoints({ codec, checkpoints }: Cuttable, splitSize: number): number[] | undefined {
+  if (codec && codecNamed(codec).isOneSplit) return [0];
   if (!codec || !codecNamed(codec).needsCheckpoints) return undefined;
   const starts = [0];
   for (const { block, symbol } of checkpoints?.places ?? []) {

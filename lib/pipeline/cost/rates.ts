@@ -11,6 +11,8 @@ export const RATES = {
   bgzf: { read: 60, convert: 11, output: 1.2 },
   gzip: { read: 65, convert: 30, output: 0.9 },
   bzip2: { read: 10, convert: 8, output: 1.1 },
+  xz: { read: 12, convert: 8, output: 1.2 },
+  zstd: { read: 70, convert: 25, output: 1 },
 };
 
 /** Counting k-mers takes this many times the time and the work files of a conversion. */
