@@ -1,7 +1,12 @@
-// Compiles the kernels to dist/kernels.wasm. Paths are relative to the project's root.
+// Compiles the kernels: for dist/, and for tests in a build that checks its buffers.
 import { createHash } from 'node:crypto';
-import { existsSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { existsSync, mkdirSync, readdirSync, readFileSync, renameSync, rmSync, writeFileSync } from 'node:fs';
 import path from 'node:path';
+
+const ROOT = path.join(import.meta.dirname, '..');
+const FOLDER = 'lib/kernels/assembly';
+const FLAGS = '--noAssert --runtime minimal --enable simd --maximumMemory 32767 --disableWarning 201'.split(' ');
+const inRoot = (...names) => path.resolve(ROOT, ...names);
 
 /**
  * TypeScript allows no decorator on a function, so the kernels say `@inline` in a doc comment.
@@ -9,40 +14,50 @@ import path from 'node:path';
  */
 function readKernelSource(file, folder) {
   try {
-    return readFileSync(path.resolve(folder, file), 'utf8').replaceAll(/@inline\s*\*\//g, '$& @inline');
+    return readFileSync(inRoot(folder, file), 'utf8').replaceAll(/@inline\s*\*\//g, '$& @inline');
   } catch {
     return null;
   }
 }
 
 /** Compiling the kernels takes most of a build, so it is skipped while this stays the same. */
-function kernelStamp(folder, flags) {
-  const files = readdirSync(folder, { recursive: true }).filter((name) => name.endsWith('.ts'));
-  const inputs = [
-    flags,
-    process.env.SEQSHARD_PROFILE,
-    ...files.map((name) => readFileSync(`${folder}/${name}`, 'utf8')),
-  ];
+function kernelStamp(flags) {
+  const files = readdirSync(inRoot(FOLDER), { recursive: true }).filter((name) => name.endsWith('.ts'));
+  const inputs = [FLAGS, flags, ...files.map((name) => readFileSync(inRoot(FOLDER, name), 'utf8'))];
   return createHash('sha256').update(JSON.stringify(inputs)).digest('hex');
 }
 
-export async function buildKernels() {
-  const folder = 'lib/kernels/assembly';
-  const sources = readdirSync(folder).filter((name) => name.endsWith('.ts'));
-  const flags =
-    '-O3 --noAssert --runtime minimal --enable simd --maximumMemory 32767 --bindings raw --disableWarning 201';
-  const stamp = kernelStamp(folder, flags);
-  if (existsSync('dist/kernels.stamp') && readFileSync('dist/kernels.stamp', 'utf8') === stamp) return;
+async function compile(output, flags) {
   const { default: asc } = await import('assemblyscript/asc');
-  const names = process.env.SEQSHARD_PROFILE ? ['--debug'] : [];
+  const sources = readdirSync(inRoot(FOLDER)).filter((name) => name.endsWith('.ts'));
   const { error } = await asc.main(
-    [...sources.map((name) => `${folder}/${name}`), '-o', 'dist/kernels.wasm', ...flags.split(' '), ...names],
+    [...sources.map((name) => `${FOLDER}/${name}`), '--baseDir', ROOT, '-o', output, ...FLAGS, ...flags],
     { readFile: readKernelSource, stderr: process.stderr },
   );
   if (error) throw new Error('the kernels do not compile');
-  rmSync('dist/kernels.js');
+}
+
+export async function buildKernels() {
+  const flags = ['-O3', '--bindings', 'raw', ...(process.env.SEQSHARD_PROFILE ? ['--debug'] : [])];
+  const [stamp, stampFile, typesFile] = [kernelStamp(flags), inRoot('dist/kernels.stamp'), inRoot('dist/kernels.d.ts')];
+  if (existsSync(stampFile) && readFileSync(stampFile, 'utf8') === stamp) return;
+  await compile('dist/kernels.wasm', flags);
+  rmSync(inRoot('dist/kernels.js'));
   // Of the generated bindings, only the types of the exports are used.
-  const [types] = readFileSync('dist/kernels.d.ts', 'utf8').split('/** Instantiates');
-  writeFileSync('dist/kernels.d.ts', `${types}export type Kernels = typeof __AdaptedExports;\n`);
-  writeFileSync('dist/kernels.stamp', stamp);
+  const [types] = readFileSync(typesFile, 'utf8').split('/** Instantiates');
+  writeFileSync(typesFile, `${types}export type Kernels = typeof __AdaptedExports;\n`);
+  writeFileSync(stampFile, stamp);
+}
+
+/** Returns the file of the checked build (see shared/guard.ts). It lies outside dist/, so it is never shipped. */
+export async function buildCheckedKernels() {
+  // Without the optimiser it compiles in a fraction of the time, and a trap names its function.
+  const flags = ['--debug', '--use', 'CHECKED_BUILD=1'];
+  const file = inRoot('node_modules/.cache/seqshard', `checked-${kernelStamp(flags)}.wasm`);
+  if (existsSync(file)) return file;
+  const draft = `${file}.${process.pid}.wasm`;
+  mkdirSync(path.dirname(file), { recursive: true });
+  await compile(draft, flags);
+  renameSync(draft, file);
+  return file;
 }

@@ -1,4 +1,5 @@
 import { Bytes, find } from './shared/bytes';
+import { CHECKED } from './shared/guard';
 
 export function newBytes(): usize {
   const bytes = changetype<Bytes>(heap.alloc(offsetof<Bytes>()));
@@ -12,6 +13,7 @@ export function reserveBytes(bytes: usize, count: usize): usize {
 }
 
 export function freeBytes(bytes: usize): void {
+  if (CHECKED) changetype<Bytes>(bytes).check();
   heap.free(changetype<Bytes>(bytes).start);
   heap.free(bytes);
 }

@@ -1,3 +1,4 @@
+import { CHECKED, checkGuard, GUARD_SIZE, writeGuard } from './guard';
 import { refuseRecord } from './host';
 
 /** Every buffer has this much room past its end, so that a kernel may read and write whole vectors. */
@@ -20,6 +21,7 @@ export class Bytes {
    * @inline
    */
   reserve(count: usize): usize {
+    if (CHECKED) this.check();
     if (this.end + count > this.limit) this.grow(count);
     return this.end;
   }
@@ -49,10 +51,19 @@ export class Bytes {
   grow(count: usize): void {
     const length = this.length;
     const wanted = length + count;
-    const capacity = wanted + min<usize>(wanted, 32 << 20);
-    this.start = this.start ? heap.realloc(this.start, capacity + SLACK) : heap.alloc(capacity + SLACK);
+    // Spare room would hide that a kernel writes more than it has reserved, so the checked build leaves little.
+    const capacity = wanted + (CHECKED ? wanted >> 8 : min<usize>(wanted, 32 << 20));
+    const size = capacity + SLACK + GUARD_SIZE;
+    this.start = this.start ? heap.realloc(this.start, size) : heap.alloc(size);
     this.end = this.start + length;
     this.limit = this.start + capacity;
+    if (CHECKED) writeGuard(this.limit + SLACK);
+  }
+
+  /** Traps if anything was written past the slack, or the end was moved past what is reserved. */
+  check(): void {
+    if (this.end > this.limit) unreachable();
+    if (this.start) checkGuard(this.limit + SLACK);
   }
 }
 
