@@ -18,7 +18,8 @@ const WRAPPERS: [signature: string | RegExp, cause: string][] = [
   ['Rar!\x1a\x07', 'it is a RAR archive. Unpack it.'],
   [/^PK[^ -~]{2}.*(\[Content_Types\]\.xml|xl\/workbook)/s, 'it is an Office document. Save it as tab-separated text.'],
   ['PK\x03\x04', 'it is a zip archive. Unpack it.'],
-  [/^.{148}[0-7 ]{6}.{103}ustar[\0 ]/s, 'it is a tar archive. Unpack it.'],
+  // A name padded with zeros, then its mode, owner and group in octal, are what all kinds of tar have in common.
+  [/^.{148}[0-7 ]{6}.{103}ustar[\0 ]|^.{99}\0([0-7 ]{6}[0-7 \0][ \0]){3}/s, 'it is a tar archive. Unpack it.'],
   [/^(\xff\xfe|\xfe\xff|\0?([\t-~]\0){4})/, 'it is UTF-16 text. Save it as UTF-8.'],
   // It would all pass for one line, such as a FASTA title.
   [/^[\t -\xff]*\r+[\t -\xff][\t\r -\xff]*\n?$/, "its lines end in a bare CR. Convert them with `tr '\\r' '\\n'`."],

@@ -26,10 +26,12 @@ const SIGNATURES: [signature: string | RegExp, cause: string][] = [
   ['\xd0\xcf\x11\xe0', notRead('an Office document')],
   [/^LOCUS {2,}\S+ +\d+ (bp|aa)/, notRead('a GenBank flat file')],
   [/^ID {3}\S.* (BP|AA)\.\r?\n/, notRead('an EMBL or UniProt flat file')],
+  [/^[^\t\n]+(\t\d+){3}\t[-+]\t[^\t\n]+(\t\d+){6}\s/, notRead('PAF')],
   ['crypt4gh\x01', 'it is encrypted with Crypt4GH. Decrypt it.'],
   ['version https://git-lfs', 'it is a Git LFS pointer. Fetch the file with `git lfs pull`.'],
   [/^(\xef\xbb\xbf)?\s*<(!doctype html|html|head|body)\b/i, `it is an HTML page. ${FAILED_DOWNLOAD}`],
   [/^(\xef\xbb\xbf)?\s*<(\?xml |Error>)/, `it is an XML document. ${FAILED_DOWNLOAD}`],
+  [/^([45]\d\d:? )?(Not Found|Forbidden|Unauthorized)\s*$/i, `it is a server's error message. ${FAILED_DOWNLOAD}`],
 ];
 
 /** These hold only names and numbers, which would pass for a BED, so the file's name must agree. */

@@ -43,6 +43,12 @@ function startsWith(magic: string): (head: Buffer) => boolean {
   return (head) => head.toString('latin1', 0, magic.length) === magic;
 }
 
+/** A file's name may say which text format it holds, but not if its first line is plainly no text. */
+function nameIfText(head: Buffer, name: string): string {
+  const [line = ''] = head.toString('latin1').split('\n', 1);
+  return /[^\t\r -\xff].*[^\t\r -\xff]/s.test(line) ? '' : name;
+}
+
 /** Also one whose tabs have become spaces, so that the SAM reader can say so. */
 const SAM_HEADER = /^@([A-Z]{2}\t|HD +VN:|SQ +SN:)/;
 
@@ -62,7 +68,9 @@ function isFasta(head: Buffer, name: string): boolean {
 function isSam(head: Buffer, name: string): boolean {
   const text = leadingText(head);
   const read = /^[^\t\n]+\t\d+\t[^\t\n]+\t\d+\t\d+\t(\*\t|\d+[MIDNSHP=X])/;
-  return SAM_HEADER.test(text) || read.test(text) || (/\.sam(\.\w+)?$/i.test(name) && /^$|\t/.test(text));
+  return (
+    SAM_HEADER.test(text) || read.test(text) || (/\.sam(\.\w+)?$/i.test(nameIfText(head, name)) && /^$|\t/.test(text))
+  );
 }
 
 const readsTable = (kind: ReadKind) => async (): Promise<Writer> =>
@@ -72,7 +80,7 @@ const fastqWriter = async (): Promise<Writer> => (await import('./fastq/writer.j
 
 function featureInput(dialect: Dialect): InputFormat {
   return {
-    recognises: (head, name) => dialectOf(head, name) === dialect,
+    recognises: (head, name) => dialectOf(head, nameIfText(head, name)) === dialect,
     load: async () => (await import('./features/reader.js')).featureReader(dialect),
     tabix: TABIX_PRESETS[dialect === 'gff3' || dialect === 'gtf' ? 'gff' : 'bed'],
     indexes: ['.csi', '.tbi'],

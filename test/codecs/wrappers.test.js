@@ -15,6 +15,7 @@ test.each([
   ['lz4', starting('04224d18'), /compressed with lz4/],
   ['lzma', through('xz', ['-0', '--format=lzma'], sam), /compressed with lzma/],
   ['a tar', tar, /tar archive/],
+  ['an old tar', tool('tar', ['-c', '--format=v7', '-C', at(), 'a.sam'], { encoding: 'buffer' }), /tar archive/],
   ['a tar in gzip', gzipSync(tar), /tar archive/],
   ['a tar in xz', through('xz', ['-0'], tar), /tar archive/],
   ['gzip in gzip', gzipSync(gzipSync(sam)), /compressed twice/],
@@ -24,6 +25,9 @@ test.each([
   ['SRA', 'NCBI.sra\x88\x19\x03\x05', /SRA archive/],
   ['BigWig', starting('26fc8f88'), /BigWig/],
   ["PLINK's genotypes", starting('6c1b01'), /PLINK/],
+  ['PAF', 'q\t9\t0\t9\t+\tt\t20\t0\t9\t9\t9\t60\n', /PAF/],
+  ['unknown binary data', starting('0102a0b1'), /no format that seqshard reads/],
+  ['an error message', '404: Not Found', /server's error/],
   ['an error page', '\n<!DOCTYPE html>\n<html>\n\t<title>404</title>\n', /HTML page/],
   ["S3's error", '<?xml version="1.0"?>\n<Error><Code>AccessDenied</Code></Error>', /XML document/],
 ])('%s is refused for what it is, whatever its name suggests', async (_name, content, cause) => {
