@@ -1,12 +1,17 @@
-// Damaged input must give a result or a refusal: no crash, hang, trap or runaway memory.
+// Damaged input must give a result or a refusal: no crash, hang, trap or runaway memory. And it must give the same
+// at two split sizes. The kernels are those of the checked build, in which a write past a buffer traps.
 // SEQSHARD_FUZZ=500 tries that many seeds on each target, and SEQSHARD_FUZZ=500-600 a range of them.
+import { createHash } from 'node:crypto';
 import { readFileSync } from 'node:fs';
+import { isDeepStrictEqual } from 'node:util';
 import { gunzipSync, gzipSync } from 'node:zlib';
 import { afterAll, beforeAll, expect, test } from 'vitest';
 import { bgzf, HEADER, plainBam, randomAlignments } from './support/bam.js';
 import { cappedRunner } from './support/capped.js';
+import { checkedPackage } from './support/checked.js';
 import { cohortVcf } from './support/cohort.js';
 import { fastaOf, randomReference, samOn, writeCram } from './support/cram.js';
+import { query } from './support/duckdb.js';
 import { illuminaFastq } from './support/fastq.js';
 import { mutated, withMutatedBlock, withMutatedPage } from './support/mutations.js';
 import { randomFrom } from './support/random.js';
@@ -14,9 +19,10 @@ import { scratch, tool } from './support/run.js';
 
 const [FIRST_SEED, END_SEED] = `0-${process.env.SEQSHARD_FUZZ ?? 16}`.split('-').slice(-2).map(Number);
 const MOST_MEMORY = 512 * 2 ** 20;
+const BROKEN = ['internal', 'crash', 'hang', 'memory'];
 
 const at = scratch();
-const runner = cappedRunner();
+const runner = cappedRunner(await checkedPackage(at('package')));
 afterAll(runner.stop);
 
 const convert = (name, options) => ({ operation: 'convert', output: at(`out.${name}`), ...options });
@@ -63,7 +69,7 @@ const TARGETS = [
   ['a.fa', asText, READS],
   ['mate.fq', asText, READS.map((job) => ({ ...job, mate: at('mate.fq') })), 'a.fq'],
   ...['bed', 'narrowPeak', 'gff3', 'gtf'].map((format) => [`a.${format}`, asText, FEATURES]),
-  ...['gz', 'bgz', 'bz2'].map((codec) => [`a.fq.${codec}`, asItIs, READS]),
+  ...['gz', 'bgz', 'bz2', 'xz', 'zst'].map((codec) => [`a.fq.${codec}`, asItIs, READS]),
   ['sam.parquet', asTable, ALIGNMENTS],
   ...['nested', 'wide', 'long'].map((layout) => [`${layout}.parquet`, asTable, VARIANTS]),
   ...['fq', 'pairs', 'fa'].map((kind) => [`${kind}.parquet`, asTable, READS]),
@@ -120,6 +126,14 @@ function writeBinaryFiles() {
     bgzf(fastq, () => 700),
   );
   at('a.fq.bz2', tool('lbzip2', ['-1'], { input: fastq, encoding: null }));
+  // The second frame has no checksum, so that what a damaged one decodes to reaches the parser.
+  for (const [suffix, program, unchecked] of [
+    ['xz', 'xz', '--check=none'],
+    ['zst', 'zstd', '--no-check'],
+  ]) {
+    const packed = (input, ...flags) => tool(program, ['-1', ...flags], { input, encoding: null });
+    at(`a.fq.${suffix}`, Buffer.concat([packed(fastq.subarray(0, 1500)), packed(fastq.subarray(1500), unchecked)]));
+  }
   at('long.fq.gz', gzipSync([...illuminaFastq(600, 1)].join(''), { memLevel: 4 }));
   at('a.bam', bgzf(plainBam(readFileSync(at('a.sam'), 'latin1'))));
   at(
@@ -156,21 +170,50 @@ beforeAll(async () => {
   await expectSuccess('long.fq.gz', { ...stats, gzipIndex: at('gzip.index'), splitSize: 8000 });
 });
 
+const sha1 = (bytes) => createHash('sha1').update(bytes).digest('hex');
+
+/** Blocks and row groups end where splits do, so an output is compared by its plain bytes, or by its rows. */
+async function digestOf(output) {
+  if (output.endsWith('.parquet')) {
+    return query("SELECT md5(string_agg(t::VARCHAR, '')) AS rows FROM read_parquet($1) t", output).catch(String);
+  }
+  const bytes = readFileSync(output);
+  return sha1(/\.(gz|bam)$/.test(output) ? gunzipSync(bytes) : bytes);
+}
+
+/** What a job says and writes. */
+async function answerOf(job) {
+  const { memory, ...answer } = await runner.run(job);
+  if (memory > MOST_MEMORY) return { code: 'memory', message: `${memory} bytes` };
+  if (answer.code) return answer;
+  const result = sha1(JSON.stringify(answer.result ?? null));
+  return { ...answer, result, warnings: answer.warnings.sort(), output: job.output && (await digestOf(job.output)) };
+}
+
 test.each(TARGETS)('a damaged %s', { timeout: 0 }, async (name, damage, jobs, input = name) => {
   await expectSuccess(input, jobs[0]);
   const sound = readFileSync(at(name));
   const faults = [];
   for (let seed = FIRST_SEED; seed < END_SEED; seed++) {
     const random = randomFrom(seed + 1e6 * sound.length);
-    at(name, damage(random, sound));
-    const splitSize = Math.ceil(readFileSync(at(input)).length / random.pick([0.01, 0.01, 3]));
-    const job = { splitSize, ...random.pick(jobs), inputs: [at(input)] };
-    const { code, message, memory } = await runner.run(job);
-    if (['internal', 'crash', 'hang'].includes(code) || memory > MOST_MEMORY) {
-      faults.push(`seed ${seed}, ${JSON.stringify(job).replaceAll(at(), '')}: ${code}, ${message}, ${memory} bytes`);
-      runner.stop();
+    const damaged = damage(random, sound);
+    const job = { ...random.pick(jobs), inputs: [at(input)] };
+    const answers = [];
+    for (const splits of [0.01, random.pick([2, 3, 7])]) {
+      // A job may replace a damaged index.
+      at(name, damaged);
+      answers.push(await answerOf({ ...job, splitSize: Math.ceil((readFileSync(at(input)).length + 1) / splits) }));
+    }
+    const isBroken = answers.some(({ code }) => BROKEN.includes(code));
+    if (isBroken) runner.stop();
+    // A history in a gzip index is read only by the split that starts there, so only that one can refuse it.
+    const isExcused = /gzip index is damaged/.test(answers[1].message);
+    // Of two faults that lie close together, either may be named.
+    const isSame = answers.every(({ code }) => code) || isDeepStrictEqual(...answers);
+    if (isBroken || !(isExcused || isSame)) {
+      faults.push(`seed ${seed}: ${JSON.stringify([job, ...answers]).replaceAll(at(), '')}`);
     }
   }
   at(name, sound);
-  expect(faults).toEqual([]);
+  expect(faults.join('\n')).toBe('');
 });

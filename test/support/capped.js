@@ -1,23 +1,24 @@
 // Runs jobs one after another in a process of their own, which can be ended when one hangs.
 import { fork } from 'node:child_process';
 import { once } from 'node:events';
-import path from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { ROOT } from './environment.js';
 
 const SELF = fileURLToPath(import.meta.url);
 /** Far above what a small job takes on a busy machine. */
 const HANG_MS = 60_000;
 
-/** `run` gives a job's `records` or its error's `code` and `message`, and the most `memory` that the process has had. */
-export function cappedRunner() {
+/**
+ * `library` is the file to import. `run` gives a job's `records`, `result` and `warnings` or its error's `code` and
+ * `message`, and the most `memory` that the process has had.
+ */
+export function cappedRunner(library) {
   let child;
   function stop() {
     child?.kill('SIGKILL');
     child = undefined;
   }
   async function run(document) {
-    child ??= fork(SELF, { execArgv: ['--max-old-space-size=512'] });
+    child ??= fork(SELF, [library], { execArgv: ['--max-old-space-size=512'] });
     const settled = new AbortController();
     const signal = AbortSignal.any([settled.signal, AbortSignal.timeout(HANG_MS)]);
     child.send({ version: 1, workers: 1, ...document });
@@ -37,10 +38,10 @@ export function cappedRunner() {
 }
 
 if (process.argv[1] === SELF) {
-  const { run } = await import(path.join(ROOT, 'dist/index.js'));
+  const { run } = await import(process.argv[2]);
   process.on('message', async (document) => {
     const outcome = await run(document).then(
-      ({ records }) => ({ records }),
+      ({ records, result, warnings }) => ({ records, result, warnings }),
       ({ code, message }) => ({ code, message }),
     );
     process.send({ ...outcome, memory: 1024 * process.resourceUsage().maxRSS });
