@@ -127,6 +127,65 @@ describe('conversion', () => {
   });
 });
 
+describe('what a conversion loses draws a warning', () => {
+  const warningsOf = async (line, format) =>
+    (await job('convert', at('a', tabbed(line)), { output: at('out'), format })).warnings;
+
+  test.each([
+    ['c|me|gene|1|2|.|+|.|ID=a', 'bed', /no column for source, type and phase/],
+    ['c|.|.|1|2|.|+|.|ID=a;Note=b', 'bed', /no column for some/],
+    ['c|.|.|1|2|.|?|.|ID=a', 'bed', /unknown strand/],
+    ['c|.|.|1|2|.|+|.|ID=a%09b', 'bed', /becomes a space/],
+    ['c|.|.|1|2|.|+|.|ID=a;my key=b', 'gtf', /becomes _/],
+    ['c|.|.|1|2|.|+|.|gene_id "a"; # why', 'gff3', /comment/],
+    ['c|.|.|1|2|.|+|.|ID=a\n###', 'gff3', /###/],
+    ['c|0|5|a|1|+|0|5', 'narrowpeak', /no column for some/],
+    ['c|0|5', 'narrowpeak', /becomes 0/],
+    ['c|0|5|a|0.1234567890123456789', 'parquet', /score .* rounded/],
+  ])('%j to %s', async (line, format, cause) => {
+    expect(await warningsOf(line, format)).toContainEqual(expect.stringMatching(cause));
+  });
+
+  test.each([
+    ['c|.|sequence_feature|1|2|.|+|.|Name=a;thickStart=0', 'bed'],
+    ['c|me|gene|1|2|.|?|0|gene_id "a#b";', 'gff3'],
+    ['c|0|5|a|1|+|more', 'gtf'],
+    ['c|0|5|a|0.00012345678901234567000', 'parquet'],
+  ])('but %j to %s loses nothing', async (line, format) => {
+    expect(await warningsOf(line, format)).toEqual([]);
+  });
+});
+
+describe('what real tools write', () => {
+  test.each([
+    ['bed', 'c|1e+05|1.5E6|a b|1e+05', 'c|100000|1500000|a b|1e+05'],
+    ['bed', 'c 0 2e+05', 'c|0|200000'],
+    ['gff3', 'c|.|gene|1e+05|2e+05|1e5|+|.|ID=a', 'c|.|gene|100000|200000|1e5|+|.|ID=a'],
+  ])('exponents in the positions of a %s become digits, which tabix reads', async (format, line, plain) => {
+    const output = at(`exponents.${format}.gz`);
+    await job('convert', at('a', tabbed(line)), { output, writeIndex: true });
+    expect(tool('tabix', [output, 'c:150000-150000'])).toBe(tabbed(plain));
+  });
+
+  test('a GFF start of 0 is kept, and is the first base', async () => {
+    const text = tabbed('c|.|region|0|9|.|+|.|ID=a', 'c|.|gene|5|9|.|+|.|ID=b');
+    const [output, regions] = [at('zero.gff3.gz'), ['c:1-1']];
+    const { warnings } = await job('convert', at('a', text), { output, writeIndex: true, splitSize: 7 });
+    expect(warnings).toEqual([expect.stringMatching(/starts at 0.*base\.$/)]);
+    expect(tool('tabix', [output, ...regions])).toBe(tabbed('c|.|region|0|9|.|+|.|ID=a'));
+    expect((await job('count', output, { regions })).records).toBe(1);
+    expect(await convert('a', text, 'parquet', 'gff3')).toBe(text);
+    expect(await convert('a', text, 'bed')).toBe(tabbed('c|0|9|a|.|+', 'c|4|9|b|.|+'));
+  });
+
+  test('a bare word in a GTF is its ID', async () => {
+    const text = tabbed('c|A|gene|1|9|.|+|.|g1', 'c|A|CDS|1|9|.|+|0|gene_id "g1"; partial');
+    expect(await convert('a', text, 'gtf')).toBe(text);
+    expect(await convert('a', text, 'bed')).toBe(tabbed('c|0|9|g1|.|+', 'c|0|9|g1|.|+'));
+    expect(await convert('a', text, 'gff3')).toMatch(/\tID=g1\n.*\tgene_id=g1;partial=\n$/);
+  });
+});
+
 describe('the ##FASTA tail', () => {
   const FEATURE = tabbed('c1|.|gene|1|9|.|+|.|ID=a');
 

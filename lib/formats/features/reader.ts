@@ -36,7 +36,7 @@ function parser(stream: Stream, dialect: Dialect, state?: string): Parser {
       state = IN_TAIL;
       sayLeftOut('the ##FASTA section');
     } else if (NOTE.test(line)) {
-      if (line !== '###') sayLeftOut('a comment or track line among the features');
+      sayLeftOut(line === '###' ? 'a ### line between features' : 'a comment or track line among the features');
     } else if (/[^ \t]/.test(line)) {
       const feature = tidied(line, dialect);
       const fault = faultOf(feature, dialect);

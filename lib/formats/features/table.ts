@@ -25,6 +25,12 @@ type Value = string | number | undefined;
 
 /** A contig, a start and an end. */
 const PLACE_CELLS = 3;
+/** So many digits tell any two doubles apart. */
+const DOUBLE_DIGITS = 17;
+
+function isRounded(number: string): boolean {
+  return number.length > DOUBLE_DIGITS && number.replace(/e.*|\D/gi, '').replace(/^0+|0+$/g, '').length > DOUBLE_DIGITS;
+}
 
 function fieldsOf(dialect: Dialect): Field[] {
   return [
@@ -37,7 +43,7 @@ function fieldsOf(dialect: Dialect): Field[] {
   ];
 }
 
-function rowOf(line: string, dialect: Dialect): Value[] {
+function rowOf(line: string, dialect: Dialect, warn: (message: string) => void): Value[] {
   const feature = parseFeature(line, dialect);
   const { chrom, pos, end, cells } = feature;
   const standard = standardCells(feature, dialect);
@@ -45,6 +51,8 @@ function rowOf(line: string, dialect: Dialect): Value[] {
     // A GFF's columns keep their meaning after an odd one, so an odd score hides no attributes from a query.
     const isField = i < standard || (isGff(dialect) && fitsField(field, cells[i]));
     if (!isField || cells[i] === field.missing) return undefined;
+    if (field.type === 'double' && isRounded(cells[i]!))
+      warn(`a ${field.name} has more digits than a double holds, and is rounded.`);
     return field.type === 'text' ? cells[i] : Number(cells[i]) + (field.shift ?? 0);
   });
   const others = cells.length > standard ? cells.slice(standard).join('\t') : undefined;
@@ -96,10 +104,10 @@ export const featuresWriter = parquetWriter<null>({
     return { fields: fieldsOf(dialect), metadata };
   },
 
-  shredder({ header }, _setup, { columns }) {
+  shredder({ header }, _setup, { columns }, _heap, warn) {
     const { dialect } = parseHeader(header);
     return (batch) => {
-      const rows = linesOf(batch).map((line) => rowOf(line, dialect));
+      const rows = linesOf(batch).map((line) => rowOf(line, dialect, warn));
       for (const [i, field] of fieldsOf(dialect).entries())
         appendValues(
           columns[i]!,

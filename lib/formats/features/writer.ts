@@ -2,7 +2,7 @@
 import type { Writer } from '../format.js';
 import { TABIX_PRESETS } from '../indexes/columns.js';
 import { copyRecords, streamWriter } from '../stream-writer.js';
-import { type Attributes, attributeSyntax } from './attributes.js';
+import { type Attributes, attributeSyntax, type Lose } from './attributes.js';
 import type { Dialect } from './detect.js';
 import {
   type Feature,
@@ -17,6 +17,8 @@ import {
 } from './feature.js';
 
 const NAMING_KEYS = ['Name', 'ID', 'transcript_id', 'gene_id'];
+/** A name, a score and a strand. */
+const BED6_CELLS = 3;
 const GFF_CELLS_BEFORE_ATTRIBUTES = 5;
 /** The Sequence Ontology's most general type. */
 const ANY_TYPE = 'sequence_feature';
@@ -27,11 +29,11 @@ interface Annotation {
   attributes: Attributes;
 }
 
-function annotationOf(feature: Feature, dialect: Dialect): Annotation {
+function annotationOf(feature: Feature, dialect: Dialect, lose: Lose): Annotation {
   const { cells } = feature;
   if (isGff(dialect)) {
     const text = cells.slice(GFF_CELLS_BEFORE_ATTRIBUTES).join(' ');
-    const attributes = attributeSyntax[dialect].parse(text.trim() === '.' ? '' : text);
+    const attributes = attributeSyntax[dialect].parse(text.trim() === '.' ? '' : text, lose);
     return { cells: cells.slice(0, GFF_CELLS_BEFORE_ATTRIBUTES), attributes };
   }
   const standard = standardCells(feature, dialect);
@@ -45,26 +47,43 @@ function annotationOf(feature: Feature, dialect: Dialect): Annotation {
   return { cells: ['.', ANY_TYPE, score, strand, '.'], attributes };
 }
 
-function cellsOf({ cells, attributes }: Annotation, dialect: Dialect): string[] {
-  if (isGff(dialect)) return [...cells, attributeSyntax[dialect].format(attributes) || '.'];
-  const valueOf = (key: string): string | undefined =>
-    attributes
-      .get(key)
-      ?.join()
-      .replace(/[\t\r\n]/g, ' ');
-  const [, , score, strand] = cells;
-  const bed6 = [NAMING_KEYS.map(valueOf).find(Boolean) ?? '.', score!, strand === '?' ? '.' : strand!];
-  const fields = FIELDS[dialect].slice(bed6.length);
-  const rest = fields.map(({ name, missing }) => valueOf(name) ?? missing);
-  if (dialect === 'bed') return [...bed6, ...rest.slice(0, rest.findLastIndex((cell) => cell !== '.') + 1)];
-  // narrowPeak has no way to say that a score or a signal is missing.
-  return [...bed6, ...rest].map((cell, i) => (cell === '.' && FIELDS.narrowpeak[i]!.type === 'double' ? '0' : cell));
+/** The cells of a BED or a narrowPeak, with all of its format's fields. */
+function bedCellsOf({ cells, attributes }: Annotation, dialect: Dialect, lose: Lose): string[] {
+  const unused = new Set(attributes.keys());
+  function take(key: string | undefined): string | undefined {
+    if (key === undefined || !unused.delete(key)) return undefined;
+    const value = attributes.get(key)!.join();
+    const cell = value.replace(/[\t\r\n]/g, ' ');
+    if (cell !== value) lose(`in ${dialect}, a tab or a line end within a value becomes a space.`);
+    return cell;
+  }
+  const [source, type, score, strand, phase] = cells;
+  const name = take(NAMING_KEYS.find((key) => attributes.get(key)?.join()));
+  const bed6 = [name ?? '.', score!, strand === '?' ? '.' : strand!];
+  const rest = FIELDS[dialect].slice(BED6_CELLS).map((field) => take(field.name) ?? field.missing);
+
+  const hasNoColumn = (what: string): void => lose(`${dialect} has no column for ${what}, which are left out.`);
+  if (source !== '.' || (type !== '.' && type !== ANY_TYPE) || phase !== '.') hasNoColumn('source, type and phase');
+  if (unused.size > 0) hasNoColumn("some of the input's attributes or fields");
+  if (strand === '?') lose(`in ${dialect}, an unknown strand (?) becomes no strand (.).`);
+  return [...bed6, ...rest];
 }
 
-function converted(line: string, from: Dialect, to: Dialect): string {
+function cellsOf(annotation: Annotation, dialect: Dialect, lose: Lose): string[] {
+  if (isGff(dialect)) return [...annotation.cells, attributeSyntax[dialect].format(annotation.attributes, lose) || '.'];
+  const cells = bedCellsOf(annotation, dialect, lose);
+  if (dialect === 'bed') return cells.slice(0, Math.max(BED6_CELLS, cells.findLastIndex((cell) => cell !== '.') + 1));
+  return cells.map((cell, i) => {
+    if (cell !== '.' || FIELDS.narrowpeak[i]!.type !== 'double') return cell;
+    lose('narrowpeak cannot say that a score or a signal is missing, so it becomes 0.');
+    return '0';
+  });
+}
+
+function converted(line: string, from: Dialect, to: Dialect, lose: Lose): string {
   const feature = parseFeature(line, from);
   return formatFeature(
-    { ...feature, pos: Math.max(1, feature.pos), cells: cellsOf(annotationOf(feature, from), to) },
+    { ...feature, pos: Math.max(1, feature.pos), cells: cellsOf(annotationOf(feature, from, lose), to, lose) },
     to,
   );
 }
@@ -89,7 +108,7 @@ export function featureWriter(to: Dialect): Writer {
     encoder(target, task) {
       const { dialect } = parseHeader(target.header);
       if (isAlready(dialect, to)) return copyRecords(target, task);
-      return (batch, out) => out.append(textOf(linesOf(batch).map((line) => converted(line, dialect, to))));
+      return (batch, out) => out.append(textOf(linesOf(batch).map((line) => converted(line, dialect, to, task.warn))));
     },
   });
 }
