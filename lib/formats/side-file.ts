@@ -8,6 +8,8 @@ import { BYTE_ORDER_MARK } from './lines.js';
 
 // A side file is held whole, and a few kilobytes of gzip can inflate to any size.
 const MOST_BYTES = 128 * MIB;
+/** Less, since decoding it takes several copies. */
+const MOST_UTF16_BYTES = 32 * MIB;
 const MOST_LINES = 8_000_000;
 const LONGEST_LINE = MIB;
 const TOO_MANY_BYTES = `it holds more than ${MOST_BYTES / MIB} MiB`;
@@ -30,9 +32,11 @@ export function inflateSideFile(stored: Buffer, file: string): Buffer {
 }
 
 /** Windows PowerShell saves text as UTF-16, with a mark that shows its byte order. */
-function fromUtf16(bytes: Buffer): Buffer {
+function fromUtf16(bytes: Buffer, file: string): Buffer {
   const mark = bytes.toString('hex', 0, 2);
   if (bytes.length % 2 > 0 || (mark !== 'fffe' && mark !== 'feff')) return bytes;
+  if (bytes.length > MOST_UTF16_BYTES)
+    throw tooLarge(`it holds more than ${MOST_UTF16_BYTES / MIB} MiB of UTF-16`, file);
   return Buffer.from((mark === 'fffe' ? bytes : Buffer.from(bytes).swap16()).toString('utf16le'));
 }
 
@@ -63,7 +67,7 @@ export async function openLines(url: string): Promise<Iterable<string>> {
   const object = await pin(url);
   if (object.size > MOST_BYTES) throw tooLarge(TOO_MANY_BYTES, url);
   const stored = await (await Source.open(object)).read(0, object.size);
-  const text = fromUtf16(inflateSideFile(stored, url)).toString('latin1');
+  const text = fromUtf16(inflateSideFile(stored, url), url).toString('latin1');
   checkLines(text, url);
   return tidyLines(text);
 }

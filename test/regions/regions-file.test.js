@@ -129,6 +129,7 @@ describe('a side file that inflates beyond reason is refused', () => {
   test.each([
     ['regionsFile', bomb('chr1 0 9\n', 2000), /more than 128 MiB/],
     ['regionsFile', bomb('\n', 8), /more than 8,000,000 lines/],
+    ['samplesFile', bomb(Buffer.of(0xff, 0xfe), 33), /32 MiB of UTF-16/],
     ['samplesFile', bomb('a', 2), /line 1 is longer/],
   ])('as %s: %#', async (option, bytes, cause) => {
     await expect(job('count', at('a.vcf'), { [option]: at('bomb.gz', bytes) })).rejects.toMatchObject({
