@@ -24,7 +24,7 @@ export default async function* () {
 
   yield race(
     'CRAM to Parquet',
-    `${SEQSHARD} convert reads.cram --reference reads-reference.fa -o ours.parquet -j 1`,
+    `${SEQSHARD} convert reads.cram --reference reads-reference.fa --no-md -o ours.parquet -j 1`,
     '`samtools view` into DuckDB',
     viewIntoDuckdb('-T reads-reference.fa --input-fmt-option decode_md=0 reads.cram'),
     0.7,

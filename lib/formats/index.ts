@@ -50,7 +50,7 @@ function nameIfText(head: Buffer, name: string): string {
 }
 
 /** Also one whose tabs have become spaces, so that the SAM reader can say so. */
-const SAM_HEADER = /^@([A-Z]{2}\t|HD +VN:|SQ +SN:)/;
+const SAM_HEADER = /^@([A-Z]{2}\t|(HD|SQ|RG|PG) +([A-Z]{2}:|VN)|CO .*\n@)/;
 
 /** A SAM header starts with "@" too. An empty file has only its name to go by. */
 function isFastq(head: Buffer, name: string): boolean {

@@ -15,6 +15,11 @@ export const readOptions = {
     description: 'of CRAM: the FASTA that it was written with, plain or BGZF',
     schema: v.optional(location),
   },
+  md: {
+    flags: '--no-md',
+    description: 'of CRAM: do not rebuild the MD and NM tags, which is faster',
+    schema: v.optional(trueOrFalse),
+  },
   samples: {
     flags: '--samples <list>',
     description: 'of variants: only these samples, in this order; ^A,B leaves them out',
@@ -85,7 +90,8 @@ export const writeOptions = {
   },
   tags: {
     flags: '--tags <list>',
-    description: "tags that get a column, such as NM,XA:Z, instead of those at the file's start",
+    description:
+      'of alignments: the tags that get a column in Parquet, or follow the name in FASTQ and FASTA, such as NM,XA:Z',
     takes: 'list',
     schema: v.optional(v.array(v.pipe(v.string(), v.regex(TAG, 'must name tags as NM, XS:i or ML:B:C do')))),
   },

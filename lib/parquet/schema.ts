@@ -35,15 +35,20 @@ export function leavesOf(fields: readonly Field[], parents: string[] = [], depth
   });
 }
 
-/** Names that every reader takes: letters, digits and `_`, and distinct even when lower-cased, as Athena has them. */
+/**
+ * Names that every reader takes: letters, digits and `_`, and distinct even when lower-cased, as Athena has them.
+ * Which of two rivals gets a suffix depends on their spelling and never on their order, so that files agree: a name
+ * that needs no change wins, and then the one that sorts first, as upper case does.
+ */
 export function safeNames(names: readonly string[], taken: readonly string[] = []): string[] {
   const used = new Set(taken.map((name) => name.toLowerCase()));
   const claim = (name: string): boolean => used.size < used.add(name.toLowerCase()).size;
-  const legal = names.map((name) => name.replace(/\W/g, '_').replace(/^(?=\d|$)/, '_'));
-  // A name that needs no change keeps it, whatever comes before it.
-  const kept = legal.map((name, i) => name === names[i] && claim(name));
-  return legal.map((name, i) => {
-    if (kept[i] || claim(name)) return name;
-    for (let n = 2; ; n++) if (claim(`${name}_${n}`)) return `${name}_${n}`;
-  });
+  const safe = names.map((name) => name.replace(/\W/g, '_').replace(/^(?=\d|$)/, '_'));
+  const sorted = [...names.keys()].sort((a, b) => Number(names[a]! > names[b]!) - Number(names[a]! < names[b]!));
+  const changed = sorted.filter((i) => safe[i] !== names[i] || !claim(safe[i]!));
+  for (const i of changed) {
+    const stem = safe[i]!;
+    for (let n = 2; !claim(safe[i]!); n++) safe[i] = `${stem}_${n}`;
+  }
+  return safe;
 }

@@ -1,4 +1,5 @@
 import { copyFileSync, readFileSync } from 'node:fs';
+import { fileURLToPath } from 'node:url';
 import { gzipSync } from 'node:zlib';
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
@@ -21,6 +22,7 @@ const convert = (input, options) => job('convert', input, { output: at('out.sam'
 
 describe('decoding', () => {
   test.each([
+    'version=2.0',
     'version=2.1',
     'version=3.0,use_bzip2=1,use_lzma=1,level=9',
     'version=3.1',
@@ -30,6 +32,7 @@ describe('decoding', () => {
     'store_md=1,store_nm=1',
     'no_ref=1',
     'embed_ref=1',
+    'embed_ref=2',
   ])('%s equals samtools at any split size', async (settings) => {
     const isWhole = /_ref/.test(settings);
     for (const sam of settings.includes('embed') ? [sorted] : [sorted, unsorted]) {
@@ -39,10 +42,38 @@ describe('decoding', () => {
         const options = { splitSize, reference: isWhole ? undefined : reference };
         const { repairedSplits } = await expectConverts(input, at('out.sam'), text, options);
         // Without checksums, a guess is now and then fooled.
-        if (settings !== 'version=2.1') expect(repairedSplits).toBe(0);
+        if (!settings.startsWith('version=2')) expect(repairedSplits).toBe(0);
       };
       await fc.assert(fc.asyncProperty(fc.integer({ min: 700, max: 30_000 }), converts), { seed: 2, numRuns: 2 });
     }
+  });
+
+  test('MD and NM are those of samtools at the end of a contig, and --no-md leaves them out', async () => {
+    const edge = at('edge.fa', fastaOf({ edge: 'ACGTNNACGTRYacgtACNT' }));
+    // samtools refuses a deletion past the end, so only the first 15 positions get one.
+    const cigarsAt = (i) => ['8M', '2S3M4N3M', '6M2I', ...(i < 15 ? ['3M3D5M', '3M1I1D4M', '1M1D1P1D7M'] : [])];
+    const reads = Array.from({ length: 20 }, (_, i) =>
+      cigarsAt(i).map((cigar) => `r\t0\tedge\t${i + 1}\t1\t${cigar}\t*\t0\t0\t${random.text(8, 'ACGTNR')}\t*\n`),
+    );
+    const input = writeCram(at('edge.sam', `@SQ\tSN:edge\tLN:20\n${reads.flat().join('')}`), edge, at('edge.cram'));
+    expect(samtoolsText(input, edge).match(/\tMD:Z:.*\tNM:i:/g)).toHaveLength(105);
+    await expectConverts(input, at('out.sam'), samtoolsText(input, edge), { reference: edge });
+    const { stdout } = await seqshard(['convert', input, '--reference', edge, '--no-md', '-o', '-', '--format', 'sam']);
+    expect(stdout).toBe(samtoolsText(input, edge, { md: false }));
+  });
+
+  test("htsjdk's mapped read without bases keeps its CIGAR", async () => {
+    const input = fileURLToPath(new URL('../../fixtures/htsjdk/no-bases.cram', import.meta.url));
+    const own = at('htsjdk.fa', readFileSync(input.replace(/cram$/, 'fa')));
+    await expectConverts(input, at('out.sam'), samtoolsText(input, own), { reference: own });
+    expect((await job('stats', input)).result.text).toBe(tool('samtools', ['flagstat', input]));
+  });
+
+  test('CRAM 2.0 needs no end marker', async () => {
+    const whole = writeCram(sorted, reference, at('old.cram'), 'version=2.0');
+    const input = at('in.cram', readFileSync(whole).subarray(0, -30));
+    const { warnings } = await expectConverts(input, at('out.sam'), samtoolsText(input, reference), { reference });
+    expect(warnings).toEqual([]);
   });
 
   test('a long CIGAR, and a slice that spans several reads of the reference', async () => {

@@ -83,6 +83,37 @@ describe('reading', () => {
     expect(warnings).toEqual([expect.stringMatching(/taken as unmapped/)]);
   });
 
+  test.each([
+    [{ mate: 'chr9\t1\t0' }, /mate lies on a contig that no @SQ line/],
+    [{ contig: '*' }, /taken as unmapped/],
+    [{ seq: 'AZ' }, /no IUPAC code/],
+    [{ cigar: '40M', seq: `${'n'.repeat(39)}.`, qual: '*' }, /no IUPAC code/],
+    [{ tags: 'XF:f:1.234567' }, /rounded to six digits/],
+    [{ tags: 'XB:B:f,1,1.234567' }, /rounded to six digits/],
+    [{ seq: 'Nn', tags: 'XF:f:-0.123456\tXG:f:1e-30\tXH:f:inf\tAS:I:50\tXS:I:4000000000' }, undefined],
+  ])('%j is read as by samtools, and warns of %s', async (fields, warning) => {
+    const input = at('in.sam', HEADER + line() + line(fields) + line());
+    const { warnings } = await expectConverts(input, at('out.sam'), samtoolsText(input), { splitSize: 30 });
+    expect(warnings).toEqual(warning ? [expect.stringMatching(warning)] : []);
+  });
+
+  // The referee is older than htslib's rule for U, so it gets the T.
+  test('U is T', async () => {
+    const reads = (seq) => HEADER + line({ cigar: '70M', seq, qual: '*' });
+    const rna = random.text(70, 'ACGUu');
+    const expected = samtoolsText(at('dna.sam', reads(rna.replace(/u/gi, 'T'))));
+    expect((await expectConverts(at('in.sam', reads(rna)), at('out.sam'), expected)).warnings).toEqual([]);
+  });
+
+  test.each(['@HD VN1.0 SO:unsorted', '@HD VN:1.6', '@SQ SN:c LN:9', '@RG ID:a', '@CO\tx\n@PG ID:a'])(
+    'a header that starts with %j is refused for its spaces',
+    async (start) => {
+      const input = at('spaces', `${start}\n@SQ\tSN:chr1\tLN:99\n${line()}`);
+      expect(() => samtoolsText(input)).toThrow();
+      await expect(job('count', input)).rejects.toThrow(/line of the header has spaces where SAM has tabs/);
+    },
+  );
+
   test('unmapped reads need no header, and the name needs no extension', async () => {
     const reads = line({ flag: 4, contig: '*', pos: 0, cigar: '*' });
     await expectConverts(at('bare', reads), at('out.sam'), reads);
@@ -90,7 +121,6 @@ describe('reading', () => {
 
   test.each([
     [line({ contig: 'chr9' }), 'lies on a contig that no @SQ line'],
-    [line({ mate: 'chr9\t1\t0' }), 'has its mate on a contig that no @SQ line'],
     [line({ cigar: '3M' }), 'has 2 bases, but a CIGAR for 3'],
     [line({ cigar: '300000000M' }), 'has a CIGAR operation longer than 268,435,455'],
     [line({ flag: 65536 }), 'has a FLAG'],
@@ -120,7 +150,17 @@ describe('writing', () => {
   });
 
   test.each(['fastq', 'fasta'])('%s equals that of samtools', async (format) => {
-    await expectConverts(sam, at(`out.${format}`), tool('samtools', [format, sam]), { splitSize: 999 });
+    const output = at(`out.${format}`);
+    const { warnings } = await expectConverts(sam, output, tool('samtools', [format, sam]), { splitSize: 999 });
+    const causes = [/secondary or supplementary/, /without bases/, ...(format === 'fastq' ? [/no qualities/] : [])];
+    expect(warnings).toHaveLength(causes.length);
+    for (const cause of causes) expect(warnings).toContainEqual(expect.stringMatching(cause));
+  });
+
+  test.each(['fastq', 'fasta'])('%s carries the tags that samtools carries with -T', async (format) => {
+    const expected = tool('samtools', [format, '-T', 'RG,XB,NM,XA,XZ,XH,XF,XE,QQ', sam]);
+    const tags = ['RG', 'XB:B:s', 'NM', 'XA', 'XZ', 'XH', 'XF', 'XE', 'QQ'];
+    await expectConverts(sam, at(`out.${format}`), expected, { tags, splitSize: 999 });
   });
 
   test('the other strand is right at every length', async () => {

@@ -100,7 +100,12 @@ describe('against jellyfish', () => {
 
 function plainCounts(sequences, k) {
   const counts = new Map();
-  for (const stretch of sequences.flatMap((bases) => bases.toUpperCase().split(/[^ACGT]/))) {
+  for (const stretch of sequences.flatMap((bases) =>
+    bases
+      .toUpperCase()
+      .replaceAll('U', 'T')
+      .split(/[^ACGT]/),
+  )) {
     for (let i = 0; i + k <= stretch.length; i++) {
       const kmer = stretch.slice(i, i + k);
       const reverse = Array.from(kmer, (base) => 'TGCA'['ACGT'.indexOf(base)]).reverse();

@@ -2,7 +2,17 @@
 import { tool } from './run.js';
 
 const CONTIGS = { one: 6000, two: 900, three: 70_000 };
-const TAGS = ['NM:i:3', 'XA:A:x', 'XZ:Z:a b', 'XH:H:00FF1A', 'XB:B:s,-3,700', 'XF:f:0.5', 'XI:i:4000000000', 'XE:B:C'];
+const TAGS = [
+  'NM:i:3',
+  'MD:Z:7',
+  'XA:A:x',
+  'XZ:Z:a b',
+  'XH:H:00FF1A',
+  'XB:B:s,-3,700',
+  'XF:f:0.5',
+  'XI:i:4000000000',
+  'XE:B:C',
+];
 
 export function fastaOf(sequences, width = 60, lineEnd = '\n') {
   const lines = Object.entries(sequences).flatMap(([name, bases]) => [
@@ -69,9 +79,9 @@ export function writeCram(sam, reference, output, settings = '') {
   return output;
 }
 
-/** What samtools reads in any alignments, without the MD and NM that it would compute for CRAM. */
-export function samtoolsText(file, reference) {
-  const decoding = file.endsWith('.cram') ? ['--input-fmt-option', 'decode_md=0'] : [];
+/** What samtools reads in any alignments. */
+export function samtoolsText(file, reference, { md = true } = {}) {
+  const decoding = md ? [] : ['--input-fmt-option', 'decode_md=0'];
   const args = ['view', '-h', '--no-PG', ...decoding, ...(reference ? ['-T', reference] : []), file];
   return tool('samtools', args, { encoding: 'latin1' });
 }

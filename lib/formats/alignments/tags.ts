@@ -8,6 +8,9 @@ export interface TypedTag {
   type: string;
 }
 
+/** Among `needs`, it says that only the tags' names and types are looked at, so their values may be wrong. */
+export const ONLY_TAG_TYPES = 'only tag types';
+
 const VALID_NAME = /^[A-Za-z][A-Za-z0-9]$/;
 /** Beyond this many, the rarer tags stay in `other_tags`. */
 const MOST_SEEN_TAGS = 200;
@@ -29,7 +32,10 @@ async function seenTags({ sample }: Preview): Promise<Map<string, string>> {
   using heap = new Heap();
   const heads = heap.bytes();
   const seen = new Map<string, string>();
-  await sample(({ start, count }) => kernels.listBamTags(start, count, heads.handle), ['tags', 'other_tags']);
+  await sample(
+    ({ start, count }) => kernels.listBamTags(start, count, heads.handle),
+    ['tags', 'other_tags', ONLY_TAG_TYPES],
+  );
   const bytes = heads.view();
   const known = new Set<number>();
   for (let at = 0; at < bytes.length; at += 4) {

@@ -14,15 +14,16 @@ export interface SavedHeader {
 
 export interface CramHeader {
   version: Version;
-  contigs: { name: string; md5?: string }[];
+  contigs: { name: string; length: number; md5?: string }[];
   /** CRAM stores a read's group as a number. `tags` holds the RG tag of each. */
   readGroups: { tags: Buffer; count: number };
   reference?: Reference;
 }
 
 export function contigsOf(text: Buffer): CramHeader['contigs'] {
-  return headerLines(text, 'SQ').map(({ SN, M5 }) => ({
+  return headerLines(text, 'SQ').map(({ SN, LN, M5 }) => ({
     name: Buffer.from(SN!, 'latin1').toString(),
+    length: Number(LN),
     md5: M5?.toLowerCase(),
   }));
 }

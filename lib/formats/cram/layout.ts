@@ -1,5 +1,6 @@
 // Lays out a slice's encodings in kernel memory, as assembly/shared/cram-{codec,slice}.ts declare them.
 import type { Heap } from '../../kernels/heap.js';
+import { needsTags } from './needs.js';
 import { BYTE_ARRAY_LEN, BYTE_ARRAY_STOP, type Encoding, EXTERNAL, HUFFMAN, MISSING, type Scheme } from './scheme.js';
 
 /** In the order of the kernel's `Slice`. */
@@ -39,9 +40,7 @@ export function chooseSeries(scheme: Scheme, needs: readonly string[] | undefine
   const all = [...scheme.encodings];
   const isNeeded = (key: string): boolean => {
     if (!needs) return true;
-    return key.length === 3
-      ? needs.some((column) => column.includes('tags'))
-      : !COLUMN_OF[key] || needs.includes(COLUMN_OF[key]);
+    return key.length === 3 ? needsTags(needs) : !COLUMN_OF[key] || needs.includes(COLUMN_OF[key]);
   };
   const blocks = new Set<BlockId>();
   const isDecoded = ([key, encoding]: [string, Encoding]): boolean =>

@@ -8,6 +8,7 @@ import type { FileHead, OpenFile, Reader, Split, SplitReader } from '../format.j
 import { type ContainerHeader, DEFINITION_SIZE, guessContainer, peekBlockSize, peekHeader } from './container.js';
 import { contigsOf, loadHeader, type SavedHeader } from './header.js';
 import { contentOf } from './library.js';
+import { needsReference } from './needs.js';
 import { checkedBlock, containerDecoder } from './slice.js';
 import { checkEnd, readVersion, type Version } from './version.js';
 
@@ -69,7 +70,7 @@ async function readHead(file: OpenFile): Promise<FileHead> {
   const header = headerOfText(text, url);
   await checkEnd(file, version);
   const saved: SavedHeader = { version, text: text.toString('latin1') };
-  if (options.reference !== undefined && options.needs?.includes('seq') !== false) {
+  if (options.reference !== undefined && needsReference(options)) {
     saved.reference = await indexReference(
       options.reference,
       new Set(contigsOf(text).map(({ name }) => name)),

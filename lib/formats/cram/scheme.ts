@@ -28,6 +28,8 @@ export type Encoding =
 export interface Scheme {
   hasNames: boolean;
   hasDeltaPositions: boolean;
+  /** False where the reads were written without one. */
+  usesReference: boolean;
   /** For each of A, C, G, T and N, the four bases that its codes stand for. */
   substitutions: string;
   /** A tag is its name and its type, such as `NMc`. */
@@ -105,6 +107,7 @@ export function parseScheme(content: Uint8Array): Scheme {
   return {
     hasNames: (kept.get('RN') ?? '\0') !== '\0',
     hasDeltaPositions: kept.get('AP') !== '\0',
+    usesReference: kept.get('RR') !== '\0',
     substitutions: [...BASES].map((base, i) => substitutesOf(base, kept.get('SM')?.charCodeAt(i) ?? IN_ORDER)).join(''),
     tagLists: tagLists.map((tagList) => tagList.match(/.../gs) ?? []),
     encodings: new Map([...series, ...tags]),

@@ -6,6 +6,7 @@ import { type Block, blockAt, type ContainerHeader, Numbers } from './container.
 import type { CramHeader } from './header.js';
 import { type BlockId, chooseSeries, CORE, place, placeCodecs } from './layout.js';
 import { contentOf } from './library.js';
+import { needsReference, needsTags } from './needs.js';
 import { patchReads } from './patches.js';
 import { parseScheme } from './scheme.js';
 import type { Version } from './version.js';
@@ -13,6 +14,7 @@ import type { Version } from './version.js';
 const SLICE_HEADER = 2;
 const CORE_DATA = 5;
 const MANY_CONTIGS = -2;
+const LAST_POSITION = 2 ** 31 - 1;
 const MD5_SIZE = 16;
 /** Leaves room for the number in a name of 254 characters. */
 const LONGEST_PREFIX = 230;
@@ -78,8 +80,18 @@ export function containerDecoder(
   out: Bytes,
 ): (bytes: Buffer, container: ContainerHeader) => Promise<number> {
   const { version } = header;
-  const { needs, maxRecordSize } = file.options;
-  const [reads, pool, patches] = [file.heap.bytes(), file.heap.bytes(), file.heap.bytes()];
+  const { needs, md, maxRecordSize } = file.options;
+  const [reads, pool, patches, stretches] = [
+    file.heap.bytes(),
+    file.heap.bytes(),
+    file.heap.bytes(),
+    file.heap.bytes(),
+  ];
+  const wantsMd = md !== false && needsTags(needs);
+  const contigLengths = place(
+    file.heap,
+    wantsMd ? header.contigs.map(({ length }) => Math.min(length, LAST_POSITION)) : [],
+  );
   const labels = placeLabels(file.heap, header, file.source.object.url);
 
   return async (bytes, { size, landmarks, records }) => {
@@ -97,14 +109,15 @@ export function containerDecoder(
       using heap = new Heap();
       const contents = new Map<BlockId, Uint8Array>();
       for (const [id, block] of slice.blocks) if (choice.blocks.has(id)) contents.set(id, await contentOf(block));
+      const rebuildsTags = wantsMd && (scheme.usesReference || slice.embeddedReference !== undefined);
       const address = place(heap, [
-        ...[reads, pool, patches].map((buffer) => buffer.clear().handle),
-        ...[slice.records, slice.contig, slice.start, header.contigs.length],
-        ...[scheme.hasNames, scheme.hasDeltaPositions].map(Number),
+        ...[reads, pool, patches, stretches].map((buffer) => buffer.clear().handle),
+        ...[slice.records, slice.contig, slice.start, header.contigs.length, contigLengths],
+        ...[rebuildsTags, scheme.hasNames, scheme.hasDeltaPositions].map(Number),
         ...placeCodecs(heap, scheme, choice, contents),
       ]);
       kernels.decodeCramReads(address, Math.max(0, maxRecordSize - out.length));
-      if (!needs || needs.includes('seq')) await patchReads(address, patches, slice, header, file);
+      if (needsReference(file.options)) await patchReads(address, patches, slice, header, file);
       kernels.cramToBam(address, labels, slice.recordsBefore, out.handle);
       count += slice.records;
     }

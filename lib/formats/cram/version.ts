@@ -3,9 +3,9 @@ import type { OpenFile } from '../format.js';
 
 export interface Version {
   major: number;
-  /** CRAM 2.1 has no checksums. */
+  /** CRAM 2 has no checksums. */
   crcSize: number;
-  /** How the empty container ends that ends a file, in hex. */
+  /** How the empty container ends that ends a file, in hex. CRAM 2.0 needs none. */
   end: string;
 }
 
@@ -16,6 +16,7 @@ const THREE = {
 };
 
 const VERSIONS: Partial<Record<string, Version>> = {
+  '2.0': { major: 2, crcSize: 0, end: '' },
   '2.1': { major: 2, crcSize: 0, end: 'e0454f460000000001000001000606010001000100' },
   '3.0': THREE,
   '3.1': THREE,
@@ -33,6 +34,7 @@ export async function readVersion({ source, codec }: OpenFile): Promise<Version>
 }
 
 export async function checkEnd({ source, warn }: OpenFile, { end }: Version): Promise<void> {
+  if (!end) return;
   const { size } = source.object;
   if ((await source.read(Math.max(0, size - end.length / 2), size)).toString('hex') === end) return;
   warn('the CRAM end marker (EOF container) is missing, so the file may be truncated.');

@@ -1,6 +1,7 @@
 // A sequence is read in chunks, which start at multiples of the chunk length. A split owns the chunks that
 // start in it, so its cursor names the sequence that it stands in and how far, and the seam check proves both.
 import { kernels } from '../../kernels/index.js';
+import { withNotices } from '../../kernels/notices.js';
 import { NEWLINE, readHeaderLines } from '../lines.js';
 import { continues, offsetOf, originIn, READ_SIZE, titleOf } from '../reads/read.js';
 import { type Parser, type Stream, type StreamFormat, streamReader } from '../stream.js';
@@ -63,7 +64,9 @@ function parser({ window, file }: Stream, _header: Buffer, state?: string): Pars
 
     take() {
       title.clear().append(Buffer.from(place.title, 'latin1'));
-      window.at = frame(window.limit, window.end, window.ended, chunkLength, overlap, place.offset);
+      window.at = withNotices(file.warn, () =>
+        frame(window.limit, window.end, window.ended, chunkLength, overlap, place.offset),
+      );
       if (reads.length === 0) return Math.max(window.length, place.offset && Math.min(chunkLength, maxRecordSize));
       const last = reads.end - READ_SIZE;
       place = continues(last) ? { title: titleOf(last), offset: offsetOf(last) + chunkLength } : AT_TITLE;

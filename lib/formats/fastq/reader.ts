@@ -1,4 +1,5 @@
 import { kernels } from '../../kernels/index.js';
+import { withNotices } from '../../kernels/notices.js';
 import { readHeaderLines, skipToNextLine } from '../lines.js';
 import { originIn, READ_SIZE } from '../reads/read.js';
 import { type Parser, type Stream, streamReader } from '../stream.js';
@@ -27,7 +28,9 @@ function parser(stream: Stream): Parser {
 
     take() {
       const { at, limit, end, ended } = window;
-      window.at = kernels.frameFastq(at, limit, end, ended, maxRecordSize, reads.clear().handle, joined.clear().handle);
+      window.at = withNotices(file.warn, () =>
+        kernels.frameFastq(at, limit, end, ended, maxRecordSize, reads.clear().handle, joined.clear().handle),
+      );
       if (reads.length === 0) return window.length;
       return { start: reads.start, end: reads.end, count: reads.length / READ_SIZE };
     },

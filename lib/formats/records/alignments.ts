@@ -1,4 +1,5 @@
 import { kernels, RefusedRecord } from '../../kernels/index.js';
+import { UNDECLARED_MATE_CONTIG, withNotices } from '../../kernels/notices.js';
 import { memoize } from '../../memo.js';
 import { contigTable } from '../alignments/header-text.js';
 import { contigNames, parseHeader } from '../alignments/header.js';
@@ -58,6 +59,12 @@ const contigsOf = memoize((header: Buffer) => parseHeader(header).contigs.map(({
 
 function nextRecord(bytes: Buffer, at: number): number {
   return at + 4 + bytes.readInt32LE(at);
+}
+
+/** A file's read is taken as it comes, but a program that asks for such a mate has made a mistake. */
+function refuseLostMate(notice: string): void {
+  if (notice === UNDECLARED_MATE_CONTIG)
+    throw new RefusedRecord(0, 'has its mate on a contig that no @SQ line of the header names');
 }
 
 class AlignmentView extends View implements Alignment {
@@ -153,7 +160,9 @@ class AlignmentView extends View implements Alignment {
     const line = Buffer.from(`${[...cells, ...spelled].join('\t')}\n`, 'latin1');
     const ids = idsOf(this.copy.header);
     try {
-      const record = throughKernel(line, (start, end, out) => kernels.samToBam(start, end, ids, out));
+      const record = throughKernel(line, (start, end, out) =>
+        withNotices(refuseLostMate, () => kernels.samToBam(start, end, ids, out)),
+      );
       return new AlignmentView(this.derived(Buffer.from(record)), 0) as this;
     } catch (error) {
       throw error instanceof RefusedRecord ? new RangeError(`the changed read ${error.message}.`) : error;

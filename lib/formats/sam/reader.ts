@@ -1,12 +1,12 @@
 import { SeqshardError } from '../../errors.js';
 import { kernels, RefusedRecord } from '../../kernels/index.js';
+import { withNotices } from '../../kernels/notices.js';
 import { contigTable, headerOfText } from '../alignments/header-text.js';
 import type { Batch } from '../format.js';
 import { lineParser, readHeaderLines } from '../lines.js';
 import { type Parser, type Stream, streamReader } from '../stream.js';
 
 const HEADER_MARK = 64; // @
-const UNPLACED = 'a read or its mate lacks the position or CIGAR of a mapped one, and is taken as unmapped.';
 
 function parser(stream: Stream, header: Buffer): Parser {
   const { file, window } = stream;
@@ -25,8 +25,7 @@ function parser(stream: Stream, header: Buffer): Parser {
       if (typeof taken === 'number') return taken;
       text = taken;
       try {
-        const unplaced = kernels.samToBam(text.start, text.end, contigs.start, records.clear().handle);
-        if (unplaced > 0) file.warn(UNPLACED, unplaced);
+        withNotices(file.warn, () => kernels.samToBam(text.start, text.end, contigs.start, records.clear().handle));
       } catch (error) {
         throw error instanceof RefusedRecord
           ? stream.refuse('read', lines.origin(error.address), error.message)
@@ -44,8 +43,9 @@ export const samReader = streamReader({
   async readHeader(stream) {
     const text = await readHeaderLines(stream, (start) => start.startsWith('@'));
     const file = stream.file.source.object.url;
-    if (/^@SQ +SN:/m.test(text.toString('latin1')))
-      throw new SeqshardError('bad-input', 'an @SQ line of the header has spaces where SAM has tabs.', { file });
+    const [, spaced] = /^(@(?:HD|SQ|RG|PG)) /m.exec(text.toString('latin1')) ?? [];
+    if (spaced)
+      throw new SeqshardError('bad-input', `an ${spaced} line of the header has spaces where SAM has tabs.`, { file });
     return { kind: 'alignments', header: headerOfText(text, file) };
   },
   parser,

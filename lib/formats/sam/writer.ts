@@ -1,4 +1,5 @@
 import { kernels } from '../../kernels/index.js';
+import { withNotices } from '../../kernels/notices.js';
 import { contigNames, parseHeader } from '../alignments/header.js';
 import { streamWriter } from '../stream-writer.js';
 
@@ -14,8 +15,8 @@ export function samHeader(header: Buffer): Buffer {
 export const samWriter = streamWriter({
   index: {},
   header: ({ header }) => samHeader(header),
-  encoder({ header }, { heap }) {
+  encoder({ header }, { heap, warn }) {
     const names = heap.bytes().append(contigNames(header));
-    return ({ start, end }, out) => kernels.bamToSam(start, end, names.start, out.handle);
+    return ({ start, end }, out) => withNotices(warn, () => kernels.bamToSam(start, end, names.start, out.handle));
   },
 });

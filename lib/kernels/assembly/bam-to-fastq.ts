@@ -1,9 +1,10 @@
 // Alignments as the reads that they came from.
 import { NOT_PRIMARY, NO_QUALITY, PAIRED, READ1, READ2, REVERSED } from './shared/bam-fields';
-import { BamRecord } from './shared/bam-record';
+import { BamRecord, tagEnd } from './shared/bam-record';
 import { Bytes, copy } from './shared/bytes';
-import { writeBases, writeQualities } from './shared/sam-text';
-import { NEWLINE } from './shared/text';
+import { Notice, notice } from './shared/notices';
+import { TEXT_PER_BYTE, writeBases, writeQualities, writeTag } from './shared/sam-text';
+import { NEWLINE, TAB } from './shared/text';
 
 /** What htslib writes for a missing quality. */
 const STAND_IN_QUALITY: u8 = 66; // B
@@ -38,8 +39,10 @@ function writeOtherStrand(out: usize, packed: usize, count: usize): usize {
 
 /** @inline */
 function writeScores(out: usize, record: BamRecord, count: usize): usize {
-  if (load<u8>(record.qual) == NO_QUALITY) memory.fill(out, STAND_IN_QUALITY, count);
-  else if (!(record.flag & REVERSED)) writeQualities(out, record.qual, count);
+  if (load<u8>(record.qual) == NO_QUALITY) {
+    memory.fill(out, STAND_IN_QUALITY, count);
+    notice(Notice.NoQualities);
+  } else if (!(record.flag & REVERSED)) writeQualities(out, record.qual, count);
   else {
     for (let done: usize = 0; done < count; done += 16) {
       v128.store(out + done, i8x16.add(backwards(record.qual + count - done), i8x16.splat(33)));
@@ -48,19 +51,38 @@ function writeScores(out: usize, record: BamRecord, count: usize): usize {
   return out + count;
 }
 
+/** Writes the record's tags that `names` lists, two bytes to a name, in the record's order and each after a tab. */
+function writeNamedTags(out: usize, record: BamRecord, names: Bytes): usize {
+  for (let tag = record.tags, next = tag; tag < record.end; tag = next) {
+    next = tagEnd(record, tag, record.end);
+    let name = names.start;
+    while (name < names.end && load<u16>(name) != load<u16>(tag)) name += 2;
+    if (name == names.end) continue;
+    store<u8>(out, TAB);
+    out = writeTag(out + 1, tag, next, true);
+  }
+  return out;
+}
+
 /** Appends the primary records from `at` to `end` as FASTQ, or without qualities as FASTA. */
-export function bamToFastq(at: usize, end: usize, withQualities: bool, text: usize): void {
+export function bamToFastq(at: usize, end: usize, withQualities: bool, tagNames: usize, text: usize): void {
   const reads = changetype<Bytes>(text);
+  const names = changetype<Bytes>(tagNames);
   for (; at < end; at = changetype<BamRecord>(at).end) {
     const record = changetype<BamRecord>(at);
     const count = usize(record.lSeq);
-    if (record.flag & NOT_PRIMARY || count == 0) continue;
-    let out = reads.reserve(record.lReadName + 2 * count + 16);
+    if (record.flag & NOT_PRIMARY || count == 0) {
+      notice(record.flag & NOT_PRIMARY ? Notice.NotPrimary : Notice.NoBases);
+      continue;
+    }
+    const tagsRoom = names.length > 0 ? TEXT_PER_BYTE * (record.end - record.tags) : 0;
+    let out = reads.reserve(record.lReadName + tagsRoom + 2 * count + 16);
     store<u8>(out, withQualities ? 64 : 62); // @ or >
     out = copy(out + 1, record.name, record.lReadName - usize(load<u8>(record.cigar - 1) == 0));
     const part = record.flag & (PAIRED | READ1 | READ2);
     store<u16>(out, part & READ1 ? 0x312f : 0x322f); // /1 or /2
     if (part == (PAIRED | READ1) || part == (PAIRED | READ2)) out += 2;
+    if (names.length > 0) out = writeNamedTags(out, record, names);
     store<u8>(out++, NEWLINE);
     out = record.flag & REVERSED ? writeOtherStrand(out, record.seq, count) : writeBases(out, record.seq, count);
     if (withQualities) {

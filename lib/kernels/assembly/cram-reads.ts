@@ -4,7 +4,8 @@ import { UNMAPPED } from './shared/bam-record';
 import { Bytes, refuse } from './shared/bytes';
 import { arrayLength, Encoding, readArray, readBytes, readInteger, spend, startSlice } from './shared/cram-codec';
 import { decodeFeatures } from './shared/cram-features';
-import { Patch, Read, Slice, TagCodec } from './shared/cram-slice';
+import { MD, NM } from './shared/cram-md';
+import { Patch, Read, Slice, TagCodec, TO_STRETCHES } from './shared/cram-slice';
 
 // The bits of the CF series.
 const HAS_QUALITIES = 1;
@@ -17,8 +18,10 @@ const MF_UNMAPPED = 2;
 
 const MANY_CONTIGS = -2;
 const LETTER_N: u8 = 78;
-/** htslib's note to itself on MD and NM, which is no tag of the read. */
+/** htslib's note of which of MD and NM the read never had. It is no tag of the read. */
 const CF_TAG: u32 = 0x434663; // cFC
+const MD_NAME: u16 = 0x444d;
+const NM_NAME: u16 = 0x4d4e;
 
 /** @inline */
 function checkedContig(slice: Slice, id: i32): i32 {
@@ -50,7 +53,7 @@ function decodeMate(slice: Slice, read: Read, index: i32, cramFlags: i32): void 
 }
 
 /** @inline */
-function decodeTags(slice: Slice, pool: Bytes): void {
+function decodeTags(slice: Slice, read: Read, pool: Bytes): void {
   const list = readInteger(slice.TL);
   if (u32(list) >= u32(slice.tagListCount)) refuse(0, 'names a list of tags that it does not define');
   for (let at = load<usize>(slice.tagLists + 4 * list); load<u32>(at); at += offsetof<TagCodec>()) {
@@ -58,7 +61,12 @@ function decodeTags(slice: Slice, pool: Bytes): void {
     spend(3);
     if (tag.codec.encoding == Encoding.Skipped) continue;
     const value = readArray(tag.codec);
-    if (tag.head == CF_TAG) continue;
+    if (tag.head == CF_TAG) {
+      read.rebuilds &= ~load<u8>(value);
+      continue;
+    }
+    if (u16(tag.head) == MD_NAME) read.rebuilds &= ~MD;
+    if (u16(tag.head) == NM_NAME) read.rebuilds &= ~NM;
     pool.push<u32>(tag.head);
     pool.end--;
     pool.append(value, arrayLength);
@@ -110,7 +118,9 @@ export function decodeCramReads(address: usize, limit: i32): void {
     if (slice.hasNames) pool.append(readArray(slice.RN), arrayLength);
     decodeMate(slice, read, index, cramFlags);
     read.tags = pool.length;
-    decodeTags(slice, pool);
+    const isAligned = !(read.flag & UNMAPPED) && !(cramFlags & NO_BASES) && read.contig >= 0;
+    read.rebuilds = slice.rebuildsTags && isAligned ? MD | NM : 0;
+    decodeTags(slice, read, pool);
     read.letters = pool.length;
     decodeSequence(slice, read, pool, cramFlags);
     read.end = pool.length;
@@ -132,7 +142,8 @@ export function patchCramReads(address: usize, at: usize, end: usize, bases: usi
     const length = min(patch.start + patch.length, start + count) - first;
     if (length <= 0) continue;
     const from = bases + (first - start);
-    const to = slice.pool.start + patch.letters + (first - patch.start);
+    const target = patch.substitution == TO_STRETCHES ? slice.stretches : slice.pool;
+    const to = target.start + patch.letters + (first - patch.start);
     if (patch.substitution < 0) memory.copy(to, from, length);
     else store<u8>(to, load<u8>(slice.substitutions + substitutionRow(load<u8>(from)) + patch.substitution));
   }

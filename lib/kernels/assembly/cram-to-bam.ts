@@ -3,6 +3,7 @@ import { beginRecord, endCigar, endRecord, putBases, putName } from './shared/ba
 import { MATE_REVERSED, MATE_UNMAPPED, PAIRED, READ1, REVERSED } from './shared/bam-fields';
 import { BamRecord, UNMAPPED } from './shared/bam-record';
 import { Bytes, copy, refuse } from './shared/bytes';
+import { putRebuiltTags, rebuiltTextLength } from './shared/cram-md';
 import { Read, Slice } from './shared/cram-slice';
 import { writeInteger } from './shared/text';
 
@@ -72,7 +73,7 @@ export function cramToBam(address: usize, labelsAddress: usize, readsBefore: f64
     const groupSize = read.readGroup < 0 ? 0 : load<u32>(group, 4) - load<u32>(group);
     const length = read.hasBases ? read.length : 0;
 
-    const record = beginRecord(out, read.end - read.name + groupSize + NAME_ROOM, 0);
+    const record = beginRecord(out, read.end - read.name + rebuiltTextLength(read) + groupSize + NAME_ROOM, 0);
     record.flag = u16(read.flag);
     record.mapq = u8(read.mapq);
     record.refId = read.contig;
@@ -82,6 +83,7 @@ export function cramToBam(address: usize, labelsAddress: usize, readsBefore: f64
     putBases(record, pool + read.letters, pool + read.letters + length);
     let end = copy(record.qual, pool + read.qualities, length);
     end = copy(end, pool + read.tags, read.letters - read.tags);
+    if (read.rebuilds) end = putRebuiltTags(end, slice, read);
     end = copy(end, labels.readGroups + load<u32>(group), groupSize);
     endRecord(out, record, end, i64(read.pos) - 1, i64(max(read.matePos, 0)) - 1, read.tlen);
   }

@@ -1,8 +1,18 @@
 // FASTA text to chunks of sequences, and back. Outside titles, every ASCII byte above the space is a base.
 // As signed numbers the others lie below it, so a byte-order mark is passed over like a line's end.
 import { Bytes, copy, find } from './shared/bytes';
+import { Notice, notice } from './shared/notices';
 import { Read, READ_SIZE } from './shared/read';
-import { GREATER_THAN, lineLength, MARK_END, NEWLINE, SPACE } from './shared/text';
+import {
+  CARRIAGE_RETURN,
+  GREATER_THAN,
+  lineLength,
+  MARK_END,
+  NEWLINE,
+  SEMICOLON,
+  skipFiller,
+  SPACE,
+} from './shared/text';
 
 /** @inline */
 function blanksIn(bytes: v128): i32 {
@@ -47,6 +57,24 @@ function gather(at: usize, end: usize, wanted: usize, bases: Bytes): usize {
   return at;
 }
 
+/** Notices what the text of some bases holds that is neither a base, white space nor a byte-order mark. */
+function noticeOddBytes(at: usize, end: usize): void {
+  let hasStrayByte = false;
+  let hasComment = false;
+  for (; at < end; at += 16) {
+    const bytes = v128.load(at);
+    const lineEnds = v128.or(i8x16.eq(bytes, i8x16.splat(NEWLINE)), i8x16.eq(bytes, i8x16.splat(CARRIAGE_RETURN)));
+    const dropped = v128.andnot(i8x16.lt_s(bytes, i8x16.splat(SPACE)), lineEnds);
+    if (!v128.any_true(v128.or(dropped, i8x16.eq(bytes, i8x16.splat(SEMICOLON))))) continue;
+    for (let byte = at; byte < min(at + 16, end); byte++) {
+      if (load<u8>(byte) == SEMICOLON) hasComment = true;
+      if (load<i8>(byte) < i8(SPACE) && skipFiller(byte, byte + 1) == byte) hasStrayByte = true;
+    }
+  }
+  if (hasStrayByte) notice(Notice.StrayByte);
+  if (hasComment) notice(Notice.Comment);
+}
+
 let sequenceCount = 0;
 
 /** How many sequences started in what `frameFasta` last took. */
@@ -86,6 +114,7 @@ export function frameFasta(
       titleLength = lineLength(title, next);
     }
     const seq = bases.end;
+    const firstBase = next;
     next = gather(next, stop, chunkLength, bases);
     const textEnd = endsSequence(next, stop) ? next : gather(next, stop, overlap, bases);
     if (textEnd == stop && !(ended && stop == end)) break;
@@ -99,6 +128,7 @@ export function frameFasta(
     sequenceCount += i32(offset == 0);
     offset = chunk.continues ? offset + f64(chunkLength) : 0;
     at = chunk.continues ? next : textEnd;
+    noticeOddBytes(firstBase, at);
   }
   return at;
 }

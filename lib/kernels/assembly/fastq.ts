@@ -1,6 +1,7 @@
 // FASTQ text to reads, and back. A record is a title, lines of bases, a "+" line, lines that hold
 // as many qualities as there are bases, and any blank lines after those.
 import { Bytes, copy, find, refuse } from './shared/bytes';
+import { Notice, notice } from './shared/notices';
 import { Read, READ_SIZE } from './shared/read';
 import { AT_SIGN, lineLength, NEWLINE, PLUS, skipFiller } from './shared/text';
 
@@ -40,6 +41,7 @@ function frameRead(start: usize, end: usize, ended: bool, reads: Bytes, joined: 
   }
   if (at >= end) return UNFINISHED;
 
+  const plus = at;
   const qual = (load<u8>(at, 1) == NEWLINE ? at + 1 : find(at, end, NEWLINE)) + 1;
   let qualities: usize = 0;
   let beforeTitle: isize = -1;
@@ -64,6 +66,10 @@ function frameRead(start: usize, end: usize, ended: bool, reads: Bytes, joined: 
   }
 
   const read = Read.add(reads, start + 1, lineLength(start + 1, titleEnd), titleEnd + 1, bases, qual);
+  // The "+" line may repeat the title, or the start of it.
+  const repeated = lineLength(plus + 1, qual - 1);
+  if (repeated > read.titleLength || (repeated > 0 && memory.compare(plus + 1, read.title, repeated) != 0))
+    notice(Notice.PlusLine);
   read.text = start;
   read.textEnd = min(at, end);
   if (isWrapped) {

@@ -12,6 +12,9 @@ for (let code = 0; code < 4; code++) {
   store<u8>(CODES + 'ACGT'.charCodeAt(code), code);
   store<u8>(CODES + 'acgt'.charCodeAt(code), code);
 }
+// RNA's U counts as T.
+store<u8>(CODES + 'U'.charCodeAt(0), 3);
+store<u8>(CODES + 'u'.charCodeAt(0), 3);
 
 /** Appends the bases of some reads, a line for each. */
 export function appendSequences(at: usize, end: usize, text: usize): void {
@@ -22,7 +25,7 @@ export function appendSequences(at: usize, end: usize, text: usize): void {
   }
 }
 
-/** Lists the k-mers of a text at `out`, and returns their end. Any byte but ACGT ends a stretch. */
+/** Lists the k-mers of a text at `out`, and returns their end. Any byte but ACGTU ends a stretch. */
 function listKmers(at: usize, end: usize, k: i32, canonical: bool, out: usize): usize {
   const mask = u64.MAX_VALUE >> u64(64 - 2 * k);
   const firstLetter = u64(2 * k - 2);

@@ -1,8 +1,18 @@
-import { beginRecord, endRecord, origin, putBases, putCigar, putName, putQualities } from './shared/bam-builder';
+import {
+  beginRecord,
+  endRecord,
+  hasUnknownBase,
+  origin,
+  putBases,
+  putCigar,
+  putName,
+  putQualities,
+} from './shared/bam-builder';
 import { UNMAPPED } from './shared/bam-record';
 import { putTags } from './shared/bam-tags';
 import { Bytes, find, refuse } from './shared/bytes';
 import { findName } from './shared/name-table';
+import { Notice, notice } from './shared/notices';
 import { isNumber, parseInteger } from './shared/numbers';
 import { AT_SIGN, EQUALS, NEWLINE, STAR, TAB } from './shared/text';
 
@@ -44,35 +54,33 @@ function nextNumber(least: i64, most: i64, cause: string): i64 {
 }
 
 /** @inline */
-function contigOfField(contigs: usize, cause: string): i32 {
-  if (fieldIs(STAR)) return -1;
-  const id = findName(contigs, field, fieldEnd);
-  if (id < 0) refuse(origin, cause);
-  return id;
+function contigOfField(contigs: usize): i32 {
+  return fieldIs(STAR) ? -1 : findName(contigs, field, fieldEnd);
 }
 
-/** True if the line claims a place that it does not give. As in htslib, that read or mate becomes unplaced. */
-function parseLine(line: usize, contigs: usize, out: Bytes): bool {
+/** As in htslib, a read or mate becomes unplaced if the line claims a place that it does not give. */
+function parseLine(line: usize, contigs: usize, out: Bytes): void {
   const record = beginRecord(out, lineEnd - line, line);
   if (load<u8>(line) == AT_SIGN) refuse(line, 'is a header line, but comes after the first read');
   fieldEnd = find(line, lineEnd, TAB);
   putName(record, line, fieldEnd);
   record.flag = u16(nextNumber(0, 0xffff, 'has a FLAG that is no number from 0 to 65535'));
   nextField();
-  record.refId = contigOfField(contigs, 'lies on a contig that no @SQ line of the header names');
+  record.refId = contigOfField(contigs);
+  if (record.refId < 0 && !fieldIs(STAR)) refuse(line, 'lies on a contig that no @SQ line of the header names');
   const pos = nextNumber(0, LAST_POSITION, 'has a POS that is no position') - 1;
   record.mapq = u8(nextNumber(0, 0xff, 'has a MAPQ that is no number from 0 to 255'));
   nextText();
   putCigar(record, field, fieldEnd);
 
-  let wasChanged = (pos < 0 && record.refId >= 0) || (record.nCigarOp == 0 && !(record.flag & UNMAPPED));
+  let wasChanged =
+    (pos < 0 && record.refId >= 0) || ((record.refId < 0 || record.nCigarOp == 0) && !(record.flag & UNMAPPED));
   if (pos < 0) record.refId = -1;
   if (record.refId < 0 || record.nCigarOp == 0) record.flag |= u16(UNMAPPED);
 
   nextField();
-  record.nextRefId = fieldIs(EQUALS)
-    ? record.refId
-    : contigOfField(contigs, 'has its mate on a contig that no @SQ line of the header names');
+  record.nextRefId = fieldIs(EQUALS) ? record.refId : contigOfField(contigs);
+  if (record.nextRefId < 0 && !fieldIs(EQUALS) && !fieldIs(STAR)) notice(Notice.UndeclaredMateContig);
   const nextPos = nextNumber(0, LAST_POSITION, 'has a PNEXT that is no position') - 1;
   if (nextPos < 0 && record.nextRefId >= 0) {
     record.nextRefId = -1;
@@ -81,20 +89,19 @@ function parseLine(line: usize, contigs: usize, out: Bytes): bool {
   const tlen = nextNumber(-LAST_POSITION, LAST_POSITION, 'has a TLEN that is no whole number');
   nextText();
   putBases(record, field, fieldEnd);
+  if (hasUnknownBase(field, fieldEnd)) notice(Notice.UnknownBase);
   nextText();
   putQualities(record, field, fieldEnd);
   endRecord(out, record, putTags(record.tags, fieldEnd + 1, lineEnd), pos, nextPos, tlen);
-  return wasChanged;
+  if (wasChanged) notice(Notice.Unplaced);
 }
 
-/** Appends a record for each line from `at` to `end`. Returns how many had to be marked as unplaced. */
-export function samToBam(at: usize, end: usize, contigs: usize, out: usize): i32 {
-  let changed = 0;
+/** Appends a record for each line from `at` to `end`. */
+export function samToBam(at: usize, end: usize, contigs: usize, out: usize): void {
   for (; at < end; at = lineEnd + 1) {
     lineEnd = find(at, end, NEWLINE);
-    changed += i32(parseLine(at, contigs, changetype<Bytes>(out)));
+    parseLine(at, contigs, changetype<Bytes>(out));
   }
-  return changed;
 }
 
 /** The line, of those from `line` on, that became the record at `wanted`, of those from `record` on. */

@@ -25,6 +25,7 @@ const BASE_CODES = memory.data(256);
 for (let code = 0; code < 10; code++) store<u8>(OPERATION_CODES + 'MIDNSHP=XB'.charCodeAt(code), code + 1);
 memory.fill(BASE_CODES, 15, 256);
 for (let code = 0; code < 16; code++) store<u8>(BASE_CODES + '=ACMGRSVTWYHKDBN'.charCodeAt(code), code);
+store<u8>(BASE_CODES + 'U'.charCodeAt(0), load<u8>(BASE_CODES + 'T'.charCodeAt(0)));
 
 /** The address by which the record under construction is refused. */
 export let origin: usize = 0;
@@ -79,7 +80,7 @@ export function endCigar(record: BamRecord, end: usize): void {
 }
 
 /**
- * The codes of 16 letters. As in htslib, case is ignored and an unknown letter is N.
+ * The codes of 16 letters. As in htslib, case is ignored, U is T, and an unknown letter is N.
  * @inline
  */
 function baseCodes(letters: v128): v128 {
@@ -106,6 +107,17 @@ export function putBases(record: BamRecord, from: usize, end: usize): void {
     v128.store(seq + (done >> 1), i8x16.narrow_i16x8_u(first, second));
   }
   if (count & 1) store<u8>(seq + (count >> 1), load<u8>(seq + (count >> 1)) & 0xf0);
+}
+
+/** Whether `putBases` makes an N of anything else. */
+export function hasUnknownBase(at: usize, end: usize): bool {
+  for (; at < end; at += 16) {
+    const letters = v128.load(at);
+    const isN = i8x16.eq(v128.andnot(letters, i8x16.splat(32)), i8x16.splat(78));
+    const unknown = i8x16.bitmask(v128.andnot(i8x16.eq(baseCodes(letters), i8x16.splat(15)), isN));
+    if (unknown) return at + ctz(unknown) < end;
+  }
+  return false;
 }
 
 export function putQualities(record: BamRecord, from: usize, end: usize): void {

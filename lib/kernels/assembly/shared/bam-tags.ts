@@ -16,6 +16,9 @@ import { copy, find, refuse } from './bytes';
 import { isNumber, parseFloat64, parseInteger } from './numbers';
 import { COLON, COMMA, TAB } from './text';
 
+/** A type of BAM, which some programs write in SAM too. */
+const UNSIGNED: u8 = 73; // I
+
 /** Writes an integer tag's type and value. The type is the smallest that holds it, as htslib chooses. */
 export function putIntegerValue(out: usize, value: i64): usize {
   if (value < i32.MIN_VALUE || value > i64(u32.MAX_VALUE)) refuse(origin, 'has an integer tag beyond 32 bits');
@@ -80,7 +83,7 @@ function putTag(out: usize, tag: usize, end: usize): usize {
   const value = tag + 5;
   store<u16>(out, load<u16>(tag));
   store<u8>(out, type, 2);
-  if (type == INTEGER) return putIntegerValue(out + 2, checked(parseInteger(value, end)));
+  if (type == INTEGER || type == UNSIGNED) return putIntegerValue(out + 2, checked(parseInteger(value, end)));
   if (type == STRING || type == HEX || type == CHARACTER) return putTextValue(out + 3, type, value, end);
   if (type == ARRAY) return putArray(out + 3, value, end);
   if (type == FLOAT) store<f32>(out, f32(checked(parseFloat64(value, end))), 3);

@@ -1,8 +1,10 @@
 // A mapped read is a list of features: where it differs from the reference. They give its bases and its CIGAR.
+// htsjdk gives a read without bases a length of 0, and features all the same, which then give only the CIGAR.
 import { NO_QUALITY } from './bam-fields';
 import { refuse } from './bytes';
 import { arrayLength, readArray, readByte, readInteger, spend } from './cram-codec';
-import { Patch, Read, Slice } from './cram-slice';
+import { addStretch, Likeness } from './cram-md';
+import { Patch, Read, Slice, TO_POOL } from './cram-slice';
 
 enum Operation {
   Match,
@@ -58,33 +60,42 @@ function checkInside(offset: i32, count: i32): void {
   if (offset < 0 || count > read.length - offset) refuse(0, 'has a feature that lies outside its read');
 }
 
+/** @inline */
+function noteForTags(likeness: Likeness, length: i32): void {
+  if (read.rebuilds) addStretch(slice, read, likeness, done, position, length);
+}
+
 /** Takes the next letters from the reference. Until then, and past its end, they stand as if it held N. */
 function addPatch(length: i32, substitution: i32): void {
-  checkInside(done, length);
-  if (read.hasBases && read.contig >= 0 && position + length <= i32.MAX_VALUE) {
-    const patch = changetype<Patch>(slice.patches.reserve(offsetof<Patch>()));
-    slice.patches.end += offsetof<Patch>();
-    patch.contig = read.contig;
-    patch.start = i32(position);
-    patch.length = length;
-    patch.letters = read.letters + done;
-    patch.substitution = substitution;
+  if (read.length > 0) {
+    checkInside(done, length);
+    if (read.hasBases && read.contig >= 0 && position + length <= i32.MAX_VALUE) {
+      Patch.add(slice.patches, read.contig, i32(position), length, read.letters + done, substitution);
+    }
+    if (substitution >= 0) {
+      store<u8>(slice.pool.start + read.letters + done, load<u8>(slice.substitutions + N_ROW + substitution));
+    }
   }
-  if (substitution >= 0) {
-    store<u8>(slice.pool.start + read.letters + done, load<u8>(slice.substitutions + N_ROW + substitution));
-  }
+  noteForTags(substitution >= 0 ? Likeness.Replaced : Likeness.Same, length);
   done += length;
   addOperation(Operation.Match, length);
 }
 
-/** A read without bases may have a length of 0, and features all the same. */
 function addLetters(operation: Operation, letters: usize, count: i32): void {
   if (read.length > 0) {
     checkInside(done, count);
     memory.copy(slice.pool.start + read.letters + done, letters, count);
   }
+  if (operation == Operation.Match) noteForTags(Likeness.Replaced, count);
+  if (operation == Operation.Insertion) read.inserted += count;
   done += count;
   addOperation(operation, count);
+}
+
+function addDeletion(length: i32): void {
+  // A negative length is refused with the operation.
+  noteForTags(Likeness.Deleted, max(length, 0));
+  addOperation(Operation.Deletion, length);
 }
 
 function setQualities(offset: i32, scores: usize, count: i32): void {
@@ -124,7 +135,7 @@ function addFeature(code: Feature, offset: i32): void {
     case Feature.Qualities:
       return setQualities(offset, readArray(slice.QQ), arrayLength);
     case Feature.Deletion:
-      return addOperation(Operation.Deletion, readInteger(slice.DL));
+      return addDeletion(readInteger(slice.DL));
     case Feature.Skip:
       return addOperation(Operation.Skip, readInteger(slice.RS));
     case Feature.HardClip:
@@ -139,16 +150,18 @@ function addFeature(code: Feature, offset: i32): void {
 export function decodeFeatures(inSlice: Slice, ofRead: Read): void {
   slice = inSlice;
   read = ofRead;
-  done = 0;
+  done = read.inserted = read.hasLeftContig = 0;
   position = i64(read.pos) - 1;
+  read.stretches = slice.stretches.length;
   const count = readInteger(slice.FN);
   spend(i64(count) * 4);
   for (let i = 0, offset = -1; i < count; i++) {
     const code = readByte(slice.FC);
     offset += readInteger(slice.FP);
-    if (offset > done) addPatch(offset - done, -1);
+    if (offset > done) addPatch(offset - done, TO_POOL);
     addFeature(code, offset);
   }
-  if (read.length > done) addPatch(read.length - done, -1);
+  if (read.length > done) addPatch(read.length - done, TO_POOL);
+  read.stretchesEnd = slice.stretches.length;
   read.lastPos = max(i32(position), read.pos);
 }

@@ -12,12 +12,17 @@ export class Slice {
   pool: Bytes;
   /** Of `Patch`. */
   patches: Bytes;
+  /** What MD and NM are made of. See ./cram-md.ts. */
+  stretches: Bytes;
 
   count: i32;
   /** -2 where each read names its own. */
   contig: i32;
   start: i32;
   contigCount: i32;
+  /** The address of a 32-bit number for each contig. */
+  contigLengths: usize;
+  rebuildsTags: i32;
   hasNames: i32;
   hasPositionDeltas: i32;
   core: usize;
@@ -88,6 +93,14 @@ export class Read {
   mateContig: i32;
   matePos: i32;
   tlen: i32;
+  /** Which of MD and NM it is to get. */
+  rebuilds: i32;
+  /** How many of its bases are insertions. */
+  inserted: i32;
+  hasLeftContig: i32;
+  // Offsets in the slice's stretches.
+  stretches: usize;
+  stretchesEnd: usize;
   // Offsets in the pool.
   name: usize;
   tags: usize;
@@ -105,6 +118,10 @@ export class Read {
   }
 }
 
+// What a patch may have in place of a substitution's code: its bases are copied as they are.
+export const TO_POOL = -1;
+export const TO_STRETCHES = -2;
+
 /** Letters of a read that depend on the reference. */
 @unmanaged
 export class Patch {
@@ -112,8 +129,19 @@ export class Patch {
   /** 0-based. */
   start: i32;
   length: i32;
-  /** An offset in the pool. */
+  /** An offset in the pool, or in the stretches. */
   letters: usize;
-  /** The code of one substituted base, or -1 for bases that match. */
+  /** The code of one substituted base, `TO_POOL` or `TO_STRETCHES`. */
   substitution: i32;
+
+  /** @inline */
+  static add(patches: Bytes, contig: i32, start: i32, length: i32, letters: usize, substitution: i32): void {
+    const patch = changetype<Patch>(patches.reserve(offsetof<Patch>()));
+    patches.end += offsetof<Patch>();
+    patch.contig = contig;
+    patch.start = start;
+    patch.length = length;
+    patch.letters = letters;
+    patch.substitution = substitution;
+  }
 }

@@ -2,7 +2,9 @@
 import { ARRAY, CHARACTER, FLOAT, INTEGER, isIntegerType, loadInteger, sizeOfType } from './bam-record';
 import { copy } from './bytes';
 import { writeRoundedFloat } from './host';
+import { Notice, notice } from './notices';
 import { writeDecimal } from './number-text';
+import { parseFloat64 } from './numbers';
 import { COLON, COMMA, MINUS, writeInteger, writeUnsigned } from './text';
 
 /** The most text that one byte of a CIGAR or a tag can become: `,-128`. */
@@ -65,7 +67,13 @@ function writeAsHtslib(out: usize, value: f64, inArray: bool): usize {
 function writeNumber(out: usize, at: usize, type: u8, rounded: bool, inArray: bool): usize {
   if (isIntegerType(type)) return writeInteger(out, loadInteger(at, type));
   const value = type == FLOAT ? f64(load<f32>(at)) : load<f64>(at);
-  return rounded ? writeAsHtslib(out, value, inArray) : writeDecimal(out, value, type == FLOAT);
+  if (!rounded) return writeDecimal(out, value, type == FLOAT);
+  const end = writeAsHtslib(out, value, inArray);
+  if (isFinite(value)) {
+    const written = parseFloat64(out, end);
+    if ((type == FLOAT ? f64(f32(written)) : written) != value) notice(Notice.RoundedFloat);
+  }
+  return end;
 }
 
 /** Writes `NM:i:3` for the tag from `tag` to `end`. Floats keep their value, or are `rounded` as samtools does. */

@@ -1,0 +1,13 @@
+// What a job's `needs` ask of a CRAM file.
+import { ONLY_TAG_TYPES } from '../alignments/tags.js';
+import type { ReadOptions } from '../options.js';
+
+export function needsTags(needs: ReadOptions['needs']): boolean {
+  return !needs || needs.some((column) => column.includes('tags'));
+}
+
+/** The reference gives the bases, and the values of MD and NM. */
+export function needsReference({ needs, md }: ReadOptions): boolean {
+  if (!needs || needs.includes('seq')) return true;
+  return md !== false && needsTags(needs) && !needs.includes(ONLY_TAG_TYPES);
+}
