@@ -23,7 +23,7 @@ export default async function* () {
   expectSame('cksum < ours.sam && rm ours.sam', 'cksum < peer.sam && rm peer.sam');
 
   yield race(
-    'CRAM to Parquet',
+    'CRAM to Parquet, `--no-md`',
     `${SEQSHARD} convert reads.cram --reference reads-reference.fa --no-md -o ours.parquet -j 1`,
     '`samtools view` into DuckDB',
     viewIntoDuckdb('-T reads-reference.fa --input-fmt-option decode_md=0 reads.cram'),

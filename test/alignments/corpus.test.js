@@ -10,6 +10,14 @@ const at = scratch();
 const files = corpusFiles('sam', 'cram');
 const expecting = (verdict) => files.filter((row) => row.expect === verdict);
 
+/** The referee is older than htslib's rule that U is T, so it gets a SAM's bases with the T. */
+function withoutUracil(file) {
+  if (!file.endsWith('.sam')) return file;
+  const upToBases = /^((?!@)(?:[^\t\n]*\t){9})([^\t\n]*)/gm;
+  const text = readFileSync(file, 'latin1').replace(upToBases, (_, before, seq) => before + seq.replace(/u/gi, 'T'));
+  return at('dna.sam', Buffer.from(text, 'latin1'));
+}
+
 describeCorpus('the SAMs and CRAMs of the corpus', () => {
   test.each(expecting('ok'))('$path equals samtools view', async ({ file, size, records, reference }) => {
     reference = reference ? corpus(reference) : undefined;
@@ -35,7 +43,7 @@ describeCorpus('the SAMs and CRAMs of the corpus', () => {
       (error) => error,
     );
     if (failure) expect(['bad-input', 'usage']).toContain(failure.code);
-    else await expectConverts(file, at('out.sam'), samtoolsText(file));
+    else await expectConverts(file, at('out.sam'), samtoolsText(withoutUracil(file)));
   });
 
   test('positions beyond 32 bits reach Parquet and come back, and BAM refuses them', async () => {

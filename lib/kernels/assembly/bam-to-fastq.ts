@@ -53,13 +53,15 @@ function writeScores(out: usize, record: BamRecord, count: usize): usize {
 
 /** Writes the record's tags that `names` lists, two bytes to a name, in the record's order and each after a tab. */
 function writeNamedTags(out: usize, record: BamRecord, names: Bytes): usize {
-  for (let tag = record.tags, next = tag; tag < record.end; tag = next) {
-    next = tagEnd(record, tag, record.end);
+  for (let tag = record.tags; tag < record.end;) {
+    const next = tagEnd(record, tag, record.end);
     let name = names.start;
     while (name < names.end && load<u16>(name) != load<u16>(tag)) name += 2;
-    if (name == names.end) continue;
-    store<u8>(out, TAB);
-    out = writeTag(out + 1, tag, next, true);
+    if (name < names.end) {
+      store<u8>(out, TAB);
+      out = writeTag(out + 1, tag, next, true);
+    }
+    tag = next;
   }
   return out;
 }
