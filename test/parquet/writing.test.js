@@ -104,8 +104,8 @@ test('text that is not UTF-8 does not spoil the file', async () => {
 test('names are made safe without taking one that needs no change', () => {
   expect(safeNames(['a-b', 'a_b', 'A_B', '1st', '', 'pos'], ['POS'])).toEqual([
     'a_b_2',
-    'a_b',
-    'A_B_3',
+    'a_b_3',
+    'A_B',
     '_1st',
     '_',
     'pos_2',

@@ -37,7 +37,8 @@ function structOf(keys: readonly Key[], names: readonly string[], wrap = (type: 
   return { struct: fields };
 }
 
-export function schemaOf(header: Buffer, layout: Layout): VariantsSchema {
+/** `stored` has the names in a file that is being read, since the first release gave suffixes by another rule. */
+export function schemaOf(header: Buffer, layout: Layout, stored?: VariantsSchema['columns']): VariantsSchema {
   const { info, samples, format: declared } = parseHeader(header);
   const format = samples.length > 0 ? declared : [];
   const taken = [...SITE_FIELDS, ...RAW_FIELDS, { name: 'info' }].map(({ name }) => name);
@@ -46,6 +47,9 @@ export function schemaOf(header: Buffer, layout: Layout): VariantsSchema {
     format: safeNames(format.map(({ id }) => id)),
     samples: layout === 'wide' ? safeNames(samples, taken) : [],
   };
+  for (const section of ['info', 'format', 'samples'] as const) {
+    columns[section] = columns[section].map((name, i) => stored?.[section][i] ?? name);
+  }
   const oneSample = structOf(format, columns.format);
   const genotypes: Record<Layout, Field[]> = {
     nested: [{ name: 'genotypes', type: structOf(format, columns.format, (list) => ({ list })) }],

@@ -22,15 +22,24 @@ function columnsOf(need: string, schema: VariantsSchema): string[] {
 
 const schemasOf = memoize<Buffer, Partial<Record<Layout, VariantsSchema>>>(() => ({}));
 
-export const variantsSource: TableSource<Layout> = {
+export const variantsSource: TableSource<Pick<VariantsSchema, 'layout' | 'columns'>> = {
   describe(metadata, { source }) {
     const layout = LAYOUTS.find((name) => name === metadata['seqshard.layout']);
     if (!layout) throw new Error('the layout is unknown');
-    return { header: checkedHeader(fromStoredText(metadata['seqshard.header']!), source.object.url), setup: layout };
+    const names = JSON.parse(metadata['seqshard.names']!) as Record<'info' | 'genotypes' | 'samples', object>;
+    const columns = {
+      info: Object.keys(names.info),
+      format: Object.keys(names.genotypes),
+      samples: Object.keys(names.samples),
+    };
+    return {
+      header: checkedHeader(fromStoredText(metadata['seqshard.header']!), source.object.url),
+      setup: { layout, columns },
+    };
   },
 
-  assembler(header, layout, { heap, options }) {
-    const schema = (schemasOf(header)[layout] ??= schemaOf(header, layout));
+  assembler(header, { layout, columns }, { heap, options }) {
+    const schema = (schemasOf(header)[layout] ??= schemaOf(header, layout, columns));
     const plan = packPlan(schema, heap);
     const samples = needsSamples(options) ? schema.samples.length : 0;
     const columnsFor = (needs: readonly string[]): string[] => needs.flatMap((need) => columnsOf(need, schema));
