@@ -106,4 +106,4 @@ export type ReadOptions = Values<typeof readOptions> & {
    */
   needs?: readonly string[];
 };
-export type WriteOptions = Values<typeof writeOptions>;
+export type WriteOptions = Values<typeof writeOptions> & Partial<Pick<ReadOptions, 'maxRecordSize'>>;

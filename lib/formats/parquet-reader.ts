@@ -27,6 +27,8 @@ export interface Assembler {
   fields: Field[];
   /** The default is 1. No batch ends inside a record. */
   rowsPerRecord?: number;
+  /** For a leaf that is the same in all of a record's rows, their number. Only the first of them need be read. */
+  repeatsOf?: (leaf: LeafColumn) => number;
   /** The columns for what an operation needs, where they are not just those. Rows are only counted if there are none. */
   columnsFor?(needs: readonly string[]): readonly string[];
   /** Of a table with positions: its column of contigs, then the others that a record's span is worked out from. */
@@ -64,7 +66,7 @@ function splitReader(
   const { fields, rowsPerRecord = 1, placedBy } = assembler;
   // A byte of a record can become an int64 in a page.
   const largestPage = Math.min(16 * MIB + 8 * options.maxRecordSize, 1000 * MIB);
-  const table = new TableReader(leavesOf(fields), wantedBy(file, assembler), heap, largestPage);
+  const table = new TableReader(leavesOf(fields), wantedBy(file, assembler), heap, largestPage, assembler.repeatsOf);
   const out = heap.bytes();
   let group: RowGroupPlace | undefined;
 

@@ -1,7 +1,7 @@
 import type { Heap } from '../kernels/heap.js';
 import type { Compression } from '../parquet/compression.js';
 import { buildFooter, checkFits, MAGIC } from '../parquet/footer.js';
-import type { Table } from '../parquet/schema.js';
+import type { LeafColumn, Table } from '../parquet/schema.js';
 import { ROW_GROUP_SIZE, type RowGroupSummary, TableWriter } from '../parquet/table-writer.js';
 import type { Batch, OpenFile, Preview, Target, Writer, WrittenPart } from './format.js';
 import { WHOLE_HEADER } from './partition-header.js';
@@ -11,6 +11,10 @@ import { checkIndexable } from './stream-writer.js';
 export interface TableLayout<Setup> {
   prepare(target: Target, preview: Preview): Promise<Setup>;
   table(target: Target, setup: Setup): Table;
+  /** How many rows each row stands for that is appended to a leaf. The default is 1. */
+  repeatsOf?(target: Target, leaf: LeafColumn): number;
+  /** Cuts a batch that could make far more than a page. Pages and row groups can end after each piece. */
+  cut?(target: Target, batch: Batch): Iterable<Batch>;
   /** Returns a function that appends a batch to the columns, and returns how many rows that made. */
   shredder(
     target: Target,
@@ -42,10 +46,14 @@ export function parquetWriter<Setup>(layout: TableLayout<Setup>): Writer<Setup> 
     fields: (target, setup) => layout.table(target, setup).fields,
 
     async open(target, setup, part, { heap, warn }) {
-      const columns = await TableWriter.open(layout.table(target, setup).fields, compressionOf(target), part, heap);
+      const repeatsOf = (leaf: LeafColumn): number => layout.repeatsOf?.(target, leaf) ?? 1;
+      const { fields } = layout.table(target, setup);
+      const columns = await TableWriter.open(fields, compressionOf(target), part, heap, repeatsOf);
       const shred = layout.shredder(target, setup, columns, heap, warn);
       return {
-        write: (batch) => columns.addRows(shred(batch)),
+        async write(batch) {
+          for (const piece of layout.cut?.(target, batch) ?? [batch]) await columns.addRows(shred(piece));
+        },
         close: async () => Buffer.from(JSON.stringify(await columns.close())),
       };
     },

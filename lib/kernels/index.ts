@@ -9,6 +9,7 @@ export class RefusedRecord extends Error {
   constructor(
     readonly address: number,
     cause: string,
+    readonly code: 'bad-input' | 'too-large' = 'bad-input',
   ) {
     super(cause);
   }
@@ -16,6 +17,13 @@ export class RefusedRecord extends Error {
 
 function kernelString(address: number): string {
   return memory().toString('utf16le', address, address + memory().readUInt32LE(address - 4));
+}
+
+function refuser(code: RefusedRecord['code']): (address: number, cause: number, ...values: number[]) => never {
+  return (address, cause, ...values) => {
+    const text = kernelString(cause).replaceAll('{}', () => grouped(values.shift()!));
+    throw new RefusedRecord(address, text, code);
+  };
 }
 
 const imports = {
@@ -26,12 +34,8 @@ const imports = {
     },
   },
   host: {
-    refuseRecord(address: number, cause: number, ...values: number[]): never {
-      throw new RefusedRecord(
-        address,
-        kernelString(cause).replaceAll('{}', () => grouped(values.shift()!)),
-      );
-    },
+    refuseRecord: refuser('bad-input'),
+    refuseLargeRecord: refuser('too-large'),
     writeFloat: (out: number, value: number, single: number): number =>
       out + memory().write(floatText(value, single !== 0), out, 'latin1'),
     writeRoundedFloat: (out: number, value: number, tiesUp: number): number =>

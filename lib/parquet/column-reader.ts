@@ -34,6 +34,8 @@ export class ColumnReader {
     readonly leaf: LeafColumn,
     private readonly cursor: number,
     private readonly room: ReadingRoom,
+    /** Of each run of this many equal rows, all but the first may read as null. */
+    private readonly repeats: number,
   ) {
     this.values = room.heap.bytes();
     this.levels = room.heap.bytes();
@@ -94,9 +96,17 @@ export class ColumnReader {
     const count = kernels.countByte(levels.start, levels.start + entries, present);
     if (encoding === Encoding.dictionary) {
       const known = Math.max(0, starts.length / 4 - 1);
-      const isSound =
-        kernels.decodeIndexes(indexes.clear().handle, at, page.end, count) &&
-        kernels.lookUpValues(values.clear().handle, indexes.start, indexes.end, starts.start, known, largestPage);
+      let isSound = kernels.decodeIndexes(indexes.clear().handle, at, page.end, count);
+      if (isSound && this.repeats > 1)
+        kernels.dropRepeats(levels.start, entries, present, indexes.handle, this.repeats);
+      isSound &&= kernels.lookUpValues(
+        values.clear().handle,
+        indexes.start,
+        indexes.end,
+        starts.start,
+        known,
+        largestPage,
+      );
       this.check(isSound, 'values that its dictionary lacks');
     } else {
       this.check(encoding === Encoding.plain, 'an unknown encoding');

@@ -29,6 +29,8 @@ export interface ChunkSummary {
 export interface Workshop {
   page: Bytes;
   indexes: Bytes;
+  /** Where a repeated column's rows are written out: its repetition levels, its definition levels and its items. */
+  repeated: [Bytes, Bytes, Bytes];
   /** The compressed pages of the row group, of all columns, in the order in which they were finished. */
   stored: Bytes;
   heap: Heap;
@@ -58,6 +60,8 @@ export class ColumnWriter {
   readonly values: Bytes;
   readonly definitions: Bytes;
   readonly repetitions: Bytes;
+  /** What the chunk's finished pages hold, as `pendingBytes` counts it. */
+  private finishedBytes = 0;
   private pages: Page[] = [];
   private summary = ColumnWriter.emptySummary();
   private bounds?: Bounds;
@@ -68,6 +72,8 @@ export class ColumnWriter {
     private readonly leaf: LeafColumn,
     private readonly compress: Compress,
     private readonly workshop: Workshop,
+    /** How many rows each appended row stands for. */
+    private readonly repeats: number,
   ) {
     const { heap } = workshop;
     this.values = heap.bytes();
@@ -80,36 +86,48 @@ export class ColumnWriter {
     return { entries: 0, nulls: 0, plainSize: 0, storedSize: 0, dictionarySize: 0 };
   }
 
-  /** The size of the page being collected. */
+  /** The size of the page being collected, for a reader that has decoded it. */
   get pendingBytes(): number {
-    return this.values.length + this.definitions.length;
+    return (this.values.length + this.definitions.length) * this.repeats;
+  }
+
+  /** The same for the whole chunk. */
+  get decodedBytes(): number {
+    return this.finishedBytes + this.pendingBytes;
+  }
+
+  /** The chunk's values and nulls. */
+  get entries(): number {
+    return this.summary.entries + this.definitions.length * this.repeats;
   }
 
   get heldBytes(): number {
-    return this.pendingBytes + this.summary.storedSize + (this.dictionary?.heldBytes ?? 0);
+    return this.values.length + this.definitions.length + this.summary.storedSize + (this.dictionary?.heldBytes ?? 0);
   }
 
   /** Call it only between rows. */
   endPage(): void {
-    const { values, definitions, repetitions, leaf } = this;
-    const entries = definitions.length;
+    const { values, leaf, repeats } = this;
+    const entries = this.definitions.length * repeats;
     if (entries === 0) return;
-    const present = kernels.countByte(definitions.start, definitions.end, 2 * leaf.depth + 1);
+    const present = kernels.countByte(this.definitions.start, this.definitions.end, 2 * leaf.depth + 1) * repeats;
     if (leaf.type === 'text') escapeStrayBytes(values);
+    this.finishedBytes += this.pendingBytes;
     const dictionary = this.indexValues(present);
 
     const { page, indexes } = this.workshop;
+    const [repetitions, definitions, items] = this.rowsOf(dictionary ? indexes : values);
     page.clear();
     if (leaf.depth > 0) kernels.encodeLevels(page.handle, repetitions.start, repetitions.end, bitWidth(leaf.depth));
     kernels.encodeLevels(page.handle, definitions.start, definitions.end, bitWidth(2 * leaf.depth + 1));
-    if (dictionary) kernels.encodeIndexes(page.handle, indexes.start, indexes.end, this.indexWidth(dictionary));
-    else if (leaf.type === 'boolean') page.append(packBooleans(values.view()));
+    if (dictionary) kernels.encodeIndexes(page.handle, items.start, items.end, this.indexWidth(dictionary));
+    else if (leaf.type === 'boolean') page.append(packBooleans(items.view()));
     else page.appendRange(values.start, values.end);
     if (!dictionary) this.bounds = widen(this.bounds, leaf.type, values, indexes);
 
     this.summary.entries += entries;
     this.summary.nulls += entries - present;
-    for (const buffer of [values, definitions, repetitions]) buffer.clear();
+    for (const buffer of [values, this.definitions, this.repetitions]) buffer.clear();
     const encoding = dictionary ? Encoding.dictionary : Encoding.plain;
     this.pages.push(this.store(page, (bytes) => dataPageHeader(bytes, entries, encoding)));
   }
@@ -123,7 +141,7 @@ export class ColumnWriter {
       this.bounds = widen(undefined, this.leaf.type, page, this.workshop.indexes);
       pages.unshift(this.store(page, (bytes) => dictionaryPageHeader(bytes, entries)));
       summary.dictionarySize = summary.storedSize - dataSize;
-      if (entries * USES_PER_ENTRY > summary.entries - summary.nulls) this.dictionary = undefined;
+      if (this.repeats === 1 && entries * USES_PER_ENTRY > summary.entries - summary.nulls) this.dictionary = undefined;
       dictionary.reset();
     }
     const stated = this.bounds && publish(this.leaf.type, this.bounds);
@@ -135,15 +153,34 @@ export class ColumnWriter {
       });
     }
     this.pages = [];
+    this.finishedBytes = 0;
     this.summary = ColumnWriter.emptySummary();
     this.bounds = undefined;
     return { pages, summary };
   }
 
+  /** The page's levels and items, with all repeats. A repeated column's items are booleans or indexes. */
+  private rowsOf(items: Bytes): Workshop['repeated'] {
+    const { repetitions, definitions, repeats, leaf } = this;
+    if (repeats === 1) return [repetitions, definitions, items];
+    const { repeated } = this.workshop;
+    const repeat = (from: Bytes, width: number, least: number, to: Bytes): void =>
+      kernels.repeatRows(definitions.handle, repetitions.handle, from.handle, width, least, repeats, to.handle);
+    if (leaf.depth > 0) repeat(repetitions, 1, 0, repeated[0]);
+    repeat(definitions, 1, 0, repeated[1]);
+    repeat(items, leaf.type === 'boolean' ? 1 : 4, 2 * leaf.depth + 1, repeated[2]);
+    return repeated;
+  }
+
   /** Returns the dictionary if the page's values are now indexes into it. The first page is its trial. */
   private indexValues(present: number): Dictionary | undefined {
-    const mostEntries = this.pages.length === 0 ? Math.floor(present / USES_PER_ENTRY) : Infinity;
     const { indexes, page } = this.workshop;
+    if (this.repeats > 1) {
+      // Only indexes are small enough to repeat. Nulls before the chunk's first value need no dictionary.
+      this.dictionary?.encode(this.values, indexes, Infinity, page);
+      return this.dictionary?.entries ? this.dictionary : undefined;
+    }
+    const mostEntries = this.pages.length === 0 ? Math.floor(present / USES_PER_ENTRY) : Infinity;
     if (mostEntries === 0 || !this.dictionary?.encode(this.values, indexes, mostEntries, page))
       this.dictionary = undefined;
     return this.dictionary;

@@ -39,6 +39,7 @@ export class TableReader {
     isWanted: (leaf: LeafColumn) => boolean,
     heap: Heap,
     largestPage: number,
+    repeatsOf: (leaf: LeafColumn) => number = () => 1,
   ) {
     const size = kernels.columnCursorSize();
     const room = { page: heap.bytes(), indexes: heap.bytes(), heap, largestPage };
@@ -46,7 +47,7 @@ export class TableReader {
     this.nulls = heap.bytes();
     for (const [i, leaf] of leaves.entries()) {
       const cursor = this.address + i * size;
-      if (isWanted(leaf)) this.columns.push(new ColumnReader(leaf, cursor, room));
+      if (isWanted(leaf)) this.columns.push(new ColumnReader(leaf, cursor, room, repeatsOf(leaf)));
       else this.unread.push({ cursor, leaf });
     }
   }

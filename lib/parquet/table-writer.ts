@@ -1,13 +1,20 @@
 import type { Bytes, Heap } from '../kernels/heap.js';
 import { MIB } from '../options.js';
 import type { PartFile } from '../storage/part-file.js';
-import { type ChunkSummary, ColumnWriter } from './column-writer.js';
+import { type ChunkSummary, ColumnWriter, type Workshop } from './column-writer.js';
 import { type Compression, loadCompressor } from './compression.js';
-import { type Field, leavesOf } from './schema.js';
+import { type Field, type LeafColumn, leavesOf } from './schema.js';
 
-const PAGE_SIZE = MIB;
+export const PAGE_SIZE = MIB;
 /** A row group ends when it takes this much memory. Most of that is its compressed pages. */
 export const ROW_GROUP_SIZE = 64 * MIB;
+
+/** It also ends when it would take this much decoded, since Arrow holds less than 2 GiB of one column's text. */
+const LARGEST_DECODED = 1024 * MIB;
+/** DuckDB decodes this many rows at once, but never across row groups. */
+const VECTOR_ROWS = 2048;
+/** So where rows are long, a row group ends before that many of them have more entries than this. */
+const MOST_VECTOR_ENTRIES = 12_000_000;
 
 /** A finished row group. It holds no file offset, so it can be placed anywhere. */
 export interface RowGroupSummary {
@@ -19,6 +26,8 @@ export interface RowGroupSummary {
 export class TableWriter {
   private readonly rowGroups: RowGroupSummary[] = [];
   private rows = 0;
+  /** How many entries the row group had when its last `VECTOR_ROWS` began. */
+  private entriesBeforeVector = 0;
 
   private constructor(
     /** In the order of the schema's leaves. */
@@ -28,16 +37,19 @@ export class TableWriter {
     private readonly part: PartFile,
   ) {}
 
+  /** `repeatsOf` says how many rows each row stands for that is appended to a leaf. */
   static async open(
     fields: readonly Field[],
     compression: Compression,
     part: PartFile,
     heap: Heap,
+    repeatsOf: (leaf: LeafColumn) => number = () => 1,
   ): Promise<TableWriter> {
     const newCompressor = await loadCompressor(compression);
     const usesHuffman = compression === 'zstd' || compression === 'gzip';
-    const workshop = { page: heap.bytes(), indexes: heap.bytes(), stored: heap.bytes(), heap, usesHuffman };
-    const columns = leavesOf(fields).map((leaf) => new ColumnWriter(leaf, newCompressor(), workshop));
+    const repeated: Workshop['repeated'] = [heap.bytes(), heap.bytes(), heap.bytes()];
+    const workshop = { page: heap.bytes(), indexes: heap.bytes(), repeated, stored: heap.bytes(), heap, usesHuffman };
+    const columns = leavesOf(fields).map((leaf) => new ColumnWriter(leaf, newCompressor(), workshop, repeatsOf(leaf)));
     const handles = columns.flatMap(({ values, definitions, repetitions }) => [values, definitions, repetitions]);
     const array = heap.bytes().append(new Uint8Array(Uint32Array.from(handles, ({ handle }) => handle).buffer));
     return new TableWriter(columns, array, workshop.stored, part);
@@ -50,13 +62,20 @@ export class TableWriter {
 
   /** Says that whole rows were appended to every column. */
   async addRows(count: number): Promise<void> {
+    const endsVector = (this.rows % VECTOR_ROWS) + count >= VECTOR_ROWS;
     this.rows += count;
     let held = 0;
+    let decoded = 0;
+    let entries = 0;
     for (const column of this.columns) {
       if (column.pendingBytes >= PAGE_SIZE) column.endPage();
       held += column.heldBytes;
+      decoded += column.decodedBytes;
+      entries += column.entries;
     }
-    if (held >= ROW_GROUP_SIZE) await this.endRowGroup();
+    const hasLongRows = count < VECTOR_ROWS && entries - this.entriesBeforeVector >= MOST_VECTOR_ENTRIES;
+    if (endsVector) this.entriesBeforeVector = entries;
+    if (held >= ROW_GROUP_SIZE || decoded >= LARGEST_DECODED || hasLongRows) await this.endRowGroup();
   }
 
   async close(): Promise<RowGroupSummary[]> {
@@ -77,6 +96,7 @@ export class TableWriter {
     }
     this.rowGroups.push({ rows: this.rows, chunks });
     this.rows = 0;
+    this.entriesBeforeVector = 0;
     this.stored.clear();
   }
 }

@@ -11,8 +11,6 @@ const files = corpusFiles('vcf', 'bcf');
 const REFUSED = {
   'failed_body_pos_000.vcf': /the line at byte \d+ has a POS that is not a whole number/,
   'failed_body_pos_001.vcf': /the line at byte \d+ has a POS that is not a whole number/,
-  'failed_body_qual_000.vcf': /the line at byte \d+ has a QUAL that is not a number/,
-  'failed_body_sample_003.vcf': /the line at byte \d+ has more values in sample 1 than FORMAT has keys/,
   'failed_header_000.vcf': /the header lacks POS as column 2/,
 };
 const refusalOf = ({ path, expect }) => (expect === 'error' ? /empty|no format/ : REFUSED[path.split('/').at(-1)]);

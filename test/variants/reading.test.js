@@ -31,8 +31,6 @@ describe('VCF', () => {
     ['c 2 . A C . . . GT 0', 'has 1 sample fields, but the header names 2'],
     ['c 2x . A C . . . GT 0 1', 'has a POS that is not a whole number'],
     [' 2 . A C . . . GT 0 1', 'has an empty CHROM'],
-    ['c 2 . A C high . . GT 0 1', 'has a QUAL that is not a number'],
-    ['c 2 . A C . . . GT 0 1:7', 'has more values in sample 2 than FORMAT has keys'],
     ['##fileformat=VCFv4.2', 'is a header line among the records'],
   ])('"%s" is refused with its place and field', async (line, cause) => {
     const good = 'c 1 . A C . . . GT 0 1';

@@ -113,11 +113,31 @@ describe('a value that is undeclared or defies its type', () => {
     expect(warnings.join('\n')).toMatch(/FORMAT\/DP has a value that defies.*other_genotypes \(2 times\)/);
   });
 
+  test('may be a QUAL, or a value of a sample that has no key', async () => {
+    const odd = { ...vcf, lines: ['c 1 . A C 31,77 . DP=1;NEW DP 1:x 2', 'c 2 . A C high . . . 0/1 .'] };
+    const { rows, warnings } = await rowsOf(odd, 'qual, genotypes.DP, other_info, other_genotypes');
+    expect(rows).toEqual([
+      { qual: null, DP: [1n, 2n], other_info: 'NEW\tQUAL=31,77', other_genotypes: 'DP\t1:x\t2' },
+      { qual: null, DP: null, other_info: '\tQUAL=high', other_genotypes: '.\t0/1\t.' },
+    ]);
+    expect(warnings.join('\n')).toMatch(/QUAL is not a number.*other_info \(2 times\)/);
+    expect(warnings.join('\n')).toMatch(/more values than FORMAT has keys.*other_genotypes \(2 times\)/);
+    await expect(rowsOf(odd, 'qual', { strict: true })).rejects.toThrow(/fails --strict/);
+  });
+
   test.each(['out.parquet', 'out.jsonl'])('stops a strict job for %s', async (name) => {
     const text = vcfOf(vcf);
     const run = job('convert', at('in.vcf', text), { output: at(name), strict: true, samples: ['B'] });
     await expect(run).rejects.toThrow(`in.vcf: the line at byte ${text.indexOf('c\t2')} fails --strict: INFO/DP has`);
   });
+});
+
+test('a number that a double rounds draws a warning, and no other does', async () => {
+  const exact = ['0.30000000000000004', '0.500000000000000000', '1.0000000000000002E+300', '2.5e-310', '-Infinity'];
+  const rounded = ['0.12345678901234567891', '9007199254740993', '1.234e-323'];
+  const lines = [...exact, ...rounded].map((number) => `c 1 . A C . . AF=${number}`);
+  const { warnings } = await rowsOf({ keys: KEYS, lines }, 'pos');
+  expect(warnings).toEqual([expect.stringMatching(/is rounded \(3 times\)/)]);
 });
 
 test('the wide layout is refused above 2,000 columns', async () => {
@@ -145,6 +165,16 @@ describe.each(FORMS)('%s', (name, options) => {
     ];
     const text = vcfOf({ keys, samples: ['\xe9', 'B'], lines }).replace('S=a;S=b', 'AF=1');
     expect(await roundTrip(at('in.vcf', Buffer.from(text, 'latin1')))).toBe(text);
+  });
+
+  test('gives back any QUAL, and values that FORMAT has no key for', async () => {
+    const quals = ['31,77', '', 'QUAL=1;DP=2', '30'];
+    const calls = ['. 0/1 0/0', '. . 1:2', '.  .', 'GT:DP 0/1 1/1:3:4:5', 'DP:XY:DP 1:2:3:4 .', 'GT 0 1'];
+    const lines = quals.flatMap((qual) =>
+      ['.', 'DP=1;NEW'].flatMap((info) => calls.map((call) => `c 1 . A C ${qual} . ${info} ${call}`)),
+    );
+    const text = vcfOf({ keys: KEYS, samples: ['A', 'B'], lines });
+    expect(await roundTrip(at('in.vcf', text), { splitSize: 700 })).toBe(text);
   });
 
   test('takes a line of many megabytes', async () => {

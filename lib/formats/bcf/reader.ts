@@ -75,7 +75,7 @@ function parser({ window, file: { heap, options } }: Stream, header: Buffer): Pa
         contigs.start,
         keys.start,
         samples,
-        needsSamples(options),
+        needsSamples(options, header),
         isRecent,
       ] as const;
       window.at = kernels.bcfToLines(at, limit, end, ...context, lines.clear().handle, origins.clear().handle);

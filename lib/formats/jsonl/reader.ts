@@ -1,5 +1,5 @@
 import { isUtf8 } from 'node:buffer';
-import { SeqshardError } from '../../errors.js';
+import { grouped, SeqshardError } from '../../errors.js';
 import { kernels, memory, RefusedRecord } from '../../kernels/index.js';
 import { fromStoredText } from '../../parquet/stray-bytes.js';
 import { lineParser, NEWLINE, originOf, readHeaderLines } from '../lines.js';
@@ -7,6 +7,8 @@ import { streamReader } from '../stream.js';
 import { checkedHeader, parseHeader } from '../variants/header.js';
 import { words } from '../variants/plan.js';
 import { BadRow, parseObject, vcfLineOf } from './row.js';
+
+const COMMA = 44;
 
 export const jsonlReader = streamReader({
   noun: 'line',
@@ -34,9 +36,17 @@ export const jsonlReader = streamReader({
     const rows = lineParser(stream);
     const { columns, samples } = parseHeader(header);
     const lines = stream.file.heap.bytes();
+    // Parsing takes about 16 bytes for each value.
+    const mostValues = Math.max(1 << 24, Math.floor(stream.file.options.maxRecordSize / 16));
     const origins = stream.file.heap.bytes();
 
     function lineOf(start: number, end: number): Buffer {
+      if (end - start > mostValues && kernels.countByte(start, end, COMMA) > mostValues)
+        throw new RefusedRecord(
+          start,
+          `has more than ${grouped(mostValues)} values. Raise --max-record-size`,
+          'too-large',
+        );
       const json = memory().subarray(start, end);
       try {
         if (!isUtf8(json)) throw new BadRow('is not UTF-8');

@@ -41,11 +41,11 @@ function keysOf(row: Row, name: string, forbidden: RegExp): [string, unknown][] 
   return entries.map(([key, value]) => [single(key, name, forbidden), value]);
 }
 
-function infoOf(row: Row): string {
+function infoOf(row: Row, raw: unknown): string {
   const entries = keysOf(row, 'info', IN_INFO).map(([key, value]) =>
     value === true ? key : `${key}=${text(value, `info.${key}`, IN_INFO)}`,
   );
-  if (row.other_info) entries.push(single(row.other_info, 'other_info', IN_FIELD));
+  if (raw) entries.push(single(raw, 'other_info', IN_FIELD));
   return entries.join(';') || '.';
 }
 
@@ -87,8 +87,11 @@ export function vcfLineOf(row: Row, samples: number): string {
   if (unknown !== undefined)
     throw new BadRow(`has ${JSON.stringify(unknown)}, which is no column of the variants table`);
   if (!row.chrom) throw new BadRow('has no chrom');
+  // A QUAL that is no number follows the entries of `other_info`.
+  const [raw, qual] = typeof row.other_info === 'string' ? row.other_info.split(/\tQUAL=(.*)/s) : [row.other_info];
+  if (qual !== undefined) row = { ...row, qual };
   const site = ['chrom', 'pos', 'id', 'ref', 'alt', 'qual', 'filter'].map((name) =>
     text(row[name], name, IN_FIELD, name === 'filter' ? ';' : ','),
   );
-  return `${site.concat(infoOf(row), genotypesOf(row, samples)).join('\t')}\n`;
+  return `${site.concat(infoOf(row, raw), genotypesOf(row, samples)).join('\t')}\n`;
 }

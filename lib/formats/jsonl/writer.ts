@@ -50,7 +50,7 @@ const lines = streamWriter({
     }));
     const array = heap.bytes().append(words(columns.flatMap(({ buffers }) => buffers.map(({ handle }) => handle))));
     const members = heap.bytes().append(packMembers(schema, heap));
-    const shred = shredderOf(schema, options.strict, array.start, task);
+    const shred = shredderOf(schema, options, array.start, task);
     return (batch, out) => {
       const rows = shred(batch);
       for (const { type, buffers } of columns) if (type === 'text') escapeStrayBytes(buffers[0]!);

@@ -9,8 +9,6 @@ const SITE_FIELDS = ['chrom', 'pos', 'id', 'ref', 'alt', 'qual', 'filter'];
 const INFO = 7;
 const FORMAT = 8;
 const TAB = 9;
-/** Where a span has its end. */
-const SPAN_END = 8;
 
 const NUMBERS: Partial<Record<Key['type'], RegExp>> = {
   Integer: /^[-+]?\d{1,15}$/,
@@ -87,7 +85,10 @@ class VariantView extends View implements Variant {
     // Only a reference block's end can depend on the samples.
     const text = /<(\*|NON_REF)>/.test(this.site()[4]!) ? this.text : this.site().join('\t');
     const line = Buffer.from(`${text}\n`);
-    return throughKernel(line, (start, end, out) => kernels.listVcfSpans(start, end, true, out)).readDoubleLE(SPAN_END);
+    const { hasBlockLengths } = parseHeader(this.copy.header);
+    return throughKernel(line, (start, end, out) =>
+      kernels.pushVcfEnd(start, end, hasBlockLengths, out),
+    ).readDoubleLE();
   }
 
   get id(): string | null {

@@ -3,11 +3,11 @@ import { lineNarrower } from '../partition-header.js';
 import type { Coordinates } from '../regions/spans.js';
 import { definitionsOf, parseHeader, readable } from './header.js';
 
-// Only some releases of tabix index SVLEN and LEN. A region goes by REF and END, so that any index finds what
-// a scan finds, and an index of ours covers those lengths too, so that any tabix finds what its own would.
+// tabix reads no header, so an index follows LEN even where that is not declared.
 export const variantCoordinates: Coordinates = {
   contigs: (header) => parseHeader(header).contigs.map(({ name, length }) => ({ name: readable(name), length })),
-  listSpans: ({ start, end }, spans) => kernels.listVcfSpans(start, end, false, spans.handle),
+  listSpans: ({ start, end }, spans, header) =>
+    kernels.listVcfSpans(start, end, parseHeader(header).hasBlockLengths, spans.handle),
   listIndexedSpans: ({ start, end }, spans) => kernels.listVcfSpans(start, end, true, spans.handle),
   narrower(header) {
     const narrow = lineNarrower(header, (line) =>

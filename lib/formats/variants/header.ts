@@ -29,6 +29,8 @@ export interface VariantsHeader {
   /** Of the #CHROM line. */
   columns: string[];
   samples: string[];
+  /** Whether FORMAT has LEN, by which a reference block can end. */
+  hasBlockLengths: boolean;
 }
 
 const GENOTYPE: Key = { id: 'GT', type: 'String', isList: false };
@@ -90,6 +92,7 @@ export const parseHeader = memoize((header: Buffer): VariantsHeader => {
     format: distinct([GENOTYPE, ...format.filter(({ id }) => id === 'LAA'), ...format], ({ id }) => id),
     columns,
     samples: columns.slice(SITE_COLUMNS.length + 1),
+    hasBlockLengths: format.some(({ id }) => id === 'LEN'),
   };
 });
 
@@ -113,7 +116,9 @@ export function checkedHeader(header: Buffer, file: string): Buffer {
 }
 
 /** If not, a reader may end its lines after INFO. */
-export function needsSamples({ needs }: ReadOptions): boolean {
+export function needsSamples({ needs }: ReadOptions, header: Buffer): boolean {
+  // Any job may ask where a record ends.
+  if (parseHeader(header).hasBlockLengths) return true;
   return needs?.some((need) => need.startsWith('genotypes')) ?? true;
 }
 

@@ -15,7 +15,7 @@ function bytesOf(name: string): Buffer {
 }
 
 /** Lays out the `VariantTable` of assembly/shared/variant-table.ts, and returns its address. */
-export function packPlan({ layout, info, format, samples }: VariantsSchema, heap: Heap): number {
+export function packPlan({ layout, info, format, samples, hasBlockLengths }: VariantsSchema, heap: Heap): number {
   const place = (bytes: Buffer): Bytes => heap.bytes().append(bytes);
   const namesOf = (keys: Key[]): number => place(nameTable(keys.map(({ id }, i) => [bytesOf(id), i]))).start;
 
@@ -26,8 +26,8 @@ export function packPlan({ layout, info, format, samples }: VariantsSchema, heap
     return [VALUE_TYPES.indexOf(type), Number(isList), nameEnd - id.length, id.length, 0, 0];
   });
   const sampleNames = layout === 'long' ? samples.flatMap((name) => [words([name.length]), bytesOf(name)]) : [];
-  const buffers = [place(Buffer.concat(sampleNames)), heap.bytes(), heap.bytes(), heap.bytes()];
+  const buffers = [place(Buffer.concat(sampleNames)), heap.bytes(), heap.bytes()];
   const sizes = [LAYOUTS.indexOf(layout), samples.length, info.length, format.length];
   const tables = [place(words(packedKeys)).start, namesOf(info), namesOf(format)];
-  return place(words([...sizes, ...tables, ...buffers.map(({ handle }) => handle), 0])).start;
+  return place(words([...sizes, ...tables, ...buffers.map(({ handle }) => handle), Number(hasBlockLengths), 0])).start;
 }

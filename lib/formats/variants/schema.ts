@@ -1,5 +1,5 @@
 // The columns of the variants table. assembly/shared/variant-table.ts relies on their order.
-import { type Field, safeNames, type Type } from '../../parquet/schema.js';
+import { type Field, type LeafColumn, safeNames, type Type } from '../../parquet/schema.js';
 import type { Layout } from '../options.js';
 import { type Key, parseHeader } from './header.js';
 
@@ -26,6 +26,7 @@ export interface VariantsSchema {
   /** None if there are no samples. */
   format: Key[];
   samples: string[];
+  hasBlockLengths: boolean;
   /** The name in the table of each key, and in the wide layout of each sample, in the order above. */
   columns: Record<'info' | 'format' | 'samples', string[]>;
 }
@@ -39,7 +40,7 @@ function structOf(keys: readonly Key[], names: readonly string[], wrap = (type: 
 
 /** `stored` has the names in a file that is being read, since the first release gave suffixes by another rule. */
 export function schemaOf(header: Buffer, layout: Layout, stored?: VariantsSchema['columns']): VariantsSchema {
-  const { info, samples, format: declared } = parseHeader(header);
+  const { info, samples, format: declared, hasBlockLengths } = parseHeader(header);
   const format = samples.length > 0 ? declared : [];
   const taken = [...SITE_FIELDS, ...RAW_FIELDS, { name: 'info' }].map(({ name }) => name);
   const columns = {
@@ -65,9 +66,14 @@ export function schemaOf(header: Buffer, layout: Layout, stored?: VariantsSchema
     ...genotypes[layout],
     ...RAW_FIELDS,
   ];
-  return { layout, fields, info, format, samples, columns };
+  return { layout, fields, info, format, samples, hasBlockLengths, columns };
 }
 
 export function rowsPerRecord({ layout, samples }: VariantsSchema): number {
   return layout === 'long' ? Math.max(1, samples.length) : 1;
+}
+
+/** In how many rows in a row a leaf has the same value: those of a site are the same for each of its samples. */
+export function repeatsOf(schema: VariantsSchema, { path }: LeafColumn): number {
+  return ['sample', 'genotypes', 'other_genotypes'].includes(path[0]!) ? 1 : rowsPerRecord(schema);
 }

@@ -5,15 +5,15 @@ import { type Layout, LAYOUTS } from '../options.js';
 import type { TableSource } from '../parquet-reader.js';
 import { checkedHeader, needsSamples, SITE_COLUMNS } from './header.js';
 import { packPlan } from './plan.js';
-import { rowsPerRecord, schemaOf, type VariantsSchema } from './schema.js';
+import { repeatsOf, rowsPerRecord, schemaOf, type VariantsSchema } from './schema.js';
 
 /** What a region goes by. A line has no field for its end. */
-const PLACE = ['chrom', 'pos', 'ref', 'info.END'];
+const PLACE = ['chrom', 'pos', 'ref', 'alt', 'info.END', 'info.SVLEN'];
 
 /** The columns for one need, which names a key as the header does, and genotypes as the nested layout does. */
 function columnsOf(need: string, schema: VariantsSchema): string[] {
   const [, struct, id] = /^(info|genotypes)(?:\.(.*))?$/.exec(need) ?? [];
-  if (!struct) return [need];
+  if (!struct) return need === 'qual' ? [need, 'other_info'] : [need];
   const section = struct === 'info' ? 'info' : 'format';
   const owners = section === 'format' && schema.layout === 'wide' ? schema.columns.samples : [struct];
   const members = schema.columns[section].filter((_, i) => id === undefined || schema[section][i]!.id === id);
@@ -41,14 +41,15 @@ export const variantsSource: TableSource<Pick<VariantsSchema, 'layout' | 'column
   assembler(header, { layout, columns }, { heap, options }) {
     const schema = (schemasOf(header)[layout] ??= schemaOf(header, layout, columns));
     const plan = packPlan(schema, heap);
-    const samples = needsSamples(options) ? schema.samples.length : 0;
+    const samples = needsSamples(options, header) ? schema.samples.length : 0;
     const columnsFor = (needs: readonly string[]): string[] => needs.flatMap((need) => columnsOf(need, schema));
     return {
       fields: schema.fields,
       rowsPerRecord: rowsPerRecord(schema),
+      repeatsOf: (leaf) => repeatsOf(schema, leaf),
       // Every line must have its place.
       columnsFor: (needs) => columnsFor(needs.length > 0 ? ['chrom', 'pos', ...needs] : []),
-      placedBy: columnsFor(PLACE),
+      placedBy: columnsFor(schema.hasBlockLengths ? [...PLACE, 'genotypes.LEN'] : PLACE),
       assemble(cursors, rows, out) {
         const count = rows / rowsPerRecord(schema);
         kernels.columnsToVcf(cursors, count, plan, samples > 0, out.handle);

@@ -1,11 +1,14 @@
 import { grouped, SeqshardError } from '../../errors.js';
+import { kernels } from '../../kernels/index.js';
 import { memoize } from '../../memo.js';
 import { leavesOf } from '../../parquet/schema.js';
 import { toStoredText } from '../../parquet/stray-bytes.js';
+import { PAGE_SIZE } from '../../parquet/table-writer.js';
 import type { Target } from '../format.js';
+import { NEWLINE } from '../lines.js';
 import { parquetWriter } from '../parquet-writer.js';
 import { storedName } from './header.js';
-import { schemaOf } from './schema.js';
+import { repeatsOf, rowsPerRecord, schemaOf } from './schema.js';
 import { shredderOf } from './shredder.js';
 
 /** Readers take long to open a table that is much wider. */
@@ -46,6 +49,17 @@ export const variantsWriter = parquetWriter<null>({
 
   table: (target) => ({ fields: schemaFor(target).fields, metadata: metadataFor(target) }),
 
+  repeatsOf: (target, leaf) => repeatsOf(schemaFor(target), leaf),
+
+  *cut(target, batch) {
+    const rows = rowsPerRecord(schemaFor(target));
+    if (rows === 1) return yield batch;
+    for (let start = batch.start, end; start < batch.end; start = end) {
+      end = kernels.endOfSites(start, batch.end, PAGE_SIZE / rows);
+      yield { start, end, count: kernels.countByte(start, end, NEWLINE) };
+    }
+  },
+
   shredder: (target, _setup, columns, heap, warn) =>
-    shredderOf(schemaFor(target), target.options.strict, columns.address, { heap, warn }),
+    shredderOf(schemaFor(target), target.options, columns.address, { heap, warn }),
 });

@@ -4,7 +4,7 @@ import { NULL } from './shared/column';
 import { ColumnCursor } from './shared/column-cursor';
 import { findName } from './shared/name-table';
 import { COLON, COMMA, EQUALS, NEWLINE, SEMICOLON, TAB } from './shared/text';
-import { Layout, Leaf, ValueType, VariantTable } from './shared/variant-table';
+import { Layout, Leaf, QUAL_LABEL_LENGTH, ValueType, VariantTable } from './shared/variant-table';
 import { endEntries, GT } from './shared/vcf-line';
 import { writeValue } from './shared/vcf-values';
 
@@ -13,7 +13,8 @@ function writeField(out: Bytes, cursors: usize, leaf: i32, type: ValueType, sepa
   out.push<u8>(after);
 }
 
-function writeInfo(out: Bytes, table: VariantTable, cursors: usize): void {
+/** `raw` is what `other_info` has of INFO. */
+function writeInfo(out: Bytes, table: VariantTable, cursors: usize, raw: usize, rawEnd: usize): void {
   const before = out.length;
   for (let index = 0; index < table.infoCount; index++) {
     const key = table.infoKey(index);
@@ -25,8 +26,10 @@ function writeInfo(out: Bytes, table: VariantTable, cursors: usize): void {
       if (!isFlag) writeField(out, cursors, Leaf.FirstInfo + index, key.type, COMMA, SEMICOLON);
     } else if (!isFlag) cursor.next();
   }
-  if (ColumnCursor.at(cursors, table.otherInfo).peek() == NULL) ColumnCursor.at(cursors, table.otherInfo).next();
-  else writeField(out, cursors, table.otherInfo, ValueType.Text, 0, SEMICOLON);
+  if (raw < rawEnd) {
+    out.append(raw, rawEnd - raw);
+    out.push<u8>(SEMICOLON);
+  }
   endEntries(out, before);
 }
 
@@ -37,9 +40,18 @@ function writeSite(out: Bytes, table: VariantTable, cursors: usize): void {
   writeField(out, cursors, Leaf.Id, ValueType.Text, 0, TAB);
   writeField(out, cursors, Leaf.Ref, ValueType.Text, 0, TAB);
   writeField(out, cursors, Leaf.Alt, ValueType.Text, COMMA, TAB);
-  writeField(out, cursors, Leaf.Qual, ValueType.Float, 0, TAB);
+  const rawCursor = ColumnCursor.at(cursors, table.otherInfo);
+  const raw = rawCursor.nextText();
+  const rawEnd = raw + rawCursor.length;
+  const entriesEnd = find(raw, rawEnd, TAB);
+  const qual = entriesEnd + QUAL_LABEL_LENGTH;
+  if (qual <= rawEnd) {
+    ColumnCursor.at(cursors, Leaf.Qual).skipRow();
+    out.append(qual, rawEnd - qual);
+    out.push<u8>(TAB);
+  } else writeField(out, cursors, Leaf.Qual, ValueType.Float, 0, TAB);
   writeField(out, cursors, Leaf.Filter, ValueType.Text, SEMICOLON, TAB);
-  writeInfo(out, table, cursors);
+  writeInfo(out, table, cursors, raw, entriesEnd);
   for (let row = 1; row < table.rowsPerLine; row++) {
     for (let leaf = 0; leaf < table.siteLeaves; leaf++) ColumnCursor.at(cursors, leaf).skipRow();
     ColumnCursor.at(cursors, table.otherInfo).skipRow();

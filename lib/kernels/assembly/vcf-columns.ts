@@ -1,13 +1,14 @@
 // VCF lines into the columns of the variants table.
-import { Bytes, find, refuse } from './shared/bytes';
+import { countByte } from './parquet-runs';
+import { Bytes, find, refuseAsTooLarge } from './shared/bytes';
 import { Column } from './shared/column';
 import { findName } from './shared/name-table';
-import { COMMA, EQUALS, SEMICOLON } from './shared/text';
-import { Key, Leaf, ValueType, VariantTable } from './shared/variant-table';
+import { COLON, COMMA, EQUALS, SEMICOLON } from './shared/text';
+import { Key, Leaf, QUAL_LABEL, QUAL_LABEL_LENGTH, ValueType, VariantTable } from './shared/variant-table';
 import { pushGenotypes } from './shared/vcf-genotype-columns';
 import { Field, isMissing, VcfLine } from './shared/vcf-line';
 import { note, Oddity } from './shared/vcf-oddities';
-import { pushList, pushMissing, pushSingle } from './shared/vcf-values';
+import { pushList, pushMissing, pushSingle, ROUNDED } from './shared/vcf-values';
 
 /** Pushes a field of the site, which is a list if it has a separator. False if it defies its type. */
 function pushField(column: Column, line: VcfLine, field: Field, type: ValueType, separator: u8): bool {
@@ -31,6 +32,7 @@ function pushEntry(column: Column, key: Key, from: usize, end: usize): bool {
   return from <= end;
 }
 
+/** Leaves the entries that have no column in the table's `text`. */
 function pushInfo(table: VariantTable, line: VcfLine, columns: usize, notes: Bytes): void {
   const raw = table.text;
   raw.end = raw.start;
@@ -63,66 +65,84 @@ function pushInfo(table: VariantTable, line: VcfLine, columns: usize, notes: Byt
     if (key.type == ValueType.Flag) column.push<u8>(0);
     else pushMissing(column, key.isList != 0, 0, 0);
   }
-  if (raw.length) Column.at(columns, table.otherInfo).pushText(raw.start, raw.length);
-  else Column.at(columns, table.otherInfo).pushNull();
 }
 
 function pushSite(table: VariantTable, line: VcfLine, columns: usize, notes: Bytes): void {
   const start = line.start(Field.Chrom);
   Column.at(columns, Leaf.Chrom).pushText(start, line.end(Field.Chrom) - start);
   Column.at(columns, Leaf.Pos).push<i64>(line.position);
-  Column.at(columns, Leaf.EndPos).push<i64>(line.lastPosition(true));
+  Column.at(columns, Leaf.EndPos).push<i64>(line.lastPosition(table.hasBlockLengths != 0));
   pushField(Column.at(columns, Leaf.Id), line, Field.Id, ValueType.Text, 0);
   pushField(Column.at(columns, Leaf.Ref), line, Field.Ref, ValueType.Text, 0);
   pushField(Column.at(columns, Leaf.Alt), line, Field.Alt, ValueType.Text, COMMA);
-  if (!pushField(Column.at(columns, Leaf.Qual), line, Field.Qual, ValueType.Float, 0))
-    refuse(start, 'has a QUAL that is not a number');
+  const qualFits = pushField(Column.at(columns, Leaf.Qual), line, Field.Qual, ValueType.Float, 0);
   pushField(Column.at(columns, Leaf.Filter), line, Field.Filter, ValueType.Text, SEMICOLON);
   pushInfo(table, line, columns, notes);
+
+  const raw = table.text;
+  if (!qualFits) {
+    note(notes, start, false, Oddity.BadQual, start, start);
+    store<u64>(raw.reserve(QUAL_LABEL_LENGTH), QUAL_LABEL);
+    raw.end += QUAL_LABEL_LENGTH;
+    raw.append(line.start(Field.Qual), line.end(Field.Qual) - line.start(Field.Qual));
+  }
+  if (raw.length) Column.at(columns, table.otherInfo).pushText(raw.start, raw.length);
+  else Column.at(columns, table.otherInfo).pushNull();
+}
+
+/** Readers copy a site into each of its rows, and Arrow holds no more than 2 GiB of one column's text. */
+const LARGEST_REPEATED: f64 = 512 * 1024 * 1024;
+
+/** Refuses a line that would take more than `largest` as columns, where each value takes eight bytes beside its text. */
+function checkSize(table: VariantTable, line: VcfLine, largest: f64): void {
+  const start = line.start(Field.Chrom);
+  const siteEnd = line.end(Field.Info);
+  const repeated = f64(siteEnd - start) * table.rowsPerLine;
+  const formatEnd = table.samples ? line.end(Field.Format) : siteEnd;
+  // A sample gets an entry for each key of FORMAT, even if its field drops them.
+  const text = f64(line.newline - start) + f64(formatEnd - siteEnd) * table.rowsPerLine;
+  // No value is shorter than a byte, so most lines need no counting.
+  if (9 * (text + repeated + f64(formatEnd - siteEnd) * table.samples) <= largest) return;
+
+  const siteValues = f64(countByte(start, siteEnd, COMMA) + countByte(start, siteEnd, SEMICOLON));
+  const keys = f64(countByte(siteEnd, formatEnd, COLON) + 1);
+  const values = siteValues + keys * table.samples + countByte(formatEnd, line.newline, COMMA);
+  if (text + 8 * values > largest)
+    refuseAsTooLarge(
+      start,
+      'would take {} bytes in a table, and the limit is {}. Raise --max-record-size',
+      text + 8 * values,
+      largest,
+    );
+  if (repeated > LARGEST_REPEATED || 8 * siteValues * table.rowsPerLine > largest)
+    refuseAsTooLarge(start, 'is too long to repeat for each of {} samples. Use --layout nested', table.samples);
+}
+
+/** The end of the first lines whose sites have `size` bytes, or `end` if all of them have less. */
+export function endOfSites(at: usize, end: usize, size: f64): usize {
+  while (at < end && size > 0) {
+    const line = VcfLine.at(at, end);
+    size -= f64(line.end(Field.Info) - at);
+    at = line.newline + 1;
+  }
+  return at;
 }
 
 /**
- * A column is three buffers. This is buffer `index` of the site's columns, followed by those of `other_info`.
- * @inline
+ * Appends the lines from `at` to `end` as rows. A site is appended once, even if it is to have a row for each sample.
+ * `oddities` gets a note of each value that is kept as raw text. Returns how many numbers were rounded.
  */
-function siteBuffer(table: VariantTable, columns: usize, index: i32): Bytes {
-  const skipped = index < 3 * table.siteLeaves ? 0 : 3 * (table.otherInfo - table.siteLeaves);
-  return load<Bytes>(columns + 4 * (index + skipped));
-}
-
-/** Pushes the site once, and copies what that added to each buffer for the line's other rows. */
-function pushSiteRows(table: VariantTable, line: VcfLine, columns: usize, notes: Bytes): void {
-  const buffers = 3 * (table.siteLeaves + 1);
-  const marks = table.marks.reserve(4 * buffers);
-  for (let index = 0; index < buffers; index++)
-    store<usize>(marks + 4 * index, siteBuffer(table, columns, index).length);
-  pushSite(table, line, columns, notes);
-  for (let index = 0; index < buffers; index++) {
-    const buffer = siteBuffer(table, columns, index);
-    const added = buffer.length - load<usize>(marks + 4 * index);
-    if (u64(added) * table.rowsPerLine > 1 << 28)
-      refuse(
-        line.start(Field.Chrom),
-        'is too long to repeat for each of {} samples. Use --layout nested',
-        table.samples,
-      );
-    const total = added * table.rowsPerLine;
-    const first = buffer.reserve(total - added) - added;
-    for (let done = added; done < total; done *= 2) memory.copy(first + done, first, min(done, total - done));
-    buffer.end = first + total;
-  }
-}
-
-/** Appends the lines from `at` to `end` as rows. `oddities` gets a note of each value that is kept as raw text. */
-export function vcfToColumns(at: usize, end: usize, plan: usize, columns: usize, oddities: usize): void {
+export function vcfToColumns(at: usize, end: usize, plan: usize, columns: usize, oddities: usize, largest: f64): u32 {
+  store<u32>(ROUNDED, 0);
   const table = changetype<VariantTable>(plan);
   const notes = changetype<Bytes>(oddities);
   while (at < end) {
     const line = VcfLine.at(at, end);
     table.line++;
-    if (table.rowsPerLine > 1) pushSiteRows(table, line, columns, notes);
-    else pushSite(table, line, columns, notes);
+    checkSize(table, line, largest);
+    pushSite(table, line, columns, notes);
     pushGenotypes(table, line, columns, notes);
     at = line.newline + 1;
   }
+  return load<u32>(ROUNDED);
 }

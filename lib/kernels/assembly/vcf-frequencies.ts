@@ -1,6 +1,6 @@
 // VCF lines into the CSV rows of `freq`.
 import { countByte } from './parquet-runs';
-import { Bytes, copy, find, refuse } from './shared/bytes';
+import { Bytes, copy, find, refuse, refuseAsTooLarge } from './shared/bytes';
 import { NUMBER_ROOM, writeDecimal } from './shared/number-text';
 import { isNumber, parseFloat64 } from './shared/numbers';
 import {
@@ -28,6 +28,9 @@ import { Field, GT, isMissing, VcfLine } from './shared/vcf-line';
 const AC_KEY: u32 = 0x3d4341; // AC=
 const AF_KEY: u32 = 0x3d4641; // AF=
 const AN_KEY: u32 = 0x3d4e41; // AN=
+
+/** The rows of one line are held at once, and each repeats its REF. */
+const LARGEST_ROWS: f64 = 128 * 1024 * 1024;
 
 /** How often a list had the wrong length, and how often a value was no number: for AF, then AC, then AN. */
 const FAULTS = memory.data(4 * 6, 4);
@@ -171,8 +174,11 @@ function share(count: f64, total: f64): f64 {
 /** Returns whether it had to turn to the genotypes. */
 function writeRows(line: VcfLine, usesInfo: bool, afHasRef: bool, acHasRef: bool, counts: Bytes, rows: Bytes): bool {
   const altEnd = line.end(Field.Alt);
-  let alleles: u32 = 1;
-  for (let at = line.start(Field.Alt); at <= altEnd; at = find(at, altEnd, COMMA) + 1) alleles++;
+  const alleles: u32 = countByte(line.start(Field.Alt), altEnd, COMMA) + 2;
+  const start = line.start(Field.Chrom);
+  const size = f64(alleles - 1) * f64(line.end(Field.Ref) - start) + f64(altEnd - line.start(Field.Alt));
+  if (size > LARGEST_ROWS)
+    refuseAsTooLarge(start, 'would give {} bytes of rows, and the limit is {}', size, LARGEST_ROWS);
   frequencies.end = alleleCounts.end = totals.end = 0;
   if (usesInfo) {
     frequencies.seek(line, AF_KEY, alleles - u32(!afHasRef), 0);

@@ -88,7 +88,8 @@ export async function drain(reader: SplitReader, consume: (batch: Batch) => Prom
       if (await consume(batch)) break;
     }
   } catch (error) {
-    throw error instanceof RefusedRecord ? reader.refuse(error.address, error.message) : error;
+    if (!(error instanceof RefusedRecord)) throw error;
+    throw Object.assign(reader.refuse(error.address, error.message), { code: error.code });
   }
   return records;
 }

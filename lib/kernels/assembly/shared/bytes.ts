@@ -1,5 +1,5 @@
 import { CHECKED, checkGuard, GUARD_SIZE, writeGuard } from './guard';
-import { refuseRecord } from './host';
+import { refuseLargeRecord, refuseRecord } from './host';
 
 /** Every buffer has this much room past its end, so that a kernel may read and write whole vectors. */
 export const SLACK: usize = 64;
@@ -101,5 +101,11 @@ export function find(from: usize, end: usize, byte: u8): usize {
 /** @inline */
 export function refuse(record: usize, cause: string, first: f64 = 0, second: f64 = 0): void {
   refuseRecord(record, cause, first, second);
+  unreachable();
+}
+
+/** @inline */
+export function refuseAsTooLarge(record: usize, cause: string, first: f64 = 0, second: f64 = 0): void {
+  refuseLargeRecord(record, cause, first, second);
   unreachable();
 }

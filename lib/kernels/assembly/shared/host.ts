@@ -11,3 +11,6 @@ export declare function writeRoundedFloat(out: usize, value: f64, tiesUp: bool):
 
 /** The number that a text without a sign spells, or -1 if it is none. */
 export declare function readFloat(from: usize, end: usize): f64;
+
+/** Like `refuseRecord`, for a record that is sound, but too large. */
+export declare function refuseLargeRecord(record: usize, cause: string, first: f64, second: f64): void;

@@ -40,6 +40,10 @@ export class Key {
   place: usize;
 }
 
+/** In `other_info`, a QUAL that is no number follows the entries, behind a tab and `QUAL=`. No entry can hold a tab. */
+export const QUAL_LABEL: u64 = 0x3d4c41555109;
+export const QUAL_LABEL_LENGTH: usize = 6;
+
 @unmanaged
 export class VariantTable {
   layout: Layout;
@@ -56,7 +60,7 @@ export class VariantTable {
   /** Room for a kernel's own use. */
   text: Bytes;
   list: Bytes;
-  marks: Bytes;
+  hasBlockLengths: u32;
   /** Counts the lines, so that a key can tell whether it is in the present one. */
   line: u32;
 

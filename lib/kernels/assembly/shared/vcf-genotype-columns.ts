@@ -1,5 +1,5 @@
 // FORMAT and the samples of one VCF line into the columns of the variants table, in any layout.
-import { Bytes, find, refuse } from './bytes';
+import { Bytes, find } from './bytes';
 import { Column, NULL, PRESENT } from './column';
 import { findName } from './name-table';
 import { COLON, COMMA, DOT, NEWLINE, TAB } from './text';
@@ -82,7 +82,9 @@ function pushValue(column: Column, place: Place, from: usize, end: usize, depth:
   return fits;
 }
 
-function pushSamples(table: VariantTable, line: VcfLine, columns: usize, notes: Bytes): void {
+/** False if a sample has more values than FORMAT has keys. */
+function pushSamples(table: VariantTable, line: VcfLine, columns: usize, notes: Bytes): bool {
+  let fits = true;
   const places = table.list;
   const depth = table.sampleDepth;
   let end = line.end(Field.Format);
@@ -110,10 +112,14 @@ function pushSamples(table: VariantTable, line: VcfLine, columns: usize, notes: 
     }
     if (places.length == 0) {
       hasMore = !isMissing(end + 1, find(end + 1, line.newline, TAB));
-      end += 2;
+      if (!hasMore) end += 2;
     }
-    if (hasMore) refuse(line.start(Field.Chrom), 'has more values in sample {} than FORMAT has keys', sample + 1);
+    if (hasMore) {
+      fits = false;
+      end = find(end + 1, line.newline, TAB);
+    }
   }
+  return fits;
 }
 
 function pushAbsentKeys(table: VariantTable, columns: usize): void {
@@ -165,6 +171,22 @@ function pushRaw(table: VariantTable, line: VcfLine, column: Column): void {
   }
 }
 
+/** The same with the fields as they stand, for values that have no key. */
+function pushWhole(table: VariantTable, line: VcfLine, column: Column): void {
+  const text = table.text;
+  const keysLength = line.end(Field.Format) - line.start(Field.Format);
+  text.end = text.start;
+  text.append(line.start(Field.Format), keysLength);
+  for (let sample = 1, end = line.end(Field.Format); sample <= table.samples; sample++) {
+    const tab = end;
+    end = find(tab + 1, line.newline, TAB);
+    text.append(tab, end - tab);
+    if (table.layout != Layout.Long && sample < table.samples) continue;
+    column.pushText(text.start, text.length);
+    text.end = text.start + keysLength;
+  }
+}
+
 export function pushGenotypes(table: VariantTable, line: VcfLine, columns: usize, notes: Bytes): void {
   if (table.layout == Layout.Long) {
     const names = Column.at(columns, table.siteLeaves);
@@ -174,7 +196,9 @@ export function pushGenotypes(table: VariantTable, line: VcfLine, columns: usize
   const raw = Column.at(columns, table.otherInfo + 1);
   if (table.samples == 0) return raw.pushNull();
   listPlaces(table, line, notes);
-  pushSamples(table, line, columns, notes);
+  const fits = pushSamples(table, line, columns, notes);
   pushAbsentKeys(table, columns);
-  pushRaw(table, line, raw);
+  if (fits) return pushRaw(table, line, raw);
+  note(notes, line.start(Field.Chrom), true, Oddity.SurplusValues, line.newline, line.newline);
+  pushWhole(table, line, raw);
 }

@@ -1,7 +1,7 @@
 // The fields of a VCF line. Readers have checked each line of a batch: it has the eight site fields,
 // a POS of digits, and FORMAT and a field for each sample if there are samples. It may end in a spare tab.
 import { Bytes, find } from './bytes';
-import { COLON, COMMA, DOT, GREATER_THAN, LESS_THAN, MINUS, NEWLINE, SEMICOLON, spells, TAB, ZERO } from './text';
+import { COLON, COMMA, DOT, GREATER_THAN, LESS_THAN, MINUS, NEWLINE, PLUS, SEMICOLON, spells, TAB, ZERO } from './text';
 
 export enum Field {
   Chrom,
@@ -123,22 +123,22 @@ export class VcfLine {
     return -1;
   }
 
-  /** The last position covered, 1-based: END unless that lies before POS, else by REF and, if asked, SVLEN and LEN. */
-  lastPosition(byLengths: bool): i64 {
+  /** The last position covered, 1-based: END unless that lies before POS, else by REF, SVLEN and, if asked, LEN. */
+  lastPosition(byBlocks: bool): i64 {
     const position = this.position;
     const infoEnd = this.end(Field.Info);
     let last = position + max<i64>(1, this.end(Field.Ref) - this.start(Field.Ref)) - 1;
     for (let entry = this.start(Field.Info); entry < infoEnd;) {
       const entryEnd = find(entry, infoEnd, SEMICOLON);
       if (load<u32>(entry) == END_KEY) {
-        const stated = wholeNumber(entry + 4, entryEnd);
+        const stated = wholeNumber(entry + 4 + usize(load<u8>(entry, 4) == PLUS), entryEnd);
         if (stated >= position) return stated;
-      } else if (byLengths && (load<u64>(entry) & 0xffffffffffff) == SVLEN_KEY) {
+      } else if ((load<u64>(entry) & 0xffffffffffff) == SVLEN_KEY) {
         last = max(last, position + this.longestVariant(entry + 6, entryEnd));
       }
       entry = entryEnd + 1;
     }
-    return byLengths && this.hasUnspecifiedAllele() ? max(last, position + this.longestBlock() - 1) : last;
+    return byBlocks && this.hasUnspecifiedAllele() ? max(last, position + this.longestBlock() - 1) : last;
   }
 
   private hasUnspecifiedAllele(): bool {
@@ -168,7 +168,7 @@ export class VcfLine {
     let longest: i64 = 0;
     for (let allele = this.start(Field.Alt); allele < altEnd && value < end;) {
       const valueEnd = find(value, end, COMMA);
-      const digits = value + usize(load<u8>(value) == MINUS);
+      const digits = value + usize(load<u8>(value) == MINUS || load<u8>(value) == PLUS);
       if (coversReference(allele)) longest = max(longest, wholeNumber(digits, valueEnd));
       allele = find(allele, altEnd, COMMA) + 1;
       value = valueEnd + 1;

@@ -5,6 +5,9 @@ export enum Oddity {
   Undeclared,
   Repeated,
   Defiant,
+  /** These two concern no key. */
+  BadQual,
+  SurplusValues,
 }
 
 /** Notes an oddity of the key from `name` to `nameEnd`, in the line at `line`. */

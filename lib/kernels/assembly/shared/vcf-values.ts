@@ -5,7 +5,7 @@ import { Column, EMPTY_LIST, NULL, NULL_ITEM, PRESENT } from './column';
 import { ColumnCursor } from './column-cursor';
 import { NUMBER_ROOM, writeDecimal } from './number-text';
 import { isNumber, parseFloat64, parseInteger } from './numbers';
-import { COLON, COMMA, DOT, NEWLINE, TAB, writeInteger } from './text';
+import { COLON, COMMA, DOT, NEWLINE, TAB, writeInteger, ZERO } from './text';
 import { ValueType } from './variant-table';
 import { isMissing, wholeNumber } from './vcf-line';
 
@@ -13,6 +13,27 @@ import { isMissing, wholeNumber } from './vcf-line';
 function isBeyondDouble(value: f64, from: usize, end: usize): bool {
   const hasLongExponent = wholeNumber(end - 3, end) >= 300 && end - from > 4;
   return hasLongExponent && (value == 0 || !isFinite(value));
+}
+
+/** Counts the numbers that will not come back with the digits that they had. */
+export const ROUNDED = memory.data(4, 4);
+const SPELLING = memory.data(2 * i32(NUMBER_ROOM));
+const LEAST_NORMAL: f64 = 2.2250738585072014e-308;
+
+/** A hash of a number's significant digits: those before its exponent, without the zeros at either end. */
+function digitsOf(at: usize, end: usize): u64 {
+  let hash: u64 = 0;
+  for (let running: u64 = 0; at < end && load<u8>(at) <= ZERO + 9; at++) {
+    if (load<u8>(at) < ZERO) continue;
+    running = running * 11 + load<u8>(at) - ZERO;
+    if (load<u8>(at) != ZERO) hash = running;
+  }
+  return hash;
+}
+
+function countIfRounded(value: f64, from: usize, end: usize): void {
+  if (digitsOf(from, end) != digitsOf(SPELLING, writeDecimal(SPELLING, value, false)))
+    store<u32>(ROUNDED, load<u32>(ROUNDED) + 1);
 }
 
 /**
@@ -31,6 +52,8 @@ function addValue(column: Column, type: ValueType, from: usize, end: usize): boo
     const float = parseFloat64(from, end);
     fits = isNumber && !isBeyondDouble(float, from, end);
     if (fits) column.values.push<f64>(float);
+    // A double holds any 15 digits, unless it is tiny.
+    if (fits && (end - from > 15 || (float != 0 && abs(float) < LEAST_NORMAL))) countIfRounded(float, from, end);
   }
   return fits;
 }
