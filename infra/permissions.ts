@@ -1,5 +1,5 @@
 import { Grant, type IGrantable } from 'aws-cdk-lib/aws-iam';
-import { INDEX_SUFFIXES } from '../lib/formats/indexes/bins.js';
+import { ALL_INDEX_SUFFIXES } from '../lib/formats/indexes/bins.js';
 import { CLAIM } from '../lib/operations/dataset/manifest.js';
 import type { Place } from './props.js';
 import type { LoopFunctions } from './state-machine.js';
@@ -10,7 +10,7 @@ export interface Access {
   work: FullPlace;
   inputs: FullPlace[];
   outputs: FullPlace[];
-  triggers: (FullPlace & { job: object; output?: FullPlace })[];
+  triggers: (FullPlace & { output?: FullPlace })[];
 }
 
 const READ = ['s3:GetObject'];
@@ -66,9 +66,9 @@ export function grantAccess({ plan, map, reduce }: LoopFunctions, { work, inputs
   // It claims a dataset's folder, and takes back its files if it fails.
   grantOnObjects(reduce, [...READ, 's3:DeleteObject'], outputs, CLAIM);
   grantOnObjects(reduce, ['s3:DeleteObject'], outputs, 'part-*.parquet');
-  // A new index takes the place of an older one of another type.
-  const indexed = triggers.flatMap(({ job, output }) => ('writeIndex' in job && output) || []);
-  for (const suffix of INDEX_SUFFIXES) grantOnObjects(reduce, ['s3:DeleteObject'], [...outputs, ...indexed], suffix);
+  // The indexes of a file that it replaces go with that file.
+  for (const suffix of ALL_INDEX_SUFFIXES)
+    grantOnObjects(reduce, ['s3:DeleteObject'], [...outputs, ...triggerOutputs], suffix);
 }
 
 /** For a client, which follows a job, uploads a command's files and cleans up after a cancelled job. */

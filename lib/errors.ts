@@ -18,6 +18,9 @@ export type ErrorCode =
   | 'interrupted'
   | 'internal';
 
+/** Of the things that may be `not-found`, a bucket can still be made for a job's output. */
+export const NO_SUCH_BUCKET = 'no such bucket.';
+
 export interface ErrorContext {
   /** The path or URL at fault. */
   file?: string;
@@ -59,6 +62,16 @@ export class SeqshardError extends Error {
   }
 }
 
+/** A tool was ended by a signal that we did not send. The machine may have been short of memory, so it gets a second try. */
+export class ToolKilled extends SeqshardError {}
+
+/** As the reason of an abort, it stops a job but keeps its work, where that can be resumed. */
+export class Suspension extends SeqshardError {
+  constructor(signal: string) {
+    super('interrupted', `interrupted by ${signal}.`);
+  }
+}
+
 export function asSeqshardError(error: unknown): SeqshardError {
   if (error instanceof SeqshardError) return error;
   return new SeqshardError('internal', `unexpected failure: ${messageOf(error)}`, { cause: error });
@@ -79,12 +92,21 @@ export function fromErrorData({ code, message, file, position }: ErrorData): Seq
 
 export function withRemedy(error: unknown, remedy: string): SeqshardError {
   const data = toErrorData(error);
-  return fromErrorData({ ...data, message: `${data.message} ${remedy}` });
+  // A module's message ends with a stack trace.
+  return fromErrorData({ ...data, message: data.message + (data.code === 'module' ? '\n' : ' ') + remedy });
 }
 
 /** Whether the fault lies with the job's surroundings, so that the same job can succeed once they are put right. */
 export function isCurable({ code }: Pick<ErrorData, 'code'>): boolean {
   return code === 'unavailable' || code === 'access-denied' || code === 'storage';
+}
+
+/**
+ * Whether a user's command or module failed, which may go otherwise when its task is run again.
+ * An error about "the command's output" is not of that sort: the command succeeded, and what it printed is kept.
+ */
+export function isUserCodeFailure({ code, message }: ErrorData): boolean {
+  return code === 'module' || (code === 'tool' && message.startsWith('the command '));
 }
 
 /** 81920113 as 81,920,113. Loading `Intl` for this would slow every start. */

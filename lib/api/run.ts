@@ -29,7 +29,10 @@ function onEngine<Value>(options: RunOptions, action: (engine: Engine) => Promis
     try {
       return await action(await engineFor(options));
     } catch (error) {
-      if (options.signal?.aborted) throw new SeqshardError('interrupted', 'interrupted.', { cause: error });
+      // An engine's own account of an interrupt says how to go on.
+      const isExplained = error instanceof SeqshardError && error.code === 'interrupted';
+      if (options.signal?.aborted && !isExplained)
+        throw new SeqshardError('interrupted', 'interrupted.', { cause: error });
       throw asSeqshardError(error);
     }
   });
@@ -70,7 +73,7 @@ export function jobStatus(id: string, options: EngineOptions): Promise<JobStatus
   return onEngine(options, (engine) => engine.status(checkJobId(id)));
 }
 
-/** Runs the tasks of a stopped job that have no receipt, and sees the job to its end. */
+/** Runs the tasks of a stopped job that failed or did not run, and sees the job to its end. */
 export function resumeJob(id: string, options: RunOptions): Promise<Summary> {
   return onEngine(options, async (engine) => {
     await engine.restart(checkJobId(id));

@@ -25,7 +25,7 @@ export function addJobCommands(program: Command): void {
       .addHelpText('after', example(name))
       .action(action);
   add('status', 'print the state of a job, and how far it is', printStatus);
-  add('resume', 'run the tasks that have no receipt, and finish the job', (id, flags) =>
+  add('resume', 'run the tasks that failed or did not run, and finish the job', (id, flags) =>
     attend(flags, (options) => resumeJob(id, options)),
   );
   add('cancel', 'stop a job, and remove its work files', (id, flags) => cancelJob(id, engineOptions(flags)));

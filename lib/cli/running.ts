@@ -1,7 +1,7 @@
 // What all commands share that run a job: their flags, signals, progress and report.
 import type { Command } from 'commander';
 import { type EngineOptions, estimateJob, run, type RunOptions, startJob } from '../api/run.js';
-import { SeqshardError } from '../errors.js';
+import { SeqshardError, Suspension } from '../errors.js';
 import { type Job, type JobDocument, loadOperation } from '../pipeline/job.js';
 import type { Summary } from '../pipeline/work.js';
 import { STDOUT } from '../storage/index.js';
@@ -45,7 +45,9 @@ export async function attend(
 ): Promise<void> {
   const stop = new AbortController();
   // A second signal finds no handler, and ends the process at once.
-  for (const name of ['SIGINT', 'SIGTERM', 'SIGHUP'] as const) process.once(name, () => stop.abort());
+  process.once('SIGINT', () => stop.abort());
+  // Ctrl-C is the user's own wish. These come from a scheduler or a lost terminal, and the work is still wanted.
+  for (const name of ['SIGTERM', 'SIGHUP'] as const) process.once(name, () => stop.abort(new Suspension(name)));
   process.stdout.on('error', () => stop.abort());
   const onProgress = process.stderr.isTTY && !(usesStdout && process.stdout.isTTY) ? drawProgress : undefined;
 

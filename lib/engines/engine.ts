@@ -1,10 +1,11 @@
-import type { ErrorData } from '../errors.js';
+import { asSeqshardError, type ErrorData, type SeqshardError, withRemedy } from '../errors.js';
 import type { Job } from '../pipeline/job.js';
 import type { Progress } from '../pipeline/progress.js';
 import type { Summary } from '../pipeline/work.js';
+import { storeSettings } from '../storage/settings.js';
 
 export interface RunControls {
-  /** Stops the job and cleans up. */
+  /** Stops the job and cleans up, unless its reason is a `Suspension`. */
   signal?: AbortSignal;
   onProgress?: (progress: Progress) => void;
 }
@@ -18,11 +19,23 @@ export interface JobStatus {
   error?: ErrorData;
 }
 
+function quotedForShell(word: string): string {
+  return /^[\w@%+=:,./-]+$/.test(word) ? word : `'${word.replaceAll("'", String.raw`'\''`)}'`;
+}
+
+/** Ends a failure's message with the command that resumes the job. `place` is the flag and value that find it. */
+export function withResumeCommand(error: unknown, id: string, ...place: string[]): SeqshardError {
+  const { profile } = storeSettings();
+  const words = [id, ...place, ...(profile === undefined ? [] : ['--profile', profile])];
+  const caveat = asSeqshardError(error).code === 'module' ? ', with the module as it was when the job began' : '';
+  return withRemedy(error, `To go on${caveat}: seqshard job resume ${words.map(quotedForShell).join(' ')}`);
+}
+
 /** A place where jobs run. A job's id names its work prefix there. */
 export interface Engine {
   /** Returns the new job's id. */
   start(job: Job, controls: RunControls): Promise<string>;
-  /** Starts a job again that has stopped. Its receipts stay. */
+  /** Starts a job again that has stopped. What its tasks have finished stays. */
   restart(id: string): Promise<void>;
   /** Sees a job that was started to its end. */
   finish(id: string, controls: RunControls): Promise<Summary>;

@@ -1,15 +1,16 @@
 import { mkdirSync, rmSync } from 'node:fs';
 import { availableParallelism, tmpdir } from 'node:os';
-import { asSeqshardError, messageOf, SeqshardError, withRemedy } from '../errors.js';
+import { asSeqshardError, messageOf, SeqshardError, Suspension } from '../errors.js';
 import type { Job } from '../pipeline/job.js';
-import { beginJob, forgetFault, plan } from '../pipeline/plan.js';
+import { beginJob, forgetFailures, plan } from '../pipeline/plan.js';
 import { progressOf } from '../pipeline/progress.js';
 import { reduce } from '../pipeline/reduce.js';
 import { isResumable, type JobFile, type Summary, workFiles } from '../pipeline/work.js';
 import { getJson, localFolderOf, schemeOf, storeFor } from '../storage/index.js';
 import { uniqueName } from '../storage/part-file.js';
+import { discardLeftDrafts } from '../storage/publication.js';
 import { storeSettings, withStoreSettings } from '../storage/settings.js';
-import type { Engine, RunControls } from './engine.js';
+import { type Engine, type RunControls, withResumeCommand } from './engine.js';
 import { spoolPipes, storeSettingsOf } from './stores.js';
 import { ThreadPool } from './thread-pool.js';
 
@@ -37,6 +38,7 @@ function makePrivateFolder(folder: string): void {
 }
 
 async function removeWork(work: string): Promise<void> {
+  await discardLeftDrafts(workFiles.drafts(work));
   if (schemeOf(work) === undefined) return rmSync(work, { recursive: true, force: true });
   rmSync(localFolderOf(work), { recursive: true, force: true });
   const store = await storeFor(work);
@@ -81,7 +83,7 @@ export function threadsEngine(workDir?: string): Engine {
       const { folder } = await load(id);
       if (folder !== process.cwd())
         throw new SeqshardError('usage', `resume the job from ${folder}, where it was started.`);
-      await forgetFault(workOf(id));
+      await forgetFailures(workOf(id));
     },
 
     async finish(id, controls) {
@@ -91,8 +93,11 @@ export function threadsEngine(workDir?: string): Engine {
         const settings = { ...stores, profile: storeSettings().profile };
         return await withStoreSettings(settings, () => runLoop(workOf(id), engine.workers, controls));
       } catch (error) {
-        keepsWork = workDir !== undefined && (await isResumable(workOf(id), asSeqshardError(error)));
-        throw keepsWork ? withRemedy(error, `To go on: seqshard job resume ${id} --work-dir ${workDir}`) : error;
+        const reason: unknown = controls.signal?.reason;
+        const failure = reason instanceof Suspension ? reason : asSeqshardError(error);
+        if (workDir === undefined) throw failure;
+        keepsWork = reason ? reason instanceof Suspension : await isResumable(workOf(id), failure);
+        throw keepsWork ? withResumeCommand(failure, id, '--work-dir', workDir) : failure;
       } finally {
         if (!keepsWork) await removeWork(workOf(id)).catch(() => undefined);
       }

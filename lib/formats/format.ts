@@ -153,8 +153,6 @@ export interface Frame {
 export interface WrittenIndex {
   suffix: string;
   contents: Content[];
-  /** The suffixes of the other types. Such a file is of an earlier output, and a reader might prefer it. */
-  outdates: string[];
 }
 
 /** `Setup` is plain data. Plan makes it, and every task and reduce get it. */

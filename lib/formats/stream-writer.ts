@@ -3,6 +3,7 @@ import { BGZF_BLOCK_SIZE, bgzfBlocks } from '../codecs/bgzf-writer.js';
 import { BGZF_END } from '../codecs/bgzf.js';
 import { SeqshardError } from '../errors.js';
 import type { Bytes } from '../kernels/heap.js';
+import { isStream } from '../storage/destination.js';
 import { STDOUT } from '../storage/index.js';
 import { totalSize } from '../storage/store.js';
 import type { Batch, OpenFile, Target, Writer } from './format.js';
@@ -32,7 +33,7 @@ function isBgzf({ url, options: { compression } }: Target, { alwaysBgzf = false 
 
 /** Refuses --write-index for an output that can have no index. */
 export function checkIndexable({ url, options }: Target, isIndexable: boolean): void {
-  if (!options.writeIndex || (isIndexable && url !== STDOUT)) return;
+  if (!options.writeIndex || (isIndexable && url !== STDOUT && !isStream(url))) return;
   const message = '--write-index needs a compressed file of records with positions, such as out.bam or out.vcf.gz.';
   throw new SeqshardError('usage', message, { file: url });
 }

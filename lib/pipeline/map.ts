@@ -1,5 +1,5 @@
 import { setImmediate as yieldToEvents } from 'node:timers/promises';
-import { asSeqshardError, isCurable, toErrorData } from '../errors.js';
+import { asSeqshardError, isCurable, toErrorData, ToolKilled } from '../errors.js';
 import type { Split } from '../formats/format.js';
 import { Heap } from '../kernels/heap.js';
 import { steps } from '../operations/index.js';
@@ -46,7 +46,12 @@ class Attempt {
   }
 
   /** A lasting error becomes an entry: it counts only if plan proves that the item started in the right place. */
-  private async runItem(step: Step<never, never, unknown>, shared: unknown, item: unknown): Promise<Entry> {
+  private async runItem(
+    step: Step<never, never, unknown>,
+    shared: unknown,
+    item: unknown,
+    isRetry = false,
+  ): Promise<Entry> {
     using heap = new Heap();
     const entry: Entry = { start: (item as Partial<Split> | null)?.from };
     try {
@@ -57,6 +62,7 @@ class Attempt {
       if (isCurable(asSeqshardError(error))) throw error;
       entry.error = toErrorData(error);
       for (const part of this.parts.values()) part.cut();
+      if (error instanceof ToolKilled && !isRetry) return await this.runItem(step, shared, item, true);
     }
     return entry;
   }

@@ -6,9 +6,9 @@ import type { Output } from '../operations/writing/output.js';
 import { getJson, putJson, requireJson, storeFor } from '../storage/index.js';
 import { type Spent, sumOf } from './cost/usage.js';
 import { loadOperation } from './job.js';
-import { recordRound } from './progress.js';
+import { type Progress, recordRound } from './progress.js';
 import { SavedRounds } from './rounds.js';
-import { Waiting } from './stage.js';
+import { Stage, Waiting } from './stage.js';
 import { type JobFile, type Summary, type Task, workFiles } from './work.js';
 
 /** How often in a row a round may come back with receipts missing. */
@@ -35,6 +35,8 @@ export function beginJob(work: string, jobFile: JobFile): Promise<void> {
 
 async function runOperation(work: string, jobFile: JobFile): Promise<OutcomeFile> {
   const rounds = new SavedRounds(work, jobFile);
+  if ((jobFile.job.workers ?? 0) > jobFile.engine.workers)
+    rounds.warn(`-j cannot exceed the stack's maxConcurrency, so at most ${jobFile.engine.workers} tasks ran at once.`);
   // Whoever uploads a file chooses its key, which must never stand for other files.
   const job = jobFile.uploads ? jobFile.job : await withFilesAsInputs(jobFile.job, rounds);
   const { outputs: unjoined = [], dataset, result, ...tally } = await (await loadOperation(job)).plan(job, rounds);
@@ -70,7 +72,9 @@ export async function plan(work: string, stalls = 0): Promise<Round> {
   }
 }
 
-/** Before a job is resumed. */
-export async function forgetFault(work: string): Promise<void> {
+/** Before a job is resumed, so that what failed is run again. */
+export async function forgetFailures(work: string): Promise<void> {
   await (await storeFor(work)).remove([workFiles.fault(work)]);
+  const round = await getJson<Progress>(workFiles.round(work));
+  if (round) await Stage.retryFailed(work, round.stage);
 }

@@ -1,10 +1,15 @@
+import { resolve } from 'node:path';
 import { SeqshardError } from '../errors.js';
-import { frameOf } from '../operations/writing/output.js';
+import { frameOf, type Output } from '../operations/writing/output.js';
+import type { Draft } from '../storage/draft.js';
 import { fileStore } from '../storage/file.js';
-import { getJson, join, pin, pinIfThere, putJson, requireJson, storeFor } from '../storage/index.js';
+import { getJson, pin, pinIfThere, putJson, requireJson } from '../storage/index.js';
+import { discardLeftDrafts, Publication } from '../storage/publication.js';
 import type { Content, Pinned } from '../storage/store.js';
 import type { Spent, Usage } from './cost/usage.js';
+import { fileOptions, type Job } from './job.js';
 import type { OutcomeFile } from './plan.js';
+import { removeStaleIndexes } from './stale-indexes.js';
 import { cleanUp, type JobFile, type Summary, workFiles } from './work.js';
 
 /**
@@ -20,44 +25,78 @@ async function replaceableVersion(url: string, uploads: readonly Pinned[]): Prom
   return output?.version ?? null;
 }
 
+/** The first upload of a new pair meets the other file of the old pair, which shows by being older than the old output. */
+async function warningsOfOldMates(url: string, uploads: readonly Pinned[]): Promise<string[]> {
+  const written = (await pinIfThere(url, { orDenied: true }))?.modified ?? 0;
+  return uploads
+    .filter(({ modified = Infinity }) => modified < written)
+    .map((upload) => `${upload.url} is older than the output that was replaced, so it may be of an earlier pair.`);
+}
+
 /** Adds what the engine has used to what the tasks have. */
 type Billing = (tasks: Spent) => Usage;
 
 /** Removes each part once it is copied, so that a local job never holds its output twice. */
-async function* usingUp(contents: readonly Content[]): AsyncGenerator<Content> {
+async function appendUsingUp(draft: Draft, contents: readonly Content[], signal?: AbortSignal): Promise<void> {
   const lastUses = new Map(contents.flatMap((content) => ('url' in content ? [[content.url, content]] : [])));
   for (const content of contents) {
-    yield content;
+    await draft.append([content], signal);
     if ('url' in content && lastUses.get(content.url) === content) await fileStore.remove([content.url]);
   }
 }
 
+/** The files that outputs make, each followed by its index. Framing can refuse an output, so it comes before any draft. */
+async function filesOf(outputs: readonly Output[]): Promise<{ url: string; contents: Content[] }[]> {
+  const files = [];
+  for (const output of outputs) {
+    const { head, tail, index } = await frameOf(output);
+    files.push({ url: output.url, contents: [...head, ...output.body, ...tail] });
+    if (index) files.push({ url: output.url + index.suffix, contents: index.contents });
+  }
+  return files;
+}
+
+/** Looks beside each committed file, and beside the file that its link leads to. Returns warnings. */
+async function removeIndexesOutdatedBy({ committed }: Publication, job: Job): Promise<string[]> {
+  const named = fileOptions(job).flatMap(({ name }) => (job as Record<string, unknown>)[name] ?? []) as string[];
+  const warnings: string[] = [];
+  for (const [url, { target }] of committed) {
+    if (target === undefined) continue;
+    for (const name of new Set([url, target === resolve(url) ? url : target]))
+      warnings.push(...(await removeStaleIndexes(name, [...named, ...committed.keys()])));
+  }
+  return warnings;
+}
+
 async function publish(work: string, signal?: AbortSignal, bill?: Billing): Promise<Summary> {
   const { summary, spent, outputs, dataset } = await requireJson<OutcomeFile>(workFiles.outcome(work));
-  // Framing can refuse an output, so none is published before all are framed.
-  const framed = [];
-  for (const output of outputs) if (!output.isInDataset) framed.push({ ...output, ...(await frameOf(output)) });
-  const { uploads, isDisposable } = await requireJson<JobFile>(workFiles.job(work));
-  const write = async (
-    url: string,
-    contents: Content[] | AsyncIterable<Content>,
-    signal?: AbortSignal,
-  ): Promise<void> => join(url, contents, { signal, replaces: uploads && (await replaceableVersion(url, uploads)) });
-  for (const { url, head, body, tail, index } of framed) {
-    const contents = [...head, ...body, ...tail];
-    const ownsParts = isDisposable && outputs.length === 1 && body.every((piece) => piece.url.startsWith(`${work}/`));
-    await write(url, ownsParts ? usingUp(contents) : contents, signal);
-    if (!index) continue;
-    await write(url + index.suffix, index.contents);
-    await (await storeFor(url)).remove(index.outdates.map((suffix) => url + suffix)).catch((error: SeqshardError) => {
-      // Whoever may write but not delete still gets the output.
-      if (error.code !== 'access-denied') throw error;
-    });
+  const { job, uploads, isDisposable } = await requireJson<JobFile>(workFiles.job(work));
+  const traces = isDisposable ? undefined : workFiles.drafts(work);
+  if (traces) await discardLeftDrafts(traces);
+  const files = await filesOf(outputs.filter(({ isInDataset }) => !isInDataset));
+  const ownsParts =
+    isDisposable && outputs.length === 1 && outputs[0]!.body.every(({ url }) => url.startsWith(`${work}/`));
+  if (uploads?.[1] && job.output) summary.warnings.push(...(await warningsOfOldMates(job.output, uploads)));
+
+  await using publication = new Publication(traces);
+  for (const { url, contents } of files) {
+    const draft = await publication.open(url, { replaces: uploads && (await replaceableVersion(url, uploads)) });
+    await (ownsParts && url === outputs[0]!.url
+      ? appendUsingUp(draft, contents, signal)
+      : draft.append(contents, signal));
+    if (files.length > 1 || dataset) await draft.prepare();
   }
+  // A dataset that fails can be taken back, and a replaced file cannot. So the dataset goes first.
   if (dataset) {
-    const files = outputs.filter(({ isInDataset }) => isInDataset);
-    await (await import('../operations/dataset/publish.js')).publishDataset(dataset, files, signal);
+    const inDataset = outputs.filter(({ isInDataset }) => isInDataset);
+    await (await import('../operations/dataset/publish.js')).publishDataset(dataset, inDataset, { signal, traces });
   }
+  await publication.commit().catch(async (error: unknown) => {
+    // Where an upload's job loses a race, the index is the newer job's.
+    if (!uploads) await removeIndexesOutdatedBy(publication, job).catch(() => undefined);
+    throw publication.explain(error);
+  });
+  summary.warnings.push(...(await removeIndexesOutdatedBy(publication, job)));
   if (bill) summary.usage = bill(spent);
   await putJson(workFiles.summary(work), summary);
   return summary;

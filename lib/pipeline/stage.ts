@@ -1,5 +1,6 @@
 import pMap from 'p-map';
-import { getJson, putJson } from '../storage/index.js';
+import { isUserCodeFailure } from '../errors.js';
+import { getJson, putJson, requireJson } from '../storage/index.js';
 import { type Spent, sumOf } from './cost/usage.js';
 import { type Entry, type Receipt, type StepFile, type Task, workFiles } from './work.js';
 
@@ -30,6 +31,14 @@ interface Progress<Result> {
   /** By index, oldest first. An attempt that has nothing to tell leaves an empty entry. */
   entries: Record<number, Entry<Result>[]>;
   spent?: Spent;
+  /** The items on which a user's command or module has failed. */
+  failed?: Assignment[];
+  /** Set while the pending tasks are a round that `retryFailed` has made, and that was not handed out yet. */
+  isRetry?: boolean;
+}
+
+function hasFailed({ error }: Entry): boolean {
+  return error !== undefined && isUserCodeFailure(error);
 }
 
 /** The saved progress of one step over many rounds. */
@@ -47,6 +56,22 @@ export class Stage<Result> {
     const stage = new Stage(work, name, step, saved ?? { rounds: 0, repairRounds: 0, pending: [], entries: {} });
     if (stage.progress.pending.length > 0) await stage.fileReceipts();
     return stage;
+  }
+
+  /** Forgets the failures of a user's code. Their items make a new round, with the tasks that they kept from running. */
+  static async retryFailed(work: string, name: string): Promise<void> {
+    const stage = await Stage.load(work, name, await requireJson<StepFile>(workFiles.step(work, name)));
+    const { progress } = stage;
+    const { failed = [], pending } = progress;
+    if (failed.length === 0) return;
+    for (const { index } of failed) progress.entries[index] = stage.entries(index).filter((entry) => !hasFailed(entry));
+    const size = Math.ceil(failed.length / (MOST_TASKS - pending.length));
+    const tasks = pending.map(({ assignments }) => assignments);
+    for (let i = 0; i < failed.length; i += size) tasks.push(failed.slice(i, i + size));
+    tasks.sort(([a], [b]) => a!.index - b!.index);
+    progress.pending = tasks.map((assignments, number) => ({ number, assignments }));
+    Object.assign(progress, { rounds: progress.rounds + 1, failed: [], isRetry: true });
+    await stage.save();
   }
 
   entries(index: number): Entry<Result>[] {
@@ -69,6 +94,11 @@ export class Stage<Result> {
   async finishRound(): Promise<void> {
     const tasks = this.tasks();
     if (tasks.length === 0) return;
+    if (this.progress.isRetry) {
+      this.progress.isRetry = false;
+      await this.save();
+      throw new Waiting(tasks, false);
+    }
     await putJson(workFiles.lastTask(tasks[0]!), MOST_TASKS);
     throw new Waiting(tasks, true);
   }
@@ -79,6 +109,7 @@ export class Stage<Result> {
     progress.pending = progress.pending.filter(({ assignments }, task) => {
       receipts[task]?.forEach(({ spent, ...entry }, i) => {
         (progress.entries[assignments[i]!.index] ??= []).push(entry as Entry<Result>);
+        if (hasFailed(entry)) (progress.failed ??= []).push(assignments[i]!);
         if (spent) progress.spent = sumOf([progress.spent, spent]);
       });
       return !receipts[task];

@@ -10,16 +10,17 @@
 //   round.json                    the current round, for those who ask how far the job is
 //   fault.json                    why a task last ended without a receipt
 //   outcome.json                  what plan hands to reduce
+//   drafts/NAME.json              where a draft of an output lies, so that it can be found after a kill
 //   execution.json, error.json    on a stack: the execution that resumed the job, and why the job failed
 //   summary.json                  written by reduce on success, and never removed by it
-import { type ErrorData, isCurable, SeqshardError } from '../errors.js';
+import { type ErrorData, isCurable, isUserCodeFailure, NO_SUCH_BUCKET, SeqshardError } from '../errors.js';
 import type { Cursor } from '../formats/format.js';
 import type { Rounds, Tally } from '../operations/operation.js';
-import { getJson, storeFor } from '../storage/index.js';
+import { getJson, requireJson, schemeOf, storeFor } from '../storage/index.js';
 import type { StoreSettings } from '../storage/settings.js';
 import type { Pinned } from '../storage/store.js';
 import type { Lambdas, Spent, Usage } from './cost/usage.js';
-import type { Job } from './job.js';
+import { fileOptions, type Job } from './job.js';
 
 export interface JobFile {
   job: Job;
@@ -83,6 +84,7 @@ export const workFiles = {
   round: (work: string): string => `${work}/round.json`,
   fault: (work: string): string => `${work}/fault.json`,
   outcome: (work: string): string => `${work}/outcome.json`,
+  drafts: (work: string): string => `${work}/drafts`,
   execution: (work: string): string => `${work}/execution.json`,
   error: (work: string): string => `${work}/error.json`,
   summary: (work: string): string => `${work}/summary.json`,
@@ -94,10 +96,20 @@ export function checkJobId(id: unknown): string {
   throw new SeqshardError('usage', `${JSON.stringify(id)} is not a job's id.`);
 }
 
-/** Whether a job that failed so has done work that is worth keeping. */
-export async function isResumable(work: string, error: Pick<ErrorData, 'code'>): Promise<boolean> {
+async function isAboutOutput(work: string, { file }: ErrorData): Promise<boolean> {
+  const job: Record<string, unknown> & Job = (await requireJson<JobFile>(workFiles.job(work))).job;
+  return fileOptions(job).some(
+    ({ name, isWritten }) => isWritten && job[name] && file?.startsWith(job[name] as string),
+  );
+}
+
+/** Whether a job that failed so can succeed later, and is worth keeping. */
+export async function isResumable(work: string, error: ErrorData): Promise<boolean> {
+  const lacksPlace = error.code === 'not-found' && (await isAboutOutput(work, error).catch(() => false));
+  if (lacksPlace && schemeOf(error.file!)) return error.message.includes(NO_SUCH_BUCKET);
+  if (!lacksPlace && !isCurable(error) && !isUserCodeFailure(error)) return false;
   // A store that cannot even be asked may well hold receipts.
-  return isCurable(error) && getJson(workFiles.round(work)).then(Boolean, () => true);
+  return getJson(workFiles.round(work)).then(Boolean, () => true);
 }
 
 /** Removes a job's work files, but for those that tell how it ended. */

@@ -1,5 +1,5 @@
 import { fromIni } from '@aws-sdk/credential-provider-ini';
-import { type ErrorCode, messageOf, SeqshardError } from '../errors.js';
+import { type ErrorCode, messageOf, NO_SUCH_BUCKET, SeqshardError } from '../errors.js';
 import { storeSettings } from './settings.js';
 
 // The SDK's notice about its own future releases would break our one-line errors.
@@ -47,7 +47,7 @@ const CHANGED: Cause = ['input-changed', 'the object changed while the job was r
 
 /** By the error's name, or else by its HTTP status. */
 const CAUSES: Record<string, Cause> = {
-  NoSuchBucket: ['not-found', 'no such bucket.'],
+  NoSuchBucket: ['not-found', NO_SUCH_BUCKET],
   // What a store may answer when the completion of an upload is sent again, because its answer was lost.
   NoSuchUpload: ['unavailable', 'the upload was interrupted, and the store no longer knows it.'],
   InvalidObjectState: ['storage', 'the object is archived. Restore it first, with `aws s3api restore-object`.'],

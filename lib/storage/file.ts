@@ -1,38 +1,11 @@
 import * as fs from 'node:fs';
 import * as path from 'node:path';
-import { type ErrorCode, messageOf, SeqshardError } from '../errors.js';
+import { SeqshardError } from '../errors.js';
 import { KIB } from '../options.js';
-import { uniqueName } from './part-file.js';
-import { copyThrough } from './read-ahead.js';
-import type { Store, Upload } from './store.js';
-
-const CAUSES: Record<string, [ErrorCode, string]> = {
-  ENOENT: ['not-found', 'no such file or folder.'],
-  ENOTDIR: ['not-found', 'no such file or folder.'],
-  EACCES: ['access-denied', 'permission denied.'],
-  EPERM: ['access-denied', 'permission denied.'],
-  EROFS: ['access-denied', 'the file system is read-only.'],
-  EISDIR: ['usage', 'this is a folder, not a file.'],
-  ENOSPC: [
-    'storage',
-    'the disk is full. Free some space, or move the work files with --work-dir. On a stack, raise its disk.',
-  ],
-};
-
-function codeOf(error: unknown): string {
-  return (error as NodeJS.ErrnoException).code ?? '';
-}
-
-/** The calls are synchronous, because a worker has nothing else to do and the thread pool costs CPU. */
-export function attempt<Value>(file: string, action: () => Value): Promise<Value> {
-  try {
-    return Promise.resolve(action());
-  } catch (error) {
-    if (error instanceof SeqshardError) return Promise.reject(error);
-    const [code, message] = CAUSES[codeOf(error)] ?? ['storage', messageOf(error)];
-    return Promise.reject(new SeqshardError(code, message, { file, cause: error }));
-  }
-}
+import { attempt, codeOf } from './attempt.js';
+import { destinationOf } from './destination.js';
+import { draftNameFor, openFileDraft } from './file-draft.js';
+import type { Store } from './store.js';
 
 function versionOf(stats: fs.BigIntStats): string {
   return `${stats.ino}-${stats.size}-${stats.mtimeNs}`;
@@ -51,44 +24,6 @@ function readPinned(url: string, version: string | undefined, start: number, int
   } finally {
     fs.closeSync(fd);
   }
-}
-
-/** Where the bytes for a name belong: a link is followed, and a device or pipe is written in place. */
-function destinationOf(url: string): { target: string; inPlace: boolean } {
-  const stats = fs.statSync(url, { throwIfNoEntry: false });
-  if (stats?.isDirectory()) throw new SeqshardError('usage', 'this is a folder, not a file.', { file: url });
-  return { target: stats?.isFile() ? fs.realpathSync(url) : url, inPlace: stats !== undefined && !stats.isFile() };
-}
-
-function draftFor(target: string): string {
-  return path.join(path.dirname(target), `.seqshard-${uniqueName()}`);
-}
-
-function openUpload(url: string): Upload {
-  const { target, inPlace } = destinationOf(url);
-  const draft = inPlace ? target : draftFor(target);
-  const fd = fs.openSync(draft, inPlace ? 'w' : 'wx');
-  let open = true;
-  const release = (): void => {
-    if (!open) return;
-    open = false;
-    fs.closeSync(fd);
-  };
-  const upload: Upload = {
-    write: (bytes) => attempt(url, () => fs.writeFileSync(fd, bytes)),
-    copy: (piece) => copyThrough(piece, upload),
-    close: () =>
-      attempt(url, () => {
-        release();
-        if (!inPlace) fs.renameSync(draft, target);
-      }),
-    abort: () =>
-      attempt(url, () => {
-        release();
-        if (!inPlace) fs.rmSync(draft, { force: true });
-      }),
-  };
-  return upload;
 }
 
 export const fileStore: Store = {
@@ -117,7 +52,7 @@ export const fileStore: Store = {
   put: (url, bytes, { ifAbsent = false } = {}) =>
     attempt(url, () => {
       fs.mkdirSync(path.dirname(url), { recursive: true });
-      const draft = draftFor(url);
+      const draft = draftNameFor(url);
       try {
         fs.writeFileSync(draft, bytes);
         (ifAbsent ? fs.linkSync : fs.renameSync)(draft, url);
@@ -130,15 +65,13 @@ export const fileStore: Store = {
 
   checkWritable: (url) =>
     attempt(url, () => {
-      const { target, inPlace } = destinationOf(url);
-      fs.accessSync(inPlace ? target : path.dirname(target), fs.constants.W_OK);
+      const place = destinationOf(url);
+      if (place.kind === 'descriptor') fs.fstatSync(place.fd);
+      else fs.accessSync(place.kind === 'file' ? path.dirname(place.target) : place.target, fs.constants.W_OK);
     }),
 
-  upload: (url, { workFile = false, makesFolders = workFile } = {}) =>
-    attempt(url, () => {
-      if (makesFolders) fs.mkdirSync(path.dirname(url), { recursive: true });
-      return openUpload(url);
-    }),
+  draft: openFileDraft,
+  discardDraft: (_url, name) => fileStore.remove([name]),
 
   list: (folder) =>
     attempt(folder, () =>

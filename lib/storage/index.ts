@@ -1,9 +1,10 @@
 import { tmpdir } from 'node:os';
 import path from 'node:path';
 import { SeqshardError } from '../errors.js';
+import type { Draft, DraftOptions } from './draft.js';
 import { fileStore } from './file.js';
 import { storeSettings } from './settings.js';
-import type { Content, Piece, Pinned, Store, Upload, UploadOptions } from './store.js';
+import type { Content, Piece, Pinned, Store } from './store.js';
 
 export const STDOUT = '-';
 
@@ -82,13 +83,13 @@ export async function putJson(url: string, value: unknown, options?: { ifAbsent?
   await (await storeFor(url)).put(url, Buffer.from(JSON.stringify(value)), options);
 }
 
-async function writeWhole(url: string, options: UploadOptions, fill: (upload: Upload) => Promise<void>): Promise<void> {
-  const upload = await (await storeFor(url)).upload(url, options);
+async function writeWhole(url: string, options: DraftOptions, fill: (draft: Draft) => Promise<void>): Promise<void> {
+  const draft = await (await storeFor(url)).draft(url, options);
   try {
-    await fill(upload);
-    await upload.close();
+    await fill(draft);
+    await draft.commit();
   } catch (error) {
-    await upload.abort();
+    await draft.discard();
     throw error;
   }
 }
@@ -96,21 +97,16 @@ async function writeWhole(url: string, options: UploadOptions, fill: (upload: Up
 /** Writes one object from bytes and pieces. It appears whole or not at all. */
 export function join(
   url: string,
-  contents: Iterable<Content> | AsyncIterable<Content>,
-  { signal, ...options }: UploadOptions & { signal?: AbortSignal } = {},
+  contents: Iterable<Content>,
+  { signal, ...options }: DraftOptions & { signal?: AbortSignal } = {},
 ): Promise<void> {
-  return writeWhole(url, options, async (upload) => {
-    for await (const content of contents) {
-      await (content instanceof Uint8Array ? upload.write(content) : upload.copy(content));
-      signal?.throwIfAborted();
-    }
-  });
+  return writeWhole(url, options, (draft) => draft.append(contents, signal));
 }
 
 /** Copies a pinned object by reading it, whatever the two stores. */
 export async function copyObject(object: Pinned, url: string): Promise<void> {
   const source = await (await import('./read-ahead.js')).Source.open(object);
-  await writeWhole(url, {}, async (upload) => {
-    for await (const chunk of source.chunks(0, object.size)) await upload.write(chunk);
+  await writeWhole(url, {}, async (draft) => {
+    for await (const chunk of source.chunks(0, object.size)) await draft.write(chunk);
   });
 }

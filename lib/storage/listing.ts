@@ -1,7 +1,7 @@
 // Finding objects by name, on disk and on S3.
 import { existsSync, readdirSync, statSync } from 'node:fs';
-import { SeqshardError } from '../errors.js';
-import { attempt } from './file.js';
+import { asSeqshardError, SeqshardError } from '../errors.js';
+import { attempt } from './attempt.js';
 import { pinIfThere, schemeOf } from './index.js';
 
 const WILDCARD = /[*?]/;
@@ -59,6 +59,20 @@ function matcherOf(segments: readonly string[]): RegExp {
 async function exists(url: string): Promise<boolean> {
   if (schemeOf(url) === undefined) return existsSync(url);
   return (await pinIfThere(url, { orDenied: true })) !== undefined;
+}
+
+/** Those of some outputs' neighbours that exist. All start with `prefix`. A stack's reduce may list them, but not read them. */
+export async function whichExist(urls: readonly string[], prefix: string): Promise<string[]> {
+  if (schemeOf(prefix) === undefined) return urls.filter((url) => existsSync(url));
+  const [{ listFrom }, { withS3 }] = await Promise.all([import('./s3/store.js'), import('./s3/client.js')]);
+  const found: string[] = [];
+  try {
+    for await (const url of listFrom(prefix, withS3)) if (urls.includes(url)) found.push(url);
+  } catch (error) {
+    if (asSeqshardError(error).code !== 'access-denied') throw error;
+    for (const url of urls) if (await exists(url)) found.push(url);
+  }
+  return found;
 }
 
 /** The files that match `*`, `?` and `**`, sorted. A name that exists as it stands is no pattern. */

@@ -1,5 +1,6 @@
+import type { Draft } from './draft.js';
 import { storeFor } from './index.js';
-import type { Piece, Upload } from './store.js';
+import type { Piece } from './store.js';
 
 /** A name that no other attempt picks. It guards no secret, and `node:crypto` is slow to load. */
 export function uniqueName(): string {
@@ -8,7 +9,7 @@ export function uniqueName(): string {
 
 /** A work file that one attempt writes and hands out in pieces. Nothing is created until a byte comes. */
 export class PartFile {
-  private upload?: Upload;
+  private draft?: Draft;
   private start = 0;
   private end = 0;
 
@@ -41,14 +42,14 @@ export class PartFile {
   }
 
   async close(): Promise<void> {
-    await this.upload?.close();
+    await this.draft?.commit();
   }
 
   async abort(): Promise<void> {
-    await this.upload?.abort();
+    await this.draft?.discard();
   }
 
-  private async open(): Promise<Upload> {
-    return (this.upload ??= await (await storeFor(this.url)).upload(this.url, { workFile: true }));
+  private async open(): Promise<Draft> {
+    return (this.draft ??= await (await storeFor(this.url)).draft(this.url, { workFile: true }));
   }
 }

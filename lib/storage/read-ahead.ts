@@ -1,6 +1,7 @@
 import { KIB } from '../options.js';
 import { storeFor } from './index.js';
-import type { Piece, Pinned, Store, Upload } from './store.js';
+import type { Draft } from './draft.js';
+import type { Piece, Pinned, Store } from './store.js';
 
 const PAGE_SIZE = 64 * KIB;
 const CACHED_PAGES = 32;
@@ -111,8 +112,8 @@ export class Source {
   }
 }
 
-/** Appends a piece to an upload by reading it. */
-export async function copyThrough({ url, start, end }: Piece, upload: Pick<Upload, 'write'>): Promise<void> {
+/** Appends a piece to a draft by reading it. */
+export async function copyThrough({ url, start, end }: Piece, draft: Pick<Draft, 'write'>): Promise<void> {
   const source = await Source.open({ url, size: end });
-  for await (const chunk of source.chunks(start, end)) await upload.write(chunk);
+  for await (const chunk of source.chunks(start, end)) await draft.write(chunk);
 }

@@ -28,12 +28,12 @@ async function openPipe(url: string): Promise<Readable> {
 }
 
 export async function spool(url: string, copy: string, signal: AbortSignal): Promise<void> {
-  const upload = await (await storeFor(copy)).upload(copy, { workFile: true });
+  const draft = await (await storeFor(copy)).draft(copy, { workFile: true });
   try {
-    for await (const chunk of addAbortSignal(signal, await openPipe(url))) await upload.write(chunk as Buffer);
-    await upload.close();
+    for await (const chunk of addAbortSignal(signal, await openPipe(url))) await draft.write(chunk as Buffer);
+    await draft.commit();
   } catch (error) {
-    await upload.abort();
+    await draft.discard();
     if (error instanceof SeqshardError) throw error;
     throw new SeqshardError('storage', `it cannot be read (${messageOf(error)}).`, { file: url, cause: error });
   }

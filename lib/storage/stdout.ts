@@ -1,19 +1,11 @@
 import { fileStore } from './file.js';
-import { copyThrough } from './read-ahead.js';
-import type { Store, Upload } from './store.js';
-
-const upload: Upload = {
-  write: (bytes) =>
-    new Promise((resolve, reject) => process.stdout.write(bytes, (error) => (error ? reject(error) : resolve()))),
-  copy: (piece) => copyThrough(piece, upload),
-  close: () => Promise.resolve(),
-  abort: () => Promise.resolve(),
-};
+import { StdoutDraft } from './file-draft.js';
+import type { Store } from './store.js';
 
 /** The output named `-`. */
 export const stdoutStore: Store = {
   ...fileStore,
   identity: () => 'stdout',
   checkWritable: () => Promise.resolve(),
-  upload: () => Promise.resolve(upload),
+  draft: () => Promise.resolve(new StdoutDraft()),
 };

@@ -1,9 +1,13 @@
+import type { Draft, DraftOptions } from './draft.js';
+
 /** One version of one object. A read through it fails if the object has changed. */
 export interface Pinned {
   url: string;
   size: number;
   /** An ETag or its like. Work files never change, and have none. */
   version?: string;
+  /** Set where the store shows no version but the size. */
+  isUnversioned?: boolean;
   /** Milliseconds since the epoch. */
   modified?: number;
 }
@@ -18,28 +22,10 @@ export interface Piece {
 /** What an object is joined from. */
 export type Content = Uint8Array | Piece;
 
-/** An object being written. It appears, whole, on `close`. */
-export interface Upload {
-  /** The bytes may be reused once the promise settles. For a work file, as soon as the call returns. */
-  write(bytes: Uint8Array): Promise<void>;
-  /** Appends a piece of any store, without moving its bytes where this store can. */
-  copy(piece: Piece): Promise<void>;
-  close(): Promise<void>;
-  abort(): Promise<void>;
-}
-
-export interface UploadOptions {
-  workFile?: boolean;
-  /** On disk: the folders above it are made, as they are for a work file. */
-  makesFolders?: boolean;
-  /** On S3: the upload is published only over this version, or with null only where there is no object. */
-  replaces?: string | null;
-}
-
 export interface Store {
   /** The size of the ranges to read, and how many to keep in flight beyond the one in use. */
   pace: { rangeSize: number; inFlight: number };
-  /** The smallest piece that `Upload.copy` appends without downloading it. Absent where all copies are alike. */
+  /** The smallest piece that `Draft.copy` appends without downloading it. Absent where all copies are alike. */
   smallestCopy?: number;
   /** Equal for two names of one object. */
   identity(url: string): string;
@@ -50,9 +36,11 @@ export interface Store {
   get(url: string): Promise<Uint8Array | undefined>;
   /** Writes a small work file at once. With `ifAbsent`, an existing one stays. */
   put(url: string, bytes: Uint8Array, options?: { ifAbsent?: boolean }): Promise<void>;
-  /** Fails now if an upload to this place is bound to fail later. */
+  /** Fails now if a draft for this place is bound to fail later. */
   checkWritable(url: string): Promise<void>;
-  upload(url: string, options?: UploadOptions): Promise<Upload>;
+  draft(url: string, options?: DraftOptions): Promise<Draft>;
+  /** Removes a draft that another process has left, by what its `onCreate` was told. */
+  discardDraft(url: string, handle: string): Promise<void>;
   /** The URLs of all objects under a folder. */
   list(folder: string): Promise<string[]>;
   remove(urls: string[]): Promise<void>;

@@ -1,4 +1,5 @@
 // What the handlers and the client do when uploads race, and where AWS differs from its emulators.
+import { setTimeout as sleep } from 'node:timers/promises';
 import { CloudFormationClient } from '@aws-sdk/client-cloudformation';
 import { SFNClient } from '@aws-sdk/client-sfn';
 import { beforeEach, describe, expect, test, vi } from 'vitest';
@@ -33,6 +34,11 @@ function eventFor(execution, input, { name, message }) {
   return planStep({ execution, input, failure: { Error: name, Cause: JSON.stringify({ errorMessage: message }) } });
 }
 
+test('more workers than the stack allows draw a warning', async () => {
+  const { summaryUrl } = await execute('many-workers', { ...count, workers: 10 });
+  expect((await getJson(summaryUrl)).warnings).toEqual([expect.stringContaining('at most 9 tasks')]);
+});
+
 describe('triggers', () => {
   const outdated = { skipped: 'the object was replaced or removed while its job ran' };
 
@@ -51,6 +57,19 @@ describe('triggers', () => {
       void (method === 'PUT' && url.includes('late.parquet') && (await bucket.put('converted/late.parquet', 'newer')));
     await expect(upload('late', 1)).rejects.toThrow('another job wrote it at the same time');
     expect(String(await bucket.get('converted/late.parquet'))).toBe('newer');
+  });
+
+  test('half of a pair that is replaced draws a warning', async () => {
+    const triggers = [{ ...TRIGGER, suffix: '_1.fq', mateSuffix: '_2.fq' }];
+    const uploadFirst = async (bases) => {
+      const event = await uploadEvent(bucket, 'incoming/pair_1.fq', `@r\n${bases}\n+\nI\n`);
+      return (await getJson((await execute(`pair-${bases}`, event, { triggers })).summaryUrl)).warnings;
+    };
+    await bucket.put('incoming/pair_2.fq', '@r\nT\n+\nI\n');
+    // S3 tells the time in whole seconds.
+    await sleep(1000);
+    expect(await uploadFirst('A')).toEqual([]);
+    expect(await uploadFirst('C')).toEqual([expect.stringContaining('pair_2.fq is older than the output')]);
   });
 
   test('an upload that is removed is no failure', async () => {

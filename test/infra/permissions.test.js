@@ -102,12 +102,24 @@ test('every call of a job, a failed job and a triggered job is allowed', async (
   );
 });
 
-test('so is removing an index of another type', async () => {
-  await runs.put('out/indexed.bam.bai', 'stale');
-  const inputs = [await runs.put('in/one.bam', bamOf(1, 10))];
-  const output = runs.url('out/indexed.bam');
-  await execute('index', { version: 1, operation: 'convert', inputs, output, writeIndex: true });
-  expect(await runs.keys('out/indexed')).toEqual(['out/indexed.bam', 'out/indexed.bam.csi']);
+test('so is removing stale indexes, with or without a new one, and for a trigger', async () => {
+  const job = { version: 1, operation: 'convert', inputs: [await runs.put('in/one.bam', bamOf(1, 10))] };
+  for (const writeIndex of [true, false]) {
+    for (const suffix of ['bai', 'bam.bai', 'bam.crai', 'bam.fai', 'bam.gzi', 'bam.tbi'])
+      await runs.put(`out/indexed.${suffix}`, 'stale');
+    await execute(`index-${writeIndex}`, { ...job, output: runs.url('out/indexed.bam'), writeIndex });
+    expect(await runs.keys('out/indexed')).toEqual(['out/indexed.bam', ...(writeIndex ? ['out/indexed.bam.csi'] : [])]);
+  }
+  expect(allows(template, 'ReduceRole', 's3:DeleteObject', 'arn:aws:s3:::own/converted/a.fa.gz.gzi')).toBe(true);
+});
+
+test('and of a resume, which runs a failed command again', async () => {
+  const inputs = [await runs.put('in/resumed.fq', '@r\nA\n+\nI\n')];
+  const command = ['sh', '-c', `test -e ${at('mended')} && cat`];
+  const job = { version: 1, operation: 'pipe', inputs, output: runs.url('out/resumed.fq'), command };
+  await expect(execute('unmended', job)).rejects.toThrow('tool');
+  at('mended', '');
+  expect(await execute('mended', { resume: 'unmended' })).toMatchObject({ summary: { records: 1 } });
 });
 
 test('so is every call of a dataset: from a pattern, refused, taken back and read', async () => {

@@ -1,6 +1,7 @@
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { readFileSync } from 'node:fs';
+import { text } from 'node:stream/consumers';
 import { SFNClient, StopExecutionCommand } from '@aws-sdk/client-sfn';
 import { expect, test } from 'vitest';
 import { CLI } from '../support/environment.js';
@@ -43,4 +44,17 @@ test('Ctrl-C stops the execution, and a cancelled job cannot be resumed', async 
   expect(await once(child, 'exit')).toEqual([130, null]);
   await expect.poll(() => statusOf(id), patiently).toMatchObject({ state: 'cancelled' });
   expectRefusal(await jobCommand('resume', id), /cannot be resumed/);
+});
+
+test('SIGTERM stops the execution, and leaves a job that resumes', async () => {
+  const args = ['count', input, '--stack', stack.name, '--task-time', '0', '--split-size', '60k'];
+  const before = await bucket.keys('work/count-');
+  const child = spawn(process.execPath, [CLI, ...args], { env: { ...process.env, ...env } });
+  const roundFile = async () =>
+    (await bucket.keys('work/count-')).find((key) => key.endsWith('/round.json') && !before.includes(key));
+  await expect.poll(roundFile, { ...patiently, interval: 50 }).toBeDefined();
+  child.kill('SIGTERM');
+  const [, id] = /To go on: seqshard job resume (\S+) --stack/.exec(await text(child.stderr));
+  await expect.poll(() => statusOf(id), patiently).toMatchObject({ state: 'cancelled' });
+  expect(await jobCommand('resume', id)).toMatchObject({ stdout: '2004\n', status: 0 });
 });

@@ -26,7 +26,11 @@ async function startServer() {
     const [, from, to] = /(\d+)-(\d+)/.exec(request.headers.range ?? '') ?? [];
     const body = from ? bam.subarray(Number(from), Number(to) + 1) : bam;
     const range = from && { 'content-range': `bytes ${from}-${to}/${bam.length}` };
-    response.writeHead(from ? 206 : 200, { etag: state.etag, 'content-length': body.length, ...range });
+    response.writeHead(from ? 206 : 200, {
+      ...(state.etag && { etag: state.etag }),
+      'content-length': body.length,
+      ...range,
+    });
     if (body.length > state.most) response.write(body.subarray(0, state.most), () => response.destroy());
     else response.end(body);
   }).listen(0, '127.0.0.1');
@@ -67,6 +71,12 @@ test.each([
 test('a file that changes fails the job', async () => {
   server.answer = () => void (server.requests.length === 3 && (server.etag = '"b"'));
   await expect(job('count', signed)).rejects.toMatchObject({ code: 'input-changed' });
+});
+
+test('a server that would not show a change draws a warning', async () => {
+  expect((await job('count', signed)).warnings).toEqual([]);
+  server.etag = undefined;
+  expect((await job('count', signed)).warnings).toEqual([expect.stringContaining('a.bam: the server sends no ETag')]);
 });
 
 test('a token goes to Cloud Storage alone, and not with --no-sign-request', async () => {

@@ -1,7 +1,7 @@
 // From an execution's input to a job under its work prefix.
 import { SeqshardError } from '../../errors.js';
 import { parseJob } from '../../pipeline/job.js';
-import { beginJob, forgetFault } from '../../pipeline/plan.js';
+import { beginJob, forgetFailures } from '../../pipeline/plan.js';
 import { type JobFile, workFiles } from '../../pipeline/work.js';
 import { getJson, putJson, requireJson } from '../../storage/index.js';
 import { checkRemote, storeSettingsOf } from '../stores.js';
@@ -23,7 +23,7 @@ export function idOf(execution: string, input: unknown): string {
 export async function begin(work: string, { execution, input, triggers }: NewExecution): Promise<JobFile | Skipped> {
   if (has<ResumeInput>(input, 'resume')) {
     const jobFile = await requireJson<JobFile>(workFiles.job(work));
-    await Promise.all([forgetFault(work), putJson(workFiles.execution(work), execution)]);
+    await Promise.all([forgetFailures(work), putJson(workFiles.execution(work), execution)]);
     return jobFile;
   }
   // Names are unique only within one state machine, and a bucket may outlive it. Reduce would take that success for its own.

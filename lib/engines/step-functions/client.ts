@@ -1,13 +1,13 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { DescribeExecutionCommand, SFNClient, StartExecutionCommand, StopExecutionCommand } from '@aws-sdk/client-sfn';
-import { fromErrorData, grouped, SeqshardError, withRemedy } from '../../errors.js';
+import { fromErrorData, grouped, SeqshardError, Suspension } from '../../errors.js';
 import type { Job } from '../../pipeline/job.js';
 import { progressOf } from '../../pipeline/progress.js';
 import { cleanUp, isResumable, type Summary, workFiles } from '../../pipeline/work.js';
 import { clientSettings, explainAwsError } from '../../storage/aws.js';
 import { getJson, join, pinIfThere, putJson, STDOUT, storeFor } from '../../storage/index.js';
 import { uniqueName } from '../../storage/part-file.js';
-import type { Engine, JobStatus, RunControls } from '../engine.js';
+import { type Engine, type JobStatus, type RunControls, withResumeCommand } from '../engine.js';
 import { makeRemote, printoutOf } from '../stores.js';
 import type { ResumeInput } from './contract.js';
 import { wholeError } from './failure.js';
@@ -59,21 +59,25 @@ export class StackEngine implements Engine {
 
   async finish(id: string, { signal, onProgress }: RunControls): Promise<Summary> {
     const work = await this.workOf(id);
-    const remedy = `To go on: seqshard job resume ${id} --stack ${this.name}`;
+    const resumable = (error: unknown): Error => withResumeCommand(error, id, '--stack', this.name);
     for (let pause = 200; ; pause = Math.min(LONGEST_POLL_MS, pause * 1.2)) {
       await sleep(pause, undefined, { signal }).catch(async (error: unknown) => {
+        if (signal?.reason instanceof Suspension) {
+          await this.stop(id);
+          throw resumable(signal.reason);
+        }
         await this.cancel(id);
         throw error;
       });
       const { state, summary, error } = await this.outcome(id).catch((cause: unknown) => {
         // The job runs on, though this client has lost sight of it.
-        throw this.started ? withRemedy(cause, remedy) : cause;
+        throw this.started ? resumable(cause) : cause;
       });
       if (summary) return withPrintout(summary, printoutOf(work), signal);
       if (state === 'cancelled') throw new SeqshardError('interrupted', 'the job was cancelled.');
       if (error) {
         const failure = fromErrorData(error);
-        throw (await isResumable(work, failure)) ? withRemedy(failure, remedy) : failure;
+        throw (await isResumable(work, failure)) ? resumable(failure) : failure;
       }
       if (state !== 'running') throw new SeqshardError('not-found', `job ${id} has ended, and has no summary.`);
       const progress = onProgress && (await progressOf(work).catch(() => undefined));
@@ -87,10 +91,14 @@ export class StackEngine implements Engine {
   }
 
   async cancel(id: string): Promise<void> {
+    await this.stop(id);
+    await cleanUp(await this.workOf(id));
+  }
+
+  private async stop(id: string): Promise<void> {
     const executionArn = await this.executionOf(id);
     if ((await this.outcome(id)).state === 'running')
       await this.call(id, () => this.sfn.send(new StopExecutionCommand({ executionArn })));
-    await cleanUp(await this.workOf(id));
   }
 
   private async outcome(id: string): Promise<JobStatus> {

@@ -4,7 +4,7 @@ import { BGZF_END } from '../../codecs/bgzf.js';
 import type { WrittenIndex } from '../format.js';
 import { firstWhere } from '../regions/intervals.js';
 import { type Coordinates, UNPLACED } from '../regions/spans.js';
-import { type Binning, binWidth, CLASSIC, countsBin, firstBin, INDEX_SUFFIXES, MOST_DEPTH } from './bins.js';
+import { type Binning, binWidth, CLASSIC, countsBin, firstBin, MOST_DEPTH } from './bins.js';
 import type { TabixColumns } from './columns.js';
 import type { ContigIndex } from './merge.js';
 
@@ -74,6 +74,5 @@ export function indexFile(
   return {
     suffix,
     contents: [type === 'bai' ? bytes : Buffer.concat([...bgzfBlocks(bytes), BGZF_END])],
-    outdates: INDEX_SUFFIXES.filter((other) => other !== suffix),
   };
 }

@@ -4,6 +4,8 @@ import type { Position } from '../../codecs/codec.js';
 import type { Interval } from '../regions/intervals.js';
 
 export const INDEX_SUFFIXES = ['.bai', '.tbi', '.csi'];
+/** Of every index that seqshard or samtools looks for beside a file, binned or not. */
+export const ALL_INDEX_SUFFIXES = [...INDEX_SUFFIXES, '.crai', '.fai', '.gzi'];
 
 export interface Binning {
   minShift: number;

@@ -1,11 +1,11 @@
 import { existsSync } from 'node:fs';
 import { dirname } from 'node:path';
-import pMap from 'p-map';
 import { SeqshardError } from '../../errors.js';
 import { digestOf, type NamedContigs, packHeader } from '../../formats/partition-header.js';
 import { coordinatesOf } from '../../formats/regions/spans.js';
-import { join, putJson, requireJson, schemeOf, storeFor } from '../../storage/index.js';
+import { putJson, requireJson, schemeOf, storeFor } from '../../storage/index.js';
 import { contentsOf, isFolder } from '../../storage/listing.js';
+import { forEachSettled, Publication } from '../../storage/publication.js';
 import { totalSize } from '../../storage/store.js';
 import { frameOf, type Output, targetOf } from '../writing/output.js';
 import { CLAIM, type Dataset, MANIFEST, type Manifest } from './manifest.js';
@@ -53,32 +53,38 @@ async function claim({ folder, run }: NewDataset): Promise<Set<string>> {
   return present;
 }
 
-/** After a failure it starts no more files, but waits for those under way, so that none appears after the clean-up. */
+interface Publishing {
+  signal?: AbortSignal;
+  /** The folder for the traces of drafts. */
+  traces?: string;
+}
+
+/** Prepares every file that is not present yet, and then commits them. */
 async function writeFiles(
   { folder, contigs }: NewDataset,
   files: readonly Output[],
   present: Set<string>,
-  signal?: AbortSignal,
+  { signal, traces }: Publishing,
 ): Promise<Pick<Manifest, 'version' | 'files' | 'header'>> {
   const target = await targetOf(files[0]!.framing!.writing);
   const narrow = contigs && (await coordinatesOf(target.kind)).narrower(target.header);
   const wholeHeader = contigs && digestOf(target.header);
-  const failures: unknown[] = [];
+  const atOnce = FILES_AT_ONCE[schemeOf(folder) ? 'remote' : 'local'];
   const listed: Manifest['files'] = [];
-  async function write(file: Output, i: number): Promise<void> {
+  await using publication = new Publication(traces);
+  await forEachSettled(files, atOnce, async (file, i) => {
     const { head, tail } = await frameOf(
       file,
       narrow ? { ...target, header: narrow(contigs[i]!), wholeHeader } : target,
     );
     const contents = [...head, ...file.body, ...tail];
-    if (!present.has(file.url)) await join(file.url, contents, { signal, makesFolders: true });
     listed[i] = { path: file.url.slice(folder.length), size: totalSize(contents) };
-  }
-  async function tryToWrite(file: Output, i: number): Promise<void> {
-    if (failures.length === 0) await write(file, i).catch((error: unknown) => failures.push(error));
-  }
-  await pMap(files, tryToWrite, { concurrency: FILES_AT_ONCE[schemeOf(folder) ? 'remote' : 'local'] });
-  if (failures.length > 0) throw failures[0];
+    if (present.has(file.url)) return;
+    const draft = await publication.open(file.url, { makesFolders: true });
+    await draft.append(contents, signal);
+    await draft.prepare();
+  });
+  await publication.commit(atOnce);
   return contigs ? { version: 2, files: listed, header: packHeader(target.header) } : { version: 1, files: listed };
 }
 
@@ -86,13 +92,13 @@ async function writeFiles(
 export async function publishDataset(
   dataset: NewDataset,
   files: readonly Output[],
-  signal?: AbortSignal,
+  publishing: Publishing,
 ): Promise<void> {
   const { folder, partitionKey, keepsOrder } = dataset;
   const present = await claim(dataset);
   if (present.has(folder + MANIFEST)) return;
   try {
-    const listed = await writeFiles(dataset, files, present, signal);
+    const listed = await writeFiles(dataset, files, present, publishing);
     await putJson(folder + MANIFEST, { partitionKey, keepsOrder, ...listed } satisfies Manifest);
   } catch (error) {
     const left = await listAll(folder).catch(() => undefined);

@@ -1,6 +1,6 @@
 import { once } from 'node:events';
 import { finished } from 'node:stream/promises';
-import { messageOf, SeqshardError } from '../../errors.js';
+import { messageOf, SeqshardError, ToolKilled } from '../../errors.js';
 import type { PartFile } from '../../storage/part-file.js';
 import type { Invocation } from './command.js';
 import { type Spawned, spawnJoined } from './spawn.js';
@@ -9,6 +9,8 @@ const STDERR_TAIL = 1500;
 const WATCH_MS = 50;
 /** Something that the command left running may hold stderr open for good. */
 const LAST_WORDS_MS = 500;
+/** A shell whose command was ended by a signal exits with 128 plus its number. */
+const SIGNAL_STATUSES = { least: 129, most: 159 };
 const NOT_FOUND = 'was not found, and so did not run';
 
 export interface Surroundings {
@@ -27,6 +29,7 @@ export class Child {
   /** Why it was stopped: a fault of its own as text, or else an error of ours. */
   private failure?: string | Error;
   private isOver = false;
+  private wasKilled = false;
   private readonly over: Promise<void>;
 
   private constructor(
@@ -79,8 +82,7 @@ export class Child {
       this.surroundings.overdue().catch((error: Error) => this.stop(error));
     }, WATCH_MS);
     const exit = once(child, 'exit').then(
-      ([status, signal]) =>
-        status === 0 || this.stop(signal ? `was ended by ${signal}` : `exited with status ${status}`),
+      ([status, signal]) => this.judge(status as number, signal as string | null),
       (error: NodeJS.ErrnoException) =>
         this.stop(error.code === 'ENOENT' ? NOT_FOUND : `cannot be started (${error.code})`),
     );
@@ -91,6 +93,13 @@ export class Child {
     if (this.failure) await finished(stderr, { signal: AbortSignal.timeout(LAST_WORDS_MS) }).catch(() => undefined);
     stderr.destroy();
     release?.();
+  }
+
+  private judge(status: number, signal: string | null): void {
+    // After a failure, the signal is our own.
+    if (status === 0 || this.failure) return;
+    this.wasKilled = signal !== null || (status >= SIGNAL_STATUSES.least && status <= SIGNAL_STATUSES.most);
+    this.stop(signal ? `was ended by ${signal}` : `exited with status ${status}`);
   }
 
   private async store(): Promise<void> {
@@ -116,6 +125,7 @@ export class Child {
     const program = this.invocation.words[0]!;
     const said = lines ? ` Its stderr ends: ${lines.join(' | ')}` : '';
     const hint = fault === NOT_FOUND && program.includes(' ') ? ' No shell splits it: give each word by itself.' : '';
-    return new SeqshardError('tool', `the command ${program} ${fault} on ${this.surroundings.place}.${said}${hint}`);
+    const Failure = this.wasKilled ? ToolKilled : SeqshardError;
+    return new Failure('tool', `the command ${program} ${fault} on ${this.surroundings.place}.${said}${hint}`);
   }
 }

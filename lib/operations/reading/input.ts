@@ -83,6 +83,8 @@ export async function openInput(
     : undefined;
   const ending = await codecNamed(codec).inspectEnd?.(source);
   if (ending) file.warn(ending);
+  if (object.isUnversioned)
+    file.warn('the server sends no ETag or Last-Modified, so a change during the job may not show.');
   const ownHeader = head.ownHeader ?? (choice && head.header);
   const kept = {
     header: await rounds.keep(choice?.header ?? head.header),

@@ -34,7 +34,14 @@ function objectOf(url: string, { statusCode, headers }: IncomingMessage, start: 
   const [, first, size] = /^bytes (\d+)-\d+\/(\d+)$/i.exec(headers['content-range'] ?? '') ?? [];
   if (statusCode !== 206 || Number(first) !== start) return undefined;
   const modified = Date.parse(headers['last-modified'] ?? '') || undefined;
-  return { url, size: Number(size), version: `${size} ${headers.etag ?? modified ?? ''}`, modified };
+  const stamp = headers.etag ?? modified;
+  return {
+    url,
+    size: Number(size),
+    version: `${size} ${stamp ?? ''}`,
+    modified,
+    ...(!stamp && { isUnversioned: true }),
+  };
 }
 
 function readOnly(url: string): Promise<never> {
@@ -88,7 +95,8 @@ export function rangeStore(service: Service): Store {
     list: () => Promise.resolve([]),
     put: readOnly,
     checkWritable: readOnly,
-    upload: readOnly,
+    draft: readOnly,
+    discardDraft: readOnly,
     remove: ([url]) => (url === undefined ? Promise.resolve() : readOnly(url)),
   };
   return store;

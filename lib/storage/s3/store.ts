@@ -11,7 +11,7 @@ import { fillResuming } from '../resume.js';
 import type { Store } from '../store.js';
 import { addressOf, readS3, withS3 } from './client.js';
 import { RANGE_SIZE, SMALLEST_PART } from './requests.js';
-import { S3Upload, withDigest } from './upload.js';
+import { abortUpload, S3Draft, withDigest } from './draft.js';
 
 const KEYS_PER_DELETE = 1000;
 
@@ -23,11 +23,11 @@ function tolerate(status: number): (error: unknown) => undefined {
 }
 
 /** The URLs that start with a prefix, fetched a page at a time. */
-export async function* listFrom(prefix: string): AsyncGenerator<string> {
+export async function* listFrom(prefix: string, call = readS3): AsyncGenerator<string> {
   let ContinuationToken: string | undefined;
   do {
     // The star gives the root of a bucket a key.
-    const page = await readS3(`${prefix}*`, (s3, { Bucket, Key }) =>
+    const page = await call(`${prefix}*`, (s3, { Bucket, Key }) =>
       s3.send(new ListObjectsV2Command({ Bucket, Prefix: Key.slice(0, -1), ContinuationToken })),
     );
     for (const { Key } of page.Contents ?? []) yield `s3://${addressOf(`${prefix}*`).Bucket}/${Key}`;
@@ -85,7 +85,8 @@ export const s3Store: Store = {
       await s3.send(new ListObjectsV2Command({ Bucket, Prefix: Key, MaxKeys: 1 })).catch(tolerate(403));
     }),
 
-  upload: (url, options) => Promise.resolve(new S3Upload(url, options)),
+  draft: (url, options) => Promise.resolve(new S3Draft(url, options)),
+  discardDraft: abortUpload,
 
   async list(folder) {
     const urls: string[] = [];

@@ -11,9 +11,10 @@ import {
 } from '@aws-sdk/client-s3';
 import { SeqshardError } from '../../errors.js';
 import { GIB } from '../../options.js';
+import { Draft, type DraftOptions } from '../draft.js';
 import { schemeOf } from '../index.js';
 import { copyThrough } from '../read-ahead.js';
-import type { Piece, Upload, UploadOptions } from '../store.js';
+import type { Piece } from '../store.js';
 import { type Address, addressOf, withS3 } from './client.js';
 import { COPIES_IN_FLIGHT, SMALLEST_PART, USUAL_PART } from './requests.js';
 
@@ -29,8 +30,12 @@ export function withDigest(Body: Uint8Array): { Body: Uint8Array; ContentMD5: st
   return { Body, ContentMD5: createHash('md5').update(Body).digest('base64') };
 }
 
-/** One PUT for a small object, else a multipart upload whose parts are sent or copied in parallel. */
-export class S3Upload implements Upload {
+export async function abortUpload(url: string, UploadId: string): Promise<void> {
+  await withS3(url, (s3, at) => s3.send(new AbortMultipartUploadCommand({ ...at, UploadId })));
+}
+
+/** One PUT for a small object that is not prepared, else a multipart upload whose parts are sent or copied in parallel. */
+export class S3Draft extends Draft {
   private buffered: Uint8Array[] = [];
   private bufferedSize = 0;
   private uploadId?: string;
@@ -39,25 +44,26 @@ export class S3Upload implements Upload {
   private failure?: Error;
 
   constructor(
-    private readonly url: string,
-    private readonly options: UploadOptions = {},
-  ) {}
+    override readonly target: string,
+    private readonly options: DraftOptions = {},
+  ) {
+    super();
+  }
 
   async write(bytes: Uint8Array): Promise<void> {
     this.buffered.push(Buffer.from(bytes));
     this.bufferedSize += bytes.length;
     // Parts grow as they add up, so that 10,000 of them hold an object of unknown size, up to 1 TB.
     const { length } = this.parts;
-    if (this.bufferedSize >= (length < 2 ? SMALLEST_PART : USUAL_PART * Math.ceil(length / 800)))
-      await this.sendBuffered();
+    if (this.bufferedSize >= (length < 2 ? SMALLEST_PART : USUAL_PART * Math.ceil(length / 800))) await this.sendPart();
   }
 
-  async copy({ url, start, end }: Piece): Promise<void> {
+  override async copy({ url, start, end }: Piece): Promise<void> {
     // Buffered bytes must first be topped up to a whole part.
     const topUp = this.bufferedSize > 0 ? Math.max(0, SMALLEST_PART - this.bufferedSize) : 0;
     if (schemeOf(url) !== 's3' || end - start - topUp < SMALLEST_PART) return copyThrough({ url, start, end }, this);
     await copyThrough({ url, start, end: start + topUp }, this);
-    await this.sendBuffered();
+    if (this.bufferedSize > 0) await this.sendPart();
 
     const { Bucket, Key } = addressOf(url);
     const CopySource = `${Bucket}/${Key.split('/').map(encodeURIComponent).join('/')}`;
@@ -73,33 +79,34 @@ export class S3Upload implements Upload {
     }
   }
 
-  async close(): Promise<void> {
+  override async prepare(): Promise<void> {
+    // An upload needs a part, even if the object is empty.
+    if (this.bufferedSize > 0 || this.parts.length === 0) await this.sendPart();
+    await this.drainTo(0);
+  }
+
+  override async commit(): Promise<void> {
     const { replaces } = this.options;
     const condition = replaces === null ? { IfNoneMatch: '*' } : { IfMatch: replaces };
     const publish = (send: (s3: S3Client, at: Address) => Promise<unknown>): Promise<unknown> =>
-      withS3(this.url, send).catch((error: SeqshardError) => {
+      withS3(this.target, send).catch((error: SeqshardError) => {
         // Where the version to replace has been deleted, S3 answers 404 and not 412.
         if (error.code !== 'input-changed' && !(replaces && error.code === 'not-found')) throw error;
-        throw new SeqshardError('unavailable', 'another job wrote it at the same time.', { file: this.url });
+        throw new SeqshardError('unavailable', 'another job wrote it at the same time.', { file: this.target });
       });
     if (this.uploadId === undefined) {
       const body = this.takeBuffered();
       return void (await publish((s3, at) => s3.send(new PutObjectCommand({ ...at, ...condition, ...body }))));
     }
-    await this.sendBuffered();
-    await this.drainTo(0);
+    await this.prepare();
     const completion = { UploadId: this.uploadId, MultipartUpload: { Parts: this.parts }, ...condition };
     await publish((s3, at) => s3.send(new CompleteMultipartUploadCommand({ ...at, ...completion })));
   }
 
-  async abort(): Promise<void> {
+  override async discard(): Promise<void> {
     await Promise.all(this.inFlight);
-    const UploadId = this.uploadId;
-    if (UploadId === undefined) return;
     // The failure that led here is the one to report. A lifecycle rule clears what this misses.
-    await withS3(this.url, (s3, at) => s3.send(new AbortMultipartUploadCommand({ ...at, UploadId }))).catch(
-      () => undefined,
-    );
+    if (this.uploadId !== undefined) await abortUpload(this.target, this.uploadId).catch(() => undefined);
   }
 
   private takeBuffered(): { Body: Uint8Array } {
@@ -109,8 +116,7 @@ export class S3Upload implements Upload {
     return this.options.workFile ? { Body } : withDigest(Body);
   }
 
-  private async sendBuffered(): Promise<void> {
-    if (this.bufferedSize === 0) return;
+  private async sendPart(): Promise<void> {
     const body = this.takeBuffered();
     await this.addPart('upload', async (s3, part) => (await s3.send(new UploadPartCommand({ ...part, ...body }))).ETag);
   }
@@ -118,15 +124,18 @@ export class S3Upload implements Upload {
   private async addPart(by: 'copy' | 'upload', send: SendPart): Promise<void> {
     if (this.parts.length === MOST_PARTS) {
       throw new SeqshardError('too-large', 'the output needs more than the 10,000 parts that S3 allows.', {
-        file: this.url,
+        file: this.target,
       });
     }
-    this.uploadId ??= (await withS3(this.url, (s3, at) => s3.send(new CreateMultipartUploadCommand(at)))).UploadId!;
+    if (this.uploadId === undefined) {
+      this.uploadId = (await withS3(this.target, (s3, at) => s3.send(new CreateMultipartUploadCommand(at)))).UploadId!;
+      await this.options.onCreate?.(this.uploadId);
+    }
     await this.drainTo((by === 'copy' ? COPIES_IN_FLIGHT : UPLOADS_IN_FLIGHT) - 1);
     const part = { UploadId: this.uploadId, PartNumber: this.parts.length + 1 };
     const completed: CompletedPart = { PartNumber: part.PartNumber };
     this.parts.push(completed);
-    const sending = withS3(this.url, (s3, at) => send(s3, { ...at, ...part }), { patient: by === 'copy' })
+    const sending = withS3(this.target, (s3, at) => send(s3, { ...at, ...part }), { patient: by === 'copy' })
       .then(
         (tag) => void (completed.ETag = tag),
         (error: Error) => void (this.failure ??= error),
