@@ -96,7 +96,8 @@ export function estimate(job: Priceable, loads: readonly Load[], stack: Lambdas)
   const lambdas = { ...stack, concurrency: Math.min(stack.concurrency, job.workers ?? Infinity) };
   const bytes = total(loads, (load) => load.bytes);
   const splitSize = splitSizeOf(job, bytes, { workers: lambdas.concurrency, remote: true });
-  const splitsOf = (inputs: readonly Load[]): number => total(inputs, (load) => Math.ceil(load.bytes / splitSize));
+  const splitsOf = (inputs: readonly Load[]): number =>
+    total(inputs, (load) => (codecNamed(load.codec).isOneSplit ? 1 : Math.ceil(load.bytes / splitSize)));
   const splits = splitsOf(job.mate ? loads.slice(0, 1) : loads);
   const own = loads.map((load) => passOver(load, job.operation));
   const rounds = surveysOf(loads, splitSize)
