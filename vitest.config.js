@@ -3,25 +3,28 @@ import { SEALED } from './test/support/environment.js';
 
 const common = { env: SEALED, testTimeout: 300_000, hookTimeout: 300_000 };
 
-export default defineConfig({
-  // Node 20 has no `using`.
-  oxc: { target: 'node20' },
+/** The tests that need no referee, only Node. */
+const QUICK = [
+  'test/cli/{spellings,starting}.test.js',
+  'test/kernels/{crc32,inflate}.test.js',
+  'test/kmers/counter.test.js',
+  'test/parquet/schema.test.js',
+  'test/pipeline/{outputs,seams}.test.js',
+  'test/released/{jobs,stored}.test.js',
+];
+
+const quick = { name: 'quick', include: QUICK, env: { ...SEALED, PATH: process.env.PATH } };
+const local = { name: 'local', include: ['test/**/*.test.js'], exclude: ['test/localstack/**'] };
+const stack = { name: 'stack', include: ['test/localstack/*.test.js'], globalSetup: 'test/localstack/deploy.js' };
+
+export default defineConfig(({ mode }) => ({
   test: {
     maxWorkers: '100%',
-    projects: [
-      {
-        extends: true,
-        test: { ...common, name: 'local', include: ['test/**/*.test.js'], exclude: ['test/localstack/**'] },
-      },
-      {
-        extends: true,
-        test: {
-          ...common,
-          name: 'stack',
-          include: ['test/localstack/*.test.js'],
-          globalSetup: 'test/localstack/deploy.js',
-        },
-      },
-    ],
+    globalSetup: 'test/support/before-all.js',
+    projects: (mode === 'quick' ? [quick] : [local, stack]).map((project) => ({
+      // Node 20 has no `using`.
+      oxc: { target: 'node20' },
+      test: { ...common, ...project },
+    })),
   },
-});
+}));

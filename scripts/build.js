@@ -4,15 +4,24 @@ import path from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { build } from 'esbuild';
 import { buildKernels } from './build-kernels.js';
+import { thirdPartyNotices } from './notices.js';
+import { sourceStamp, STAMP_FILE } from './source-stamp.js';
 
 process.chdir(path.join(import.meta.dirname, '..'));
+
+/** Large packages that most jobs do not need. Each group is a bundle of its own, which is read only when it is used. */
+const SIDE_BUNDLES = { 'aws-sdk': /^@aws-sdk\//, cram: /^@gmod\/cram$/ };
+
+/** What went into each bundle. */
+const metafiles = [];
 
 /**
  * Bundles each entry point into one CommonJS file. Node starts that several times as fast as a graph of
  * ES modules, and what the source imports dynamically is still evaluated only when it is used.
  */
 async function bundle(folder, imports, options) {
-  await build({
+  const { metafile } = await build({
+    metafile: true,
     bundle: true,
     format: 'cjs',
     platform: 'node',
@@ -26,12 +35,38 @@ async function bundle(folder, imports, options) {
     logLevel: 'warning',
     ...options,
   });
+  metafiles.push(metafile);
   writeFileSync(`${folder}/package.json`, JSON.stringify({ type: 'commonjs', imports }));
 }
 
-/** Small dependencies are bundled too, because loading them file by file would slow every start. */
+/** Turns the imports of a side bundle's packages into a `require` of that bundle, and collects their names. */
+function sideBundle(name, filter) {
+  const packages = new Set();
+  const plugin = {
+    name,
+    setup({ onResolve, onLoad }) {
+      onResolve({ filter }, ({ path }) => (packages.add(path), { path, namespace: name }));
+      onResolve({ filter: /./, namespace: name }, ({ path }) => ({ path, external: true }));
+      onLoad({ filter: /./, namespace: name }, ({ path }) => ({
+        contents: `module.exports = require('./${name}.js')['${path}']();`,
+      }));
+    },
+  };
+  const source = () =>
+    [...packages]
+      .sort()
+      .map((each) => `exports['${each}'] = () => require('${each}');\n`)
+      .join('');
+  return { name, plugin, source };
+}
+
+/**
+ * Dependencies are bundled too. Loading them file by file would slow every start, and an install would take their
+ * latest releases, which may no longer run on our oldest Node.
+ */
 async function buildPackage() {
   const imports = { '#kernels': './kernels.wasm', '#worker': './worker.js', '#functions': './functions/package.json' };
+  const sides = Object.entries(SIDE_BUNDLES).map(([name, filter]) => sideBundle(name, filter));
   await bundle('dist', imports, {
     entryPoints: {
       cli: 'lib/cli/launch.ts',
@@ -41,8 +76,13 @@ async function buildPackage() {
       cdk: 'infra/index.ts',
       app: 'infra/app.ts',
     },
-    external: ['@aws-sdk/*', '@gmod/cram', '@mongodb-js/zstd', 'aws-cdk-lib', 'constructs'],
+    external: ['@mongodb-js/zstd', 'aws-cdk-lib', 'constructs'],
+    plugins: sides.map(({ plugin }) => plugin),
   });
+  for (const { name, source } of sides) {
+    const stdin = { contents: source(), resolveDir: '.' };
+    await bundle('dist', imports, { stdin, outdir: undefined, outfile: `dist/${name}.js`, minifySyntax: true });
+  }
   chmodSync('dist/cli.js', 0o755);
   // To import CommonJS, Node scans its whole text for the names, which for the bundle takes longer than running it.
   const { metafile } = await build({ entryPoints: ['lib/api/index.ts'], format: 'esm', metafile: true, write: false });
@@ -76,7 +116,13 @@ async function writeJobSchema() {
   rmSync(outfile);
 }
 
+// Taken first, so that an edit during the build makes it stale.
+const stamp = sourceStamp();
 mkdirSync('dist', { recursive: true });
 for (const name of readdirSync('dist')) if (!/^(kernels|types)/.test(name)) rmSync(`dist/${name}`, { recursive: true });
 await buildKernels();
 await Promise.all([buildPackage(), buildFunctions(), writeJobSchema()]);
+// The Lambdas' folder is deployed by itself, so it has its own copy.
+const notices = thirdPartyNotices(metafiles);
+for (const folder of ['dist', 'dist/functions']) writeFileSync(`${folder}/THIRD_PARTY_NOTICES.txt`, notices);
+writeFileSync(STAMP_FILE, stamp);

@@ -43,7 +43,8 @@ WRAPPER
   done
 }
 
-conda_packages() {
+# Makes the folder $1 anew, with the conda-forge packages that follow.
+conda_create() {
   local micromamba platform
   if ! micromamba=$(command -v micromamba); then
     case "$(uname -sm)" in
@@ -55,8 +56,13 @@ conda_packages() {
     curl -fsSL "https://conda.anaconda.org/conda-forge/$platform/micromamba-2.9.0-0.tar.bz2" | tar -xj -C "$tools" bin/micromamba
     micromamba=$tools/bin/micromamba
   fi
-  rm -rf "$tools/conda" "$tools/python_packages.done"
-  "$micromamba" create -q -y -r "$tools/mamba" -p "$tools/conda" --override-channels -c conda-forge "$@"
+  rm -rf "$1"
+  "$micromamba" create -q -y -r "$tools/mamba" -p "$1" --override-channels -c conda-forge "${@:2}"
+}
+
+conda_packages() {
+  rm -f "$tools/python_packages.done"
+  conda_create "$tools/conda" "$@"
   ln -sf ../conda/bin/minio ../conda/bin/duckdb "$tools/bin/"
 }
 
@@ -64,6 +70,16 @@ python_packages() {
   local uv=("$tools/conda/bin/uv" --quiet --native-tls) list
   "${uv[@]}" venv --clear --python "$tools/conda/bin/python" "$tools/python"
   for list in "$@"; do "${uv[@]}" pip install --python "$tools/python" -r "$list"; done
+}
+
+# The example in Java is run from its source, which takes a JDK, and its text block takes release 15 or later.
+has_java() {
+  java --list-modules 2>/dev/null | awk -F '[@.]' '/^jdk\.compiler@/ && $3 + 0 >= 15 { found = 1 } END { exit !found }'
+}
+
+java_package() {
+  conda_create "$tools/java" "$@"
+  ln -sf ../java/bin/java "$tools/bin/"
 }
 
 # The benchmark's peers want other versions of pyarrow, so they get an environment of their own.
@@ -76,4 +92,5 @@ peer_packages() {
 once debian_packages "$root/scripts/debian-packages.txt"
 once conda_packages python=3.13 uv minio-server duckdb-cli nodejs=24
 once python_packages "$root/test/localstack/requirements.txt" "$root/scripts/python-packages.txt"
+has_java || once java_package openjdk=21
 if [ "${1:-}" = --peers ]; then once peer_packages "$root/bench/peer-packages.txt"; fi

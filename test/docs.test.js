@@ -1,5 +1,6 @@
 // Runs every command of the manual, page by page, on made-up files of the names that it uses.
-import { cpSync, mkdirSync, readdirSync, readFileSync, symlinkSync } from 'node:fs';
+import { cpSync, existsSync, mkdirSync, readdirSync, readFileSync, symlinkSync } from 'node:fs';
+import path from 'node:path';
 import { gzipSync } from 'node:zlib';
 import { beforeAll, expect, test } from 'vitest';
 import { callsOf, simulateCalling } from './support/calling.js';
@@ -77,9 +78,25 @@ test.each(pages.filter((page) => commandsOf(page).length > 0))('the commands of 
   }
 });
 
+/** The anchors that GitHub gives a page's headings. */
+function anchorsOf(page) {
+  const headings = read(page)
+    .replaceAll(/^```[^]*?^```/gm, '')
+    .match(/(?<=^#+ ).*/gm);
+  return headings.map((heading) =>
+    heading
+      .toLowerCase()
+      .replaceAll(/[^\w -]/g, '')
+      .replaceAll(' ', '-'),
+  );
+}
+
 test.each(pages)('the links of %s lead somewhere', (page) => {
-  for (const [, target] of read(page).matchAll(/\]\(([^):#]+)/g))
-    expect(() => read(`${page.replace(/[^/]*$/, '')}${target}`)).not.toThrow();
+  for (const [link, file, anchor] of read(page).matchAll(/\]\(([^):#]*)(?:#([^)]+))?\)/g)) {
+    const target = file ? path.join(path.dirname(page), file) : page;
+    expect(existsSync(`${ROOT}/${target}`), link).toBe(true);
+    if (anchor) expect(anchorsOf(target), link).toContain(anchor);
+  }
 });
 
 test.each([

@@ -1,26 +1,29 @@
 // The packed package, installed outside the checkout and used as a user would.
-import { readFileSync } from 'node:fs';
+import { cpSync, readdirSync, readFileSync } from 'node:fs';
 import { beforeAll, expect, test } from 'vitest';
-import { corpus, describeCorpus } from './support/corpus.js';
 import { ROOT } from './support/environment.js';
 import { fixture, scratch, tool } from './support/run.js';
+import { startWorkBucket } from './support/work-bucket.js';
 
 const at = scratch();
-const { devDependencies } = JSON.parse(readFileSync(`${ROOT}/package.json`));
+const { minio, bucket } = await startWorkBucket();
+const { dependencies, devDependencies } = JSON.parse(readFileSync(`${ROOT}/package.json`));
 const NODES = [process.execPath, `${ROOT}/.tools/conda/bin/node`];
 const inProject = (program, args) => tool(program, args, { cwd: at() });
+const tsc = (...args) => inProject(process.execPath, [`${ROOT}/node_modules/typescript/bin/tsc`, ...args]);
+const STRICT = ['--strict', '--module', 'nodenext', '--target', 'es2022', '--types', 'node'];
 
-function compile(name, source) {
-  const flags = ['--strict', '--module', 'nodenext', '--target', 'es2022', '--types', 'node'];
-  inProject(process.execPath, [`${ROOT}/node_modules/typescript/bin/tsc`, ...flags, at(name, source)]);
-  return at(name.replace(/ts$/, 'js'));
-}
+const installedFiles = () => readdirSync(at('node_modules/seqshard'), { recursive: true }).sort();
+let filesAtFirst;
 
 beforeAll(() => {
   // The tests run on the build that is there, so packing must not build again.
   const manifest = JSON.stringify({ ...JSON.parse(readFileSync(`${ROOT}/package.json`)), scripts: {} });
   tool('mkdir', [at('source')]);
   tool('cp', ['-R', `${ROOT}/dist`, `${ROOT}/docs`, at('source')]);
+  // Only `npm ci` makes the types, so those in dist/ may be stale.
+  tool('rm', ['-rf', at('source/dist/types')]);
+  tsc('-p', `${ROOT}/tsconfig.types.json`, '--noCheck', '--outDir', at('source/dist/types'));
   at('source/package.json', manifest);
   at('package.json', '{ "private": true }');
   const tarball = inProject('npm', ['pack', '--silent', './source']).trim();
@@ -34,6 +37,7 @@ beforeAll(() => {
     `./${tarball}`,
     ...others,
   ]);
+  filesAtFirst = installedFiles();
 });
 
 test.each(NODES)('its command converts on threads and reads back, with %s', (node) => {
@@ -45,8 +49,8 @@ test.each(NODES)('its command converts on threads and reads back, with %s', (nod
 });
 
 test("the construct synthesizes in a user's own app", () => {
-  const app = compile(
-    'app.cts',
+  const app = at(
+    'app.mjs',
     `import { App, Stack } from 'aws-cdk-lib';
      import { Seqshard } from 'seqshard/cdk';
      const app = new App({ outdir: 'cdk.out' });
@@ -57,17 +61,46 @@ test("the construct synthesizes in a user's own app", () => {
   expect(readFileSync(at('cdk.out/Mine.template.json'), 'utf8')).toContain('map.handler');
 });
 
-describeCorpus('a program that imports it', () => {
-  test('passes strict tsc, and counts the reads of a real BAM', () => {
-    const program = compile(
-      'count.mts',
-      `import { open, run } from 'seqshard';
-       const path: string = process.argv[2];
-       let count = 0;
-       for await (const read of (await open(path)).records()) if (read) count++;
-       const summary = await run({ version: 1, operation: 'count', inputs: [path] });
-       console.log(count, summary.records);`,
-    );
-    expect(inProject(process.execPath, [program, corpus('spark-bam/2.bam')])).toBe('2500 2500\n');
-  });
+test('the programs of the first release pass strict tsc', () => {
+  cpSync(`${ROOT}/test/released/programs`, at('programs'), { recursive: true });
+  const programs = readdirSync(at('programs')).filter((name) => name.endsWith('ts'));
+  expect(programs).toContain('library.mts');
+  tsc(...STRICT, '--noEmit', ...programs.map((name) => `programs/${name}`));
+});
+
+test('a program that imports it counts the reads of a BAM', () => {
+  const program = at(
+    'count.mjs',
+    `import { open, run } from 'seqshard';
+     const path = process.argv[2];
+     let count = 0;
+     for await (const read of (await open(path)).records()) if (read) count++;
+     const summary = await run({ version: 1, operation: 'count', inputs: [path] });
+     console.log(count, summary.records);`,
+  );
+  expect(inProject(process.execPath, [program, fixture('reads.bam')])).toBe('2004 2004\n');
+});
+
+test.each(NODES)('it reads CRAM from S3, with no package installed for either, with %s', async (node) => {
+  expect(readdirSync(at('node_modules')).filter((name) => /^@(aws-sdk|gmod)$/.test(name))).toEqual([]);
+  tool('samtools', ['view', '-O', 'cram,no_ref', '-o', at('reads.cram'), fixture('reads.bam')]);
+  const url = await bucket.put('reads.cram', readFileSync(at('reads.cram')));
+  const args = ['node_modules/.bin/seqshard', 'stats', url, '--split-size', '30k', '-j', '2'];
+  expect(tool(node, args, { cwd: at(), env: { ...process.env, AWS_ENDPOINT_URL: minio.endpoint } })).toBe(
+    tool('samtools', ['flagstat', fixture('reads.bam')]),
+  );
+});
+
+test('it has the licences of what it bundles, and installs none of that again', () => {
+  const notices = readFileSync(at('node_modules/seqshard/dist/THIRD_PARTY_NOTICES.txt'), 'utf8');
+  const bundled = notices.match(/(?<=^\* )\S+(?= \d\S* \()/gm);
+  expect(bundled).toEqual(expect.arrayContaining(['assemblyscript', 'commander', '@aws-sdk/client-s3', '@gmod/cram']));
+  expect(notices).toContain('Copyright (c) 2011 TJ Holowaychuk');
+  // The published types import valibot's.
+  expect(Object.keys(dependencies).filter((name) => bundled.includes(name))).toEqual(['valibot']);
+});
+
+test('it writes nothing into its own folder', () => {
+  inProject(process.execPath, ['node_modules/.bin/seqshard', 'count', fixture('reads.bam')]);
+  expect(installedFiles()).toEqual(filesAtFirst);
 });

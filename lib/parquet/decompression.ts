@@ -17,6 +17,7 @@ export const decompressors: Record<Compression, () => Promise<Decompress>> = {
   async zstd() {
     const { zstdDecompressSync } = zlib as BuiltInZstd;
     if (zstdDecompressSync) return (stored, size) => zstdDecompressSync(stored, inOnePiece(size));
+    // Pinned to 1.2.2, since later releases download their binary during the install.
     const { decompress } = await import('@mongodb-js/zstd');
     return (stored) => decompress(stored);
   },

@@ -1,3 +1,4 @@
+import { spawnSync } from 'node:child_process';
 import { existsSync, mkdirSync, readdirSync } from 'node:fs';
 import { afterEach, describe, expect, test, vi } from 'vitest';
 import { run } from '../../lib/api/run.js';
@@ -18,7 +19,10 @@ async function printed(command, options) {
 }
 
 /** A process that nobody has waited for yet has ended too. */
-const isRunning = (pid) => existsSync(`/proc/${pid}`) && !/\) Z /.test(read(`/proc/${pid}/stat`));
+function isRunning(pid) {
+  if (process.platform === 'linux') return existsSync(`/proc/${pid}`) && !/\) Z /.test(read(`/proc/${pid}/stat`));
+  return /^\s*[^Z\s]/.test(spawnSync('ps', ['-o', 'stat=', '-p', pid]).stdout.toString());
+}
 
 test.each([
   [

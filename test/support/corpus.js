@@ -1,23 +1,19 @@
 // Real files with known answers. They are not part of the project: see docs/development.md.
-import { existsSync, readFileSync, statSync } from 'node:fs';
+import { readFileSync, statSync } from 'node:fs';
 import path from 'node:path';
 import { describe } from 'vitest';
-import { ROOT } from './environment.js';
+import { CORPUS, HAS_CORPUS } from './environment.js';
 
-const FOLDER = process.env.SEQSHARD_CORPUS ?? path.join(ROOT, '../shared/corpus');
-const isThere = existsSync(path.join(FOLDER, 'manifest.tsv'));
-if (!isThere && process.env.CI) throw new Error(`CI needs the corpus in ${FOLDER}`);
-
-/** Like `describe`, for tests that need the corpus. Outside CI they are skipped without it. */
-export const describeCorpus = describe.skipIf(!isThere);
+/** Like `describe`, for tests that need the corpus. Without it they are skipped, and before-all.js says so. */
+export const describeCorpus = describe.skipIf(!HAS_CORPUS);
 
 export function corpus(name) {
-  return path.join(FOLDER, name);
+  return path.join(CORPUS, name);
 }
 
 /** The manifest's rows for some formats, each with its `file` and `size`. */
 export function corpusFiles(...formats) {
-  if (!isThere) return [];
+  if (!HAS_CORPUS) return [];
   const [names, ...rows] = readFileSync(corpus('manifest.tsv'), 'utf8')
     .split('\n')
     .filter(Boolean)

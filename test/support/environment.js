@@ -1,12 +1,16 @@
+import { existsSync } from 'node:fs';
 import path from 'node:path';
 
 export const ROOT = path.resolve(import.meta.dirname, '../..');
 export const CLI = path.join(ROOT, 'dist/cli.js');
 export const PYTHON = path.join(ROOT, '.tools/python/bin/python');
+export const CORPUS = process.env.SEQSHARD_CORPUS || path.join(ROOT, '../shared/corpus');
+export const HAS_CORPUS = existsSync(path.join(CORPUS, 'manifest.tsv'));
 
 /** The installed referees come first, and nothing may reach a real service. */
 export const SEALED = {
   PATH: `${path.join(ROOT, '.tools/bin')}${path.delimiter}${process.env.PATH}`,
+  XDG_CACHE_HOME: path.join(ROOT, 'node_modules/.cache'),
   AWS_ACCESS_KEY_ID: 'test',
   AWS_SECRET_ACCESS_KEY: 'testtest',
   AWS_SESSION_TOKEN: '',
