@@ -1,13 +1,19 @@
 import { grouped } from '../errors.js';
 import type { Bytes, Heap } from '../kernels/heap.js';
 import { memory } from '../kernels/index.js';
-import { KIB } from '../options.js';
+import { KIB, MIB } from '../options.js';
 import type { Source } from '../storage/read-ahead.js';
 import { type Codec, type CodecOptions, type Decoder, type Position, positionText } from './codec.js';
 import { RawReader } from './raw-reader.js';
 
 /** How much is decoded at a time: enough to hide the cost of a call, little enough to stay in cache. */
 const BATCH_SIZE = 256 * KIB;
+/**
+ * A buffer that moves leaves its old pages resident, while room that is never written costs nothing.
+ * So a window that has grown this long takes, in one move, the room for the longest usual record.
+ */
+const LONG_WINDOW = 32 * MIB;
+const LONG_WINDOW_ROOM = 384 * MIB;
 
 export interface WindowRange {
   /** The window owns the blocks that start in this half-open range of stored bytes. */
@@ -100,6 +106,7 @@ export class Window {
     this.dropRead();
     const { bytes, decoder, range } = this;
     const before = bytes.length;
+    if (before > LONG_WINDOW && before < LONG_WINDOW_ROOM) bytes.reserve(LONG_WINDOW_ROOM - before);
     while (!this.ended) {
       const startIndex = this.dropped + bytes.length;
       const block = { block: decoder.block, index: startIndex - (decoder.offset ?? 0) };
