@@ -1,6 +1,8 @@
 // What the formats share whose records are lines. They set `byNewline`.
+import { grouped } from '../errors.js';
 import type { Bytes } from '../kernels/heap.js';
 import { kernels, memory } from '../kernels/index.js';
+import { ByteList } from './byte-list.js';
 import type { Batch } from './format.js';
 import type { Parser, Stream } from './stream.js';
 
@@ -12,6 +14,9 @@ export const BYTE_ORDER_MARK = '\xef\xbb\xbf';
 const BLANK = /^[ \t\r]*(\n|$)/;
 /** How much of a line tells whether it belongs to a header. */
 const TELLING_START = 16;
+const TEXT_AHEAD = 4096;
+const BYTES_PER_LINE = 64;
+const ALWAYS_ALLOWED_LINES = 100_000;
 
 /** A file's first bytes as text to recognise it by: without a byte-order mark and leading blank lines. */
 export function leadingText(head: Buffer): string {
@@ -30,29 +35,46 @@ export async function lineLength(stream: Stream, noun: string): Promise<number> 
   }
 }
 
+/** A line costs time and memory however short it is, so the limit on a header's bytes also bounds its lines. */
+function checkLineCount(stream: Stream, count: number): void {
+  const most = Math.max(ALWAYS_ALLOWED_LINES, Math.floor(stream.file.options.maxRecordSize / BYTES_PER_LINE));
+  if (count <= most) return;
+  const cause = `has more than ${grouped(most)} lines. Unless the file is damaged, raise --max-record-size`;
+  throw stream.refuse('header', stream.window.at, cause, 'too-large');
+}
+
 /**
  * Reads a text file's leading lines for as long as `belongs` takes them, which sees the start of each.
  * They come back with bare newlines, without blank lines and without byte-order marks.
  */
 export async function readHeaderLines(stream: Stream, belongs: (start: string) => boolean): Promise<Buffer> {
   const { window } = stream;
-  const lines: string[] = [];
-  for (let size = 0; (await window.need(TELLING_START)) || window.length > 0;) {
-    const start = window.view().toString('latin1', 0, TELLING_START);
-    if (start.startsWith(BYTE_ORDER_MARK)) {
-      window.at += BYTE_ORDER_MARK.length;
-      continue;
+  const header = new ByteList();
+  /** The text from the window's start on, which spares a call into the window for each line. */
+  let ahead = '';
+  for (let size = 0, count = 1; ; count++) {
+    if (ahead.length < TELLING_START) {
+      await window.need(TELLING_START);
+      ahead = window.view().toString('latin1', 0, TEXT_AHEAD);
+      if (ahead === '') break;
     }
-    const mayBeBlank = BLANK.test(start);
-    if (!mayBeBlank && !belongs(start)) break;
-    const length = await lineLength(stream, 'header');
-    stream.checkSize('header', (size += length));
-    const line = window.view().toString('latin1', 0, length);
-    if (!mayBeBlank) lines.push(line.replace(/\r*\n?$/, '\n'));
-    else if (!BLANK.test(line)) break;
+    let length = BYTE_ORDER_MARK.length;
+    if (!ahead.startsWith(BYTE_ORDER_MARK)) {
+      const start = ahead.slice(0, TELLING_START);
+      const mayBeBlank = BLANK.test(start);
+      if (!mayBeBlank && !belongs(start)) break;
+      length = ahead.indexOf('\n') + 1 || (await lineLength(stream, 'header'));
+      stream.checkSize('header', (size += length));
+      const line = length <= ahead.length ? ahead.slice(0, length) : window.view().toString('latin1', 0, length);
+      const isTidy = line.endsWith('\n') && !line.endsWith('\r\n');
+      if (!mayBeBlank) header.append(isTidy ? line : line.replace(/(?<!\r)\r*\n?$/, '\n'));
+      else if (!BLANK.test(line)) break;
+    }
+    checkLineCount(stream, count);
     window.at += length;
+    ahead = ahead.slice(length);
   }
-  return Buffer.from(lines.join(''), 'latin1');
+  return header.joined();
 }
 
 /** Moves the window past the next newline. False if the line after it is not the split's own. */

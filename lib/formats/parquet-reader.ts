@@ -5,6 +5,7 @@ import { RefusedRecord } from '../kernels/index.js';
 import { memoize } from '../memo.js';
 import { MIB } from '../options.js';
 import { Damage, parseChunks, readFooter, type RowGroupPlace } from '../parquet/footer-reader.js';
+import { unpackedMetadata } from '../parquet/metadata.js';
 import { type Field, type LeafColumn, leavesOf } from '../parquet/schema.js';
 import { TableReader } from '../parquet/table-reader.js';
 import type { Batch, Cursor, Kind, OpenFile, Reader, SplitReader } from './format.js';
@@ -138,7 +139,8 @@ export const parquetReader: Reader = {
     const digest = metadata[WHOLE_HEADER];
     const whole = digest === undefined ? undefined : await wholeHeader(file, digest);
     try {
-      const { header: stored, setup } = table.describe(metadata, file);
+      const unpacked = unpackedMetadata(metadata, file.options.maxRecordSize, file.source.object.url);
+      const { header: stored, setup } = table.describe(unpacked, file);
       const header = whole ?? stored;
       const directory = Buffer.from(`${JSON.stringify({ kind, setup, rowGroups } satisfies Directory)}\n`);
       return { kind, header, ownHeader: Buffer.concat([directory, header]), first: cursorAt(file, rowGroups[0], 0) };

@@ -3,7 +3,8 @@ import { deserializeTCompactProtocol, readVarInt, readZigZagBigInt } from 'hypar
 import { SeqshardError } from '../errors.js';
 import type { Source } from '../storage/read-ahead.js';
 import type { Compression } from './compression.js';
-import { CODECS, FORMAT_VERSION, LARGEST_FOOTER, MAGIC, PHYSICAL_TYPES } from './footer.js';
+import { CODECS, LARGEST_FOOTER, MAGIC, PHYSICAL_TYPES } from './footer.js';
+import { VERSION_KEY, VERSIONS } from './metadata.js';
 import type { Field, Leaf, Table, Type } from './schema.js';
 
 /** The footer's length and the magic number. */
@@ -21,6 +22,8 @@ export interface RowGroupPlace {
 }
 
 export interface Footer extends Table {
+  /** As it is stored. See metadata.ts. */
+  metadata: Record<string, string>;
   rowGroups: RowGroupPlace[];
 }
 
@@ -111,13 +114,13 @@ function parseFooter(bytes: Buffer, start: number, file: string): Footer {
   const { field_1: pairs = [], field_2: writer } = reader.struct();
   const metadata = Object.fromEntries((pairs as Parsed[]).map((pair) => [textOf(pair.field_1), textOf(pair.field_2)]));
 
-  const version = metadata['seqshard.version'];
+  const version = metadata[VERSION_KEY];
   if (version === undefined || !textOf(writer).startsWith('seqshard ')) {
     const message = `this Parquet file was written by ${textOf(writer) || 'another program'}. seqshard reads only its own.`;
     throw new SeqshardError('bad-input', message, { file });
   }
-  if (version !== FORMAT_VERSION) {
-    const message = `its tables are of version ${version}, and this release reads version ${FORMAT_VERSION}. Upgrade seqshard.`;
+  if (!Object.values(VERSIONS).includes(version)) {
+    const message = `its tables are of version ${version}, and this release reads up to version ${VERSIONS.packed}. Upgrade seqshard.`;
     throw new SeqshardError('bad-input', message, { file });
   }
   if (!isBackToBack || end !== start) throw new Damage('does not fit the row groups');

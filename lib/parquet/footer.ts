@@ -3,17 +3,19 @@ import { grouped, SeqshardError } from '../errors.js';
 import { MIB } from '../options.js';
 import type { ChunkSummary } from './column-writer.js';
 import type { Compression } from './compression.js';
+import { sizeOfMetadata, storedMetadata } from './metadata.js';
 import { type Field, type LeafColumn, leavesOf, type Table } from './schema.js';
 import type { RowGroupSummary } from './table-writer.js';
-import { Encoding, serialize, serializeAround, type Struct } from './thrift.js';
+import { Encoding, serialize, serializeAround, serializeTexts, type Struct } from './thrift.js';
 
 export const MAGIC = Buffer.from('PAR1');
-/** Raised only when an older release could not read the file. */
-export const FORMAT_VERSION = '1';
 
 // Some readers number row groups in 16 bits, and most refuse a much larger footer.
 const MOST_ROW_GROUPS = 32_767;
 export const LARGEST_FOOTER = 64 * MIB;
+/** The rest of a footer holds the row groups of any one file of a dataset. */
+const LARGEST_METADATA = 56 * MIB;
+const ROOM_FOR_KEYS = 1024;
 const TYPICAL_CHUNK_ENTRY = 90;
 
 export const PHYSICAL_TYPES = { boolean: 0, int32: 1, int64: 2, float: 4, double: 5, text: 6 };
@@ -61,14 +63,24 @@ function columnChunk(leaf: LeafColumn, chunk: ChunkSummary, compression: Compres
   return { field_2: BigInt(offset), field_3: metadata };
 }
 
-/** Refuses a file that readers would not open. Without `footerSize`, that is estimated. */
-export function checkFits(file: string, table: Table, rowGroups: number, footerSize?: number): void {
-  const size = footerSize ?? rowGroups * leavesOf(table.fields).length * TYPICAL_CHUNK_ENTRY;
+function checkSizes(file: string, rowGroups: number, size: number): void {
   if (rowGroups <= MOST_ROW_GROUPS && size <= LARGEST_FOOTER) return;
   const need = `${grouped(rowGroups)} row groups and a footer of ${grouped(Math.ceil(size / MIB))} MiB`;
   const limit = `${grouped(MOST_ROW_GROUPS)} and ${LARGEST_FOOTER / MIB} MiB`;
   const message = `one Parquet file would need ${need}, and the limits are ${limit}. Convert to a dataset, with -o DIR/.`;
   throw new SeqshardError('too-large', message, { file });
+}
+
+/** Refuses, by an estimate, a file that readers would not open. */
+export function checkFits(file: string, table: Table, rowGroups: number): void {
+  const entries = rowGroups * leavesOf(table.fields).length * TYPICAL_CHUNK_ENTRY;
+  const size = sizeOfMetadata(storedMetadata(table.metadata, Math.min(LARGEST_METADATA, LARGEST_FOOTER - entries)));
+  if (size > LARGEST_METADATA) {
+    const need = `the header takes ${grouped(Math.ceil(size / MIB))} MiB even when compressed`;
+    const message = `${need}, and a Parquet footer has room for ${LARGEST_METADATA / MIB} MiB. Shorten the header, or write another format.`;
+    throw new SeqshardError('too-large', message, { file });
+  }
+  checkSizes(file, rowGroups, entries + size);
 }
 
 /** The footer of a file that holds the magic number and then these row groups, back to back. */
@@ -79,7 +91,7 @@ export async function buildFooter(
   rowGroups: AsyncIterable<RowGroupSummary> | Iterable<RowGroupSummary>,
 ): Promise<Buffer> {
   const leaves = leavesOf(table.fields);
-  const serialized: Uint8Array[] = [];
+  const serialized: Uint8Array[][] = [];
   let offset = MAGIC.length;
   let totalRows = 0;
   for await (const { rows, chunks } of rowGroups) {
@@ -90,21 +102,19 @@ export async function buildFooter(
     });
     const plainSize = BigInt(chunks.reduce((sum, chunk) => sum + chunk.plainSize, 0));
     const place = { field_5: BigInt(start), field_6: BigInt(offset - start) };
-    serialized.push(serialize({ field_1: columns, field_2: plainSize, field_3: BigInt(rows), ...place }));
+    serialized.push([serialize({ field_1: columns, field_2: plainSize, field_3: BigInt(rows), ...place })]);
     totalRows += rows;
   }
 
-  const metadata = Object.entries({ 'seqshard.version': FORMAT_VERSION, ...table.metadata });
-  const footer = serializeAround(
-    { field_1: 1, field_2: groupElements('schema', undefined, table.fields), field_3: BigInt(totalRows) },
-    serialized,
-    {
-      field_5: metadata.map(([key, value]) => ({ field_1: key, field_2: value })),
+  const start = { field_1: 1, field_2: groupElements('schema', undefined, table.fields), field_3: BigInt(totalRows) };
+  const footerWith = (metadata: Table['metadata']): Uint8Array[] =>
+    serializeAround(start, [serialized, Object.entries(metadata).map(serializeTexts)], {
       // Spark trusts the statistics of text only if it can parse this.
-      field_6: `seqshard version ${FORMAT_VERSION}.0.0`,
+      field_6: 'seqshard version 1.0.0',
       field_7: leaves.map(() => TYPE_DEFINED_ORDER),
-    },
-  );
-  checkFits(file, table, serialized.length, footer.length);
-  return Buffer.concat([footer, new Uint8Array(Uint32Array.of(footer.length).buffer), MAGIC]);
+    });
+  const sizeOf = (pieces: Uint8Array[]): number => pieces.reduce((sum, { length }) => sum + length, 0);
+  const footer = footerWith(storedMetadata(table.metadata, LARGEST_FOOTER - sizeOf(footerWith({})) - ROOM_FOR_KEYS));
+  checkSizes(file, serialized.length, sizeOf(footer));
+  return Buffer.concat([...footer, new Uint8Array(Uint32Array.of(sizeOf(footer)).buffer), MAGIC]);
 }

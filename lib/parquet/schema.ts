@@ -12,7 +12,8 @@ export interface Field {
 export interface Table {
   fields: Field[];
   /** The footer's key-value metadata. */
-  metadata: Record<string, string>;
+  /** A Buffer holds UTF-8, and spares a long value its copy as a string. */
+  metadata: Record<string, string | Buffer>;
 }
 
 /** One leaf of a schema: a column as the file stores it. */

@@ -1,6 +1,6 @@
 // Parquet text must be UTF-8, and readers refuse a file where it is not. So that such a value is
 // kept all the same, each of its bytes from 0x80 up is stored as the private character U+F700 + byte.
-import { isUtf8 } from 'node:buffer';
+import { isAscii, isUtf8 } from 'node:buffer';
 import type { Bytes } from '../kernels/heap.js';
 import { kernels } from '../kernels/index.js';
 
@@ -13,6 +13,11 @@ export function toStoredText(bytes: Buffer): string {
   // A text that has stand-ins of its own is escaped too, or they would be read as bytes.
   if (isUtf8(bytes) && !STAND_IN.test(text)) return text;
   return bytes.toString('latin1').replace(/[\x80-\xff]/g, (byte) => String.fromCharCode(BASE + byte.charCodeAt(0)));
+}
+
+/** The same in UTF-8. ASCII is not copied. */
+export function toStoredBytes(bytes: Buffer): Buffer {
+  return isAscii(bytes) ? bytes : Buffer.from(toStoredText(bytes));
 }
 
 export function fromStoredText(text: string): Buffer {

@@ -37,17 +37,32 @@ export function dictionaryPageHeader(bytes: PageBytes, entries: number): Uint8Ar
 const NEXT_FIELD = 0x10;
 const LIST = 9;
 const LONG_LIST_OF_STRUCTS = 0xfc;
+const BINARY = 8;
+
+/** A field's type and the length of its value. Its id is one above that of the field before it. */
+function fieldStart(length: number, ...types: number[]): Uint8Array {
+  const writer = new ByteWriter(16);
+  for (const type of types) writer.appendUint8(type);
+  writer.appendVarInt(length);
+  return writer.getBytes();
+}
+
+/** A struct of texts with the ids 1, 2 and so on, in pieces, so that a long text is copied only once. */
+export function serializeTexts(texts: readonly (string | Buffer)[]): Uint8Array[] {
+  const fields = texts.map((text) => (typeof text === 'string' ? Buffer.from(text) : text));
+  return [...fields.flatMap((bytes) => [fieldStart(bytes.length, NEXT_FIELD | BINARY), bytes]), Uint8Array.of(0)];
+}
 
 /**
- * Serializes a struct with one list of structs that are serialized already, so that a large footer
- * never exists as objects. The list's id must be one above the last of `before` and one below the first of `after`.
+ * Serializes a struct with lists of structs that are serialized already, so that a large footer never exists
+ * as objects. The lists' ids must fill the gap between the last of `before` and the first of `after`.
  */
-export function serializeAround(before: Struct, list: readonly Uint8Array[], after: Struct): Buffer {
-  const listHeader = new ByteWriter(16);
-  listHeader.appendUint8(NEXT_FIELD | LIST);
-  listHeader.appendUint8(LONG_LIST_OF_STRUCTS);
-  listHeader.appendVarInt(list.length);
+export function serializeAround(before: Struct, lists: readonly Uint8Array[][][], after: Struct): Uint8Array[] {
+  const middle = lists.flatMap((list) => [
+    fieldStart(list.length, NEXT_FIELD | LIST, LONG_LIST_OF_STRUCTS),
+    ...list.flat(),
+  ]);
   const tail = serialize(after);
   tail[0] = NEXT_FIELD | (tail[0]! & 0x0f);
-  return Buffer.concat([serialize(before).subarray(0, -1), listHeader.getBytes(), ...list, tail]);
+  return [serialize(before).subarray(0, -1), ...middle, tail];
 }

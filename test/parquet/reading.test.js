@@ -126,7 +126,7 @@ describe('what cannot be read is refused', () => {
     ['cut short', () => bytes.subarray(0, -1), /footer is missing/],
     ['of only the magic number', () => 'PAR1', /footer is missing/],
     ['with a piece cut out', () => Buffer.concat([bytes.subarray(0, 50), bytes.subarray(60)]), /does not fit/],
-    ['of a later version', () => replaced(/(?<=seqshard\.version..)1/s, '2'), /version 2.*Upgrade seqshard/],
+    ['of a later version', () => replaced(/(?<=seqshard\.version..)1/s, '3'), /version 3.*Upgrade seqshard/],
     ['of an unknown kind', () => replaced('alignments', 'assemblies'), /table of assemblies/],
     ['with spoilt metadata', () => replaced('[["chr1"', '{["chr1"'), /metadata is malformed/],
     ['compressed again', () => gzipSync(bytes), /second compression/],

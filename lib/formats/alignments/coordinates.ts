@@ -2,13 +2,13 @@ import { kernels, memory } from '../../kernels/index.js';
 import { lineNarrower } from '../partition-header.js';
 import type { Coordinates } from '../regions/spans.js';
 import { buildHeader } from './header-text.js';
-import { parseHeader } from './header.js';
+import { contigsIn, parseHeader } from './header.js';
 
 /** Where a BAM record has the number of its mate's contig. */
 const NEXT_REF_ID = 24;
 
 export const alignmentCoordinates: Coordinates = {
-  contigs: (header) => parseHeader(header).contigs.map(({ name, length }) => ({ name: name.toString(), length })),
+  contigs: (header) => Array.from(contigsIn(header), ({ name, length }) => ({ name: name.toString(), length })),
   declaresAll: true,
   listSpans: ({ start, end }, spans) => kernels.listBamSpans(start, end, spans.handle),
 

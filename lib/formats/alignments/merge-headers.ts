@@ -37,6 +37,8 @@ const rules: LineRules = {
     return type === '@HD' ? type : tag ? `${type} ${valueOf(line, tag)}` : line;
   },
   reconcile: (earlier, later) => (disagree(earlier, later) ? undefined : earlier),
+  isMissed: (left, kept) =>
+    typeOf(left) !== '@HD' && left.split('\t').some((field) => !kept.split('\t').includes(field)),
 };
 
 function withoutOrder(line: string): string {
@@ -44,8 +46,8 @@ function withoutOrder(line: string): string {
 }
 
 /** Records name their contigs by number, so the lists must agree in their order too. */
-export const mergeAlignmentHeaders: MergeHeaders = async (headers, { keepsOrder = false } = {}) => {
-  const union = new LineUnion(rules);
+export const mergeAlignmentHeaders: MergeHeaders = async (headers, { keepsOrder = false, warn } = {}) => {
+  const union = new LineUnion(rules, warn);
   let first: (FileList & Pick<AlignmentsHeader, 'contigs'>) | undefined;
   for await (const { file, header } of withoutRepeats(headers)) {
     const { text, contigs } = parseHeader(header);

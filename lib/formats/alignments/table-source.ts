@@ -3,17 +3,17 @@ import { fromStoredText } from '../../parquet/stray-bytes.js';
 import { TAG } from '../options.js';
 import type { TableSource } from '../parquet-reader.js';
 import { buildHeader, contigTable } from './header-text.js';
+import { fromStoredContigs } from './stored-contigs.js';
 import { fieldsWith, type TagColumn } from './table.js';
 import { packTags } from './tags.js';
 
 export const alignmentsSource: TableSource<TagColumn[]> = {
   describe(metadata) {
-    const contigs = JSON.parse(metadata['seqshard.contigs']!) as [string, number][];
     const tags = JSON.parse(metadata['seqshard.tags']!) as TagColumn[];
     if (!tags.every(({ name, type }) => TAG.test(`${name}:${type}`))) throw new Error('a tag is malformed');
     const header = buildHeader(
       fromStoredText(metadata['seqshard.header']!),
-      contigs.map(([name, length]) => ({ name: fromStoredText(name), length })),
+      fromStoredContigs(metadata['seqshard.contigs']!),
     );
     return { header, setup: tags };
   },

@@ -1,9 +1,10 @@
 import { kernels } from '../../kernels/index.js';
 import { memoize } from '../../memo.js';
 import { type Field, safeNames, type Type } from '../../parquet/schema.js';
-import { toStoredText } from '../../parquet/stray-bytes.js';
+import { toStoredBytes } from '../../parquet/stray-bytes.js';
 import { parquetWriter } from '../parquet-writer.js';
 import { contigNames, parseHeader } from './header.js';
+import { toStoredContigs } from './stored-contigs.js';
 import { chooseTags, packTags, type TypedTag } from './tags.js';
 
 /** In the order that the kernel fills them. */
@@ -37,13 +38,10 @@ export function fieldsWith(tags: readonly TagColumn[]): Field[] {
 }
 
 /** A BAM's contigs need not be those of its header's text, so both are kept. */
-const headerMetadata = memoize((header: Buffer): Record<string, string> => {
-  const { text, contigs } = parseHeader(header);
-  return {
-    'seqshard.header': toStoredText(text),
-    'seqshard.contigs': JSON.stringify(contigs.map(({ name, length }) => [toStoredText(name), length])),
-  };
-});
+const headerMetadata = memoize((header: Buffer): Record<string, Buffer> => ({
+  'seqshard.header': toStoredBytes(parseHeader(header).text),
+  'seqshard.contigs': toStoredContigs(header),
+}));
 
 export const alignmentsWriter = parquetWriter<TypedTag[]>({
   prepare: ({ options }, preview) => chooseTags(options.tags, preview),
@@ -53,7 +51,10 @@ export const alignmentsWriter = parquetWriter<TypedTag[]>({
     const columns = tags.map((tag, i) => ({ column: names[i]!, ...tag }));
     return {
       fields: fieldsWith(columns),
-      metadata: { ...headerMetadata(header), 'seqshard.tags': JSON.stringify(columns) },
+      // Tasks need only the fields, and a header may be large.
+      get metadata() {
+        return { ...headerMetadata(header), 'seqshard.tags': JSON.stringify(columns) };
+      },
     };
   },
 

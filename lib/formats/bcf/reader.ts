@@ -3,7 +3,7 @@ import { memoize } from '../../memo.js';
 import type { Reader } from '../format.js';
 import { originOf } from '../lines.js';
 import { type Parser, type Stream, streamReader } from '../stream.js';
-import { checkedHeader, needsSamples, parseHeader, readable } from '../variants/header.js';
+import { checkedHeader, definitionsIn, needsSamples, parseHeader, readable } from '../variants/header.js';
 
 /** The magic number, the version and the length of the header's text. */
 const PREAMBLE_SIZE = 9;
@@ -14,7 +14,7 @@ const MOST_NAMES = 1 << 24;
 /** Records name contigs and keys by number: by a definition's IDX, or else by its turn after `names`. */
 function numbered(header: Buffer, sections: readonly string[], names: string[] = []): string[] {
   const known = new Set(names);
-  for (const { section, attributes } of parseHeader(header).definitions) {
+  for (const { section, attributes } of definitionsIn(header)) {
     if (!sections.includes(section)) continue;
     const name = attributes.get('ID')!;
     const index = Number(attributes.get('IDX') ?? names.length);

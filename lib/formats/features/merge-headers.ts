@@ -16,11 +16,12 @@ const rules: LineRules = {
     const isSame = earlier.split(/\s+/).join() === later.split(/\s+/).join();
     return isSame || !earlier.startsWith('##sequence-region') ? earlier : undefined;
   },
+  isMissed: (left) => left.startsWith('track'),
 };
 
 /** A header's first line names the format that its records are spelled in. */
-export const mergeFeatureHeaders: MergeHeaders = async (headers) => {
-  const union = new LineUnion(rules);
+export const mergeFeatureHeaders: MergeHeaders = async (headers, { warn } = {}) => {
+  const union = new LineUnion(rules, warn);
   let first: { file: string; dialect: string } | undefined;
   for await (const { file, header } of withoutRepeats(headers)) {
     const [dialect = '', ...lines] = linesOfHeader(header);

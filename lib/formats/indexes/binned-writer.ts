@@ -1,9 +1,10 @@
 // Writes BAI, TBI and CSI. See binned-reader.ts for their layout.
 import { bgzfBlocks } from '../../codecs/bgzf-writer.js';
 import { BGZF_END } from '../../codecs/bgzf.js';
+import { ByteList } from '../byte-list.js';
 import type { WrittenIndex } from '../format.js';
 import { firstWhere } from '../regions/intervals.js';
-import { type Coordinates, UNPLACED } from '../regions/spans.js';
+import { UNPLACED } from '../regions/spans.js';
 import { type Binning, binWidth, CLASSIC, countsBin, firstBin, MOST_DEPTH } from './bins.js';
 import type { TabixColumns } from './columns.js';
 import type { ContigIndex } from './merge.js';
@@ -19,8 +20,7 @@ function packed(values: readonly (number | bigint)[]): Buffer {
   return bytes.subarray(0, at);
 }
 
-function packContig(contig: ContigIndex | undefined, binning: Binning, isCsi: boolean): Buffer {
-  if (!contig) return packed(isCsi ? [0] : [0, 0]);
+function packContig(contig: ContigIndex, binning: Binning, isCsi: boolean): Buffer {
   const { bins, reaches, offsets, mapped, unmapped } = contig;
   const floorOf = (window: number): bigint => reaches[firstWhere(reaches, ([last]) => last >= window)]![1];
   const entry = (bin: number, floor: bigint, chunkOffsets: bigint[]): (number | bigint)[] => [
@@ -47,29 +47,41 @@ function tabixFields(columns: TabixColumns, names: readonly string[]): Buffer {
 
 /** A CSI where a contig or a record passes the 2^29 bases that the others can hold. */
 export function indexFile(
-  contigs: ReadonlyMap<string, ContigIndex>,
-  declared: ReturnType<Coordinates['contigs']>,
+  contigs: Iterable<ContigIndex>,
+  { longest, names: declared }: { longest: number; names: readonly string[] },
   tabix?: TabixColumns,
 ): WrittenIndex {
-  const lengths = [
-    ...declared.map(({ length = 0 }) => length),
-    ...[...contigs.values()].map(({ reaches }) => ((reaches.at(-1)?.[0] ?? 0) + 1) * binWidth(0)),
-  ];
   const binning = { ...CLASSIC };
-  while (binning.depth < MOST_DEPTH && lengths.some((length) => length > binWidth(binning.depth))) binning.depth++;
+  while (binning.depth < MOST_DEPTH && longest > binWidth(binning.depth)) binning.depth++;
   const isCsi = binning.depth > CLASSIC.depth;
 
-  const names = tabix ? [...contigs.keys()].filter((name) => name !== UNPLACED) : declared.map(({ name }) => name);
+  // The entries come in the file's order, and a BAI needs them in the header's.
+  const entries = new ByteList();
+  const places = new Map<string, number>();
+  const starts = [0];
+  let unplaced = 0;
+  for (const contig of contigs) {
+    if (contig.name === UNPLACED) unplaced = contig.mapped + contig.unmapped;
+    else places.set(contig.name, starts.push(entries.append(packContig(contig, binning, isCsi)).length) - 2);
+  }
+
+  const names = tabix ? [...places.keys()] : declared;
   const extra = tabix ? tabixFields(tabix, names) : Buffer.alloc(0);
   const count = packed([names.length]);
-  const { mapped = 0, unmapped = 0 } = contigs.get(UNPLACED) ?? {};
   const type = isCsi ? 'csi' : tabix ? 'tbi' : 'bai';
-  const bytes = Buffer.concat([
+  const head = Buffer.concat([
     Buffer.from(`${type.toUpperCase()}\x01`),
     ...(isCsi ? [packed([binning.minShift, binning.depth, extra.length]), extra, count] : [count, extra]),
-    ...names.map((name) => packContig(contigs.get(name), binning, isCsi)),
-    packed([BigInt(mapped + unmapped)]),
   ]);
+  const empty = packed(isCsi ? [0] : [0, 0]);
+  const tail = packed([BigInt(unplaced)]);
+  const file = new ByteList().append(head);
+  const all = entries.joined();
+  for (const name of names) {
+    const place = places.get(name);
+    file.append(place === undefined ? empty : all.subarray(starts[place], starts[place + 1]));
+  }
+  const bytes = file.append(tail).joined();
   const suffix = `.${type}`;
   return {
     suffix,

@@ -3,10 +3,11 @@ import { BGZF_BLOCK_SIZE } from '../../codecs/bgzf-writer.js';
 import { SeqshardError } from '../../errors.js';
 import type { WrittenPart } from '../format.js';
 import { virtualOffset } from './bins.js';
-import { type ContigRun, Order, type PartIndex } from './part-index.js';
+import { type ContigRun, Order, type PartIndex, partIndexOf, runsOf } from './part-index.js';
 
 /** Like a `ContigRun`, but of the whole file and by virtual offsets. */
 export interface ContigIndex {
+  name: string;
   mapped: number;
   unmapped: number;
   offsets: [start: bigint, end: bigint];
@@ -43,32 +44,23 @@ function addRun(contig: ContigIndex, run: ContigRun, locate: (offset: number) =>
   }
 }
 
-/** The contigs in the file's order. `start` is where the first part lies in it. */
-export async function mergeIndexes(
-  parts: AsyncIterable<WrittenPart>,
-  start: number,
-  url: string,
-): Promise<Map<string, ContigIndex>> {
-  const contigs = new Map<string, ContigIndex>();
+/** The contigs in the file's order, one at a time. `start` is where the first part lies in it. */
+export function* mergeIndexes(parts: readonly WrittenPart[], start: number, url: string): Generator<ContigIndex> {
+  let contig: ContigIndex | undefined;
   const order = new Order();
-  for await (const { size, notes } of parts) {
-    const part = JSON.parse(notes.toString()) as PartIndex;
-    const locate = locator(part, start);
+  for (const { size, notes } of parts) {
+    const locate = locator(partIndexOf(notes), start);
     start += size;
-    for (const run of part.runs) {
-      const fault = order.step(run.name, run.firstStart) ?? order.step(run.name, run.lastStart);
+    for (const run of runsOf(notes)) {
+      const { name } = run;
+      const fault = order.step(name, run.firstStart) ?? order.step(name, run.lastStart);
       if (fault) throw new SeqshardError('bad-input', `a record ${fault}.`, { file: url });
-      if (!contigs.has(run.name)) {
-        contigs.set(run.name, {
-          mapped: 0,
-          unmapped: 0,
-          offsets: [locate(run.offsets[0]), 0n],
-          bins: new Map(),
-          reaches: [],
-        });
+      if (contig?.name !== name) {
+        if (contig) yield contig;
+        contig = { name, mapped: 0, unmapped: 0, offsets: [locate(run.offsets[0]), 0n], bins: new Map(), reaches: [] };
       }
-      addRun(contigs.get(run.name)!, run, locate);
+      addRun(contig, run, locate);
     }
   }
-  return contigs;
+  if (contig) yield contig;
 }

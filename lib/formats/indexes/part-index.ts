@@ -1,6 +1,7 @@
 // The index of one part, by offsets in its plain bytes. Reduce shifts and merges them: see merge.ts.
 import { grouped } from '../../errors.js';
 import { RefusedRecord } from '../../kernels/index.js';
+import { ByteList } from '../byte-list.js';
 import { UNPLACED, type Spans } from '../regions/spans.js';
 import { binWidth, MOST_DEPTH } from './bins.js';
 
@@ -23,11 +24,29 @@ export interface ContigRun {
   reaches: [window: number, offset: number][];
 }
 
+/** The first line of a part's notes. Each further one is a run, so that they never are objects all at once. */
 export interface PartIndex {
-  runs: ContigRun[];
   /** The stored size of each BGZF block. */
   blocks: number[];
   plainSize: number;
+  /** The last window that any record reaches. */
+  lastWindow: number;
+}
+
+function lineOf({ name, firstStart, lastStart, mapped, unmapped, offsets, bins, reaches }: ContigRun): Buffer {
+  return Buffer.from(`${JSON.stringify([name, firstStart, lastStart, mapped, unmapped, offsets, bins, reaches])}\n`);
+}
+
+export function partIndexOf(notes: Buffer): PartIndex {
+  return JSON.parse(notes.toString('utf8', 0, notes.indexOf('\n'))) as PartIndex;
+}
+
+export function* runsOf(notes: Buffer): Generator<ContigRun> {
+  for (let at = notes.indexOf('\n') + 1; at < notes.length;) {
+    const line = notes.toString('utf8', at, (at = notes.indexOf('\n', at) + 1));
+    const [name, firstStart, lastStart, mapped, unmapped, offsets, bins, reaches] = JSON.parse(line) as unknown[];
+    yield { name, firstStart, lastStart, mapped, unmapped, offsets, bins, reaches } as ContigRun;
+  }
 }
 
 function placeText(contig: string, start: number): string {
@@ -54,7 +73,9 @@ export class Order {
 }
 
 export class PartIndexer {
-  private readonly runs: ContigRun[] = [];
+  private readonly finished = new ByteList();
+  private run?: ContigRun;
+  private lastWindow = 0;
   private readonly order = new Order();
   /** By height, the bin that was last used. Records are sorted, so no earlier one is used again. */
   private open: ContigRun['bins'] = [];
@@ -69,9 +90,10 @@ export class PartIndexer {
 
     const from = this.offset;
     const to = (this.offset += size);
-    let run = this.runs.at(-1);
+    let { run } = this;
     if (run?.name !== name) {
-      run = {
+      if (run) this.finished.append(lineOf(run));
+      run = this.run = {
         name,
         firstStart: start,
         lastStart: start,
@@ -81,7 +103,6 @@ export class PartIndexer {
         bins: [],
         reaches: [],
       };
-      this.runs.push(run);
       this.open = [];
     }
     run.lastStart = start;
@@ -94,6 +115,7 @@ export class PartIndexer {
     if (last >= binWidth(MOST_DEPTH))
       throw new RefusedRecord(spans.address(i), 'lies too far along its contig for any index');
     const lastWindow = Math.floor(last / WINDOW);
+    this.lastWindow = Math.max(this.lastWindow, lastWindow);
     if (lastWindow > (run.reaches.at(-1)?.[0] ?? -1)) run.reaches.push([lastWindow, from]);
     const chunks = this.chunksOf(run, Math.floor(start / WINDOW), lastWindow);
     if (from < (chunks.at(-1) ?? -Infinity) + LEAST_GAP) chunks[chunks.length - 1] = to;
@@ -101,7 +123,9 @@ export class PartIndexer {
   }
 
   notes(blocks: number[]): Buffer {
-    return Buffer.from(JSON.stringify({ runs: this.runs, blocks, plainSize: this.offset } satisfies PartIndex));
+    const part: PartIndex = { blocks, plainSize: this.offset, lastWindow: this.lastWindow };
+    const last = this.run ? [lineOf(this.run)] : [];
+    return Buffer.concat([Buffer.from(`${JSON.stringify(part)}\n`), ...this.finished.chunks, ...last]);
   }
 
   private chunksOf(run: ContigRun, first: number, last: number): number[] {

@@ -5,9 +5,10 @@ import type { Batch, Target, WrittenIndex, WrittenPart } from '../format.js';
 import { NEWLINE } from '../lines.js';
 import { coordinatesOf, Spans } from '../regions/spans.js';
 import { indexFile } from './binned-writer.js';
+import { binWidth } from './bins.js';
 import type { TabixColumns } from './columns.js';
 import { mergeIndexes } from './merge.js';
-import { PartIndexer } from './part-index.js';
+import { PartIndexer, partIndexOf } from './part-index.js';
 
 export interface IndexLayout {
   /** Set where records are written as they are in memory. Otherwise each is one line. */
@@ -55,5 +56,15 @@ export async function wholeIndex(
   headSize: number,
   parts: AsyncIterable<WrittenPart>,
 ): Promise<WrittenIndex> {
-  return indexFile(await mergeIndexes(parts, headSize, url), (await coordinatesOf(kind)).contigs(header), tabix);
+  const declared = (await coordinatesOf(kind)).contigs(header);
+  let longest = declared.reduce((most, { length = 0 }) => Math.max(most, length), 0);
+  const names = tabix ? [] : declared.map(({ name }) => name);
+  declared.length = 0;
+  // The bins' numbers depend on the furthest record, so all parts are seen before any is merged.
+  const all: WrittenPart[] = [];
+  for await (const part of parts) {
+    all.push(part);
+    longest = Math.max(longest, (partIndexOf(part.notes).lastWindow + 1) * binWidth(0));
+  }
+  return indexFile(mergeIndexes(all, headSize, url), { longest, names }, tabix);
 }

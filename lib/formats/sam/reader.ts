@@ -43,7 +43,9 @@ export const samReader = streamReader({
   async readHeader(stream) {
     const text = await readHeaderLines(stream, (start) => start.startsWith('@'));
     const file = stream.file.source.object.url;
-    const [, spaced] = /^(@(?:HD|SQ|RG|PG)) /m.exec(text.toString('latin1')) ?? [];
+    const spaced = ['@HD', '@SQ', '@RG', '@PG'].find(
+      (type) => text.indexOf(`${type} `) === 0 || text.includes(`\n${type} `),
+    );
     if (spaced)
       throw new SeqshardError('bad-input', `an ${spaced} line of the header has spaces where SAM has tabs.`, { file });
     return { kind: 'alignments', header: headerOfText(text, file) };

@@ -1,15 +1,18 @@
 import { kernels } from '../../kernels/index.js';
 import { withNotices } from '../../kernels/notices.js';
-import { contigNames, parseHeader } from '../alignments/header.js';
+import { contigNames, contigsIn, parseHeader } from '../alignments/header.js';
+import { ByteList } from '../byte-list.js';
+import { NEWLINE } from '../lines.js';
 import { streamWriter } from '../stream-writer.js';
 
 /** The header's text. A BAM may list its contigs only in binary, and SAM needs their lines. */
 export function samHeader(header: Buffer): Buffer {
-  const { text, contigs } = parseHeader(header);
-  const lines = text.toString('latin1').replace(/[^\n]$/, '$&\n');
-  const missing = /^@SQ\t/m.test(lines) ? [] : contigs;
-  const added = missing.map(({ name, length }) => `@SQ\tSN:${name.toString('latin1')}\tLN:${length}\n`);
-  return Buffer.from(lines + added.join(''), 'latin1');
+  const { text } = parseHeader(header);
+  const added = new ByteList();
+  if (text.length > 0 && text.at(-1) !== NEWLINE) added.append('\n');
+  if (text.indexOf('@SQ\t') !== 0 && !text.includes('\n@SQ\t'))
+    for (const { name, length } of contigsIn(header)) added.append('@SQ\tSN:').append(name).append(`\tLN:${length}\n`);
+  return added.length > 0 ? Buffer.concat([text, ...added.chunks]) : text;
 }
 
 export const samWriter = streamWriter({

@@ -3,6 +3,7 @@
 import { SeqshardError } from '../../errors.js';
 import { memoize } from '../../memo.js';
 import { toStoredText } from '../../parquet/stray-bytes.js';
+import { linesIn } from '../header-union.js';
 import type { ReadOptions } from '../options.js';
 
 export const SITE_COLUMNS = ['#CHROM', 'POS', 'ID', 'REF', 'ALT', 'QUAL', 'FILTER', 'INFO'];
@@ -21,8 +22,8 @@ export interface Key {
 }
 
 export interface VariantsHeader {
+  /** All but those of contigs, which may be millions. `definitionsIn` gives those one at a time. */
   definitions: Definition[];
-  contigs: { name: string; length?: number }[];
   info: Key[];
   /** GT comes first, even if it is not declared, and then LAA, as a line must have them. */
   format: Key[];
@@ -76,18 +77,19 @@ export const columnsOf = memoize((header: Buffer): string[] =>
     .split('\t'),
 );
 
+export function* definitionsIn(header: Buffer, takes: (line: string) => boolean = () => true): Generator<Definition> {
+  for (const line of linesIn(header)) if (takes(line)) yield* definitionsOf(line);
+}
+
+export const isContigLine = (line: string): boolean => line.startsWith('##contig=');
+
 export const parseHeader = memoize((header: Buffer): VariantsHeader => {
-  const definitions = header.toString('latin1').split('\n').flatMap(definitionsOf);
+  const definitions = [...definitionsIn(header, (line) => !isContigLine(line))];
   const inSection = (name: string): Definition[] => definitions.filter(({ section }) => section === name);
-  const contigs = inSection('contig').map(({ attributes }) => ({
-    name: attributes.get('ID')!,
-    length: Number(attributes.get('length')) || undefined,
-  }));
   const columns = columnsOf(header);
   const format = inSection('FORMAT').map(keyOf);
   return {
     definitions,
-    contigs: distinct(contigs, ({ name }) => name),
     info: distinct(inSection('INFO').map(keyOf), ({ id }) => id),
     format: distinct([GENOTYPE, ...format.filter(({ id }) => id === 'LAA'), ...format], ({ id }) => id),
     columns,

@@ -36,10 +36,17 @@ const rules: LineRules = {
     const [a, b] = both('Number');
     return a === b || a === '.' || type === 'Flag' ? earlier : b === '.' ? later : undefined;
   },
+
+  isMissed(left, kept) {
+    const [[was], [is]] = [definitionsOf(left), definitionsOf(kept)];
+    const isCovered = (name: string, value: string): boolean =>
+      is?.attributes.get(name) === value || name === 'IDX' || (name === 'Number' && is?.attributes.get(name) === '.');
+    return [...(was?.attributes ?? [])].some(([name, value]) => !isCovered(name, value));
+  },
 };
 
-export const mergeVariantHeaders: MergeHeaders = async (headers) => {
-  const union = new LineUnion(rules);
+export const mergeVariantHeaders: MergeHeaders = async (headers, { warn } = {}) => {
+  const union = new LineUnion(rules, warn);
   let first: (FileList & { columns: string }) | undefined;
   for await (const { file, header } of withoutRepeats(headers)) {
     const lines = linesOfHeader(header);

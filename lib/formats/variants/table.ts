@@ -2,7 +2,7 @@ import { grouped, SeqshardError } from '../../errors.js';
 import { kernels } from '../../kernels/index.js';
 import { memoize } from '../../memo.js';
 import { leavesOf } from '../../parquet/schema.js';
-import { toStoredText } from '../../parquet/stray-bytes.js';
+import { toStoredBytes } from '../../parquet/stray-bytes.js';
 import { PAGE_SIZE } from '../../parquet/table-writer.js';
 import type { Target } from '../format.js';
 import { NEWLINE } from '../lines.js';
@@ -20,7 +20,7 @@ function byColumn(columns: readonly string[], names: readonly string[]): Record<
   return Object.fromEntries(columns.map((column, i) => [column, storedName(names[i]!)]));
 }
 
-const metadataFor = memoize((target: Target): Record<string, string> => {
+const metadataFor = memoize((target: Target): Record<string, string | Buffer> => {
   const { layout, columns, info, format, samples } = schemaFor(target);
   const [infoIds, formatIds] = [info, format].map((keys) => keys.map(({ id }) => id));
   const names = {
@@ -29,7 +29,7 @@ const metadataFor = memoize((target: Target): Record<string, string> => {
     samples: byColumn(columns.samples, samples),
   };
   return {
-    'seqshard.header': toStoredText(target.header),
+    'seqshard.header': toStoredBytes(target.header),
     'seqshard.layout': layout,
     'seqshard.samples': JSON.stringify(samples.map(storedName)),
     'seqshard.names': JSON.stringify(names),

@@ -16,7 +16,10 @@ export const vcfReader = streamReader({
       isOver = start.startsWith('#CHROM');
       return belongs;
     });
-    const header = Buffer.from(`${text.toString('latin1').replace(/(?<! ) *\n$/, '')}\n`, 'latin1');
+    // Spaces at the end of the #CHROM line are no part of a name.
+    let end = text.length - 1;
+    while (text[end - 1] === SPACE) end--;
+    const header = text.subarray(0, end + 1).fill('\n', Math.max(0, end));
     return { kind: 'variants', header: checkedHeader(header, stream.file.source.object.url) };
   },
 
