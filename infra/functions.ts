@@ -4,7 +4,7 @@ import * as lambda from 'aws-cdk-lib/aws-lambda';
 import { LogGroup, RetentionDays } from 'aws-cdk-lib/aws-logs';
 import type { Construct } from 'constructs';
 import { DEFAULT_LAMBDAS, type Lambdas } from '../lib/pipeline/cost/usage.js';
-import { DEPLOYED_MODULES } from '../lib/operations/run/bundle.js';
+import { DEPLOYED_MODULES } from '../lib/stages/module/bundle.js';
 import { functionsFolder } from './modules.js';
 import { USE_KEY } from './permissions.js';
 import type { SeqshardProps } from './props.js';

@@ -3,8 +3,8 @@ import { cpSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { tmpdir } from 'node:os';
 import { dirname, join, resolve } from 'node:path';
-import { memoize } from '../lib/memo.js';
-import { bundleModule, deployedFile } from '../lib/operations/run/bundle.js';
+import { memoize } from '../lib/base/memo.js';
+import { bundleModule, deployedFile } from '../lib/stages/module/bundle.js';
 import type { SeqshardProps } from './props.js';
 
 /** The package ships its bundle, so synthesis needs no Docker, and a bundler only for modules. */

@@ -1,6 +1,6 @@
 import { Grant, type IGrantable } from 'aws-cdk-lib/aws-iam';
-import { ALL_INDEX_SUFFIXES } from '../lib/formats/indexes/bins.js';
-import { CLAIM } from '../lib/operations/dataset/manifest.js';
+import { ALL_INDEX_SUFFIXES } from '../lib/genome/indexes/bins.js';
+import { CLAIM } from '../lib/stages/dataset/manifest.js';
 import type { Place } from './props.js';
 import type { LoopFunctions } from './state-machine.js';
 

@@ -7,7 +7,7 @@ import { Queue, QueueEncryption } from 'aws-cdk-lib/aws-sqs';
 import { DefinitionBody, LogLevel, StateMachine } from 'aws-cdk-lib/aws-stepfunctions';
 import { Construct } from 'constructs';
 import { ENVIRONMENT, STACK_OUTPUTS } from '../lib/engines/step-functions/contract.js';
-import { ALLOWED_COMMANDS } from '../lib/operations/pipe/allowed.js';
+import { ALLOWED_COMMANDS } from '../lib/stages/tool/allowed.js';
 import { createBucket, sendEvents } from './bucket.js';
 import { checkProps } from './check-props.js';
 import { createFunction, createLogGroup, lambdasOf } from './functions.js';

@@ -1,6 +1,6 @@
 // The package's main export. Everything here is a promise to keep.
 export type { JobStatus } from '../engines/engine.js';
-export { type ErrorCode, SeqshardError } from '../errors.js';
+export { type ErrorCode, SeqshardError } from '../base/errors.js';
 export type { Estimate } from '../pipeline/cost/estimate.js';
 export type { Usage } from '../pipeline/cost/usage.js';
 export type {
@@ -14,8 +14,8 @@ export type {
   RecordOf,
   RecordSource,
   Variant,
-} from '../formats/records/types.js';
-export type { MapModule, ModuleContext, TransformModule } from '../operations/run/types.js';
+} from '../records/types.js';
+export type { MapModule, ModuleContext, TransformModule } from '../stages/module/types.js';
 export type { JobDocument } from '../pipeline/job.js';
 export type { Progress } from '../pipeline/progress.js';
 export type { Summary } from '../pipeline/work.js';

@@ -1,5 +1,5 @@
 import type { Engine, JobStatus, RunControls } from '../engines/engine.js';
-import { asSeqshardError, SeqshardError } from '../errors.js';
+import { asSeqshardError, SeqshardError } from '../base/errors.js';
 import type { Estimate } from '../pipeline/cost/estimate.js';
 import { type Job, type JobDocument, type OperationName, parseJob, type ResultOf } from '../pipeline/job.js';
 import { checkJobId, type Summary } from '../pipeline/work.js';

@@ -1,6 +1,6 @@
 import { Command, CommanderError } from 'commander';
 import manifest from '../../package.json' with { type: 'json' };
-import { asSeqshardError, type ErrorCode, SeqshardError, toErrorData } from '../errors.js';
+import { asSeqshardError, type ErrorCode, SeqshardError, toErrorData } from '../base/errors.js';
 import { operations } from '../operations/index.js';
 import type { OperationName } from '../pipeline/job.js';
 import { exampleText } from './help.js';

@@ -1,7 +1,7 @@
 import { Command, Option } from 'commander';
 import * as v from 'valibot';
 import { operations } from '../operations/index.js';
-import type { OptionTable } from '../options.js';
+import type { OptionTable } from '../base/options.js';
 import { type OperationName, optionsOf, parseJob } from '../pipeline/job.js';
 import { withShortHelp } from './help.js';
 import { RepeatableOption } from './repeats.js';

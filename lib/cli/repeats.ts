@@ -1,6 +1,6 @@
 // Left to itself, commander keeps the last value of a repeated flag and drops the others without a word.
 import { type Command, Option } from 'commander';
-import { SeqshardError } from '../errors.js';
+import { SeqshardError } from '../base/errors.js';
 
 /** A flag whose values add up. */
 export class RepeatableOption extends Option {}

@@ -1,5 +1,5 @@
 import type { Option } from 'commander';
-import { messageOf, SeqshardError } from '../errors.js';
+import { messageOf, SeqshardError } from '../base/errors.js';
 import { type Job, parseJob } from '../pipeline/job.js';
 import { storeFor } from '../storage/index.js';
 import { runAndReport, type RunFlags } from './running.js';

@@ -1,7 +1,7 @@
 // What all commands share that run a job: their flags, signals, progress and report.
 import type { Command } from 'commander';
 import { type EngineOptions, estimateJob, run, type RunOptions, startJob } from '../api/run.js';
-import { SeqshardError, Suspension } from '../errors.js';
+import { SeqshardError, Suspension } from '../base/errors.js';
 import { type Job, type JobDocument, loadOperation } from '../pipeline/job.js';
 import type { Summary } from '../pipeline/work.js';
 import { STDOUT } from '../storage/index.js';

@@ -4,7 +4,7 @@
 import { crc32 } from '../kernels/crc32.js';
 import type { Bytes } from '../kernels/heap.js';
 import { kernels, memory } from '../kernels/index.js';
-import { KIB } from '../options.js';
+import { KIB } from '../base/options.js';
 import { type Checksum, foldStretches, STREAM_START, type Stretch } from './checksums.js';
 import type { Codec, CodecOptions, Decoder } from './codec.js';
 import type { RawReader } from './raw-reader.js';

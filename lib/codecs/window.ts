@@ -1,7 +1,7 @@
-import { grouped } from '../errors.js';
+import { grouped } from '../base/errors.js';
 import type { Bytes, Heap } from '../kernels/heap.js';
 import { memory } from '../kernels/index.js';
-import { KIB, MIB } from '../options.js';
+import { KIB, MIB } from '../base/options.js';
 import type { Source } from '../storage/read-ahead.js';
 import { type Codec, type CodecOptions, type Decoder, type Position, positionText } from './codec.js';
 import { RawReader } from './raw-reader.js';

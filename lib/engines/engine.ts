@@ -1,4 +1,4 @@
-import { asSeqshardError, type ErrorData, type SeqshardError, withRemedy } from '../errors.js';
+import { asSeqshardError, type ErrorData, type SeqshardError, withRemedy } from '../base/errors.js';
 import type { Job } from '../pipeline/job.js';
 import type { Progress } from '../pipeline/progress.js';
 import type { Summary } from '../pipeline/work.js';

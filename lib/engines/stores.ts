@@ -1,6 +1,6 @@
 // How a job's options and pipes become the settings of its stores.
 import path from 'node:path';
-import { SeqshardError } from '../errors.js';
+import { SeqshardError } from '../base/errors.js';
 import { fileOptions, type Job } from '../pipeline/job.js';
 import { copyObject, pin, schemeOf, STDOUT } from '../storage/index.js';
 import { type StoreSettings, storeSettings } from '../storage/settings.js';

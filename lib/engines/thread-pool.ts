@@ -1,7 +1,7 @@
 import { once } from 'node:events';
 import { createRequire } from 'node:module';
 import type { Worker } from 'node:worker_threads';
-import { asSeqshardError, type ErrorData, fromErrorData } from '../errors.js';
+import { asSeqshardError, type ErrorData, fromErrorData } from '../base/errors.js';
 import { map, reportFault } from '../pipeline/map.js';
 import type { Task } from '../pipeline/work.js';
 import { storeSettings } from '../storage/settings.js';

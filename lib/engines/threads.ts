@@ -1,6 +1,6 @@
 import { mkdirSync, rmSync } from 'node:fs';
 import { availableParallelism, tmpdir } from 'node:os';
-import { asSeqshardError, messageOf, SeqshardError, Suspension } from '../errors.js';
+import { asSeqshardError, messageOf, SeqshardError, Suspension } from '../base/errors.js';
 import type { Job } from '../pipeline/job.js';
 import { beginJob, forgetFailures, plan } from '../pipeline/plan.js';
 import { progressOf } from '../pipeline/progress.js';

@@ -1,6 +1,6 @@
 // The entry point of a worker thread. It gets a task and answers with its failure, if any.
 import { parentPort, workerData } from 'node:worker_threads';
-import { toErrorData } from '../errors.js';
+import { toErrorData } from '../base/errors.js';
 import { map } from '../pipeline/map.js';
 import type { Task } from '../pipeline/work.js';
 import { type StoreSettings, withStoreSettings } from '../storage/settings.js';

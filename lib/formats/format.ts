@@ -1,17 +1,17 @@
 import type { Decoding, Position } from '../codecs/codec.js';
 import type { CodecName } from '../codecs/index.js';
-import type { SeqshardError } from '../errors.js';
+import type { SeqshardError } from '../base/errors.js';
 import type { Heap } from '../kernels/heap.js';
 import type { Field } from '../parquet/schema.js';
 import type { PartFile } from '../storage/part-file.js';
 import type { Source } from '../storage/read-ahead.js';
 import type { Content, Piece } from '../storage/store.js';
-import type { MergeHeaders } from './header-union.js';
-import type { TabixColumns } from './indexes/columns.js';
+import type { MergeHeaders } from '../kinds/header-union.js';
+import type { TabixColumns } from '../genome/indexes/columns.js';
 import type { ReadOptions, WriteOptions } from './options.js';
-import type { TableSource } from './parquet-reader.js';
-import type { Regions } from './regions/regions.js';
-import type { Coordinates } from './regions/spans.js';
+import type { TableSource } from './parquet/reader.js';
+import type { Regions } from '../genome/regions/regions.js';
+import type { Coordinates } from '../genome/regions/spans.js';
 
 /**
  * What a file's records are. Each kind has one spelling of its header and its records in memory.

@@ -1,39 +1,39 @@
 import { type Dialect, dialectOf, EXTENSIONS } from './features/detect.js';
 import type { InputFormat, Kind, KindEntry, OutputFormat, Writer } from './format.js';
-import { TABIX_PRESETS } from './indexes/columns.js';
-import { leadingText } from './lines.js';
-import type { ReadKind } from './reads/table.js';
+import { TABIX_PRESETS } from '../genome/indexes/columns.js';
+import { leadingText } from './stream/lines.js';
+import type { ReadKind } from './parquet/reads/table.js';
 
 /** An output of this name is compressed, as BGZF. */
 export const GZIP_SUFFIX = /\.b?gz$/i;
 
 function readKind(kind: ReadKind): KindEntry {
   return {
-    statistics: async () => (await import('./reads/statistics.js')).readStatistics(kind === 'pairs' ? [0, 1] : [0]),
-    table: async () => (await import('./reads/table-source.js')).tableSource(kind),
+    statistics: async () => (await import('../kinds/reads/statistics.js')).readStatistics(kind === 'pairs' ? [0, 1] : [0]),
+    table: async () => (await import('./parquet/reads/table-source.js')).tableSource(kind),
   };
 }
 
 export const kinds: Record<Kind, KindEntry> = {
   alignments: {
-    mergeHeaders: async () => (await import('./alignments/merge-headers.js')).mergeAlignmentHeaders,
-    statistics: async () => (await import('./alignments/flagstat.js')).flagstat,
-    table: async () => (await import('./alignments/table-source.js')).alignmentsSource,
-    coordinates: async () => (await import('./alignments/coordinates.js')).alignmentCoordinates,
+    mergeHeaders: async () => (await import('../kinds/alignments/merge-headers.js')).mergeAlignmentHeaders,
+    statistics: async () => (await import('../kinds/alignments/flagstat.js')).flagstat,
+    table: async () => (await import('./parquet/alignments/table-source.js')).alignmentsSource,
+    coordinates: async () => (await import('../kinds/alignments/coordinates.js')).alignmentCoordinates,
   },
   variants: {
-    mergeHeaders: async () => (await import('./variants/merge-headers.js')).mergeVariantHeaders,
-    coordinates: async () => (await import('./variants/coordinates.js')).variantCoordinates,
-    statistics: async () => (await import('./variants/statistics.js')).variantStatistics,
-    table: async () => (await import('./variants/table-source.js')).variantsSource,
+    mergeHeaders: async () => (await import('../kinds/variants/merge-headers.js')).mergeVariantHeaders,
+    coordinates: async () => (await import('../kinds/variants/coordinates.js')).variantCoordinates,
+    statistics: async () => (await import('../kinds/variants/statistics.js')).variantStatistics,
+    table: async () => (await import('./parquet/variants/table-source.js')).variantsSource,
   },
   reads: readKind('reads'),
   pairs: readKind('pairs'),
   sequences: readKind('sequences'),
   features: {
-    mergeHeaders: async () => (await import('./features/merge-headers.js')).mergeFeatureHeaders,
-    table: async () => (await import('./features/table.js')).featuresSource,
-    coordinates: async () => (await import('./features/coordinates.js')).featureCoordinates,
+    mergeHeaders: async () => (await import('../kinds/features/merge-headers.js')).mergeFeatureHeaders,
+    table: async () => (await import('./parquet/features/table.js')).featuresSource,
+    coordinates: async () => (await import('../kinds/features/coordinates.js')).featureCoordinates,
   },
   kmers: {},
   frequencies: {},
@@ -74,7 +74,7 @@ function isSam(head: Buffer, name: string): boolean {
 }
 
 const readsTable = (kind: ReadKind) => async (): Promise<Writer> =>
-  (await import('./reads/table.js')).tableWriter(kind);
+  (await import('./parquet/reads/table.js')).tableWriter(kind);
 const fastaWriter = async (): Promise<Writer> => (await import('./fasta/writer.js')).fastaWriter;
 const fastqWriter = async (): Promise<Writer> => (await import('./fastq/writer.js')).fastqWriter;
 
@@ -113,7 +113,7 @@ export const inputFormats: Record<string, InputFormat> = {
     indexes: ['.crai'],
     load: async () => (await import('./cram/reader.js')).cramReader,
   },
-  parquet: { recognises: startsWith('PAR1'), load: async () => (await import('./parquet-reader.js')).parquetReader },
+  parquet: { recognises: startsWith('PAR1'), load: async () => (await import('./parquet/reader.js')).parquetReader },
   fasta: {
     recognises: isFasta,
     load: async () => (await import('./fasta/reader.js')).fastaReader,
@@ -143,13 +143,13 @@ export const outputFormats: Record<string, OutputFormat> = {
   parquet: {
     extensions: ['.parquet', '.pq'],
     writers: {
-      alignments: async () => (await import('./alignments/table.js')).alignmentsWriter,
-      variants: async () => (await import('./variants/table.js')).variantsWriter,
-      features: async () => (await import('./features/table.js')).featuresWriter,
+      alignments: async () => (await import('./parquet/alignments/table.js')).alignmentsWriter,
+      variants: async () => (await import('./parquet/variants/table.js')).variantsWriter,
+      features: async () => (await import('./parquet/features/table.js')).featuresWriter,
       reads: readsTable('reads'),
       pairs: readsTable('pairs'),
       sequences: readsTable('sequences'),
-      kmers: async () => (await import('./kmers/table.js')).kmersWriter,
+      kmers: async () => (await import('./parquet/kmers/table.js')).kmersWriter,
     },
   },
   bam: { extensions: ['.bam'], writers: { alignments: async () => (await import('./bam/writer.js')).bamWriter } },
@@ -157,7 +157,7 @@ export const outputFormats: Record<string, OutputFormat> = {
   fasta: {
     extensions: ['.fasta', '.fa', '.fna', '.faa'],
     writers: {
-      alignments: async () => (await import('./alignments/as-reads.js')).asFasta,
+      alignments: async () => (await import('./fastq/of-alignments.js')).asFasta,
       reads: fastaWriter,
       pairs: fastaWriter,
       sequences: fastaWriter,
@@ -166,7 +166,7 @@ export const outputFormats: Record<string, OutputFormat> = {
   fastq: {
     extensions: ['.fastq', '.fq'],
     writers: {
-      alignments: async () => (await import('./alignments/as-reads.js')).asFastq,
+      alignments: async () => (await import('./fastq/of-alignments.js')).asFastq,
       reads: fastqWriter,
       pairs: fastqWriter,
     },
@@ -178,11 +178,11 @@ export const outputFormats: Record<string, OutputFormat> = {
   },
   csv: {
     extensions: ['.csv'],
-    writers: { frequencies: async () => (await import('./variants/frequencies.js')).frequenciesWriter },
+    writers: { frequencies: async () => (await import('../kinds/variants/frequencies.js')).frequenciesWriter },
   },
   bed: featureOutput('bed'),
   narrowpeak: featureOutput('narrowpeak'),
   gff3: featureOutput('gff3'),
   gtf: featureOutput('gtf'),
-  tsv: { extensions: ['.tsv'], writers: { kmers: async () => (await import('./kmers/text.js')).kmersTextWriter } },
+  tsv: { extensions: ['.tsv'], writers: { kmers: async () => (await import('./tsv/writer.js')).kmersTextWriter } },
 };

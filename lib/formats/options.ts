@@ -1,7 +1,7 @@
 import * as v from 'valibot';
-import { location, MIB, oneOf, type OptionTable, size, trueOrFalse, type Values, wholeNumber } from '../options.js';
+import { location, MIB, oneOf, type OptionTable, size, trueOrFalse, type Values, wholeNumber } from '../base/options.js';
 import { COMPRESSIONS } from '../parquet/compression.js';
-import { pairOptions } from './reads/options.js';
+import { pairOptions } from './pair-options.js';
 
 export const TAG = /^[A-Za-z][A-Za-z0-9](:([AifZH]|B:[cCsSiIf]))?$/;
 

@@ -1,10 +1,10 @@
 // The small files that a job names beside its inputs: lists of regions, samples or files.
 import { gunzipSync } from 'node:zlib';
-import { grouped, messageOf, SeqshardError } from '../errors.js';
-import { MIB } from '../options.js';
+import { grouped, messageOf, SeqshardError } from '../base/errors.js';
+import { MIB } from '../base/options.js';
 import { pin } from '../storage/index.js';
 import { Source } from '../storage/read-ahead.js';
-import { BYTE_ORDER_MARK } from './lines.js';
+import { BYTE_ORDER_MARK } from './stream/lines.js';
 
 // A side file is held whole, and a few kilobytes of gzip can inflate to any size.
 const MOST_BYTES = 128 * MIB;

@@ -1,14 +1,14 @@
-import { SeqshardError } from '../errors.js';
+import { SeqshardError } from '../base/errors.js';
 import type { Kind, Preview } from '../formats/format.js';
-import { KIB } from '../options.js';
-import type { Operation } from './operation.js';
+import { KIB } from '../base/options.js';
+import type { Operation } from '../stages/rounds.js';
 import type { convertOptions, JobWith } from './options.js';
-import { commonHeader } from './reading/headers.js';
-import { openInputs } from './reading/input.js';
-import { sample } from './reading/open-split.js';
-import { planReading, type ReadingPlan } from './reading/plan.js';
-import { scan, scanStep } from './reading/scan.js';
-import { checkOutputs, openPart, outputFormatOf, outputOf, prepareWriting, type Writing } from './writing/output.js';
+import { commonHeader } from '../stages/read/headers.js';
+import { openInputs } from '../stages/read/input.js';
+import { sample } from '../stages/read/open-split.js';
+import { planReading, type ReadingPlan } from '../stages/read/read.js';
+import { scan, scanStep } from '../stages/read/scan.js';
+import { checkOutputs, openPart, outputFormatOf, outputOf, prepareWriting, type Writing } from '../stages/write/writing.js';
 
 export const writeStep = scanStep('write', (task, writing: Writing) => openPart(task, writing));
 
@@ -26,7 +26,7 @@ export const convert: Operation<
   async plan(job, rounds) {
     const { output, mateOutput } = job;
     const files = [output, ...(mateOutput === undefined ? [] : [mateOutput])];
-    const dataset = output.endsWith('/') ? await import('./dataset/write.js') : undefined;
+    const dataset = output.endsWith('/') ? await import('../stages/dataset/write.js') : undefined;
     if (job.partitionBy && !dataset) {
       throw new SeqshardError('usage', '--partition-by needs a dataset: an output that ends with /.', { file: output });
     }
@@ -45,7 +45,7 @@ export const convert: Operation<
     }
 
     if (mateOutput !== undefined) {
-      const { writeMates } = await import('./writing/mate-output.js');
+      const { writeMates } = await import('../stages/write/files.js');
       const { tally, outputs } = await writeMates(plan, (mate) => prepare(mate, 'reads'), rounds);
       return { ...tally, result: { output, mateOutput }, outputs };
     }

@@ -1,7 +1,7 @@
-import type { Operation } from './operation.js';
+import type { Operation } from '../stages/rounds.js';
 import type { JobWith } from './options.js';
-import { planReading } from './reading/plan.js';
-import { scan, scanStep } from './reading/scan.js';
+import { planReading } from '../stages/read/read.js';
+import { scan, scanStep } from '../stages/read/scan.js';
 
 export const countStep = scanStep('count', () => ({ write: () => undefined, close: () => null }));
 

@@ -1,8 +1,8 @@
-import type { OptionTable } from '../options.js';
+import type { OptionTable } from '../base/options.js';
 import * as boundaries from './boundaries/options.js';
 import { freqOptions } from './freq/options.js';
 import { kmersOptions } from './kmers/options.js';
-import type { Operation, Step } from './operation.js';
+import type { Operation, Step } from '../stages/rounds.js';
 import { convertOptions, type JobWith } from './options.js';
 import { pipeOptions } from './pipe/options.js';
 import { runOptions } from './run/options.js';
@@ -125,35 +125,35 @@ export const operations = {
 
 /** What map can run, by each step's name. */
 export const steps: Record<string, () => Promise<Step<never, never, unknown>>> = {
-  boundaries: async () => (await import('./reading/scan.js')).boundariesStep,
-  outline: async () => (await import('./reading/contexts.js')).outlineStep,
-  'number-reads': async () => (await import('./reading/pairs.js')).numberStep,
+  boundaries: async () => (await import('../stages/read/scan.js')).boundariesStep,
+  outline: async () => (await import('../stages/read/contexts.js')).outlineStep,
+  'number-reads': async () => (await import('../stages/read/pairs/survey.js')).numberStep,
   count: async () => (await import('./count.js')).countStep,
   stats: async () => (await import('./stats.js')).statsStep,
   write: async () => (await import('./convert.js')).writeStep,
-  'gzip-blocks': async () => (await import('./reading/gzip-survey.js')).blocksStep,
-  'gzip-boundaries': async () => (await import('./reading/gzip-survey.js')).blockBoundariesStep,
-  'gzip-histories': async () => (await import('./reading/gzip-survey.js')).historiesStep,
+  'gzip-blocks': async () => (await import('../stages/read/gzip-survey.js')).blocksStep,
+  'gzip-boundaries': async () => (await import('../stages/read/gzip-survey.js')).blockBoundariesStep,
+  'gzip-histories': async () => (await import('../stages/read/gzip-survey.js')).historiesStep,
   freq: async () => (await import('./freq/freq.js')).freqStep,
   'freq-of-sites': async () => (await import('./freq/freq.js')).freqOfSitesStep,
-  partition: async () => (await import('./dataset/partition.js')).partitionStep,
-  'write-mates': async () => (await import('./writing/mate-output.js')).writeMatesStep,
-  map: async () => (await import('./run/map.js')).mapStep,
-  join: async () => (await import('./writing/join.js')).joinStep,
+  partition: async () => (await import('../stages/dataset/partition.js')).partitionStep,
+  'write-mates': async () => (await import('../stages/write/files.js')).writeMatesStep,
+  map: async () => (await import('../stages/module/map.js')).mapStep,
+  join: async () => (await import('../stages/write/join.js')).joinStep,
   'bam-check': async () => (await import('./boundaries/check.js')).checkStep,
   'bam-full-check': async () => (await import('./boundaries/full-check.js')).fullCheckStep,
   'bam-choose': async () => (await import('./boundaries/choices.js')).chooseStep,
   'bam-blocks': async () => (await import('./boundaries/indexes.js')).blocksStep,
   'bam-records': async () => (await import('./boundaries/indexes.js')).recordsStep,
   'bam-rewrite': async () => (await import('./boundaries/rewrite.js')).rewriteStep,
-  'pipe-records': async () => (await import('./pipe/feed.js')).pipeRecordsStep,
-  'pipe-header': async () => (await import('./pipe/feed.js')).pipeHeaderStep,
-  'pipe-survey': async () => (await import('./pipe/survey.js')).surveyStep,
-  'pipe-spill': async () => (await import('./pipe/sort.js')).spillStep,
-  'pipe-region': async () => (await import('./pipe/by-region.js')).pipeRegionStep,
-  'pipe-encode': async () => (await import('./pipe/encode.js')).encodeStep,
-  'pipe-compress': async () => (await import('./pipe/encode.js')).compressStep,
-  'merge-runs': async () => (await import('./shuffle.js')).mergeRunsStep,
+  'pipe-records': async () => (await import('../stages/tool/feed.js')).pipeRecordsStep,
+  'pipe-header': async () => (await import('../stages/tool/feed.js')).pipeHeaderStep,
+  'pipe-survey': async () => (await import('../stages/regions/survey.js')).surveyStep,
+  'pipe-spill': async () => (await import('../stages/shuffle/sort.js')).spillStep,
+  'pipe-region': async () => (await import('../stages/regions/by-region.js')).pipeRegionStep,
+  'pipe-encode': async () => (await import('../stages/write/text.js')).encodeStep,
+  'pipe-compress': async () => (await import('../stages/write/text.js')).compressStep,
+  'merge-runs': async () => (await import('./kmers/buckets.js')).mergeRunsStep,
   'spill-kmers': async () => (await import('./kmers/spill.js')).spillKmersStep,
   'count-kmers': async () => (await import('./kmers/tally.js')).countKmersStep,
   'bin-kmers': async () => (await import('./kmers/tally.js')).binKmersStep,

@@ -1,9 +1,9 @@
 import * as v from 'valibot';
 import { outputFormats } from '../formats/index.js';
 import { readOptions, writeOptions } from '../formats/options.js';
-import { selectionOptions } from '../formats/regions/options.js';
-import { location, oneOf, type OptionTable, size, trueOrFalse, type Values, wholeNumber } from '../options.js';
-import type { Dataset } from './dataset/manifest.js';
+import { selectionOptions } from '../stages/read/selection-options.js';
+import { location, oneOf, type OptionTable, size, trueOrFalse, type Values, wholeNumber } from '../base/options.js';
+import type { Dataset } from '../stages/dataset/manifest.js';
 
 const NOT_DOLLARS = 'must be a number of dollars, such as 0.50';
 

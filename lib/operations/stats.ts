@@ -1,13 +1,13 @@
-import { SeqshardError, shownName } from '../errors.js';
+import { SeqshardError, shownName } from '../base/errors.js';
 import type { Kind, Statistics } from '../formats/format.js';
 import { kinds } from '../formats/index.js';
 import { readPiece } from '../storage/index.js';
-import type { Operation } from './operation.js';
+import type { Operation } from '../stages/rounds.js';
 import type { JobWith } from './options.js';
-import { commonHeader } from './reading/headers.js';
-import { openInputs } from './reading/input.js';
-import { planReading } from './reading/plan.js';
-import { scan, scanStep } from './reading/scan.js';
+import { commonHeader } from '../stages/read/headers.js';
+import { openInputs } from '../stages/read/input.js';
+import { planReading } from '../stages/read/read.js';
+import { scan, scanStep } from '../stages/read/scan.js';
 
 function statisticsOf(kind: Kind): Promise<Statistics> {
   const load = kinds[kind].statistics;

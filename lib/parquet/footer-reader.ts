@@ -1,6 +1,6 @@
 // Field ids and enum values are those of parquet.thrift.
 import { deserializeTCompactProtocol, readVarInt, readZigZagBigInt } from 'hyparquet/src/thrift.js';
-import { SeqshardError } from '../errors.js';
+import { SeqshardError } from '../base/errors.js';
 import type { Source } from '../storage/read-ahead.js';
 import type { Compression } from './compression.js';
 import { CODECS, LARGEST_FOOTER, MAGIC, PHYSICAL_TYPES } from './footer.js';

@@ -1,6 +1,6 @@
 // Field ids and enum values are those of parquet.thrift.
-import { grouped, SeqshardError } from '../errors.js';
-import { MIB } from '../options.js';
+import { grouped, SeqshardError } from '../base/errors.js';
+import { MIB } from '../base/options.js';
 import type { ChunkSummary } from './column-writer.js';
 import type { Compression } from './compression.js';
 import { sizeOfMetadata, storedMetadata } from './metadata.js';

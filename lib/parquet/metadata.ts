@@ -1,8 +1,8 @@
 // The footer's key-value metadata. The header of a million contigs is more than a footer may hold,
 // so in such a file each long value is stored gzipped and in base64, under its key plus `.gz`.
 import { gunzipSync, gzipSync } from 'node:zlib';
-import { grouped, SeqshardError } from '../errors.js';
-import { MIB } from '../options.js';
+import { grouped, SeqshardError } from '../base/errors.js';
+import { MIB } from '../base/options.js';
 import type { Table } from './schema.js';
 
 type Metadata = Table['metadata'];

@@ -1,5 +1,5 @@
 // A schema as people read it, and as Athena declares it.
-import { grouped, SeqshardError } from '../errors.js';
+import { grouped, SeqshardError } from '../base/errors.js';
 import { type Field, type Leaf, leavesOf, type Type } from './schema.js';
 
 const ATHENA_TYPES: Record<Leaf, string> = {

@@ -1,7 +1,7 @@
 import pMap from 'p-map';
 import type { Bytes, Heap } from '../kernels/heap.js';
 import { kernels } from '../kernels/index.js';
-import { KIB } from '../options.js';
+import { KIB } from '../base/options.js';
 import type { Source } from '../storage/read-ahead.js';
 import { ColumnReader } from './column-reader.js';
 import { decompressors } from './decompression.js';

@@ -1,5 +1,5 @@
 import type { Bytes, Heap } from '../kernels/heap.js';
-import { MIB } from '../options.js';
+import { MIB } from '../base/options.js';
 import type { PartFile } from '../storage/part-file.js';
 import { type ChunkSummary, ColumnWriter, type Workshop } from './column-writer.js';
 import { type Compression, loadCompressor } from './compression.js';

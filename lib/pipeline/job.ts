@@ -1,10 +1,10 @@
 import * as v from 'valibot';
-import { SeqshardError } from '../errors.js';
-import { selectionOptions } from '../formats/regions/options.js';
+import { SeqshardError } from '../base/errors.js';
+import { selectionOptions } from '../stages/read/selection-options.js';
 import { type OperationEntry, operations } from '../operations/index.js';
-import type { Operation } from '../operations/operation.js';
+import type { Operation } from '../stages/rounds.js';
 import { commonOptions, type JobWith } from '../operations/options.js';
-import { entriesOf, location, type OptionTable, type Written } from '../options.js';
+import { entriesOf, location, type OptionTable, type Written } from '../base/options.js';
 
 export type OperationName = keyof typeof operations;
 
@@ -71,6 +71,6 @@ export type ResultOf<Name extends OperationName> = Awaited<
 
 /** Only the library sets `listsSplits`. No job document can. */
 export async function loadOperation(job: Pick<Job, 'operation'> & { listsSplits?: boolean }): Promise<Operation<Job>> {
-  if (job.listsSplits) return (await import('../operations/records/portable-splits.js')).portableSplits;
+  if (job.listsSplits) return (await import('../operations/portable-splits.js')).portableSplits;
   return (operations[job.operation] as OperationEntry).load();
 }

@@ -1,9 +1,9 @@
 import { setImmediate as yieldToEvents } from 'node:timers/promises';
-import { asSeqshardError, isCurable, toErrorData, ToolKilled } from '../errors.js';
+import { asSeqshardError, isCurable, toErrorData, ToolKilled } from '../base/errors.js';
 import type { Split } from '../formats/format.js';
 import { Heap } from '../kernels/heap.js';
 import { steps } from '../operations/index.js';
-import type { Step, TaskContext } from '../operations/operation.js';
+import type { Step, TaskContext } from '../stages/rounds.js';
 import { getJson, putJson, requireJson } from '../storage/index.js';
 import { PartFile, uniqueName } from '../storage/part-file.js';
 import type { Spent } from './cost/usage.js';

@@ -1,14 +1,14 @@
-import { type ErrorData, fromErrorData, SeqshardError } from '../errors.js';
-import type { NewDataset } from '../operations/dataset/publish.js';
-import { withFilesAsInputs } from '../operations/reading/expand.js';
-import { joinSmallParts } from '../operations/writing/join.js';
-import type { Output } from '../operations/writing/output.js';
+import { type ErrorData, fromErrorData, SeqshardError } from '../base/errors.js';
+import type { NewDataset } from '../stages/dataset/publish.js';
+import { withFilesAsInputs } from '../stages/read/expand.js';
+import { joinSmallParts } from '../stages/write/join.js';
+import type { Output } from '../stages/write/writing.js';
 import { getJson, putJson, requireJson, storeFor } from '../storage/index.js';
 import { type Spent, sumOf } from './cost/usage.js';
 import { loadOperation } from './job.js';
 import { type Progress, recordRound } from './progress.js';
 import { SavedRounds } from './rounds.js';
-import { Stage, Waiting } from './stage.js';
+import { Stage, Waiting } from './ledger.js';
 import { type JobFile, type Summary, type Task, workFiles } from './work.js';
 
 /** How often in a row a round may come back with receipts missing. */

@@ -1,6 +1,6 @@
 import { resolve } from 'node:path';
-import { SeqshardError } from '../errors.js';
-import { frameOf, type Output } from '../operations/writing/output.js';
+import { SeqshardError } from '../base/errors.js';
+import { frameOf, type Output } from '../stages/write/writing.js';
 import type { Draft } from '../storage/draft.js';
 import { fileStore } from '../storage/file.js';
 import { getJson, pin, pinIfThere, putJson, requireJson } from '../storage/index.js';
@@ -89,7 +89,7 @@ async function publish(work: string, signal?: AbortSignal, bill?: Billing): Prom
   // A dataset that fails can be taken back, and a replaced file cannot. So the dataset goes first.
   if (dataset) {
     const inDataset = outputs.filter(({ isInDataset }) => isInDataset);
-    await (await import('../operations/dataset/publish.js')).publishDataset(dataset, inDataset, { signal, traces });
+    await (await import('../stages/dataset/publish.js')).publishDataset(dataset, inDataset, { signal, traces });
   }
   await publication.commit().catch(async (error: unknown) => {
     // Where an upload's job loses a race, the index is the newer job's.

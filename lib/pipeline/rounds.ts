@@ -1,14 +1,14 @@
-import { fromErrorData, grouped, withoutSecrets } from '../errors.js';
+import { fromErrorData, grouped, withoutSecrets } from '../base/errors.js';
 import type { Split } from '../formats/format.js';
-import type { BoundarySurvey, Proof, Rounds, Step } from '../operations/operation.js';
-import type { Output } from '../operations/writing/output.js';
-import { MIB } from '../options.js';
+import type { BoundarySurvey, Proof, Rounds, Step } from '../stages/rounds.js';
+import type { Output } from '../stages/write/writing.js';
+import { MIB } from '../base/options.js';
 import { getJson, putJson, requireJson, storeFor } from '../storage/index.js';
 import { uniqueName } from '../storage/part-file.js';
 import type { Piece } from '../storage/store.js';
 import type { Spent } from './cost/usage.js';
 import { findAttempt, type OpenSeam, walkSeams } from './seams.js';
-import { Stage } from './stage.js';
+import { Stage } from './ledger.js';
 import { type Entry, type JobFile, workFiles } from './work.js';
 
 const REPAIR_ROUNDS_BEFORE_SURVEY = 3;

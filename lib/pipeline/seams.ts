@@ -1,6 +1,6 @@
-import { fromErrorData } from '../errors.js';
+import { fromErrorData } from '../base/errors.js';
 import type { Cursor, Split } from '../formats/format.js';
-import type { Proof } from '../operations/operation.js';
+import type { Proof } from '../stages/rounds.js';
 import type { Entry } from './work.js';
 
 /** A split that must be read from a cursor that none of its attempts started at. */

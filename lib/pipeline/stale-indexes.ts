@@ -1,6 +1,6 @@
 // An index beside a new output was made for an earlier file of that name, and would send readers to the wrong bytes.
-import { messageOf } from '../errors.js';
-import { ALL_INDEX_SUFFIXES } from '../formats/indexes/bins.js';
+import { messageOf } from '../base/errors.js';
+import { ALL_INDEX_SUFFIXES } from '../genome/indexes/bins.js';
 import { storeFor } from '../storage/index.js';
 import { whichExist } from '../storage/listing.js';
 

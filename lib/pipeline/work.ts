@@ -13,9 +13,9 @@
 //   drafts/NAME.json              where a draft of an output lies, so that it can be found after a kill
 //   execution.json, error.json    on a stack: the execution that resumed the job, and why the job failed
 //   summary.json                  written by reduce on success, and never removed by it
-import { type ErrorData, isCurable, isUserCodeFailure, NO_SUCH_BUCKET, SeqshardError } from '../errors.js';
+import { type ErrorData, isCurable, isUserCodeFailure, NO_SUCH_BUCKET, SeqshardError } from '../base/errors.js';
 import type { Cursor } from '../formats/format.js';
-import type { Rounds, Tally } from '../operations/operation.js';
+import type { Rounds, Tally } from '../stages/rounds.js';
 import { getJson, requireJson, schemeOf, storeFor } from '../storage/index.js';
 import type { StoreSettings } from '../storage/settings.js';
 import type { Pinned } from '../storage/store.js';

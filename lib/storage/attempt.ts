@@ -1,5 +1,5 @@
 // Calls to the file system, with their failures put into words.
-import { type ErrorCode, messageOf, SeqshardError } from '../errors.js';
+import { type ErrorCode, messageOf, SeqshardError } from '../base/errors.js';
 
 const CAUSES: Record<string, [ErrorCode, string]> = {
   ENOENT: ['not-found', 'no such file or folder.'],

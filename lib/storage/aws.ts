@@ -1,5 +1,5 @@
 import { fromIni } from '@aws-sdk/credential-provider-ini';
-import { type ErrorCode, messageOf, NO_SUCH_BUCKET, SeqshardError } from '../errors.js';
+import { type ErrorCode, messageOf, NO_SUCH_BUCKET, SeqshardError } from '../base/errors.js';
 import { storeSettings } from './settings.js';
 
 // The SDK's notice about its own future releases would break our one-line errors.

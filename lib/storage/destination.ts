@@ -1,7 +1,7 @@
 // What the name of a local output stands for.
 import * as fs from 'node:fs';
 import * as path from 'node:path';
-import { SeqshardError } from '../errors.js';
+import { SeqshardError } from '../base/errors.js';
 
 /** As the real path of its folder spells it: /dev/fd/3 on macOS, and /proc/PID/fd/3 on Linux. */
 const DESCRIPTOR = /^\/(?:dev|proc\/(\d+)(?:\/task\/\d+)?)\/fd\/(\d+)$/;

@@ -1,7 +1,7 @@
 import * as fs from 'node:fs';
 import * as path from 'node:path';
-import { SeqshardError } from '../errors.js';
-import { KIB } from '../options.js';
+import { SeqshardError } from '../base/errors.js';
+import { KIB } from '../base/options.js';
 import { attempt, codeOf } from './attempt.js';
 import { destinationOf } from './destination.js';
 import { draftNameFor, openFileDraft } from './file-draft.js';

@@ -1,6 +1,6 @@
 import { tmpdir } from 'node:os';
 import path from 'node:path';
-import { SeqshardError } from '../errors.js';
+import { SeqshardError } from '../base/errors.js';
 import type { Draft, DraftOptions } from './draft.js';
 import { fileStore } from './file.js';
 import { storeSettings } from './settings.js';

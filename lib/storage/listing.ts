@@ -1,6 +1,6 @@
 // Finding objects by name, on disk and on S3.
 import { existsSync, readdirSync, statSync } from 'node:fs';
-import { asSeqshardError, SeqshardError } from '../errors.js';
+import { asSeqshardError, SeqshardError } from '../base/errors.js';
 import { attempt } from './attempt.js';
 import { pinIfThere, schemeOf } from './index.js';
 

@@ -1,6 +1,6 @@
 // Outputs that appear together: all are prepared before any is committed.
 import pMap from 'p-map';
-import { withRemedy } from '../errors.js';
+import { withRemedy } from '../base/errors.js';
 import type { Draft, DraftOptions } from './draft.js';
 import { putJson, requireJson, storeFor } from './index.js';
 import { uniqueName } from './part-file.js';

@@ -1,4 +1,4 @@
-import { KIB } from '../options.js';
+import { KIB } from '../base/options.js';
 import { storeFor } from './index.js';
 import type { Draft } from './draft.js';
 import type { Piece, Pinned, Store } from './store.js';

@@ -1,5 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { messageOf, SeqshardError } from '../errors.js';
+import { messageOf, SeqshardError } from '../base/errors.js';
 
 const FRUITLESS_ATTEMPTS = 5;
 

@@ -1,7 +1,7 @@
 // A pipe can be read only once and in order, so it is copied to a work file, which is then read under the pipe's name.
 import { constants, openSync, statSync } from 'node:fs';
 import { addAbortSignal, type Readable } from 'node:stream';
-import { messageOf, SeqshardError } from '../errors.js';
+import { messageOf, SeqshardError } from '../base/errors.js';
 import { schemeOf, storeFor } from './index.js';
 import type { Store } from './store.js';
 

@@ -2,7 +2,7 @@ import { constants, crc32, createGzip, gunzipSync, gzipSync } from 'node:zlib';
 import fc from 'fast-check';
 import { describe, expect, test, vi } from 'vitest';
 import { fileStore } from '../../lib/storage/file.js';
-import { wantsCheckpoints } from '../../lib/operations/reading/codecs.js';
+import { wantsCheckpoints } from '../../lib/stages/read/codecs.js';
 import { bgzf, HEADER, plainBam } from '../support/bam.js';
 import { randomFrom } from '../support/random.js';
 import { job, scratch, seqshard } from '../support/run.js';

@@ -3,7 +3,7 @@ import path from 'node:path';
 import { gzipSync } from 'node:zlib';
 import { describe, expect, test } from 'vitest';
 import { kinds } from '../../lib/formats/index.js';
-import { headerOfText } from '../../lib/formats/alignments/header-text.js';
+import { headerOfText } from '../../lib/kinds/alignments/header-text.js';
 import { query } from '../support/duckdb.js';
 import { ROOT } from '../support/environment.js';
 import { contigName, manyContigs } from '../support/many-contigs.js';

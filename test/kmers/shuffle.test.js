@@ -1,6 +1,6 @@
 import { readdirSync } from 'node:fs';
 import { expect, test } from 'vitest';
-import { mergeRunsStep, planPartitions, readPartition, RunWriter } from '../../lib/operations/shuffle.js';
+import { mergeRunsStep, planPartitions, readPartition, RunWriter } from '../../lib/operations/kmers/buckets.js';
 import { PartFile } from '../../lib/storage/part-file.js';
 import { randomFrom } from '../support/random.js';
 import { scratch } from '../support/run.js';

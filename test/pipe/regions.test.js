@@ -4,7 +4,7 @@ import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { Heap } from '../../lib/kernels/heap.js';
 import { memory } from '../../lib/kernels/index.js';
-import { readSorted } from '../../lib/operations/pipe/sort.js';
+import { readSorted } from '../../lib/stages/shuffle/sort.js';
 import { callsOf, simulateCalling } from '../support/calling.js';
 import { ROOT } from '../support/environment.js';
 import { randomFrom } from '../support/random.js';

@@ -2,7 +2,7 @@ import { spawnSync } from 'node:child_process';
 import { existsSync, mkdirSync, readdirSync } from 'node:fs';
 import { afterEach, describe, expect, test, vi } from 'vitest';
 import { run } from '../../lib/api/run.js';
-import { invocationOf } from '../../lib/operations/pipe/command.js';
+import { invocationOf } from '../../lib/stages/tool/command.js';
 import { expectRefusal, scratch, seqshard } from '../support/run.js';
 import { pipe, read, sh } from './support.js';
 

@@ -1,7 +1,7 @@
 // The three functions, driven by hand as a faulty engine would drive them.
 import { existsSync, readdirSync, readFileSync, renameSync, writeFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
-import { SeqshardError } from '../../lib/errors.js';
+import { SeqshardError } from '../../lib/base/errors.js';
 import { parseJob } from '../../lib/pipeline/job.js';
 import { map, reportFault } from '../../lib/pipeline/map.js';
 import { beginJob, plan } from '../../lib/pipeline/plan.js';

@@ -3,7 +3,7 @@ import { randomBytes } from 'node:crypto';
 import { readFileSync } from 'node:fs';
 import { CreateBucketCommand, ListMultipartUploadsCommand } from '@aws-sdk/client-s3';
 import { afterAll, beforeEach, expect, test } from 'vitest';
-import { groupsToJoin, joinSmallParts } from '../../lib/operations/writing/join.js';
+import { groupsToJoin, joinSmallParts } from '../../lib/stages/write/join.js';
 import { map } from '../../lib/pipeline/map.js';
 import { SavedRounds } from '../../lib/pipeline/rounds.js';
 import { getJson, join, putJson } from '../../lib/storage/index.js';

@@ -1,7 +1,7 @@
 // The reference decoder, as zstddec builds it for WebAssembly. We call it directly: the package's own generator cannot
 // wait for input, and does not look at error codes. Hence the package's version is pinned.
 import { ZSTDDecoder } from 'zstddec/stream';
-import { KIB } from '../../options.js';
+import { KIB } from '../../base/options.js';
 import type { Failure, FrameLibrary } from './decoder.js';
 
 interface Exports {

@@ -1,10 +1,10 @@
 // The places at which a gzip file can be entered, each with the 32 KiB of plain bytes before it.
 import { crc32 } from 'node:zlib';
 import pMap, { pMapIterable } from 'p-map';
-import { SeqshardError } from '../../errors.js';
+import { SeqshardError } from '../../base/errors.js';
 import type { Heap } from '../../kernels/heap.js';
 import { kernels, memory } from '../../kernels/index.js';
-import { KIB } from '../../options.js';
+import { KIB } from '../../base/options.js';
 import { readPiece } from '../../storage/index.js';
 import type { Source } from '../../storage/read-ahead.js';
 import type { Piece } from '../../storage/store.js';

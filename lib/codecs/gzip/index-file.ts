@@ -2,7 +2,7 @@
 //
 //   MAGIC | length and CRC of the table, 4 bytes each | the table, as JSON | the histories of each input in turn
 import { crc32 } from 'node:zlib';
-import { SeqshardError } from '../../errors.js';
+import { SeqshardError } from '../../base/errors.js';
 import { pinIfThere } from '../../storage/index.js';
 import { Source } from '../../storage/read-ahead.js';
 import { type Checkpoints, STORED_HISTORY } from './checkpoints.js';

@@ -1,6 +1,6 @@
 import type { Bytes } from '../../kernels/heap.js';
 import { kernels, memory } from '../../kernels/index.js';
-import { KIB } from '../../options.js';
+import { KIB } from '../../base/options.js';
 import type { Stretch } from '../checksums.js';
 import type { Decoding, Position } from '../codec.js';
 import type { RawReader } from '../raw-reader.js';

@@ -1,6 +1,6 @@
 // Finding checkpoints in one split of a gzip file, with no knowledge of what came before it.
 import { kernels, memory } from '../../kernels/index.js';
-import { MIB } from '../../options.js';
+import { MIB } from '../../base/options.js';
 import type { RawReader } from '../raw-reader.js';
 import { BLOCK_HEADER, type Checkpoint, Inflater, STORED_BLOCK } from './inflater.js';
 

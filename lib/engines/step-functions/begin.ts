@@ -1,5 +1,5 @@
 // From an execution's input to a job under its work prefix.
-import { SeqshardError } from '../../errors.js';
+import { SeqshardError } from '../../base/errors.js';
 import { parseJob } from '../../pipeline/job.js';
 import { beginJob, forgetFailures } from '../../pipeline/plan.js';
 import { type JobFile, workFiles } from '../../pipeline/work.js';

@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { DescribeExecutionCommand, SFNClient, StartExecutionCommand, StopExecutionCommand } from '@aws-sdk/client-sfn';
-import { fromErrorData, grouped, SeqshardError, Suspension } from '../../errors.js';
+import { fromErrorData, grouped, SeqshardError, Suspension } from '../../base/errors.js';
 import type { Job } from '../../pipeline/job.js';
 import { progressOf } from '../../pipeline/progress.js';
 import { cleanUp, isResumable, type Summary, workFiles } from '../../pipeline/work.js';

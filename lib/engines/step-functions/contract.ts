@@ -1,5 +1,5 @@
 // What the construct, the Lambdas and the client agree on.
-import type { ErrorData } from '../../errors.js';
+import type { ErrorData } from '../../base/errors.js';
 import type { Spent } from '../../pipeline/cost/usage.js';
 import type { StoreSettings } from '../../storage/settings.js';
 import type { Piece } from '../../storage/store.js';

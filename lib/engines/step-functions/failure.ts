@@ -1,5 +1,5 @@
 // How an error crosses from a Lambda, through the execution's history, to an event or the client.
-import { asSeqshardError, type ErrorCode, type ErrorData, toErrorData } from '../../errors.js';
+import { asSeqshardError, type ErrorCode, type ErrorData, toErrorData } from '../../base/errors.js';
 import { cleanUp, isResumable, workFiles } from '../../pipeline/work.js';
 import { getJson, putJson } from '../../storage/index.js';
 import { type Failure, type JobFailed, LASTING_ERROR, PASSING_ERROR } from './contract.js';

@@ -1,5 +1,5 @@
 import { CloudFormationClient, DescribeStacksCommand } from '@aws-sdk/client-cloudformation';
-import { messageOf, SeqshardError } from '../../errors.js';
+import { messageOf, SeqshardError } from '../../base/errors.js';
 import type { Lambdas } from '../../pipeline/cost/usage.js';
 import { clientSettings } from '../../storage/aws.js';
 import { STACK_OUTPUTS } from './contract.js';

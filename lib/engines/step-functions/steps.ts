@@ -1,5 +1,5 @@
 // The loop's three steps, as the state machine calls them.
-import { asSeqshardError, fromErrorData } from '../../errors.js';
+import { asSeqshardError, fromErrorData } from '../../base/errors.js';
 import { priced, type Spent, sumOf, type Usage } from '../../pipeline/cost/usage.js';
 import { map, reportFault } from '../../pipeline/map.js';
 import { plan } from '../../pipeline/plan.js';

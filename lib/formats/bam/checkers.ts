@@ -2,8 +2,8 @@
 import type { Window } from '../../codecs/window.js';
 import { kernels } from '../../kernels/index.js';
 import type { Pinned } from '../../storage/store.js';
-import { contigCount } from '../alignments/header.js';
-import type { Stream } from '../stream.js';
+import { contigCount } from '../../kinds/alignments/header.js';
+import type { Stream } from '../stream/reader.js';
 import { blockEnd, checksSearch, kernelSearch, newTotals, REACH, type Search } from './checks.js';
 import { LONGEST_CHAIN } from './reader.js';
 import { listedSearch } from './record-list.js';

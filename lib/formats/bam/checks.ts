@@ -2,9 +2,9 @@
 import type { Window } from '../../codecs/window.js';
 import type { Bytes, Heap } from '../../kernels/heap.js';
 import { kernels } from '../../kernels/index.js';
-import { MIB } from '../../options.js';
-import { parseHeader } from '../alignments/header.js';
-import type { Stream } from '../stream.js';
+import { MIB } from '../../base/options.js';
+import { parseHeader } from '../../kinds/alignments/header.js';
+import type { Stream } from '../stream/reader.js';
 
 /** In the order of a verdict's bits. */
 export const CHECKS = [

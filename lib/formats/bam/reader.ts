@@ -1,7 +1,7 @@
 import { kernels, memory } from '../../kernels/index.js';
-import { MIB } from '../../options.js';
-import { contigCount } from '../alignments/header.js';
-import { type Parser, type Stream, streamReader } from '../stream.js';
+import { MIB } from '../../base/options.js';
+import { contigCount } from '../../kinds/alignments/header.js';
+import { type Parser, type Stream, streamReader } from '../stream/reader.js';
 
 /** A record's length field and its fields of fixed size. */
 const FIXED_SIZE = 36;

@@ -1,5 +1,5 @@
 import { kernels } from '../../kernels/index.js';
-import { streamWriter } from '../stream-writer.js';
+import { streamWriter } from '../stream/writer.js';
 
 export const bamWriter = streamWriter({
   alwaysBgzf: true,

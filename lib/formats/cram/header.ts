@@ -1,6 +1,6 @@
-import { memoize } from '../../memo.js';
-import { packedNames } from '../alignments/header.js';
-import { headerLines } from '../alignments/header-text.js';
+import { memoize } from '../../base/memo.js';
+import { packedNames } from '../../kinds/alignments/header.js';
+import { headerLines } from '../../kinds/alignments/header-text.js';
 import { Reference } from '../fasta/reference.js';
 import type { ReferenceIndex } from '../fasta/reference-index.js';
 import type { Version } from './version.js';

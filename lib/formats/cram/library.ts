@@ -2,9 +2,9 @@
 // digits of an H tag, and are objects. Its parser of compression headers trusts their counts.
 import { gunzipSync } from 'node:zlib';
 import { CramFile } from '@gmod/cram';
-import { messageOf } from '../../errors.js';
+import { messageOf } from '../../base/errors.js';
 import { RefusedRecord } from '../../kernels/index.js';
-import { memoize } from '../../memo.js';
+import { memoize } from '../../base/memo.js';
 import { type Block, DEFINITION_SIZE, Numbers } from './container.js';
 import type { Version } from './version.js';
 

@@ -1,5 +1,5 @@
 // What a job's `needs` ask of a CRAM file.
-import { ONLY_TAG_TYPES } from '../alignments/tags.js';
+import { ONLY_TAG_TYPES } from '../parquet/alignments/tags.js';
 import type { ReadOptions } from '../options.js';
 
 export function needsTags(needs: ReadOptions['needs']): boolean {

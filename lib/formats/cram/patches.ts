@@ -1,10 +1,10 @@
 // Fills a decoded slice with the bases that it shares with the reference, once their MD5 is checked.
 import { createHash } from 'node:crypto';
 import pMap from 'p-map';
-import { grouped, SeqshardError } from '../../errors.js';
+import { grouped, SeqshardError } from '../../base/errors.js';
 import { type Bytes, Heap } from '../../kernels/heap.js';
 import { kernels, memory } from '../../kernels/index.js';
-import { KIB } from '../../options.js';
+import { KIB } from '../../base/options.js';
 import type { Reference, TakeBases } from '../fasta/reference.js';
 import type { OpenFile } from '../format.js';
 import type { CramHeader } from './header.js';

@@ -1,8 +1,8 @@
 // A split owns the containers that start in it. A batch is one container, and a cursor is a container's offset.
 import { RawReader } from '../../codecs/raw-reader.js';
-import { grouped, SeqshardError } from '../../errors.js';
+import { grouped, SeqshardError } from '../../base/errors.js';
 import { RefusedRecord } from '../../kernels/index.js';
-import { headerOfText } from '../alignments/header-text.js';
+import { headerOfText } from '../../kinds/alignments/header-text.js';
 import { indexReference } from '../fasta/reference-index.js';
 import type { FileHead, OpenFile, Reader, Split, SplitReader } from '../format.js';
 import { type ContainerHeader, DEFINITION_SIZE, guessContainer, peekBlockSize, peekHeader } from './container.js';

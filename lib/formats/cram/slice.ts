@@ -1,7 +1,7 @@
 import { type Bytes, Heap } from '../../kernels/heap.js';
 import { kernels, RefusedRecord } from '../../kernels/index.js';
 import type { OpenFile } from '../format.js';
-import { UNPLACED } from '../regions/spans.js';
+import { UNPLACED } from '../../genome/regions/spans.js';
 import { type Block, blockAt, type ContainerHeader, Numbers } from './container.js';
 import type { CramHeader } from './header.js';
 import { type BlockId, chooseSeries, CORE, place, placeCodecs } from './layout.js';

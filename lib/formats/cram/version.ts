@@ -1,4 +1,4 @@
-import { SeqshardError } from '../../errors.js';
+import { SeqshardError } from '../../base/errors.js';
 import type { OpenFile } from '../format.js';
 
 export interface Version {

@@ -1,7 +1,7 @@
 // A .fai only spares the survey. The seam check proves what it says, so a stale one costs time and nothing else.
 import pMap from 'p-map';
-import { asSeqshardError } from '../../errors.js';
-import { KIB, MIB } from '../../options.js';
+import { asSeqshardError } from '../../base/errors.js';
+import { KIB, MIB } from '../../base/options.js';
 import { pin, renamed } from '../../storage/index.js';
 import { Source } from '../../storage/read-ahead.js';
 import type { OpenFile } from '../format.js';

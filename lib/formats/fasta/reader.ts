@@ -2,9 +2,9 @@
 // start in it, so its cursor names the sequence that it stands in and how far, and the seam check proves both.
 import { kernels } from '../../kernels/index.js';
 import { withNotices } from '../../kernels/notices.js';
-import { NEWLINE, readHeaderLines } from '../lines.js';
-import { continues, offsetOf, originIn, READ_SIZE, titleOf } from '../reads/read.js';
-import { type Parser, type Stream, type StreamFormat, streamReader } from '../stream.js';
+import { NEWLINE, readHeaderLines } from '../stream/lines.js';
+import { continues, offsetOf, originIn, READ_SIZE, titleOf } from '../../kinds/reads/read.js';
+import { type Parser, type Stream, type StreamFormat, streamReader } from '../stream/reader.js';
 
 export const TITLE_MARK = 62; // >
 

@@ -2,14 +2,14 @@
 import { codecNamed, detectCodec } from '../../codecs/index.js';
 import { Window } from '../../codecs/window.js';
 import { wrapperOf } from '../../codecs/wrappers.js';
-import { SeqshardError } from '../../errors.js';
+import { SeqshardError } from '../../base/errors.js';
 import { Heap } from '../../kernels/heap.js';
 import { kernels, memory } from '../../kernels/index.js';
-import { KIB } from '../../options.js';
+import { KIB } from '../../base/options.js';
 import { pin, renamed } from '../../storage/index.js';
 import { Source } from '../../storage/read-ahead.js';
 import type { Pinned } from '../../storage/store.js';
-import { BYTE_ORDER_MARK, NEWLINE, SPACE } from '../lines.js';
+import { BYTE_ORDER_MARK, NEWLINE, SPACE } from '../stream/lines.js';
 import type { ReadOptions } from '../options.js';
 import { type FaiEntry, readFai, readSmallFile } from './fai.js';
 import { TITLE_MARK } from './reader.js';

@@ -1,8 +1,8 @@
 // Tells each split which sequence it starts in, and how far into it.
 import { kernels, memory } from '../../kernels/index.js';
 import type { ContextSurvey, Outlined } from '../format.js';
-import { NEWLINE } from '../lines.js';
-import { type Parser, type Stream, streamReader } from '../stream.js';
+import { NEWLINE } from '../stream/lines.js';
+import { type Parser, type Stream, streamReader } from '../stream/reader.js';
 import { placesFromIndex } from './fai.js';
 import { fasta, type Place, TITLE_MARK } from './reader.js';
 

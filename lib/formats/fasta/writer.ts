@@ -1,6 +1,6 @@
 import { kernels } from '../../kernels/index.js';
-import { GIB } from '../../options.js';
-import { streamWriter } from '../stream-writer.js';
+import { GIB } from '../../base/options.js';
+import { streamWriter } from '../stream/writer.js';
 
 /** As samtools faidx and seqkit write it. Reads are not wrapped. */
 const LINE_WIDTH = 60;

@@ -1,8 +1,8 @@
 import { kernels } from '../../kernels/index.js';
 import { withNotices } from '../../kernels/notices.js';
-import { readHeaderLines, skipToNextLine } from '../lines.js';
-import { originIn, READ_SIZE } from '../reads/read.js';
-import { type Parser, type Stream, streamReader } from '../stream.js';
+import { readHeaderLines, skipToNextLine } from '../stream/lines.js';
+import { originIn, READ_SIZE } from '../../kinds/reads/read.js';
+import { type Parser, type Stream, streamReader } from '../stream/reader.js';
 
 function parser(stream: Stream): Parser {
   const { window, file } = stream;

@@ -1,4 +1,4 @@
-import { leadingText } from '../lines.js';
+import { leadingText } from '../stream/lines.js';
 
 export type Dialect = 'bed' | 'narrowpeak' | 'gff3' | 'gtf';
 

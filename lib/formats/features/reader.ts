@@ -1,9 +1,9 @@
-import { SeqshardError } from '../../errors.js';
+import { SeqshardError } from '../../base/errors.js';
 import type { Batch, Reader } from '../format.js';
-import { lineParser, originOf, readHeaderLines } from '../lines.js';
-import { type Parser, type Stream, streamReader } from '../stream.js';
+import { lineParser, originOf, readHeaderLines } from '../stream/lines.js';
+import { type Parser, type Stream, streamReader } from '../stream/reader.js';
 import { type Dialect, NOTE } from './detect.js';
-import { isGff, linesOf, spellHeader, textOf } from './feature.js';
+import { isGff, linesOf, spellHeader, textOf } from '../../kinds/features/feature.js';
 import { faultOf, isBedHeader, LONE_RETURN, tidied } from './line.js';
 
 const GFF_FROM_ZERO = /^([^\t]*\t){3}0+\t/;

@@ -1,8 +1,8 @@
 // Writes features in any of their formats. Each line is converted by itself.
 import type { Writer } from '../format.js';
-import { TABIX_PRESETS } from '../indexes/columns.js';
-import { copyRecords, streamWriter } from '../stream-writer.js';
-import { type Attributes, attributeSyntax, type Lose } from './attributes.js';
+import { TABIX_PRESETS } from '../../genome/indexes/columns.js';
+import { copyRecords, streamWriter } from '../stream/writer.js';
+import { type Attributes, attributeSyntax, type Lose } from '../../kinds/features/attributes.js';
 import type { Dialect } from './detect.js';
 import {
   type Feature,
@@ -14,7 +14,7 @@ import {
   parseHeader,
   standardCells,
   textOf,
-} from './feature.js';
+} from '../../kinds/features/feature.js';
 
 const NAMING_KEYS = ['Name', 'ID', 'transcript_id', 'gene_id'];
 /** A name, a score and a strand. */

@@ -1,11 +1,11 @@
 import { isUtf8 } from 'node:buffer';
-import { grouped, SeqshardError } from '../../errors.js';
+import { grouped, SeqshardError } from '../../base/errors.js';
 import { kernels, memory, RefusedRecord } from '../../kernels/index.js';
 import { fromStoredText } from '../../parquet/stray-bytes.js';
-import { lineParser, NEWLINE, originOf, readHeaderLines } from '../lines.js';
-import { streamReader } from '../stream.js';
-import { checkedHeader, parseHeader } from '../variants/header.js';
-import { words } from '../variants/plan.js';
+import { lineParser, NEWLINE, originOf, readHeaderLines } from '../stream/lines.js';
+import { streamReader } from '../stream/reader.js';
+import { checkedHeader, parseHeader } from '../../kinds/variants/header.js';
+import { words } from '../parquet/variants/plan.js';
 import { BadRow, parseObject, vcfLineOf } from './row.js';
 
 const COMMA = 44;

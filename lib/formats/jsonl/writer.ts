@@ -1,14 +1,14 @@
 // JSON Lines of variants: a line for the header, then the rows of the nested table, under the header's own names.
-import { SeqshardError } from '../../errors.js';
+import { SeqshardError } from '../../base/errors.js';
 import type { Heap } from '../../kernels/heap.js';
 import { kernels } from '../../kernels/index.js';
 import { type Field, leavesOf } from '../../parquet/schema.js';
 import { escapeStrayBytes, toStoredText } from '../../parquet/stray-bytes.js';
-import { streamWriter } from '../stream-writer.js';
-import { storedName } from '../variants/header.js';
-import { words } from '../variants/plan.js';
-import { schemaOf, type VariantsSchema } from '../variants/schema.js';
-import { shredderOf } from '../variants/shredder.js';
+import { streamWriter } from '../stream/writer.js';
+import { storedName } from '../../kinds/variants/header.js';
+import { words } from '../parquet/variants/plan.js';
+import { schemaOf, type VariantsSchema } from '../parquet/variants/schema.js';
+import { shredderOf } from '../parquet/variants/shredder.js';
 
 /** In the order of `ValueType` in assembly/shared/variant-table.ts. */
 const LEAF_TYPES = ['boolean', 'int64', 'double', 'text'];

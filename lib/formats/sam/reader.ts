@@ -1,10 +1,10 @@
-import { SeqshardError } from '../../errors.js';
+import { SeqshardError } from '../../base/errors.js';
 import { kernels, RefusedRecord } from '../../kernels/index.js';
 import { withNotices } from '../../kernels/notices.js';
-import { contigTable, headerOfText } from '../alignments/header-text.js';
+import { contigTable, headerOfText } from '../../kinds/alignments/header-text.js';
 import type { Batch } from '../format.js';
-import { lineParser, readHeaderLines } from '../lines.js';
-import { type Parser, type Stream, streamReader } from '../stream.js';
+import { lineParser, readHeaderLines } from '../stream/lines.js';
+import { type Parser, type Stream, streamReader } from '../stream/reader.js';
 
 const HEADER_MARK = 64; // @
 

@@ -1,9 +1,9 @@
 import { kernels } from '../../kernels/index.js';
 import { withNotices } from '../../kernels/notices.js';
-import { contigNames, contigsIn, parseHeader } from '../alignments/header.js';
-import { ByteList } from '../byte-list.js';
-import { NEWLINE } from '../lines.js';
-import { streamWriter } from '../stream-writer.js';
+import { contigNames, contigsIn, parseHeader } from '../../kinds/alignments/header.js';
+import { ByteList } from '../../base/byte-list.js';
+import { NEWLINE } from '../stream/lines.js';
+import { streamWriter } from '../stream/writer.js';
 
 /** The header's text. A BAM may list its contigs only in binary, and SAM needs their lines. */
 export function samHeader(header: Buffer): Buffer {

@@ -1,7 +1,7 @@
 import { kernels } from '../../kernels/index.js';
-import { lineParser, readHeaderLines, SPACE } from '../lines.js';
-import { streamReader } from '../stream.js';
-import { checkedHeader, columnsOf } from '../variants/header.js';
+import { lineParser, readHeaderLines, SPACE } from '../stream/lines.js';
+import { streamReader } from '../stream/reader.js';
+import { checkedHeader, columnsOf } from '../../kinds/variants/header.js';
 
 export const vcfReader = streamReader({
   noun: 'line',

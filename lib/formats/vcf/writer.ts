@@ -1,5 +1,5 @@
-import { TABIX_PRESETS } from '../indexes/columns.js';
-import { copyRecords, streamWriter } from '../stream-writer.js';
+import { TABIX_PRESETS } from '../../genome/indexes/columns.js';
+import { copyRecords, streamWriter } from '../stream/writer.js';
 
 export const vcfWriter = streamWriter({
   header: ({ header }) => header,

@@ -1,9 +1,9 @@
 import { checkers } from '../../formats/bam/checkers.js';
 import { CHECKS, checksSearch, failedChecks, newTotals } from '../../formats/bam/checks.js';
 import type { Pinned } from '../../storage/store.js';
-import type { Operation, Step } from '../operation.js';
+import type { Operation, Step } from '../../stages/rounds.js';
 import type { JobWith } from '../options.js';
-import type { Reading } from '../reading/open-split.js';
+import type { Reading } from '../../stages/read/open-split.js';
 import { type Findings, mergeFindings, noFindings, note, type Overview, searchFile, searchSpan } from './findings.js';
 import type { CheckerName, checkOptions } from './options.js';
 import { headerOf, openSpan, pinLists, planBam, type Span } from './spans.js';

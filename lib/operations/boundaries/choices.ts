@@ -1,12 +1,12 @@
 // Where a checker would start each split, with no seam check to correct it.
 import { positionText } from '../../codecs/codec.js';
-import { SeqshardError } from '../../errors.js';
+import { SeqshardError } from '../../base/errors.js';
 import { checkers } from '../../formats/bam/checkers.js';
 import type { Pinned } from '../../storage/store.js';
-import type { Rounds, Step, TaskContext } from '../operation.js';
-import type { Reading } from '../reading/open-split.js';
-import type { ReadingPlan } from '../reading/plan.js';
-import type { InputSplit } from '../reading/splits.js';
+import type { Rounds, Step, TaskContext } from '../../stages/rounds.js';
+import type { Reading } from '../../stages/read/open-split.js';
+import type { ReadingPlan } from '../../stages/read/read.js';
+import type { InputSplit } from '../../stages/read/splits.js';
 import type { CheckerName } from './options.js';
 import { headerOf, openBam, pinLists, requireBams } from './spans.js';
 

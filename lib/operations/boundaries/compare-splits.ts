@@ -1,12 +1,12 @@
 import { isGzip } from '../../codecs/gzip/member.js';
-import { SeqshardError } from '../../errors.js';
+import { SeqshardError } from '../../base/errors.js';
 import { readLines } from '../../formats/side-file.js';
-import { KIB, MIB } from '../../options.js';
+import { KIB, MIB } from '../../base/options.js';
 import { pin } from '../../storage/index.js';
 import { Source } from '../../storage/read-ahead.js';
-import type { Operation } from '../operation.js';
+import type { Operation } from '../../stages/rounds.js';
 import type { JobWith } from '../options.js';
-import { planReading } from '../reading/plan.js';
+import { planReading } from '../../stages/read/read.js';
 import { type Choice, choicesOf } from './choices.js';
 import type { CheckerName, compareSplitsOptions } from './options.js';
 import { provedSplits } from './splits.js';

@@ -1,12 +1,12 @@
 // Positions that a check has singled out, and the walk over all positions that finds them.
 import { positionText } from '../../codecs/codec.js';
-import { shownName } from '../../errors.js';
-import { parseHeader } from '../../formats/alignments/header.js';
+import { shownName } from '../../base/errors.js';
+import { parseHeader } from '../../kinds/alignments/header.js';
 import type { Search } from '../../formats/bam/checks.js';
-import type { Stream } from '../../formats/stream.js';
-import type { Rounds, Step, Tally, TaskContext } from '../operation.js';
-import type { Reading } from '../reading/open-split.js';
-import type { ReadingPlan } from '../reading/plan.js';
+import type { Stream } from '../../formats/stream/reader.js';
+import type { Rounds, Step, Tally, TaskContext } from '../../stages/rounds.js';
+import type { Reading } from '../../stages/read/open-split.js';
+import type { ReadingPlan } from '../../stages/read/read.js';
 import { FILE_START, proveSpans, type Span, walkRecords } from './spans.js';
 
 export interface Site {

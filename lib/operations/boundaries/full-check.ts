@@ -1,7 +1,7 @@
 import { CHECKS, checksSearch, failedChecks, newTotals } from '../../formats/bam/checks.js';
-import type { Operation, Step } from '../operation.js';
+import type { Operation, Step } from '../../stages/rounds.js';
 import type { JobWith } from '../options.js';
-import type { Reading } from '../reading/open-split.js';
+import type { Reading } from '../../stages/read/open-split.js';
 import {
   type Findings,
   mergeFindings,

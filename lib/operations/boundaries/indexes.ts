@@ -1,16 +1,16 @@
 // spark-bam's `.blocks` and `.records` files.
 import { bgzf } from '../../codecs/bgzf.js';
 import { RawReader } from '../../codecs/raw-reader.js';
-import { SeqshardError } from '../../errors.js';
+import { SeqshardError } from '../../base/errors.js';
 import type { Split } from '../../formats/format.js';
-import { KIB } from '../../options.js';
+import { KIB } from '../../base/options.js';
 import { renamed, schemeOf } from '../../storage/index.js';
 import { isPipe } from '../../storage/spool.js';
 import { fuse, type Piece } from '../../storage/store.js';
-import type { Operation, Rounds, Step, TaskContext } from '../operation.js';
+import type { Operation, Rounds, Step, TaskContext } from '../../stages/rounds.js';
 import type { JobWith } from '../options.js';
-import { type Reading, sourceOf } from '../reading/open-split.js';
-import { checkOutput } from '../writing/output.js';
+import { type Reading, sourceOf } from '../../stages/read/open-split.js';
+import { checkOutput } from '../../stages/write/writing.js';
 import type { indexOptions } from './options.js';
 import { FILE_START, openSpan, planBam, proveSpans, type Span, walkRecords } from './spans.js';
 

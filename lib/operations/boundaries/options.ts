@@ -1,5 +1,5 @@
 import * as v from 'valibot';
-import { location, oneOf, type OptionTable, wholeNumber } from '../../options.js';
+import { location, oneOf, type OptionTable, wholeNumber } from '../../base/options.js';
 
 const CHECKERS = ['seqshard', 'eager', 'full', 'seqdoop', 'indexed'] as const;
 export type CheckerName = (typeof CHECKERS)[number];

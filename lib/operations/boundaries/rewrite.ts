@@ -1,9 +1,9 @@
 import type { Part } from '../../formats/format.js';
-import { KIB } from '../../options.js';
-import type { Operation, Step } from '../operation.js';
+import { KIB } from '../../base/options.js';
+import type { Operation, Step } from '../../stages/rounds.js';
 import type { JobWith } from '../options.js';
-import type { Reading } from '../reading/open-split.js';
-import { checkOutputs, openPart, outputOf, prepareWriting, type Writing } from '../writing/output.js';
+import type { Reading } from '../../stages/read/open-split.js';
+import { checkOutputs, openPart, outputOf, prepareWriting, type Writing } from '../../stages/write/writing.js';
 import { recordRange, type rewriteOptions } from './options.js';
 import { openSpan, planBam, proveSpans, type Span, walkRecords } from './spans.js';
 

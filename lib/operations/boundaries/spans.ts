@@ -1,18 +1,18 @@
 // The BAM tools work in two stages. A count proves where each split's records lie, and the tool then walks those spans.
 import type { Position } from '../../codecs/codec.js';
 import type { WindowRange } from '../../codecs/window.js';
-import { SeqshardError } from '../../errors.js';
-import { Stream } from '../../formats/stream.js';
+import { SeqshardError } from '../../base/errors.js';
+import { Stream } from '../../formats/stream/reader.js';
 import { memory } from '../../kernels/index.js';
 import { pin, renamed } from '../../storage/index.js';
 import type { Pinned } from '../../storage/store.js';
 import { countStep } from '../count.js';
-import type { Rounds, Tally, TaskContext } from '../operation.js';
+import type { Rounds, Tally, TaskContext } from '../../stages/rounds.js';
 import type { JobWith } from '../options.js';
-import type { Input } from '../reading/input.js';
-import { kept, type Reading, sourceOf } from '../reading/open-split.js';
-import { planReading, type ReadingPlan } from '../reading/plan.js';
-import { scan } from '../reading/scan.js';
+import type { Input } from '../../stages/read/input.js';
+import { kept, type Reading, sourceOf } from '../../stages/read/open-split.js';
+import { planReading, type ReadingPlan } from '../../stages/read/read.js';
+import { scan } from '../../stages/read/scan.js';
 import type { CheckerName } from './options.js';
 
 export const FILE_START: Position = { block: 0, offset: 0 };

@@ -1,11 +1,11 @@
 import { positionText } from '../../codecs/codec.js';
 import { codecNamed } from '../../codecs/index.js';
-import { shownName } from '../../errors.js';
+import { shownName } from '../../base/errors.js';
 import { countStep } from '../count.js';
-import type { Operation, Rounds, Tally } from '../operation.js';
+import type { Operation, Rounds, Tally } from '../../stages/rounds.js';
 import type { JobWith } from '../options.js';
-import { planReading, type ReadingPlan } from '../reading/plan.js';
-import { scan } from '../reading/scan.js';
+import { planReading, type ReadingPlan } from '../../stages/read/read.js';
+import { scan } from '../../stages/read/scan.js';
 import type { Choice } from './choices.js';
 import type { CheckerName, splitsOptions } from './options.js';
 import { table, textOf } from './text.js';

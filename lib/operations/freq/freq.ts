@@ -1,12 +1,12 @@
-import { SeqshardError } from '../../errors.js';
+import { SeqshardError } from '../../base/errors.js';
 import type { Part } from '../../formats/format.js';
-import { FREQUENCIES_HEADER, frequencyFinder, type FrequencyQuery } from '../../formats/variants/frequencies.js';
-import type { Operation, Rounds } from '../operation.js';
+import { FREQUENCIES_HEADER, frequencyFinder, type FrequencyQuery } from '../../kinds/variants/frequencies.js';
+import type { Operation, Rounds } from '../../stages/rounds.js';
 import type { JobWith } from '../options.js';
-import { commonHeader } from '../reading/headers.js';
-import { planReading, type ReadingPlan } from '../reading/plan.js';
-import { type Consumer, scan, type Scan, type ScanContext, scanStep } from '../reading/scan.js';
-import { checkOutputs, openPart, outputFormatOf, outputOf, prepareWriting, type Writing } from '../writing/output.js';
+import { commonHeader } from '../../stages/read/headers.js';
+import { planReading, type ReadingPlan } from '../../stages/read/read.js';
+import { type Consumer, scan, type Scan, type ScanContext, scanStep } from '../../stages/read/scan.js';
+import { checkOutputs, openPart, outputFormatOf, outputOf, prepareWriting, type Writing } from '../../stages/write/writing.js';
 import type { freqOptions } from './options.js';
 
 type FreqJob = JobWith<typeof freqOptions>;

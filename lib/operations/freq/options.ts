@@ -1,5 +1,5 @@
 import * as v from 'valibot';
-import { location, oneOf, type OptionTable, wholeNumber } from '../../options.js';
+import { location, oneOf, type OptionTable, wholeNumber } from '../../base/options.js';
 
 export const freqOptions = {
   output: {

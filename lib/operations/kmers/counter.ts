@@ -1,8 +1,8 @@
 import type { Batch } from '../../formats/format.js';
-import { TALLY_SIZE } from '../../formats/kmers/tallies.js';
+import { TALLY_SIZE } from '../../kinds/kmers/tallies.js';
 import type { Bytes, Heap } from '../../kernels/heap.js';
 import { kernels, memory } from '../../kernels/index.js';
-import type { Bucket } from '../shuffle.js';
+import type { Bucket } from './buckets.js';
 import type { Bucketing } from './spill.js';
 
 const LEAST_SLOT_BITS = 6;

@@ -1,6 +1,6 @@
 import * as v from 'valibot';
 import { writeOptions } from '../../formats/options.js';
-import { location, oneOf, type OptionTable, trueOrFalse, wholeNumber } from '../../options.js';
+import { location, oneOf, type OptionTable, trueOrFalse, wholeNumber } from '../../base/options.js';
 
 const flag = v.optional(trueOrFalse, false);
 

@@ -1,9 +1,9 @@
 // The first half of counting: a split's k-mers, uncounted, into the buckets of the shuffle.
 import { kernels, memory } from '../../kernels/index.js';
-import { KIB } from '../../options.js';
+import { KIB } from '../../base/options.js';
 import type { Piece } from '../../storage/store.js';
-import { scanStep } from '../reading/scan.js';
-import { RUN_SIZE, RunWriter } from '../shuffle.js';
+import { scanStep } from '../../stages/read/scan.js';
+import { RUN_SIZE, RunWriter } from './buckets.js';
 
 /** More buckets are slower to fill, and fewer have hash tables that outgrow the processor's cache. */
 const INPUT_PER_BUCKET = 512 * KIB;

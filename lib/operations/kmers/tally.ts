@@ -1,14 +1,14 @@
 // The second half of counting: a partition's buckets, into counts or a histogram.
 import { pMapIterable } from 'p-map';
 import type { Batch, Part } from '../../formats/format.js';
-import { TALLY_SIZE } from '../../formats/kmers/tallies.js';
+import { TALLY_SIZE } from '../../kinds/kmers/tallies.js';
 import { memory } from '../../kernels/index.js';
 import { readPiece } from '../../storage/index.js';
 import type { Piece } from '../../storage/store.js';
-import type { Step, TaskContext } from '../operation.js';
-import type { Consumer } from '../reading/scan.js';
-import { type Partition, readPartition, type Shuffle } from '../shuffle.js';
-import { openPart, type Writing } from '../writing/output.js';
+import type { Step, TaskContext } from '../../stages/rounds.js';
+import type { Consumer } from '../../stages/read/scan.js';
+import { type Partition, readPartition, type Shuffle } from './buckets.js';
+import { openPart, type Writing } from '../../stages/write/writing.js';
 import { Counter } from './counter.js';
 import type { Bucketing } from './spill.js';
 

@@ -1,5 +1,5 @@
 import * as v from 'valibot';
-import { location, oneOf, type OptionTable, wholeNumber } from '../../options.js';
+import { location, oneOf, type OptionTable, wholeNumber } from '../../base/options.js';
 import { convertOptions, type JobWith } from '../options.js';
 
 export const FEATURE_FORMATS = ['bed', 'gff3', 'gtf', 'narrowpeak'];

@@ -1,9 +1,9 @@
 // What the job's output is written as. Its name may leave that to the command.
-import { SeqshardError } from '../../errors.js';
+import { SeqshardError } from '../../base/errors.js';
 import type { Kind } from '../../formats/format.js';
 import { GZIP_SUFFIX, outputFormats } from '../../formats/index.js';
-import { checkIndexable } from '../../formats/stream-writer.js';
-import { outputFormatOf } from '../writing/output.js';
+import { checkIndexable } from '../../formats/stream/writer.js';
+import { outputFormatOf } from '../../stages/write/writing.js';
 import { FEEDS, type PipeJob, TEXT } from './options.js';
 
 const NEVER_WRITTEN = /\.(bcf|cram|bz2|zst|xz|zip)$/i;

@@ -1,19 +1,19 @@
 // From what the commands printed to the job's output.
 import { BGZF_END } from '../../codecs/bgzf.js';
-import { SeqshardError, withRemedy } from '../../errors.js';
+import { SeqshardError, withRemedy } from '../../base/errors.js';
 import type { Kind, Preview } from '../../formats/format.js';
 import { outputFormats } from '../../formats/index.js';
 import { sizeOf, totalSize } from '../../storage/store.js';
-import type { Rounds } from '../operation.js';
-import { sample } from '../reading/open-split.js';
-import { scan } from '../reading/scan.js';
-import { NO_PREVIEW, type Output, outputOf, prepareWriting, type Writing } from '../writing/output.js';
-import { detectPrinted } from './detect.js';
-import { compressStep, encodeStep } from './encode.js';
-import type { Feeding, Printed } from './feed.js';
+import type { Rounds } from '../../stages/rounds.js';
+import { sample } from '../../stages/read/open-split.js';
+import { scan } from '../../stages/read/scan.js';
+import { NO_PREVIEW, type Output, outputOf, prepareWriting, type Writing } from '../../stages/write/writing.js';
+import { detectPrinted } from '../../stages/tool/detect.js';
+import { compressStep, encodeStep } from '../../stages/write/text.js';
+import type { Feeding, Printed } from '../../stages/tool/feed.js';
 import { FEATURE_FORMATS, FEEDS, type PipeJob, TEXT } from './options.js';
 import { askedFormat, isCompressed, writtenFormat } from './output-format.js';
-import { hasRecords, openOutputs } from './outputs.js';
+import { hasRecords, openOutputs } from '../../stages/tool/read-back.js';
 
 /** A file of these is whole without a header. */
 const HEADERLESS = ['sam', 'fastq', 'fasta', ...FEATURE_FORMATS];

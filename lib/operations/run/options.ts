@@ -1,5 +1,5 @@
 import * as v from 'valibot';
-import { location, type OptionTable } from '../../options.js';
+import { location, type OptionTable } from '../../base/options.js';
 import { convertOptions } from '../options.js';
 
 const NO_MODULE = "must be a module's path, or on a stack its name";

@@ -1,14 +1,14 @@
-import { SeqshardError } from '../../errors.js';
-import { GIB } from '../../options.js';
+import { SeqshardError } from '../../base/errors.js';
+import { GIB } from '../../base/options.js';
 import { convert } from '../convert.js';
-import type { Operation, Outcome, Rounds } from '../operation.js';
+import type { Operation, Outcome, Rounds } from '../../stages/rounds.js';
 import type { JobWith } from '../options.js';
-import { openInputs } from '../reading/input.js';
-import { planReading } from '../reading/plan.js';
-import { scan } from '../reading/scan.js';
-import { checkOutputs } from '../writing/output.js';
-import { mapStep, merge } from './map.js';
-import { findModule, loadModule, type ModuleSource, type UserModule } from './module.js';
+import { openInputs } from '../../stages/read/input.js';
+import { planReading } from '../../stages/read/read.js';
+import { scan } from '../../stages/read/scan.js';
+import { checkOutputs } from '../../stages/write/writing.js';
+import { mapStep, merge } from '../../stages/module/map.js';
+import { findModule, loadModule, type ModuleSource, type UserModule } from '../../stages/module/module.js';
 import { runOptions } from './options.js';
 
 type RunJob = JobWith<typeof runOptions>;

@@ -1,15 +1,15 @@
-import { SeqshardError } from '../../errors.js';
+import { SeqshardError } from '../../base/errors.js';
 import { readFooter } from '../../parquet/footer-reader.js';
 import type { Field } from '../../parquet/schema.js';
 import { athenaDdl, schemaText, storedFields } from '../../parquet/schema-text.js';
 import { schemeOf } from '../../storage/index.js';
 import { Source } from '../../storage/read-ahead.js';
-import { partitionsOf } from '../dataset/manifest.js';
-import type { Operation, Rounds } from '../operation.js';
+import { partitionsOf } from '../../stages/dataset/manifest.js';
+import type { Operation, Rounds } from '../../stages/rounds.js';
 import type { JobWith } from '../options.js';
-import { type Input, openInputs } from '../reading/input.js';
-import { sample } from '../reading/open-split.js';
-import { loadWriter, NO_PREVIEW, targetOf } from '../writing/output.js';
+import { type Input, openInputs } from '../../stages/read/input.js';
+import { sample } from '../../stages/read/open-split.js';
+import { loadWriter, NO_PREVIEW, targetOf } from '../../stages/write/writing.js';
 import type { schemaOptions } from './options.js';
 
 type SchemaJob = JobWith<typeof schemaOptions>;

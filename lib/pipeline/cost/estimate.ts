@@ -1,11 +1,11 @@
 // A model of a job on Lambda. docs/cost.md explains it.
 import { codecNamed } from '../../codecs/index.js';
 import { inputFormats } from '../../formats/index.js';
-import type { Input } from '../../operations/reading/input.js';
-import { splitSizeOf } from '../../operations/reading/splits.js';
+import type { Input } from '../../stages/read/input.js';
+import { splitSizeOf } from '../../stages/read/splits.js';
 import { COPIES_IN_FLIGHT, RANGE_SIZE, SMALLEST_PART, USUAL_PART } from '../../storage/s3/requests.js';
 import { splitsPerTask } from '../rounds.js';
-import { MOST_TASKS } from '../stage.js';
+import { MOST_TASKS } from '../ledger.js';
 import { KMERS_FACTOR, RATES } from './rates.js';
 import { CORE_MEBIBYTES, type Lambdas, priced, type Spent, sumOf, TRANSITIONS, type Usage } from './usage.js';
 

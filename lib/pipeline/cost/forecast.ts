@@ -1,7 +1,7 @@
 // From a job's first round, which has not run yet, to its estimate.
-import { SeqshardError } from '../../errors.js';
-import type { IndexedSplit } from '../../operations/reading/extents.js';
-import type { Input } from '../../operations/reading/input.js';
+import { SeqshardError } from '../../base/errors.js';
+import type { IndexedSplit } from '../../stages/read/extents.js';
+import type { Input } from '../../stages/read/input.js';
 import { getJson } from '../../storage/index.js';
 import { type JobFile, type Task, workFiles } from '../work.js';
 import { type Estimate, estimate, type Load } from './estimate.js';

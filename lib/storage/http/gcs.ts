@@ -1,4 +1,4 @@
-import { SeqshardError } from '../../errors.js';
+import { SeqshardError } from '../../base/errors.js';
 import { isReadUnsigned } from '../settings.js';
 import { rangeStore } from './store.js';
 

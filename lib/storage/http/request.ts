@@ -1,6 +1,6 @@
 import * as http from 'node:http';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { messageOf, SeqshardError } from '../../errors.js';
+import { messageOf, SeqshardError } from '../../base/errors.js';
 
 const MOST_ATTEMPTS = 6;
 const MOST_REDIRECTS = 10;

@@ -1,5 +1,5 @@
 import { S3Client, type S3ClientConfig } from '@aws-sdk/client-s3';
-import { SeqshardError } from '../../errors.js';
+import { SeqshardError } from '../../base/errors.js';
 import { clientSettings, explainAwsError } from '../aws.js';
 import { isReadUnsigned, storeSettings } from '../settings.js';
 import { countRequest } from './requests.js';

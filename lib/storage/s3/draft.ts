@@ -9,8 +9,8 @@ import {
   UploadPartCommand,
   UploadPartCopyCommand,
 } from '@aws-sdk/client-s3';
-import { SeqshardError } from '../../errors.js';
-import { GIB } from '../../options.js';
+import { SeqshardError } from '../../base/errors.js';
+import { GIB } from '../../base/options.js';
 import { Draft, type DraftOptions } from '../draft.js';
 import { schemeOf } from '../index.js';
 import { copyThrough } from '../read-ahead.js';

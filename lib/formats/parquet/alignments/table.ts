@@ -1,0 +1,69 @@
+import { kernels } from '../../../kernels/index.js';
+import { memoize } from '../../../base/memo.js';
+import { type Field, safeNames, type Type } from '../../../parquet/schema.js';
+import { toStoredBytes } from '../../../parquet/stray-bytes.js';
+import { parquetWriter } from '../writer.js';
+import { contigNames, parseHeader } from '../../../kinds/alignments/header.js';
+import { toStoredContigs } from './stored-contigs.js';
+import { chooseTags, packTags, type TypedTag } from './tags.js';
+
+/** In the order that the kernel fills them. */
+const FIXED_FIELDS: Field[] = [
+  { name: 'qname', type: 'text' },
+  { name: 'flag', type: 'int32' },
+  { name: 'rname', type: 'text' },
+  { name: 'pos', type: 'int64' },
+  { name: 'end_pos', type: 'int64' },
+  { name: 'mapq', type: 'int32' },
+  { name: 'cigar', type: 'text' },
+  { name: 'rnext', type: 'text' },
+  { name: 'pnext', type: 'int64' },
+  { name: 'tlen', type: 'int64' },
+  { name: 'seq', type: 'text' },
+  { name: 'qual', type: 'text' },
+];
+
+function columnType(samType: string): Type {
+  if (samType.startsWith('B')) return { list: samType === 'B:f' ? 'float' : 'int64' };
+  return samType === 'i' ? 'int64' : samType === 'f' ? 'float' : 'text';
+}
+
+export interface TagColumn extends TypedTag {
+  column: string;
+}
+
+export function fieldsWith(tags: readonly TagColumn[]): Field[] {
+  const struct = tags.map(({ column, type }) => ({ name: column, type: columnType(type) }));
+  return [...FIXED_FIELDS, { name: 'tags', type: { struct } }, { name: 'other_tags', type: 'text' }];
+}
+
+/** A BAM's contigs need not be those of its header's text, so both are kept. */
+const headerMetadata = memoize((header: Buffer): Record<string, Buffer> => ({
+  'seqshard.header': toStoredBytes(parseHeader(header).text),
+  'seqshard.contigs': toStoredContigs(header),
+}));
+
+export const alignmentsWriter = parquetWriter<TypedTag[]>({
+  prepare: ({ options }, preview) => chooseTags(options.tags, preview),
+
+  table({ header }, tags) {
+    const names = safeNames(tags.map(({ name }) => name));
+    const columns = tags.map((tag, i) => ({ column: names[i]!, ...tag }));
+    return {
+      fields: fieldsWith(columns),
+      // Tasks need only the fields, and a header may be large.
+      get metadata() {
+        return { ...headerMetadata(header), 'seqshard.tags': JSON.stringify(columns) };
+      },
+    };
+  },
+
+  shredder({ header }, tags, columns, heap) {
+    const names = heap.bytes().append(contigNames(header));
+    const typedTags = heap.bytes().append(packTags(tags));
+    return ({ start, end, count }) => {
+      kernels.bamToColumns(start, end, count, columns.address, names.start, typedTags.start, tags.length);
+      return count;
+    };
+  },
+});

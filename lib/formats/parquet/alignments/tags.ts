@@ -1,0 +1,67 @@
+import { Heap } from '../../../kernels/heap.js';
+import { kernels } from '../../../kernels/index.js';
+import type { Preview } from '../../format.js';
+
+/** A tag that has a column. Its type is spelled as in SAM, with an array's items: `i`, `Z`, `B:C`. */
+export interface TypedTag {
+  name: string;
+  type: string;
+}
+
+/** Among `needs`, it says that only the tags' names and types are looked at, so their values may be wrong. */
+export const ONLY_TAG_TYPES = 'only tag types';
+
+const VALID_NAME = /^[A-Za-z][A-Za-z0-9]$/;
+/** Beyond this many, the rarer tags stay in `other_tags`. */
+const MOST_SEEN_TAGS = 200;
+
+/** The predefined tags that are not text, from the SAM tags specification. */
+const STANDARD_TYPES: Record<string, string> = {
+  i: 'AM AS CM CP FI H0 H1 H2 HI IH MN MQ NH NM OP PQ SM TC UQ',
+  A: 'TS',
+  'B:C': 'ML',
+  'B:S': 'FZ',
+};
+
+function standardType(name: string): string {
+  return Object.keys(STANDARD_TYPES).find((type) => STANDARD_TYPES[type]!.split(' ').includes(name)) ?? 'Z';
+}
+
+/** The tags of the file's first records, in order of appearance, each with the type that it has first. */
+async function seenTags({ sample }: Preview): Promise<Map<string, string>> {
+  using heap = new Heap();
+  const heads = heap.bytes();
+  const seen = new Map<string, string>();
+  await sample(
+    ({ start, count }) => kernels.listBamTags(start, count, heads.handle),
+    ['tags', 'other_tags', ONLY_TAG_TYPES],
+  );
+  const bytes = heads.view();
+  const known = new Set<number>();
+  for (let at = 0; at < bytes.length; at += 4) {
+    if (known.size === known.add(bytes.readUInt16LE(at)).size) continue;
+    const head = bytes.toString('latin1', at, at + 4);
+    const name = head.slice(0, 2);
+    const type = head[2] === 'B' ? `B:${head[3]}` : head[2]!.replace(/[cCsSI]/, 'i');
+    if (VALID_NAME.test(name) && type !== 'd') seen.set(name, type);
+  }
+  return seen;
+}
+
+/** The tags that get a column: those that were asked for, else those at the file's start. */
+export async function chooseTags(asked: readonly string[] | undefined, preview: Preview): Promise<TypedTag[]> {
+  const seen = await seenTags(preview);
+  const chosen = asked?.map((tag): [string, string] => {
+    const name = tag.slice(0, 2);
+    return [name, tag.slice(3) || (seen.get(name) ?? standardType(name))];
+  });
+  return [...new Map(chosen ?? [...seen].slice(0, MOST_SEEN_TAGS))].map(([name, type]) => ({ name, type }));
+}
+
+/** The tags as the kernel's `TypedTag` array. */
+export function packTags(tags: readonly TypedTag[]): Buffer {
+  return Buffer.from(
+    tags.map(({ name, type }) => `${name}${type.replace(':', '')}`.padEnd(8, '\0')).join(''),
+    'latin1',
+  );
+}

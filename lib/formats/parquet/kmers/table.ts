@@ -1,0 +1,25 @@
+import { kernels } from '../../../kernels/index.js';
+import type { Field } from '../../../parquet/schema.js';
+import { parquetWriter } from '../writer.js';
+import { lettersPerKey, parseCounting } from '../../../kinds/kmers/tallies.js';
+
+const COUNT: Field = { name: 'count', type: 'int64' };
+
+export const kmersWriter = parquetWriter<null>({
+  prepare: () => Promise.resolve(null),
+
+  table: ({ header }) => ({
+    fields: parseCounting(header).histogram
+      ? [COUNT, { name: 'kmers', type: 'int64' }]
+      : [{ name: 'kmer', type: 'text' }, COUNT],
+    metadata: { 'seqshard.kmers': header.toString() },
+  }),
+
+  shredder({ header }, _setup, columns) {
+    const letters = lettersPerKey(header);
+    return ({ start, end, count }) => {
+      kernels.talliesToColumns(start, end, letters, columns.address);
+      return count;
+    };
+  },
+});

@@ -1,0 +1,164 @@
+// Our own Parquet as an input. A split owns the row groups that start in it, and a cursor is a row group and a row.
+import { grouped, SeqshardError } from '../../base/errors.js';
+import type { Bytes } from '../../kernels/heap.js';
+import { RefusedRecord } from '../../kernels/index.js';
+import { memoize } from '../../base/memo.js';
+import { MIB } from '../../base/options.js';
+import { Damage, parseChunks, readFooter, type RowGroupPlace } from '../../parquet/footer-reader.js';
+import { unpackedMetadata } from '../../parquet/metadata.js';
+import { type Field, type LeafColumn, leavesOf } from '../../parquet/schema.js';
+import { TableReader } from '../../parquet/table-reader.js';
+import type { Batch, Cursor, Kind, OpenFile, Reader, SplitReader } from '../format.js';
+import { kinds } from '../index.js';
+import { mayOverlap } from './regions.js';
+import { WHOLE_HEADER, wholeHeader } from './partition-header.js';
+
+/** How the rows of one kind's table become records again: the mirror of `TableLayout`. */
+export interface TableSource<Setup = unknown> {
+  /** Runs in plan, on the footer's key-value metadata. `setup` is plain data, which every task gets. */
+  describe(metadata: Record<string, string>, file: OpenFile): { header: Buffer; setup: Setup };
+  assembler(header: Buffer, setup: Setup, file: OpenFile): Assembler;
+  /** Where records depend on the rows after them. `rows` goes on to the file's end, and the split ends at `end`. */
+  readAhead?(rows: SplitReader, end: number, file: OpenFile): SplitReader;
+}
+
+/** Columns are named by their dotted paths. A struct's name stands for all that it holds. */
+export interface Assembler {
+  /** The columns that get a cursor, in the file's order. */
+  fields: Field[];
+  /** The default is 1. No batch ends inside a record. */
+  rowsPerRecord?: number;
+  /** For a leaf that is the same in all of a record's rows, their number. Only the first of them need be read. */
+  repeatsOf?: (leaf: LeafColumn) => number;
+  /** The columns for what an operation needs, where they are not just those. Rows are only counted if there are none. */
+  columnsFor?(needs: readonly string[]): readonly string[];
+  /** Of a table with positions: its column of contigs, then the others that a record's span is worked out from. */
+  placedBy?: readonly string[];
+  /** Takes rows from the cursors (see assembly/shared/column-cursor.ts). Returns how many records it appended. */
+  assemble(cursors: number, rows: number, out: Bytes): number;
+}
+
+/** What a task needs of the footer. It travels as a line of JSON before the header. */
+interface Directory {
+  kind: Kind;
+  setup: unknown;
+  rowGroups: RowGroupPlace[];
+}
+
+const parseDirectory = memoize((bytes: Buffer) => {
+  const newline = bytes.indexOf('\n');
+  return { ...(JSON.parse(bytes.toString('utf8', 0, newline)) as Directory), header: bytes.subarray(newline + 1) };
+});
+
+function wantedBy({ options: { needs }, wanted }: OpenFile, assembler: Assembler): (leaf: LeafColumn) => boolean {
+  if (!needs) return () => true;
+  const names = new Set([...(assembler.columnsFor?.(needs) ?? needs), ...((wanted && assembler.placedBy) ?? [])]);
+  return ({ path }) => path.some((_, i) => names.has(path.slice(0, i + 1).join('.')));
+}
+
+/** Reads the row groups from number `index` on, while they start before `end`. `row` is where the first resumes. */
+function splitReader(
+  file: OpenFile,
+  assembler: Assembler,
+  rowGroups: readonly RowGroupPlace[],
+  { index, row, end }: { index: number; row: number; end: number },
+): SplitReader {
+  const { source, heap, options, wanted } = file;
+  const { fields, rowsPerRecord = 1, placedBy } = assembler;
+  // A byte of a record can become an int64 in a page.
+  const largestPage = Math.min(16 * MIB + 8 * options.maxRecordSize, 1000 * MIB);
+  const table = new TableReader(leavesOf(fields), wantedBy(file, assembler), heap, largestPage, assembler.repeatsOf);
+  const out = heap.bytes();
+  let group: RowGroupPlace | undefined;
+
+  function refuse(cause: string): SeqshardError {
+    const { start } = group!;
+    const message = `the row group at byte ${grouped(start)} ${cause}.`;
+    return new SeqshardError('bad-input', message, { file: source.object.url, position: String(start) });
+  }
+
+  /** Makes ready to read a row group from `row` on. False if the job's regions rule it out. */
+  async function begin({ entry }: RowGroupPlace): Promise<boolean> {
+    const chunks = parseChunks(await source.read(...entry));
+    if (wanted && placedBy && !mayOverlap(chunks, placedBy[0]!, wanted)) return false;
+    await table.beginRowGroup(source, chunks);
+    await table.skipRows(row);
+    return true;
+  }
+
+  async function readBatch(place: RowGroupPlace): Promise<Batch> {
+    const isNew = place !== group;
+    group = place;
+    out.clear();
+    let rows = place.rows - row;
+    let count = 0;
+    if (table.readsNothing) count = rows / rowsPerRecord;
+    else if (!isNew || (await begin(place))) {
+      rows = await table.nextRows(rows, rowsPerRecord);
+      count = assembler.assemble(table.address, rows, out);
+    }
+    row += rows;
+    if (row === place.rows) {
+      table.endRowGroup();
+      index++;
+      row = 0;
+    }
+    return { start: out.start, end: out.end, count };
+  }
+
+  return {
+    async next() {
+      const place = rowGroups[index];
+      if (!place || place.start >= end) return undefined;
+      try {
+        return await readBatch(place);
+      } catch (error) {
+        if (error instanceof SeqshardError || error instanceof RefusedRecord) throw error;
+        throw refuse(`${error instanceof Damage ? error.message : 'is malformed'}. The file is damaged`);
+      }
+    },
+    cursor: () => Promise.resolve(cursorAt(file, rowGroups[index], row)),
+    refuse: (_address, cause) => refuse(`holds a record that ${cause}`),
+  };
+}
+
+function cursorAt({ source }: OpenFile, group: RowGroupPlace | undefined, row: number): Cursor {
+  return { block: group?.start ?? source.object.size, offset: row };
+}
+
+export const parquetReader: Reader = {
+  async readHead(file) {
+    const refusal = (message: string): SeqshardError =>
+      new SeqshardError('bad-input', message, { file: file.source.object.url });
+    if (file.codec !== 'plain') throw refusal('Parquet cannot be read through a second compression. Decompress it.');
+    const { metadata, rowGroups } = await readFooter(file.source);
+    const kind = metadata['seqshard.kind'] as Kind;
+    if (kind === 'kmers') throw refusal('it holds k-mer counts, which seqshard writes but does not read.');
+    const table = Object.hasOwn(kinds, kind) ? await kinds[kind].table?.() : undefined;
+    if (!table) throw refusal(`it holds a table of ${kind}, which this release cannot read. Upgrade seqshard.`);
+    const digest = metadata[WHOLE_HEADER];
+    const whole = digest === undefined ? undefined : await wholeHeader(file, digest);
+    try {
+      const unpacked = unpackedMetadata(metadata, file.options.maxRecordSize, file.source.object.url);
+      const { header: stored, setup } = table.describe(unpacked, file);
+      const header = whole ?? stored;
+      const directory = Buffer.from(`${JSON.stringify({ kind, setup, rowGroups } satisfies Directory)}\n`);
+      return { kind, header, ownHeader: Buffer.concat([directory, header]), first: cursorAt(file, rowGroups[0], 0) };
+    } catch (error) {
+      throw error instanceof SeqshardError
+        ? error
+        : refusal("the footer's metadata is malformed. The file is damaged.");
+    }
+  },
+
+  async readSplit(file, directory, { start, end, from }) {
+    const { kind, header, setup, rowGroups } = parseDirectory(directory);
+    let index = rowGroups.findIndex((group) => group.start >= (from?.block ?? start));
+    if (index < 0) index = rowGroups.length;
+    if (!from && (rowGroups[index]?.start ?? end) >= end) return undefined;
+    const { assembler, readAhead } = await kinds[kind].table!();
+    const range = { index, row: from?.offset ?? 0, end: readAhead ? Infinity : end };
+    const rows = splitReader(file, assembler(header, setup, file), rowGroups, range);
+    return readAhead?.(rows, end, file) ?? rows;
+  },
+};

@@ -1,0 +1,65 @@
+import { grouped, SeqshardError } from '../../../base/errors.js';
+import { kernels } from '../../../kernels/index.js';
+import { memoize } from '../../../base/memo.js';
+import { leavesOf } from '../../../parquet/schema.js';
+import { toStoredBytes } from '../../../parquet/stray-bytes.js';
+import { PAGE_SIZE } from '../../../parquet/table-writer.js';
+import type { Target } from '../../format.js';
+import { NEWLINE } from '../../stream/lines.js';
+import { parquetWriter } from '../writer.js';
+import { storedName } from '../../../kinds/variants/header.js';
+import { repeatsOf, rowsPerRecord, schemaOf } from './schema.js';
+import { shredderOf } from './shredder.js';
+
+/** Readers take long to open a table that is much wider. */
+const MOST_WIDE_COLUMNS = 2000;
+
+const schemaFor = memoize(({ header, options }: Target) => schemaOf(header, options.layout ?? 'nested'));
+
+function byColumn(columns: readonly string[], names: readonly string[]): Record<string, string> {
+  return Object.fromEntries(columns.map((column, i) => [column, storedName(names[i]!)]));
+}
+
+const metadataFor = memoize((target: Target): Record<string, string | Buffer> => {
+  const { layout, columns, info, format, samples } = schemaFor(target);
+  const [infoIds, formatIds] = [info, format].map((keys) => keys.map(({ id }) => id));
+  const names = {
+    info: byColumn(columns.info, infoIds!),
+    genotypes: byColumn(columns.format, formatIds!),
+    samples: byColumn(columns.samples, samples),
+  };
+  return {
+    'seqshard.header': toStoredBytes(target.header),
+    'seqshard.layout': layout,
+    'seqshard.samples': JSON.stringify(samples.map(storedName)),
+    'seqshard.names': JSON.stringify(names),
+  };
+});
+
+export const variantsWriter = parquetWriter<null>({
+  prepare(target) {
+    const { layout, fields, samples } = schemaFor(target);
+    const width = leavesOf(fields).length;
+    if (layout !== 'wide' || width <= MOST_WIDE_COLUMNS) return Promise.resolve(null);
+    const need = `${grouped(samples.length)} samples would need ${grouped(width)} columns`;
+    const advice = 'Use --layout nested or long, or choose fewer with --samples';
+    const message = `in the wide layout ${need}, and the limit is ${grouped(MOST_WIDE_COLUMNS)}. ${advice}.`;
+    throw new SeqshardError('usage', message, { file: target.url });
+  },
+
+  table: (target) => ({ fields: schemaFor(target).fields, metadata: metadataFor(target) }),
+
+  repeatsOf: (target, leaf) => repeatsOf(schemaFor(target), leaf),
+
+  *cut(target, batch) {
+    const rows = rowsPerRecord(schemaFor(target));
+    if (rows === 1) return yield batch;
+    for (let start = batch.start, end; start < batch.end; start = end) {
+      end = kernels.endOfSites(start, batch.end, PAGE_SIZE / rows);
+      yield { start, end, count: kernels.countByte(start, end, NEWLINE) };
+    }
+  },
+
+  shredder: (target, _setup, columns, heap, warn) =>
+    shredderOf(schemaFor(target), target.options, columns.address, { heap, warn }),
+});

@@ -1,0 +1,71 @@
+import type { Heap } from '../../kernels/heap.js';
+import type { Compression } from '../../parquet/compression.js';
+import { buildFooter, checkFits, MAGIC } from '../../parquet/footer.js';
+import type { LeafColumn, Table } from '../../parquet/schema.js';
+import { ROW_GROUP_SIZE, type RowGroupSummary, TableWriter } from '../../parquet/table-writer.js';
+import type { Batch, OpenFile, Preview, Target, Writer, WrittenPart } from '../format.js';
+import { WHOLE_HEADER } from './partition-header.js';
+import { checkIndexable } from '../stream/writer.js';
+
+/** How the records of one kind become rows. */
+export interface TableLayout<Setup> {
+  prepare(target: Target, preview: Preview): Promise<Setup>;
+  table(target: Target, setup: Setup): Table;
+  /** How many rows each row stands for that is appended to a leaf. The default is 1. */
+  repeatsOf?(target: Target, leaf: LeafColumn): number;
+  /** Cuts a batch that could make far more than a page. Pages and row groups can end after each piece. */
+  cut?(target: Target, batch: Batch): Iterable<Batch>;
+  /** Returns a function that appends a batch to the columns, and returns how many rows that made. */
+  shredder(
+    target: Target,
+    setup: Setup,
+    columns: TableWriter,
+    heap: Heap,
+    warn: OpenFile['warn'],
+  ): (batch: Batch) => number;
+}
+
+function compressionOf({ options }: Target): Compression {
+  return options.compression ?? 'zstd';
+}
+
+async function* rowGroupsOf(parts: AsyncIterable<WrittenPart>): AsyncGenerator<RowGroupSummary> {
+  for await (const { notes } of parts) yield* JSON.parse(notes.toString()) as RowGroupSummary[];
+}
+
+export function parquetWriter<Setup>(layout: TableLayout<Setup>): Writer<Setup> {
+  return {
+    async prepare(target, preview) {
+      checkIndexable(target, false);
+      const setup = await layout.prepare(target, preview);
+      const rowGroups = Math.max(preview.parts, Math.floor(preview.inputSize / ROW_GROUP_SIZE));
+      checkFits(target.url, layout.table(target, setup), rowGroups);
+      return setup;
+    },
+
+    fields: (target, setup) => layout.table(target, setup).fields,
+
+    async open(target, setup, part, { heap, warn }) {
+      const repeatsOf = (leaf: LeafColumn): number => layout.repeatsOf?.(target, leaf) ?? 1;
+      const { fields } = layout.table(target, setup);
+      const columns = await TableWriter.open(fields, compressionOf(target), part, heap, repeatsOf);
+      const shred = layout.shredder(target, setup, columns, heap, warn);
+      return {
+        async write(batch) {
+          for (const piece of layout.cut?.(target, batch) ?? [batch]) await columns.addRows(shred(piece));
+        },
+        close: async () => Buffer.from(JSON.stringify(await columns.close())),
+      };
+    },
+
+    async frame(target, setup, parts) {
+      const { fields, metadata } = layout.table(target, setup);
+      const { kind, wholeHeader } = target;
+      const table = {
+        fields,
+        metadata: { 'seqshard.kind': kind, ...metadata, ...(wholeHeader && { [WHOLE_HEADER]: wholeHeader }) },
+      };
+      return { head: [MAGIC], tail: [await buildFooter(target.url, table, compressionOf(target), rowGroupsOf(parts))] };
+    },
+  };
+}

@@ -1,0 +1,118 @@
+// Where records lie. Region filters and index writers see every kind through this.
+import { SeqshardError } from '../../base/errors.js';
+import type { Bytes, Heap } from '../../kernels/heap.js';
+import { memory } from '../../kernels/index.js';
+import type { Batch, Kind } from '../../formats/format.js';
+import { kinds } from '../../formats/index.js';
+import type { NamedContigs } from '../../formats/parquet/partition-header.js';
+
+/** The contig of a read that has none. */
+export const UNPLACED = '*';
+
+/** What a kind supplies to get regions and indexes. */
+export interface Coordinates {
+  /** Those that the header declares, in its order. */
+  contigs(header: Buffer): { name: string; length?: number }[];
+  /** Set where no record can lie on another contig. */
+  declaresAll?: boolean;
+  /** Appends one span for each record, by a kernel that calls `pushSpan` or `pushNamedSpan` of shared/span.ts. */
+  listSpans(batch: Batch, spans: Bytes, header: Buffer): void;
+  /** The same for a new index, where other tools may take a record to reach further. */
+  listIndexedSpans?: Coordinates['listSpans'];
+  /** Returns a function that gives the header with only some of its contigs. */
+  narrower(header: Buffer): (named: NamedContigs) => Buffer;
+  /** Adds the numbers of the contigs that the records' mates lie on. */
+  addMates?(batch: Batch, mates: Set<number>): void;
+}
+
+export function coordinatesOf(kind: Kind): Promise<Coordinates> {
+  const load = kinds[kind].coordinates;
+  if (load) return load();
+  throw new SeqshardError('usage', `${kind} have no positions on contigs, so regions and indexes do not apply.`);
+}
+
+// A span as 32-bit words. The first four hold its start and its end.
+const RECORD = 4;
+const CONTIG = 5;
+const NAME = 6;
+const NAME_LENGTH = 7;
+const FLAG = 8;
+const MAPQ = 9;
+const WORDS = 10;
+const SAME_NAME = -1;
+
+/** The spans of one batch at a time, by each record's index in it. Positions are 0-based and half-open. */
+export class Spans {
+  private readonly listed: Bytes;
+  private readonly declared: string[];
+  private readonly contigs: string[] = [];
+  private words = new Int32Array();
+  private positions = new Float64Array();
+  private batch: Batch = { start: 0, end: 0, count: 0 };
+
+  constructor(
+    private readonly coordinates: Coordinates,
+    private readonly header: Buffer,
+    heap: Heap,
+  ) {
+    this.listed = heap.bytes();
+    this.declared = coordinates.declaresAll ? coordinates.contigs(header).map(({ name }) => name) : [];
+  }
+
+  get count(): number {
+    return this.contigs.length;
+  }
+
+  /** Moves on to a batch. */
+  list(batch: Batch): this {
+    const { listed, contigs } = this;
+    this.batch = batch;
+    this.coordinates.listSpans(batch, listed.clear(), this.header);
+    if (this.words.byteLength < listed.length) {
+      this.positions = new Float64Array(listed.length / 4);
+      this.words = new Int32Array(this.positions.buffer);
+    }
+    new Uint8Array(this.words.buffer).set(listed.view());
+    contigs.length = listed.length / (4 * WORDS);
+    for (let i = 0; i < contigs.length; i++) contigs[i] = this.nameOf(i);
+    return this;
+  }
+
+  contig(i: number): string {
+    return this.contigs[i]!;
+  }
+
+  start(i: number): number {
+    return this.positions[(i * WORDS) / 2]!;
+  }
+
+  end(i: number): number {
+    return this.positions[(i * WORDS) / 2 + 1]!;
+  }
+
+  /** Where a record starts in kernel memory. That of `count` is the batch's end. */
+  address(i: number): number {
+    return i < this.count ? this.word(i, RECORD) >>> 0 : this.batch.end;
+  }
+
+  /** 0 unless the record is an alignment. */
+  flag(i: number): number {
+    return this.word(i, FLAG);
+  }
+
+  mapq(i: number): number {
+    return this.word(i, MAPQ);
+  }
+
+  private word(i: number, field: number): number {
+    return this.words[i * WORDS + field]!;
+  }
+
+  private nameOf(i: number): string {
+    const contig = this.word(i, CONTIG);
+    const name = this.word(i, NAME) >>> 0;
+    if (name === 0) return contig < 0 ? UNPLACED : this.declared[contig]!;
+    if (contig === SAME_NAME) return this.contigs[i - 1]!;
+    return memory().toString('utf8', name, name + this.word(i, NAME_LENGTH));
+  }
+}

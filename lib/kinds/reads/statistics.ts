@@ -1,0 +1,110 @@
+// The figures of `seqkit stats -a`, and quality by cycle. Splits add up counts, so the result is exact.
+import type { Bytes, Heap } from '../../kernels/heap.js';
+import { kernels } from '../../kernels/index.js';
+import type { Batch, Statistics } from '../../formats/format.js';
+import { type Histogram, type LengthFigures, lengthFigures, mergeHistograms } from './lengths.js';
+import { READ_SIZE } from './read.js';
+
+const CYCLES = kernels.talliedCycles();
+const PHRED_OFFSET = 33;
+/** GC, gaps, qualities, Q20 and Q30 come before the sums by cycle. */
+const FIRST_CYCLE = 5;
+
+interface Counts {
+  /** As the kernel lays them out, without the zeros at their end. */
+  sums: number[];
+  lengths: Histogram;
+}
+
+interface Figures extends LengthFigures {
+  gaps: number;
+  gcPercent: number;
+  /** Null without qualities. */
+  q20Percent: number | null;
+  q30Percent: number | null;
+  /** The mean Phred score of the first base, the second, and so on. */
+  qualityByCycle: number[];
+}
+
+function numbersIn(bytes: Bytes): number[] {
+  const view = bytes.view();
+  return Array.from({ length: view.length / 8 }, (_, i) => view.readDoubleLE(8 * i));
+}
+
+/** Tallies one read of every record. */
+function tallyMate(mate: number, mates: number, heap: Heap): { write(batch: Batch): void; close(): Counts } {
+  const tally = heap.bytes().appendZeros(8 * (FIRST_CYCLE + 2 * CYCLES));
+  const long = heap.bytes();
+  return {
+    write: ({ start, end }) =>
+      kernels.tallyReads(start + mate * READ_SIZE, end, mates * READ_SIZE, tally.start, long.handle),
+    close() {
+      const sums = numbersIn(tally);
+      const short = sums.splice(-CYCLES).flatMap((count, length): Histogram => (count ? [[length, count]] : []));
+      const lengths = mergeHistograms([short, numbersIn(long).map((length) => [length, 1])]);
+      return { sums: sums.slice(0, sums.findLastIndex(Boolean) + 1), lengths };
+    },
+  };
+}
+
+function figuresOf(counts: readonly Counts[]): Figures {
+  const totals = new Float64Array(FIRST_CYCLE + CYCLES);
+  for (const { sums } of counts) sums.forEach((sum, i) => (totals[i]! += sum));
+  const [gc = 0, gaps = 0, qualities = 0, q20 = 0, q30 = 0, ...cycles] = totals;
+  const histogram = mergeHistograms(counts.map(({ lengths }) => lengths));
+  const lengths = lengthFigures(histogram);
+  const counted = new Map(histogram);
+  let longer = lengths.sequences;
+  return {
+    ...lengths,
+    gaps,
+    gcPercent: lengths.bases && (100 * gc) / lengths.bases,
+    q20Percent: qualities ? (100 * q20) / qualities : null,
+    q30Percent: qualities ? (100 * q30) / qualities : null,
+    qualityByCycle: cycles
+      .slice(0, qualities && lengths.maxLength)
+      .map((sum, cycle) => sum / (longer -= counted.get(cycle) ?? 0) - PHRED_OFFSET),
+  };
+}
+
+/** By seqkit's names, with its decimals. */
+const LINES: [string, Exclude<keyof Figures, 'qualityByCycle'>, number?][] = [
+  ['num_seqs', 'sequences'],
+  ['sum_len', 'bases'],
+  ['min_len', 'minLength'],
+  ['avg_len', 'meanLength', 1],
+  ['max_len', 'maxLength'],
+  ['Q1', 'q1', 1],
+  ['Q2', 'q2', 1],
+  ['Q3', 'q3', 1],
+  ['sum_gap', 'gaps'],
+  ['N50', 'n50'],
+  ['Q20(%)', 'q20Percent', 2],
+  ['Q30(%)', 'q30Percent', 2],
+  ['GC(%)', 'gcPercent', 2],
+];
+
+function textOf(columns: readonly Figures[]): string {
+  const rows = LINES.map(([name, key, digits]) => [name, ...columns.map((each) => each[key]?.toFixed(digits) ?? '-')]);
+  if (columns.length > 1) rows.unshift(['reads', 'all', 'first', 'second']);
+  return rows.map((cells) => `${cells.join('\t')}\n`).join('');
+}
+
+/** `mates` numbers the reads of a record. */
+export function readStatistics(mates: readonly number[]): Statistics<Counts[]> {
+  return {
+    tally(_header, heap) {
+      const tallies = mates.map((mate) => tallyMate(mate, mates.length, heap));
+      return {
+        write: (batch) => tallies.forEach(({ write }) => write(batch)),
+        close: () => tallies.map(({ close }) => close()),
+      };
+    },
+    merge(splits) {
+      const all = figuresOf(splits.flat());
+      if (mates.length === 1) return { ...all, text: textOf([all]) };
+      const each = mates.map((mate) => figuresOf(splits.map((counts) => counts[mate]!)));
+      return { ...all, mates: each, text: textOf([all, ...each]) };
+    },
+  };
+}

@@ -1,0 +1,27 @@
+import { kernels } from '../../kernels/index.js';
+import { lineNarrower } from '../../formats/parquet/partition-header.js';
+import type { Coordinates } from '../../genome/regions/spans.js';
+import { definitionsIn, definitionsOf, isContigLine, parseHeader, readable } from './header.js';
+
+// tabix reads no header, so an index follows LEN even where that is not declared.
+export const variantCoordinates: Coordinates = {
+  contigs(header) {
+    const contigs = [];
+    const seen = new Set<string>();
+    for (const { attributes } of definitionsIn(header, isContigLine)) {
+      const name = readable(attributes.get('ID')!);
+      if (!seen.has(name)) contigs.push({ name, length: Number(attributes.get('length')) || undefined });
+      seen.add(name);
+    }
+    return contigs;
+  },
+  listSpans: ({ start, end }, spans, header) =>
+    kernels.listVcfSpans(start, end, parseHeader(header).hasBlockLengths, spans.handle),
+  listIndexedSpans: ({ start, end }, spans) => kernels.listVcfSpans(start, end, true, spans.handle),
+  narrower(header) {
+    const narrow = lineNarrower(header, (line) =>
+      isContigLine(line) ? definitionsOf(line)[0]?.attributes.get('ID') : undefined,
+    );
+    return ({ contig }) => narrow([contig]);
+  },
+};

@@ -1,0 +1,90 @@
+// Proved splits that hold all that is needed to read them, so that they outlast their job's work files.
+import { comparePositions } from '../codecs/codec.js';
+import { type Checkpoints, STORED_HISTORY } from '../codecs/gzip/checkpoints.js';
+import { grouped, SeqshardError } from '../base/errors.js';
+import type { Cursor } from '../formats/format.js';
+import { inlinePiece, readPiece } from '../storage/index.js';
+import { countStep } from './count.js';
+import type { Operation } from '../stages/rounds.js';
+import type { JobWith } from './options.js';
+import type { Input } from '../stages/read/input.js';
+import type { Reading } from '../stages/read/open-split.js';
+import { planReading, type ReadingPlan } from '../stages/read/read.js';
+import { scan } from '../stages/read/scan.js';
+import type { InputSplit } from '../stages/read/splits.js';
+
+export interface PortableSplit {
+  split: InputSplit;
+  records: number;
+  /** The file, and that of its mates. */
+  inputs: Pick<Input, 'object' | 'checkpoints'>[];
+}
+
+/** Only the checkpoints that reading from `starts` enters at. */
+async function narrowed(all: Checkpoints, starts: Cursor[]): Promise<Checkpoints> {
+  // A decoder starts one byte early, where the block has one.
+  const wanted = starts.map(({ block, offset }) => ({ block, offset: Math.max(0, offset - 1) }));
+  const entered = wanted.map((start) => all.places.findLastIndex((place) => comparePositions(place, start) <= 0));
+  const indexes = [...new Set(entered)].filter((index) => index >= 0).sort((a, b) => a - b);
+  const histories = [];
+  for (const index of indexes) {
+    const start = all.histories.start + index * STORED_HISTORY;
+    histories.push(await readPiece({ ...all.histories, start, end: start + STORED_HISTORY }));
+  }
+  return {
+    ...all,
+    places: indexes.map((index) => all.places[index]!),
+    histories: inlinePiece(Buffer.concat(histories)),
+  };
+}
+
+/** A split as if its own file were the job's first input. A file of mates is the second anyway. */
+async function detached(
+  { mates, ...own }: InputSplit,
+  { inputs, options }: Reading,
+): Promise<Omit<PortableSplit, 'records'>> {
+  const renumbered = (split: InputSplit): InputSplit => ({ ...split, input: split.input - own.input });
+  const split = { ...renumbered(own), mates: mates?.map((mate) => ({ ...mate, split: renumbered(mate.split) })) };
+  const read = [split, ...(split.mates ?? []).map((mate) => mate.split)];
+  const files = (options.mate ? inputs : [inputs[own.input]!]).map(async ({ object, checkpoints }, index) => {
+    const starts = read.filter(({ input }) => input === index).map(({ from }) => from!);
+    return { object, checkpoints: checkpoints && (await narrowed(checkpoints, starts)) };
+  });
+  return { split, inputs: await Promise.all(files) };
+}
+
+/** Lists the splits that hold records. */
+export const portableSplits: Operation<JobWith, PortableSplit[]> = {
+  async plan(job, rounds) {
+    const plan = await planReading({ ...job, needs: [] }, rounds);
+    const { tally, proof } = await scan(rounds, countStep, plan, null);
+    const result: PortableSplit[] = [];
+    for (const { split: index, start, result: scanned } of proof.pieces) {
+      if (!scanned?.taken) continue;
+      const split = { ...plan.splits[index]!, from: start };
+      result.push({ ...(await detached(split, plan.reading)), records: scanned.taken.records });
+    }
+    return { ...tally, result };
+  },
+};
+
+export function checkVersions(inputs: readonly Input[], portable: PortableSplit): void {
+  for (const { url, version } of portable.inputs.map(({ object }) => object)) {
+    if (inputs.some(({ object }) => object.url === url && object.version === version)) continue;
+    throw new SeqshardError('input-changed', 'the file has changed since it was opened for its splits.', { file: url });
+  }
+}
+
+/** No version pins the files of regions, so a change to one shows only here. */
+export function checkCount(found: number, { records, inputs }: PortableSplit): void {
+  if (found === records) return;
+  const message = `the split has ${grouped(found)} records, but had ${grouped(records)} when it was listed.`;
+  throw new SeqshardError('input-changed', message, { file: inputs[0]!.object.url });
+}
+
+/** Narrows the plan for a whole file to one split. */
+export function planOfSplit({ reading }: ReadingPlan, portable: PortableSplit): ReadingPlan {
+  checkVersions(reading.inputs, portable);
+  const inputs = reading.inputs.map((input, i) => ({ ...input, checkpoints: portable.inputs[i]!.checkpoints }));
+  return { reading: { ...reading, inputs }, splits: [portable.split] };
+}

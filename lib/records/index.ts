@@ -1,0 +1,23 @@
+import type { Kind } from '../formats/format.js';
+import { kinds } from '../formats/index.js';
+import type { Header, RecordKind } from './types.js';
+import type { Views } from './view.js';
+
+const VIEWS: Record<RecordKind, () => Promise<Views>> = {
+  reads: async () => (await import('./reads.js')).readViews.reads,
+  pairs: async () => (await import('./reads.js')).readViews.pairs,
+  sequences: async () => (await import('./reads.js')).readViews.sequences,
+  alignments: async () => (await import('./alignments.js')).alignmentViews,
+  variants: async () => (await import('./variants.js')).variantViews,
+  features: async () => (await import('./features.js')).featureViews,
+};
+
+/** Every kind that can be read has views. */
+export function loadViews(kind: Kind): Promise<Views> {
+  return VIEWS[kind as RecordKind]();
+}
+
+export async function describeHeader(kind: Kind, header: Buffer): Promise<Header> {
+  const contigs = (await kinds[kind].coordinates?.())?.contigs(header) ?? [];
+  return { text: '', samples: [], contigs, ...(await loadViews(kind)).describe(header) };
+}

@@ -1,0 +1,115 @@
+import { existsSync } from 'node:fs';
+import { dirname } from 'node:path';
+import { SeqshardError } from '../../base/errors.js';
+import { digestOf, type NamedContigs, packHeader } from '../../formats/parquet/partition-header.js';
+import { coordinatesOf } from '../../genome/regions/spans.js';
+import { putJson, requireJson, schemeOf, storeFor } from '../../storage/index.js';
+import { contentsOf, isFolder } from '../../storage/listing.js';
+import { forEachSettled, Publication } from '../../storage/publication.js';
+import { totalSize } from '../../storage/store.js';
+import { frameOf, type Output, targetOf } from '../write/writing.js';
+import { CLAIM, type Dataset, MANIFEST, type Manifest } from './manifest.js';
+
+const FILES_AT_ONCE = { local: 1, remote: 16 };
+
+export interface NewDataset extends Dataset {
+  /** What tells this job's files and claim from those of any other. */
+  run: string;
+  /** Those of each file, where its header is to declare no others. */
+  contigs?: NamedContigs[];
+}
+
+function occupied(folder: string, by: string): SeqshardError {
+  const message = `the folder already holds ${by}, and a dataset never mixes two runs. Empty it, or choose another.`;
+  return new SeqshardError('usage', message, { file: folder });
+}
+
+/** Refuses a folder that holds anything, or that cannot be made. */
+export async function checkVacant(folder: string): Promise<void> {
+  let firstNew = folder + CLAIM;
+  if (schemeOf(folder) === undefined) {
+    while (!existsSync(dirname(firstNew))) firstNew = dirname(firstNew);
+    const parent = dirname(firstNew);
+    if (!isFolder(parent)) throw new SeqshardError('usage', 'this is a file, not a folder.', { file: parent });
+  }
+  await (await storeFor(folder)).checkWritable(firstNew);
+  for await (const url of contentsOf(folder)) throw occupied(folder, url.slice(folder.length));
+}
+
+async function listAll(folder: string): Promise<Set<string>> {
+  const urls = new Set<string>();
+  for await (const url of contentsOf(folder)) urls.add(url);
+  return urls;
+}
+
+/** Of the jobs that find the folder empty, one gets it. Returns what an earlier try of this one has left there. */
+async function claim({ folder, run }: NewDataset): Promise<Set<string>> {
+  const present = await listAll(folder);
+  if (!present.has(folder + CLAIM)) {
+    for (const url of present) throw occupied(folder, url.slice(folder.length));
+    await putJson(folder + CLAIM, { run }, { ifAbsent: true });
+  }
+  if ((await requireJson<{ run: string }>(folder + CLAIM)).run !== run) throw occupied(folder, "another job's dataset");
+  return present;
+}
+
+interface Publishing {
+  signal?: AbortSignal;
+  /** The folder for the traces of drafts. */
+  traces?: string;
+}
+
+/** Prepares every file that is not present yet, and then commits them. */
+async function writeFiles(
+  { folder, contigs }: NewDataset,
+  files: readonly Output[],
+  present: Set<string>,
+  { signal, traces }: Publishing,
+): Promise<Pick<Manifest, 'version' | 'files' | 'header'>> {
+  const target = await targetOf(files[0]!.framing!.writing);
+  const narrow = contigs && (await coordinatesOf(target.kind)).narrower(target.header);
+  const wholeHeader = contigs && digestOf(target.header);
+  const atOnce = FILES_AT_ONCE[schemeOf(folder) ? 'remote' : 'local'];
+  const listed: Manifest['files'] = [];
+  await using publication = new Publication(traces);
+  await forEachSettled(files, atOnce, async (file, i) => {
+    const { head, tail } = await frameOf(
+      file,
+      narrow ? { ...target, header: narrow(contigs[i]!), wholeHeader } : target,
+    );
+    const contents = [...head, ...file.body, ...tail];
+    listed[i] = { path: file.url.slice(folder.length), size: totalSize(contents) };
+    if (present.has(file.url)) return;
+    const draft = await publication.open(file.url, { makesFolders: true });
+    await draft.append(contents, signal);
+    await draft.prepare();
+  });
+  await publication.commit(atOnce);
+  return contigs ? { version: 2, files: listed, header: packHeader(target.header) } : { version: 1, files: listed };
+}
+
+/** It can be run again. Most readers ask for no manifest, so a failure takes back the files. */
+export async function publishDataset(
+  dataset: NewDataset,
+  files: readonly Output[],
+  publishing: Publishing,
+): Promise<void> {
+  const { folder, partitionKey, keepsOrder } = dataset;
+  const present = await claim(dataset);
+  if (present.has(folder + MANIFEST)) return;
+  try {
+    const listed = await writeFiles(dataset, files, present, publishing);
+    await putJson(folder + MANIFEST, { partitionKey, keepsOrder, ...listed } satisfies Manifest);
+  } catch (error) {
+    const left = await listAll(folder).catch(() => undefined);
+    if (!left) throw error;
+    // The manifest's answer was lost, or another try has finished.
+    if (left.has(folder + MANIFEST)) return;
+    const store = await storeFor(folder);
+    await store
+      .remove(files.map(({ url }) => url).filter((url) => left.has(url)))
+      .then(() => store.remove([folder + CLAIM]))
+      .catch(() => undefined);
+    throw error;
+  }
+}

@@ -1,0 +1,75 @@
+// A module's map over each split, and the merge of its results.
+import { deserialize, serialize } from 'node:v8';
+import pMap from 'p-map';
+import { messageOf } from '../../base/errors.js';
+import type { RecordOf } from '../../records/types.js';
+import { readPiece } from '../../storage/index.js';
+import type { Piece } from '../../storage/store.js';
+import { scanStep } from '../read/scan.js';
+import { Handover, oneByOne } from '../../records/handover.js';
+import { enterSplit } from './context.js';
+import type { ModuleSource, UserModule } from './module.js';
+
+export const mapStep = scanStep('map', async (task, source: ModuleSource) => {
+  const { module, views, origin, context } = await enterSplit(task, source);
+  const handover = new Handover<RecordOf[]>();
+  task.heap.defer(() => handover.leave());
+
+  let isTaken = false;
+  function batches(): AsyncIterableIterator<RecordOf[]> {
+    if (isTaken) throw new TypeError("a split's records can be read only once.");
+    isTaken = true;
+    return handover.take();
+  }
+  const split = { ...context, batches, records: () => oneByOne(batches()) };
+  const mapped = (async () => module.exports.map!(split))()
+    .catch((error: unknown) => Promise.reject(module.failure(error, { file: context.file })))
+    .finally(() => handover.leave());
+  // It is awaited below, unless the reader fails first.
+  mapped.catch(() => undefined);
+
+  return {
+    async write(batch) {
+      if (batch.end === batch.start) return;
+      // A map that has seen enough leaves the rest, which must still be read for the seam.
+      if (await module.waitFor(handover.isWanted(), task)) handover.give(views.view(batch, origin) as never);
+      else await module.waitFor(mapped, task);
+    },
+    async close() {
+      handover.end();
+      const part = task.part('results');
+      await part.write(serialized(await module.waitFor(mapped, task), module));
+      return part.cut();
+    },
+  };
+});
+
+function serialized(result: unknown, module: UserModule): Buffer {
+  try {
+    return serialize(result);
+  } catch (error) {
+    const remedy = 'Return plain data; a record has toJSON()';
+    throw module.misuse(`gave a result from map that cannot be stored (${messageOf(error).slice(0, 200)}). ${remedy}`);
+  }
+}
+
+/** JSON would silently empty or garble these. A `Buffer` has had its `toJSON` called, so the holder is asked. */
+function plain(this: Record<string, unknown>, key: string, value: unknown): unknown {
+  const given = this[key];
+  if (given instanceof Set || ArrayBuffer.isView(given)) return Array.from(given as Iterable<unknown>);
+  if (!(given instanceof Map)) return value;
+  const object: object = Object.fromEntries(given);
+  if (Object.keys(object).length === given.size && !('[object Object]' in object)) return object;
+  throw new TypeError('JSON cannot hold the keys of this Map. Make them distinct texts, or return a list.');
+}
+
+export async function merge(module: UserModule, results: Piece[]): Promise<unknown> {
+  const parts = await pMap(results, async (piece) => deserialize(await readPiece(piece)), { concurrency: 32 });
+  try {
+    return JSON.parse(
+      JSON.stringify(await module.waitFor(Promise.resolve(module.exports.merge!(parts))), plain) ?? 'null',
+    );
+  } catch (error) {
+    throw module.failure(error);
+  }
+}

@@ -1,0 +1,27 @@
+import type { Cursor } from '../../formats/format.js';
+import { Heap } from '../../kernels/heap.js';
+import type { BoundarySurvey, TaskContext } from '../rounds.js';
+import type { InputSplit } from './splits.js';
+
+/** The sequential survey that replaces guesses. `pass` reads one split from a known start, and returns where it ends. */
+export function boundarySurvey<Shared>(
+  name: string,
+  pass: (task: TaskContext, shared: Shared, split: InputSplit & { from: Cursor }) => Promise<Cursor>,
+): BoundarySurvey<Shared, InputSplit> {
+  return {
+    name,
+    async run(task, { shared, splits }, span) {
+      const found = [];
+      let from = span.from!;
+      for (const [index, split] of splits.entries()) {
+        if (split.input !== span.input || split.end <= from.block || split.end > span.end) continue;
+        if (found.length > 0 && (await task.overdue())) break;
+        using heap = new Heap();
+        found.push({ split: index, from });
+        from = await pass({ ...task, heap }, shared, { ...split, from });
+      }
+      task.seam.end = from;
+      return found;
+    },
+  };
+}

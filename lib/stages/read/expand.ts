@@ -1,0 +1,24 @@
+import { expandGlob, isFolder, isListable, mayBeGlob } from '../../storage/listing.js';
+import type { Rounds } from '../rounds.js';
+import type { JobWith } from '../../operations/options.js';
+
+type Expansion = Pick<JobWith, 'inputs' | 'dataset'>;
+
+const isDataset = (url: string): boolean => isListable(url) && isFolder(url);
+
+async function expand(url: string): Promise<Expansion> {
+  if (!isDataset(url)) return { inputs: await expandGlob(url) };
+  const { dataset, files } = await (await import('../dataset/manifest.js')).openDataset(url);
+  return { inputs: files, dataset };
+}
+
+/** The job as its operation sees it: with files in place of patterns and datasets. */
+export async function withFilesAsInputs<Job extends JobWith>(job: Job, rounds: Rounds): Promise<Job> {
+  if (!job.inputs.some((url) => mayBeGlob(url) || isDataset(url))) return job;
+  const expansion = await rounds.once('files', async (): Promise<Expansion> => {
+    const all: Expansion[] = [];
+    for (const url of job.inputs) all.push(await expand(url));
+    return all.length === 1 ? all[0]! : { inputs: all.flatMap(({ inputs }) => inputs) };
+  });
+  return { ...job, ...expansion };
+}

@@ -1,0 +1,76 @@
+import * as v from 'valibot';
+import { location, type OptionTable, trueOrFalse, wholeNumber } from '../../base/options.js';
+
+/** By bit, as `samtools flags` names them. */
+const FLAG_NAMES =
+  'PAIRED PROPER_PAIR UNMAP MUNMAP REVERSE MREVERSE READ1 READ2 SECONDARY QCFAIL DUP SUPPLEMENTARY'.split(' ');
+const NOT_FLAGS = `must be a number from 0 to 65535, such as 4 or 0x900, or a list of ${FLAG_NAMES.join(', ')}`;
+
+function bitsOf(flags: string | number): number {
+  if (typeof flags === 'number') return flags;
+  if (/^0\d+$/.test(flags)) return Number(`0o${flags}`);
+  if (/^(\d+|0x[\da-f]+)$/i.test(flags)) return Number(flags);
+  const bits = flags.split(',').map((name) => FLAG_NAMES.indexOf(name.toUpperCase()));
+  return bits.includes(-1) ? NaN : bits.reduce((mask, bit) => mask | (1 << bit), 0);
+}
+
+const flags = v.pipe(
+  v.union([v.number(), v.string(), v.array(v.union([v.number(), v.string()]))], NOT_FLAGS),
+  v.transform((given) => [given].flat().map(bitsOf)),
+  v.everyItem((bits) => Number.isInteger(bits) && bits >= 0 && bits <= 0xffff, NOT_FLAGS),
+  v.transform((masks) => masks.reduce((all, bits) => all | bits, 0)),
+);
+
+const NOT_FILES = 'must be a path or URL, or a list of them';
+const files = v.union([location, v.pipe(v.array(location), v.nonEmpty(NOT_FILES))], NOT_FILES);
+
+const text = v.pipe(v.string('must be text'), v.nonEmpty('must not be empty'));
+
+/** Which records a job takes. */
+export const selectionOptions = {
+  regions: {
+    flags: '-r, --region <region>',
+    description: "such as chr1:1,000-2,000 (1-based, inclusive), or '*' for unplaced reads; repeatable",
+    takes: 'repeated',
+    schema: v.optional(v.array(text, 'must be a list of regions')),
+  },
+  regionsFile: {
+    flags: '-R, --regions-file <file>',
+    description: 'regions as BED (0-based, half-open); repeatable',
+    takes: 'oneOrMore',
+    schema: v.optional(files),
+  },
+  oneBased: {
+    flags: '--one-based',
+    description: 'the regions files are 1-based and inclusive, and not BED',
+    schema: v.optional(trueOrFalse),
+  },
+  loci: {
+    flags: '--loci <list>',
+    description: 'regions such as 1:11000-12000,1:60000- (0-based, half-open)',
+    schema: v.optional(text),
+  },
+  index: {
+    flags: '--no-index',
+    description: 'find regions by reading the whole input',
+    schema: v.optional(trueOrFalse, true),
+  },
+  requireFlags: {
+    flags: '--require-flags <flags>',
+    description: 'take only reads with all of these flags, such as 2 or PAIRED,READ1; repeatable',
+    takes: 'oneOrMore',
+    schema: v.optional(flags),
+  },
+  excludeFlags: {
+    flags: '--exclude-flags <flags>',
+    description: 'take only reads with none of these flags, such as 0x900 or UNMAP,DUP; repeatable',
+    takes: 'oneOrMore',
+    schema: v.optional(flags),
+  },
+  minMapq: {
+    flags: '--min-mapq <n>',
+    description: 'take only reads of at least this mapping quality',
+    takes: 'number',
+    schema: v.optional(wholeNumber(0, 255)),
+  },
+} satisfies OptionTable;
