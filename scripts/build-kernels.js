@@ -27,12 +27,12 @@ function kernelStamp(flags) {
   return createHash('sha256').update(JSON.stringify(inputs)).digest('hex');
 }
 
-async function compile(output, flags) {
+async function compile(output, flags, transforms = []) {
   const { default: asc } = await import('assemblyscript/asc');
   const sources = readdirSync(inRoot(FOLDER)).filter((name) => name.endsWith('.ts'));
   const { error } = await asc.main(
     [...sources.map((name) => `${FOLDER}/${name}`), '--baseDir', ROOT, '-o', output, ...FLAGS, ...flags],
-    { readFile: readKernelSource, stderr: process.stderr },
+    { readFile: readKernelSource, stderr: process.stderr, transforms },
   );
   if (error) throw new Error('the kernels do not compile');
 }
@@ -41,7 +41,8 @@ export async function buildKernels() {
   const flags = ['-O3', '--bindings', 'raw', ...(process.env.SEQSHARD_PROFILE ? ['--debug'] : [])];
   const [stamp, stampFile, typesFile] = [kernelStamp(flags), inRoot('dist/kernels.stamp'), inRoot('dist/kernels.d.ts')];
   if (existsSync(stampFile) && readFileSync(stampFile, 'utf8') === stamp) return;
-  await compile('dist/kernels.wasm', flags);
+  const { layoutWriter } = await import('./kernel-layouts.js');
+  await compile('dist/kernels.wasm', flags, [layoutWriter(inRoot('dist/kernels-layouts'))]);
   rmSync(inRoot('dist/kernels.js'));
   // Of the generated bindings, only the types of the exports are used.
   const [types] = readFileSync(typesFile, 'utf8').split('/** Instantiates');

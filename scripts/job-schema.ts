@@ -1,7 +1,7 @@
 import { toJsonSchema } from '@valibot/to-json-schema';
 import * as v from 'valibot';
-import { operations } from '../lib/operations/index.js';
-import { jobSchema, type OperationName } from '../lib/pipeline/job.js';
+import { type OperationName, operations } from '../lib/operations/index.js';
+import { jobSchema } from '../lib/pipeline/job.js';
 
 const anyJob = v.union((Object.keys(operations) as OperationName[]).map(jobSchema));
 

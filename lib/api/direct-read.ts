@@ -1,19 +1,22 @@
 // Reading a file, or one split of it, in this thread and at the pace of users' code.
 import { asSeqshardError, SeqshardError } from '../base/errors.js';
+import { memoize } from '../base/memo.js';
 import type { ReadOptions } from '../formats/options.js';
+import type { JobWith } from '../operations/options.js';
+import { checkCount, type PortableSplit, recordsOfSplit } from '../operations/portable-splits.js';
+import { Handover } from '../records/handover.js';
 import { loadViews } from '../records/index.js';
 import type { View } from '../records/view.js';
-import { memoize } from '../base/memo.js';
+import { originOf } from '../stages/module/enter-split.js';
+import { unobeyed } from '../stages/obedience.js';
+import { withFilesAsInputs } from '../stages/read/expand.js';
+import { readingOptions } from '../stages/read/options.js';
+import { read } from '../stages/read/read.js';
+import { scan, scanStep } from '../stages/read/scan.js';
+import type { Records } from '../stages/records.js';
 import { readPiece } from '../storage/index.js';
 import { type StoreSettings, withStoreSettings } from '../storage/settings.js';
-import type { JobWith } from '../operations/options.js';
-import { withFilesAsInputs } from '../stages/read/expand.js';
-import { commonHeader } from '../stages/read/headers.js';
-import { planReading, type ReadingPlan } from '../stages/read/read.js';
-import { scan, scanStep } from '../stages/read/scan.js';
 import { directRounds } from './direct-rounds.js';
-import { Handover, originOf } from '../records/handover.js';
-import { checkCount, planOfSplit, type PortableSplit } from '../operations/portable-splits.js';
 
 export interface DirectRead {
   job: JobWith & ReadOptions;
@@ -49,39 +52,36 @@ function interruption(signal: AbortSignal): SeqshardError {
 }
 
 /** Files that are not cut need no survey. */
-export function planDirectRead(read: DirectRead): Promise<ReadingPlan & { header: Buffer }> {
-  const { portable, warn, signal } = read;
-  return guarded(read, async () => {
+export function planDirectRead(direct: DirectRead): Promise<{ records: Records; header: Buffer }> {
+  const { portable, warn, signal } = direct;
+  return guarded(direct, async () => {
     const rounds = directRounds(warn, signal);
-    const job = portable ? { ...read.job, index: false } : await withFilesAsInputs(read.job, rounds);
-    const plan = await planReading({ ...job, splitSize: Number.MAX_SAFE_INTEGER }, rounds);
-    const header = await readPiece(await commonHeader(plan.reading.inputs, rounds, job.dataset?.keepsOrder));
-    return { ...(portable ? planOfSplit(plan, portable) : plan), header };
+    // A listed split has been narrowed by the index already.
+    const job = portable ? { ...direct.job, index: false } : await withFilesAsInputs(direct.job, rounds);
+    const records = await read(rounds, { ...job, cutting: 'none' });
+    if (!portable) unobeyed(readingOptions, job, rounds.obeyed).forEach(warn);
+    return { records: portable ? recordsOfSplit(records, portable) : records, header: await readPiece(records.header) };
   });
 }
 
-async function feed(read: DirectRead, plan: ReadingPlan, handover: Handover<View[]>): Promise<void> {
-  const views = await loadViews(plan.reading.inputs[0]!.kind);
+async function feed(direct: DirectRead, records: Records, handover: Handover<View[]>): Promise<void> {
+  const views = await loadViews(records.kind);
   const step = scanStep('records', (context) => ({
     async write(batch) {
       if (batch.end === batch.start) return;
-      handover.give(views.view(batch, originOf(context, read.positions)));
+      handover.give(views.view(batch, originOf(context, direct.positions)));
       if (!(await handover.isWanted())) throw new Error('the reader has left');
     },
     close: () => null,
   }));
-  const rounds = directRounds(read.warn, read.signal);
-  const { portable } = read;
-  if (!portable) return void (await scan(rounds, step, plan, null));
-  // What only the whole file can show, such as a checksum, was checked when its splits were listed.
-  const { pieces } = await rounds.prove(step.name, step, { reading: plan.reading, settings: null }, plan.splits);
-  checkCount(pieces[0]?.result?.taken?.records ?? 0, portable);
+  const { legs } = await scan(directRounds(direct.warn, direct.signal), step, records, null);
+  if (direct.portable) checkCount(legs[0]?.records ?? 0, direct.portable);
 }
 
-export async function* readBatches(read: DirectRead, plan: ReadingPlan): AsyncGenerator<View[]> {
-  const { signal } = read;
+export async function* readBatches(direct: DirectRead, all: Records): AsyncGenerator<View[]> {
+  const { signal } = direct;
   const handover = new Handover<View[]>();
-  const fed = guarded(read, () => feed(read, plan, handover)).then(
+  const fed = guarded(direct, () => feed(direct, all, handover)).then(
     () => handover.end(),
     (error: unknown) => handover.end(error),
   );

@@ -1,16 +1,17 @@
 import * as v from 'valibot';
 import manifest from '../../package.json' with { type: 'json' };
-import { storeSettingsOf } from '../engines/stores.js';
 import { SeqshardError, shownName, withoutSecrets } from '../base/errors.js';
+import { wholeNumber } from '../base/options.js';
+import { storeSettingsOf } from '../engines/stores.js';
+import { LIST_SPLITS } from '../operations/index.js';
+import { checkVersions, type PortableSplit } from '../operations/portable-splits.js';
+import { type Job, type JobDocument, parseJob } from '../pipeline/job.js';
+import { oneByOne } from '../records/handover.js';
 import { describeHeader } from '../records/index.js';
 import type { RecordKind, RecordOf, RecordSource } from '../records/types.js';
-import type { ReadingPlan } from '../stages/read/read.js';
-import { type DirectRead, planDirectRead, readBatches } from './direct-read.js';
-import { oneByOne } from '../records/handover.js';
-import { checkVersions, type PortableSplit } from '../operations/portable-splits.js';
-import { wholeNumber } from '../base/options.js';
-import { type Job, type JobDocument, parseJob } from '../pipeline/job.js';
+import type { Records } from '../stages/records.js';
 import { withStoreSettings } from '../storage/settings.js';
+import { type DirectRead, planDirectRead, readBatches } from './direct-read.js';
 import { runJob, type RunOptions } from './run.js';
 
 /** These say how a file is cut, which is a matter for `splits`. */
@@ -18,7 +19,7 @@ const CUTTING = ['splitSize', 'workers', 'gzipIndex'] as const;
 const JOBS_ONLY = ['taskTime', 'maxCost'] as const;
 const MOST_WARNINGS = 100;
 
-type Counting = Omit<JobDocument<'count'>, 'version' | 'operation' | 'inputs' | (typeof JOBS_ONLY)[number]>;
+type CountJob = Omit<JobDocument<'count'>, 'version' | 'operation' | 'inputs' | (typeof JOBS_ONLY)[number]>;
 
 /** What may differ each time that a file or a split is opened. */
 export interface OpenSplitOptions<Kind extends RecordKind = RecordKind> {
@@ -34,13 +35,13 @@ export interface OpenSplitOptions<Kind extends RecordKind = RecordKind> {
 
 /** A job's options for its input, such as `regions`, `mate`, `samples` and `reference`, and these. */
 export interface OpenOptions<Kind extends RecordKind = RecordKind>
-  extends OpenSplitOptions<Kind>, Omit<Counting, (typeof CUTTING)[number]> {
+  extends OpenSplitOptions<Kind>, Omit<CountJob, (typeof CUTTING)[number]> {
   /** Of FASTA: how many bases each chunk shares with the next. With k − 1, each k-mer lies in exactly one chunk. */
   overlap?: number;
 }
 
 export interface SplitOptions
-  extends Pick<Counting, (typeof CUTTING)[number]>, Pick<RunOptions, 'workDir' | 'onProgress'> {}
+  extends Pick<CountJob, (typeof CUTTING)[number]>, Pick<RunOptions, 'workDir' | 'onProgress'> {}
 
 /** A proved split. It is plain data, which the same release can `open` in any process that reaches the file. */
 export interface Split {
@@ -66,16 +67,16 @@ export interface Input<Kind extends RecordKind = RecordKind> extends SplitInput<
   splits(options?: SplitOptions): Promise<Split[]>;
 }
 
-type Reading = Omit<OpenOptions, keyof OpenSplitOptions>;
+type InputOptions = Omit<OpenOptions, keyof OpenSplitOptions>;
 /** It holds a plan's inner forms, which any release may change. */
-type Token = { release: string; reading: Reading; portable: PortableSplit };
+type Token = { release: string; reading: InputOptions; portable: PortableSplit };
 
 function refuseOptions(given: object, isRefused: (name: string) => boolean, where: string): void {
   const odd = Object.entries(given).find(([name, value]) => value !== undefined && isRefused(name));
   if (odd) throw new SeqshardError('usage', `"${odd[0]}" is not an option of ${where}.`);
 }
 
-function jobOf(file: string, { overlap = 0, ...options }: Reading & SplitOptions): Job & { overlap: number } {
+function jobOf(file: string, { overlap = 0, ...options }: InputOptions & SplitOptions): Job & { overlap: number } {
   const document = { ...options, version: 1, operation: 'count', inputs: [file] };
   if (!v.is(wholeNumber(0), overlap)) throw new SeqshardError('usage', '"overlap" must be a whole number of bases.');
   return { ...parseJob(document, (name) => `"${name}"`), overlap };
@@ -95,7 +96,7 @@ async function openSource(
   job: Job,
   { kind: expected, profile, ...options }: OpenSplitOptions,
   portable?: PortableSplit,
-): Promise<{ input: SplitInput; plan: ReadingPlan }> {
+): Promise<{ input: SplitInput; records: Records }> {
   const warnings: string[] = [];
   function warn(text: string): void {
     const message = withoutSecrets(text);
@@ -103,32 +104,32 @@ async function openSource(
   }
   const stores = withStoreSettings({ profile }, () => storeSettingsOf(job, 'none'));
   const read: DirectRead = { ...options, job, portable, stores, warn };
-  const plan = await planDirectRead(read);
-  const { kind } = plan.reading.inputs[0]!;
+  const { records, header } = await planDirectRead(read);
+  const { kind } = records;
   const file = shownName(job.inputs[0]!);
   if (expected && kind !== expected) throw new SeqshardError('usage', `it holds ${kind}, not ${expected}.`, { file });
-  const batches = (): AsyncIterableIterator<RecordOf[]> => readBatches(read, plan) as never;
+  const batches = (): AsyncIterableIterator<RecordOf[]> => readBatches(read, records) as never;
   const input = {
     kind: kind as RecordKind,
     file,
-    header: await describeHeader(kind, plan.header),
+    header: await describeHeader(kind, header),
     warnings,
     batches,
     records: () => oneByOne(batches(), options.signal),
   };
-  return { input, plan };
+  return { input, records };
 }
 
-async function openFile(file: string, reading: Reading, options: OpenSplitOptions): Promise<Input> {
+async function openFile(file: string, reading: InputOptions, options: OpenSplitOptions): Promise<Input> {
   refuseOptions(reading, (name) => [...CUTTING, ...JOBS_ONLY].includes(name as never), 'open');
-  const { input, plan } = await openSource(jobOf(file, reading), options);
+  const { input, records } = await openSource(jobOf(file, reading), options);
 
   async function splits({ workDir, onProgress, ...cutting }: SplitOptions = {}): Promise<Split[]> {
     refuseOptions(cutting, (name) => !CUTTING.includes(name as never), 'splits');
-    const job = { ...jobOf(file, { ...reading, ...cutting }), listsSplits: true };
+    const job = { ...jobOf(file, { ...reading, ...cutting }), operation: LIST_SPLITS } as Job;
     const { result } = await runJob(() => job, { ...options, workDir, onProgress });
     return (result as PortableSplit[]).map((portable) => {
-      checkVersions(plan.reading.inputs, portable);
+      checkVersions(records.inputs, portable);
       const token = JSON.stringify({ release: manifest.version, reading, portable } satisfies Token);
       return {
         file: shownName(portable.inputs[0]!.object.url),

@@ -1,10 +1,11 @@
-import type { Engine, JobStatus, RunControls } from '../engines/engine.js';
 import { asSeqshardError, SeqshardError } from '../base/errors.js';
+import type { Engine, JobStatus, RunControls } from '../engines/engine.js';
+import type { OperationName } from '../operations/index.js';
 import type { Estimate } from '../pipeline/cost/estimate.js';
-import { type Job, type JobDocument, type OperationName, parseJob, type ResultOf } from '../pipeline/job.js';
+import { type Job, type JobDocument, parseJob, type ResultOf } from '../pipeline/job.js';
 import { checkJobId, type Summary } from '../pipeline/work.js';
-import { STDOUT } from '../storage/index.js';
 import { withStoreSettings } from '../storage/settings.js';
+import { STDOUT } from '../storage/urls.js';
 
 /** Where a job runs. */
 export interface EngineOptions {

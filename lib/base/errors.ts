@@ -108,8 +108,3 @@ export function isCurable({ code }: Pick<ErrorData, 'code'>): boolean {
 export function isUserCodeFailure({ code, message }: ErrorData): boolean {
   return code === 'module' || (code === 'tool' && message.startsWith('the command '));
 }
-
-/** 81920113 as 81,920,113. Loading `Intl` for this would slow every start. */
-export function grouped(value: number): string {
-  return String(value).replace(/\B(?=(\d{3})+$)/g, ',');
-}

@@ -6,3 +6,12 @@ export function memoize<Key extends object, Value>(compute: (key: Key) => Value)
     return known.get(key) as Value;
   };
 }
+
+/** Returns a function that loads each key's value once. */
+export function cacheByKey(): <Value>(key: string, load: () => Promise<Value>) => Promise<Value> {
+  const known = new Map<string, Promise<unknown>>();
+  return <Value>(key: string, load: () => Promise<Value>) => {
+    if (!known.has(key)) known.set(key, load());
+    return known.get(key) as Promise<Value>;
+  };
+}

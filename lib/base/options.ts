@@ -1,4 +1,5 @@
 import * as v from 'valibot';
+import { KIB } from './sizes.js';
 
 /** How an option of the job is spelled on the command line. */
 export interface Flag {
@@ -11,28 +12,53 @@ export interface Flag {
   takes?: 'number' | 'repeated' | 'oneOrMore' | 'list' | 'rest';
 }
 
-/** Options by their name in the job document. One declaration serves validation, flags and help. */
-export type OptionTable = Record<string, Flag & { schema: v.GenericSchema }>;
+/** Says that an option names a file, or a list of them. */
+export interface FileTrait {
+  /** A `kept` file is read if it is there, and written otherwise. */
+  use: 'read' | 'written' | 'kept';
+  /** A sign that may stand before the name, and is no part of it. */
+  mark?: string;
+  /** Set where a name that ends with a slash is a dataset. */
+  mayBeFolder?: boolean;
+  /** Set where a stack's client uploads a local file. Any other must be on a remote store. */
+  isUploaded?: boolean;
+}
 
-type Entries<Table extends OptionTable> = { [Name in keyof Table]: Table[Name]['schema'] };
+export interface Option extends Flag {
+  schema: v.GenericSchema;
+  file?: FileTrait;
+  /** Set where it applies to some jobs alone. Unless a stage obeys it, the job warns that "it is only for" this. */
+  onlyFor?: string;
+}
+
+/** Options by their name in the job document. One declaration serves validation, flags and help. */
+export type OptionTable = Record<string, Option>;
+
+type Schemas<Table extends OptionTable> = { [Name in keyof Table]: Table[Name]['schema'] };
 
 /** The values of a table after validation, with defaults filled in. */
-export type Values<Table extends OptionTable> = v.InferOutput<v.ObjectSchema<Entries<Table>, undefined>>;
+export type Values<Table extends OptionTable> = v.InferOutput<v.ObjectSchema<Schemas<Table>, undefined>>;
 
 /** The values of a table as a user may write them. */
-export type Written<Table extends OptionTable> = v.InferInput<v.ObjectSchema<Entries<Table>, undefined>>;
+export type Written<Table extends OptionTable> = v.InferInput<v.ObjectSchema<Schemas<Table>, undefined>>;
 
-export function entriesOf<Table extends OptionTable>(table: Table): Entries<Table> {
+/** The values of one table's options, out of a job that has others too. */
+export function valuesOf<Table extends OptionTable>(table: Table, job: NoInfer<Values<Table>>): Values<Table> {
+  return Object.fromEntries(Object.keys(table).map((name) => [name, job[name as keyof typeof job]])) as Values<Table>;
+}
+
+/** As a message names an option: `--output` for `-o, --output <file>`. */
+export function flagOf({ flags }: Flag): string {
+  return flags.replace(/^-\w, /, '').split(' ')[0]!;
+}
+
+export function entriesOf<Table extends OptionTable>(table: Table): Schemas<Table> {
   const entries = Object.entries(table).map(([name, { schema, description }]) => [
     name,
     v.pipe(schema, v.description(description)),
   ]);
-  return Object.fromEntries(entries) as Entries<Table>;
+  return Object.fromEntries(entries) as Schemas<Table>;
 }
-
-export const KIB = 1024;
-export const MIB = 1024 * KIB;
-export const GIB = 1024 * MIB;
 
 const SIZE = /^\s*(\d+(?:\.\d+)?)\s*(?:([kKmMgGtT])[iI]?)?[bB]?\s*$/;
 const NOT_A_SIZE = 'must be a size of at least one byte, such as 64M, 230k or 1000';

@@ -1,4 +1,4 @@
-import { grouped } from '../base/errors.js';
+import { grouped } from '../base/numbers.js';
 import type { Estimate } from '../pipeline/cost/estimate.js';
 import { dollarText } from '../pipeline/cost/usage.js';
 

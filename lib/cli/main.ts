@@ -1,8 +1,7 @@
 import { Command, CommanderError } from 'commander';
 import manifest from '../../package.json' with { type: 'json' };
 import { asSeqshardError, type ErrorCode, SeqshardError, toErrorData } from '../base/errors.js';
-import { operations } from '../operations/index.js';
-import type { OperationName } from '../pipeline/job.js';
+import { type OperationName, operations } from '../operations/index.js';
 import { exampleText } from './help.js';
 import { addJobCommands } from './job-command.js';
 import { say } from './messages.js';

@@ -1,8 +1,8 @@
 import { Command, Option } from 'commander';
 import * as v from 'valibot';
-import { operations } from '../operations/index.js';
 import type { OptionTable } from '../base/options.js';
-import { type OperationName, optionsOf, parseJob } from '../pipeline/job.js';
+import { type OperationName, operations } from '../operations/index.js';
+import { optionsOf, parseJob } from '../pipeline/job.js';
 import { withShortHelp } from './help.js';
 import { RepeatableOption } from './repeats.js';
 import { runDocument } from './run-document.js';

@@ -2,9 +2,10 @@
 import type { Command } from 'commander';
 import { type EngineOptions, estimateJob, run, type RunOptions, startJob } from '../api/run.js';
 import { SeqshardError, Suspension } from '../base/errors.js';
-import { type Job, type JobDocument, loadOperation } from '../pipeline/job.js';
+import { entryOf } from '../operations/index.js';
+import type { Job, JobDocument } from '../pipeline/job.js';
 import type { Summary } from '../pipeline/work.js';
-import { STDOUT } from '../storage/index.js';
+import { STDOUT } from '../storage/urls.js';
 import { say } from './messages.js';
 import { clearProgress, drawProgress } from './progress.js';
 
@@ -56,7 +57,7 @@ export async function attend(
   );
   for (const warning of summary.warnings) say(`warning: ${warning}`);
   if (flags.json) return printJson(summary);
-  const report = (await loadOperation(summary)).report?.(summary.result);
+  const report = (await entryOf(summary.operation).load()).report?.(summary.result);
   if (report) process.stdout.write(report);
 }
 

@@ -4,10 +4,10 @@
 import { crc32 } from '../kernels/crc32.js';
 import type { Bytes } from '../kernels/heap.js';
 import { kernels, memory } from '../kernels/index.js';
+import type { Source } from '../storage/read-ahead.js';
 import type { Codec, CodecOptions, Decoder } from './codec.js';
 import { GzipDecoder } from './gzip/decoder.js';
 import { findMember, resemblesMember } from './gzip/member.js';
-import type { Source } from '../storage/read-ahead.js';
 import type { RawReader } from './raw-reader.js';
 
 const MAGIC = 0x04088b1f;
@@ -150,4 +150,8 @@ async function inspectEnd(source: Source): Promise<string | undefined> {
   return 'the BGZF end marker (EOF block) is missing, so the file may be truncated.';
 }
 
-export const bgzf: Codec = { open: (raw, _block, options) => new BgzfDecoder(raw, options), inspectEnd };
+export const bgzf: Codec = {
+  open: (raw, _block, options) => new BgzfDecoder(raw, options),
+  inspectEnd,
+  obeys: ['bgzfBlocksToCheck'],
+};

@@ -1,10 +1,10 @@
 // A bzip2 file is any number of streams. Only a stream's start is aligned to a byte:
 //
 //   'B' 'Z' 'h' level | blocks: 48 bits of magic, CRC, a flag, data | 48 bits of magic, a sum of the CRCs
+import { KIB } from '../base/sizes.js';
 import { crc32 } from '../kernels/crc32.js';
 import type { Bytes } from '../kernels/heap.js';
 import { kernels, memory } from '../kernels/index.js';
-import { KIB } from '../base/options.js';
 import { type Checksum, foldStretches, STREAM_START, type Stretch } from './checksums.js';
 import type { Codec, CodecOptions, Decoder } from './codec.js';
 import type { RawReader } from './raw-reader.js';

@@ -1,6 +1,6 @@
 // A gzip member or a bzip2 stream ends in a checksum of all that it holds, which no single split sees.
 // So decoders sum up stretches, and whoever has all the stretches of a stream joins and checks them.
-import { comparePositions, type Position, positionText } from './codec.js';
+import { comparePositions, type Position, positionText } from './position.js';
 import { damaged } from './raw-reader.js';
 
 export interface Stretch {

@@ -1,15 +1,8 @@
 import type { Bytes } from '../kernels/heap.js';
 import type { Source } from '../storage/read-ahead.js';
 import type { Checksum, Sums } from './checksums.js';
-import type { Checkpoints } from './gzip/checkpoints.js';
+import type { Checkpoints, Position } from './position.js';
 import type { RawReader } from './raw-reader.js';
-
-/** A place in a file's plain bytes: the offset of a compressed block, and an offset in what it holds. */
-export interface Position {
-  /** A byte offset, with eighths where blocks are aligned to bits. In a plain file each byte is a block. */
-  block: number;
-  offset: number;
-}
 
 /** Decodes a file block by block, from where its raw reader stands. */
 export interface Decoder {
@@ -43,22 +36,12 @@ export interface Codec {
   needsCheckpoints?: boolean;
   /** Set where no place but the file's start is known to start a split. */
   isOneSplit?: boolean;
+  /** The conditional options that apply to a file in this codec. */
+  obeys?: readonly string[];
   /** Set where checksums span blocks. */
   checksum?: Checksum;
   /** `block` is where decoding, or the guess, starts. */
   open(raw: RawReader, block: number, options: CodecOptions): Decoder;
   /** What the file's last bytes give cause to warn of. */
   inspectEnd?(source: Source): Promise<string | undefined>;
-}
-
-export function comparePositions(a: Position, b: Position): number {
-  return a.block - b.block || a.offset - b.offset;
-}
-
-export function isBefore(a: Position, b: Position): boolean {
-  return comparePositions(a, b) < 0;
-}
-
-export function positionText({ block, offset }: Position, bytewise = false): string {
-  return bytewise ? String(block) : `${block}:${offset}`;
 }

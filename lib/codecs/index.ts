@@ -1,4 +1,4 @@
-import { KIB } from '../base/options.js';
+import { KIB } from '../base/sizes.js';
 import type { Source } from '../storage/read-ahead.js';
 import { bgzf, isBgzf, leavesBgzf } from './bgzf.js';
 import { bzip2, isBzip2 } from './bzip2.js';

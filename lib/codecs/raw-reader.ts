@@ -1,7 +1,8 @@
-import { grouped, SeqshardError } from '../base/errors.js';
+import { SeqshardError } from '../base/errors.js';
+import { grouped } from '../base/numbers.js';
+import { KIB } from '../base/sizes.js';
 import type { Bytes, Heap } from '../kernels/heap.js';
 import { memory } from '../kernels/index.js';
-import { KIB } from '../base/options.js';
 import type { Source } from '../storage/read-ahead.js';
 
 /** Small enough that the bytes are still in the processor's cache when the decoder gets to them. */

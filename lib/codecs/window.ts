@@ -1,9 +1,10 @@
-import { grouped } from '../base/errors.js';
+import { grouped } from '../base/numbers.js';
+import { KIB, MIB } from '../base/sizes.js';
 import type { Bytes, Heap } from '../kernels/heap.js';
 import { memory } from '../kernels/index.js';
-import { KIB, MIB } from '../base/options.js';
 import type { Source } from '../storage/read-ahead.js';
-import { type Codec, type CodecOptions, type Decoder, type Position, positionText } from './codec.js';
+import type { Codec, CodecOptions, Decoder } from './codec.js';
+import { type Position, positionText } from './position.js';
 import { RawReader } from './raw-reader.js';
 
 /** How much is decoded at a time: enough to hide the cost of a call, little enough to stay in cache. */

@@ -1,3 +1,4 @@
+import { entryOf } from '../operations/index.js';
 import type { Estimate } from '../pipeline/cost/estimate.js';
 import { forecast } from '../pipeline/cost/forecast.js';
 import { DEFAULT_LAMBDAS } from '../pipeline/cost/usage.js';
@@ -23,14 +24,14 @@ export async function dryRun(job: Job, stack?: string, signal?: AbortSignal): Pr
     const engine = { workers: Math.min(job.workers ?? Infinity, lambdas.concurrency), remote: true };
     const jobFile = { ...(await requireJson<JobFile>(workFiles.job(work))), engine, lambdas };
     // A stack's modules are not on this machine. Their jobs read what a count reads.
-    const isModuleAway = stack !== undefined && job.operation === 'run';
+    const isModuleAway = stack !== undefined && entryOf(job.operation).runsDeployedCode;
     await putJson(
       workFiles.job(work),
       isModuleAway ? { ...jobFile, job: { ...jobFile.job, operation: 'count', maxCost: undefined } } : jobFile,
     );
     const stores = { ...jobFile.stores, profile: storeSettings().profile };
-    const { tasks } = await withStoreSettings(stores, () => plan(work));
-    return await forecast(work, jobFile, tasks);
+    const { loads } = await withStoreSettings(stores, () => plan(work));
+    return forecast(jobFile, loads);
   } finally {
     await threads.cancel(id);
   }

@@ -1,28 +1,25 @@
 // How a job's options and pipes become the settings of its stores.
 import path from 'node:path';
+import pMap from 'p-map';
 import { SeqshardError } from '../base/errors.js';
-import { fileOptions, type Job } from '../pipeline/job.js';
-import { copyObject, pin, schemeOf, STDOUT } from '../storage/index.js';
+import { filesOf, type JobFileName, mapFiles, writtenBy } from '../pipeline/job-files.js';
+import type { Job } from '../pipeline/job.js';
+import { copyObject } from '../storage/copy.js';
+import { pin } from '../storage/index.js';
 import { type StoreSettings, storeSettings } from '../storage/settings.js';
 import { isPipe, spool, STDIN } from '../storage/spool.js';
+import { schemeOf, STDOUT } from '../storage/urls.js';
 
-/** Before the name of a samples file, this leaves its samples out. */
-const EXCLUSION = /^\^/;
-
-function filesOf(job: Job, options = fileOptions(job)): string[] {
-  return options.flatMap(({ name }) => (job as Record<string, unknown>)[name] as string | string[]).filter(Boolean);
-}
-
-/** A Lambda's own disk is no place for a user's file. */
-export function checkRemote(job: Job): void {
-  const local = filesOf(job).find((url) => schemeOf(url.replace(EXCLUSION, '')) === undefined);
+/** A Lambda's own disk is no place for a user's file. `isSent` holds for those that a client takes care of. */
+export function checkRemote(job: Job, isSent = (_file: JobFileName): boolean => false): void {
+  const local = filesOf(job).find((file) => schemeOf(file.url) === undefined && !isSent(file));
   if (local === undefined) return;
-  throw new SeqshardError('usage', 'a job on a stack cannot reach local files. Use an s3:// URL.', { file: local });
+  throw new SeqshardError('usage', 'a job on a stack cannot reach local files. Use an s3:// URL.', { file: local.url });
 }
 
 /** The same for a client, which can upload the files of a piped command, and print an output. */
 export function checkSendable(job: Job): void {
-  checkRemote({ ...job, files: [], ...(isPrinted(job) && { output: undefined }) } as Job);
+  checkRemote(job, ({ isUploaded, option }) => isUploaded === true || (option === 'output' && isPrinted(job)));
 }
 
 /** An index or a dataset needs a place of its own, so such a job is not one to print. */
@@ -36,24 +33,20 @@ export function printoutOf(work: string): string {
 }
 
 /** Puts the local files of a piped command, and the output for stdout, in the stack's bucket, and refuses any other local file. */
-export async function makeRemote(given: Job & { files?: string[] }, workOf: () => Promise<string>): Promise<Job> {
+export async function makeRemote(given: Job, workOf: () => Promise<string>): Promise<Job> {
   checkSendable(given);
-  const job = isPrinted(given) ? ({ ...given, output: printoutOf(await workOf()) } as typeof given) : given;
-  const upload = async (file: string, i: number): Promise<string> => {
-    if (schemeOf(file) !== undefined) return file;
-    const url = `${await workOf()}/files/${i}/${path.basename(file)}`;
-    await copyObject(await pin(file), url);
-    return url;
-  };
-  return job.files ? ({ ...job, files: await Promise.all(job.files.map(upload)) } as Job) : job;
+  const job = isPrinted(given) ? { ...given, output: printoutOf(await workOf()) } : given;
+  const local = filesOf(job).filter(({ url }) => schemeOf(url) === undefined);
+  const copies = new Map<string, string>();
+  await pMap(local, async ({ url }, i) => {
+    copies.set(url, `${await workOf()}/files/${i}/${path.basename(url)}`);
+    await copyObject(await pin(url), copies.get(url)!);
+  });
+  return mapFiles(job, ({ url }) => copies.get(url) ?? url);
 }
 
 export function storeSettingsOf(job: Job, work: string): StoreSettings {
-  const written = filesOf(
-    job,
-    fileOptions(job).filter(({ isWritten }) => isWritten),
-  );
-  const signOnly = job.signRequest === false ? [work, ...written] : undefined;
+  const signOnly = job.signRequest === false ? [work, ...writtenBy(job)] : undefined;
   return { profile: storeSettings().profile, requestPayer: job.requestPayer, signOnly };
 }
 
@@ -64,17 +57,12 @@ export async function spoolPipes(
   signal?: AbortSignal,
 ): Promise<{ job: Job; spooled: StoreSettings['spooled'] }> {
   const spooled = new Map<string, string>();
-  const enrol = (name: string): string => {
-    const file = name.replace(EXCLUSION, '');
-    const url = file === '-' ? STDIN : file;
+  const job = mapFiles(given, ({ url: name, use }) => {
+    if (use !== 'read') return name;
+    const url = name === '-' ? STDIN : name;
     if (isPipe(url) && !spooled.has(url)) spooled.set(url, `${work}/pipes/${spooled.size}`);
-    return file === name ? url : `^${url}`;
-  };
-  const job: Job & Record<string, unknown> = { ...given };
-  for (const { name, isWritten } of fileOptions(given)) {
-    const files = job[name] as string | string[] | undefined;
-    if (files && !isWritten) job[name] = Array.isArray(files) ? files.map(enrol) : enrol(files);
-  }
+    return url;
+  });
   if (spooled.size === 0) return { job, spooled: undefined };
 
   const failed = new AbortController();

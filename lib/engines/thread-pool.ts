@@ -3,6 +3,7 @@ import { createRequire } from 'node:module';
 import type { Worker } from 'node:worker_threads';
 import { asSeqshardError, type ErrorData, fromErrorData } from '../base/errors.js';
 import { map, reportFault } from '../pipeline/map.js';
+import type { Follower, Lane } from '../pipeline/sending.js';
 import type { Task } from '../pipeline/work.js';
 import { storeSettings } from '../storage/settings.js';
 
@@ -16,7 +17,7 @@ export class ThreadPool {
   ) {}
 
   /** Returns once no task is running, even if it fails. */
-  async run(tasks: readonly Task[], onDone: () => void): Promise<void> {
+  async run(tasks: readonly Task[], onDone: () => void, follower?: Follower): Promise<void> {
     const lanes = Math.min(this.size, tasks.length);
     await this.grow(lanes - 1);
     const stop = new AbortController();
@@ -30,12 +31,19 @@ export class ThreadPool {
 
     const queue = tasks.values();
     const runLane = async (worker?: Worker): Promise<void> => {
+      const lane: Lane = {
+        isThisThread: !worker,
+        async run(task, divert) {
+          stop.signal.throwIfAborted();
+          await (worker ? runOn(worker, task) : map(task, { signal: stop.signal, divert })).catch((error: unknown) => {
+            if (asSeqshardError(error).code !== 'unavailable') throw error;
+            return reportFault(task, error);
+          });
+        },
+      };
       for (const task of queue) {
-        if (stop.signal.aborted) return;
-        await (worker ? runOn(worker, task) : map(task, { signal: stop.signal })).then(onDone, (error: unknown) => {
-          if (asSeqshardError(error).code !== 'unavailable') throw error;
-          return reportFault(task, error);
-        });
+        await (follower ? follower.run(task, lane) : lane.run(task));
+        onDone();
       }
     };
     await Promise.all([undefined, ...this.workers].slice(0, lanes).map((worker) => runLane(worker).catch(halt)));

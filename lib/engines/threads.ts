@@ -1,28 +1,33 @@
 import { mkdirSync, rmSync } from 'node:fs';
 import { availableParallelism, tmpdir } from 'node:os';
 import { asSeqshardError, messageOf, SeqshardError, Suspension } from '../base/errors.js';
+import { uniqueName } from '../base/names.js';
 import type { Job } from '../pipeline/job.js';
 import { beginJob, forgetFailures, plan } from '../pipeline/plan.js';
 import { progressOf } from '../pipeline/progress.js';
 import { reduce } from '../pipeline/reduce.js';
+import { Sender } from '../pipeline/sending.js';
 import { isResumable, type JobFile, type Summary, workFiles } from '../pipeline/work.js';
-import { getJson, localFolderOf, schemeOf, storeFor } from '../storage/index.js';
-import { uniqueName } from '../storage/part-file.js';
+import { getJson, localFolderOf, storeFor } from '../storage/index.js';
 import { discardLeftDrafts } from '../storage/publication.js';
 import { storeSettings, withStoreSettings } from '../storage/settings.js';
+import { schemeOf } from '../storage/urls.js';
 import { type Engine, type RunControls, withResumeCommand } from './engine.js';
 import { spoolPipes, storeSettingsOf } from './stores.js';
 import { ThreadPool } from './thread-pool.js';
 
-async function runLoop(work: string, workers: number, { signal, onProgress }: RunControls): Promise<Summary> {
-  await using pool = new ThreadPool(workers, signal);
+async function runLoop(work: string, jobFile: JobFile, { signal, onProgress }: RunControls): Promise<Summary> {
+  await using pool = new ThreadPool(jobFile.engine.workers, signal);
+  await using sender = new Sender(jobFile, signal);
   for (let round = await plan(work); round.tasks.length > 0; round = await plan(work, round.stalls)) {
-    const progress = { stage: round.tasks[0]!.stage, doneTasks: 0, totalTasks: round.tasks.length };
+    const progress = { stage: round.step!, doneTasks: 0, totalTasks: round.tasks.length };
     onProgress?.({ ...progress });
-    await pool.run(round.tasks, () => onProgress?.({ ...progress, doneTasks: ++progress.doneTasks }));
+    const follower = sender.follow(round);
+    await pool.run(round.tasks, () => onProgress?.({ ...progress, doneTasks: ++progress.doneTasks }), follower);
+    await follower?.close();
   }
   signal?.throwIfAborted();
-  return await reduce(work, signal);
+  return await reduce(work, { signal, early: sender.outputs });
 }
 
 /** Parts hold the user's data, so only the user may look into the folder. */
@@ -87,11 +92,11 @@ export function threadsEngine(workDir?: string): Engine {
     },
 
     async finish(id, controls) {
-      const { engine, stores } = await load(id);
+      const jobFile = await load(id);
       let keepsWork = false;
       try {
-        const settings = { ...stores, profile: storeSettings().profile };
-        return await withStoreSettings(settings, () => runLoop(workOf(id), engine.workers, controls));
+        const settings = { ...jobFile.stores, profile: storeSettings().profile };
+        return await withStoreSettings(settings, () => runLoop(workOf(id), jobFile, controls));
       } catch (error) {
         const reason: unknown = controls.signal?.reason;
         const failure = reason instanceof Suspension ? reason : asSeqshardError(error);

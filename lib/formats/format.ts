@@ -1,30 +1,19 @@
-import type { Decoding, Position } from '../codecs/codec.js';
-import type { CodecName } from '../codecs/index.js';
 import type { SeqshardError } from '../base/errors.js';
-import type { Heap } from '../kernels/heap.js';
-import type { Field } from '../parquet/schema.js';
-import type { PartFile } from '../storage/part-file.js';
-import type { Source } from '../storage/read-ahead.js';
-import type { Content, Piece } from '../storage/store.js';
-import type { MergeHeaders } from '../kinds/header-union.js';
+import type { Decoding } from '../codecs/codec.js';
+import type { CodecName } from '../codecs/index.js';
+import type { Position } from '../codecs/position.js';
+import type { WrittenIndex } from '../genome/indexes/binned-writer.js';
 import type { TabixColumns } from '../genome/indexes/columns.js';
-import type { ReadOptions, WriteOptions } from './options.js';
-import type { TableSource } from './parquet/reader.js';
+import type { WrittenPart } from '../genome/indexes/merge.js';
 import type { Regions } from '../genome/regions/regions.js';
-import type { Coordinates } from '../genome/regions/spans.js';
-
-/**
- * What a file's records are. Each kind has one spelling of its header and its records in memory.
- * Every reader of the kind produces it and every writer takes it, so any of them can be paired.
- */
-export type Kind = 'alignments' | 'variants' | 'reads' | 'pairs' | 'sequences' | 'features' | 'kmers' | 'frequencies';
-
-/** Whole records between two addresses of kernel memory. They last until the reader is called again. */
-export interface Batch {
-  start: number;
-  end: number;
-  count: number;
-}
+import type { Batch } from '../kernels/batch.js';
+import type { Heap } from '../kernels/heap.js';
+import type { Kind, Rows } from '../kinds/kind.js';
+import type { Field } from '../parquet/schema.js';
+import type { ByteSink } from '../storage/part-file.js';
+import type { Content, Piece } from '../storage/pieces.js';
+import type { Source } from '../storage/read-ahead.js';
+import type { ReadOptions, WriteOptions } from './options.js';
 
 /** Where a sequential parse stands. A seam closes when both of its sides have the same cursor. */
 export interface Cursor extends Position {
@@ -72,6 +61,8 @@ export interface FileHead {
 export interface SplitReader {
   /** The next records that the split owns. */
   next(): Promise<Batch | undefined>;
+  /** Where a reader cannot stop after any batch: asks it to end at the next place that it can. */
+  windDown?(): void;
   cursor(): Promise<Cursor>;
   /** The error for a bad record of the last batch. `cause` completes "the read at byte 7 …". */
   refuse(address: number, cause: string): SeqshardError;
@@ -99,38 +90,21 @@ export interface ContextSurvey<Outline = unknown> {
   fromIndex?(file: Pick<OpenFile, 'source' | 'codec' | 'options'>, starts: number[]): Promise<string[] | undefined>;
 }
 
-export interface InputFormat {
-  /** Judges by the first plain bytes. The file's name only breaks ties. */
-  recognises(head: Buffer, name: string): boolean;
-  load(): Promise<Reader>;
-  survey?(): Promise<ContextSurvey>;
-  /** The suffixes of the indexes that can lie beside it. */
-  indexes?: readonly string[];
-  /** The columns that a tabix index must have been made for. */
-  tabix?: TabixColumns;
-}
-
 /** Takes the records of one split. */
 export interface Sink {
   write(batch: Batch): Promise<void>;
-  /** Returns what `Writer.frame` needs to know of this part. */
+  /** Returns what `Writer.end` needs to know of this part. */
   close(): Promise<Uint8Array | undefined>;
 }
 
 /** One output file of a job. */
 export interface Target {
   url: string;
-  kind: Kind;
+  kind: Rows;
   header: Buffer;
   options: WriteOptions;
   /** Where `header` is narrowed to a partition's contigs: the digest of the whole one. */
   wholeHeader?: string;
-}
-
-export interface WrittenPart {
-  size: number;
-  /** What its sink returned on `close`. */
-  notes: Buffer;
 }
 
 /** What a writer may learn of the job before any work is done. */
@@ -142,55 +116,68 @@ export interface Preview {
   inputSize: number;
 }
 
-/** What makes a file of the parts, back to back. */
-export interface Frame {
-  head: Content[];
+/** What follows the parts. */
+export interface Ending {
   tail: Content[];
   index?: WrittenIndex;
-}
-
-/** It goes beside the output, under the output's name and `suffix`. */
-export interface WrittenIndex {
-  suffix: string;
-  contents: Content[];
 }
 
 /** `Setup` is plain data. Plan makes it, and every task and reduce get it. */
 export interface Writer<Setup = unknown> {
   prepare(target: Target, preview: Preview): Promise<Setup>;
-  open(target: Target, setup: Setup, part: PartFile, task: Pick<OpenFile, 'heap' | 'warn'>): Promise<Sink>;
-  frame(target: Target, setup: Setup, parts: AsyncIterable<WrittenPart>): Promise<Frame>;
+  open(target: Target, setup: Setup, part: ByteSink, task: Pick<OpenFile, 'heap' | 'warn'>): Promise<Sink>;
+  /** What comes before the parts. */
+  head(target: Target, setup: Setup): Uint8Array[];
+  end(target: Target, setup: Setup, parts: AsyncIterable<WrittenPart>, headSize: number): Promise<Ending>;
   /** The columns, if it writes a table. */
   fields?(target: Target, setup: Setup): Field[];
-}
-
-export interface OutputFormat {
-  extensions: readonly string[];
-  /** The kinds that it can hold. */
-  writers: Partial<Record<Kind, () => Promise<Writer>>>;
-}
-
-/** The `stats` of one kind. `Figures` are those of one split, as small, plain data. */
-export interface Statistics<Figures = unknown> {
-  /** As in `ReadOptions`. */
-  needs?: readonly string[];
-  tally(header: Buffer, heap: Heap): { write(batch: Batch): void; close(): Figures };
-  /** Gets the splits' figures in input order. `text` is what the command prints. */
-  merge(figures: Figures[], header: Buffer, inputs: readonly string[]): { text: string };
-}
-
-/** What can be done with the records of one kind, whatever their format. */
-export interface KindEntry {
-  /** Its way back from Parquet. */
-  table?(): Promise<TableSource>;
-  statistics?(): Promise<Statistics>;
-  coordinates?(): Promise<Coordinates>;
-  /** Without it, only equal headers agree. */
-  mergeHeaders?(): Promise<MergeHeaders>;
 }
 
 /** A sink's output, as a receipt names it. */
 export interface Part {
   data: Piece;
   notes: Piece;
+}
+
+export interface ReaderEntry {
+  /** Judges by the first plain bytes. The file's name only breaks ties. */
+  recognises(head: Buffer, name: string): boolean;
+  /** Set where other text often looks like it. */
+  isVague?: boolean;
+  /** The conditional options that it obeys. */
+  obeys?: readonly string[];
+  load(): Promise<Reader>;
+  survey?(): Promise<ContextSurvey>;
+}
+
+export interface WriterEntry {
+  /** The conditional options that it obeys. */
+  obeys?: readonly string[];
+  load(): Promise<Writer>;
+}
+
+/** All that the rest of seqshard knows of a format. */
+export interface Format {
+  /** What reading a file of it can give. */
+  kinds: readonly Kind[];
+  extensions: readonly string[];
+  /** The suffixes of the indexes that can lie beside it. */
+  indexes: readonly string[];
+  /** The columns that a tabix index must have been made for. */
+  tabix?: TabixColumns;
+  /** Whether other programs read and print it as a stream. */
+  isPiped: boolean;
+  /** Whether even a file without records must have a header. */
+  needsHeader: boolean;
+  /** Set where it stores columns, so that a reader can leave some out. */
+  isTable?: boolean;
+  /** Of a binary format: the one that holds the same as text. */
+  asText?: string;
+  /** Of a format without writers: the one that is written in its place. */
+  writtenAs?: string;
+  /** Where several formats hold one kind: whether the records under this header are spelled in it. */
+  spells?(kind: Kind, header: Buffer): boolean;
+  reader?: ReaderEntry;
+  /** By what they can hold. */
+  writers: Partial<Record<Rows, WriterEntry>>;
 }

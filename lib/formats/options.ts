@@ -1,5 +1,6 @@
 import * as v from 'valibot';
-import { location, MIB, oneOf, type OptionTable, size, trueOrFalse, type Values, wholeNumber } from '../base/options.js';
+import { location, oneOf, type OptionTable, size, trueOrFalse, type Values, wholeNumber } from '../base/options.js';
+import { MIB } from '../base/sizes.js';
 import { COMPRESSIONS } from '../parquet/compression.js';
 import { pairOptions } from './pair-options.js';
 
@@ -13,11 +14,14 @@ export const readOptions = {
   reference: {
     flags: '--reference <file>',
     description: 'of CRAM: the FASTA that it was written with, plain or BGZF',
+    file: { use: 'read' },
+    onlyFor: 'CRAM',
     schema: v.optional(location),
   },
   md: {
     flags: '--no-md',
     description: 'of CRAM: do not rebuild the MD and NM tags, which is faster',
+    onlyFor: 'CRAM',
     schema: v.optional(trueOrFalse),
   },
   samples: {
@@ -29,11 +33,13 @@ export const readOptions = {
   samplesFile: {
     flags: '--samples-file <file>',
     description: 'the same from a file, a name to a line; ^FILE leaves them out',
+    file: { use: 'read', mark: '^' },
     schema: v.optional(location),
   },
   chunkLength: {
     flags: '--chunk-length <bases>',
     description: 'a longer FASTA sequence is read, and stored in Parquet, in chunks of this length',
+    onlyFor: 'FASTA',
     takes: 'number',
     schema: v.optional(wholeNumber(1, 100_000_000), 1_000_000),
   },
@@ -50,18 +56,21 @@ export const readOptions = {
   bgzfBlocksToCheck: {
     flags: '--bgzf-blocks-to-check <n>',
     description: 'BGZF headers that must chain before a guess is taken',
+    onlyFor: 'BGZF',
     takes: 'number',
     schema: v.optional(wholeNumber(1, 1000), 5),
   },
   readsToCheck: {
     flags: '--reads-to-check <n>',
     description: 'BAM records that must chain before a guess is taken',
+    onlyFor: 'BAM',
     takes: 'number',
     schema: v.optional(wholeNumber(1, 1_000_000), 10),
   },
   maxReadSize: {
     flags: '--max-read-size <size>',
     description: "how far to search for a split's first BAM record before the seam check takes over",
+    onlyFor: 'BAM',
     schema: v.optional(size, '100M'),
   },
 } satisfies OptionTable;
@@ -81,17 +90,20 @@ export const writeOptions = {
     flags: '--layout <name>',
     description:
       'of variants: nested (default; a list for each key), wide (a struct for each sample) or long (a row for each)',
+    onlyFor: 'variants that are written as Parquet',
     schema: v.optional(oneOf(LAYOUTS)),
   },
   strict: {
     flags: '--strict',
     description: 'of variants: fail on a value that is undeclared or defies its type, instead of keeping its text',
+    onlyFor: 'variants that are written as Parquet or JSON Lines',
     schema: v.optional(trueOrFalse),
   },
   tags: {
     flags: '--tags <list>',
     description:
       'of alignments: the tags that get a column in Parquet, or follow the name in FASTQ and FASTA, such as NM,XA:Z',
+    onlyFor: 'alignments that are written as Parquet, FASTQ or FASTA',
     takes: 'list',
     schema: v.optional(v.array(v.pipe(v.string(), v.regex(TAG, 'must name tags as NM, XS:i or ML:B:C do')))),
   },
@@ -106,4 +118,9 @@ export type ReadOptions = Values<typeof readOptions> & {
    */
   needs?: readonly string[];
 };
-export type WriteOptions = Values<typeof writeOptions> & Partial<Pick<ReadOptions, 'maxRecordSize'>>;
+export type WriteOptions = Values<typeof writeOptions> & {
+  /** Set by a stage: how hard BGZF is compressed, from 0 for not at all. */
+  level?: number;
+  /** As the job's reading has it. */
+  maxRecordSize?: number;
+};

@@ -1,3 +1,4 @@
+import * as layouts from '#layouts';
 import { kernels, memory, words } from './index.js';
 
 /** A growable buffer in kernel memory, which kernels append to as well. It moves when it grows. */
@@ -6,15 +7,15 @@ export class Bytes {
   readonly handle = kernels.newBytes();
 
   get start(): number {
-    return words()[this.handle >> 2]!;
+    return words()[(this.handle + layouts.Bytes.at.start) >> 2]!;
   }
 
   get end(): number {
-    return words()[(this.handle >> 2) + 1]!;
+    return words()[(this.handle + layouts.Bytes.at.end) >> 2]!;
   }
 
   set end(address: number) {
-    words()[(this.handle >> 2) + 1] = address;
+    words()[(this.handle + layouts.Bytes.at.end) >> 2] = address;
   }
 
   get length(): number {
@@ -81,6 +82,13 @@ export class Heap {
     const bytes = new Bytes();
     this.defer(() => kernels.freeBytes(bytes.handle));
     return bytes;
+  }
+
+  /** Another, which can be released and used again any number of times, and is released with this one. */
+  inner(): Heap {
+    const inner = new Heap();
+    this.defer(() => inner[Symbol.dispose]());
+    return inner;
   }
 
   defer(release: () => unknown): void {

@@ -1,7 +1,8 @@
 import { readFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import type { Kernels } from '#kernels';
-import { grouped, SeqshardError } from '../base/errors.js';
+import { SeqshardError } from '../base/errors.js';
+import { grouped } from '../base/numbers.js';
 import { floatText, roundedFloatText, unsignedFloat } from './float-text.js';
 
 /** A kernel's verdict on the record at an address. The reader turns the address into a place in the file. */

@@ -1,13 +1,12 @@
-import type { Operation } from '../stages/rounds.js';
+import { read } from '../stages/read/read.js';
+import { countStep, scan } from '../stages/read/scan.js';
+import type { Operation } from './operation.js';
 import type { JobWith } from './options.js';
-import { planReading } from '../stages/read/read.js';
-import { scan, scanStep } from '../stages/read/scan.js';
-
-export const countStep = scanStep('count', () => ({ write: () => undefined, close: () => null }));
 
 export const count: Operation<JobWith, { count: number }> = {
   async plan(job, rounds) {
-    const { tally } = await scan(rounds, countStep, await planReading({ ...job, needs: [] }, rounds), null);
+    const records = await read(rounds, { ...job, needs: [], anyHeaders: true });
+    const { tally } = await scan(rounds, countStep, records, null);
     return { ...tally, result: { count: tally.records } };
   },
   report: (result) => `${result.count}\n`,

@@ -1,9 +1,12 @@
 import type { OptionTable } from '../base/options.js';
+import type { Cutting } from '../stages/read/splits.js';
+import type { Effort, StepTable } from '../stages/rounds.js';
+import { writingOptions } from '../stages/write/options.js';
 import * as boundaries from './boundaries/options.js';
 import { freqOptions } from './freq/options.js';
 import { kmersOptions } from './kmers/options.js';
-import type { Operation, Step } from '../stages/rounds.js';
-import { convertOptions, type JobWith } from './options.js';
+import type { Operation } from './operation.js';
+import type { JobWith } from './options.js';
 import { pipeOptions } from './pipe/options.js';
 import { runOptions } from './run/options.js';
 import { schemaOptions } from './schema/options.js';
@@ -15,8 +18,21 @@ export interface OperationEntry<Table extends OptionTable = OptionTable, Result 
   options: Table;
   /** Set where regions and filters do not apply. */
   wholeFile?: boolean;
+  /** What the cost model prices it as. */
+  effort: Effort;
+  /** Set where its splits do not follow the engine. */
+  cutting?: Cutting;
+  /** Whether its result is only figures and names, and so may be shown in events and logs. Others may hold records. */
+  resultIsFigures: boolean;
+  /** Set where it runs code that is deployed with a stack, so that no client can plan it for one. */
+  runsDeployedCode?: boolean;
+  /** Those that it has beside the stages'. */
+  steps: StepTable;
   load(): Promise<Operation<JobWith<Table>, Result>>;
 }
+
+const READS: Effort = { conversions: 0 };
+const CONVERTS: Effort = { conversions: 1 };
 
 function entry<Table extends OptionTable, Result>(value: OperationEntry<Table, Result>): OperationEntry<Table, Result> {
   return value;
@@ -28,48 +44,80 @@ export const operations = {
     description: 'print the number of records',
     example: 'reads.bam',
     options: {},
+    effort: READS,
+    resultIsFigures: true,
+    steps: {},
     load: async () => (await import('./count.js')).count,
   }),
   stats: entry({
     description: 'print statistics of the records',
     example: 'reads.bam',
     options: {},
+    effort: READS,
+    resultIsFigures: true,
+    steps: { stats: async () => (await import('./stats.js')).statsStep },
     load: async () => (await import('./stats.js')).stats,
   }),
   convert: entry({
     description: 'write the records in another format',
     example: 'reads.bam -o reads.parquet',
-    options: convertOptions,
+    options: writingOptions,
+    effort: CONVERTS,
+    resultIsFigures: true,
+    steps: {},
     load: async () => (await import('./convert.js')).convert,
   }),
   freq: entry({
     description: 'write allele frequencies as CSV',
     example: 'cohort.vcf.gz -r chr6:40,002,000-40,003,000',
     options: freqOptions,
+    effort: READS,
+    resultIsFigures: true,
+    steps: {},
     load: async () => (await import('./freq/freq.js')).freq,
   }),
   schema: entry({
     description: "print a Parquet table's columns, or those that a conversion would have",
     example: 's3://lake/variants/cohort.parquet --athena',
     options: schemaOptions,
+    effort: READS,
+    resultIsFigures: false,
+    steps: {},
     load: async () => (await import('./schema/schema.js')).schema,
   }),
   kmers: entry({
     description: 'count k-mers exactly',
     example: 'reads.fq.gz -k 21 -o counts.parquet',
     options: kmersOptions,
+    effort: { conversions: 8 },
+    resultIsFigures: true,
+    steps: {
+      'spill-kmers': async () => (await import('./kmers/spill.js')).spillKmersStep,
+      'merge-buckets': async () => (await import('./kmers/buckets.js')).mergeBucketsStep,
+      'count-kmers': async () => (await import('./kmers/tally.js')).countKmersStep,
+      'bin-kmers': async () => (await import('./kmers/tally.js')).binKmersStep,
+      'write-histogram': async () => (await import('./kmers/tally.js')).writeHistogramStep,
+    },
     load: async () => (await import('./kmers/kmers.js')).kmers,
   }),
   pipe: entry({
     description: 'run a command on each split, and merge what it prints',
     example: "r1.fq.gz --mate r2.fq.gz --file ref.fa -o out.bam \\\n    -- minimap2 -ax sr '$0' -",
     options: pipeOptions,
+    cutting: 'fixed',
+    effort: CONVERTS,
+    resultIsFigures: true,
+    steps: {},
     load: async () => (await import('./pipe/pipe.js')).pipe,
   }),
   run: entry({
     description: 'run your own module over the records, or a job document',
     example: '--module gc.ts genome.fa\n  seqshard run job.json',
     options: runOptions,
+    effort: CONVERTS,
+    resultIsFigures: false,
+    steps: {},
+    runsDeployedCode: true,
     load: async () => (await import('./run/run.js')).run,
   }),
   splits: entry({
@@ -77,6 +125,9 @@ export const operations = {
     example: 'reads.bam --split-size 64M',
     options: boundaries.splitsOptions,
     wholeFile: true,
+    effort: READS,
+    resultIsFigures: false,
+    steps: { 'bam-choose': async () => (await import('./boundaries/choices.js')).chooseStep },
     load: async () => (await import('./boundaries/splits.js')).splits,
   }),
   'bam-check': entry({
@@ -84,6 +135,9 @@ export const operations = {
     example: 'reads.bam --checker seqdoop',
     options: boundaries.checkOptions,
     wholeFile: true,
+    effort: READS,
+    resultIsFigures: false,
+    steps: { 'bam-check': async () => (await import('./boundaries/check.js')).checkStep },
     load: async () => (await import('./boundaries/check.js')).check,
   }),
   'bam-full-check': entry({
@@ -91,6 +145,9 @@ export const operations = {
     example: 'reads.bam',
     options: boundaries.fullCheckOptions,
     wholeFile: true,
+    effort: READS,
+    resultIsFigures: false,
+    steps: { 'bam-full-check': async () => (await import('./boundaries/full-check.js')).fullCheckStep },
     load: async () => (await import('./boundaries/full-check.js')).fullCheck,
   }),
   'bam-compare-splits': entry({
@@ -98,6 +155,9 @@ export const operations = {
     example: 'bams.txt --checker eager,seqdoop --split-size 2M',
     options: boundaries.compareSplitsOptions,
     wholeFile: true,
+    effort: READS,
+    resultIsFigures: false,
+    steps: { 'bam-choose': async () => (await import('./boundaries/choices.js')).chooseStep },
     load: async () => (await import('./boundaries/compare-splits.js')).compareSplits,
   }),
   'bam-index-blocks': entry({
@@ -105,57 +165,39 @@ export const operations = {
     example: 'reads.bam -o reads.bam.blocks',
     options: boundaries.indexOptions,
     wholeFile: true,
-    load: async () => (await import('./boundaries/indexes.js')).indexBlocks,
+    effort: READS,
+    resultIsFigures: false,
+    steps: { 'bam-blocks': async () => (await import('./boundaries/lists.js')).blocksStep },
+    load: async () => (await import('./boundaries/lists.js')).indexBlocks,
   }),
   'bam-index-records': entry({
     description: 'list where the records start',
     example: 'reads.bam -o reads.bam.records',
     options: boundaries.indexOptions,
     wholeFile: true,
-    load: async () => (await import('./boundaries/indexes.js')).indexRecords,
+    effort: READS,
+    resultIsFigures: false,
+    steps: { 'bam-records': async () => (await import('./boundaries/lists.js')).recordsStep },
+    load: async () => (await import('./boundaries/lists.js')).indexRecords,
   }),
   'bam-rewrite': entry({
     description: 'refill the blocks regardless of record borders',
     example: 'reads.bam --records 100-1000 -o slice.bam',
     options: boundaries.rewriteOptions,
     wholeFile: true,
+    effort: CONVERTS,
+    resultIsFigures: false,
+    steps: { 'bam-rewrite': async () => (await import('./boundaries/rewrite.js')).rewriteStep },
     load: async () => (await import('./boundaries/rewrite.js')).rewrite,
   }),
 };
 
-/** What map can run, by each step's name. */
-export const steps: Record<string, () => Promise<Step<never, never, unknown>>> = {
-  boundaries: async () => (await import('../stages/read/scan.js')).boundariesStep,
-  outline: async () => (await import('../stages/read/contexts.js')).outlineStep,
-  'number-reads': async () => (await import('../stages/read/pairs/survey.js')).numberStep,
-  count: async () => (await import('./count.js')).countStep,
-  stats: async () => (await import('./stats.js')).statsStep,
-  write: async () => (await import('./convert.js')).writeStep,
-  'gzip-blocks': async () => (await import('../stages/read/gzip-survey.js')).blocksStep,
-  'gzip-boundaries': async () => (await import('../stages/read/gzip-survey.js')).blockBoundariesStep,
-  'gzip-histories': async () => (await import('../stages/read/gzip-survey.js')).historiesStep,
-  freq: async () => (await import('./freq/freq.js')).freqStep,
-  'freq-of-sites': async () => (await import('./freq/freq.js')).freqOfSitesStep,
-  partition: async () => (await import('../stages/dataset/partition.js')).partitionStep,
-  'write-mates': async () => (await import('../stages/write/files.js')).writeMatesStep,
-  map: async () => (await import('../stages/module/map.js')).mapStep,
-  join: async () => (await import('../stages/write/join.js')).joinStep,
-  'bam-check': async () => (await import('./boundaries/check.js')).checkStep,
-  'bam-full-check': async () => (await import('./boundaries/full-check.js')).fullCheckStep,
-  'bam-choose': async () => (await import('./boundaries/choices.js')).chooseStep,
-  'bam-blocks': async () => (await import('./boundaries/indexes.js')).blocksStep,
-  'bam-records': async () => (await import('./boundaries/indexes.js')).recordsStep,
-  'bam-rewrite': async () => (await import('./boundaries/rewrite.js')).rewriteStep,
-  'pipe-records': async () => (await import('../stages/tool/feed.js')).pipeRecordsStep,
-  'pipe-header': async () => (await import('../stages/tool/feed.js')).pipeHeaderStep,
-  'pipe-survey': async () => (await import('../stages/regions/survey.js')).surveyStep,
-  'pipe-spill': async () => (await import('../stages/shuffle/sort.js')).spillStep,
-  'pipe-region': async () => (await import('../stages/regions/by-region.js')).pipeRegionStep,
-  'pipe-encode': async () => (await import('../stages/write/text.js')).encodeStep,
-  'pipe-compress': async () => (await import('../stages/write/text.js')).compressStep,
-  'merge-runs': async () => (await import('./kmers/buckets.js')).mergeRunsStep,
-  'spill-kmers': async () => (await import('./kmers/spill.js')).spillKmersStep,
-  'count-kmers': async () => (await import('./kmers/tally.js')).countKmersStep,
-  'bin-kmers': async () => (await import('./kmers/tally.js')).binKmersStep,
-  'write-histogram': async () => (await import('./kmers/tally.js')).writeHistogramStep,
-};
+/** What the library runs to list a file's splits. No job document can name it. */
+export const LIST_SPLITS = 'list-splits' as OperationName;
+
+export type OperationName = keyof typeof operations;
+
+export function entryOf(name: OperationName): OperationEntry {
+  if (name !== LIST_SPLITS) return operations[name] as OperationEntry;
+  return { ...operations.count, load: async () => (await import('./portable-splits.js')).portableSplits };
+}

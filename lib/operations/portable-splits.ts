@@ -1,23 +1,21 @@
 // Proved splits that hold all that is needed to read them, so that they outlast their job's work files.
-import { comparePositions } from '../codecs/codec.js';
-import { type Checkpoints, STORED_HISTORY } from '../codecs/gzip/checkpoints.js';
-import { grouped, SeqshardError } from '../base/errors.js';
+import { SeqshardError } from '../base/errors.js';
+import { grouped } from '../base/numbers.js';
+import { STORED_HISTORY } from '../codecs/gzip/checkpoints.js';
+import { type Checkpoints, comparePositions } from '../codecs/position.js';
 import type { Cursor } from '../formats/format.js';
+import { read, type ReadNeeds } from '../stages/read/read.js';
+import { countStep, scan } from '../stages/read/scan.js';
+import type { InputFile, InputSplit, Reading, Records } from '../stages/records.js';
 import { inlinePiece, readPiece } from '../storage/index.js';
-import { countStep } from './count.js';
-import type { Operation } from '../stages/rounds.js';
+import type { Operation } from './operation.js';
 import type { JobWith } from './options.js';
-import type { Input } from '../stages/read/input.js';
-import type { Reading } from '../stages/read/open-split.js';
-import { planReading, type ReadingPlan } from '../stages/read/read.js';
-import { scan } from '../stages/read/scan.js';
-import type { InputSplit } from '../stages/read/splits.js';
 
 export interface PortableSplit {
   split: InputSplit;
   records: number;
   /** The file, and that of its mates. */
-  inputs: Pick<Input, 'object' | 'checkpoints'>[];
+  inputs: Pick<InputFile, 'object' | 'checkpoints'>[];
 }
 
 /** Only the checkpoints that reading from `starts` enters at. */
@@ -45,30 +43,30 @@ async function detached(
 ): Promise<Omit<PortableSplit, 'records'>> {
   const renumbered = (split: InputSplit): InputSplit => ({ ...split, input: split.input - own.input });
   const split = { ...renumbered(own), mates: mates?.map((mate) => ({ ...mate, split: renumbered(mate.split) })) };
-  const read = [split, ...(split.mates ?? []).map((mate) => mate.split)];
+  const opened = [split, ...(split.mates ?? []).map((mate) => mate.split)];
   const files = (options.mate ? inputs : [inputs[own.input]!]).map(async ({ object, checkpoints }, index) => {
-    const starts = read.filter(({ input }) => input === index).map(({ from }) => from!);
+    const starts = opened.filter(({ input }) => input === index).map(({ from }) => from!);
     return { object, checkpoints: checkpoints && (await narrowed(checkpoints, starts)) };
   });
   return { split, inputs: await Promise.all(files) };
 }
 
 /** Lists the splits that hold records. */
-export const portableSplits: Operation<JobWith, PortableSplit[]> = {
+export const portableSplits: Operation<JobWith & Pick<ReadNeeds, 'overlap'>, PortableSplit[]> = {
   async plan(job, rounds) {
-    const plan = await planReading({ ...job, needs: [] }, rounds);
-    const { tally, proof } = await scan(rounds, countStep, plan, null);
+    const all = await read(rounds, { ...job, needs: [], anyHeaders: true });
+    const { tally, legs } = await scan(rounds, countStep, all, null);
     const result: PortableSplit[] = [];
-    for (const { split: index, start, result: scanned } of proof.pieces) {
-      if (!scanned?.taken) continue;
-      const split = { ...plan.splits[index]!, from: start };
-      result.push({ ...(await detached(split, plan.reading)), records: scanned.taken.records });
+    for (const { split: index, start, records, result: taken } of legs) {
+      if (taken === undefined) continue;
+      const split = { ...all.splits[index]!, from: start };
+      result.push({ ...(await detached(split, all)), records });
     }
     return { ...tally, result };
   },
 };
 
-export function checkVersions(inputs: readonly Input[], portable: PortableSplit): void {
+export function checkVersions(inputs: readonly InputFile[], portable: PortableSplit): void {
   for (const { url, version } of portable.inputs.map(({ object }) => object)) {
     if (inputs.some(({ object }) => object.url === url && object.version === version)) continue;
     throw new SeqshardError('input-changed', 'the file has changed since it was opened for its splits.', { file: url });
@@ -82,9 +80,12 @@ export function checkCount(found: number, { records, inputs }: PortableSplit): v
   throw new SeqshardError('input-changed', message, { file: inputs[0]!.object.url });
 }
 
-/** Narrows the plan for a whole file to one split. */
-export function planOfSplit({ reading }: ReadingPlan, portable: PortableSplit): ReadingPlan {
-  checkVersions(reading.inputs, portable);
-  const inputs = reading.inputs.map((input, i) => ({ ...input, checkpoints: portable.inputs[i]!.checkpoints }));
-  return { reading: { ...reading, inputs }, splits: [portable.split] };
+/** Narrows the records of a whole file to one split. */
+export function recordsOfSplit(all: Records, portable: PortableSplit): Records {
+  checkVersions(all.inputs, portable);
+  const inputs = all.inputs.map((input, i) => ({ ...input, checkpoints: portable.inputs[i]!.checkpoints }));
+  // What only the whole file can show, such as a checksum, was checked when its splits were listed.
+  const works = all.works.map((work) => ({ ...work, isConcluded: true }));
+  const tally = { records: portable.records, splits: 1, repairedSplits: 0 };
+  return { ...all, inputs, works, splits: [portable.split], tally };
 }

@@ -1,7 +1,8 @@
+import * as layouts from '#layouts';
 import type { Bytes, Heap } from '../kernels/heap.js';
 import { kernels } from '../kernels/index.js';
 
-const SLOT_SIZE = 16;
+const SLOT_SIZE = layouts.Slot.size;
 const FIRST_SLOT_BITS = 6;
 
 /** The distinct values of one column chunk. */

@@ -27,7 +27,7 @@ export interface Footer extends Table {
   rowGroups: RowGroupPlace[];
 }
 
-export interface Chunk {
+export interface ColumnChunk {
   type: Leaf;
   compression: Compression;
   start: number;
@@ -146,9 +146,9 @@ export async function readFooter(source: Source): Promise<Footer> {
 }
 
 /** The column chunks of a row group's entry, by their leaves' dotted paths. */
-export function parseChunks(entry: Buffer): Map<string, Chunk> {
+export function parseChunks(entry: Buffer): Map<string, ColumnChunk> {
   const { field_1: columns, field_5: offset, field_6: size } = new ThriftReader(entry).struct();
-  const chunks = new Map<string, Chunk>();
+  const chunks = new Map<string, ColumnChunk>();
   let end = Number(offset);
   for (const { field_2: start, field_3: column } of columns as Parsed[]) {
     if (Number(start) !== end || !(column.field_7 > 0)) throw new Damage('has columns that do not follow each other');

@@ -1,6 +1,7 @@
 // Field ids and enum values are those of parquet.thrift.
-import { grouped, SeqshardError } from '../base/errors.js';
-import { MIB } from '../base/options.js';
+import { SeqshardError } from '../base/errors.js';
+import { grouped } from '../base/numbers.js';
+import { MIB } from '../base/sizes.js';
 import type { ChunkSummary } from './column-writer.js';
 import type { Compression } from './compression.js';
 import { sizeOfMetadata, storedMetadata } from './metadata.js';

@@ -1,8 +1,9 @@
 // The footer's key-value metadata. The header of a million contigs is more than a footer may hold,
 // so in such a file each long value is stored gzipped and in base64, under its key plus `.gz`.
 import { gunzipSync, gzipSync } from 'node:zlib';
-import { grouped, SeqshardError } from '../base/errors.js';
-import { MIB } from '../base/options.js';
+import { SeqshardError } from '../base/errors.js';
+import { grouped } from '../base/numbers.js';
+import { MIB } from '../base/sizes.js';
 import type { Table } from './schema.js';
 
 type Metadata = Table['metadata'];

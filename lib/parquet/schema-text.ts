@@ -1,5 +1,6 @@
 // A schema as people read it, and as Athena declares it.
-import { grouped, SeqshardError } from '../base/errors.js';
+import { SeqshardError } from '../base/errors.js';
+import { grouped } from '../base/numbers.js';
 import { type Field, type Leaf, leavesOf, type Type } from './schema.js';
 
 const ATHENA_TYPES: Record<Leaf, string> = {

@@ -1,24 +1,24 @@
 import pMap from 'p-map';
+import { KIB } from '../base/sizes.js';
 import type { Bytes, Heap } from '../kernels/heap.js';
 import { kernels } from '../kernels/index.js';
-import { KIB } from '../base/options.js';
 import type { Source } from '../storage/read-ahead.js';
 import { ColumnReader } from './column-reader.js';
 import { decompressors } from './decompression.js';
-import { type Chunk, Damage } from './footer-reader.js';
+import { type ColumnChunk, Damage } from './footer-reader.js';
 import { type LeafColumn, WIDTHS } from './schema.js';
 
 /** About how many bytes of values make a batch: few enough that its records stay in the processor's cache. */
 const BATCH_SIZE = 256 * KIB;
 
 /** Fetches chunks that are in the file's order, neighbours by one read. */
-async function fetchChunks(source: Source, chunks: readonly Chunk[]): Promise<Map<Chunk, Buffer>> {
-  const runs: Chunk[][] = [];
+async function fetchChunks(source: Source, chunks: readonly ColumnChunk[]): Promise<Map<ColumnChunk, Buffer>> {
+  const runs: ColumnChunk[][] = [];
   for (const chunk of chunks) {
     if (runs.at(-1)?.at(-1)!.end === chunk.start) runs.at(-1)!.push(chunk);
     else runs.push([chunk]);
   }
-  const fetchRun = async (run: Chunk[]): Promise<[Chunk, Buffer][]> => {
+  const fetchRun = async (run: ColumnChunk[]): Promise<[ColumnChunk, Buffer][]> => {
     const { start } = run[0]!;
     const bytes = await source.read(start, run.at(-1)!.end);
     return run.map((chunk) => [chunk, bytes.subarray(chunk.start - start, chunk.end - start)]);
@@ -56,7 +56,7 @@ export class TableReader {
     return this.columns.length === 0;
   }
 
-  async beginRowGroup(source: Source, chunks: Map<string, Chunk>): Promise<void> {
+  async beginRowGroup(source: Source, chunks: Map<string, ColumnChunk>): Promise<void> {
     const wanted = this.columns.map(({ leaf: { path, type } }) => {
       const chunk = chunks.get(path.join('.'));
       if (chunk?.type !== type) throw new Damage(`lacks the ${type} column ${path.join('.')}`);

@@ -1,6 +1,7 @@
+import { MIB } from '../base/sizes.js';
 import type { Bytes, Heap } from '../kernels/heap.js';
-import { MIB } from '../base/options.js';
-import type { PartFile } from '../storage/part-file.js';
+import { packWords } from '../kernels/structs.js';
+import type { ByteSink } from '../storage/part-file.js';
 import { type ChunkSummary, ColumnWriter, type Workshop } from './column-writer.js';
 import { type Compression, loadCompressor } from './compression.js';
 import { type Field, type LeafColumn, leavesOf } from './schema.js';
@@ -34,14 +35,14 @@ export class TableWriter {
     readonly columns: readonly ColumnWriter[],
     private readonly array: Bytes,
     private readonly stored: Bytes,
-    private readonly part: PartFile,
+    private readonly part: ByteSink,
   ) {}
 
   /** `repeatsOf` says how many rows each row stands for that is appended to a leaf. */
   static async open(
     fields: readonly Field[],
     compression: Compression,
-    part: PartFile,
+    part: ByteSink,
     heap: Heap,
     repeatsOf: (leaf: LeafColumn) => number = () => 1,
   ): Promise<TableWriter> {
@@ -51,7 +52,7 @@ export class TableWriter {
     const workshop = { page: heap.bytes(), indexes: heap.bytes(), repeated, stored: heap.bytes(), heap, usesHuffman };
     const columns = leavesOf(fields).map((leaf) => new ColumnWriter(leaf, newCompressor(), workshop, repeatsOf(leaf)));
     const handles = columns.flatMap(({ values, definitions, repetitions }) => [values, definitions, repetitions]);
-    const array = heap.bytes().append(new Uint8Array(Uint32Array.from(handles, ({ handle }) => handle).buffer));
+    const array = heap.bytes().append(packWords(handles.map(({ handle }) => handle)));
     return new TableWriter(columns, array, workshop.stored, part);
   }
 

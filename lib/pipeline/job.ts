@@ -1,12 +1,9 @@
 import * as v from 'valibot';
 import { SeqshardError } from '../base/errors.js';
-import { selectionOptions } from '../stages/read/selection-options.js';
-import { type OperationEntry, operations } from '../operations/index.js';
-import type { Operation } from '../stages/rounds.js';
-import { commonOptions, type JobWith } from '../operations/options.js';
 import { entriesOf, location, type OptionTable, type Written } from '../base/options.js';
-
-export type OperationName = keyof typeof operations;
+import { entryOf, type OperationName, operations } from '../operations/index.js';
+import { commonOptions, type JobWith } from '../operations/options.js';
+import { selectionOptions } from '../stages/read/selection-options.js';
 
 type Documents = {
   [Name in OperationName]: { version: 1; operation: Name; inputs: string[] } & Written<typeof commonOptions> &
@@ -20,7 +17,7 @@ export type JobDocument<Name extends OperationName = OperationName> = Documents[
 export type Job = { version: 1; operation: OperationName; output?: string } & JobWith;
 
 export function optionsOf(name: OperationName): OptionTable {
-  const { options, wholeFile } = operations[name];
+  const { options, wholeFile } = entryOf(name);
   const common = Object.entries(commonOptions).filter(([option]) => !(wholeFile && option in selectionOptions));
   return { ...options, ...Object.fromEntries(common) };
 }
@@ -50,27 +47,7 @@ export function parseJob(document: unknown, spell = (option: string): string => 
   throw new SeqshardError('usage', `${spell(String(path?.[0]?.key))} ${message}.`);
 }
 
-/** The options of a job that name files, each with whether the job writes it. */
-export function fileOptions(job: Job): { name: string; isWritten: boolean }[] {
-  const holdsLocation = (schema: { wrapped?: object; item?: object; options?: object[] }): boolean =>
-    schema === location ||
-    [schema.wrapped, schema.item, ...(schema.options ?? [])].some((inner) => inner && holdsLocation(inner));
-  const named = Object.entries(optionsOf(job.operation)).filter(
-    ([name, { schema }]) => name in job && holdsLocation(schema as object),
-  );
-  return [
-    { name: 'inputs', isWritten: false },
-    ...named.map(([name]) => ({ name, isWritten: /output$|Index$/i.test(name) })),
-  ];
-}
-
 /** What an operation's summary has as its `result`. */
 export type ResultOf<Name extends OperationName> = Awaited<
   ReturnType<Awaited<ReturnType<(typeof operations)[Name]['load']>>['plan']>
 >['result'];
-
-/** Only the library sets `listsSplits`. No job document can. */
-export async function loadOperation(job: Pick<Job, 'operation'> & { listsSplits?: boolean }): Promise<Operation<Job>> {
-  if (job.listsSplits) return (await import('../operations/portable-splits.js')).portableSplits;
-  return (operations[job.operation] as OperationEntry).load();
-}

@@ -1,14 +1,26 @@
 import pMap from 'p-map';
 import { isUserCodeFailure } from '../base/errors.js';
+import type { Split } from '../formats/format.js';
+import type { Outflow } from '../stages/rounds.js';
 import { getJson, putJson, requireJson } from '../storage/index.js';
 import { type Spent, sumOf } from './cost/usage.js';
 import { type Entry, type Receipt, type StepFile, type Task, workFiles } from './work.js';
 
 export const MOST_TASKS = 10_000;
 
+/** What an engine needs to send outputs while a step's first round runs. */
+export interface Following {
+  ledger: Ledger<unknown>;
+  splits: readonly Split[];
+  outflow: Outflow<unknown>;
+}
+
 /** Ends a call of plan: the operation can go on only once these tasks have run. */
 export class Waiting extends Error {
+  following?: Following;
+
   constructor(
+    readonly step: string,
     readonly tasks: Task[],
     /** Whether they were handed out before, and left no receipt. */
     readonly again: boolean,
@@ -23,11 +35,16 @@ export interface Assignment {
   item: unknown;
 }
 
-interface Progress<Result> {
+interface PendingTask {
+  number: number;
+  assignments: Assignment[];
+}
+
+interface LedgerState<Result> {
   rounds: number;
   repairRounds: number;
   /** The tasks of the last round whose receipts are still to be read. */
-  pending: { number: number; assignments: Assignment[] }[];
+  pending: PendingTask[];
   /** By index, oldest first. An attempt that has nothing to tell leaves an empty entry. */
   entries: Record<number, Entry<Result>[]>;
   spent?: Spent;
@@ -42,93 +59,126 @@ function hasFailed({ error }: Entry): boolean {
 }
 
 /** The saved progress of one step over many rounds. */
-export class Stage<Result> {
+export class Ledger<Result> {
+  private lastAdded = 0;
+
   private constructor(
     private readonly work: string,
     private readonly name: string,
     private readonly step: StepFile,
-    readonly progress: Progress<Result>,
+    readonly state: LedgerState<Result>,
   ) {}
 
-  /** Loads a stage and files its new receipts. Some may be missing: see `finishRound`. */
-  static async load<Result>(work: string, name: string, step: StepFile): Promise<Stage<Result>> {
-    const saved = await getJson<Progress<Result>>(workFiles.stage(work, name));
-    const stage = new Stage(work, name, step, saved ?? { rounds: 0, repairRounds: 0, pending: [], entries: {} });
-    if (stage.progress.pending.length > 0) await stage.fileReceipts();
-    return stage;
+  /** Loads a ledger and files its new receipts. Some may be missing: see `awaitPending`. */
+  static async load<Result>(work: string, name: string, step: StepFile): Promise<Ledger<Result>> {
+    const saved = await getJson<LedgerState<Result>>(workFiles.saved(work, name));
+    const ledger = new Ledger(work, name, step, saved ?? { rounds: 0, repairRounds: 0, pending: [], entries: {} });
+    if (ledger.state.pending.length > 0) await ledger.fileReceipts();
+    return ledger;
   }
 
   /** Forgets the failures of a user's code. Their items make a new round, with the tasks that they kept from running. */
   static async retryFailed(work: string, name: string): Promise<void> {
-    const stage = await Stage.load(work, name, await requireJson<StepFile>(workFiles.step(work, name)));
-    const { progress } = stage;
-    const { failed = [], pending } = progress;
+    const ledger = await Ledger.load(work, name, await requireJson<StepFile>(workFiles.step(work, name)));
+    const { state } = ledger;
+    const { failed = [], pending } = state;
     if (failed.length === 0) return;
-    for (const { index } of failed) progress.entries[index] = stage.entries(index).filter((entry) => !hasFailed(entry));
+    for (const { index } of failed) state.entries[index] = ledger.entries(index).filter((entry) => !hasFailed(entry));
     const size = Math.ceil(failed.length / (MOST_TASKS - pending.length));
     const tasks = pending.map(({ assignments }) => assignments);
     for (let i = 0; i < failed.length; i += size) tasks.push(failed.slice(i, i + size));
     tasks.sort(([a], [b]) => a!.index - b!.index);
-    progress.pending = tasks.map((assignments, number) => ({ number, assignments }));
-    Object.assign(progress, { rounds: progress.rounds + 1, failed: [], isRetry: true });
-    await stage.save();
+    state.pending = tasks.map((assignments, number) => ({ number, assignments }));
+    Object.assign(state, { rounds: state.rounds + 1, failed: [], isRetry: true });
+    await ledger.save();
   }
 
   entries(index: number): Entry<Result>[] {
-    return this.progress.entries[index] ?? [];
+    return this.state.entries[index] ?? [];
   }
 
-  /** Starts a round of at least `perTask` items to a task. */
-  async startRound(assignments: readonly Assignment[], perTask = 1): Promise<never> {
-    const { progress } = this;
-    if (progress.rounds++ === 0) await putJson(workFiles.step(this.work, this.name), this.step);
+  /** Saves a round of at least `perTask` items to a task. The caller throws what it returns. */
+  async startRound(assignments: readonly Assignment[], perTask = 1): Promise<Waiting> {
+    const { state } = this;
+    if (state.rounds++ === 0) await putJson(workFiles.step(this.work, this.name), this.step);
     const size = Math.max(perTask, Math.ceil(assignments.length / MOST_TASKS));
     for (let i = 0; i < assignments.length; i += size) {
-      progress.pending.push({ number: i / size, assignments: assignments.slice(i, i + size) });
+      state.pending.push({ number: i / size, assignments: assignments.slice(i, i + size) });
     }
     await this.save();
-    throw new Waiting(this.tasks(), false);
+    return new Waiting(this.step.step, this.tasks(), false);
   }
 
-  /** Hands out again the tasks without a receipt, once it is known that no error so far counts. None stops them again. */
-  async finishRound(): Promise<void> {
+  /** Throws `Waiting` if some tasks have no receipt. Call it once it is known that no error so far counts. */
+  async awaitPending(): Promise<void> {
     const tasks = this.tasks();
     if (tasks.length === 0) return;
-    if (this.progress.isRetry) {
-      this.progress.isRetry = false;
+    if (this.state.isRetry) {
+      this.state.isRetry = false;
       await this.save();
-      throw new Waiting(tasks, false);
+      throw new Waiting(this.step.step, tasks, false);
     }
-    await putJson(workFiles.lastTask(tasks[0]!), MOST_TASKS);
-    throw new Waiting(tasks, true);
+    await this.liftStop();
+    throw new Waiting(this.step.step, tasks, true);
+  }
+
+  /** A task that meets an error stops the later tasks of its round. This lets them run, and none can stop them again. */
+  liftStop(): Promise<void> {
+    return putJson(workFiles.lastTask(this.taskOf({ number: 0, assignments: [] })), MOST_TASKS);
+  }
+
+  /** The indexes of a pending task's items. */
+  indexesOf(task: number): number[] {
+    return this.state.pending.find(({ number }) => number === task)!.assignments.map(({ index }) => index);
+  }
+
+  /** Adds a task to the round that is running. Its number is below 0, so that no error of the round can stop it. */
+  addTask(assignment: Assignment): Task {
+    const added = { number: --this.lastAdded, assignments: [assignment] };
+    this.state.pending.unshift(added);
+    return this.taskOf(added);
+  }
+
+  /** Files the receipt of one pending task, but does not save. False if it has none. */
+  async fileReceipt(task: Task): Promise<boolean> {
+    const { pending } = this.state;
+    const receipt = await getJson<Receipt>(workFiles.receipt(task));
+    if (!receipt) return false;
+    const [filed] = pending.splice(
+      pending.findIndex(({ number }) => number === task.number),
+      1,
+    );
+    this.file(filed!, receipt);
+    return true;
   }
 
   private async fileReceipts(): Promise<void> {
-    const { progress } = this;
+    const { state } = this;
     const receipts = await pMap(this.tasks(), (task) => getJson<Receipt>(workFiles.receipt(task)), { concurrency: 48 });
-    progress.pending = progress.pending.filter(({ assignments }, task) => {
-      receipts[task]?.forEach(({ spent, ...entry }, i) => {
-        (progress.entries[assignments[i]!.index] ??= []).push(entry as Entry<Result>);
-        if (hasFailed(entry)) (progress.failed ??= []).push(assignments[i]!);
-        if (spent) progress.spent = sumOf([progress.spent, spent]);
-      });
-      return !receipts[task];
-    });
+    state.pending.forEach((task, i) => this.file(task, receipts[i] ?? []));
+    state.pending = state.pending.filter((_, i) => !receipts[i]);
     await this.save();
   }
 
-  private tasks(): Task[] {
-    const { work, name: stage, progress } = this;
-    return progress.pending.map(({ number, assignments }) => ({
-      work,
-      stage,
-      round: progress.rounds,
-      number,
-      items: assignments.map(({ item }) => item),
-    }));
+  private file({ assignments }: PendingTask, receipt: Receipt): void {
+    const { state } = this;
+    receipt.forEach(({ spent, ...entry }, i) => {
+      (state.entries[assignments[i]!.index] ??= []).push(entry as Entry<Result>);
+      if (hasFailed(entry)) (state.failed ??= []).push(assignments[i]!);
+      if (spent) state.spent = sumOf([state.spent, spent]);
+    });
   }
 
-  private save(): Promise<void> {
-    return putJson(workFiles.stage(this.work, this.name), this.progress);
+  private taskOf({ number, assignments }: PendingTask): Task {
+    const { work, name: ledger, state } = this;
+    return { work, ledger, round: state.rounds, number, items: assignments.map(({ item }) => item) };
+  }
+
+  private tasks(): Task[] {
+    return this.state.pending.map((task) => this.taskOf(task));
+  }
+
+  save(): Promise<void> {
+    return putJson(workFiles.saved(this.work, this.name), this.state);
   }
 }

@@ -1,36 +1,44 @@
 import { setImmediate as yieldToEvents } from 'node:timers/promises';
 import { asSeqshardError, isCurable, toErrorData, ToolKilled } from '../base/errors.js';
-import type { Split } from '../formats/format.js';
+import { cacheByKey } from '../base/memo.js';
+import { uniqueName } from '../base/names.js';
+import type { Cursor, Split } from '../formats/format.js';
 import { Heap } from '../kernels/heap.js';
-import { steps } from '../operations/index.js';
 import type { Step, TaskContext } from '../stages/rounds.js';
+import type { Draft } from '../storage/draft.js';
 import { getJson, putJson, requireJson } from '../storage/index.js';
-import { PartFile, uniqueName } from '../storage/part-file.js';
+import { PartFile } from '../storage/part-file.js';
 import type { Spent } from './cost/usage.js';
+import { loadStep } from './steps.js';
 import { type Entry, type Receipt, type StepFile, type Task, workFiles } from './work.js';
 
 /** Local reads never wait, so a task must make room for signals and messages this often. */
 const YIELD_MS = 10;
 const MOST_WARNINGS_PER_ITEM = 200;
 
+/** Asked when a work file gets its first byte, with where the item has started. It may give a draft to take its place. */
+export type Divert = (part: string, start?: Cursor) => Promise<Draft | undefined>;
+
 export interface MapLimits {
   /** When the task should stop and hand on its rest, in milliseconds since the epoch. */
   deadline?: number;
   signal?: AbortSignal;
   meter?: () => Spent;
+  divert?: Divert;
 }
 
 /** One attempt at one task. Others may run at the same time, so it writes only under its own name. */
 class Attempt {
   private readonly name = uniqueName();
   private readonly parts = new Map<string, PartFile>();
-  private readonly cache = new Map<string, Promise<unknown>>();
+  private readonly cached = cacheByKey();
   private lastYield = Date.now();
 
   constructor(
     private readonly task: Task,
     private readonly deadline: number,
     private readonly signal?: AbortSignal,
+    private readonly divert?: Divert,
   ) {}
 
   async run(step: Step<never, never, unknown>, shared: unknown): Promise<Receipt> {
@@ -74,13 +82,13 @@ class Attempt {
       overdue: () => this.overdue(),
       part: (name) => {
         if (!this.parts.has(name))
-          this.parts.set(name, new PartFile(workFiles.part(this.task, `${this.name}-${name}`)));
+          this.parts.set(
+            name,
+            new PartFile(workFiles.part(this.task, `${this.name}-${name}`), () => this.divert?.(name, entry.start)),
+          );
         return this.parts.get(name)!;
       },
-      cached: <Value>(key: string, load: () => Promise<Value>) => {
-        if (!this.cache.has(key)) this.cache.set(key, load());
-        return this.cache.get(key) as Promise<Value>;
-      },
+      cached: this.cached,
       warn(message, count = 1) {
         const warnings = (entry.warnings ??= {});
         const fits = message in warnings || Object.keys(warnings).length < MOST_WARNINGS_PER_ITEM;
@@ -101,15 +109,15 @@ class Attempt {
 }
 
 /** Runs one task, unless it has a receipt or an earlier one has met an error. It throws only for a fault of its surroundings. */
-export async function map(task: Task, { deadline = Infinity, signal, meter }: MapLimits = {}): Promise<void> {
+export async function map(task: Task, { deadline = Infinity, signal, meter, divert }: MapLimits = {}): Promise<void> {
   const [done, last = Infinity, { step, shared, taskTime = Infinity }] = await Promise.all([
     getJson(workFiles.receipt(task)),
     getJson<number>(workFiles.lastTask(task)),
-    requireJson<StepFile>(workFiles.step(task.work, task.stage)),
+    requireJson<StepFile>(workFiles.step(task.work, task.ledger)),
   ]);
   if (done || task.number > last) return;
-  const attempt = new Attempt(task, Math.min(deadline, Date.now() + 1000 * taskTime), signal);
-  const receipt = await attempt.run(await steps[step]!(), shared);
+  const attempt = new Attempt(task, Math.min(deadline, Date.now() + 1000 * taskTime), signal, divert);
+  const receipt = await attempt.run(await loadStep(step), shared);
   receipt[0]!.spent = meter?.();
   await putJson(workFiles.receipt(task), receipt, { ifAbsent: true });
   if (receipt.some(({ error }) => error)) await putJson(workFiles.lastTask(task), task.number, { ifAbsent: true });

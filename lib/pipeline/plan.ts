@@ -1,14 +1,18 @@
 import { type ErrorData, fromErrorData, SeqshardError } from '../base/errors.js';
-import type { NewDataset } from '../stages/dataset/publish.js';
+import { entryOf } from '../operations/index.js';
+import { unobeyed } from '../stages/obedience.js';
+import type { NewDataset, Output } from '../stages/outputs.js';
 import { withFilesAsInputs } from '../stages/read/expand.js';
+import type { Load } from '../stages/rounds.js';
 import { joinSmallParts } from '../stages/write/join.js';
-import type { Output } from '../stages/write/writing.js';
 import { getJson, putJson, requireJson, storeFor } from '../storage/index.js';
+import { schemeOf } from '../storage/urls.js';
 import { type Spent, sumOf } from './cost/usage.js';
-import { loadOperation } from './job.js';
-import { type Progress, recordRound } from './progress.js';
-import { SavedRounds } from './rounds.js';
-import { Stage, Waiting } from './ledger.js';
+import { checkWritten, filesOf, writtenBy } from './job-files.js';
+import { type Job, optionsOf } from './job.js';
+import { type Following, Ledger, Waiting } from './ledger.js';
+import { recordRound, type RoundFile } from './progress.js';
+import { SavedRounds } from './saved-rounds.js';
 import { type JobFile, type Summary, type Task, workFiles } from './work.js';
 
 /** How often in a row a round may come back with receipts missing. */
@@ -19,12 +23,17 @@ export interface Round {
   tasks: Task[];
   /** The engine hands this back to the next call. */
   stalls: number;
+  /** What the tasks do. */
+  step?: string;
+  /** What the job is to read, as far as it has been planned. */
+  loads: Load[];
+  following?: Following;
 }
 
 export interface OutcomeFile {
   summary: Summary;
   outputs: Output[];
-  dataset?: NewDataset;
+  datasets: NewDataset[];
   /** By the tasks. */
   spent: Spent;
 }
@@ -33,20 +42,27 @@ export function beginJob(work: string, jobFile: JobFile): Promise<void> {
   return putJson(workFiles.job(work), jobFile, { ifAbsent: true });
 }
 
-async function runOperation(work: string, jobFile: JobFile): Promise<OutcomeFile> {
-  const rounds = new SavedRounds(work, jobFile);
-  if ((jobFile.job.workers ?? 0) > jobFile.engine.workers)
-    rounds.warn(`-j cannot exceed the stack's maxConcurrency, so at most ${jobFile.engine.workers} tasks ran at once.`);
+/** The options that say how to reach a store are obeyed by the store. */
+function obeyedByStores(job: Job, work: string): string[] {
+  const schemes = new Set([work, ...filesOf(job).map(({ url }) => url)].map(schemeOf));
+  return schemes.has('s3') ? ['signRequest', 'requestPayer'] : schemes.has('gs') ? ['signRequest'] : [];
+}
+
+async function runOperation(rounds: SavedRounds, { job: given, uploads, engine }: JobFile): Promise<OutcomeFile> {
+  const { replay, work } = rounds;
+  if ((given.workers ?? 0) > engine.workers)
+    rounds.warn(`-j cannot exceed the stack's maxConcurrency, so at most ${engine.workers} tasks ran at once.`);
   // Whoever uploads a file chooses its key, which must never stand for other files.
-  const job = jobFile.uploads ? jobFile.job : await withFilesAsInputs(jobFile.job, rounds);
-  const { outputs: unjoined = [], dataset, result, ...tally } = await (await loadOperation(job)).plan(job, rounds);
-  const outputs = await joinSmallParts([...rounds.published, ...unjoined], rounds);
-  return {
-    summary: { operation: jobFile.job.operation, ...tally, warnings: rounds.warnings, result },
-    spent: sumOf([...rounds.spent.values()]),
-    outputs,
-    dataset,
-  };
+  const job = uploads ? given : await withFilesAsInputs(given, rounds);
+  if (writtenBy(job).length > 0) await rounds.once('checked', () => checkWritten(job));
+  const { result, ...tally } = await (await entryOf(job.operation).load()).plan(job, rounds);
+  replay.checkNotWaiting();
+  const outputs = await joinSmallParts([...replay.outputs, ...replay.datasets.flatMap(({ files }) => files)], rounds);
+  const datasets = replay.datasets.toReversed().map((one) => ({ ...one, files: outputs.splice(-one.files.length) }));
+  rounds.obey(obeyedByStores(job, work));
+  const warnings = [...unobeyed(optionsOf(job.operation), job, replay.obeyed), ...replay.warnings];
+  const summary = { operation: job.operation, ...tally, warnings, result };
+  return { summary, spent: sumOf(replay.spent), outputs, datasets };
 }
 
 async function giveUpIfHopeless(work: string, stalls: number): Promise<void> {
@@ -59,22 +75,25 @@ async function giveUpIfHopeless(work: string, stalls: number): Promise<void> {
 /** Reads the job and its receipts so far, and returns the next round. It never trusts that a round ran. */
 export async function plan(work: string, stalls = 0): Promise<Round> {
   const jobFile = await requireJson<JobFile>(workFiles.job(work));
+  const rounds = new SavedRounds(work, jobFile);
   try {
-    await putJson(workFiles.outcome(work), await runOperation(work, jobFile));
-    return { tasks: [], stalls: 0 };
+    await putJson(workFiles.outcome(work), await runOperation(rounds, jobFile));
+    return { tasks: [], stalls: 0, loads: [] };
   } catch (error) {
     if (!(error instanceof Waiting)) throw error;
+    const { step, tasks, again, following } = error;
+    const { loads } = rounds.replay;
     if (jobFile.job.maxCost !== undefined && !(await getJson(workFiles.round(work))))
-      await (await import('./cost/forecast.js')).forecast(work, jobFile, error.tasks);
-    if (error.again) await giveUpIfHopeless(work, stalls);
-    else await recordRound(error.tasks);
-    return { tasks: error.tasks, stalls: error.again ? stalls + 1 : 0 };
+      (await import('./cost/forecast.js')).forecast(jobFile, loads);
+    if (again) await giveUpIfHopeless(work, stalls);
+    else await recordRound(step, tasks);
+    return { step, tasks, stalls: again ? stalls + 1 : 0, loads, following };
   }
 }
 
 /** Before a job is resumed, so that what failed is run again. */
 export async function forgetFailures(work: string): Promise<void> {
   await (await storeFor(work)).remove([workFiles.fault(work)]);
-  const round = await getJson<Progress>(workFiles.round(work));
-  if (round) await Stage.retryFailed(work, round.stage);
+  const round = await getJson<RoundFile>(workFiles.round(work));
+  if (round) await Ledger.retryFailed(work, round.ledger);
 }

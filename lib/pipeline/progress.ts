@@ -9,10 +9,15 @@ export interface Progress {
   totalTasks: number;
 }
 
-type RoundFile = Omit<Progress, 'doneTasks'> & { receipts: string };
+export type RoundFile = Omit<Progress, 'doneTasks'> & { ledger: string; receipts: string };
 
-export function recordRound([first, ...others]: readonly Task[]): Promise<void> {
-  const round: RoundFile = { stage: first!.stage, totalTasks: 1 + others.length, receipts: workFiles.receipts(first!) };
+export function recordRound(step: string, [first, ...others]: readonly Task[]): Promise<void> {
+  const round: RoundFile = {
+    stage: step,
+    ledger: first!.ledger,
+    totalTasks: 1 + others.length,
+    receipts: workFiles.receipts(first!),
+  };
   return putJson(workFiles.round(first!.work), round);
 }
 

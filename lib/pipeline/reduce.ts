@@ -1,14 +1,19 @@
 import { resolve } from 'node:path';
 import { SeqshardError } from '../base/errors.js';
-import { frameOf, type Output } from '../stages/write/writing.js';
+import type { Output } from '../stages/outputs.js';
+import { frameOf } from '../stages/write/writing.js';
+import { append } from '../storage/copy.js';
 import type { Draft } from '../storage/draft.js';
 import { fileStore } from '../storage/file.js';
 import { getJson, pin, pinIfThere, putJson, requireJson } from '../storage/index.js';
+import { type Content, withoutFirstBytes } from '../storage/pieces.js';
 import { discardLeftDrafts, Publication } from '../storage/publication.js';
-import type { Content, Pinned } from '../storage/store.js';
+import type { Pinned } from '../storage/store.js';
 import type { Spent, Usage } from './cost/usage.js';
-import { fileOptions, type Job } from './job.js';
+import { filesOf } from './job-files.js';
+import type { Job } from './job.js';
 import type { OutcomeFile } from './plan.js';
+import type { EarlyOutput } from './sending.js';
 import { removeStaleIndexes } from './stale-indexes.js';
 import { cleanUp, type JobFile, type Summary, workFiles } from './work.js';
 
@@ -33,20 +38,25 @@ async function warningsOfOldMates(url: string, uploads: readonly Pinned[]): Prom
     .map((upload) => `${upload.url} is older than the output that was replaced, so it may be of an earlier pair.`);
 }
 
-/** Adds what the engine has used to what the tasks have. */
-type Billing = (tasks: Spent) => Usage;
+export interface Reducing {
+  signal?: AbortSignal;
+  /** Adds what the engine has used to what the tasks have. */
+  bill?: (tasks: Spent) => Usage;
+  /** By their URLs: the outputs of which some has been sent already. */
+  early?: ReadonlyMap<string, EarlyOutput>;
+}
 
 /** Removes each part once it is copied, so that a local job never holds its output twice. */
 async function appendUsingUp(draft: Draft, contents: readonly Content[], signal?: AbortSignal): Promise<void> {
   const lastUses = new Map(contents.flatMap((content) => ('url' in content ? [[content.url, content]] : [])));
   for (const content of contents) {
-    await draft.append([content], signal);
+    await append(draft, [content], signal);
     if ('url' in content && lastUses.get(content.url) === content) await fileStore.remove([content.url]);
   }
 }
 
 /** The files that outputs make, each followed by its index. Framing can refuse an output, so it comes before any draft. */
-async function filesOf(outputs: readonly Output[]): Promise<{ url: string; contents: Content[] }[]> {
+async function framedFiles(outputs: readonly Output[]): Promise<{ url: string; contents: Content[] }[]> {
   const files = [];
   for (const output of outputs) {
     const { head, tail, index } = await frameOf(output);
@@ -58,7 +68,7 @@ async function filesOf(outputs: readonly Output[]): Promise<{ url: string; conte
 
 /** Looks beside each committed file, and beside the file that its link leads to. Returns warnings. */
 async function removeIndexesOutdatedBy({ committed }: Publication, job: Job): Promise<string[]> {
-  const named = fileOptions(job).flatMap(({ name }) => (job as Record<string, unknown>)[name] ?? []) as string[];
+  const named = filesOf(job).map(({ url }) => url);
   const warnings: string[] = [];
   for (const [url, { target }] of committed) {
     if (target === undefined) continue;
@@ -68,29 +78,31 @@ async function removeIndexesOutdatedBy({ committed }: Publication, job: Job): Pr
   return warnings;
 }
 
-async function publish(work: string, signal?: AbortSignal, bill?: Billing): Promise<Summary> {
-  const { summary, spent, outputs, dataset } = await requireJson<OutcomeFile>(workFiles.outcome(work));
+async function publish(work: string, { signal, bill, early }: Reducing): Promise<Summary> {
+  const { summary, spent, outputs, datasets } = await requireJson<OutcomeFile>(workFiles.outcome(work));
   const { job, uploads, isDisposable } = await requireJson<JobFile>(workFiles.job(work));
   const traces = isDisposable ? undefined : workFiles.drafts(work);
   if (traces) await discardLeftDrafts(traces);
-  const files = await filesOf(outputs.filter(({ isInDataset }) => !isInDataset));
+  const files = await framedFiles(outputs);
   const ownsParts =
     isDisposable && outputs.length === 1 && outputs[0]!.body.every(({ url }) => url.startsWith(`${work}/`));
   if (uploads?.[1] && job.output) summary.warnings.push(...(await warningsOfOldMates(job.output, uploads)));
 
   await using publication = new Publication(traces);
-  for (const { url, contents } of files) {
-    const draft = await publication.open(url, { replaces: uploads && (await replaceableVersion(url, uploads)) });
+  for (const { url, contents: all } of files) {
+    const { draft: begun, size: sent = 0 } = early?.get(url) ?? {};
+    const contents = withoutFirstBytes(all, sent);
+    const draft = begun
+      ? publication.add(url, begun)
+      : await publication.open(url, { replaces: uploads && (await replaceableVersion(url, uploads)) });
     await (ownsParts && url === outputs[0]!.url
       ? appendUsingUp(draft, contents, signal)
-      : draft.append(contents, signal));
-    if (files.length > 1 || dataset) await draft.prepare();
+      : append(draft, contents, signal));
+    if (files.length > 1 || datasets.length > 0) await draft.prepare();
   }
   // A dataset that fails can be taken back, and a replaced file cannot. So the dataset goes first.
-  if (dataset) {
-    const inDataset = outputs.filter(({ isInDataset }) => isInDataset);
-    await (await import('../stages/dataset/publish.js')).publishDataset(dataset, inDataset, { signal, traces });
-  }
+  for (const dataset of datasets)
+    await (await import('../stages/dataset/publish.js')).publishDataset(dataset, { signal, traces });
   await publication.commit().catch(async (error: unknown) => {
     // Where an upload's job loses a race, the index is the newer job's.
     if (!uploads) await removeIndexesOutdatedBy(publication, job).catch(() => undefined);
@@ -103,8 +115,8 @@ async function publish(work: string, signal?: AbortSignal, bill?: Billing): Prom
 }
 
 /** Joins the parts and publishes the outputs. It records its success before it cleans up, so it can be run again. */
-export async function reduce(work: string, signal?: AbortSignal, bill?: Billing): Promise<Summary> {
-  const summary = (await getJson<Summary>(workFiles.summary(work))) ?? (await publish(work, signal, bill));
+export async function reduce(work: string, reducing: Reducing = {}): Promise<Summary> {
+  const summary = (await getJson<Summary>(workFiles.summary(work))) ?? (await publish(work, reducing));
   await cleanUp(work);
   return summary;
 }

@@ -11,18 +11,18 @@ export interface OpenSeam {
   isRepair: boolean;
 }
 
-export interface Walk<Result> extends Proof<Result> {
+export interface SeamWalk<Result> extends Proof<Result> {
   /** The proof holds when there are none. */
   open: OpenSeam[];
   used: Entry<Result>[];
 }
 
-function same(a: Cursor | undefined, b: Cursor): boolean {
+export function isSameCursor(a: Cursor | undefined, b: Cursor): boolean {
   return a?.block === b.block && a.offset === b.offset && a.state === b.state;
 }
 
 export function findAttempt<Result>(entries: readonly Entry<Result>[], from: Cursor): Entry<Result> | undefined {
-  return entries.find(({ start }) => same(start, from));
+  return entries.find(({ start }) => isSameCursor(start, from));
 }
 
 /**
@@ -35,8 +35,8 @@ export function findAttempt<Result>(entries: readonly Entry<Result>[], from: Cur
 export function walkSeams<Result>(
   splits: readonly Split[],
   attempts: (split: number) => Entry<Result>[],
-): Walk<Result> {
-  const walk: Walk<Result> = { pieces: [], repairedSplits: 0, open: [], used: [] };
+): SeamWalk<Result> {
+  const walk: SeamWalk<Result> = { legs: [], repairedSplits: 0, open: [], used: [] };
   let cursor: Cursor | undefined;
   for (const [split, { from, end }] of splits.entries()) {
     const entries = attempts(split);
@@ -53,8 +53,8 @@ export function walkSeams<Result>(
       if (isFirst && entry !== entries[0]) walk.repairedSplits++;
       cursor = entry.error ? undefined : entry.end;
       if (!cursor && !entry.error) throw new Error(`split ${split} has a start but no end`);
-      if (same(cursor, start)) throw new Error(`split ${split} makes no progress`);
-      if (cursor) walk.pieces.push({ split, start, end: cursor, result: entry.result as Result });
+      if (isSameCursor(cursor, start)) throw new Error(`split ${split} makes no progress`);
+      if (cursor) walk.legs.push({ split, start, end: cursor, result: entry.result as Result });
       walk.used.push(entry);
     }
   }

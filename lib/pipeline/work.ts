@@ -2,11 +2,11 @@
 //
 //   job.json                      the job, and the engine that runs it
 //   kept/                         headers and other bytes that plan stored
-//   STAGE.json                    what plan computed once, or the progress of a stage with tasks
-//   STAGE/step.json               the step of that stage, and what its tasks share
-//   STAGE/ROUND/TASK.json         a receipt
-//   STAGE/last-ROUND.json         after an error: the last task that is to run before plan has judged it
-//   STAGE/parts/ATTEMPT-NAME      what an attempt wrote
+//   saved/NAME.json               what plan computed once, or the ledger of a step
+//   saved/NAME/step.json          the step of that ledger, and what its tasks share
+//   saved/NAME/ROUND/TASK.json    a receipt
+//   saved/NAME/last-ROUND.json    after an error: the last task that is to run before plan has judged it
+//   saved/NAME/parts/ATTEMPT-*    what an attempt wrote
 //   round.json                    the current round, for those who ask how far the job is
 //   fault.json                    why a task last ended without a receipt
 //   outcome.json                  what plan hands to reduce
@@ -15,16 +15,18 @@
 //   summary.json                  written by reduce on success, and never removed by it
 import { type ErrorData, isCurable, isUserCodeFailure, NO_SUCH_BUCKET, SeqshardError } from '../base/errors.js';
 import type { Cursor } from '../formats/format.js';
-import type { Rounds, Tally } from '../stages/rounds.js';
-import { getJson, requireJson, schemeOf, storeFor } from '../storage/index.js';
+import type { Capacity, Tally } from '../stages/rounds.js';
+import { getJson, requireJson, storeFor } from '../storage/index.js';
 import type { StoreSettings } from '../storage/settings.js';
 import type { Pinned } from '../storage/store.js';
+import { schemeOf } from '../storage/urls.js';
 import type { Lambdas, Spent, Usage } from './cost/usage.js';
-import { fileOptions, type Job } from './job.js';
+import { writtenBy } from './job-files.js';
+import type { Job } from './job.js';
 
 export interface JobFile {
   job: Job;
-  engine: Rounds['engine'];
+  engine: Capacity;
   lambdas?: Lambdas;
   stores?: StoreSettings;
   /** On threads: the folder that its relative paths start from. */
@@ -43,7 +45,7 @@ export interface StepFile {
 
 export interface Task {
   work: string;
-  stage: string;
+  ledger: string;
   round: number;
   number: number;
   items: unknown[];
@@ -75,12 +77,12 @@ export interface Summary<Result = unknown> extends Tally {
 export const workFiles = {
   job: (work: string): string => `${work}/job.json`,
   kept: (work: string, name: string): string => `${work}/kept/${name}`,
-  stage: (work: string, stage: string): string => `${work}/${stage}.json`,
-  step: (work: string, stage: string): string => `${work}/${stage}/step.json`,
-  receipts: ({ work, stage, round }: Task): string => `${work}/${stage}/${round}`,
+  saved: (work: string, name: string): string => `${work}/saved/${name}.json`,
+  step: (work: string, ledger: string): string => `${work}/saved/${ledger}/step.json`,
+  receipts: ({ work, ledger, round }: Task): string => `${work}/saved/${ledger}/${round}`,
   receipt: (task: Task): string => `${workFiles.receipts(task)}/${task.number}.json`,
-  lastTask: ({ work, stage, round }: Task): string => `${work}/${stage}/last-${round}.json`,
-  part: ({ work, stage }: Task, name: string): string => `${work}/${stage}/parts/${name}`,
+  lastTask: ({ work, ledger, round }: Task): string => `${work}/saved/${ledger}/last-${round}.json`,
+  part: ({ work, ledger }: Task, name: string): string => `${work}/saved/${ledger}/parts/${name}`,
   round: (work: string): string => `${work}/round.json`,
   fault: (work: string): string => `${work}/fault.json`,
   outcome: (work: string): string => `${work}/outcome.json`,
@@ -97,10 +99,8 @@ export function checkJobId(id: unknown): string {
 }
 
 async function isAboutOutput(work: string, { file }: ErrorData): Promise<boolean> {
-  const job: Record<string, unknown> & Job = (await requireJson<JobFile>(workFiles.job(work))).job;
-  return fileOptions(job).some(
-    ({ name, isWritten }) => isWritten && job[name] && file?.startsWith(job[name] as string),
-  );
+  const { job } = await requireJson<JobFile>(workFiles.job(work));
+  return writtenBy(job).some((url) => file?.startsWith(url));
 }
 
 /** Whether a job that failed so can succeed later, and is worth keeping. */

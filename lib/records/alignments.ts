@@ -1,26 +1,28 @@
+import * as layouts from '#layouts';
+import { memoize } from '../base/memo.js';
+import { samHeader } from '../formats/sam/writer.js';
 import { kernels, RefusedRecord } from '../kernels/index.js';
 import { UNDECLARED_MATE_CONTIG, withNotices } from '../kernels/notices.js';
-import { memoize } from '../base/memo.js';
 import { contigTable } from '../kinds/alignments/header-text.js';
 import { contigNames, parseHeader } from '../kinds/alignments/header.js';
-import { samHeader } from '../formats/sam/writer.js';
 import { changedTags, readTags } from './tags.js';
 import type { Alignment } from './types.js';
 import { cellOf, changesOf } from './values.js';
 import { flatViews, scratch, throughKernel, View } from './view.js';
 
-// Offsets in a record, as ../../kernels/assembly/shared/bam-record.ts has them.
-const REF_ID = 4;
-const POS = 8;
-const NAME_LENGTH = 12;
-const MAPQ = 13;
-const CIGAR_LENGTH = 16;
-const FLAG = 18;
-const SEQ_LENGTH = 20;
-const NEXT_REF_ID = 24;
-const NEXT_POS = 28;
-const TLEN = 32;
-const NAME = 36;
+const {
+  refId: REF_ID,
+  pos: POS,
+  lReadName: NAME_LENGTH,
+  mapq: MAPQ,
+  nCigarOp: CIGAR_LENGTH,
+  flag: FLAG,
+  lSeq: SEQ_LENGTH,
+  nextRefId: NEXT_REF_ID,
+  nextPos: NEXT_POS,
+  tlen: TLEN,
+} = layouts.BamRecord.at;
+const NAME = layouts.BamRecord.size;
 
 const WIDE = -(2 ** 31);
 const WIDE_SIZE = 24;

@@ -1,7 +1,7 @@
-import { attributeSyntax } from '../kinds/features/attributes.js';
-import type { Dialect } from '../formats/features/detect.js';
-import * as lines from '../kinds/features/feature.js';
 import { faultOf } from '../formats/features/line.js';
+import { attributeSyntax } from '../kinds/features/attributes.js';
+import * as lines from '../kinds/features/feature.js';
+import type { Dialect } from '../kinds/features/feature.js';
 import { readable } from '../kinds/variants/header.js';
 import type { Feature } from './types.js';
 import { cellOf, changesOf, frozenMap, setEntries, unfit } from './values.js';
@@ -28,7 +28,7 @@ function attributeValues(key: string, values: unknown): string[] {
 }
 
 class FeatureView extends View implements Feature {
-  #parsed?: lines.Feature;
+  #parsed?: lines.ParsedFeature;
 
   get chrom(): string {
     return readable(this.parsed().chrom);
@@ -107,7 +107,7 @@ class FeatureView extends View implements Feature {
     return this.copy.bytes.toString(encoding, this.at, nextLine(this.copy.bytes, this.at) - 1);
   }
 
-  private parsed(): lines.Feature {
+  private parsed(): lines.ParsedFeature {
     return (this.#parsed ??= lines.parseFeature(this.line('latin1'), this.dialect()));
   }
 

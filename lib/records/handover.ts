@@ -1,7 +1,5 @@
 // A scan pushes batches, and users' code pulls records. This joins the two.
 import { SeqshardError } from '../base/errors.js';
-import type { Origin } from './view.js';
-import type { ScanContext } from '../stages/read/scan.js';
 
 /** A taker that is dropped halfway would hold the giver, and its kernel memory, for ever. */
 const abandoned = new FinalizationRegistry<Handover<unknown>>((handover) => handover.leave());
@@ -89,8 +87,4 @@ export function oneByOne<Item>(batches: AsyncIterator<Item[]>, signal?: AbortSig
       return this;
     },
   };
-}
-
-export function originOf({ input, header, positionOf }: ScanContext, positions = false): Origin {
-  return { file: input.object.url, header, positionOf: positions ? positionOf : undefined };
 }

@@ -1,5 +1,5 @@
-import type { Kind } from '../formats/format.js';
-import { kinds } from '../formats/index.js';
+import { kinds } from '../kinds/index.js';
+import type { Kind } from '../kinds/kind.js';
 import type { Header, RecordKind } from './types.js';
 import type { Views } from './view.js';
 

@@ -1,6 +1,6 @@
 // Reads outside kernel memory: their array, and then all that it points at. Addresses count from the array's start.
+import type { Batch } from '../kernels/batch.js';
 import { kernels } from '../kernels/index.js';
-import type { Batch } from '../formats/format.js';
 import { CONTINUES, FIELDS, READ_SIZE } from '../kinds/reads/read.js';
 import { scratch } from './view.js';
 

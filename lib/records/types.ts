@@ -1,4 +1,4 @@
-// Records as users' code sees them. Names and values are those of the Parquet tables:
+// RecordsByKind as users' code sees them. Names and values are those of the Parquet tables:
 // positions are 1-based and inclusive, and what is missing is null.
 
 /** Fields are decoded when they are read. A record never changes, and stays valid for as long as it is kept. */
@@ -124,7 +124,7 @@ export interface Feature
   readonly attributes: Readonly<Record<string, readonly string[]>>;
 }
 
-interface Records {
+interface RecordsByKind {
   reads: Read;
   pairs: Pair;
   sequences: Chunk;
@@ -134,9 +134,9 @@ interface Records {
 }
 
 /** What a file's records are, whatever its format. */
-export type RecordKind = keyof Records;
+export type RecordKind = keyof RecordsByKind;
 
-export type RecordOf<Kind extends RecordKind = RecordKind> = Records[Kind];
+export type RecordOf<Kind extends RecordKind = RecordKind> = RecordsByKind[Kind];
 
 export interface Header {
   /** As in the text format. FASTA and FASTQ have none. */
@@ -147,7 +147,7 @@ export interface Header {
   readonly samples: readonly string[];
 }
 
-/** Records in the order of their file. */
+/** RecordsByKind in the order of their file. */
 export interface RecordSource<Kind extends RecordKind = RecordKind> {
   readonly kind: Kind;
   /** The path or URL that they come from. */

@@ -1,5 +1,5 @@
-import { kernels } from '../kernels/index.js';
 import { memoize } from '../base/memo.js';
+import { kernels } from '../kernels/index.js';
 import { type Key, parseHeader, readable } from '../kinds/variants/header.js';
 import type { Entries, Variant, VariantValue } from './types.js';
 import { cellOf, changesOf, frozenMap, numberOf, setEntries, unfit } from './values.js';
@@ -68,7 +68,20 @@ function withGenotypes(cells: string[], changes: Entries<readonly VariantValue[]
   return cells.map((_, i) => keys.map((key) => (i === 0 ? key : (columns.get(key)![i - 1] ?? '.'))).join(':') || '.');
 }
 
+const declaredKeys = memoize((header: Buffer): Set<string> => {
+  const { definitions } = parseHeader(header);
+  const keys = definitions.map(({ section, attributes }) => `${section}/${readable(attributes.get('ID')!)}`);
+  return new Set([...keys, 'FILTER/PASS']);
+});
+
+function namesOfEntries(entries: Entries<unknown> = {}): string[] {
+  const all = entries instanceof Map ? [...entries] : Object.entries(entries);
+  return all.flatMap(([key, value]) => (value === undefined || value === null ? [] : key));
+}
+
 class VariantView extends View implements Variant {
+  /** The keys that `with` has set, as `INFO/DP`. */
+  #setKeys: string[] = [];
   #site?: string[];
   #info?: Variant['info'];
   #genotypes?: Variant['genotypes'];
@@ -142,7 +155,19 @@ class VariantView extends View implements Variant {
     if (info !== undefined)
       cells[INFO] = [...setEntries(infoEntries(cells[INFO]!), ['info', info], ';=', entry).values()].join(';') || '.';
     const samples = genotypes === undefined ? [] : withGenotypes(cells.splice(FORMAT), genotypes);
-    return new VariantView(this.derived(Buffer.from(`${cells.concat(samples).join('\t')}\n`, 'latin1')), 0) as this;
+    const changed = new VariantView(this.derived(Buffer.from(`${cells.concat(samples).join('\t')}\n`, 'latin1')), 0);
+    const filters = 'filter' in fields ? (changed.filter ?? []).filter((name) => !this.filter?.includes(name)) : [];
+    changed.#setKeys = [
+      ...this.#setKeys,
+      ...filters.map((name) => `FILTER/${name}`),
+      ...namesOfEntries(info).map((key) => `INFO/${key}`),
+      ...namesOfEntries(genotypes).map((key) => `FORMAT/${key}`),
+    ];
+    return changed as this;
+  }
+
+  static undeclared(record: VariantView, header: Buffer): string[] {
+    return record.#setKeys.filter((key) => !declaredKeys(header).has(key));
   }
 
   private line(): Buffer {
@@ -163,7 +188,10 @@ class VariantView extends View implements Variant {
   }
 }
 
-export const variantViews = flatViews(VariantView, nextLine, (header) => ({
-  text: header.toString(),
-  samples: parseHeader(header).samples.map(readable),
-}));
+export const variantViews = {
+  ...flatViews(VariantView, nextLine, (header) => ({
+    text: header.toString(),
+    samples: parseHeader(header).samples.map(readable),
+  })),
+  undeclared: VariantView.undeclared,
+};

@@ -1,8 +1,8 @@
 // What the records of all kinds share. A batch is copied out of kernel memory once, and its records are views of that.
 import { SeqshardError } from '../base/errors.js';
+import type { Batch } from '../kernels/batch.js';
 import { type Bytes, Heap } from '../kernels/heap.js';
 import { memory } from '../kernels/index.js';
-import type { Batch } from '../formats/format.js';
 import type { Header, Plain } from './types.js';
 
 /** Where a batch comes from. */
@@ -24,6 +24,8 @@ export interface Views<Record extends View = View> {
   view(batch: Batch, origin: Origin): Record[];
   /** Spells records in an empty buffer. Sequences are cut into chunks. */
   spell(records: readonly Record[], out: Bytes, chunkLength: number): Batch;
+  /** The keys that a changed record has gained and that a header lacks, as messages name them. */
+  undeclared?(record: Record, header: Buffer): string[];
 }
 
 export abstract class View {

@@ -1,10 +1,10 @@
-// The contract between an operation and the loop that runs it.
+// The contract between stages and the loop that runs them. docs/architecture.md has the rules of replay.
+import type { CodecName } from '../codecs/index.js';
 import type { Cursor, Split } from '../formats/format.js';
 import type { Heap } from '../kernels/heap.js';
 import type { PartFile } from '../storage/part-file.js';
-import type { Piece } from '../storage/store.js';
-import type { NewDataset } from './dataset/publish.js';
-import type { Output } from './write/writing.js';
+import type { Content, Piece } from '../storage/pieces.js';
+import type { NewDataset, Output } from './outputs.js';
 
 /** What a step gets for one item of its task. */
 export interface TaskContext {
@@ -23,14 +23,25 @@ export interface TaskContext {
 
 /** Work that runs in map. `Shared`, `Item` and `Result` are plain data, and a result is small. */
 export interface Step<Shared, Item, Result> {
-  /** Its key in the table of steps. */
+  /** Its key in a table of steps, by which map finds it. */
   name: string;
   run(task: TaskContext, shared: Shared, item: Item): Promise<Result>;
 }
 
+/** Steps by their names. Each is loaded only when a task needs it. */
+export type StepTable = Record<string, () => Promise<Step<never, never, unknown>>>;
+
+/** What one attempt read of a split. A split has none if it is empty, and several if it was handed on. */
+export interface Leg<Result> {
+  split: number;
+  start: Cursor;
+  end: Cursor;
+  result: Result;
+}
+
 export interface Proof<Result> {
-  /** In the order of one sequential read. A split has none if it is empty, and several if it was continued. */
-  pieces: { split: number; start: Cursor; end: Cursor; result: Result }[];
+  /** In the order of one sequential read. */
+  legs: Leg<Result>[];
   repairedSplits: number;
 }
 
@@ -41,38 +52,78 @@ export type BoundarySurvey<Shared, S extends Split> = Step<
   { split: number; from: Cursor }[]
 >;
 
+/** Says that the results of a step are, in order, the bodies of some outputs. Those can then be sent as seams close. */
+export interface Outflow<Result> {
+  /** Each with the name of the work file that tasks write its parts to. */
+  outputs: { url: string; part: string; head(): Promise<Content[]> }[];
+  /** One piece for each output, or none. */
+  piecesOf(result: Result): Piece[];
+  /** Set where a task may meet a passing fault, and be run again. */
+  mayBeRetried: boolean;
+}
+
+export interface Proving<Shared, S extends Split, Result> {
+  /** Takes over where repairs do not close the seams in a few rounds. */
+  survey?: BoundarySurvey<Shared, S>;
+  outflow?: Outflow<Result>;
+}
+
+/** What the engine offers a job. */
+export interface Capacity {
+  workers: number;
+  /** Set on a stack. */
+  remote: boolean;
+}
+
+/** An input, and how many of its stored bytes the job reads. */
+export interface Load {
+  format: string;
+  codec: CodecName;
+  isPaired?: boolean;
+  bytes: number;
+}
+
+/** What an operation costs, in terms of the two things whose rates are measured. */
+export interface Effort {
+  /** How many times the time and the output of a conversion to Parquet. With 0 it only reads. */
+  conversions: number;
+}
+
 /**
- * The rounds of a job. Plan calls an operation anew after every round. A stage that is finished
- * returns what it saved, and the first that is not ends the call with its tasks. So an operation
- * reads as one function, but must come to the same stages, under the same names, each time.
+ * The rounds of a job. Plan calls an operation anew after every round. A call of `once`, `each` or `prove` that is
+ * finished returns what it saved, and the first that is not ends plan's call with its tasks. Each is saved under its
+ * scope and its name, with a number if that is taken, so an operation must make the same calls in the same order each time.
  */
 export interface Rounds {
-  readonly engine: { workers: number; remote: boolean };
+  readonly engine: Capacity;
+  readonly effort: Effort;
   /** The job's work prefix. */
   readonly work: string;
-  /** Computes plain data in plan, once. */
-  once<Value>(stage: string, compute: () => Promise<Value>): Promise<Value>;
-  /** Stores bytes as a work file. Call it inside `once`. */
+  /** The rounds of one stage. */
+  scope(name: string): Rounds;
+  /** Computes plain data in plan, once. Its warnings are saved with it. */
+  once<Value>(name: string, compute: () => Promise<Value>): Promise<Value>;
+  /** Stores bytes as a work file. Only inside `once`. */
   keep(bytes: Uint8Array): Promise<Piece>;
-  /** Runs a step for every item. */
-  each<Shared, Item, Result>(
-    stage: string,
-    step: Step<Shared, Item, Result>,
-    shared: Shared,
-    items: Item[],
-  ): Promise<Result[]>;
+  /** Stores values in one work file, each as a piece of JSON. Only inside `once`. */
+  keepEach(values: readonly unknown[]): Promise<Piece[]>;
+  /** Runs a step for every item. An item cannot be handed on, so its work must be bounded. */
+  each<Shared, Item, Result>(step: Step<Shared, Item, Result>, shared: Shared, items: Item[]): Promise<Result[]>;
   /** Runs a step over splits, and repairs and continues them until every seam closes. A split with `from` starts a new walk. */
   prove<Shared, S extends Split, Result>(
-    stage: string,
     step: Step<Shared, S, Result>,
     shared: Shared,
     splits: S[],
-    survey?: BoundarySurvey<Shared, S>,
+    proving?: Proving<Shared, S, Result>,
   ): Promise<Proof<Result>>;
-  /** For the summary. Call it outside `once`. */
+  /** For the summary. */
   warn(message: string): void;
-  /** Has reduce publish a file beside the operation's outputs. Call it outside `once`. */
-  publish(output: Output): void;
+  /** Says that a stage has used these options. A job warns of a conditional option that none has. */
+  obey(options: readonly string[]): void;
+  /** Tells the cost model what the job is about to read. */
+  expect(loads: Load[]): void;
+  /** Has reduce publish a file or a dataset, together with all others. */
+  publish(output: Output | NewDataset): void;
 }
 
 export interface Tally {
@@ -82,16 +133,7 @@ export interface Tally {
   repairedSplits: number;
 }
 
-export interface Outcome<Result = unknown> extends Tally {
-  result: Result;
-  /** What reduce is to publish. */
-  outputs?: Output[];
-  /** Where some of them make a dataset. */
-  dataset?: NewDataset;
-}
-
-export interface Operation<Job, Result = unknown> {
-  plan(job: Job, rounds: Rounds): Promise<Outcome<Result>>;
-  /** What the command prints on stdout. */
-  report?(result: Result): string;
+/** Makes splits of items that are no byte ranges, so that their tasks can hand on their rest. Each is one "byte" long. */
+export function asSplits<Item>(items: readonly Item[]): (Item & Split)[] {
+  return items.map((item, i) => ({ ...item, start: i, end: i + 1, from: { block: i, offset: 0 } }));
 }

@@ -1,4 +1,4 @@
-import type { Content, Piece } from './store.js';
+import type { Piece } from './pieces.js';
 
 export interface DraftOptions {
   workFile?: boolean;
@@ -11,27 +11,19 @@ export interface DraftOptions {
 }
 
 /**
- * An object being written: any number of `append`s, then `prepare`, and then `commit` or `discard`. Nobody sees it
- * before the commit. Stdout, a pipe, a device or a descriptor cannot hold anything back, so there `append` writes at once.
+ * An object being written: any number of writes and copies, then `prepare`, and then `commit` or `discard`. Nobody sees it
+ * before the commit. Stdout, a pipe, a device or a descriptor cannot hold anything back, so it gets each write at once.
  */
 export abstract class Draft {
-  /** The object that a commit replaces, after any links. Absent where `append` writes at once. */
+  /** The object that a commit replaces, after any links. Absent where each write goes out at once. */
   readonly target?: string;
-
-  async append(contents: Iterable<Content>, signal?: AbortSignal): Promise<void> {
-    for (const content of contents) {
-      await (content instanceof Uint8Array ? this.write(content) : this.copy(content));
-      signal?.throwIfAborted();
-    }
-  }
 
   /** Appends bytes. They may be reused once the promise settles; for a work file, as soon as the call returns. */
   abstract write(bytes: Uint8Array): Promise<void>;
 
   /** Appends a piece of any store, without moving its bytes where this store can. */
-  async copy(piece: Piece): Promise<void> {
-    // Reading needs the stores, whose drafts extend this class, so it cannot be imported before this is defined.
-    await (await import('./read-ahead.js')).copyThrough(piece, this);
+  copy(piece: Piece, byReading: (piece: Piece) => Promise<void>): Promise<void> {
+    return byReading(piece);
   }
 
   /** Hands the store every byte, so that only one small step is left that can fail. The draft then holds no memory. */

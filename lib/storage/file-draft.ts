@@ -1,10 +1,10 @@
 import * as fs from 'node:fs';
 import * as path from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
+import { uniqueName } from '../base/names.js';
 import { attempt, codeOf } from './attempt.js';
-import { destinationOf } from './destination.js';
 import { Draft, type DraftOptions } from './draft.js';
-import { uniqueName } from './part-file.js';
+import { placeOf } from './file-place.js';
 
 const PERMISSIONS = 0o777;
 const UNCHANGED = -1;
@@ -106,7 +106,7 @@ export class StdoutDraft extends Draft {
 export async function openFileDraft(url: string, options: DraftOptions = {}): Promise<Draft> {
   const { workFile = false, makesFolders = workFile, onCreate } = options;
   if (makesFolders) await attempt(url, () => fs.mkdirSync(path.dirname(url), { recursive: true }));
-  const place = await attempt(url, () => destinationOf(url));
+  const place = await attempt(url, () => placeOf(url));
   if (place.kind === 'descriptor') return place.fd === 1 ? new StdoutDraft() : new DirectDraft(url, place.fd, false);
   if (place.kind === 'device') return attempt(url, () => new DirectDraft(url, fs.openSync(place.target, 'a'), true));
   const name = draftNameFor(place.target);

@@ -1,10 +1,10 @@
 import * as fs from 'node:fs';
 import * as path from 'node:path';
 import { SeqshardError } from '../base/errors.js';
-import { KIB } from '../base/options.js';
+import { KIB } from '../base/sizes.js';
 import { attempt, codeOf } from './attempt.js';
-import { destinationOf } from './destination.js';
 import { draftNameFor, openFileDraft } from './file-draft.js';
+import { placeOf } from './file-place.js';
 import type { Store } from './store.js';
 
 function versionOf(stats: fs.BigIntStats): string {
@@ -65,7 +65,7 @@ export const fileStore: Store = {
 
   checkWritable: (url) =>
     attempt(url, () => {
-      const place = destinationOf(url);
+      const place = placeOf(url);
       if (place.kind === 'descriptor') fs.fstatSync(place.fd);
       else fs.accessSync(place.kind === 'file' ? path.dirname(place.target) : place.target, fs.constants.W_OK);
     }),

@@ -1,12 +1,11 @@
 import { tmpdir } from 'node:os';
 import path from 'node:path';
 import { SeqshardError } from '../base/errors.js';
-import type { Draft, DraftOptions } from './draft.js';
 import { fileStore } from './file.js';
+import type { Piece } from './pieces.js';
 import { storeSettings } from './settings.js';
-import type { Content, Piece, Pinned, Store } from './store.js';
-
-export const STDOUT = '-';
+import type { Pinned, Store } from './store.js';
+import { schemeOf, STDOUT } from './urls.js';
 
 const remoteStores: Record<string, () => Promise<Store>> = {
   s3: async () => (await import('./s3/store.js')).s3Store,
@@ -15,14 +14,11 @@ const remoteStores: Record<string, () => Promise<Store>> = {
   http: async () => (await import('./http/store.js')).httpStore,
 };
 
-export function schemeOf(url: string): string | undefined {
-  return /^([a-z][a-z0-9+.-]+):\/\//i.exec(url)?.[1]?.toLowerCase();
-}
-
 export async function storeFor(url: string): Promise<Store> {
   if (url === STDOUT) return (await import('./stdout.js')).stdoutStore;
   const { spooled = {} } = storeSettings();
-  if (Object.hasOwn(spooled, url)) return (await import('./spool.js')).spooledStore(spooled[url]!);
+  if (Object.hasOwn(spooled, url))
+    return (await import('./spooled.js')).spooledStore(spooled[url]!, await storeFor(spooled[url]!));
   const scheme = schemeOf(url);
   if (scheme === undefined) return fileStore;
   const load = Object.hasOwn(remoteStores, scheme) ? remoteStores[scheme] : undefined;
@@ -41,11 +37,6 @@ export function pinIfThere(url: string, { orDenied = false } = {}): Promise<Pinn
     if (error.code === 'not-found' || (orDenied && error.code === 'access-denied')) return undefined;
     throw error;
   });
-}
-
-/** The file beside another, such as its index. In a web address, the name ends before the query. */
-export function renamed(url: string, rename: (name: string) => string): string {
-  return url.replace(/^https?:\/\//i.test(url) ? /^[^?#]*/ : /^.*/s, rename);
 }
 
 /** A folder on this machine for a job's use. Threads remove it with the work files. */
@@ -81,32 +72,4 @@ export async function requireJson<Value>(url: string): Promise<Value> {
 
 export async function putJson(url: string, value: unknown, options?: { ifAbsent?: boolean }): Promise<void> {
   await (await storeFor(url)).put(url, Buffer.from(JSON.stringify(value)), options);
-}
-
-async function writeWhole(url: string, options: DraftOptions, fill: (draft: Draft) => Promise<void>): Promise<void> {
-  const draft = await (await storeFor(url)).draft(url, options);
-  try {
-    await fill(draft);
-    await draft.commit();
-  } catch (error) {
-    await draft.discard();
-    throw error;
-  }
-}
-
-/** Writes one object from bytes and pieces. It appears whole or not at all. */
-export function join(
-  url: string,
-  contents: Iterable<Content>,
-  { signal, ...options }: DraftOptions & { signal?: AbortSignal } = {},
-): Promise<void> {
-  return writeWhole(url, options, (draft) => draft.append(contents, signal));
-}
-
-/** Copies a pinned object by reading it, whatever the two stores. */
-export async function copyObject(object: Pinned, url: string): Promise<void> {
-  const source = await (await import('./read-ahead.js')).Source.open(object);
-  await writeWhole(url, {}, async (draft) => {
-    for await (const chunk of source.chunks(0, object.size)) await draft.write(chunk);
-  });
 }

@@ -2,7 +2,8 @@
 import { existsSync, readdirSync, statSync } from 'node:fs';
 import { asSeqshardError, SeqshardError } from '../base/errors.js';
 import { attempt } from './attempt.js';
-import { pinIfThere, schemeOf } from './index.js';
+import { pinIfThere } from './index.js';
+import { schemeOf } from './urls.js';
 
 const WILDCARD = /[*?]/;
 const VISIBLE = '(?!\\.)';

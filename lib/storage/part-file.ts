@@ -1,26 +1,30 @@
+import { append } from './copy.js';
 import type { Draft } from './draft.js';
 import { storeFor } from './index.js';
-import type { Piece } from './store.js';
+import type { Piece } from './pieces.js';
 
-/** A name that no other attempt picks. It guards no secret, and `node:crypto` is slow to load. */
-export function uniqueName(): string {
-  return `${Date.now().toString(36)}${Math.random().toString(36).slice(2).padEnd(11, '0')}`;
+/** Takes bytes, which may be reused once the promise settles. A view of kernel memory must come from a function. */
+export interface ByteSink {
+  write(content: Uint8Array | (() => Uint8Array)): Promise<void>;
 }
 
 /** A work file that one attempt writes and hands out in pieces. Nothing is created until a byte comes. */
-export class PartFile {
+export class PartFile implements ByteSink {
   private draft?: Draft;
   private start = 0;
   private end = 0;
 
-  constructor(private readonly url: string) {}
+  /** When the first byte comes, `divert` may give a draft that takes the bytes in the file's place. */
+  constructor(
+    private readonly url: string,
+    private readonly divert?: () => Promise<Draft | undefined> | undefined,
+  ) {}
 
   /** The bytes written since the last cut. */
   get length(): number {
     return this.end - this.start;
   }
 
-  /** The bytes may be reused once the promise settles. A view of kernel memory must come from a function. */
   async write(content: Uint8Array | (() => Uint8Array)): Promise<void> {
     const bytesOf = typeof content === 'function' ? content : (): Uint8Array => content;
     const { length } = bytesOf();
@@ -30,7 +34,7 @@ export class PartFile {
   }
 
   async copy(piece: Piece): Promise<void> {
-    await (await this.open()).copy(piece);
+    await append(await this.open(), [piece]);
     this.end += piece.end - piece.start;
   }
 
@@ -50,6 +54,17 @@ export class PartFile {
   }
 
   private async open(): Promise<Draft> {
-    return (this.draft ??= await (await storeFor(this.url)).draft(this.url, { workFile: true }));
+    return (this.draft ??=
+      (await this.divert?.()) ?? (await (await storeFor(this.url)).draft(this.url, { workFile: true })));
   }
+}
+
+/** Kernel memory may move while a write waits. Each copy lasts until the next. */
+export function copier(): (bytes: Uint8Array) => Buffer {
+  let room = Buffer.alloc(0);
+  return (bytes) => {
+    if (room.length < bytes.length) room = Buffer.allocUnsafeSlow(2 * bytes.length);
+    room.set(bytes);
+    return room.subarray(0, bytes.length);
+  };
 }

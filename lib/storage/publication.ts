@@ -1,9 +1,9 @@
 // Outputs that appear together: all are prepared before any is committed.
 import pMap from 'p-map';
 import { withRemedy } from '../base/errors.js';
+import { uniqueName } from '../base/names.js';
 import type { Draft, DraftOptions } from './draft.js';
 import { putJson, requireJson, storeFor } from './index.js';
-import { uniqueName } from './part-file.js';
 
 /** What is left of a draft whose process was killed can be found by this. */
 interface Trace {
@@ -38,7 +38,14 @@ export class Publication {
     const { traces } = this;
     const leaveTrace = (handle: string): Promise<void> =>
       putJson(`${traces}/${uniqueName()}.json`, { url, handle } satisfies Trace);
-    const draft = await (await storeFor(url)).draft(url, { ...options, onCreate: traces ? leaveTrace : undefined });
+    return this.add(
+      url,
+      await (await storeFor(url)).draft(url, { ...options, onCreate: traces ? leaveTrace : undefined }),
+    );
+  }
+
+  /** Takes in a draft that was begun elsewhere. */
+  add(url: string, draft: Draft): Draft {
     this.drafts.set(url, draft);
     return draft;
   }

@@ -1,7 +1,6 @@
-import { KIB } from '../base/options.js';
+import { KIB } from '../base/sizes.js';
 import { storeFor } from './index.js';
-import type { Draft } from './draft.js';
-import type { Piece, Pinned, Store } from './store.js';
+import type { Pinned, Store } from './store.js';
 
 const PAGE_SIZE = 64 * KIB;
 const CACHED_PAGES = 32;
@@ -110,10 +109,4 @@ export class Source {
     const [first, rest] = await Promise.all([page, this.cached(pageEnd, end)]);
     return Buffer.concat([first.subarray(start - pageStart), rest]);
   }
-}
-
-/** Appends a piece to a draft by reading it. */
-export async function copyThrough({ url, start, end }: Piece, draft: Pick<Draft, 'write'>): Promise<void> {
-  const source = await Source.open({ url, size: end });
-  for await (const chunk of source.chunks(start, end)) await draft.write(chunk);
 }

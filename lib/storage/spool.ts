@@ -2,8 +2,8 @@
 import { constants, openSync, statSync } from 'node:fs';
 import { addAbortSignal, type Readable } from 'node:stream';
 import { messageOf, SeqshardError } from '../base/errors.js';
-import { schemeOf, storeFor } from './index.js';
-import type { Store } from './store.js';
+import { storeFor } from './index.js';
+import { schemeOf } from './urls.js';
 
 /** The name of the input `-` inside a job, where `-` is stdout. */
 export const STDIN = '/dev/stdin';
@@ -37,14 +37,4 @@ export async function spool(url: string, copy: string, signal: AbortSignal): Pro
     if (error instanceof SeqshardError) throw error;
     throw new SeqshardError('storage', `it cannot be read (${messageOf(error)}).`, { file: url, cause: error });
   }
-}
-
-export async function spooledStore(copy: string): Promise<Store> {
-  const store = await storeFor(copy);
-  return {
-    ...store,
-    pin: async (url) => ({ ...(await store.pin(copy)), url }),
-    read: (_object, ...rest) => store.read({ url: copy }, ...rest),
-    get: () => store.get(copy),
-  };
 }

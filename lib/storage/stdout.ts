@@ -1,5 +1,5 @@
-import { fileStore } from './file.js';
 import { StdoutDraft } from './file-draft.js';
+import { fileStore } from './file.js';
 import type { Store } from './store.js';
 
 /** The output named `-`. */

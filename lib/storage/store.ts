@@ -12,16 +12,6 @@ export interface Pinned {
   modified?: number;
 }
 
-/** A half-open byte range of a work file. */
-export interface Piece {
-  url: string;
-  start: number;
-  end: number;
-}
-
-/** What an object is joined from. */
-export type Content = Uint8Array | Piece;
-
 export interface Store {
   /** The size of the ranges to read, and how many to keep in flight beyond the one in use. */
   pace: { rangeSize: number; inFlight: number };
@@ -44,23 +34,4 @@ export interface Store {
   /** The URLs of all objects under a folder. */
   list(folder: string): Promise<string[]>;
   remove(urls: string[]): Promise<void>;
-}
-
-export function sizeOf(content: Content): number {
-  return content instanceof Uint8Array ? content.length : content.end - content.start;
-}
-
-export function totalSize(contents: readonly Content[]): number {
-  return contents.reduce((sum, content) => sum + sizeOf(content), 0);
-}
-
-/** Fuses neighbouring ranges of one file, and drops empty ones. */
-export function fuse(pieces: readonly Piece[]): Piece[] {
-  const fused: Piece[] = [];
-  for (const piece of pieces) {
-    const last = fused.at(-1);
-    if (last?.url === piece.url && last.end === piece.start) last.end = piece.end;
-    else if (piece.end > piece.start) fused.push({ ...piece });
-  }
-  return fused;
 }

@@ -1,8 +1,9 @@
 import { constants, crc32, createGzip, gunzipSync, gzipSync } from 'node:zlib';
 import fc from 'fast-check';
 import { describe, expect, test, vi } from 'vitest';
+import { operations } from '../../lib/operations/index.js';
+import { wantsCheckpoints } from '../../lib/stages/read/checkpoints.js';
 import { fileStore } from '../../lib/storage/file.js';
-import { wantsCheckpoints } from '../../lib/stages/read/codecs.js';
 import { bgzf, HEADER, plainBam } from '../support/bam.js';
 import { randomFrom } from '../support/random.js';
 import { job, scratch, seqshard } from '../support/run.js';
@@ -121,7 +122,7 @@ test('a gzip file stored inside another fools the guesses, and the seam check re
   const { run } = await import('../../lib/api/run.js');
   const document = { version: 1, operation: 'count', inputs: [file], workers: 1, splitSize: '9k', ...SURVEYED };
   expect((await run(document, { onProgress: ({ stage }) => stages.add(stage) })).records).toBe(2);
-  expect(stages).toContain('gzip-blocks-survey');
+  expect(stages).toContain('gzip-boundaries');
 });
 
 test('a block of megabytes is entered in its middle', async () => {
@@ -185,7 +186,7 @@ describe('the survey', () => {
   });
 
   test('is not paid for where it cannot win', () => {
-    const wants = (size, total, operation, engine) => wantsCheckpoints(size, total, { operation }, engine);
+    const wants = (size, total, operation, engine) => wantsCheckpoints(size, total, {}, { engine, effort: operations[operation].effort });
     const two = { workers: 2, remote: false };
     expect(wants(1e9, 1e9, 'convert', { workers: 1, remote: false })).toBe(false);
     expect(wants(1e9, 1e9, 'count', two)).toBe(false);

@@ -6,7 +6,7 @@ import { ListMultipartUploadsCommand, S3Client } from '@aws-sdk/client-s3';
 import { expect, test } from 'vitest';
 import { LASTING_ERROR, PASSING_ERROR } from '../../lib/engines/step-functions/contract.js';
 import { clientSettings } from '../../lib/storage/aws.js';
-import { join } from '../../lib/storage/index.js';
+import { join } from '../../lib/storage/copy.js';
 import { bamWithDecoys, bgzf, HEADER, plainBam, randomAlignments } from '../support/bam.js';
 import { execute } from '../support/execution.js';
 import { randomFrom } from '../support/random.js';

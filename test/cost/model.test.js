@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
+import { grouped } from '../../lib/base/numbers.js';
 import { durationText } from '../../lib/cli/estimate-text.js';
-import { grouped } from '../../lib/base/errors.js';
 import { estimate } from '../../lib/pipeline/cost/estimate.js';
 import { DEFAULT_LAMBDAS, dollarText } from '../../lib/pipeline/cost/usage.js';
 import { ROOT } from '../support/environment.js';

@@ -159,12 +159,12 @@ test('of two jobs that found the folder empty, one publishes', async () => {
 
 test('a failed reduce takes its files back, and a killed one is finished by the next', async () => {
   const work = await readyToPublish('retried', at('retry/'));
-  const { outputs, dataset } = JSON.parse(readFileSync(`${work}/outcome.json`));
-  mkdirSync(outputs[3].url, { recursive: true });
+  const [dataset] = JSON.parse(readFileSync(`${work}/outcome.json`)).datasets;
+  mkdirSync(dataset.files[3].url, { recursive: true });
   await expect(reduce(work)).rejects.toThrow('this is a folder');
   expect(filesIn(at('retry'))).toEqual([]);
 
-  rmSync(outputs[3].url, { recursive: true });
+  rmSync(dataset.files[3].url, { recursive: true });
   at('retry/_claim.json', JSON.stringify({ run: dataset.run }));
   await reduce(work);
   expect(await job('count', at('retry/'))).toMatchObject({ records: 54 });

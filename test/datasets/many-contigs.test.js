@@ -2,8 +2,8 @@ import { copyFileSync, readFileSync, statSync } from 'node:fs';
 import path from 'node:path';
 import { gzipSync } from 'node:zlib';
 import { describe, expect, test } from 'vitest';
-import { kinds } from '../../lib/formats/index.js';
 import { headerOfText } from '../../lib/kinds/alignments/header-text.js';
+import { kinds } from '../../lib/kinds/index.js';
 import { query } from '../support/duckdb.js';
 import { ROOT } from '../support/environment.js';
 import { contigName, manyContigs } from '../support/many-contigs.js';
@@ -95,8 +95,6 @@ test.each([
 ])('merging headers of %s tells of a line that it leaves out', async (kind, headerWith) => {
   const warnings = [];
   const headers = ['one', 'one', 'two'].map((file) => ({ file, header: headerWith(file) }));
-  await (
-    await kinds[kind].mergeHeaders()
-  )(headers, { warn: (message) => warnings.push(message) });
+  await (await kinds[kind].headers()).merge(headers, { warn: (message) => warnings.push(message) });
   expect(warnings).toEqual([expect.stringMatching(/^two: .*two.* is left out .*one/)]);
 });

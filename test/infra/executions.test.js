@@ -128,7 +128,7 @@ describe('states and events', () => {
 
   test("a task's lasting fault reaches the user with its own words", async () => {
     async function round(tasks, runTask) {
-      await bucket.put('work/faulty/count/step.json', '{"step":"unheard-of"}');
+      await bucket.put('work/faulty/saved/count/step.json', '{"step":"unheard-of"}');
       await runTask(tasks[0]);
     }
     await expect(execute('faulty', count, { round })).rejects.toThrow('internal');

@@ -139,7 +139,7 @@ test('so is every call of a dataset: from a pattern, refused, taken back and rea
 
   const losePart = async () => {
     const outcome = await getJson(own.url('work/set-failed/outcome.json'));
-    outcome.outputs[1].body[0].url += '-lost';
+    outcome.datasets[0].files[1].body[0].url += '-lost';
     await own.put('work/set-failed/outcome.json', JSON.stringify(outcome));
   };
   await expect(execute('set-failed', { ...job, output: runs.url('out/failed/') }, losePart)).rejects.toThrow(

@@ -25,7 +25,7 @@ test('--detach prints an id, whose status ends with the summary', async () => {
 
 test('a job that was stopped from outside is resumed from its receipts', async () => {
   const id = (await onStack(['count', input, '--detach', '--task-time', 0, '--split-size', '60k'])).stdout.trim();
-  await expect.poll(() => bucket.keys(`work/${id}/count/1/`), { ...patiently, interval: 20 }).toHaveLength(2);
+  await expect.poll(() => bucket.keys(`work/${id}/saved/count/1/`), { ...patiently, interval: 20 }).toHaveLength(2);
   const executionArn = `${stack.stateMachine.replace(':stateMachine:', ':execution:')}:${id}`;
   await new SFNClient({ endpoint: stack.endpoint }).send(new StopExecutionCommand({ executionArn }));
   await expect.poll(() => statusOf(id), patiently).toMatchObject({ state: 'cancelled', progress: { stage: 'count' } });

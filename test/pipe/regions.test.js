@@ -2,9 +2,6 @@ import { existsSync, mkdtempSync, readdirSync, readFileSync } from 'node:fs';
 import { gunzipSync } from 'node:zlib';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { Heap } from '../../lib/kernels/heap.js';
-import { memory } from '../../lib/kernels/index.js';
-import { readSorted } from '../../lib/stages/shuffle/sort.js';
 import { callsOf, simulateCalling } from '../support/calling.js';
 import { ROOT } from '../support/environment.js';
 import { randomFrom } from '../support/random.js';
@@ -100,27 +97,4 @@ test('what has no positions is refused as input, and draws a warning as output',
   });
   expect(read(at('names.txt'))).toBe('chr1:1-20000\nchr2:1-8000\nchrM:1-1500\n*\n');
   expect(warnings).toEqual([expect.stringContaining('has no positions')]);
-});
-
-test('a bucket that is larger than the room for it is sorted too', async () => {
-  const lists = fc.array(fc.oneof(fc.nat(9), fc.constantFrom(2 ** 17, 5e9, 1e14)), { minLength: 1, maxLength: 60 });
-  const property = fc.asyncProperty(lists, fc.constantFrom(20, 100, 5000), async (starts, room) => {
-    const records = starts.map((start, i) => `${start} ${i}\n`);
-    const frames = records.map((record, i) => {
-      const frame = Buffer.from(' '.repeat(12) + record);
-      frame.writeUInt32LE(frame.length, frame.writeDoubleLE(starts[i]));
-      return frame;
-    });
-    const bytes = Buffer.concat(frames);
-    const bucket = {
-      size: bytes.length,
-      chunks: () => [bytes.subarray(0, 5), bytes.subarray(5, 30), bytes.subarray(30)],
-    };
-    const heap = new Heap();
-    let text = '';
-    await readSorted(bucket, heap, async ({ start, end }) => (text += memory().toString('latin1', start, end)), room);
-    heap[Symbol.dispose]();
-    expect(text).toBe(records.toSorted((a, b) => parseInt(a) - parseInt(b)).join(''));
-  });
-  await fc.assert(property, { seed: 1, numRuns: 15 });
 });

@@ -10,7 +10,7 @@ const at = scratch();
 const record = `@r\n${'A'.repeat(100)}\n+\n${'I'.repeat(100)}\n`;
 const small = at('small.fq', record);
 /** Far more than a pipe holds. */
-const large = at('large.fq', record.repeat(10_000));
+const large = at('large.fq', Array.from({ length: 10_000 }, (_, i) => record.replace('\n', `${i}\n`)).join(''));
 afterEach(() => vi.unstubAllEnvs());
 
 async function printed(command, options) {

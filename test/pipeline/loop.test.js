@@ -22,7 +22,8 @@ async function begin(name, options) {
 test('lost tasks are handed out again, doubled ones count once, and reduce can be repeated', async () => {
   const { work, input, output, tasks } = await begin('faulty');
   await Promise.all([map(tasks[0]), map(tasks[0]), map(tasks[2]), map(tasks[3])]);
-  expect(await plan(work)).toEqual({ tasks: [tasks[1]], stalls: 1 });
+  const again = await plan(work);
+  expect([again.tasks, again.stalls]).toEqual([[tasks[1]], 1]);
   await map(tasks[1]);
   expect((await plan(work, 1)).tasks).toEqual([]);
 
@@ -38,7 +39,7 @@ test('an error ends its round, and the job fails before the later splits are rea
   const damaged = Buffer.from(reads).fill(1, 45_000, 45_010);
   const { work, tasks } = await begin('damaged', { inputs: [at('bad.bam', damaged)], format: 'sam', splitSize: '10k' });
   for (const task of tasks) await map(task);
-  expect(readdirSync(`${work}/write/1`).length).toBeLessThan(tasks.length / 2);
+  expect(readdirSync(`${work}/saved/write.write/1`).length).toBeLessThan(tasks.length / 2);
   await expect(plan(work)).rejects.toMatchObject({ code: 'bad-input', message: expect.stringContaining('BGZF block') });
 });
 

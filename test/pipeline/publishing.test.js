@@ -171,8 +171,8 @@ describe('on S3', () => {
 
     await kept.open(bucket.url('drafts/empty'));
     const draft = await kept.open(bucket.url('drafts/text'));
-    await draft.append([Buffer.from('a'), { url: r1, start: 0, end: 2 }]);
-    await draft.append([Buffer.from('z')]);
+    await append(draft, [Buffer.from('a'), { url: r1, start: 0, end: 2 }]);
+    await append(draft, [Buffer.from('z')]);
     await kept.commit();
     expect([await bucket.get('drafts/empty'), await bucket.get('drafts/text')].map(String)).toEqual(['', 'a@rz']);
   });

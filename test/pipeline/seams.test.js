@@ -33,8 +33,8 @@ test('whatever the guesses say, the proof is one sequential read', () => {
     const entries = splits.map((split) => [split.from ? read(split, 0) : guess(split)]);
 
     for (let round = 0; round <= size; round++) {
-      const { open, pieces } = walkSeams(splits, (split) => entries[split]);
-      if (open.length === 0) return void expect(pieces.flatMap(({ result }) => result)).toEqual(starts);
+      const { open, legs } = walkSeams(splits, (split) => entries[split]);
+      if (open.length === 0) return void expect(legs.flatMap(({ result }) => result)).toEqual(starts);
       for (const { split, from } of open) entries[split].push(read(splits[split], from.block));
     }
     throw new Error('the seams never closed');

@@ -14,7 +14,8 @@ test.each([
   ['@a\nA\n+a b\nI\n', '>a\nA\n', /other text than its title/],
 ])('%j gives %j and warns of %s, at any split size', async (text, fasta, warning) => {
   for (const splitSize of [5, '1M']) {
-    const { warnings } = await job('convert', at('input', text), { output: at('out.fa'), splitSize, chunkLength: 4 });
+    const chunkLength = text.startsWith('>') ? 4 : undefined;
+    const { warnings } = await job('convert', at('input', text), { output: at('out.fa'), splitSize, chunkLength });
     expect(readFileSync(at('out.fa'), 'utf8')).toBe(fasta);
     expect(warnings).toEqual(warning ? [expect.stringMatching(warning)] : []);
   }

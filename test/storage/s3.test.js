@@ -3,10 +3,11 @@ import { randomBytes } from 'node:crypto';
 import { readFileSync } from 'node:fs';
 import { CreateBucketCommand, ListMultipartUploadsCommand } from '@aws-sdk/client-s3';
 import { afterAll, beforeEach, expect, test } from 'vitest';
-import { groupsToJoin, joinSmallParts } from '../../lib/stages/write/join.js';
 import { map } from '../../lib/pipeline/map.js';
-import { SavedRounds } from '../../lib/pipeline/rounds.js';
-import { getJson, join, putJson } from '../../lib/storage/index.js';
+import { SavedRounds } from '../../lib/pipeline/saved-rounds.js';
+import { groupsToJoin, joinSmallParts } from '../../lib/stages/write/join.js';
+import { join } from '../../lib/storage/copy.js';
+import { getJson, putJson } from '../../lib/storage/index.js';
 import { expectSameLines, parquetRecords, samtoolsRecords } from '../support/alignments.js';
 import { bgzf, HEADER, plainBam } from '../support/bam.js';
 import { startProxy } from '../support/proxy.js';
@@ -109,8 +110,8 @@ test('the first receipt wins', async () => {
 test('too many small parts go through a join round', async () => {
   const url = await bucket.put('small', reads);
   const body = Array.from({ length: 250 }, (_, i) => ({ url, start: 20 * i, end: 20 * i + 10 }));
-  const rounds = new SavedRounds(bucket.url('work/small'), { job: {}, engine: {} });
-  const planJoin = () => joinSmallParts([{ url: bucket.url('out'), body }], rounds).then(([output]) => output);
+  const rounds = () => new SavedRounds(bucket.url('work/small'), { job: { operation: 'convert' }, engine: {} });
+  const planJoin = () => joinSmallParts([{ url: bucket.url('out'), body }], rounds()).then(([output]) => output);
   for (const task of (await planJoin().catch((waiting) => waiting)).tasks) await map(task);
 
   const joined = await planJoin();

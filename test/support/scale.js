@@ -59,11 +59,11 @@ export async function simulate(sample, { size, splitSize, output }) {
       const noted = notesBySize.get(end - start);
       if (noted.length > 0) s3.objects.set(keyOf(`${url}-notes-${i}`), noted);
       const part = { data: cut(end - start), notes: { url: `${url}-notes-${i}`, start: 0, end: noted.length } };
-      const result = { taken: { records: RECORDS_PER_SPLIT, result: part } };
+      const result = { records: RECORDS_PER_SPLIT, taken: { result: [part] }, figures: [] };
       return { start: from ?? { block: start, offset: 0 }, end: { block: end, offset: 0 }, result };
     };
     const join = (pieces) => ({ result: cut(sum(pieces.map(({ start, end }) => end - start))) });
-    s3.objects.set(keyOf(workFiles.receipt(task)), jsonOf(task.items.map(task.stage === 'write' ? write : join)));
+    s3.objects.set(keyOf(workFiles.receipt(task)), jsonOf(task.items.map(task.ledger.endsWith('write') ? write : join)));
     s3.objects.set(keyOf(url), { length });
   }
 

@@ -5,7 +5,7 @@ import type { Bytes } from '../../kernels/heap.js';
 import type { Codec, Decoder } from '../codec.js';
 import type { RawReader } from '../raw-reader.js';
 
-export interface Piece {
+export interface Decoded {
   /** How many of the stored bytes were taken. */
   used: number;
   /** Valid until the next piece. */
@@ -17,10 +17,10 @@ export interface Piece {
 export interface FrameLibrary {
   startFrame(): void;
   /** Goes on with the frame. Returns the cause if it cannot. */
-  decode(stored: Uint8Array): Piece | Failure;
+  decode(stored: Uint8Array): Decoded | FrameFault;
 }
 
-export interface Failure {
+export interface FrameFault {
   cause: string;
   /** Set where the frame may be sound, but is of a kind that is not read. */
   isUnsupported?: boolean;
@@ -87,7 +87,7 @@ class FramedDecoder implements Decoder {
     return true;
   }
 
-  private refuse({ cause, isUnsupported }: Failure): Error {
+  private refuse({ cause, isUnsupported }: FrameFault): Error {
     const { noun, tool } = this.format;
     const remedy = isUnsupported ? `Unless the file is damaged, decompress it with \`${tool} -d\`.` : undefined;
     return this.raw.damaged(`the ${noun} that starts`, cause, this.block, remedy);

@@ -1,9 +1,9 @@
 // XZ Embedded, as xz-decompress builds it for WebAssembly. We call it directly: the package's own stream class lets only
 // one file be open at a time, and a pair needs two. Hence the package's version is pinned.
 import xzDecompress from 'xz-decompress';
-import type { Failure, FrameLibrary } from './decoder.js';
+import type { FrameFault, FrameLibrary } from './decoder.js';
 
-interface Exports {
+interface XzExports {
   memory: WebAssembly.Memory;
   create_context(): number;
   destroy_context(context: number): void;
@@ -29,7 +29,7 @@ const XZ_STREAM_END = 1;
 const XZ_MEMLIMIT_ERROR = 4;
 const XZ_OPTIONS_ERROR = 6;
 
-const FAILURES: Partial<Record<number, Failure>> = {
+const FAILURES: Partial<Record<number, FrameFault>> = {
   [XZ_MEMLIMIT_ERROR]: { cause: 'needs a dictionary of over 64 MiB', isUnsupported: true },
   [XZ_OPTIONS_ERROR]: { cause: 'has a SHA-256 checksum, or a filter other than LZMA2', isUnsupported: true },
 };
@@ -37,10 +37,10 @@ const FAILURES: Partial<Record<number, Failure>> = {
 /** The loader leaves each new instance in the same place, so loads take turns. */
 let loading: Promise<unknown> = Promise.resolve();
 
-function instantiate(): Promise<Exports> {
+function instantiate(): Promise<XzExports> {
   const loaded = loading.then(async () => {
     await loader._getModuleInstance();
-    return loader._moduleInstance.exports as unknown as Exports;
+    return loader._moduleInstance.exports as unknown as XzExports;
   });
   loading = loaded.catch(() => undefined);
   return loaded;

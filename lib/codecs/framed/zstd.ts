@@ -1,10 +1,10 @@
 // The reference decoder, as zstddec builds it for WebAssembly. We call it directly: the package's own generator cannot
 // wait for input, and does not look at error codes. Hence the package's version is pinned.
 import { ZSTDDecoder } from 'zstddec/stream';
-import { KIB } from '../../base/options.js';
-import type { Failure, FrameLibrary } from './decoder.js';
+import { KIB } from '../../base/sizes.js';
+import type { FrameFault, FrameLibrary } from './decoder.js';
 
-interface Exports {
+interface ZstdExports {
   memory: WebAssembly.Memory;
   malloc(size: number): number;
   ZSTD_createDCtx(): number;
@@ -23,7 +23,7 @@ const WINDOW_TOO_LARGE = 16;
 const CHECKSUM_WRONG = 22;
 const DICTIONARY_WRONG = 32;
 
-const FAILURES: Partial<Record<number, Failure>> = {
+const FAILURES: Partial<Record<number, FrameFault>> = {
   [WINDOW_TOO_LARGE]: { cause: 'needs a window of over 128 MiB (--long)', isUnsupported: true },
   [CHECKSUM_WRONG]: { cause: 'fails its checksum' },
   [DICTIONARY_WRONG]: { cause: 'needs the dictionary that it was made with (-D)', isUnsupported: true },
@@ -37,7 +37,7 @@ const compiled = new Promise<WebAssembly.Module>((resolve, reject) => {
 
 export async function loadZstd(): Promise<FrameLibrary> {
   const imports = { env: { emscripten_notify_memory_growth: () => undefined } };
-  const zstd = new WebAssembly.Instance(await compiled, imports).exports as unknown as Exports;
+  const zstd = new WebAssembly.Instance(await compiled, imports).exports as unknown as ZstdExports;
   const [input, output] = [zstd.malloc(STRUCT_SIZE), zstd.malloc(STRUCT_SIZE)];
   const [inBuffer, outBuffer] = [zstd.malloc(BUFFER_SIZE), zstd.malloc(BUFFER_SIZE)];
   const fields = (struct: number): Uint32Array => new Uint32Array(zstd.memory.buffer, struct, STRUCT_SIZE / 4);

@@ -2,25 +2,19 @@
 import { crc32 } from 'node:zlib';
 import pMap, { pMapIterable } from 'p-map';
 import { SeqshardError } from '../../base/errors.js';
+import { KIB } from '../../base/sizes.js';
 import type { Heap } from '../../kernels/heap.js';
 import { kernels, memory } from '../../kernels/index.js';
-import { KIB } from '../../base/options.js';
 import { readPiece } from '../../storage/index.js';
+import type { Piece } from '../../storage/pieces.js';
 import type { Source } from '../../storage/read-ahead.js';
-import type { Piece } from '../../storage/store.js';
-import { type Checkpoint, HISTORY } from './inflater.js';
+import type { Checkpoints } from '../position.js';
+import { HISTORY } from './inflater.js';
 
 /** A history and its CRC, which starts from the file's fingerprint. */
 export const STORED_HISTORY = HISTORY + 4;
 const SAMPLES = 16;
 const SAMPLE_SIZE = 4 * KIB;
-
-export interface Checkpoints {
-  fingerprint: number;
-  places: Checkpoint[];
-  /** One for each place, back to back. */
-  histories: Piece;
-}
 
 /** A CRC of samples from a file's start to its end, which holds the CRC of the last member. A copy has the same. */
 export async function fingerprintOf(source: Source): Promise<number> {

@@ -1,10 +1,11 @@
 import { crc32 } from '../../kernels/crc32.js';
 import type { Bytes } from '../../kernels/heap.js';
 import { foldStretches, STREAM_START, type Stretch } from '../checksums.js';
-import { type Codec, comparePositions, type Decoder, type Decoding, type Position } from '../codec.js';
+import type { Codec, Decoder, Decoding } from '../codec.js';
+import { type Checkpoint, comparePositions, type Position } from '../position.js';
 import type { RawReader } from '../raw-reader.js';
 import { gzipChecksum } from './crc.js';
-import { type Checkpoint, Inflater } from './inflater.js';
+import { Inflater } from './inflater.js';
 
 /** Starts at a member's header, or at a checkpoint. Its checksums are cut at the checkpoints, where other decoders start. */
 export class GzipDecoder implements Decoder {
@@ -97,5 +98,6 @@ export class GzipDecoder implements Decoder {
 export const gzip: Codec = {
   checksum: gzipChecksum,
   needsCheckpoints: true,
+  obeys: ['gzipIndex'],
   open: (raw, _block, options) => new GzipDecoder(raw, options),
 };

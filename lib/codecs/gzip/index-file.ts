@@ -5,7 +5,8 @@ import { crc32 } from 'node:zlib';
 import { SeqshardError } from '../../base/errors.js';
 import { pinIfThere } from '../../storage/index.js';
 import { Source } from '../../storage/read-ahead.js';
-import { type Checkpoints, STORED_HISTORY } from './checkpoints.js';
+import type { Checkpoints } from '../position.js';
+import { STORED_HISTORY } from './checkpoints.js';
 
 const NAME = 'seqshard gzip index ';
 const MAGIC = `${NAME}1\n`;

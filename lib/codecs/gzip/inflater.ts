@@ -1,8 +1,9 @@
+import { KIB } from '../../base/sizes.js';
 import type { Bytes } from '../../kernels/heap.js';
 import { kernels, memory } from '../../kernels/index.js';
-import { KIB } from '../../base/options.js';
 import type { Stretch } from '../checksums.js';
-import type { Decoding, Position } from '../codec.js';
+import type { Decoding } from '../codec.js';
+import type { Checkpoint } from '../position.js';
 import type { RawReader } from '../raw-reader.js';
 import { readMemberHeader, readMemberTrailer } from './member.js';
 import { skipTrailingBytes } from './trailing.js';
@@ -16,12 +17,6 @@ export const STORED_BLOCK = 64 * KIB + 16;
 const CAPACITY = HISTORY + 320 * KIB;
 /** The kernel may read this far past where it is told to pause. */
 const INPUT_MARGIN = 48;
-
-/** A place where inflating can resume, given the history before it. */
-export interface Checkpoint extends Position {
-  /** Inside a block: where its next symbol starts. */
-  symbol?: number;
-}
 
 /**
  * Inflates gzip members piece by piece. A piece is a deflate block, or some of a long one. A member's header counts as

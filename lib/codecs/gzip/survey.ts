@@ -1,8 +1,9 @@
 // Finding checkpoints in one split of a gzip file, with no knowledge of what came before it.
+import { MIB } from '../../base/sizes.js';
 import { kernels, memory } from '../../kernels/index.js';
-import { MIB } from '../../base/options.js';
+import type { Checkpoint } from '../position.js';
 import type { RawReader } from '../raw-reader.js';
-import { BLOCK_HEADER, type Checkpoint, Inflater, STORED_BLOCK } from './inflater.js';
+import { BLOCK_HEADER, Inflater, STORED_BLOCK } from './inflater.js';
 
 /** Searching is far slower than inflating. If it gives up, the seam check finds the block. */
 const LONGEST_SEARCH = 4 * MIB;
@@ -30,7 +31,7 @@ async function isFindable(raw: RawReader, block: number): Promise<boolean> {
   return kernels.findDeflateBlock(at, at + 1 / 8, raw.at + raw.length) === at;
 }
 
-export interface Walk {
+export interface BlockWalk {
   from: Checkpoint;
   /** The walk stops at the first block from here on that the next split can find. */
   end: number;
@@ -42,7 +43,10 @@ export interface Walk {
 }
 
 /** Inflates with an unknown history. Returns where it stopped. */
-export async function walkBlocks(raw: RawReader, { from, end, spacing, overdue, keep }: Walk): Promise<Checkpoint> {
+export async function walkBlocks(
+  raw: RawReader,
+  { from, end, spacing, overdue, keep }: BlockWalk,
+): Promise<Checkpoint> {
   const inflater = new Inflater(raw, 2);
   if (from.block > 0) await inflater.resume(from);
   const markAfter = (offset: number): number => spacing * (Math.floor(offset / spacing) + 1);

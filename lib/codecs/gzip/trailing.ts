@@ -1,7 +1,7 @@
 // Bytes that stand where a gzip member should start. Some writers put an index or a signature after the last member,
 // and gzip passes over those with a warning. So do we, unless they show any sign of holding records.
-import { grouped } from '../../base/errors.js';
-import { KIB } from '../../base/options.js';
+import { grouped } from '../../base/numbers.js';
+import { KIB } from '../../base/sizes.js';
 import type { Decoding } from '../codec.js';
 import type { RawReader } from '../raw-reader.js';
 import { isCompressed } from '../wrappers.js';

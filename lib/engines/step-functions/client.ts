@@ -1,12 +1,15 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { DescribeExecutionCommand, SFNClient, StartExecutionCommand, StopExecutionCommand } from '@aws-sdk/client-sfn';
-import { fromErrorData, grouped, SeqshardError, Suspension } from '../../base/errors.js';
+import { fromErrorData, SeqshardError, Suspension } from '../../base/errors.js';
+import { uniqueName } from '../../base/names.js';
+import { grouped } from '../../base/numbers.js';
 import type { Job } from '../../pipeline/job.js';
 import { progressOf } from '../../pipeline/progress.js';
 import { cleanUp, isResumable, type Summary, workFiles } from '../../pipeline/work.js';
 import { clientSettings, explainAwsError } from '../../storage/aws.js';
-import { getJson, join, pinIfThere, putJson, STDOUT, storeFor } from '../../storage/index.js';
-import { uniqueName } from '../../storage/part-file.js';
+import { join } from '../../storage/copy.js';
+import { getJson, pinIfThere, putJson, storeFor } from '../../storage/index.js';
+import { STDOUT } from '../../storage/urls.js';
 import { type Engine, type JobStatus, type RunControls, withResumeCommand } from '../engine.js';
 import { makeRemote, printoutOf } from '../stores.js';
 import type { ResumeInput } from './contract.js';

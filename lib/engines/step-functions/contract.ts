@@ -1,8 +1,8 @@
 // What the construct, the Lambdas and the client agree on.
 import type { ErrorData } from '../../base/errors.js';
 import type { Spent } from '../../pipeline/cost/usage.js';
+import type { Piece } from '../../storage/pieces.js';
 import type { StoreSettings } from '../../storage/settings.js';
-import type { Piece } from '../../storage/store.js';
 
 /** CloudFormation outputs. The construct's path may precede these names, and a hash may follow. */
 export const STACK_OUTPUTS = {

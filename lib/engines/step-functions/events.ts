@@ -1,12 +1,10 @@
 // What the events and the execution's history show of a job's end.
-import type { OperationName } from '../../pipeline/job.js';
+import { entryOf } from '../../operations/index.js';
 import { type Summary, workFiles } from '../../pipeline/work.js';
 import { idOf } from './begin.js';
 import { type Failure, has, type JobFailed, type JobSucceeded, type LoopState, type UploadEvent } from './contract.js';
 import { shownError } from './failure.js';
 
-/** The results of the others may hold records, as any warning may. */
-const RESULT_IS_FIGURES: OperationName[] = ['count', 'stats', 'convert', 'freq', 'kmers', 'pipe'];
 /** Far below what a state or an event may hold. */
 const LARGEST_RESULT = 32_768;
 
@@ -17,7 +15,7 @@ export interface FailedExecution {
 }
 
 export function jobSucceeded({ work, upload }: LoopState, { warnings, result, ...figures }: Summary): JobSucceeded {
-  const isShown = RESULT_IS_FIGURES.includes(figures.operation) && JSON.stringify(result).length < LARGEST_RESULT;
+  const isShown = entryOf(figures.operation).resultIsFigures && JSON.stringify(result).length < LARGEST_RESULT;
   const summary = { ...figures, warningCount: warnings.length, ...(isShown && { result }) };
   return { id: work.split('/').at(-1)!, upload, summary, summaryUrl: workFiles.summary(work) };
 }

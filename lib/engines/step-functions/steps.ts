@@ -1,12 +1,13 @@
 // The loop's three steps, as the state machine calls them.
 import { asSeqshardError, fromErrorData } from '../../base/errors.js';
+import { uniqueName } from '../../base/names.js';
 import { priced, type Spent, sumOf, type Usage } from '../../pipeline/cost/usage.js';
 import { map, reportFault } from '../../pipeline/map.js';
 import { plan } from '../../pipeline/plan.js';
 import { reduce } from '../../pipeline/reduce.js';
 import { checkJobId, cleanUp, type Task } from '../../pipeline/work.js';
 import { putJson, readPiece } from '../../storage/index.js';
-import { PartFile, uniqueName } from '../../storage/part-file.js';
+import { PartFile } from '../../storage/part-file.js';
 import { type StoreSettings, withStoreSettings } from '../../storage/settings.js';
 import { begin, idOf, type NewExecution } from './begin.js';
 import {
@@ -117,7 +118,5 @@ export function reduceStep(state: LoopState): Promise<JobSucceeded | Skipped> {
   const { work, stores, spent } = state;
   const meter = startMeter('reduce');
   const bill = (tasks: Spent): Usage => priced(sumOf([tasks, spent, meter()]), ownLambdas());
-  return guarded(work, async () =>
-    jobSucceeded(state, await withStoreSettings(stores, () => reduce(work, undefined, bill))),
-  );
+  return guarded(work, async () => jobSucceeded(state, await withStoreSettings(stores, () => reduce(work, { bill }))));
 }

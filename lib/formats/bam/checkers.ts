@@ -1,8 +1,8 @@
 // A checker judges, from the bytes at a position and after it, whether a record starts there.
 import type { Window } from '../../codecs/window.js';
 import { kernels } from '../../kernels/index.js';
-import type { Pinned } from '../../storage/store.js';
 import { contigCount } from '../../kinds/alignments/header.js';
+import type { Pinned } from '../../storage/store.js';
 import type { Stream } from '../stream/reader.js';
 import { blockEnd, checksSearch, kernelSearch, newTotals, REACH, type Search } from './checks.js';
 import { LONGEST_CHAIN } from './reader.js';

@@ -1,8 +1,8 @@
 // spark-bam's checks of a position. The names are its own.
+import { MIB } from '../../base/sizes.js';
 import type { Window } from '../../codecs/window.js';
 import type { Bytes, Heap } from '../../kernels/heap.js';
 import { kernels } from '../../kernels/index.js';
-import { MIB } from '../../base/options.js';
 import { parseHeader } from '../../kinds/alignments/header.js';
 import type { Stream } from '../stream/reader.js';
 

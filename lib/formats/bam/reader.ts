@@ -1,10 +1,11 @@
+import * as layouts from '#layouts';
+import { MIB } from '../../base/sizes.js';
 import { kernels, memory } from '../../kernels/index.js';
-import { MIB } from '../../base/options.js';
 import { contigCount } from '../../kinds/alignments/header.js';
 import { type Parser, type Stream, streamReader } from '../stream/reader.js';
 
 /** A record's length field and its fields of fixed size. */
-const FIXED_SIZE = 36;
+const FIXED_SIZE = layouts.BamRecord.size;
 /** A guess does not wait for more than this to see its chain of records. The seam check has the last word. */
 export const LONGEST_CHAIN = MIB;
 

@@ -1,8 +1,8 @@
 // A `.records` file has a line `block,offset` for each record, in file order.
-import { isBefore, type Position } from '../../codecs/codec.js';
-import type { Window } from '../../codecs/window.js';
 import { SeqshardError } from '../../base/errors.js';
-import { KIB } from '../../base/options.js';
+import { KIB } from '../../base/sizes.js';
+import { isBefore, type Position } from '../../codecs/position.js';
+import type { Window } from '../../codecs/window.js';
 import { Source } from '../../storage/read-ahead.js';
 import type { Pinned } from '../../storage/store.js';
 import { blockEnd, type Search } from './checks.js';

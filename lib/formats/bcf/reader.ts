@@ -1,9 +1,9 @@
-import { kernels, memory } from '../../kernels/index.js';
 import { memoize } from '../../base/memo.js';
+import { kernels, memory } from '../../kernels/index.js';
+import { checkedHeader, definitionsIn, needsSamples, parseHeader, readable } from '../../kinds/variants/header.js';
 import type { Reader } from '../format.js';
 import { originOf } from '../stream/lines.js';
 import { type Parser, type Stream, streamReader } from '../stream/reader.js';
-import { checkedHeader, definitionsIn, needsSamples, parseHeader, readable } from '../../kinds/variants/header.js';
 
 /** The magic number, the version and the length of the header's text. */
 const PREAMBLE_SIZE = 9;

@@ -1,8 +1,8 @@
 import { memoize } from '../../base/memo.js';
-import { packedNames } from '../../kinds/alignments/header.js';
 import { headerLines } from '../../kinds/alignments/header-text.js';
-import { Reference } from '../fasta/reference.js';
+import { packedNames } from '../../kinds/alignments/header.js';
 import type { ReferenceIndex } from '../fasta/reference-index.js';
+import { Reference } from '../fasta/reference.js';
 import type { Version } from './version.js';
 
 /** What plan hands to the tasks, as JSON. One character of the text stands for one byte. */

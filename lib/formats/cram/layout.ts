@@ -1,16 +1,23 @@
 // Lays out a slice's encodings in kernel memory, as assembly/shared/cram-{codec,slice}.ts declare them.
+import * as layouts from '#layouts';
 import type { Heap } from '../../kernels/heap.js';
+import { pack, packWords } from '../../kernels/structs.js';
+import type { Block } from './container.js';
 import { needsTags } from './needs.js';
 import { BYTE_ARRAY_LEN, BYTE_ARRAY_STOP, type Encoding, EXTERNAL, HUFFMAN, MISSING, type Scheme } from './scheme.js';
 
-/** In the order of the kernel's `Slice`. */
-const SERIES = 'BF CF RI RL AP RG RN MF NS NP TS NF TL FN FC FP DL BB QQ BS IN RS PD HC SC MQ BA QS'.split(' ');
+type SliceField = keyof typeof layouts.Slice.at;
+type Series = Extract<SliceField, Uppercase<string>>;
+type CodecFields = Record<Series | 'core' | 'substitutions' | 'tagLists' | 'tagListCount', number>;
+
+/** The kernel's `Slice` has a field for each data series, under its two capitals. */
+const SERIES = Object.keys(layouts.Slice.at).filter((field) => /^[A-Z]{2}$/.test(field));
 /** The series that serve only one column of the table. */
 const COLUMN_OF: Record<string, string> = { RN: 'qname', BA: 'seq', BS: 'seq', QS: 'qual', QQ: 'qual' };
 
 // The kernel's own ids of encodings.
-const CONSTANT = 10;
-const SKIPPED = 11;
+const CONSTANT = layouts.Encoding.Constant;
+const SKIPPED = layouts.Encoding.Skipped;
 
 /** The block of bits, among the ids of the external blocks. */
 export const CORE = 'core';
@@ -30,13 +37,13 @@ function blocksOf(encoding: Encoding): BlockId[] {
 }
 
 /** The encodings to decode, by series or by tag, and the blocks that they read. */
-export interface Choice {
+export interface SeriesChoice {
   encodings: Map<string, Encoding | typeof SKIPPED>;
   blocks: Set<BlockId>;
 }
 
 /** Skips what the job does not need, unless it is interleaved in a block with something that is decoded. */
-export function chooseSeries(scheme: Scheme, needs: readonly string[] | undefined): Choice {
+export function chooseSeries(scheme: Scheme, needs: readonly string[] | undefined): SeriesChoice {
   const all = [...scheme.encodings];
   const isNeeded = (key: string): boolean => {
     if (!needs) return true;
@@ -53,28 +60,33 @@ export function chooseSeries(scheme: Scheme, needs: readonly string[] | undefine
 }
 
 /** Canonical codes: by length, then by symbol. */
-function huffmanCodes(symbols: number[], lengths: number[]): number[] {
+function huffmanCodes(symbols: number[], lengths: number[]): Buffer {
   const sorted = symbols
     .map((symbol, i) => [lengths[i] ?? 0, symbol] as const)
     .sort((a, b) => a[0] - b[0] || a[1] - b[1]);
   let code = -1;
-  return sorted.flatMap(([length, symbol], i) => [
-    length,
-    (code = (code + 1) << (length - (sorted[i - 1]?.[0] ?? 0))),
-    symbol,
-  ]);
+  const codes = sorted.map(([length, symbol], i) => {
+    code = (code + 1) << (length - (sorted[i - 1]?.[0] ?? 0));
+    return pack(layouts.HuffmanCode, { length, code, symbol });
+  });
+  return Buffer.concat(codes);
 }
 
-/** The fields of the kernel's `Slice` from `core` on. `contents` are the blocks that the choice reads. */
-export function placeCodecs(heap: Heap, scheme: Scheme, choice: Choice, contents: Map<BlockId, Uint8Array>): number[] {
+/** The fields of the kernel's `Slice` that say how to decode it. `contents` are the blocks that the choice reads. */
+export function placeCodecs(
+  heap: Heap,
+  scheme: Scheme,
+  choice: SeriesChoice,
+  contents: Map<BlockId, Uint8Array>,
+): CodecFields {
   const blocks = new Map<BlockId, number>();
   for (const id of [CORE, ...choice.blocks] as BlockId[]) {
     const content = contents.get(id) ?? new Uint8Array();
     const start = place(heap, content);
-    blocks.set(id, place(heap, [start, start + content.length]));
+    blocks.set(id, place(heap, pack(layouts.Block, { at: start, end: start + content.length })));
   }
 
-  function fieldsOf(encoding: Encoding | typeof SKIPPED | undefined): number[] {
+  function fieldsOf(encoding: Encoding | typeof SKIPPED | undefined): [id: number, first: number, second: number] {
     if (encoding === undefined || encoding === SKIPPED) return [encoding ?? MISSING, 0, 0];
     const { id } = encoding;
     switch (id) {
@@ -89,26 +101,44 @@ export function placeCodecs(heap: Heap, scheme: Scheme, choice: Choice, contents
         if (encoding.bitLengths[0] === 0) return [CONSTANT, encoding.symbols[0] ?? 0, 0];
         const codes = huffmanCodes(encoding.symbols, encoding.bitLengths);
         const start = place(heap, codes);
-        return [id, start, start + 4 * codes.length];
+        return [id, start, start + codes.length];
       }
       default:
         return [id, encoding.offset, encoding.bits];
     }
   }
-  const codec = (encoding: Parameters<typeof fieldsOf>[0]): number => place(heap, fieldsOf(encoding));
+  function codec(given: Parameters<typeof fieldsOf>[0]): number {
+    const [encoding, first, second] = fieldsOf(given);
+    return place(heap, pack(layouts.Codec, { encoding, first, second }));
+  }
 
   const tags = new Map(
     [...new Set(scheme.tagLists.flat())].map((tag) => {
       const head = Buffer.from(tag.padEnd(4, '\0'), 'latin1').readInt32LE();
-      return [tag, [codec(choice.encodings.get(tag)), head]];
+      return [tag, pack(layouts.TagCodec, { codec: codec(choice.encodings.get(tag)), head })];
     }),
   );
-  const tagLists = scheme.tagLists.map((list) => place(heap, [...list.flatMap((tag) => tags.get(tag)!), 0]));
-  return [
-    blocks.get(CORE)!,
-    place(heap, Buffer.from(scheme.substitutions)),
-    place(heap, tagLists),
-    tagLists.length,
-    ...SERIES.map((key) => codec(choice.encodings.get(key))),
-  ];
+  const tagLists = scheme.tagLists.map((list) =>
+    place(heap, Buffer.concat([...list.map((tag) => tags.get(tag)!), packWords([0])])),
+  );
+  return {
+    core: blocks.get(CORE)!,
+    substitutions: place(heap, Buffer.from(scheme.substitutions)),
+    tagLists: place(heap, tagLists),
+    tagListCount: tagLists.length,
+    ...(Object.fromEntries(SERIES.map((key) => [key, codec(choice.encodings.get(key))])) as Record<Series, number>),
+  };
+}
+
+export interface Slice {
+  contig: number;
+  /** 1-based. */
+  start: number;
+  span: number;
+  records: number;
+  recordsBefore: number;
+  /** Of the reference under it, in hex. Writers leave it out where they have no one stretch. */
+  md5?: string;
+  blocks: Map<BlockId, Block>;
+  embeddedReference?: Block;
 }

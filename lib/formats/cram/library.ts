@@ -3,8 +3,8 @@
 import { gunzipSync } from 'node:zlib';
 import { CramFile } from '@gmod/cram';
 import { messageOf } from '../../base/errors.js';
-import { RefusedRecord } from '../../kernels/index.js';
 import { memoize } from '../../base/memo.js';
+import { RefusedRecord } from '../../kernels/index.js';
 import { type Block, DEFINITION_SIZE, Numbers } from './container.js';
 import type { Version } from './version.js';
 

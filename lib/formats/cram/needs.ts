@@ -1,6 +1,6 @@
 // What a job's `needs` ask of a CRAM file.
-import { ONLY_TAG_TYPES } from '../parquet/alignments/tags.js';
 import type { ReadOptions } from '../options.js';
+import { ONLY_TAG_TYPES } from '../parquet/alignments/tags.js';
 
 export function needsTags(needs: ReadOptions['needs']): boolean {
   return !needs || needs.some((column) => column.includes('tags'));

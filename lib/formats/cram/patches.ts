@@ -1,26 +1,27 @@
 // Fills a decoded slice with the bases that it shares with the reference, once their MD5 is checked.
 import { createHash } from 'node:crypto';
 import pMap from 'p-map';
-import { grouped, SeqshardError } from '../../base/errors.js';
+import * as layouts from '#layouts';
+import { SeqshardError } from '../../base/errors.js';
+import { grouped } from '../../base/numbers.js';
+import { KIB } from '../../base/sizes.js';
 import { type Bytes, Heap } from '../../kernels/heap.js';
 import { kernels, memory } from '../../kernels/index.js';
-import { KIB } from '../../base/options.js';
 import type { Reference, TakeBases } from '../fasta/reference.js';
 import type { OpenFile } from '../format.js';
 import type { CramHeader } from './header.js';
-import { place } from './layout.js';
+import { place, type Slice } from './layout.js';
 import { contentOf } from './library.js';
-import type { Slice } from './slice.js';
 
-/** The kernel's `Patch` has five numbers, and starts with the contig, the start and the length. */
-const PATCH_WORDS = 5;
-const PATCH_SIZE = 4 * PATCH_WORDS;
+const { size: PATCH_SIZE, at: FIELD } = layouts.Patch;
+const PATCH_WORDS = PATCH_SIZE / 4;
+const [CONTIG, START, LENGTH] = [FIELD.contig / 4, FIELD.start / 4, FIELD.length / 4];
 /** Reading through a gap of this many bases costs less than another request. */
 const LONGEST_GAP = 32 * KIB;
 const CONCURRENT_READS = 16;
 
 /** Neighbouring patches, by their indexes, and the 0-based, half-open range that they cover. */
-interface Run {
+interface PatchGroup {
   contig: number;
   start: number;
   end: number;
@@ -35,21 +36,21 @@ function wordsOf(patches: Bytes): Int32Array {
 function liesWithin(patches: Bytes, start: number, end: number): boolean {
   const words = wordsOf(patches);
   for (let at = 0; at < words.length; at += PATCH_WORDS) {
-    if (words[at + 1]! < start || words[at + 1]! + words[at + 2]! > end) return false;
+    if (words[at + START]! < start || words[at + START]! + words[at + LENGTH]! > end) return false;
   }
   return true;
 }
 
 /** Sorts the patches by their place. */
-function sortIntoRuns(patches: Bytes): Run[] {
+function sortIntoRuns(patches: Bytes): PatchGroup[] {
   const sorted = wordsOf(patches);
   const words = sorted.slice();
   const order = Array.from({ length: words.length / PATCH_WORDS }, (_, i) => i * PATCH_WORDS);
-  order.sort((a, b) => words[a]! - words[b]! || words[a + 1]! - words[b + 1]!);
-  const runs: Run[] = [];
+  order.sort((a, b) => words[a + CONTIG]! - words[b + CONTIG]! || words[a + START]! - words[b + START]!);
+  const runs: PatchGroup[] = [];
   order.forEach((at, first) => {
     for (let word = 0; word < PATCH_WORDS; word++) sorted[first * PATCH_WORDS + word] = words[at + word]!;
-    const [contig, start, length] = [words[at]!, words[at + 1]!, words[at + 2]!];
+    const [contig, start, length] = [words[at + CONTIG]!, words[at + START]!, words[at + LENGTH]!];
     let run = runs.at(-1);
     if (run?.contig !== contig || start > run.end + LONGEST_GAP)
       runs.push((run = { contig, start, end: start, first, count: 0 }));
@@ -119,7 +120,7 @@ export async function patchReads(
     if (md5 && md5 !== (await reference.md5(name))) throw mismatch(name, reference, url);
   }
   // All reads must be over before an error frees what they write to.
-  const patchRun = (run: Run): Promise<void> =>
+  const patchRun = (run: PatchGroup): Promise<void> =>
     header.reference!.read(header.contigs[run.contig]!.name, run.start, run.end, patcher(run.first, run.count));
   await pMap(runs, patchRun, { concurrency: CONCURRENT_READS, stopOnError: false }).catch(
     ({ errors }: AggregateError) => {

@@ -1,6 +1,7 @@
 // A split owns the containers that start in it. A batch is one container, and a cursor is a container's offset.
+import { SeqshardError } from '../../base/errors.js';
+import { grouped } from '../../base/numbers.js';
 import { RawReader } from '../../codecs/raw-reader.js';
-import { grouped, SeqshardError } from '../../base/errors.js';
 import { RefusedRecord } from '../../kernels/index.js';
 import { headerOfText } from '../../kinds/alignments/header-text.js';
 import { indexReference } from '../fasta/reference-index.js';

@@ -1,10 +1,12 @@
+import * as layouts from '#layouts';
+import { UNPLACED } from '../../genome/regions/spans.js';
 import { type Bytes, Heap } from '../../kernels/heap.js';
 import { kernels, RefusedRecord } from '../../kernels/index.js';
+import { pack } from '../../kernels/structs.js';
 import type { OpenFile } from '../format.js';
-import { UNPLACED } from '../../genome/regions/spans.js';
 import { type Block, blockAt, type ContainerHeader, Numbers } from './container.js';
 import type { CramHeader } from './header.js';
-import { type BlockId, chooseSeries, CORE, place, placeCodecs } from './layout.js';
+import { type BlockId, chooseSeries, CORE, place, placeCodecs, type Slice } from './layout.js';
 import { contentOf } from './library.js';
 import { needsReference, needsTags } from './needs.js';
 import { patchReads } from './patches.js';
@@ -18,19 +20,6 @@ const LAST_POSITION = 2 ** 31 - 1;
 const MD5_SIZE = 16;
 /** Leaves room for the number in a name of 254 characters. */
 const LONGEST_PREFIX = 230;
-
-export interface Slice {
-  contig: number;
-  /** 1-based. */
-  start: number;
-  span: number;
-  records: number;
-  recordsBefore: number;
-  /** Of the reference under it, in hex. Writers leave it out where they have no one stretch. */
-  md5?: string;
-  blocks: Map<BlockId, Block>;
-  embeddedReference?: Block;
-}
 
 /** A block whose checksum is right, and which is not too large to decompress. */
 export function checkedBlock(bytes: Buffer, at: number, version: Version, { options }: OpenFile): Block {
@@ -110,12 +99,22 @@ export function containerDecoder(
       const contents = new Map<BlockId, Uint8Array>();
       for (const [id, block] of slice.blocks) if (choice.blocks.has(id)) contents.set(id, await contentOf(block));
       const rebuildsTags = wantsMd && (scheme.usesReference || slice.embeddedReference !== undefined);
-      const address = place(heap, [
-        ...[reads, pool, patches, stretches].map((buffer) => buffer.clear().handle),
-        ...[slice.records, slice.contig, slice.start, header.contigs.length, contigLengths],
-        ...[rebuildsTags, scheme.hasNames, scheme.hasDeltaPositions].map(Number),
+      const fields = pack(layouts.Slice, {
+        reads: reads.clear().handle,
+        pool: pool.clear().handle,
+        patches: patches.clear().handle,
+        stretches: stretches.clear().handle,
+        count: slice.records,
+        contig: slice.contig,
+        start: slice.start,
+        contigCount: header.contigs.length,
+        contigLengths,
+        rebuildsTags,
+        hasNames: scheme.hasNames,
+        hasPositionDeltas: scheme.hasDeltaPositions,
         ...placeCodecs(heap, scheme, choice, contents),
-      ]);
+      });
+      const address = place(heap, fields);
       kernels.decodeCramReads(address, Math.max(0, maxRecordSize - out.length));
       if (needsReference(file.options)) await patchReads(address, patches, slice, header, file);
       kernels.cramToBam(address, labels, slice.recordsBefore, out.handle);

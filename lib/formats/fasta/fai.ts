@@ -1,11 +1,12 @@
 // A .fai only spares the survey. The seam check proves what it says, so a stale one costs time and nothing else.
 import pMap from 'p-map';
 import { asSeqshardError } from '../../base/errors.js';
-import { KIB, MIB } from '../../base/options.js';
-import { pin, renamed } from '../../storage/index.js';
+import { KIB, MIB } from '../../base/sizes.js';
+import { pin } from '../../storage/index.js';
 import { Source } from '../../storage/read-ahead.js';
+import { renamed } from '../../storage/urls.js';
 import type { OpenFile } from '../format.js';
-import type { Place } from './reader.js';
+import type { SequencePlace } from './reader.js';
 
 /** Plan holds the index whole. A larger one is of short sequences. */
 const LARGEST_INDEX = 16 * MIB;
@@ -59,7 +60,7 @@ async function readTitle(source: Source, { start }: FaiEntry): Promise<string> {
 export async function placesFromIndex(
   { source, codec, options }: Pick<OpenFile, 'source' | 'codec' | 'options'>,
   starts: readonly number[],
-): Promise<Place[] | undefined> {
+): Promise<SequencePlace[] | undefined> {
   const entries = codec === 'plain' ? await readFai(renamed(source.object.url, (name) => `${name}.fai`)) : undefined;
   // An index that ends far from the file's end is of another file.
   if (!entries || Math.abs(source.object.size - entries.at(-1)!.end) > KIB) return undefined;

@@ -1,27 +1,28 @@
 // A sequence is read in chunks, which start at multiples of the chunk length. A split owns the chunks that
 // start in it, so its cursor names the sequence that it stands in and how far, and the seam check proves both.
+import { NEWLINE } from '../../base/text.js';
 import { kernels } from '../../kernels/index.js';
 import { withNotices } from '../../kernels/notices.js';
-import { NEWLINE, readHeaderLines } from '../stream/lines.js';
 import { continues, offsetOf, originIn, READ_SIZE, titleOf } from '../../kinds/reads/read.js';
+import { readHeaderLines } from '../stream/lines.js';
 import { type Parser, type Stream, type StreamFormat, streamReader } from '../stream/reader.js';
 
 export const TITLE_MARK = 62; // >
 
 /** Where in a sequence a byte lies. */
-export interface Place {
+export interface SequencePlace {
   title: string;
   /** The bases before it. */
   offset: number;
   inTitle?: boolean;
 }
 
-const AT_TITLE: Place = { title: '', offset: 0 };
+const AT_TITLE: SequencePlace = { title: '', offset: 0 };
 
 function parser({ window, file }: Stream, _header: Buffer, state?: string): Parser {
   const { maxRecordSize, chunkLength, overlap = 0 } = file.options;
   const [reads, bases, title] = [file.heap.bytes(), file.heap.bytes(), file.heap.bytes()];
-  let place = state ? (JSON.parse(state) as Place) : AT_TITLE;
+  let place = state ? (JSON.parse(state) as SequencePlace) : AT_TITLE;
 
   /** Frames chunks from the window's start, and returns their end. */
   function frame(limit: number, end: number, ended: boolean, length: number, lap: number, offset: number): number {
@@ -53,7 +54,7 @@ function parser({ window, file }: Stream, _header: Buffer, state?: string): Pars
 
   return {
     async guess(context) {
-      const { title, offset, inTitle } = context ? (JSON.parse(context) as Place) : AT_TITLE;
+      const { title, offset, inTitle } = context ? (JSON.parse(context) as SequencePlace) : AT_TITLE;
       if (!(await window.need(1)) || (inTitle && !(await skipTitle()))) return false;
       const boundary = Math.max(1, Math.ceil(offset / chunkLength)) * chunkLength;
       // The window stands one byte before the split, which may be a base.

@@ -1,15 +1,16 @@
 // Where the bases of a reference lie: from its .fai and .gzi, or from one pass over it in plan.
+import { SeqshardError } from '../../base/errors.js';
+import { KIB } from '../../base/sizes.js';
+import { BYTE_ORDER_MARK, NEWLINE, SPACE } from '../../base/text.js';
 import { codecNamed, detectCodec } from '../../codecs/index.js';
 import { Window } from '../../codecs/window.js';
 import { wrapperOf } from '../../codecs/wrappers.js';
-import { SeqshardError } from '../../base/errors.js';
 import { Heap } from '../../kernels/heap.js';
 import { kernels, memory } from '../../kernels/index.js';
-import { KIB } from '../../base/options.js';
-import { pin, renamed } from '../../storage/index.js';
+import { pin } from '../../storage/index.js';
 import { Source } from '../../storage/read-ahead.js';
 import type { Pinned } from '../../storage/store.js';
-import { BYTE_ORDER_MARK, NEWLINE, SPACE } from '../stream/lines.js';
+import { renamed } from '../../storage/urls.js';
 import type { ReadOptions } from '../options.js';
 import { type FaiEntry, readFai, readSmallFile } from './fai.js';
 import { TITLE_MARK } from './reader.js';

@@ -1,12 +1,12 @@
 import { createHash } from 'node:crypto';
+import { SeqshardError } from '../../base/errors.js';
+import { MIB } from '../../base/sizes.js';
 import { bgzf } from '../../codecs/bgzf.js';
 import { Window } from '../../codecs/window.js';
-import { SeqshardError } from '../../base/errors.js';
+import { firstWhere } from '../../genome/regions/intervals.js';
 import { type Bytes, Heap } from '../../kernels/heap.js';
 import { kernels, memory } from '../../kernels/index.js';
-import { MIB } from '../../base/options.js';
 import { Source } from '../../storage/read-ahead.js';
-import { firstWhere } from '../../genome/regions/intervals.js';
 import type { ReferenceIndex, Sequence } from './reference-index.js';
 
 /** Bases are read this many at a time. */

@@ -1,10 +1,10 @@
 // Tells each split which sequence it starts in, and how far into it.
+import { NEWLINE } from '../../base/text.js';
 import { kernels, memory } from '../../kernels/index.js';
 import type { ContextSurvey, Outlined } from '../format.js';
-import { NEWLINE } from '../stream/lines.js';
 import { type Parser, type Stream, streamReader } from '../stream/reader.js';
 import { placesFromIndex } from './fai.js';
-import { fasta, type Place, TITLE_MARK } from './reader.js';
+import { fasta, type SequencePlace, TITLE_MARK } from './reader.js';
 
 /** A title follows a newline, or the last byte of a byte-order mark. */
 const BEFORE_TITLE = [NEWLINE, 0xbf];
@@ -15,7 +15,7 @@ interface Outline {
   /** The bases before its first line start, if they are bases. */
   lead: number;
   /** Its end, if it has a line start. Without a title, the offset counts from that line start. */
-  end?: Partial<Place> & Pick<Place, 'offset'>;
+  end?: Partial<SequencePlace> & Pick<SequencePlace, 'offset'>;
 }
 
 function join(first: Outline, second: Outline): Outline {

@@ -1,5 +1,5 @@
+import { GIB } from '../../base/sizes.js';
 import { kernels } from '../../kernels/index.js';
-import { GIB } from '../../base/options.js';
 import { streamWriter } from '../stream/writer.js';
 
 /** As samtools faidx and seqkit write it. Reads are not wrapped. */

@@ -1,7 +1,7 @@
 import { kernels } from '../../kernels/index.js';
 import { withNotices } from '../../kernels/notices.js';
-import { readHeaderLines, skipToNextLine } from '../stream/lines.js';
 import { originIn, READ_SIZE } from '../../kinds/reads/read.js';
+import { readHeaderLines, skipToNextLine } from '../stream/lines.js';
 import { type Parser, type Stream, streamReader } from '../stream/reader.js';
 
 function parser(stream: Stream): Parser {

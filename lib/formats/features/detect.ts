@@ -1,6 +1,5 @@
+import type { Dialect } from '../../kinds/features/feature.js';
 import { leadingText } from '../stream/lines.js';
-
-export type Dialect = 'bed' | 'narrowpeak' | 'gff3' | 'gtf';
 
 export const EXTENSIONS: Record<Dialect, string[]> = {
   bed: ['.bed'],

@@ -1,7 +1,7 @@
 // What makes a line of text a feature. Inputs and regions files both go by it.
-import { grouped } from '../../base/errors.js';
-import { type Dialect, NOTE, POSITION, TITLES } from './detect.js';
-import { isGff, startCellOf } from '../../kinds/features/feature.js';
+import { grouped } from '../../base/numbers.js';
+import { type Dialect, isGff, startCellOf } from '../../kinds/features/feature.js';
+import { NOTE, POSITION, TITLES } from './detect.js';
 
 const LEAST_GFF_CELLS = 8;
 const DIGITS = /^\d{1,15}$/;

@@ -1,9 +1,10 @@
 import { SeqshardError } from '../../base/errors.js';
-import type { Batch, Reader } from '../format.js';
+import type { Batch } from '../../kernels/batch.js';
+import { type Dialect, isGff, linesOf, spellHeader, textOf } from '../../kinds/features/feature.js';
+import type { Reader } from '../format.js';
 import { lineParser, originOf, readHeaderLines } from '../stream/lines.js';
 import { type Parser, type Stream, streamReader } from '../stream/reader.js';
-import { type Dialect, NOTE } from './detect.js';
-import { isGff, linesOf, spellHeader, textOf } from '../../kinds/features/feature.js';
+import { NOTE } from './detect.js';
 import { faultOf, isBedHeader, LONE_RETURN, tidied } from './line.js';
 
 const GFF_FROM_ZERO = /^([^\t]*\t){3}0+\t/;

@@ -1,11 +1,9 @@
 // Writes features in any of their formats. Each line is converted by itself.
-import type { Writer } from '../format.js';
 import { TABIX_PRESETS } from '../../genome/indexes/columns.js';
-import { copyRecords, streamWriter } from '../stream/writer.js';
 import { type Attributes, attributeSyntax, type Lose } from '../../kinds/features/attributes.js';
-import type { Dialect } from './detect.js';
 import {
-  type Feature,
+  type Dialect,
+  type ParsedFeature,
   FIELDS,
   formatFeature,
   isGff,
@@ -15,6 +13,8 @@ import {
   standardCells,
   textOf,
 } from '../../kinds/features/feature.js';
+import type { Writer } from '../format.js';
+import { copyRecords, streamWriter } from '../stream/writer.js';
 
 const NAMING_KEYS = ['Name', 'ID', 'transcript_id', 'gene_id'];
 /** A name, a score and a strand. */
@@ -29,7 +29,7 @@ interface Annotation {
   attributes: Attributes;
 }
 
-function annotationOf(feature: Feature, dialect: Dialect, lose: Lose): Annotation {
+function annotationOf(feature: ParsedFeature, dialect: Dialect, lose: Lose): Annotation {
   const { cells } = feature;
   if (isGff(dialect)) {
     const text = cells.slice(GFF_CELLS_BEFORE_ATTRIBUTES).join(' ');

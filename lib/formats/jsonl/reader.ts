@@ -1,11 +1,13 @@
 import { isUtf8 } from 'node:buffer';
-import { grouped, SeqshardError } from '../../base/errors.js';
+import { SeqshardError } from '../../base/errors.js';
+import { grouped } from '../../base/numbers.js';
+import { NEWLINE } from '../../base/text.js';
 import { kernels, memory, RefusedRecord } from '../../kernels/index.js';
-import { fromStoredText } from '../../parquet/stray-bytes.js';
-import { lineParser, NEWLINE, originOf, readHeaderLines } from '../stream/lines.js';
-import { streamReader } from '../stream/reader.js';
+import { packWords } from '../../kernels/structs.js';
 import { checkedHeader, parseHeader } from '../../kinds/variants/header.js';
-import { words } from '../parquet/variants/plan.js';
+import { fromStoredText } from '../../parquet/stray-bytes.js';
+import { lineParser, originOf, readHeaderLines } from '../stream/lines.js';
+import { streamReader } from '../stream/reader.js';
 import { BadRow, parseObject, vcfLineOf } from './row.js';
 
 const COMMA = 44;
@@ -69,7 +71,7 @@ export const jsonlReader = streamReader({
           lines.append(lineOf(at, end));
           at = end + 1;
         }
-        origins.clear().append(words(starts));
+        origins.clear().append(packWords(starts));
         kernels.checkVcfLines(lines.start, lines.end, columns.length);
         return { start: lines.start, end: lines.end, count: taken.count };
       },

@@ -1,41 +1,37 @@
 // JSON Lines of variants: a line for the header, then the rows of the nested table, under the header's own names.
+import * as layouts from '#layouts';
 import { SeqshardError } from '../../base/errors.js';
 import type { Heap } from '../../kernels/heap.js';
 import { kernels } from '../../kernels/index.js';
+import { pack, packWords } from '../../kernels/structs.js';
+import { storedName } from '../../kinds/variants/header.js';
 import { type Field, leavesOf } from '../../parquet/schema.js';
 import { escapeStrayBytes, toStoredText } from '../../parquet/stray-bytes.js';
-import { streamWriter } from '../stream/writer.js';
-import { storedName } from '../../kinds/variants/header.js';
-import { words } from '../parquet/variants/plan.js';
 import { schemaOf, type VariantsSchema } from '../parquet/variants/schema.js';
 import { shredderOf } from '../parquet/variants/shredder.js';
+import { streamWriter } from '../stream/writer.js';
 
-/** In the order of `ValueType` in assembly/shared/variant-table.ts. */
-const LEAF_TYPES = ['boolean', 'int64', 'double', 'text'];
+const { Flag, Integer, Float, Text } = layouts.ValueType;
+const LEAF_TYPES: Partial<Record<string, number>> = { boolean: Flag, int64: Integer, double: Float, text: Text };
 
-/** Lays out the `Member` array of assembly/columns-to-json.ts. */
+/** Lays out the kernel's array of `Member`s. A struct is followed by its leaves. */
 function packMembers({ fields, info, format }: VariantsSchema, heap: Heap): Buffer {
-  const pack = (field: Field, name: string): number[] => {
+  const membersOf = (field: Field, key: string): Buffer[] => {
     const leaves = leavesOf([field]);
     if (!leaves[0]) return [];
-    const label = heap.bytes().append(Buffer.from(`${JSON.stringify(storedName(name))}:`));
+    const label = heap.bytes().append(Buffer.from(`${JSON.stringify(storedName(key))}:`));
+    const named = { name: label.start, nameLength: label.length };
     const { type } = field;
     if (typeof type === 'object' && 'struct' in type) {
-      const keys = name === 'info' ? info : format;
-      return [
-        label.start,
-        label.length,
-        leaves.length,
-        0,
-        0,
-        0,
-        ...type.struct.flatMap((leaf, i) => pack(leaf, keys[i]!.id)),
-      ];
+      const keys = key === 'info' ? info : format;
+      const struct = pack(layouts.Member, { ...named, leaves: leaves.length, type: 0, depth: 0, cursor: 0 });
+      return [struct, ...type.struct.flatMap((leaf, i) => membersOf(leaf, keys[i]!.id))];
     }
-    const cursor = heap.bytes().appendZeros(kernels.columnCursorSize());
-    return [label.start, label.length, 0, LEAF_TYPES.indexOf(leaves[0].type), leaves[0].depth, cursor.start];
+    const cursor = heap.bytes().appendZeros(layouts.ColumnCursor.size).start;
+    const { type: leafType, depth } = leaves[0];
+    return [pack(layouts.Member, { ...named, leaves: 0, type: LEAF_TYPES[leafType]!, depth, cursor })];
   };
-  return words(fields.flatMap((field) => pack(field, field.name)));
+  return Buffer.concat(fields.flatMap((field) => membersOf(field, field.name)));
 }
 
 const lines = streamWriter({
@@ -48,7 +44,7 @@ const lines = streamWriter({
       type,
       buffers: [heap.bytes(), heap.bytes(), heap.bytes()],
     }));
-    const array = heap.bytes().append(words(columns.flatMap(({ buffers }) => buffers.map(({ handle }) => handle))));
+    const array = heap.bytes().append(packWords(columns.flatMap(({ buffers }) => buffers.map(({ handle }) => handle))));
     const members = heap.bytes().append(packMembers(schema, heap));
     const shred = shredderOf(schema, options, array.start, task);
     return (batch, out) => {

@@ -1,42 +1,20 @@
 // Our own Parquet as an input. A split owns the row groups that start in it, and a cursor is a row group and a row.
-import { grouped, SeqshardError } from '../../base/errors.js';
-import type { Bytes } from '../../kernels/heap.js';
-import { RefusedRecord } from '../../kernels/index.js';
+import { SeqshardError } from '../../base/errors.js';
 import { memoize } from '../../base/memo.js';
-import { MIB } from '../../base/options.js';
+import { grouped } from '../../base/numbers.js';
+import { MIB } from '../../base/sizes.js';
+import type { Batch } from '../../kernels/batch.js';
+import { RefusedRecord } from '../../kernels/index.js';
+import type { Kind, Rows } from '../../kinds/kind.js';
 import { Damage, parseChunks, readFooter, type RowGroupPlace } from '../../parquet/footer-reader.js';
 import { unpackedMetadata } from '../../parquet/metadata.js';
-import { type Field, type LeafColumn, leavesOf } from '../../parquet/schema.js';
+import { type LeafColumn, leavesOf } from '../../parquet/schema.js';
 import { TableReader } from '../../parquet/table-reader.js';
-import type { Batch, Cursor, Kind, OpenFile, Reader, SplitReader } from '../format.js';
-import { kinds } from '../index.js';
+import { WHOLE_HEADER, wholeHeader } from '../dataset-header.js';
+import type { Cursor, OpenFile, Reader, SplitReader } from '../format.js';
+import type { Assembler } from './layout.js';
 import { mayOverlap } from './regions.js';
-import { WHOLE_HEADER, wholeHeader } from './partition-header.js';
-
-/** How the rows of one kind's table become records again: the mirror of `TableLayout`. */
-export interface TableSource<Setup = unknown> {
-  /** Runs in plan, on the footer's key-value metadata. `setup` is plain data, which every task gets. */
-  describe(metadata: Record<string, string>, file: OpenFile): { header: Buffer; setup: Setup };
-  assembler(header: Buffer, setup: Setup, file: OpenFile): Assembler;
-  /** Where records depend on the rows after them. `rows` goes on to the file's end, and the split ends at `end`. */
-  readAhead?(rows: SplitReader, end: number, file: OpenFile): SplitReader;
-}
-
-/** Columns are named by their dotted paths. A struct's name stands for all that it holds. */
-export interface Assembler {
-  /** The columns that get a cursor, in the file's order. */
-  fields: Field[];
-  /** The default is 1. No batch ends inside a record. */
-  rowsPerRecord?: number;
-  /** For a leaf that is the same in all of a record's rows, their number. Only the first of them need be read. */
-  repeatsOf?: (leaf: LeafColumn) => number;
-  /** The columns for what an operation needs, where they are not just those. Rows are only counted if there are none. */
-  columnsFor?(needs: readonly string[]): readonly string[];
-  /** Of a table with positions: its column of contigs, then the others that a record's span is worked out from. */
-  placedBy?: readonly string[];
-  /** Takes rows from the cursors (see assembly/shared/column-cursor.ts). Returns how many records it appended. */
-  assemble(cursors: number, rows: number, out: Bytes): number;
-}
+import { tableSources } from './sources.js';
 
 /** What a task needs of the footer. It travels as a line of JSON before the header. */
 interface Directory {
@@ -133,8 +111,8 @@ export const parquetReader: Reader = {
     if (file.codec !== 'plain') throw refusal('Parquet cannot be read through a second compression. Decompress it.');
     const { metadata, rowGroups } = await readFooter(file.source);
     const kind = metadata['seqshard.kind'] as Kind;
-    if (kind === 'kmers') throw refusal('it holds k-mer counts, which seqshard writes but does not read.');
-    const table = Object.hasOwn(kinds, kind) ? await kinds[kind].table?.() : undefined;
+    if ((kind as Rows) === 'kmers') throw refusal('it holds k-mer counts, which seqshard writes but does not read.');
+    const table = Object.hasOwn(tableSources, kind) ? await tableSources[kind]() : undefined;
     if (!table) throw refusal(`it holds a table of ${kind}, which this release cannot read. Upgrade seqshard.`);
     const digest = metadata[WHOLE_HEADER];
     const whole = digest === undefined ? undefined : await wholeHeader(file, digest);
@@ -156,7 +134,7 @@ export const parquetReader: Reader = {
     let index = rowGroups.findIndex((group) => group.start >= (from?.block ?? start));
     if (index < 0) index = rowGroups.length;
     if (!from && (rowGroups[index]?.start ?? end) >= end) return undefined;
-    const { assembler, readAhead } = await kinds[kind].table!();
+    const { assembler, readAhead } = await tableSources[kind]();
     const range = { index, row: from?.offset ?? 0, end: readAhead ? Infinity : end };
     const rows = splitReader(file, assembler(header, setup, file), rowGroups, range);
     return readAhead?.(rows, end, file) ?? rows;

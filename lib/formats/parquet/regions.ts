@@ -1,12 +1,16 @@
-import type { Chunk } from '../../parquet/footer-reader.js';
-import type { Wanted } from '../format.js';
 import { UNPLACED } from '../../genome/regions/spans.js';
+import type { ColumnChunk } from '../../parquet/footer-reader.js';
+import type { Wanted } from '../format.js';
 
 /** A bound that is the contig's very name: neither cut short nor escaped. */
 const WHOLE_NAME = /^[ -~]{0,63}$/;
 
 /** Whether a row group's statistics leave it possible that a record lies in the regions. */
-export function mayOverlap(chunks: Map<string, Chunk>, contigColumn: string, { regions, sawContig }: Wanted): boolean {
+export function mayOverlap(
+  chunks: Map<string, ColumnChunk>,
+  contigColumn: string,
+  { regions, sawContig }: Wanted,
+): boolean {
   const [contigs, starts, ends] = [contigColumn, 'pos', 'end_pos'].map((name) => chunks.get(name));
   if (!contigs || (contigs.nulls > 0 && regions.byContig.has(UNPLACED))) return true;
   if (contigs.nulls === contigs.entries) return false;
@@ -17,7 +21,7 @@ export function mayOverlap(chunks: Map<string, Chunk>, contigColumn: string, { r
   // Only the records can show whether a contig between the bounds exists at all.
   if (first !== last && [...regions.byContig.keys()].some((name) => first < name && name < last)) return true;
 
-  const boundOf = (chunk: Chunk | undefined, bound: 'min' | 'max'): number | undefined =>
+  const boundOf = (chunk: ColumnChunk | undefined, bound: 'min' | 'max'): number | undefined =>
     chunk?.[bound] && chunk.nulls <= contigs.nulls ? Number(chunk[bound].readBigInt64LE()) : undefined;
   // A base to spare on each side covers a POS of 0 and features without a length.
   const start = (boundOf(starts, 'min') ?? -Infinity) - 2;

@@ -1,29 +1,12 @@
-import type { Heap } from '../../kernels/heap.js';
+import type { WrittenPart } from '../../genome/indexes/merge.js';
 import type { Compression } from '../../parquet/compression.js';
 import { buildFooter, checkFits, MAGIC } from '../../parquet/footer.js';
-import type { LeafColumn, Table } from '../../parquet/schema.js';
+import type { LeafColumn } from '../../parquet/schema.js';
 import { ROW_GROUP_SIZE, type RowGroupSummary, TableWriter } from '../../parquet/table-writer.js';
-import type { Batch, OpenFile, Preview, Target, Writer, WrittenPart } from '../format.js';
-import { WHOLE_HEADER } from './partition-header.js';
+import { WHOLE_HEADER } from '../dataset-header.js';
+import type { Target, Writer } from '../format.js';
 import { checkIndexable } from '../stream/writer.js';
-
-/** How the records of one kind become rows. */
-export interface TableLayout<Setup> {
-  prepare(target: Target, preview: Preview): Promise<Setup>;
-  table(target: Target, setup: Setup): Table;
-  /** How many rows each row stands for that is appended to a leaf. The default is 1. */
-  repeatsOf?(target: Target, leaf: LeafColumn): number;
-  /** Cuts a batch that could make far more than a page. Pages and row groups can end after each piece. */
-  cut?(target: Target, batch: Batch): Iterable<Batch>;
-  /** Returns a function that appends a batch to the columns, and returns how many rows that made. */
-  shredder(
-    target: Target,
-    setup: Setup,
-    columns: TableWriter,
-    heap: Heap,
-    warn: OpenFile['warn'],
-  ): (batch: Batch) => number;
-}
+import type { TableLayout } from './layout.js';
 
 function compressionOf({ options }: Target): Compression {
   return options.compression ?? 'zstd';
@@ -58,14 +41,16 @@ export function parquetWriter<Setup>(layout: TableLayout<Setup>): Writer<Setup> 
       };
     },
 
-    async frame(target, setup, parts) {
+    head: () => [MAGIC],
+
+    async end(target, setup, parts) {
       const { fields, metadata } = layout.table(target, setup);
       const { kind, wholeHeader } = target;
       const table = {
         fields,
         metadata: { 'seqshard.kind': kind, ...metadata, ...(wholeHeader && { [WHOLE_HEADER]: wholeHeader }) },
       };
-      return { head: [MAGIC], tail: [await buildFooter(target.url, table, compressionOf(target), rowGroupsOf(parts))] };
+      return { tail: [await buildFooter(target.url, table, compressionOf(target), rowGroupsOf(parts))] };
     },
   };
 }

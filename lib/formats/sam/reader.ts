@@ -1,8 +1,8 @@
 import { SeqshardError } from '../../base/errors.js';
+import type { Batch } from '../../kernels/batch.js';
 import { kernels, RefusedRecord } from '../../kernels/index.js';
 import { withNotices } from '../../kernels/notices.js';
 import { contigTable, headerOfText } from '../../kinds/alignments/header-text.js';
-import type { Batch } from '../format.js';
 import { lineParser, readHeaderLines } from '../stream/lines.js';
 import { type Parser, type Stream, streamReader } from '../stream/reader.js';
 

@@ -1,8 +1,8 @@
+import { ByteList } from '../../base/byte-list.js';
+import { NEWLINE } from '../../base/text.js';
 import { kernels } from '../../kernels/index.js';
 import { withNotices } from '../../kernels/notices.js';
 import { contigNames, contigsIn, parseHeader } from '../../kinds/alignments/header.js';
-import { ByteList } from '../../base/byte-list.js';
-import { NEWLINE } from '../stream/lines.js';
 import { streamWriter } from '../stream/writer.js';
 
 /** The header's text. A BAM may list its contigs only in binary, and SAM needs their lines. */

@@ -1,16 +1,13 @@
 // What the formats share whose records are lines. They set `byNewline`.
-import { grouped } from '../../base/errors.js';
+import { ByteList } from '../../base/byte-list.js';
+import { grouped } from '../../base/numbers.js';
+import { BYTE_ORDER_MARK, NEWLINE } from '../../base/text.js';
+import type { Batch } from '../../kernels/batch.js';
 import type { Bytes } from '../../kernels/heap.js';
 import { kernels, memory } from '../../kernels/index.js';
-import { ByteList } from '../../base/byte-list.js';
-import type { Batch } from '../format.js';
 import type { Parser, Stream } from './reader.js';
 
-export const NEWLINE = 10;
 const CARRIAGE_RETURN = 13;
-export const SPACE = 32;
-/** With one character for each byte, as all text here has. */
-export const BYTE_ORDER_MARK = '\xef\xbb\xbf';
 const BLANK = /^[ \t\r]*(\n|$)/;
 /** How much of a line tells whether it belongs to a header. */
 const TELLING_START = 16;

@@ -1,8 +1,10 @@
 // What all formats share whose records follow each other in a stream of plain bytes.
+import { SeqshardError } from '../../base/errors.js';
+import { grouped } from '../../base/numbers.js';
 import { codecNamed } from '../../codecs/index.js';
 import { Window, type WindowRange } from '../../codecs/window.js';
-import { grouped, SeqshardError } from '../../base/errors.js';
-import type { Batch, Cursor, FileHead, OpenFile, Reader, SplitReader } from '../format.js';
+import type { Batch } from '../../kernels/batch.js';
+import type { Cursor, FileHead, OpenFile, Reader, SplitReader } from '../format.js';
 
 /** Parses the records in one window. */
 export interface Parser {

@@ -1,14 +1,19 @@
 // What all output formats share that are a header and then records, plain or in BGZF blocks.
+import { extname } from 'node:path';
+import { SeqshardError } from '../../base/errors.js';
 import { BGZF_BLOCK_SIZE, bgzfBlocks } from '../../codecs/bgzf-writer.js';
 import { BGZF_END } from '../../codecs/bgzf.js';
-import { SeqshardError } from '../../base/errors.js';
+import type { Batch } from '../../kernels/batch.js';
 import type { Bytes } from '../../kernels/heap.js';
-import { isStream } from '../../storage/destination.js';
-import { STDOUT } from '../../storage/index.js';
-import { totalSize } from '../../storage/store.js';
-import type { Batch, OpenFile, Target, Writer } from '../format.js';
-import { GZIP_SUFFIX } from '../index.js';
-import type { IndexLayout } from '../../genome/indexes/writer.js';
+import { isStream } from '../../storage/file-place.js';
+import { STDOUT } from '../../storage/urls.js';
+import type { OpenFile, Target, Writer } from '../format.js';
+import type { IndexLayout } from './index-writer.js';
+
+/** An output of this name is compressed, as BGZF. */
+export const GZIP_SUFFIX = /\.b?gz$/i;
+/** Those of the codecs that are only read, and of archives. */
+export const UNWRITTEN_SUFFIXES = ['.bz2', '.zst', '.xz', '.zip'];
 
 export interface StreamLayout {
   /** Set for a binary format, which is BGZF whatever its name. */
@@ -24,15 +29,15 @@ export interface StreamLayout {
 export const copyRecords: StreamLayout['encoder'] = () => (batch, out) => out.appendRange(batch.start, batch.end);
 
 function isBgzf({ url, options: { compression } }: Target, { alwaysBgzf = false }: StreamLayout): boolean {
-  const [suffix] = /\.(bz2|zst|xz|zip)$/i.exec(url) ?? [];
-  if (suffix) throw new SeqshardError('usage', `seqshard writes no ${suffix} files. Use .gz for BGZF.`, { file: url });
+  const suffix = extname(url);
+  if (UNWRITTEN_SUFFIXES.includes(suffix.toLowerCase())) throw new SeqshardError('usage', `seqshard writes no ${suffix} files. Use .gz for BGZF.`, { file: url });
   if (compression === undefined) return alwaysBgzf || GZIP_SUFFIX.test(url);
   if (compression === 'gzip' || (compression === 'none' && !alwaysBgzf)) return compression === 'gzip';
   throw new SeqshardError('usage', `--compression ${compression} does not apply to this format.`, { file: url });
 }
 
 /** Refuses --write-index for an output that can have no index. */
-export function checkIndexable({ url, options }: Target, isIndexable: boolean): void {
+export function checkIndexable({ url, options }: Pick<Target, 'url' | 'options'>, isIndexable: boolean): void {
   if (!options.writeIndex || (isIndexable && url !== STDOUT && !isStream(url))) return;
   const message = '--write-index needs a compressed file of records with positions, such as out.bam or out.vcf.gz.';
   throw new SeqshardError('usage', message, { file: url });
@@ -48,13 +53,13 @@ export function streamWriter(layout: StreamLayout): Writer<{ bgzf: boolean }> {
 
     async open(target, { bgzf }, part, task) {
       const index = target.options.writeIndex
-        ? await (await import('../../genome/indexes/writer.js')).openIndexSink(target, layout.index!, task.heap)
+        ? await (await import('./index-writer.js')).openIndexSink(target, layout.index!, task.heap)
         : undefined;
       const encode = layout.encoder(target, task);
       const pending = task.heap.bytes();
       const flush = async (length: number): Promise<void> => {
         const plain = (): Buffer => pending.view().subarray(0, length);
-        const blocks = bgzf ? bgzfBlocks(plain()) : [];
+        const blocks = bgzf ? bgzfBlocks(plain(), target.options.level) : [];
         index?.addBlocks(blocks);
         await part.write(bgzf ? Buffer.concat(blocks) : plain);
         pending.shift(length);
@@ -73,14 +78,16 @@ export function streamWriter(layout: StreamLayout): Writer<{ bgzf: boolean }> {
       };
     },
 
-    async frame(target, { bgzf }, parts) {
+    head(target, { bgzf }) {
       const header = layout.header(target);
-      if (!bgzf) return { head: [header], tail: [] };
-      const head = bgzfBlocks(header);
+      return bgzf ? bgzfBlocks(header, target.options.level) : [header];
+    },
+
+    async end(target, { bgzf }, parts, headSize) {
       const index = target.options.writeIndex
-        ? await (await import('../../genome/indexes/writer.js')).wholeIndex(target, layout.index!, totalSize(head), parts)
+        ? await (await import('./index-writer.js')).wholeIndex(target, layout.index!, headSize, parts)
         : undefined;
-      return { head, tail: [BGZF_END], index };
+      return { tail: bgzf ? [BGZF_END] : [], index };
     },
   };
 }

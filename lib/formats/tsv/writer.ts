@@ -1,6 +1,6 @@
 import { kernels } from '../../kernels/index.js';
-import { streamWriter } from '../stream/writer.js';
 import { lettersPerKey } from '../../kinds/kmers/tallies.js';
+import { streamWriter } from '../stream/writer.js';
 
 export const kmersTextWriter = streamWriter({
   header: () => new Uint8Array(),

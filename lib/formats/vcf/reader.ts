@@ -1,7 +1,8 @@
+import { SPACE } from '../../base/text.js';
 import { kernels } from '../../kernels/index.js';
-import { lineParser, readHeaderLines, SPACE } from '../stream/lines.js';
-import { streamReader } from '../stream/reader.js';
 import { checkedHeader, columnsOf } from '../../kinds/variants/header.js';
+import { lineParser, readHeaderLines } from '../stream/lines.js';
+import { streamReader } from '../stream/reader.js';
 
 export const vcfReader = streamReader({
   noun: 'line',

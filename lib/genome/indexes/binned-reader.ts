@@ -2,18 +2,17 @@
 //
 //   n_bin | for each: bin, [CSI: loffset], n_chunk, chunks | [not CSI: n_intv, an offset for each window]
 import { firstWhere, intersection, type Interval, overlaps, union } from '../regions/intervals.js';
-import { basesOf, type Binning, binWidth, CLASSIC, countsBin } from './bins.js';
-import type { RegionIndex } from './lookup.js';
+import { basesOf, type Binning, binWidth, CLASSIC, countsBin, type RegionIndex } from './bins.js';
 
 /** Format, three columns, comment character and skipped lines. The names follow. */
 const TABIX_FIELDS_SIZE = 24;
 const FILE_END = 1n << 64n;
 
 /** A base of a contig, and a virtual offset that bounds the records around it. */
-type Mark = [base: number, offset: bigint];
+type IndexMark = [base: number, offset: bigint];
 
 /** Reads numbers in order. Past the end it throws a RangeError. */
-class Fields {
+class FieldReader {
   constructor(
     private readonly bytes: Buffer,
     public at: number,
@@ -34,14 +33,14 @@ class Fields {
   }
 }
 
-interface Contig {
+interface IndexedContig {
   bins: { bases: Interval; chunks: number; count: number }[];
   /** No record that reaches the base lies before the offset. */
-  floors: Mark[];
+  floors: IndexMark[];
 }
 
-function readContig(fields: Fields, binning: Binning, isCsi: boolean, wantsFloors: boolean): Contig {
-  const contig: Contig = { bins: [], floors: [] };
+function readContig(fields: FieldReader, binning: Binning, isCsi: boolean, wantsFloors: boolean): IndexedContig {
+  const contig: IndexedContig = { bins: [], floors: [] };
   for (let bins = fields.count(); bins > 0; bins--) {
     const bin = fields.count();
     const floor = isCsi ? fields.offset() : undefined;
@@ -58,12 +57,16 @@ function readContig(fields: Fields, binning: Binning, isCsi: boolean, wantsFloor
   return contig;
 }
 
-function sorted(marks: Mark[]): Mark[] {
+function sorted(marks: IndexMark[]): IndexMark[] {
   return marks.sort((a, b) => a[0] - b[0]);
 }
 
 /** The chunks of the bins that the intervals touch, less what lies before or after each interval's records. */
-function findChunks(bytes: Buffer, { bins, floors }: Contig, intervals: readonly Interval[]): Interval<bigint>[] {
+function findChunks(
+  bytes: Buffer,
+  { bins, floors }: IndexedContig,
+  intervals: readonly Interval[],
+): Interval<bigint>[] {
   const offsetAt = (at: number): bigint => bytes.readBigUInt64LE(at);
   const chunks: Interval<bigint>[] = [];
   for (const { bases, chunks: at, count } of bins) {
@@ -73,7 +76,7 @@ function findChunks(bytes: Buffer, { bins, floors }: Contig, intervals: readonly
 
   sorted(floors);
   // The file is sorted, so every record from a bin's first on starts at that bin or later.
-  const ceilings = sorted(bins.map(({ bases, chunks: at }): Mark => [bases[0], offsetAt(at)]));
+  const ceilings = sorted(bins.map(({ bases, chunks: at }): IndexMark => [bases[0], offsetAt(at)]));
   for (let i = ceilings.length - 1; i > 0; i--)
     if (ceilings[i]![1] < ceilings[i - 1]![1]) ceilings[i - 1]![1] = ceilings[i]![1];
   const bounds = intervals.map(([start, end]): Interval<bigint> => [
@@ -86,7 +89,7 @@ function findChunks(bytes: Buffer, { bins, floors }: Contig, intervals: readonly
 type TabixHead = Pick<RegionIndex, 'names' | 'columns'>;
 
 function readTabixHead(bytes: Buffer): TabixHead {
-  const fields = new Fields(bytes, 0);
+  const fields = new FieldReader(bytes, 0);
   const start = TABIX_FIELDS_SIZE + 4;
   const names = bytes.toString('utf8', start, start + bytes.readUInt32LE(TABIX_FIELDS_SIZE));
   return {
@@ -95,7 +98,7 @@ function readTabixHead(bytes: Buffer): TabixHead {
   };
 }
 
-function readHead(bytes: Buffer, fields: Fields): { binning: Binning; contigCount: number } & TabixHead {
+function readHead(bytes: Buffer, fields: FieldReader): { binning: Binning; contigCount: number } & TabixHead {
   const magic = bytes.toString('latin1', 0, 4);
   if (magic === 'BAI\x01') return { binning: CLASSIC, contigCount: fields.count() };
   if (magic === 'TBI\x01') {
@@ -111,7 +114,7 @@ function readHead(bytes: Buffer, fields: Fields): { binning: Binning; contigCoun
 }
 
 export function readBinnedIndex(bytes: Buffer): RegionIndex {
-  const fields = new Fields(bytes, 4);
+  const fields = new FieldReader(bytes, 4);
   const { binning, contigCount, names, columns } = readHead(bytes, fields);
   const isCsi = bytes.toString('latin1', 0, 3) === 'CSI';
   const starts: number[] = [];
@@ -131,6 +134,6 @@ export function readBinnedIndex(bytes: Buffer): RegionIndex {
     isExact: true,
     unplaced: [[end, FILE_END]],
     find: (contig, intervals) =>
-      findChunks(bytes, readContig(new Fields(bytes, starts[contig]!), binning, isCsi, true), intervals),
+      findChunks(bytes, readContig(new FieldReader(bytes, starts[contig]!), binning, isCsi, true), intervals),
   };
 }

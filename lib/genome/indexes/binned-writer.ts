@@ -1,8 +1,8 @@
 // Writes BAI, TBI and CSI. See binned-reader.ts for their layout.
+import { ByteList } from '../../base/byte-list.js';
 import { bgzfBlocks } from '../../codecs/bgzf-writer.js';
 import { BGZF_END } from '../../codecs/bgzf.js';
-import { ByteList } from '../../base/byte-list.js';
-import type { WrittenIndex } from '../../formats/format.js';
+import type { Content } from '../../storage/pieces.js';
 import { firstWhere } from '../regions/intervals.js';
 import { UNPLACED } from '../regions/spans.js';
 import { type Binning, binWidth, CLASSIC, countsBin, firstBin, MOST_DEPTH } from './bins.js';
@@ -87,4 +87,10 @@ export function indexFile(
     suffix,
     contents: [type === 'bai' ? bytes : Buffer.concat([...bgzfBlocks(bytes), BGZF_END])],
   };
+}
+
+/** It goes beside the output, under the output's name and `suffix`. */
+export interface WrittenIndex {
+  suffix: string;
+  contents: Content[];
 }

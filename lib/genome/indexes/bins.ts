@@ -1,7 +1,8 @@
 // BAI, TBI and CSI file each record in the smallest bin that holds it. A bin of height 0 spans
 // 2^minShift bases, each above spans eight times as many, and the one at the top spans all.
-import type { Position } from '../../codecs/codec.js';
+import type { Position } from '../../codecs/position.js';
 import type { Interval } from '../regions/intervals.js';
+import type { TabixColumns } from './columns.js';
 
 export const INDEX_SUFFIXES = ['.bai', '.tbi', '.csi'];
 /** Of every index that seqshard or samtools looks for beside a file, binned or not. */
@@ -47,4 +48,19 @@ export function virtualOffset({ block, offset }: Position): bigint {
 
 export function positionAt(virtual: bigint): Position {
   return { block: Number(virtual >> 16n), offset: Number(virtual & 0xffffn) };
+}
+
+/** Says where in a file the records of a region may be, by virtual offsets. */
+export interface RegionIndex {
+  /** Of its contigs, in its order. Without them it numbers contigs as the file's header does. */
+  names?: string[];
+  /** Those that tabix took the positions from. */
+  columns?: TabixColumns;
+  contigCount: number;
+  /** Its greatest offset. */
+  end: bigint;
+  /** Set where a chunk starts at a record of its own contig, and `end` lies just past the last placed record. */
+  isExact: boolean;
+  unplaced: Interval<bigint>[];
+  find(contig: number, intervals: readonly Interval[]): Interval<bigint>[];
 }

@@ -2,8 +2,7 @@
 //
 //   contig | first base, 1-based | span | container's offset | slice's offset in it | slice's size
 import { type Interval, overlaps } from '../regions/intervals.js';
-import { virtualOffset } from './bins.js';
-import type { RegionIndex } from './lookup.js';
+import { type RegionIndex, virtualOffset } from './bins.js';
 
 const LINE = /^-?\d+(\t-?\d+){2}(\t\d+){3}$/;
 

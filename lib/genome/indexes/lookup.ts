@@ -1,29 +1,14 @@
 import { SeqshardError, withRemedy } from '../../base/errors.js';
-import { pinIfThere, renamed } from '../../storage/index.js';
+import { inflateSideFile } from '../../codecs/side-file.js';
+import { pinIfThere } from '../../storage/index.js';
 import { Source } from '../../storage/read-ahead.js';
 import type { Pinned } from '../../storage/store.js';
-import type { Interval } from '../regions/intervals.js';
-import { inflateSideFile } from '../../formats/side-file.js';
+import { renamed } from '../../storage/urls.js';
 import { readBinnedIndex } from './binned-reader.js';
-import type { TabixColumns } from './columns.js';
+import type { RegionIndex } from './bins.js';
 import { readCrai } from './crai-reader.js';
 
 export const CRAI = '.crai';
-
-/** Says where in a file the records of a region may be, by virtual offsets. */
-export interface RegionIndex {
-  /** Of its contigs, in its order. Without them it numbers contigs as the file's header does. */
-  names?: string[];
-  /** Those that tabix took the positions from. */
-  columns?: TabixColumns;
-  contigCount: number;
-  /** Its greatest offset. */
-  end: bigint;
-  /** Set where a chunk starts at a record of its own contig, and `end` lies just past the last placed record. */
-  isExact: boolean;
-  unplaced: Interval<bigint>[];
-  find(contig: number, intervals: readonly Interval[]): Interval<bigint>[];
-}
 
 export interface IndexFile {
   object: Pinned;

@@ -1,7 +1,6 @@
 // Joins the parts' indexes into that of the whole file.
-import { BGZF_BLOCK_SIZE } from '../../codecs/bgzf-writer.js';
 import { SeqshardError } from '../../base/errors.js';
-import type { WrittenPart } from '../../formats/format.js';
+import { BGZF_BLOCK_SIZE } from '../../codecs/bgzf-writer.js';
 import { virtualOffset } from './bins.js';
 import { type ContigRun, Order, type PartIndex, partIndexOf, runsOf } from './part-index.js';
 
@@ -63,4 +62,10 @@ export function* mergeIndexes(parts: readonly WrittenPart[], start: number, url:
     }
   }
   if (contig) yield contig;
+}
+
+export interface WrittenPart {
+  size: number;
+  /** What its sink returned on `close`. */
+  notes: Buffer;
 }

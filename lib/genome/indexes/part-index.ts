@@ -1,8 +1,8 @@
 // The index of one part, by offsets in its plain bytes. Reduce shifts and merges them: see merge.ts.
-import { grouped } from '../../base/errors.js';
-import { RefusedRecord } from '../../kernels/index.js';
 import { ByteList } from '../../base/byte-list.js';
-import { UNPLACED, type Spans } from '../regions/spans.js';
+import { grouped } from '../../base/numbers.js';
+import { RefusedRecord } from '../../kernels/index.js';
+import { type Spans, UNPLACED } from '../regions/spans.js';
 import { binWidth, MOST_DEPTH } from './bins.js';
 
 const UNMAPPED = 0x4;

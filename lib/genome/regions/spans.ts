@@ -1,10 +1,8 @@
 // Where records lie. Region filters and index writers see every kind through this.
-import { SeqshardError } from '../../base/errors.js';
+import * as layouts from '#layouts';
+import type { Batch } from '../../kernels/batch.js';
 import type { Bytes, Heap } from '../../kernels/heap.js';
 import { memory } from '../../kernels/index.js';
-import type { Batch, Kind } from '../../formats/format.js';
-import { kinds } from '../../formats/index.js';
-import type { NamedContigs } from '../../formats/parquet/partition-header.js';
 
 /** The contig of a read that has none. */
 export const UNPLACED = '*';
@@ -15,7 +13,7 @@ export interface Coordinates {
   contigs(header: Buffer): { name: string; length?: number }[];
   /** Set where no record can lie on another contig. */
   declaresAll?: boolean;
-  /** Appends one span for each record, by a kernel that calls `pushSpan` or `pushNamedSpan` of shared/span.ts. */
+  /** Appends one span for each record, by a kernel that calls `pushSpan` or `pushNamedSpan`. */
   listSpans(batch: Batch, spans: Bytes, header: Buffer): void;
   /** The same for a new index, where other tools may take a record to reach further. */
   listIndexedSpans?: Coordinates['listSpans'];
@@ -25,20 +23,7 @@ export interface Coordinates {
   addMates?(batch: Batch, mates: Set<number>): void;
 }
 
-export function coordinatesOf(kind: Kind): Promise<Coordinates> {
-  const load = kinds[kind].coordinates;
-  if (load) return load();
-  throw new SeqshardError('usage', `${kind} have no positions on contigs, so regions and indexes do not apply.`);
-}
-
-// A span as 32-bit words. The first four hold its start and its end.
-const RECORD = 4;
-const CONTIG = 5;
-const NAME = 6;
-const NAME_LENGTH = 7;
-const FLAG = 8;
-const MAPQ = 9;
-const WORDS = 10;
+const { size: SPAN_SIZE, at: FIELD } = layouts.Span;
 const SAME_NAME = -1;
 
 /** The spans of one batch at a time, by each record's index in it. Positions are 0-based and half-open. */
@@ -73,7 +58,7 @@ export class Spans {
       this.words = new Int32Array(this.positions.buffer);
     }
     new Uint8Array(this.words.buffer).set(listed.view());
-    contigs.length = listed.length / (4 * WORDS);
+    contigs.length = listed.length / SPAN_SIZE;
     for (let i = 0; i < contigs.length; i++) contigs[i] = this.nameOf(i);
     return this;
   }
@@ -83,36 +68,42 @@ export class Spans {
   }
 
   start(i: number): number {
-    return this.positions[(i * WORDS) / 2]!;
+    return this.positions[(i * SPAN_SIZE + FIELD.start) >> 3]!;
   }
 
   end(i: number): number {
-    return this.positions[(i * WORDS) / 2 + 1]!;
+    return this.positions[(i * SPAN_SIZE + FIELD.end) >> 3]!;
   }
 
   /** Where a record starts in kernel memory. That of `count` is the batch's end. */
   address(i: number): number {
-    return i < this.count ? this.word(i, RECORD) >>> 0 : this.batch.end;
+    return i < this.count ? this.word(i, FIELD.record) >>> 0 : this.batch.end;
   }
 
   /** 0 unless the record is an alignment. */
   flag(i: number): number {
-    return this.word(i, FLAG);
+    return this.word(i, FIELD.flag);
   }
 
   mapq(i: number): number {
-    return this.word(i, MAPQ);
+    return this.word(i, FIELD.mapq);
   }
 
   private word(i: number, field: number): number {
-    return this.words[i * WORDS + field]!;
+    return this.words[(i * SPAN_SIZE + field) >> 2]!;
   }
 
   private nameOf(i: number): string {
-    const contig = this.word(i, CONTIG);
-    const name = this.word(i, NAME) >>> 0;
+    const contig = this.word(i, FIELD.contig);
+    const name = this.word(i, FIELD.name) >>> 0;
     if (name === 0) return contig < 0 ? UNPLACED : this.declared[contig]!;
     if (contig === SAME_NAME) return this.contigs[i - 1]!;
-    return memory().toString('utf8', name, name + this.word(i, NAME_LENGTH));
+    return memory().toString('utf8', name, name + this.word(i, FIELD.nameLength));
   }
+}
+
+/** The contigs that a file's records name: the one that they lie on, and by number those of their mates. */
+export interface NamedContigs {
+  contig: string | null;
+  mates?: number[];
 }

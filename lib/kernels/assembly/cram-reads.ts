@@ -5,7 +5,7 @@ import { Bytes, refuse } from './shared/bytes';
 import { arrayLength, Encoding, readArray, readBytes, readInteger, spend, startSlice } from './shared/cram-codec';
 import { decodeFeatures } from './shared/cram-features';
 import { MD, NM } from './shared/cram-md';
-import { Patch, Read, Slice, TagCodec, TO_STRETCHES } from './shared/cram-slice';
+import { Patch, CramRead, Slice, TagCodec, TO_STRETCHES } from './shared/cram-slice';
 
 // The bits of the CF series.
 const HAS_QUALITIES = 1;
@@ -32,7 +32,7 @@ function checkedContig(slice: Slice, id: i32): i32 {
 }
 
 /** @inline */
-function decodeMate(slice: Slice, read: Read, index: i32, cramFlags: i32): void {
+function decodeMate(slice: Slice, read: CramRead, index: i32, cramFlags: i32): void {
   read.first = index;
   read.next = read.mateContig = -1;
   read.matePos = read.tlen = 0;
@@ -53,7 +53,7 @@ function decodeMate(slice: Slice, read: Read, index: i32, cramFlags: i32): void 
 }
 
 /** @inline */
-function decodeTags(slice: Slice, read: Read, pool: Bytes): void {
+function decodeTags(slice: Slice, read: CramRead, pool: Bytes): void {
   const list = readInteger(slice.TL);
   if (u32(list) >= u32(slice.tagListCount)) refuse(0, 'names a list of tags that it does not define');
   for (let at = load<usize>(slice.tagLists + 4 * list); load<u32>(at); at += offsetof<TagCodec>()) {
@@ -81,7 +81,7 @@ function appendRepeated(pool: Bytes, byte: u8, count: i32): void {
 }
 
 /** @inline */
-function decodeSequence(slice: Slice, read: Read, pool: Bytes, cramFlags: i32): void {
+function decodeSequence(slice: Slice, read: CramRead, pool: Bytes, cramFlags: i32): void {
   const length = read.length;
   read.hasBases = i32(!(cramFlags & NO_BASES));
   read.lastPos = read.pos;
@@ -102,8 +102,8 @@ export function decodeCramReads(address: usize, limit: i32): void {
   const slice = changetype<Slice>(address);
   const pool = slice.pool;
   startSlice(slice.core, limit);
-  spend(i64(slice.count) * offsetof<Read>());
-  slice.reads.reserve(slice.count * offsetof<Read>());
+  spend(i64(slice.count) * offsetof<CramRead>());
+  slice.reads.reserve(slice.count * offsetof<CramRead>());
   for (let index = 0, pos = slice.start; index < slice.count; index++) {
     const read = slice.read(index);
     read.flag = readInteger(slice.BF);

@@ -4,7 +4,7 @@ import { MATE_REVERSED, MATE_UNMAPPED, PAIRED, READ1, REVERSED } from './shared/
 import { BamRecord, UNMAPPED } from './shared/bam-record';
 import { Bytes, copy, refuse } from './shared/bytes';
 import { putRebuiltTags, rebuiltTextLength } from './shared/cram-md';
-import { Read, Slice } from './shared/cram-slice';
+import { CramRead, Slice } from './shared/cram-slice';
 import { writeInteger } from './shared/text';
 
 /** Room for a name that is made up. */
@@ -50,7 +50,7 @@ class Labels {
 }
 
 /** @inline */
-function putReadName(record: BamRecord, slice: Slice, read: Read, labels: Labels, readsBefore: f64): void {
+function putReadName(record: BamRecord, slice: Slice, read: CramRead, labels: Labels, readsBefore: f64): void {
   const named = read.tags > read.name ? read : slice.read(read.first);
   if (named.tags > named.name) return putName(record, slice.pool.start + named.name, slice.pool.start + named.tags);
   const end = writeInteger(copy(record.name, labels.prefix, labels.prefixLength), u64(readsBefore) + read.first + 1);

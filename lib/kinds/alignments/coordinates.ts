@@ -1,11 +1,9 @@
-import { kernels, memory } from '../../kernels/index.js';
-import { lineNarrower } from '../../formats/parquet/partition-header.js';
+import * as layouts from '#layouts';
 import type { Coordinates } from '../../genome/regions/spans.js';
+import { kernels, memory } from '../../kernels/index.js';
+import { lineNarrower } from '../header-lines.js';
 import { buildHeader } from './header-text.js';
 import { contigsIn, parseHeader } from './header.js';
-
-/** Where a BAM record has the number of its mate's contig. */
-const NEXT_REF_ID = 24;
 
 export const alignmentCoordinates: Coordinates = {
   contigs: (header) => Array.from(contigsIn(header), ({ name, length }) => ({ name: name.toString(), length })),
@@ -28,7 +26,7 @@ export const alignmentCoordinates: Coordinates = {
   addMates({ start, end }, mates) {
     const bytes = memory();
     for (let at = start; at < end; at += 4 + bytes.readUInt32LE(at)) {
-      const number = bytes.readInt32LE(at + NEXT_REF_ID);
+      const number = bytes.readInt32LE(at + layouts.BamRecord.at.nextRefId);
       if (number >= 0) mates.add(number);
     }
   },

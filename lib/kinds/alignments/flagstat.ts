@@ -1,6 +1,6 @@
+import { twoDecimals } from '../../base/numbers.js';
 import { kernels } from '../../kernels/index.js';
-import { twoDecimals } from '../../base/decimals.js';
-import type { Statistics } from '../../formats/format.js';
+import type { Statistics } from '../kind.js';
 
 // The bits of a class, as `countBamClasses` counts them.
 const PAIRED = 0x1;
@@ -48,10 +48,10 @@ const LINES: Line[] = [
 ];
 
 /** The count of each line, for the reads that passed quality control and then for those that failed. */
-type Figures = [passed: number[], failed: number[]];
+type FlagFigures = [passed: number[], failed: number[]];
 
-function figuresOf(counts: Float64Array): Figures {
-  const figures: Figures = [LINES.map(() => 0), LINES.map(() => 0)];
+function figuresOf(counts: Float64Array): FlagFigures {
+  const figures: FlagFigures = [LINES.map(() => 0), LINES.map(() => 0)];
   counts.forEach((count, bits) => {
     if (count === 0) return;
     LINES.forEach(([, , set, clear], line) => {
@@ -66,7 +66,7 @@ function percentage(count: number, total: number): string {
   return total === 0 ? 'N/A' : `${twoDecimals(Math.fround(Math.fround(count) / Math.fround(total)) * 100)}%`;
 }
 
-export const flagstat: Statistics<Figures> = {
+export const flagstat: Statistics<FlagFigures> = {
   needs: ['flag', 'mapq', 'rname', 'rnext'],
   tally(_header, heap) {
     const counts = heap.bytes().appendZeros(8 * CLASSES);

@@ -1,9 +1,9 @@
 // The header of a SAM or CRAM file is only text, from which the contigs are taken.
-import { SeqshardError } from '../../base/errors.js';
-import { hashOf, nameTable } from '../../kernels/name-table.js';
-import { memoize } from '../../base/memo.js';
 import { ByteList } from '../../base/byte-list.js';
-import { linesIn } from '../header-union.js';
+import { SeqshardError } from '../../base/errors.js';
+import { memoize } from '../../base/memo.js';
+import { hashOf, nameTable } from '../../kernels/name-table.js';
+import { linesIn } from '../header-lines.js';
 import { type Contig, contigCount, contigsIn, parseHeader } from './header.js';
 
 /** BAM's list of contigs says this of any longer one. The text keeps the true length. */

@@ -1,8 +1,8 @@
 // In memory, alignments are BAM records under a BAM header:
 //
 //   'BAM\1' | l_text | text | n_ref | for each contig: l_name, name, 0, l_ref
-import { memoize } from '../../base/memo.js';
 import { ByteList } from '../../base/byte-list.js';
+import { memoize } from '../../base/memo.js';
 
 export interface Contig {
   name: Buffer;

@@ -7,7 +7,7 @@ import {
   type MergeHeaders,
   textOfHeader,
   withoutRepeats,
-} from '../header-union.js';
+} from '../header-lines.js';
 import { buildHeader } from './header-text.js';
 import { type AlignmentsHeader, parseHeader } from './header.js';
 

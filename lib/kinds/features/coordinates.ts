@@ -1,6 +1,6 @@
-import { kernels } from '../../kernels/index.js';
-import { lineNarrower } from '../../formats/parquet/partition-header.js';
 import type { Coordinates } from '../../genome/regions/spans.js';
+import { kernels } from '../../kernels/index.js';
+import { lineNarrower } from '../header-lines.js';
 import { linesOf, parseFeature, parseHeader } from './feature.js';
 
 export const featureCoordinates: Coordinates = {

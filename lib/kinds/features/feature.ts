@@ -1,10 +1,9 @@
 // The spelling of features. A record is a line of the format that it was read from, with tabs between
 // its cells. The header is that format's name on a line of its own, and then the file's leading lines.
 // Here text is Latin-1, so that a character is a byte.
-import { memory } from '../../kernels/index.js';
 import { memoize } from '../../base/memo.js';
-import type { Batch } from '../../formats/format.js';
-import type { Dialect } from '../../formats/features/detect.js';
+import type { Batch } from '../../kernels/batch.js';
+import { memory } from '../../kernels/index.js';
 
 export interface FeatureHeader {
   dialect: Dialect;
@@ -91,7 +90,7 @@ export const FIELDS: Record<Dialect, FeatureField[]> = {
   gtf: GFF,
 };
 
-export interface Feature {
+export interface ParsedFeature {
   chrom: string;
   /** 1-based and inclusive. A feature without a length ends one base before its start. */
   pos: number;
@@ -105,13 +104,13 @@ export function startCellOf(dialect: Dialect): number {
   return isGff(dialect) ? 3 : 1;
 }
 
-export function parseFeature(line: string, dialect: Dialect): Feature {
+export function parseFeature(line: string, dialect: Dialect): ParsedFeature {
   const cells = line.split('\t');
   const [start, end] = cells.splice(startCellOf(dialect), 2);
   return { chrom: cells.shift()!, pos: Number(start) + (isGff(dialect) ? 0 : 1), end: Number(end), cells };
 }
 
-export function formatFeature({ chrom, pos, end, cells }: Feature, dialect: Dialect): string {
+export function formatFeature({ chrom, pos, end, cells }: ParsedFeature, dialect: Dialect): string {
   return [chrom, ...cells].toSpliced(startCellOf(dialect), 0, `${pos - (isGff(dialect) ? 0 : 1)}`, `${end}`).join('\t');
 }
 
@@ -120,7 +119,9 @@ export function fitsField({ form, missing }: FeatureField, cell: string | undefi
 }
 
 /** How many leading cells are the format's own fields. A BED may go on with columns of any sort after any of them. */
-export function standardCells({ cells }: Feature, dialect: Dialect): number {
+export function standardCells({ cells }: ParsedFeature, dialect: Dialect): number {
   const odd = FIELDS[dialect].findIndex((field, i) => !fitsField(field, cells[i]));
   return odd < 0 ? FIELDS[dialect].length : odd;
 }
+
+export type Dialect = 'bed' | 'narrowpeak' | 'gff3' | 'gtf';

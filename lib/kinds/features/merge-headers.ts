@@ -6,7 +6,7 @@ import {
   type MergeHeaders,
   textOfHeader,
   withoutRepeats,
-} from '../header-union.js';
+} from '../header-lines.js';
 
 const VERSION = '##gff-version';
 

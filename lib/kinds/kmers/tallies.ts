@@ -1,7 +1,8 @@
 // The spelling of k-mer counts, which are written but never read. A record is a tally: see
 // ../../kernels/assembly/shared/tally.ts. The header is a `Counting` as JSON.
+import * as layouts from '#layouts';
 
-export const TALLY_SIZE = 16;
+export const TALLY_SIZE = layouts.Tally.size;
 
 export interface Counting {
   k: number;

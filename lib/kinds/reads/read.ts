@@ -1,18 +1,18 @@
-// The spelling of reads, pairs and sequences. Its twin is ../../kernels/assembly/shared/read.ts.
+// The spelling of reads, pairs and sequences. A batch is an array of the kernels' `Read`.
+import * as layouts from '#layouts';
 import type { Bytes } from '../../kernels/heap.js';
 import { memory } from '../../kernels/index.js';
 
-export const READ_SIZE = 40;
+export const READ_SIZE = layouts.Read.size;
 
-export const FIELDS = { title: 8, titleLength: 12, seq: 16, length: 20, qual: 24, text: 32, textEnd: 36 };
-export const CONTINUES = 28;
+export const { continues: CONTINUES, offset: OFFSET, ...FIELDS } = layouts.Read.at;
 
 export function fieldOf(read: number, field: keyof typeof FIELDS): number {
   return memory().readUInt32LE(read + FIELDS[field]);
 }
 
 export function offsetOf(read: number): number {
-  return Number(memory().readBigInt64LE(read));
+  return Number(memory().readBigInt64LE(read + OFFSET));
 }
 
 export function continues(read: number): boolean {

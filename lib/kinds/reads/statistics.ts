@@ -1,7 +1,8 @@
 // The figures of `seqkit stats -a`, and quality by cycle. Splits add up counts, so the result is exact.
+import type { Batch } from '../../kernels/batch.js';
 import type { Bytes, Heap } from '../../kernels/heap.js';
 import { kernels } from '../../kernels/index.js';
-import type { Batch, Statistics } from '../../formats/format.js';
+import type { Statistics } from '../kind.js';
 import { type Histogram, type LengthFigures, lengthFigures, mergeHistograms } from './lengths.js';
 import { READ_SIZE } from './read.js';
 
@@ -16,7 +17,7 @@ interface Counts {
   lengths: Histogram;
 }
 
-interface Figures extends LengthFigures {
+interface ReadFigures extends LengthFigures {
   gaps: number;
   gcPercent: number;
   /** Null without qualities. */
@@ -47,7 +48,7 @@ function tallyMate(mate: number, mates: number, heap: Heap): { write(batch: Batc
   };
 }
 
-function figuresOf(counts: readonly Counts[]): Figures {
+function figuresOf(counts: readonly Counts[]): ReadFigures {
   const totals = new Float64Array(FIRST_CYCLE + CYCLES);
   for (const { sums } of counts) sums.forEach((sum, i) => (totals[i]! += sum));
   const [gc = 0, gaps = 0, qualities = 0, q20 = 0, q30 = 0, ...cycles] = totals;
@@ -68,7 +69,7 @@ function figuresOf(counts: readonly Counts[]): Figures {
 }
 
 /** By seqkit's names, with its decimals. */
-const LINES: [string, Exclude<keyof Figures, 'qualityByCycle'>, number?][] = [
+const LINES: [string, Exclude<keyof ReadFigures, 'qualityByCycle'>, number?][] = [
   ['num_seqs', 'sequences'],
   ['sum_len', 'bases'],
   ['min_len', 'minLength'],
@@ -84,7 +85,7 @@ const LINES: [string, Exclude<keyof Figures, 'qualityByCycle'>, number?][] = [
   ['GC(%)', 'gcPercent', 2],
 ];
 
-function textOf(columns: readonly Figures[]): string {
+function textOf(columns: readonly ReadFigures[]): string {
   const rows = LINES.map(([name, key, digits]) => [name, ...columns.map((each) => each[key]?.toFixed(digits) ?? '-')]);
   if (columns.length > 1) rows.unshift(['reads', 'all', 'first', 'second']);
   return rows.map((cells) => `${cells.join('\t')}\n`).join('');

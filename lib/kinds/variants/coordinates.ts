@@ -1,6 +1,6 @@
-import { kernels } from '../../kernels/index.js';
-import { lineNarrower } from '../../formats/parquet/partition-header.js';
 import type { Coordinates } from '../../genome/regions/spans.js';
+import { kernels } from '../../kernels/index.js';
+import { lineNarrower } from '../header-lines.js';
 import { definitionsIn, definitionsOf, isContigLine, parseHeader, readable } from './header.js';
 
 // tabix reads no header, so an index follows LEN even where that is not declared.

@@ -1,9 +1,8 @@
 // In memory, frequencies are the rows of their CSV file, under its header line.
+import { NEWLINE } from '../../base/text.js';
+import type { Batch } from '../../kernels/batch.js';
 import type { Heap } from '../../kernels/heap.js';
 import { kernels } from '../../kernels/index.js';
-import type { Batch, OpenFile } from '../../formats/format.js';
-import { NEWLINE } from '../../formats/stream/lines.js';
-import { copyRecords, streamWriter } from '../../formats/stream/writer.js';
 import { parseHeader } from './header.js';
 
 export const FREQUENCIES_HEADER = Buffer.from('chrom,pos,ref,alt,af,ac,an\n');
@@ -13,8 +12,6 @@ const FAULTS = ['AF', 'AC', 'AN'].flatMap((key) => [
   `INFO/${key} has the wrong number of values, and counts as absent`,
   `INFO/${key} has a value that is no finite number, which counts as absent`,
 ]);
-
-export const frequenciesWriter = streamWriter({ header: ({ header }) => header, encoder: copyRecords });
 
 export interface FrequencyQuery {
   source: 'info' | 'genotypes';
@@ -33,7 +30,7 @@ export function frequencyFinder(
   header: Buffer,
   query: FrequencyQuery,
   heap: Heap,
-  warn: OpenFile['warn'],
+  warn: (message: string, count: number) => void,
 ): (variants: Batch) => Frequencies {
   const { source, from = 0, to = Infinity } = query;
   const { definitions } = parseHeader(header);

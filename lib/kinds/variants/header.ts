@@ -3,8 +3,7 @@
 import { SeqshardError } from '../../base/errors.js';
 import { memoize } from '../../base/memo.js';
 import { toStoredText } from '../../parquet/stray-bytes.js';
-import { linesIn } from '../header-union.js';
-import type { ReadOptions } from '../../formats/options.js';
+import { linesIn } from '../header-lines.js';
 
 export const SITE_COLUMNS = ['#CHROM', 'POS', 'ID', 'REF', 'ALT', 'QUAL', 'FILTER', 'INFO'];
 
@@ -118,7 +117,7 @@ export function checkedHeader(header: Buffer, file: string): Buffer {
 }
 
 /** If not, a reader may end its lines after INFO. */
-export function needsSamples({ needs }: ReadOptions, header: Buffer): boolean {
+export function needsSamples({ needs }: { needs?: readonly string[] }, header: Buffer): boolean {
   // Any job may ask where a record ends.
   if (parseHeader(header).hasBlockLengths) return true;
   return needs?.some((need) => need.startsWith('genotypes')) ?? true;

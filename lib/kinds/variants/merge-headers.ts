@@ -7,7 +7,7 @@ import {
   type MergeHeaders,
   textOfHeader,
   withoutRepeats,
-} from '../header-union.js';
+} from '../header-lines.js';
 import { columnsOf, definitionsOf, SITE_COLUMNS } from './header.js';
 
 const VERSION = '##fileformat=';

@@ -1,6 +1,6 @@
+import { twoDecimals } from '../../base/numbers.js';
 import { kernels } from '../../kernels/index.js';
-import { twoDecimals } from '../../base/decimals.js';
-import type { Statistics } from '../../formats/format.js';
+import type { Statistics } from '../kind.js';
 import { parseHeader } from './header.js';
 
 /** In the order of the kernel's counters. */
@@ -19,9 +19,9 @@ const FIGURES = [
   'firstAltTransversions',
 ] as const;
 
-type Figures = Record<(typeof FIGURES)[number] | 'samples', number>;
+type VariantFigures = Record<(typeof FIGURES)[number] | 'samples', number>;
 
-const SUMMARY_NUMBERS: Partial<Record<keyof Figures, string>> = {
+const SUMMARY_NUMBERS: Partial<Record<keyof VariantFigures, string>> = {
   samples: 'samples',
   records: 'records',
   noAlts: 'no-ALTs',
@@ -34,14 +34,14 @@ const SUMMARY_NUMBERS: Partial<Record<keyof Figures, string>> = {
 };
 
 /** The SN and TSTV lines of `bcftools stats`, which divides in single precision. */
-function textOf(figures: Figures): string {
+function textOf(figures: VariantFigures): string {
   const pair = (ts: number, tv: number): string => `${ts}\t${tv}\t${twoDecimals(Math.fround(tv && ts / tv))}`;
   const all = pair(figures.transitions, figures.transversions);
   const first = pair(figures.firstAltTransitions, figures.firstAltTransversions);
   return [
     '# SN\t[2]id\t[3]key\t[4]value',
     ...Object.entries(SUMMARY_NUMBERS).map(
-      ([name, label]) => `SN\t0\tnumber of ${label}:\t${figures[name as keyof Figures]}`,
+      ([name, label]) => `SN\t0\tnumber of ${label}:\t${figures[name as keyof VariantFigures]}`,
     ),
     '# TSTV\t[2]id\t[3]ts\t[4]tv\t[5]ts/tv\t[6]ts (1st ALT)\t[7]tv (1st ALT)\t[8]ts/tv (1st ALT)',
     `TSTV\t0\t${all}\t${first}\n`,
@@ -61,7 +61,7 @@ export const variantStatistics: Statistics<number[]> = {
 
   merge(splits, header) {
     const sums = FIGURES.map((name, i) => [name, splits.reduce((sum, counters) => sum + counters[i]!, 0)]);
-    const figures = { samples: parseHeader(header).samples.length, ...Object.fromEntries(sums) } as Figures;
+    const figures = { samples: parseHeader(header).samples.length, ...Object.fromEntries(sums) } as VariantFigures;
     const tsTv = figures.transversions > 0 ? figures.transitions / figures.transversions : null;
     return { ...figures, tsTv, text: textOf(figures) };
   },

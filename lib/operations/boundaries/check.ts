@@ -1,18 +1,19 @@
 import { checkers } from '../../formats/bam/checkers.js';
 import { CHECKS, checksSearch, failedChecks, newTotals } from '../../formats/bam/checks.js';
+import type { Reading } from '../../stages/records.js';
+import type { Step } from '../../stages/rounds.js';
 import type { Pinned } from '../../storage/store.js';
-import type { Operation, Step } from '../../stages/rounds.js';
+import type { Operation } from '../operation.js';
 import type { JobWith } from '../options.js';
-import type { Reading } from '../../stages/read/open-split.js';
 import { type Findings, mergeFindings, noFindings, note, type Overview, searchFile, searchSpan } from './findings.js';
 import type { CheckerName, checkOptions } from './options.js';
-import { headerOf, openSpan, pinLists, planBam, type Span } from './spans.js';
+import { headerOf, openSpan, pinLists, readBam, type RecordRun } from './record-runs.js';
 import { findingLines, overviewLines, textOf } from './text.js';
 
 type Mistakes = Record<'falsePositives' | 'falseNegatives', Findings>;
-type Shared = { reading: Reading; checker: CheckerName; list?: Pinned; limit: number };
+type Checking = { reading: Reading; checker: CheckerName; list?: Pinned; limit: number };
 
-export const checkStep: Step<Shared, Span, Mistakes & { positions: number }> = {
+export const checkStep: Step<Checking, RecordRun, Mistakes & { positions: number }> = {
   name: 'bam-check',
   async run(task, { reading, checker, list, limit }, span) {
     const header = await headerOf(task, reading);
@@ -40,9 +41,9 @@ export const checkStep: Step<Shared, Span, Mistakes & { positions: number }> = {
 export const check: Operation<JobWith<typeof checkOptions>, Overview & Mistakes & { checker: CheckerName }> = {
   async plan(job, rounds) {
     const { checker, limit } = job;
-    const plan = await planBam(job, rounds);
-    const [list] = await pinLists(plan.reading, checker, rounds);
-    const { tally, overview, results } = await searchFile(rounds, plan, checkStep, { checker, list, limit });
+    const records = await readBam(job, rounds);
+    const [list] = await pinLists(records, checker, rounds);
+    const { tally, overview, results } = await searchFile(rounds, records, checkStep, { checker, list, limit });
     const falsePositives = mergeFindings(results, 'falsePositives', limit);
     const falseNegatives = mergeFindings(results, 'falseNegatives', limit);
     return { ...tally, result: { ...overview, checker, falsePositives, falseNegatives } };

@@ -1,12 +1,12 @@
-import { isGzip } from '../../codecs/gzip/member.js';
 import { SeqshardError } from '../../base/errors.js';
-import { readLines } from '../../formats/side-file.js';
-import { KIB, MIB } from '../../base/options.js';
+import { KIB, MIB } from '../../base/sizes.js';
+import { isGzip } from '../../codecs/gzip/member.js';
+import { readLines } from '../../codecs/side-file.js';
+import { read } from '../../stages/read/read.js';
 import { pin } from '../../storage/index.js';
 import { Source } from '../../storage/read-ahead.js';
-import type { Operation } from '../../stages/rounds.js';
+import type { Operation } from '../operation.js';
 import type { JobWith } from '../options.js';
-import { planReading } from '../../stages/read/read.js';
 import { type Choice, choicesOf } from './choices.js';
 import type { CheckerName, compareSplitsOptions } from './options.js';
 import { provedSplits } from './splits.js';
@@ -50,14 +50,14 @@ export const compareSplits: Operation<JobWith<typeof compareSplitsOptions>, Comp
   async plan(job, rounds) {
     const checkers: CheckerName[] = job.checkers.length === 1 ? ['seqshard', ...job.checkers] : job.checkers;
     const inputs = await rounds.once('bams', async () => (await Promise.all(job.inputs.map(bamsIn))).flat());
-    const plan = await planReading({ ...job, inputs, needs: [] }, rounds);
-    const { tally, reports } = await provedSplits(plan, rounds);
+    const records = await read(rounds, { ...job, inputs, needs: [], anyHeaders: true });
+    const { tally, reports } = await provedSplits(records, rounds);
     const chosen: Choice[][] = [];
-    for (const checker of checkers) chosen.push(await choicesOf(checker, plan, rounds));
+    for (const checker of checkers) chosen.push(await choicesOf(checker, records, rounds));
 
     const files: FileComparison[] = [];
     for (const [split, { file, range, start }] of reports.entries()) {
-      const compared = (files[plan.splits[split]!.input] ??= { file, splits: 0, differing: 0, differences: [] });
+      const compared = (files[records.splits[split]!.input] ??= { file, splits: 0, differing: 0, differences: [] });
       const choices = chosen.map((all) => all[split] ?? null);
       compared.splits++;
       if (choices[0] !== choices[1] && compared.differing++ < job.limit)

@@ -1,13 +1,13 @@
 // Positions that a check has singled out, and the walk over all positions that finds them.
-import { positionText } from '../../codecs/codec.js';
 import { shownName } from '../../base/errors.js';
-import { parseHeader } from '../../kinds/alignments/header.js';
+import { positionText } from '../../codecs/position.js';
 import type { Search } from '../../formats/bam/checks.js';
 import type { Stream } from '../../formats/stream/reader.js';
+import { parseHeader } from '../../kinds/alignments/header.js';
+import { forTasks } from '../../stages/read/scan.js';
+import type { Reading, Records } from '../../stages/records.js';
 import type { Rounds, Step, Tally, TaskContext } from '../../stages/rounds.js';
-import type { Reading } from '../../stages/read/open-split.js';
-import type { ReadingPlan } from '../../stages/read/read.js';
-import { FILE_START, proveSpans, type Span, walkRecords } from './spans.js';
+import { FILE_START, proveSpans, type RecordRun, walkRecords } from './record-runs.js';
 
 export interface Site {
   position: string;
@@ -77,7 +77,7 @@ export async function searchSpan(
   task: TaskContext,
   stream: Stream,
   header: Buffer,
-  { records }: Span,
+  { records }: RecordRun,
   search: Search,
   onStop: (stop: Stop) => Promise<void>,
 ): Promise<number> {
@@ -106,15 +106,15 @@ export async function searchSpan(
 /** Runs a step over the header and all spans of a BAM. */
 export async function searchFile<Settings, Result extends { positions: number }>(
   rounds: Rounds,
-  plan: ReadingPlan,
-  step: Step<{ reading: Reading } & Settings, Span, Result>,
+  records: Records,
+  step: Step<{ reading: Reading } & Settings, RecordRun, Result>,
   settings: Settings,
 ): Promise<{ tally: Tally; overview: Overview; results: Result[] }> {
-  const { reading } = plan;
+  const { reading } = await forTasks(rounds, records);
   const { object, first } = reading.inputs[0]!;
-  const { tally, spans } = await proveSpans(plan, rounds);
+  const { tally, spans } = await proveSpans(records, rounds);
   const header = { from: FILE_START, end: first.block, records: 0 };
-  const results = await rounds.each(step.name, step, { reading, ...settings }, [header, ...spans]);
+  const results = await rounds.each(step, { reading, ...settings }, [header, ...spans]);
   const positions = results.reduce((sum, result) => sum + result.positions, 0);
   return {
     tally,

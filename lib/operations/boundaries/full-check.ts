@@ -1,7 +1,8 @@
 import { CHECKS, checksSearch, failedChecks, newTotals } from '../../formats/bam/checks.js';
-import type { Operation, Step } from '../../stages/rounds.js';
+import type { Reading } from '../../stages/records.js';
+import type { Step } from '../../stages/rounds.js';
+import type { Operation } from '../operation.js';
 import type { JobWith } from '../options.js';
-import type { Reading } from '../../stages/read/open-split.js';
 import {
   type Findings,
   mergeFindings,
@@ -13,13 +14,13 @@ import {
   sumCounts,
 } from './findings.js';
 import type { fullCheckOptions } from './options.js';
-import { headerOf, openSpan, planBam, type Span } from './spans.js';
+import { headerOf, openSpan, readBam, type RecordRun } from './record-runs.js';
 import { countLines, findingLines, overviewLines, textOf } from './text.js';
 
 /** `totals` says how often each check failed. */
 type Failures = Record<'oneFailure' | 'twoFailures', Findings> & { totals: Record<string, number> };
 
-export const fullCheckStep: Step<{ reading: Reading; limit: number }, Span, Failures & { positions: number }> = {
+export const fullCheckStep: Step<{ reading: Reading; limit: number }, RecordRun, Failures & { positions: number }> = {
   name: 'bam-full-check',
   async run(task, { reading, limit }, span) {
     const header = await headerOf(task, reading);
@@ -40,7 +41,7 @@ export const fullCheckStep: Step<{ reading: Reading; limit: number }, Span, Fail
 export const fullCheck: Operation<JobWith<typeof fullCheckOptions>, Overview & Failures> = {
   async plan(job, rounds) {
     const { limit } = job;
-    const { tally, overview, results } = await searchFile(rounds, await planBam(job, rounds), fullCheckStep, { limit });
+    const { tally, overview, results } = await searchFile(rounds, await readBam(job, rounds), fullCheckStep, { limit });
     const oneFailure = mergeFindings(results, 'oneFailure', limit);
     const twoFailures = mergeFindings(results, 'twoFailures', limit);
     const totals = sumCounts(results.flatMap((result) => Object.entries(result.totals)));

@@ -1,5 +1,6 @@
 import * as v from 'valibot';
 import { location, oneOf, type OptionTable, wholeNumber } from '../../base/options.js';
+import { fileOutput } from '../../stages/write/options.js';
 
 const CHECKERS = ['seqshard', 'eager', 'full', 'seqdoop', 'indexed'] as const;
 export type CheckerName = (typeof CHECKERS)[number];
@@ -44,14 +45,14 @@ export const compareSplitsOptions = {
 
 export const indexOptions = {
   output: {
-    flags: '-o, --output <file>',
+    ...fileOutput,
     description: 'a path, an s3:// URL, or - for stdout (default: beside the BAM)',
     schema: v.optional(location),
   },
 } satisfies OptionTable;
 
 export const rewriteOptions = {
-  output: { flags: '-o, --output <file>', description: 'a path, an s3:// URL, or - for stdout', schema: location },
+  output: { ...fileOutput, schema: location },
   records: {
     flags: '--records <from-to>',
     description: 'keep only these, counted from 0: 100-1000 is 900 records',

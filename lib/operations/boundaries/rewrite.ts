@@ -1,18 +1,21 @@
+import { KIB } from '../../base/sizes.js';
 import type { Part } from '../../formats/format.js';
-import { KIB } from '../../base/options.js';
-import type { Operation, Step } from '../../stages/rounds.js';
+import type { Writing } from '../../stages/outputs.js';
+import { forTasks } from '../../stages/read/scan.js';
+import type { Reading } from '../../stages/records.js';
+import type { Step } from '../../stages/rounds.js';
+import { openPart, outputOf, prepareWriting } from '../../stages/write/writing.js';
+import type { Operation } from '../operation.js';
 import type { JobWith } from '../options.js';
-import type { Reading } from '../../stages/read/open-split.js';
-import { checkOutputs, openPart, outputOf, prepareWriting, type Writing } from '../../stages/write/writing.js';
 import { recordRange, type rewriteOptions } from './options.js';
-import { openSpan, planBam, proveSpans, type Span, walkRecords } from './spans.js';
+import { openSpan, proveSpans, readBam, type RecordRun, walkRecords } from './record-runs.js';
 
 const BATCH_SIZE = 256 * KIB;
 
 /** A span of which the first `skipped` records are left out. */
-type Cut = Span & { skipped: number };
+type CutRun = RecordRun & { skipped: number };
 
-export const rewriteStep: Step<{ reading: Reading; writing: Writing }, Cut, Part> = {
+export const rewriteStep: Step<{ reading: Reading; writing: Writing }, CutRun, Part> = {
   name: 'bam-rewrite',
   async run(task, { reading, writing }, cut) {
     const stream = await openSpan(task, reading, cut);
@@ -34,7 +37,7 @@ export const rewriteStep: Step<{ reading: Reading; writing: Writing }, Cut, Part
   },
 };
 
-function cutsOf(spans: readonly Span[], [from, to]: [number, number]): Cut[] {
+function cutsOf(spans: readonly RecordRun[], [from, to]: [number, number]): CutRun[] {
   let before = 0;
   return spans.flatMap((span) => {
     const cut = { ...span, skipped: Math.max(0, from - before), records: Math.min(span.records, to - before) };
@@ -46,17 +49,15 @@ function cutsOf(spans: readonly Span[], [from, to]: [number, number]): Cut[] {
 export const rewrite: Operation<JobWith<typeof rewriteOptions>, { output: string; written: number }> = {
   async plan(job, rounds) {
     const url = job.output;
-    await checkOutputs([url], job);
-    const plan = await planBam(job, rounds);
-    const { reading } = plan;
-    const writing = await rounds.once('writing', async (): Promise<Writing> => {
-      const { kind, header } = reading.inputs[0]!;
-      return prepareWriting({ url, format: 'bam', kind, header, options: {} });
-    });
-    const { tally, spans } = await proveSpans(plan, rounds);
+    const records = await readBam(job, rounds);
+    const { kind, header } = records;
+    const { reading } = await forTasks(rounds, records);
+    const writing = await prepareWriting(rounds, { url, format: 'bam', kind, header, options: {} });
+    const { tally, spans } = await proveSpans(records, rounds);
     const cuts = cutsOf(spans, recordRange(job.records));
-    const parts = await rounds.each(rewriteStep.name, rewriteStep, { reading, writing }, cuts);
+    const parts = await rounds.each(rewriteStep, { reading, writing }, cuts);
     const written = cuts.reduce((sum, { records, skipped }) => sum + records - skipped, 0);
-    return { ...tally, result: { output: url, written }, outputs: [outputOf(writing, parts)] };
+    rounds.publish(outputOf(writing, parts));
+    return { ...tally, result: { output: url, written } };
   },
 };

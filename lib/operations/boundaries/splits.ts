@@ -1,11 +1,12 @@
-import { positionText } from '../../codecs/codec.js';
-import { codecNamed } from '../../codecs/index.js';
 import { shownName } from '../../base/errors.js';
-import { countStep } from '../count.js';
-import type { Operation, Rounds, Tally } from '../../stages/rounds.js';
+import { codecNamed } from '../../codecs/index.js';
+import { positionText } from '../../codecs/position.js';
+import { read } from '../../stages/read/read.js';
+import { countStep, scan } from '../../stages/read/scan.js';
+import type { InputFile, Records } from '../../stages/records.js';
+import type { Rounds, Tally } from '../../stages/rounds.js';
+import type { Operation } from '../operation.js';
 import type { JobWith } from '../options.js';
-import { planReading, type ReadingPlan } from '../../stages/read/read.js';
-import { scan } from '../../stages/read/scan.js';
 import type { Choice } from './choices.js';
 import type { CheckerName, splitsOptions } from './options.js';
 import { table, textOf } from './text.js';
@@ -56,13 +57,12 @@ function spreadOf(values: number[]): Spread {
 
 /** Reads the inputs, and tells from the proof where each split lies. */
 export async function provedSplits(
-  plan: ReadingPlan,
+  records: Records,
   rounds: Rounds,
 ): Promise<{ tally: Tally; reports: SplitReport[] }> {
-  const { tally, proof } = await scan(rounds, countStep, plan, null);
-  const inputOf = (split: number): ReadingPlan['reading']['inputs'][number] =>
-    plan.reading.inputs[plan.splits[split]!.input]!;
-  const reports = plan.splits.map(({ start, end }, split): SplitReport => {
+  const { tally, legs } = await scan(rounds, countStep, records, null);
+  const inputOf = (split: number): InputFile => records.inputs[records.splits[split]!.input]!;
+  const reports = records.splits.map(({ start, end }, split): SplitReport => {
     return {
       file: shownName(inputOf(split).object.url),
       range: [start, end],
@@ -72,12 +72,12 @@ export async function provedSplits(
       size: 0,
     };
   });
-  for (const { split, start, end, result } of proof.pieces) {
+  for (const { split, start, end, records: count } of legs) {
     const report = reports[split]!;
     const { bytewise } = codecNamed(inputOf(split).codec);
     report.start ??= positionText(start, bytewise);
     report.end = positionText(end, bytewise);
-    report.records += result?.taken?.records ?? 0;
+    report.records += count;
     report.size += Math.floor(end.block) - Math.floor(start.block);
   }
   return { tally, reports };
@@ -98,9 +98,9 @@ function fileLines(reports: SplitReport[], checker?: CheckerName): string[] {
 export const splits: Operation<JobWith<typeof splitsOptions>, SplitsResult> = {
   async plan(job, rounds) {
     const { checker } = job;
-    const plan = await planReading({ ...job, needs: [] }, rounds);
-    const { tally, reports } = await provedSplits(plan, rounds);
-    const choices = checker && (await (await import('./choices.js')).choicesOf(checker, plan, rounds));
+    const records = await read(rounds, { ...job, needs: [], anyHeaders: true });
+    const { tally, reports } = await provedSplits(records, rounds);
+    const choices = checker && (await (await import('./choices.js')).choicesOf(checker, records, rounds));
     choices?.forEach((choice, split) => (reports[split]!.choice = choice));
     const filled = reports.filter(({ start }) => start !== null);
     const spread = (name: 'size' | 'records'): Spread => spreadOf(filled.map((report) => report[name]));

@@ -1,10 +1,10 @@
 import * as v from 'valibot';
 import { location, oneOf, type OptionTable, wholeNumber } from '../../base/options.js';
+import { fileOutput } from '../../stages/write/options.js';
 
 export const freqOptions = {
   output: {
-    flags: '-o, --output <file>',
-    description: 'a path, an s3:// URL, or - for stdout',
+    ...fileOutput,
     schema: v.optional(location, '-'),
   },
   source: {

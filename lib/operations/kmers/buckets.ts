@@ -1,13 +1,15 @@
-// The shuffle round. A task sorts its records into numbered buckets and writes them as runs, all into
+// How k-mers reach the task that counts them. They are bare numbers of a few bytes, which are hashed and not sorted, so
+// the shuffle of records would multiply their size and their time. A task deals its k-mers into numbered buckets and writes them as runs, all into
 // its one part. Plan cuts the buckets into partitions of like size, and a later task reads one from every run.
 //
 // A run is the offsets of its buckets, one more than there are, as doubles; and then the buckets' bytes.
 import pMap, { pMapIterable } from 'p-map';
-import { MIB } from '../../base/options.js';
+import { sum } from '../../base/collections.js';
+import { MIB } from '../../base/sizes.js';
+import type { Rounds, Step } from '../../stages/rounds.js';
 import { readPiece, storeFor } from '../../storage/index.js';
 import type { PartFile } from '../../storage/part-file.js';
-import { type Piece, sizeOf, totalSize } from '../../storage/store.js';
-import type { Rounds, Step } from '../../stages/rounds.js';
+import { type Piece, sizeOf, totalSize } from '../../storage/pieces.js';
 
 /** How much a task should collect for one run, and how much of a partition is in memory at once. */
 export const RUN_SIZE = 64 * MIB;
@@ -19,7 +21,7 @@ const MOST_RUNS = { remote: 128, local: 1024 };
 const MOST_MERGED = { runs: 64, bytes: 128 * RUN_SIZE };
 const PARTITION_SIZE = { least: 4 * MIB, most: 8 * RUN_SIZE };
 
-export interface Shuffle {
+export interface Dealt {
   buckets: number;
   /** In input order. */
   runs: Piece[];
@@ -38,12 +40,8 @@ export interface Bucket {
   chunks(): AsyncIterable<Buffer> | Iterable<Buffer>;
 }
 
-function sum(values: readonly number[]): number {
-  return values.reduce((total, value) => total + value, 0);
-}
-
 /** Cuts a list into ranges whose sizes add up to at most `most`. An item that is larger stands alone. */
-export function pack(sizes: readonly number[], most: number): (Partition & { size: number })[] {
+function pack(sizes: readonly number[], most: number): (Partition & { size: number })[] {
   const ranges: (Partition & { size: number })[] = [];
   for (const [i, size] of sizes.entries()) {
     if (size === 0) continue;
@@ -96,7 +94,7 @@ export class RunWriter {
 }
 
 /** Where some buckets lie in each run. Its methods number them from the first. */
-class Layout {
+class BucketPlaces {
   readonly sizes: number[];
 
   private constructor(
@@ -107,13 +105,13 @@ class Layout {
     this.sizes = Array.from({ length: buckets }, (_, i) => sum(offsets.map((at) => at[i + 1]! - at[i]!)));
   }
 
-  static async read(runs: readonly Piece[], { first, end }: Partition): Promise<Layout> {
+  static async read(runs: readonly Piece[], { first, end }: Partition): Promise<BucketPlaces> {
     const readOffsets = async ({ url, start }: Piece): Promise<Float64Array> => {
       const offsets = new Float64Array(end - first + 1);
       await (await storeFor(url)).read({ url }, start + OFFSET_SIZE * first, new Uint8Array(offsets.buffer));
       return offsets;
     };
-    return new Layout(runs, await pMap(runs, readOffsets, { concurrency: READS_IN_FLIGHT }), end - first);
+    return new BucketPlaces(runs, await pMap(runs, readOffsets, { concurrency: READS_IN_FLIGHT }), end - first);
   }
 
   pieces(first: number, end: number): Piece[] {
@@ -142,7 +140,7 @@ async function load(pieces: readonly Piece[], room: Buffer): Promise<(range: Pie
   return ({ start, end }, i) => copies[i]!.subarray(start - pieces[i]!.start, end - pieces[i]!.start);
 }
 
-async function* bucketsOf(layout: Layout, base: number): AsyncGenerator<Bucket> {
+async function* bucketsOf(layout: BucketPlaces, base: number): AsyncGenerator<Bucket> {
   const room = Buffer.allocUnsafe(Math.min(RUN_SIZE, sum(layout.sizes)));
   for (const { first, end, size } of pack(layout.sizes, RUN_SIZE)) {
     // Small buckets are fetched together. One that is too large to hold is streamed.
@@ -157,14 +155,14 @@ async function* bucketsOf(layout: Layout, base: number): AsyncGenerator<Bucket> 
 }
 
 /** The buckets of a partition that are not empty, in order. */
-export async function* readPartition({ runs }: Shuffle, partition: Partition): AsyncGenerator<Bucket> {
-  yield* bucketsOf(await Layout.read(runs, partition), partition.first);
+export async function* readPartition({ runs }: Dealt, partition: Partition): AsyncGenerator<Bucket> {
+  yield* bucketsOf(await BucketPlaces.read(runs, partition), partition.first);
 }
 
-export const mergeRunsStep: Step<number, Piece[], Piece> = {
-  name: 'merge-runs',
+export const mergeBucketsStep: Step<number, Piece[], Piece> = {
+  name: 'merge-buckets',
   async run(task, buckets, runs) {
-    const layout = await Layout.read(runs, { first: 0, end: buckets });
+    const layout = await BucketPlaces.read(runs, { first: 0, end: buckets });
     const merged = await RunWriter.open(task.part('runs'), layout.sizes);
     for await (const bucket of bucketsOf(layout, 0)) {
       for await (const chunk of bucket.chunks()) await merged.append(() => chunk);
@@ -175,12 +173,12 @@ export const mergeRunsStep: Step<number, Piece[], Piece> = {
 };
 
 /** Readies the runs of all tasks for reading: where they are many, rounds merge them into fewer. */
-export async function mergeRuns(rounds: Rounds, stage: string, { buckets, runs }: Shuffle): Promise<Shuffle> {
-  for (let round = 0; runs.length > MOST_RUNS[rounds.engine.remote ? 'remote' : 'local']; round++) {
+async function mergeRuns(rounds: Rounds, { buckets, runs }: Dealt): Promise<Dealt> {
+  while (runs.length > MOST_RUNS[rounds.engine.remote ? 'remote' : 'local']) {
     const weights = runs.map((run) => Math.max(sizeOf(run), MOST_MERGED.bytes / MOST_MERGED.runs));
     const groups = pack(weights, MOST_MERGED.bytes).map(({ first, end }) => runs.slice(first, end));
     if (groups.length > runs.length / 2) break;
-    runs = await rounds.each(`${stage}-merge-${round}`, mergeRunsStep, buckets, groups);
+    runs = await rounds.each(mergeBucketsStep, buckets, groups);
   }
   return { buckets, runs };
 }
@@ -188,13 +186,12 @@ export async function mergeRuns(rounds: Rounds, stage: string, { buckets, runs }
 /** Merges the runs, and cuts the buckets into partitions, which are in order and hold every bucket that is not empty. */
 export async function planPartitions(
   rounds: Rounds,
-  stage: string,
-  written: Shuffle,
-): Promise<{ shuffle: Shuffle; partitions: Partition[] }> {
+  written: Dealt,
+): Promise<{ shuffle: Dealt; partitions: Partition[] }> {
   const { workers, remote } = rounds.engine;
-  const { buckets, runs } = await mergeRuns(rounds, stage, written);
-  const partitions = await rounds.once(`${stage}-partitions`, async () => {
-    const { sizes } = await Layout.read(runs, { first: 0, end: buckets });
+  const { buckets, runs } = await mergeRuns(rounds, written);
+  const partitions = await rounds.once('partitions', async () => {
+    const { sizes } = await BucketPlaces.read(runs, { first: 0, end: buckets });
     const share = totalSize(runs) / (workers > 1 && !remote ? 4 * workers : workers);
     const size = Math.max(PARTITION_SIZE.least, Math.min(PARTITION_SIZE.most, share));
     return pack(sizes, size).map(({ first, end }) => ({ first, end }));

@@ -1,7 +1,7 @@
-import type { Batch } from '../../formats/format.js';
-import { TALLY_SIZE } from '../../kinds/kmers/tallies.js';
+import type { Batch } from '../../kernels/batch.js';
 import type { Bytes, Heap } from '../../kernels/heap.js';
 import { kernels, memory } from '../../kernels/index.js';
+import { TALLY_SIZE } from '../../kinds/kmers/tallies.js';
 import type { Bucket } from './buckets.js';
 import type { Bucketing } from './spill.js';
 

@@ -1,14 +1,14 @@
 import * as v from 'valibot';
-import { writeOptions } from '../../formats/options.js';
 import { location, oneOf, type OptionTable, trueOrFalse, wholeNumber } from '../../base/options.js';
+import { writeOptions } from '../../formats/options.js';
+import { fileOutput } from '../../stages/write/options.js';
 
 const flag = v.optional(trueOrFalse, false);
 
 export const kmersOptions = {
   k: { flags: '-k <length>', description: 'from 1 to 32', takes: 'number', schema: wholeNumber(1, 32) },
   output: {
-    flags: '-o, --output <file>',
-    description: 'a path, an s3:// URL, or - for stdout',
+    ...fileOutput,
     schema: v.optional(location, '-'),
   },
   format: {

@@ -1,8 +1,8 @@
 // The first half of counting: a split's k-mers, uncounted, into the buckets of the shuffle.
+import { KIB } from '../../base/sizes.js';
 import { kernels, memory } from '../../kernels/index.js';
-import { KIB } from '../../base/options.js';
-import type { Piece } from '../../storage/store.js';
 import { scanStep } from '../../stages/read/scan.js';
+import type { Piece } from '../../storage/pieces.js';
 import { RUN_SIZE, RunWriter } from './buckets.js';
 
 /** More buckets are slower to fill, and fewer have hash tables that outgrow the processor's cache. */

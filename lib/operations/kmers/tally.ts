@@ -1,19 +1,22 @@
 // The second half of counting: a partition's buckets, into counts or a histogram.
 import { pMapIterable } from 'p-map';
-import type { Batch, Part } from '../../formats/format.js';
-import { TALLY_SIZE } from '../../kinds/kmers/tallies.js';
+import type { Part, Split } from '../../formats/format.js';
+import type { Batch } from '../../kernels/batch.js';
 import { memory } from '../../kernels/index.js';
-import { readPiece } from '../../storage/index.js';
-import type { Piece } from '../../storage/store.js';
+import { TALLY_SIZE } from '../../kinds/kmers/tallies.js';
+import type { Writing } from '../../stages/outputs.js';
+import type { Consumer } from '../../stages/records.js';
 import type { Step, TaskContext } from '../../stages/rounds.js';
-import type { Consumer } from '../../stages/read/scan.js';
-import { type Partition, readPartition, type Shuffle } from './buckets.js';
-import { openPart, type Writing } from '../../stages/write/writing.js';
+import { putAside } from '../../stages/work-files.js';
+import { openPart } from '../../stages/write/writing.js';
+import { readPiece } from '../../storage/index.js';
+import type { Piece } from '../../storage/pieces.js';
+import { type Dealt, readPartition } from './buckets.js';
 import { Counter } from './counter.js';
 import type { Bucketing } from './spill.js';
 
 export interface Tallying {
-  shuffle: Shuffle;
+  shuffle: Dealt;
   bucketing: Bucketing;
   minCount: number;
   writing: Writing;
@@ -26,25 +29,30 @@ export interface Tallied<Result> {
   result: Result;
 }
 
+/** Its splits are ranges of buckets. */
 function tallyStep<Result>(
   name: string,
   open: (task: TaskContext, writing: Writing) => Consumer<Result> | Promise<Consumer<Result>>,
-): Step<Tallying, Partition, Tallied<Result>> {
+): Step<Tallying, Split, Tallied<Result>> {
   return {
     name,
-    async run(task, { shuffle, bucketing, minCount, writing }, partition) {
+    async run(task, { shuffle, bucketing, minCount, writing }, { from, end }) {
       const counter = new Counter(bucketing, minCount, task.heap);
       const consumer = await open(task, writing);
       let total = 0;
       let kept = 0;
-      for await (const bucket of readPartition(shuffle, partition)) {
+      task.seam.end = { block: end, offset: 0 };
+      for await (const bucket of readPartition(shuffle, { first: from!.block, end })) {
+        if (total > 0 && (await task.overdue())) {
+          task.seam.end = { block: bucket.number, offset: 0 };
+          break;
+        }
         total += bucket.size / bucketing.width;
         for await (const batch of counter.count(bucket)) {
           kept += batch.count;
           await consumer.write(batch);
           await task.overdue();
         }
-        await task.overdue();
       }
       return { total, distinct: counter.distinct, kept, result: await consumer.close() };
     },
@@ -54,9 +62,9 @@ function tallyStep<Result>(
 export const countKmersStep = tallyStep('count-kmers', openPart);
 
 /** How many k-mers have each count. */
-type Histogram = Map<number, number>;
+type CountHistogram = Map<number, number>;
 
-function addCounts(histogram: Histogram, { start, count }: Batch): void {
+function addCounts(histogram: CountHistogram, { start, count }: Batch): void {
   const words = new Uint32Array(memory().buffer, start, (count * TALLY_SIZE) / 4);
   for (let i = 0; i < words.length; i += TALLY_SIZE / 4) {
     const times = words[i + 2]! + 2 ** 32 * words[i + 3]!;
@@ -65,20 +73,17 @@ function addCounts(histogram: Histogram, { start, count }: Batch): void {
 }
 
 export const binKmersStep = tallyStep('bin-kmers', (task) => {
-  const histogram: Histogram = new Map();
+  const histogram: CountHistogram = new Map();
   return {
     write: (batch) => addCounts(histogram, batch),
-    async close() {
-      await task.part('bins').write(Buffer.from(JSON.stringify([...histogram])));
-      return task.part('bins').cut();
-    },
+    close: () => putAside(task, [...histogram]),
   };
 });
 
 export const writeHistogramStep: Step<{ writing: Writing; bins: Piece[] }, null, Part> = {
   name: 'write-histogram',
   async run(task, { writing, bins }) {
-    const histogram: Histogram = new Map();
+    const histogram: CountHistogram = new Map();
     for await (const json of pMapIterable(bins, readPiece, { concurrency: 16 })) {
       for (const [times, kmers] of JSON.parse(json.toString()) as [number, number][]) {
         histogram.set(times, kmers + (histogram.get(times) ?? 0));

@@ -1,17 +1,14 @@
 import * as v from 'valibot';
 import { location, oneOf, type OptionTable, wholeNumber } from '../../base/options.js';
-import { convertOptions, type JobWith } from '../options.js';
-
-export const FEATURE_FORMATS = ['bed', 'gff3', 'gtf', 'narrowpeak'];
-export const FEEDS = ['sam', 'bam', 'fastq', 'fasta', 'vcf', ...FEATURE_FORMATS];
-/** What a command prints that is no records. */
-export const TEXT = 'text';
+import { FED_FORMATS, PRINTED_FORMATS } from '../../formats/index.js';
+import { fileOutput, writingOptions } from '../../stages/write/options.js';
+import type { JobWith } from '../options.js';
 
 const WORDS = 'must be a list of words, the first of which names a program';
 const SETTINGS = 'must be a list of settings, each as NAME=VALUE';
 const SECONDS = 'must be a number of seconds above 0';
 
-const { output, format, writeIndex, compression, layout, strict, tags } = convertOptions;
+const { format, writeIndex, compression, layout, strict, tags } = writingOptions;
 
 export const pipeOptions = {
   command: {
@@ -23,16 +20,16 @@ export const pipeOptions = {
       v.check(([program]) => Boolean(program), WORDS),
     ),
   },
-  output: { ...output, description: 'a path, an s3:// URL, or - for stdout' },
+  output: { ...fileOutput, schema: location },
   feed: {
     flags: '--feed <format>',
-    description: `what the command reads: ${FEEDS.join(', ')}; by default like the input`,
-    schema: v.optional(oneOf(FEEDS)),
+    description: `what the command reads: ${FED_FORMATS.join(', ')}; by default like the input`,
+    schema: v.optional(oneOf(FED_FORMATS)),
   },
   expect: {
     flags: '--expect <format>',
-    description: 'what it prints: one of those, bcf or text; by default its bytes tell',
-    schema: v.optional(oneOf([...FEEDS, 'bcf', TEXT])),
+    description: 'what it prints: one of those, cram, bcf or text; by default its bytes tell',
+    schema: v.optional(oneOf([...PRINTED_FORMATS, 'text'])),
   },
   by: {
     flags: '--by <unit>',
@@ -48,6 +45,7 @@ export const pipeOptions = {
   files: {
     flags: '--file <file>',
     description: 'a file that the command needs; repeatable',
+    file: { use: 'read', isUploaded: true },
     takes: 'repeated',
     schema: v.optional(v.array(location, 'must be a list of paths or URLs')),
   },

@@ -1,6 +1,6 @@
 import * as v from 'valibot';
 import { location, type OptionTable } from '../../base/options.js';
-import { convertOptions } from '../options.js';
+import { writingOptions } from '../../stages/write/options.js';
 
 const NO_MODULE = "must be a module's path, or on a stack its name";
 
@@ -10,6 +10,6 @@ export const runOptions = {
     description: 'your TypeScript or JavaScript; on a stack, its name there',
     schema: v.pipe(v.string(NO_MODULE), v.nonEmpty(NO_MODULE)),
   },
-  ...convertOptions,
-  output: { ...convertOptions.output, schema: v.optional(location) },
+  ...writingOptions,
+  output: { ...writingOptions.output, schema: v.optional(location) },
 } satisfies OptionTable;

@@ -1,6 +1,6 @@
 import * as v from 'valibot';
-import { writeOptions } from '../../formats/options.js';
 import { type OptionTable, trueOrFalse } from '../../base/options.js';
+import { writeOptions } from '../../formats/options.js';
 
 const NOT_A_FOLDER = 'must be a folder on S3, such as s3://lake/variants/';
 

@@ -1,39 +1,45 @@
 import { SeqshardError } from '../../base/errors.js';
+import { formats, TABLE_FORMAT } from '../../formats/index.js';
 import { readFooter } from '../../parquet/footer-reader.js';
-import type { Field } from '../../parquet/schema.js';
 import { athenaDdl, schemaText, storedFields } from '../../parquet/schema-text.js';
-import { schemeOf } from '../../storage/index.js';
-import { Source } from '../../storage/read-ahead.js';
+import type { Field } from '../../parquet/schema.js';
 import { partitionsOf } from '../../stages/dataset/manifest.js';
-import type { Operation, Rounds } from '../../stages/rounds.js';
-import type { JobWith } from '../options.js';
-import { type Input, openInputs } from '../../stages/read/input.js';
+import { openInputs } from '../../stages/read/input.js';
 import { sample } from '../../stages/read/open-split.js';
-import { loadWriter, NO_PREVIEW, targetOf } from '../../stages/write/writing.js';
+import type { InputFile } from '../../stages/records.js';
+import type { Rounds } from '../../stages/rounds.js';
+import { loadWriter, NO_PREVIEW, prepareWriting, targetOf } from '../../stages/write/writing.js';
+import { Source } from '../../storage/read-ahead.js';
+import { schemeOf } from '../../storage/urls.js';
+import type { Operation } from '../operation.js';
+import type { JobWith } from '../options.js';
 import type { schemaOptions } from './options.js';
 
 type SchemaJob = JobWith<typeof schemaOptions>;
 
 const SOME_FOLDER = 's3://BUCKET/FOLDER/';
 
-async function fieldsOf(job: SchemaJob, input: Input): Promise<Field[]> {
+async function fieldsOf(job: SchemaJob, input: InputFile, rounds: Rounds): Promise<Field[]> {
   const { object, format, kind, header } = input;
   const changesColumns = job.tags ?? job.layout ?? job.samples ?? job.samplesFile;
-  if (format === 'parquet' && !changesColumns) return (await readFooter(await Source.open(object))).fields;
-  const writer = await loadWriter('parquet', kind);
-  const target = await targetOf({ url: object.url, format: 'parquet', kind, header, options: job });
-  const reading = { inputs: [input], options: job };
-  const setup = await writer.prepare(target, { ...NO_PREVIEW, sample: sample.bind(undefined, reading) });
-  return storedFields(writer.fields!(target, setup));
+  if (formats[format]!.isTable && !changesColumns) return (await readFooter(await Source.open(object))).fields;
+  const options = { tags: job.tags, layout: job.layout };
+  const preview = { ...NO_PREVIEW, sample: sample.bind(undefined, { inputs: [input], options: job }) };
+  const writing = await prepareWriting(
+    rounds,
+    { url: object.url, format: TABLE_FORMAT, kind, header, options },
+    preview,
+  );
+  return storedFields((await loadWriter(writing)).fields!(await targetOf(writing), writing.setup));
 }
 
 function ddlOf(
   { location, dataset, inputs }: SchemaJob,
-  { object: { url }, format, kind }: Input,
+  { object: { url }, format, kind }: InputFile,
   fields: Field[],
   rounds: Rounds,
 ): string {
-  const isInPlace = format === 'parquet' && schemeOf(url) === 's3';
+  const isInPlace = formats[format]!.isTable && schemeOf(url) === 's3';
   const folder = location ?? (isInPlace ? (dataset?.folder ?? url.replace(/[^/]*$/, '')) : undefined);
   if (!folder) rounds.warn(`replace ${SOME_FOLDER} with the folder of the Parquet files, or give --location.`);
   const key = dataset?.partitionKey;
@@ -46,8 +52,8 @@ export const schema: Operation<SchemaJob, { kind: string; fields: Field[]; text:
   async plan(job, rounds) {
     if (job.inputs.length > 1 && !job.dataset) throw new SeqshardError('usage', 'schema takes one input.');
     if (job.location && !job.athena) throw new SeqshardError('usage', '--location applies only with --athena.');
-    const input = (await openInputs(job.inputs.slice(0, 1), job, rounds))[0]!;
-    const fields = await fieldsOf(job, input);
+    const input = (await openInputs(rounds, job.inputs.slice(0, 1), job))[0]!;
+    const fields = await fieldsOf(job, input, rounds);
     const text = job.athena ? ddlOf(job, input, fields, rounds) : schemaText(fields);
     return { records: 0, splits: 0, repairedSplits: 0, result: { kind: input.kind, fields, text } };
   },

@@ -1,12 +1,14 @@
 // A model of a job on Lambda. docs/cost.md explains it.
+import { sum } from '../../base/collections.js';
 import { codecNamed } from '../../codecs/index.js';
-import { inputFormats } from '../../formats/index.js';
-import type { Input } from '../../stages/read/input.js';
+import { entryOf, type OperationName } from '../../operations/index.js';
 import { splitSizeOf } from '../../stages/read/splits.js';
+import { type SurveyName, surveysOf } from '../../stages/read/traits.js';
+import type { Load } from '../../stages/rounds.js';
 import { COPIES_IN_FLIGHT, RANGE_SIZE, SMALLEST_PART, USUAL_PART } from '../../storage/s3/requests.js';
-import { splitsPerTask } from '../rounds.js';
 import { MOST_TASKS } from '../ledger.js';
-import { KMERS_FACTOR, RATES } from './rates.js';
+import { splitsPerTask } from '../saved-rounds.js';
+import { RATES } from './rates.js';
 import { CORE_MEBIBYTES, type Lambdas, priced, type Spent, sumOf, TRANSITIONS, type Usage } from './usage.js';
 
 const MB = 1e6;
@@ -21,9 +23,6 @@ const FIXED = {
 };
 const MULTIPART_PUTS = 5;
 
-/** An input, and how many of its stored bytes the job reads. */
-export type Load = Pick<Input, 'format' | 'codec' | 'isPaired'> & { bytes: number };
-
 export interface Estimate {
   splits: number;
   /** Stored bytes of input. */
@@ -35,7 +34,7 @@ export interface Estimate {
   usage: Usage;
 }
 
-type Priceable = { operation: string; splitSize?: number; workers?: number; mate?: string };
+type Priceable = { operation: OperationName; splitSize?: number; workers?: number; mate?: string };
 
 /** What a round does with one input. */
 interface Pass {
@@ -44,25 +43,18 @@ interface Pass {
   written: number;
 }
 
-function total<Item>(items: readonly Item[], amount: (item: Item) => number): number {
-  return items.reduce((sum, item) => sum + amount(item), 0);
-}
-
-function passOver({ format, codec, bytes }: Load, operation = 'count'): Pass {
+function passOver({ format, codec, bytes }: Load, conversions = 0): Pass {
   const { read, convert, output } = RATES[format as keyof typeof RATES] ?? RATES[codec];
-  const conversions = { convert: 1, pipe: 1, run: 1, 'bam-rewrite': 1, kmers: KMERS_FACTOR }[operation] ?? 0;
   const rate = conversions ? convert / conversions : read;
   return { bytes, coreSeconds: bytes / (rate * MB), written: bytes * output * conversions };
 }
 
 /** The inputs of each round that reads them once more, before the job's own. */
-function surveysOf(loads: readonly Load[], splitSize: number): Load[][] {
-  const cut = loads.filter(({ bytes }) => bytes > splitSize);
-  return [
-    cut.filter(({ codec }) => codecNamed(codec).needsCheckpoints),
-    cut.filter(({ format, isPaired }) => !isPaired && inputFormats[format]!.survey),
-    loads.filter(({ isPaired }) => isPaired),
-  ];
+function surveyedLoads(loads: readonly Load[], splitSize: number): Load[][] {
+  // Pairs are numbered even where they are not cut.
+  const needs = (load: Load): SurveyName[] =>
+    surveysOf(load).filter((name) => load.bytes > splitSize || name === 'pairs');
+  return [...new Set(loads.flatMap(needs))].map((name) => loads.filter((load) => needs(load).includes(name)));
 }
 
 function calls(kind: keyof typeof FIXED, count: number, { mebibytes }: Lambdas, seconds = 0): Spent {
@@ -75,13 +67,13 @@ function calls(kind: keyof typeof FIXED, count: number, { mebibytes }: Lambdas, 
 }
 
 function roundOf(passes: readonly Pass[], splits: number, lambdas: Lambdas): { seconds: number; spent: Spent } {
-  const bytes = total(passes, (pass) => pass.bytes);
+  const bytes = sum(passes, (pass) => pass.bytes);
   const tasks = Math.ceil(splits / Math.max(Math.ceil(splits / MOST_TASKS), splitsPerTask(splits, bytes)));
   const core = Math.min(1, lambdas.mebibytes / CORE_MEBIBYTES);
-  const busy = total(passes, (pass) =>
+  const busy = sum(passes, (pass) =>
     Math.max(pass.coreSeconds / core, Math.max(pass.bytes, pass.written) / NETWORK_RATE),
   );
-  const written = total(passes, (pass) => pass.written);
+  const written = sum(passes, (pass) => pass.written);
   const spent = sumOf([calls('task', tasks, lambdas, busy), calls('plan', 1, lambdas)]);
   spent.getRequests += Math.floor(bytes / RANGE_SIZE);
   if (written / tasks > SMALLEST_PART) spent.putRequests += Math.floor(written / USUAL_PART) + tasks * MULTIPART_PUTS;
@@ -94,13 +86,14 @@ function roundOf(passes: readonly Pass[], splits: number, lambdas: Lambdas): { s
 
 export function estimate(job: Priceable, loads: readonly Load[], stack: Lambdas): Estimate {
   const lambdas = { ...stack, concurrency: Math.min(stack.concurrency, job.workers ?? Infinity) };
-  const bytes = total(loads, (load) => load.bytes);
-  const splitSize = splitSizeOf(job, bytes, { workers: lambdas.concurrency, remote: true });
+  const { effort, cutting } = entryOf(job.operation);
+  const bytes = sum(loads, (load) => load.bytes);
+  const splitSize = splitSizeOf({ ...job, cutting }, bytes, { workers: lambdas.concurrency, remote: true });
   const splitsOf = (inputs: readonly Load[]): number =>
-    total(inputs, (load) => (codecNamed(load.codec).isOneSplit ? 1 : Math.ceil(load.bytes / splitSize)));
+    sum(inputs, (load) => (codecNamed(load.codec).isOneSplit ? 1 : Math.ceil(load.bytes / splitSize)));
   const splits = splitsOf(job.mate ? loads.slice(0, 1) : loads);
-  const own = loads.map((load) => passOver(load, job.operation));
-  const rounds = surveysOf(loads, splitSize)
+  const own = loads.map((load) => passOver(load, effort.conversions));
+  const rounds = surveyedLoads(loads, splitSize)
     .filter((inputs) => splitsOf(inputs) > 0)
     .map((inputs) =>
       roundOf(
@@ -111,13 +104,13 @@ export function estimate(job: Priceable, loads: readonly Load[], stack: Lambdas)
     );
   if (splits > 0) rounds.push(roundOf(own, splits, lambdas));
 
-  const copying = total(own, ({ written }) => written) / NETWORK_RATE / Math.min(COPIES_IN_FLIGHT, splits || 1);
+  const copying = sum(own, ({ written }) => written) / NETWORK_RATE / Math.min(COPIES_IN_FLIGHT, splits || 1);
   const ends = [calls('plan', 1, lambdas), calls('reduce', 1, lambdas, copying)];
   return {
     splits,
     bytes,
-    seconds: Math.ceil(FIXED.plan.seconds + total(rounds, ({ seconds }) => seconds) + FIXED.reduce.seconds + copying),
-    coreSeconds: Math.ceil(total(own, ({ coreSeconds }) => coreSeconds)),
+    seconds: Math.ceil(FIXED.plan.seconds + sum(rounds, ({ seconds }) => seconds) + FIXED.reduce.seconds + copying),
+    coreSeconds: Math.ceil(sum(own, ({ coreSeconds }) => coreSeconds)),
     usage: priced(sumOf([...ends, ...rounds.map(({ spent }) => spent)]), lambdas),
   };
 }

@@ -14,6 +14,3 @@ export const RATES = {
   xz: { read: 12, convert: 8, output: 1.2 },
   zstd: { read: 70, convert: 25, output: 1 },
 };
-
-/** Counting k-mers takes this many times the time and the work files of a conversion. */
-export const KMERS_FACTOR = 8;

@@ -1,6 +1,6 @@
+import { MIB } from '../../base/sizes.js';
 import type { Part } from '../../formats/format.js';
-import { MIB } from '../../base/options.js';
-import { sizeOf } from '../../storage/store.js';
+import { sizeOf } from '../../storage/pieces.js';
 
 const FILE_SIZE = 512 * MIB;
 /**

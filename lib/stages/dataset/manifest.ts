@@ -5,8 +5,9 @@
 //   _manifest.json                       written last
 import pMap from 'p-map';
 import * as v from 'valibot';
-import { grouped, SeqshardError } from '../../base/errors.js';
-import { MANIFEST } from '../../formats/parquet/partition-header.js';
+import { SeqshardError } from '../../base/errors.js';
+import { grouped } from '../../base/numbers.js';
+import { MANIFEST } from '../../formats/dataset-header.js';
 import { storeFor } from '../../storage/index.js';
 
 export { MANIFEST };

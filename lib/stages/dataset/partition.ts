@@ -1,15 +1,19 @@
 // Writes a split as parts that each hold one contig. One contig at a time is open, and takes its records as
 // they come. The others wait in a buffer, so sorted input streams and any other needs no more memory.
 import { SeqshardError } from '../../base/errors.js';
-import type { Batch, Part } from '../../formats/format.js';
-import type { NamedContigs } from '../../formats/parquet/partition-header.js';
-import { type Coordinates, coordinatesOf, Spans, UNPLACED } from '../../genome/regions/spans.js';
-import { type Bytes, Heap } from '../../kernels/heap.js';
+import { MIB } from '../../base/sizes.js';
+import type { Part } from '../../formats/format.js';
+import { type Coordinates, type NamedContigs, Spans, UNPLACED } from '../../genome/regions/spans.js';
+import type { Batch } from '../../kernels/batch.js';
+import type { Bytes, Heap } from '../../kernels/heap.js';
 import { RefusedRecord } from '../../kernels/index.js';
-import { MIB } from '../../base/options.js';
-import type { Piece } from '../../storage/store.js';
-import { type Consumer, type ScanContext, scanStep } from '../read/scan.js';
-import { openPart, type Writing } from '../write/writing.js';
+import { coordinatesOf } from '../../kinds/index.js';
+import type { Piece } from '../../storage/pieces.js';
+import type { Writing } from '../outputs.js';
+import { scanStep } from '../read/scan.js';
+import type { Consumer, ScanContext } from '../records.js';
+import { putAside } from '../work-files.js';
+import { openPart } from '../write/writing.js';
 
 const BUFFER_SIZE = 64 * MIB;
 const BATCH_SIZE = MIB;
@@ -25,13 +29,13 @@ export interface Partitioned {
 }
 
 /** The addresses of its batches count from the start of its bytes, which move as they grow. */
-type Waiting = { bytes: Bytes; batches: Batch[] };
+type HeldRecords = { bytes: Bytes; batches: Batch[] };
 
 class Partitioner implements Consumer<Partitioned> {
   private readonly parts: ContigPart[] = [];
-  private readonly waiting = new Map<string, Waiting>();
-  private readonly bufferHeap = new Heap();
-  private readonly sinkHeap = new Heap();
+  private readonly waiting = new Map<string, HeldRecords>();
+  private readonly bufferHeap: Heap;
+  private readonly sinkHeap: Heap;
   private buffered = 0;
   private open?: { contig: string; sink: Consumer<Part> };
   /** The contigs of the mates of what the open one has taken. */
@@ -46,7 +50,8 @@ class Partitioner implements Consumer<Partitioned> {
     private readonly spans: Spans,
     private readonly coordinates: Coordinates,
   ) {
-    for (const heap of [this.bufferHeap, this.sinkHeap]) task.heap.defer(() => heap[Symbol.dispose]());
+    this.bufferHeap = task.heap.inner();
+    this.sinkHeap = task.heap.inner();
   }
 
   async write(batch: Batch): Promise<void> {
@@ -67,9 +72,7 @@ class Partitioner implements Consumer<Partitioned> {
   async close(): Promise<Partitioned> {
     await this.flush();
     await this.closeSink();
-    const list = this.task.part('contigs');
-    await list.write(Buffer.from(JSON.stringify(this.parts)));
-    return { list: list.cut(), count: this.parts.length, keepsOrder: this.keepsOrder };
+    return { list: await putAside(this.task, this.parts), count: this.parts.length, keepsOrder: this.keepsOrder };
   }
 
   private hold(contig: string, { start, end, count }: Batch): void {

@@ -1,23 +1,19 @@
 import { existsSync } from 'node:fs';
 import { dirname } from 'node:path';
 import { SeqshardError } from '../../base/errors.js';
-import { digestOf, type NamedContigs, packHeader } from '../../formats/parquet/partition-header.js';
-import { coordinatesOf } from '../../genome/regions/spans.js';
-import { putJson, requireJson, schemeOf, storeFor } from '../../storage/index.js';
+import { digestOf, packHeader } from '../../formats/dataset-header.js';
+import { coordinatesOf } from '../../kinds/index.js';
+import { append } from '../../storage/copy.js';
+import { putJson, requireJson, storeFor } from '../../storage/index.js';
 import { contentsOf, isFolder } from '../../storage/listing.js';
+import { totalSize } from '../../storage/pieces.js';
 import { forEachSettled, Publication } from '../../storage/publication.js';
-import { totalSize } from '../../storage/store.js';
-import { frameOf, type Output, targetOf } from '../write/writing.js';
-import { CLAIM, type Dataset, MANIFEST, type Manifest } from './manifest.js';
+import { schemeOf } from '../../storage/urls.js';
+import type { NewDataset } from '../outputs.js';
+import { frameOf, targetOf } from '../write/writing.js';
+import { CLAIM, MANIFEST, type Manifest } from './manifest.js';
 
 const FILES_AT_ONCE = { local: 1, remote: 16 };
-
-export interface NewDataset extends Dataset {
-  /** What tells this job's files and claim from those of any other. */
-  run: string;
-  /** Those of each file, where its header is to declare no others. */
-  contigs?: NamedContigs[];
-}
 
 function occupied(folder: string, by: string): SeqshardError {
   const message = `the folder already holds ${by}, and a dataset never mixes two runs. Empty it, or choose another.`;
@@ -60,9 +56,8 @@ interface Publishing {
 }
 
 /** Prepares every file that is not present yet, and then commits them. */
-async function writeFiles(
-  { folder, contigs }: NewDataset,
-  files: readonly Output[],
+async function commitFiles(
+  { folder, files, contigs }: NewDataset,
   present: Set<string>,
   { signal, traces }: Publishing,
 ): Promise<Pick<Manifest, 'version' | 'files' | 'header'>> {
@@ -81,7 +76,7 @@ async function writeFiles(
     listed[i] = { path: file.url.slice(folder.length), size: totalSize(contents) };
     if (present.has(file.url)) return;
     const draft = await publication.open(file.url, { makesFolders: true });
-    await draft.append(contents, signal);
+    await append(draft, contents, signal);
     await draft.prepare();
   });
   await publication.commit(atOnce);
@@ -89,16 +84,12 @@ async function writeFiles(
 }
 
 /** It can be run again. Most readers ask for no manifest, so a failure takes back the files. */
-export async function publishDataset(
-  dataset: NewDataset,
-  files: readonly Output[],
-  publishing: Publishing,
-): Promise<void> {
-  const { folder, partitionKey, keepsOrder } = dataset;
+export async function publishDataset(dataset: NewDataset, publishing: Publishing): Promise<void> {
+  const { folder, files, partitionKey, keepsOrder } = dataset;
   const present = await claim(dataset);
   if (present.has(folder + MANIFEST)) return;
   try {
-    const listed = await writeFiles(dataset, files, present, publishing);
+    const listed = await commitFiles(dataset, present, publishing);
     await putJson(folder + MANIFEST, { partitionKey, keepsOrder, ...listed } satisfies Manifest);
   } catch (error) {
     const left = await listAll(folder).catch(() => undefined);

@@ -2,12 +2,12 @@
 import { deserialize, serialize } from 'node:v8';
 import pMap from 'p-map';
 import { messageOf } from '../../base/errors.js';
+import { Handover, oneByOne } from '../../records/handover.js';
 import type { RecordOf } from '../../records/types.js';
 import { readPiece } from '../../storage/index.js';
-import type { Piece } from '../../storage/store.js';
+import type { Piece } from '../../storage/pieces.js';
 import { scanStep } from '../read/scan.js';
-import { Handover, oneByOne } from '../../records/handover.js';
-import { enterSplit } from './context.js';
+import { enterSplit } from './enter-split.js';
 import type { ModuleSource, UserModule } from './module.js';
 
 export const mapStep = scanStep('map', async (task, source: ModuleSource) => {

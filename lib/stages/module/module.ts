@@ -6,7 +6,7 @@ import { inspect } from 'node:util';
 import { compileFunction } from 'node:vm';
 import { type ErrorContext, SeqshardError } from '../../base/errors.js';
 import { readPiece } from '../../storage/index.js';
-import type { Piece } from '../../storage/store.js';
+import type { Piece } from '../../storage/pieces.js';
 import type { Rounds, TaskContext } from '../rounds.js';
 import { type Bundle, bundleModule, DEPLOYED_MODULES, deployedFile } from './bundle.js';
 import { moduleGlobals } from './globals.js';
@@ -23,12 +23,12 @@ export interface ModuleSource {
   bundle?: Piece;
 }
 
-type Place = Pick<ErrorContext, 'file' | 'position'>;
+type ErrorPlace = Pick<ErrorContext, 'file' | 'position'>;
 
 export interface UserModule {
   exports: Partial<MapModule & TransformModule>;
   /** The error for what its code threw, at this place of the input. */
-  failure(error: unknown, place?: Place): SeqshardError;
+  failure(error: unknown, place?: ErrorPlace): SeqshardError;
   /** The error for a breach of its contract. `cause` completes "the module gc.ts …". */
   misuse(cause: string): SeqshardError;
   /** Waits for its code, but not once the task is stopped, or nothing is left that could ever answer. */
@@ -80,7 +80,7 @@ export async function loadModule(source: ModuleSource): Promise<UserModule> {
   const { code, sourceMap } = JSON.parse((await bundleOf(source)).toString()) as Bundle;
   const misuse = (cause: string): SeqshardError => new SeqshardError('module', `the module ${source.name} ${cause}.`);
 
-  function failure(error: unknown, place: Place = {}): SeqshardError {
+  function failure(error: unknown, place: ErrorPlace = {}): SeqshardError {
     if (error instanceof SeqshardError) return error;
     const thrown = describe(error).slice(0, LONGEST_MESSAGE);
     const lines = [`the module ${source.name} threw ${thrown}`, ...ownFrames(error, sourceMap)];

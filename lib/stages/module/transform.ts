@@ -1,17 +1,20 @@
-// A module's filter and transform, between a split's reader and whatever writes its records.
+// A module's filter and transform, as work on batches.
 import { SeqshardError } from '../../base/errors.js';
-import type { Batch } from '../../formats/format.js';
+import type { Batch } from '../../kernels/batch.js';
 import type { Chunk, RecordOf } from '../../records/types.js';
 import type { View } from '../../records/view.js';
-import { RefusedRecord } from '../../kernels/index.js';
-import type { Consumer, ScanContext } from '../read/scan.js';
-import { enterSplit } from './context.js';
+import type { Piece } from '../../storage/pieces.js';
+import type { BatchWork } from '../records.js';
+import { kept } from '../work-files.js';
+import { enterSplit } from './enter-split.js';
 import type { ModuleSource } from './module.js';
 
 export interface Transform {
-  module: ModuleSource;
+  source: ModuleSource;
   /** Of the output. The module gets whole sequences. */
   chunkLength: number;
+  /** Of the output, with the lines that the module declares. */
+  header: Piece;
 }
 
 /** Parquet gives a long sequence in rows, which fit together again only if each keeps its place. */
@@ -25,54 +28,57 @@ function isPromise(value: unknown): value is PromiseLike<unknown> {
   return typeof (value as PromiseLike<unknown> | undefined)?.then === 'function';
 }
 
-export async function transforming<Result>(
-  task: ScanContext,
-  { module: source, chunkLength }: Transform,
-  consumer: Consumer<Result>,
-): Promise<Consumer<Result>> {
-  const { module, views, origin, context } = await enterSplit(task, source);
-  const { exports } = module;
-  const out = task.heap.bytes();
+export const moduleWork: BatchWork<Transform> = {
+  async open(task, { source, chunkLength, header }) {
+    const { module, views, origin, context } = await enterSplit(task, source);
+    const { exports } = module;
+    const out = task.heap.bytes();
+    const outputHeader = await kept(task, header);
 
-  function checked(record: RecordOf, given: unknown): RecordOf[] {
-    const all: unknown[] = Array.isArray(given) ? given : given === null ? [] : [given];
-    if (!all.every((one) => one instanceof record.constructor))
-      throw module.misuse(`must return from transform a record, what its with() gives, a list of those, or null`);
-    if (context.kind === 'sequences' && breaksSequence(record as Chunk, all as Chunk[])) {
-      const { name } = record as Chunk;
-      throw module.misuse(`drops, renames or resizes a row of the long sequence "${name}". Convert the input to FASTA`);
-    }
-    return all as RecordOf[];
-  }
-
-  async function apply(batch: Batch): Promise<RecordOf[]> {
-    const kept: RecordOf[] = [];
-    for (const record of views.view(batch, origin) as (View & RecordOf)[]) {
-      try {
-        // Most modules are synchronous, and an `await` for each record would slow them.
-        const verdict = exports.filter ? exports.filter(record, context) : true;
-        const passes = isPromise(verdict) ? await verdict : verdict;
-        const given = !passes ? null : exports.transform ? exports.transform(record, context) : record;
-        for (const one of checked(record, isPromise(given) ? await given : given)) kept.push(one);
-      } catch (error) {
-        throw module.failure(error, { file: context.file, position: task.positionOf(batch.start + record.at) });
+    function checked(record: View & RecordOf, given: unknown): RecordOf[] {
+      const all: unknown[] = Array.isArray(given) ? given : given === null ? [] : [given];
+      if (!all.every((one) => one instanceof record.constructor))
+        throw module.misuse(`must return from transform a record, what its with() gives, a list of those, or null`);
+      if (context.kind === 'sequences' && breaksSequence(record as Chunk, all as Chunk[])) {
+        const { name } = record as Chunk;
+        throw module.misuse(
+          `drops, renames or resizes a row of the long sequence "${name}". Convert the input to FASTA`,
+        );
       }
+      for (const one of all as View[])
+        for (const key of (one !== record && views.undeclared?.(one, outputHeader)) || [])
+          task.warn(
+            `the module ${source.name} writes ${key}, which the header does not declare. Add it to headerLines.`,
+          );
+      return all as RecordOf[];
     }
-    return kept;
-  }
 
-  return {
-    async write(batch) {
-      const records = await module.waitFor(apply(batch), task);
-      if (records.length === 0) return;
-      try {
-        await consumer.write(views.spell(records as unknown as View[], out.clear(), chunkLength));
-      } catch (error) {
-        if (!(error instanceof RefusedRecord)) throw error;
-        const message = `a record that the module ${source.name} passed on ${error.message}.`;
-        throw new SeqshardError('bad-input', message, { file: context.file });
+    async function transform(batch: Batch): Promise<RecordOf[]> {
+      const kept: RecordOf[] = [];
+      for (const record of views.view(batch, origin) as (View & RecordOf)[]) {
+        try {
+          // Most modules are synchronous, and an `await` for each record would slow them.
+          const verdict = exports.filter ? exports.filter(record, context) : true;
+          const passes = isPromise(verdict) ? await verdict : verdict;
+          const given = !passes ? null : exports.transform ? exports.transform(record, context) : record;
+          for (const one of checked(record, isPromise(given) ? await given : given)) kept.push(one);
+        } catch (error) {
+          throw module.failure(error, { file: context.file, position: task.positionOf(batch.start + record.at) });
+        }
       }
-    },
-    close: () => consumer.close(),
-  };
-}
+      return kept;
+    }
+
+    return {
+      async apply(batch) {
+        const records = batch.end > batch.start ? await module.waitFor(transform(batch), task) : [];
+        if (records.length === 0) return { start: 0, end: 0, count: 0 };
+        return views.spell(records as unknown as View[], out.clear(), chunkLength);
+      },
+      refuse(cause) {
+        const message = `a record that the module ${source.name} passed on ${cause}.`;
+        return new SeqshardError('bad-input', message, { file: context.file });
+      },
+    };
+  },
+};

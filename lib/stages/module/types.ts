@@ -28,6 +28,8 @@ export interface MapModule<Kind extends RecordKind = RecordKind, Part = unknown>
 
 /** A module that changes records on their way to an output. It has `filter`, `transform` or both, run in that order. */
 export interface TransformModule<Kind extends RecordKind = RecordKind> extends Settings<Kind> {
+  /** Lines for the output's header, such as `##INFO=<…>` for a key that `transform` sets. One replaces a line of its ID. */
+  headerLines?: readonly string[];
   /** Whether to keep a record. */
   filter?(record: RecordOf<Kind>, context: ModuleContext<Kind>): MaybePromise<boolean>;
   /** What to write in a record's place: itself, what its `with` gives, a list of those, or null. */

@@ -1,13 +1,13 @@
 import type { Cursor } from '../../formats/format.js';
 import { Heap } from '../../kernels/heap.js';
+import type { InputSplit } from '../records.js';
 import type { BoundarySurvey, TaskContext } from '../rounds.js';
-import type { InputSplit } from './splits.js';
 
 /** The sequential survey that replaces guesses. `pass` reads one split from a known start, and returns where it ends. */
-export function boundarySurvey<Shared>(
+export function boundarySurvey<Shared, S extends InputSplit = InputSplit>(
   name: string,
-  pass: (task: TaskContext, shared: Shared, split: InputSplit & { from: Cursor }) => Promise<Cursor>,
-): BoundarySurvey<Shared, InputSplit> {
+  pass: (task: TaskContext, shared: Shared, split: S & { from: Cursor }) => Promise<Cursor>,
+): BoundarySurvey<Shared, S> {
   return {
     name,
     async run(task, { shared, splits }, span) {

@@ -1,16 +1,14 @@
 // The survey round for a format whose splits cannot learn their context from their own bytes.
 import type { ContextSurvey, Outlined } from '../../formats/format.js';
-import { inputFormats } from '../../formats/index.js';
+import { formats } from '../../formats/index.js';
 import { Source } from '../../storage/read-ahead.js';
+import type { InputFile, InputSplit, Reading, Records } from '../records.js';
 import type { Rounds } from '../rounds.js';
-import type { Input } from './input.js';
-import type { Reading } from './open-split.js';
-import type { ReadingPlan } from './read.js';
 import { scan, scanStep } from './scan.js';
-import type { InputSplit } from './splits.js';
+import { surveysOf } from './traits.js';
 
-function surveyOf({ format }: Input): Promise<ContextSurvey> {
-  return inputFormats[format]!.survey!();
+function surveyOf({ format }: InputFile): Promise<ContextSurvey> {
+  return formats[format]!.reader!.survey!();
 }
 
 export const outlineStep = scanStep('outline', async ({ input }) => {
@@ -33,42 +31,41 @@ async function contextsFromIndex({ inputs, options }: Reading, splits: InputSpli
 }
 
 /** The context of each split that does not know its start: what the splits before it add up to. */
-async function surveyContexts(reading: Reading, splits: InputSplit[], rounds: Rounds): Promise<(string | undefined)[]> {
-  const { proof } = await scan(rounds, outlineStep, { reading: { ...reading, outlines: true }, splits }, null);
+async function surveyContexts(records: Records, splits: InputSplit[], rounds: Rounds): Promise<(string | undefined)[]> {
+  const { legs } = await scan(rounds, outlineStep, { ...records, outlines: true, splits }, null);
   const contexts = [];
   let sum: unknown;
   let next = 0;
   for (const [index, { input }] of splits.entries()) {
-    const { join, context } = await surveyOf(reading.inputs[input]!);
+    const { join, context } = await surveyOf(records.inputs[input]!);
     if (input !== splits[index - 1]?.input) sum = undefined;
     contexts.push(sum === undefined ? undefined : context(sum));
-    for (; proof.pieces[next]?.split === index; next++) {
-      const outline = proof.pieces[next]!.result?.taken?.result;
+    for (; legs[next]?.split === index; next++) {
+      const outline = legs[next]!.result;
       if (outline !== undefined) sum = sum === undefined ? outline : join(sum, outline);
     }
   }
   return contexts;
 }
 
-export async function addContexts(plan: ReadingPlan, rounds: Rounds): Promise<ReadingPlan> {
-  const { reading } = plan;
-  const splits = plan.splits.map((split) => ({ ...split }));
-  const byInput = reading.inputs.map((): InputSplit[] => []);
+export async function addContexts(records: Records, rounds: Rounds): Promise<Records> {
+  const splits = records.splits.map((split) => ({ ...split }));
+  const byInput = records.inputs.map((): InputSplit[] => []);
   for (const split of splits) byInput[split.input]!.push(split);
   const needy = byInput.filter(
-    (own, input) => inputFormats[reading.inputs[input]!.format]!.survey && own.some(({ from }) => !from),
+    (own, input) => surveysOf(records.inputs[input]!).includes('contexts') && own.some(({ from }) => !from),
   );
-  if (needy.length === 0) return plan;
+  if (needy.length === 0) return records;
 
   const indexed = await rounds.once('indexed-contexts', async () => {
     const found = [];
-    for (const own of needy) found.push((await contextsFromIndex(reading, own)) ?? null);
+    for (const own of needy) found.push((await contextsFromIndex(records, own)) ?? null);
     return found;
   });
   const assign = (own: InputSplit[], contexts: (string | undefined)[]): void =>
     own.forEach((split, i) => (split.context = contexts[i]));
   needy.forEach((own, i) => assign(own, indexed[i] ?? []));
   const rest = needy.filter((_, i) => !indexed[i]).flat();
-  assign(rest, await surveyContexts(reading, rest, rounds));
-  return { ...plan, splits };
+  assign(rest, await surveyContexts(records, rest, rounds));
+  return { ...records, splits };
 }

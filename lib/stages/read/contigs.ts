@@ -1,5 +1,6 @@
 // Holding the contigs that a job asks for against those that its inputs have.
-import { grouped, SeqshardError, shownName } from '../../base/errors.js';
+import { SeqshardError, shownName } from '../../base/errors.js';
+import { grouped } from '../../base/numbers.js';
 import type { Region } from '../../genome/regions/regions.js';
 
 const LISTED_CONTIGS = 5;

@@ -1,8 +1,8 @@
 import { expandGlob, isFolder, isListable, mayBeGlob } from '../../storage/listing.js';
 import type { Rounds } from '../rounds.js';
-import type { JobWith } from '../../operations/options.js';
+import type { ReadingJob } from './options.js';
 
-type Expansion = Pick<JobWith, 'inputs' | 'dataset'>;
+type Expansion = Pick<ReadingJob, 'inputs' | 'dataset'>;
 
 const isDataset = (url: string): boolean => isListable(url) && isFolder(url);
 
@@ -13,7 +13,7 @@ async function expand(url: string): Promise<Expansion> {
 }
 
 /** The job as its operation sees it: with files in place of patterns and datasets. */
-export async function withFilesAsInputs<Job extends JobWith>(job: Job, rounds: Rounds): Promise<Job> {
+export async function withFilesAsInputs<Job extends ReadingJob>(job: Job, rounds: Rounds): Promise<Job> {
   if (!job.inputs.some((url) => mayBeGlob(url) || isDataset(url))) return job;
   const expansion = await rounds.once('files', async (): Promise<Expansion> => {
     const all: Expansion[] = [];

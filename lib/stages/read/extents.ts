@@ -1,27 +1,15 @@
 // A split that an index chose is a series of extents of the file, with gaps between them.
-import { isBefore, positionText } from '../../codecs/codec.js';
 import { SeqshardError } from '../../base/errors.js';
-import type { Batch, Cursor, Kind, Split, SplitReader } from '../../formats/format.js';
+import { isBefore, positionText } from '../../codecs/position.js';
+import type { Cursor, Split, SplitReader } from '../../formats/format.js';
 import { misfit } from '../../genome/indexes/lookup.js';
-import { coordinatesOf, Spans, UNPLACED } from '../../genome/regions/spans.js';
-import { Heap } from '../../kernels/heap.js';
+import { Spans, UNPLACED } from '../../genome/regions/spans.js';
+import type { Batch } from '../../kernels/batch.js';
+import type { Heap } from '../../kernels/heap.js';
 import { RefusedRecord } from '../../kernels/index.js';
-import type { InputSplit } from './splits.js';
-
-export interface Extent extends Split {
-  /** Where the index says that the record at `from` lies. */
-  contig?: string;
-}
-
-export interface Extents {
-  /** The index's URL. */
-  index: string;
-  extents: Extent[];
-}
-
-export interface IndexedSplit extends InputSplit {
-  indexed: Extents;
-}
+import { coordinatesOf } from '../../kinds/index.js';
+import type { Kind } from '../../kinds/kind.js';
+import type { Extent, Extents } from '../records.js';
 
 export type OpenExtent = (extent: Split, heap: Heap) => Promise<SplitReader | undefined>;
 
@@ -57,8 +45,7 @@ export async function readExtents(
   { kind, header, heap: taskHeap }: { kind: Kind; header: Buffer; heap: Heap },
 ): Promise<SplitReader | undefined> {
   const spans = new Spans(await coordinatesOf(kind), header, taskHeap);
-  const heap = new Heap();
-  taskHeap.defer(() => heap[Symbol.dispose]());
+  const heap = taskHeap.inner();
   const ahead = extents.filter(({ end }) => !from || from.block < end);
   let reader: SplitReader | undefined;
   let first: Batch | undefined;
@@ -82,6 +69,12 @@ export async function readExtents(
         await advance(await reader!.cursor());
       }
     },
+    windDown:
+      reader.windDown &&
+      (() => {
+        ahead.length = 0;
+        reader!.windDown!();
+      }),
     cursor: () => reader!.cursor(),
     refuse: (address, cause) => reader!.refuse(address, cause),
   };

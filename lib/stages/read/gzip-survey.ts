@@ -1,21 +1,24 @@
 // The rounds that find the checkpoints of gzip inputs, or take them from a saved index.
 import pMap from 'p-map';
-import { type Checkpoints, fingerprintOf, resolveHistories } from '../../codecs/gzip/checkpoints.js';
-import { type IndexEntry, indexHead, readIndex } from '../../codecs/gzip/index-file.js';
-import type { Checkpoint } from '../../codecs/gzip/inflater.js';
-import { guessBlock, walkBlocks } from '../../codecs/gzip/survey.js';
-import { RawReader } from '../../codecs/raw-reader.js';
+import { sum } from '../../base/collections.js';
 import { SeqshardError } from '../../base/errors.js';
+import { KIB, MIB } from '../../base/sizes.js';
+import { fingerprintOf, resolveHistories } from '../../codecs/gzip/checkpoints.js';
+import { type IndexEntry, indexHead, readIndex } from '../../codecs/gzip/index-file.js';
+import { guessBlock, walkBlocks } from '../../codecs/gzip/survey.js';
+import type { Checkpoint, Checkpoints } from '../../codecs/position.js';
+import { RawReader } from '../../codecs/raw-reader.js';
 import type { Cursor } from '../../formats/format.js';
-import { KIB, MIB } from '../../base/options.js';
-import { STDOUT } from '../../storage/index.js';
+import { fuse, type Piece } from '../../storage/pieces.js';
 import { Source } from '../../storage/read-ahead.js';
-import { fuse, type Piece, type Pinned } from '../../storage/store.js';
+import type { Pinned } from '../../storage/store.js';
+import { STDOUT } from '../../storage/urls.js';
+import type { InputSplit } from '../records.js';
 import type { Rounds, Step, TaskContext } from '../rounds.js';
-import type { JobWith } from '../../operations/options.js';
-import { checkOutput } from '../write/writing.js';
+import { checkOutputs } from '../write/check-outputs.js';
 import { boundarySurvey } from './boundary-survey.js';
-import { cutIntoSplits, type InputSplit } from './splits.js';
+import type { ReadingJob } from './options.js';
+import { cutIntoSplits } from './splits.js';
 
 /** A smaller split of the survey would seldom hold a block's start. */
 const SMALLEST_SPLIT = 4 * KIB;
@@ -23,8 +26,9 @@ const SMALLEST_SPLIT = 4 * KIB;
 const MOST_CHECKPOINTS = 2048;
 const USUAL_SPACING = 4 * MIB;
 
-interface Survey {
-  objects: Pinned[];
+type GzipSplit = InputSplit & { object: Pinned };
+
+interface BlockSurvey {
   lookAhead: number;
   spacing: number;
 }
@@ -37,12 +41,12 @@ function checkpointOf({ block, offset, state }: Cursor): Checkpoint {
   return { block, offset, symbol: state ? Number(state) : undefined };
 }
 
-async function openRaw(task: TaskContext, { objects, lookAhead }: Survey, split: InputSplit): Promise<RawReader> {
-  const source = await task.cached(`source ${split.input}`, () => Source.open(objects[split.input]!, lookAhead));
+async function openRaw(task: TaskContext, { lookAhead }: BlockSurvey, split: GzipSplit): Promise<RawReader> {
+  const source = await task.cached(`source ${split.input}`, () => Source.open(split.object, lookAhead));
   return new RawReader(source, split.start, split.end, task.heap);
 }
 
-export const blocksStep: Step<Survey, InputSplit, { places: Checkpoint[]; marked: Piece } | undefined> = {
+export const blocksStep: Step<BlockSurvey, GzipSplit, { places: Checkpoint[]; marked: Piece } | undefined> = {
   name: 'gzip-blocks',
   async run(task, survey, split) {
     const raw = await openRaw(task, survey, split);
@@ -58,15 +62,17 @@ export const blocksStep: Step<Survey, InputSplit, { places: Checkpoint[]; marked
   },
 };
 
-export const blockBoundariesStep = boundarySurvey('gzip-boundaries', async (task, survey: Survey, split) => {
-  const walk = { from: checkpointOf(split.from), end: split.end, spacing: survey.spacing, overdue: task.overdue };
-  return cursorOf(await walkBlocks(await openRaw(task, survey, split), walk));
-});
+export const blockBoundariesStep = boundarySurvey<BlockSurvey, GzipSplit>(
+  'gzip-boundaries',
+  async (task, survey, split) => {
+    const walk = { from: checkpointOf(split.from), end: split.end, spacing: survey.spacing, overdue: task.overdue };
+    return cursorOf(await walkBlocks(await openRaw(task, survey, split), walk));
+  },
+);
 
-export const historiesStep: Step<{ fingerprint: number; walks: Piece[] }[], number, Piece> = {
+export const historiesStep: Step<null, { fingerprint: number; walks: Piece[] }, Piece> = {
   name: 'gzip-histories',
-  async run(task, inputs, input) {
-    const { walks, fingerprint } = inputs[input]!;
+  async run(task, _shared, { walks, fingerprint }) {
     const part = task.part('histories');
     for await (const history of resolveHistories(walks, fingerprint, task.heap)) await part.write(history);
     return part.cut();
@@ -76,25 +82,25 @@ export const historiesStep: Step<{ fingerprint: number; walks: Piece[] }[], numb
 async function survey(
   objects: Pinned[],
   fingerprints: number[],
-  { lookAhead }: JobWith,
+  { lookAhead }: ReadingJob,
   splitSize: number,
   rounds: Rounds,
 ): Promise<IndexEntry[]> {
-  const totalSize = objects.reduce((sum, { size }) => sum + size, 0);
+  const totalSize = sum(objects, ({ size }) => size);
   const spacing = Math.max(Math.min(splitSize, USUAL_SPACING), Math.ceil(totalSize / MOST_CHECKPOINTS));
   const files = objects.map((object) => ({ object, first: { block: 0, offset: 0 } }));
-  const splits = cutIntoSplits(files, Math.max(splitSize, SMALLEST_SPLIT));
-  const shared = { objects, lookAhead, spacing };
-  const { pieces } = await rounds.prove(blocksStep.name, blocksStep, shared, splits, blockBoundariesStep);
+  const cut = cutIntoSplits(files, Math.max(splitSize, SMALLEST_SPLIT));
+  const splits = cut.map((split) => ({ ...split, object: objects[split.input]! }));
+  const { legs } = await rounds.prove(blocksStep, { lookAhead, spacing }, splits, { survey: blockBoundariesStep });
 
   const found = fingerprints.map((fingerprint) => ({ fingerprint, walks: [] as Piece[], places: [] as Checkpoint[] }));
-  for (const { split, result } of pieces) {
+  for (const { split, result } of legs) {
     const { walks, places } = found[splits[split]!.input]!;
     walks.push(result!.marked);
     places.push(...result!.places);
   }
   const walks = found.map(({ fingerprint, walks }) => ({ fingerprint, walks }));
-  const histories = await rounds.each(historiesStep.name, historiesStep, walks, [...found.keys()]);
+  const histories = await rounds.each(historiesStep, null, walks);
   return found.map(({ fingerprint, places }, i) => ({
     size: objects[i]!.size,
     fingerprint,
@@ -105,7 +111,7 @@ async function survey(
 
 export async function findCheckpoints(
   objects: Pinned[],
-  job: JobWith,
+  job: ReadingJob,
   splitSize: number,
   rounds: Rounds,
 ): Promise<Checkpoints[]> {
@@ -121,7 +127,7 @@ export async function findCheckpoints(
       ({ size }, i) => entries.find((entry) => entry.size === size && entry.fingerprint === fingerprints[i]) ?? [],
     );
     if (saved.length === objects.length) return { fingerprints, saved };
-    await checkOutput(url, job.inputs);
+    await checkOutputs([url], job.inputs);
     return { fingerprints };
   });
   if (saved) return saved;

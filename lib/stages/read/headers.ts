@@ -1,11 +1,11 @@
 import { pMapIterable } from 'p-map';
 import { SeqshardError, shownName } from '../../base/errors.js';
-import type { MergeHeaders, NamedHeader } from '../../kinds/header-union.js';
-import { kinds } from '../../formats/index.js';
+import type { MergeHeaders, NamedHeader } from '../../kinds/header-lines.js';
+import { headersOf } from '../../kinds/index.js';
 import { readPiece } from '../../storage/index.js';
-import type { Piece } from '../../storage/store.js';
+import type { Piece } from '../../storage/pieces.js';
+import type { InputFile } from '../records.js';
 import type { Rounds } from '../rounds.js';
-import type { Input } from './input.js';
 
 const takeIfAllEqual: MergeHeaders = async (headers) => {
   let first: NamedHeader | undefined;
@@ -17,16 +17,21 @@ const takeIfAllEqual: MergeHeaders = async (headers) => {
   return first!.header;
 };
 
-/** One header for the records of all the inputs, as a work file. Call it outside `once`. */
-export async function commonHeader(inputs: readonly Input[], rounds: Rounds, keepsOrder = false): Promise<Piece> {
+/** One header for the records of all the inputs, as a work file. */
+export async function commonHeader(inputs: readonly InputFile[], rounds: Rounds, keepsOrder = false): Promise<Piece> {
   const { kind, header } = inputs[0]!;
   if (inputs.length === 1) return header;
   return rounds.once('header', async () => {
-    const merge = (await kinds[kind].mergeHeaders?.()) ?? takeIfAllEqual;
-    const named = async ({ object, header }: Input): Promise<NamedHeader> => ({
+    const merge = (await headersOf(kind)).merge ?? takeIfAllEqual;
+    const named = async ({ object, header }: InputFile): Promise<NamedHeader> => ({
       file: object.url,
       header: await readPiece(header),
     });
-    return rounds.keep(await merge(pMapIterable(inputs, named, { concurrency: 16 }), { keepsOrder }));
+    return rounds.keep(
+      await merge(pMapIterable(inputs, named, { concurrency: 16 }), {
+        keepsOrder,
+        warn: (message) => rounds.warn(message),
+      }),
+    );
   });
 }

@@ -1,25 +1,26 @@
 // Narrows a job's splits to what the inputs' indexes give for its regions.
 import pMap from 'p-map';
-import { isBefore } from '../../codecs/codec.js';
-import { grouped } from '../../base/errors.js';
+import { sum } from '../../base/collections.js';
+import { grouped } from '../../base/numbers.js';
+import { KIB } from '../../base/sizes.js';
+import { isBefore } from '../../codecs/position.js';
 import type { Cursor } from '../../formats/format.js';
-import { inputFormats } from '../../formats/index.js';
-import { positionAt } from '../../genome/indexes/bins.js';
+import { formats } from '../../formats/index.js';
+import { positionAt, type RegionIndex } from '../../genome/indexes/bins.js';
 import { areSameColumns } from '../../genome/indexes/columns.js';
-import { CRAI, findIndex, type IndexFile, misfit, readIndex, type RegionIndex } from '../../genome/indexes/lookup.js';
+import { CRAI, findIndex, type IndexFile, misfit, readIndex } from '../../genome/indexes/lookup.js';
 import { type Interval, union } from '../../genome/regions/intervals.js';
 import { Regions } from '../../genome/regions/regions.js';
-import { coordinatesOf, Spans, UNPLACED } from '../../genome/regions/spans.js';
+import { Spans, UNPLACED } from '../../genome/regions/spans.js';
 import { Heap } from '../../kernels/heap.js';
-import { KIB } from '../../base/options.js';
+import { coordinatesOf } from '../../kinds/index.js';
 import { readPiece } from '../../storage/index.js';
+import type { Extent, Extents, InputFile, InputSplit, Reading, Records } from '../records.js';
 import type { Rounds } from '../rounds.js';
-import type { JobWith } from '../../operations/options.js';
-import { enterExtent, type Extent, type Extents, type IndexedSplit } from './extents.js';
-import type { Input } from './input.js';
-import { openSplit, type Reading } from './open-split.js';
-import type { ReadingPlan } from './read.js';
-import { soughtContigs, tellingContigs } from './selection.js';
+import { enterExtent } from './extents.js';
+import { openSplit, peekingContext } from './open-split.js';
+import type { ReadingJob } from './options.js';
+import { type Selection, soughtContigs, tellingContigs } from './selection.js';
 import { splitSizeOf } from './splits.js';
 
 /**
@@ -29,7 +30,7 @@ import { splitSizeOf } from './splits.js';
 const LEAST_GAP = 128 * KIB;
 /** What an extent counts for at least towards its split's size. */
 const EXTENT_COST = 256 * KIB;
-/** Keeps a task far below the 256 KiB that Step Functions passes between states. */
+/** Keeps small what plan saves of a split, and what its task must be sent. */
 const MOST_EXTENTS = 200;
 
 interface Found extends Extents {
@@ -54,7 +55,7 @@ function cursorAt(offset: bigint, first: Cursor): Cursor {
   return isBefore(positionAt(offset), first) ? first : { ...first, ...positionAt(offset) };
 }
 
-function extentsOf(chunks: [Interval<bigint>, string][], isExact: boolean, { first, object }: Input): Extent[] {
+function extentsOf(chunks: [Interval<bigint>, string][], isExact: boolean, { first, object }: InputFile): Extent[] {
   const extents: Extent[] = [];
   for (const [[start, stop], contig] of chunks.sort(([a], [b]) => Number(a[0] - b[0]))) {
     const from = cursorAt(start, first);
@@ -82,33 +83,37 @@ async function checkEnd(
   if (!index.isExact || from.block === object.size) return;
   using heap = new Heap();
   const extent = { input, start: from.block, end: Math.min(object.size, from.block + 4 * KIB), from, contig: UNPLACED };
-  const open = (): ReturnType<typeof openSplit> =>
-    openSplit({ heap, warn: () => undefined, cached: (_key, load) => load() }, reading, extent);
+  const open = (): ReturnType<typeof openSplit> => openSplit(peekingContext(heap), reading, extent);
   await enterExtent(url, extent, open, new Spans(await coordinatesOf(kind), header, heap));
 }
 
-function indexOf({ object, format, codec }: Input): Promise<IndexFile | undefined> {
-  const suffixes = inputFormats[format]!.indexes ?? [];
+function indexOf({ object, format, codec }: InputFile): Promise<IndexFile | undefined> {
+  const suffixes = formats[format]!.indexes;
   return findIndex(
     object.url,
     suffixes.filter((suffix) => codec === (suffix === CRAI ? 'plain' : 'bgzf')),
   );
 }
 
-async function numberedContigs({ format, kind, ownHeader }: Input, header: Buffer): Promise<string[]> {
-  const { contigsByNumber } = await inputFormats[format]!.load();
+async function numberedContigs({ format, kind, ownHeader }: InputFile, header: Buffer): Promise<string[]> {
+  const { contigsByNumber } = await formats[format]!.reader!.load();
   if (contigsByNumber) return contigsByNumber(await readPiece(ownHeader!));
   return (await coordinatesOf(kind)).contigs(header).map(({ name }) => name);
 }
 
 /** Null if the input has no index, and the index's URL if that is of no use. */
-async function lookUp(reading: Reading, number: number, regions: Regions): Promise<Found | string | null> {
+async function lookUp(
+  reading: Reading,
+  number: number,
+  regions: Regions,
+  selection: Selection,
+): Promise<Found | string | null> {
   const input = reading.inputs[number]!;
   const file = await indexOf(input);
   if (!file) return null;
   const { url, modified = Infinity } = file.object;
   const index = await readIndex(file, input.object.size);
-  const { tabix } = inputFormats[input.format]!;
+  const { tabix } = formats[input.format]!;
   if (tabix && index.columns && !areSameColumns(tabix, index.columns)) return url;
   const header = await readPiece(input.header);
   const names = index.names ?? (await numberedContigs(input, header));
@@ -119,14 +124,14 @@ async function lookUp(reading: Reading, number: number, regions: Regions): Promi
   return {
     index: url,
     extents: extentsOf(chunksFor(index, names, regions), index.isExact, input),
-    // By whole seconds, since two files that were copied together are seldom of one age.
+    // Whole seconds are compared, since a file and an index that were copied together differ by milliseconds.
     isOlder: Math.floor(modified / 1000) < Math.floor((input.object.modified ?? 0) / 1000),
-    contigs: tellingContigs(names, soughtContigs(reading.selection!)),
+    contigs: tellingContigs(names, soughtContigs(selection)),
   };
 }
 
 /** Groups short extents and cuts long ones. A split that starts inside an extent guesses, as any other does. */
-function splitsOf({ index, extents }: Extents, input: number, splitSize: number): IndexedSplit[] {
+function splitsOf({ index, extents }: Extents, input: number, splitSize: number): InputSplit[] {
   const groups: Extent[][] = [];
   let room = 0;
   for (const extent of extents) {
@@ -136,7 +141,8 @@ function splitsOf({ index, extents }: Extents, input: number, splitSize: number)
         room = splitSize;
       }
       const end = Math.min(extent.end, start + room);
-      groups.at(-1)!.push(start === extent.start ? { ...extent, end } : { start, end });
+      const walk = { from: extent.from!, end: extent.end };
+      groups.at(-1)!.push(start === extent.start ? { ...extent, end, walk } : { start, end, walk });
       room -= Math.max(end - start, EXTENT_COST);
       start = end;
     }
@@ -149,14 +155,14 @@ function splitsOf({ index, extents }: Extents, input: number, splitSize: number)
 
 /** An input without an index keeps its splits. */
 export async function throughIndexes(
-  { reading, splits }: ReadingPlan,
+  records: Records,
+  selection: Selection,
   rounds: Rounds,
-  job: JobWith,
-): Promise<ReadingPlan> {
-  const selection = reading.selection!;
+  job: ReadingJob,
+): Promise<[Records, Selection]> {
   const lookedUp = await rounds.once('indexes', async () => {
     const regions = Regions.fromBytes(await readPiece(selection.regions!));
-    return pMap(reading.inputs, (_, input) => lookUp(reading, input, regions), { concurrency: 4 });
+    return pMap(records.inputs, (_, input) => lookUp(records, input, regions, selection), { concurrency: 4 });
   });
   for (const index of lookedUp.filter((entry) => typeof entry === 'string'))
     rounds.warn(`${index}: the index was made for other columns, so the whole file is read.`);
@@ -165,13 +171,19 @@ export async function throughIndexes(
   for (const { index, isOlder } of indexed)
     if (isOlder) rounds.warn(`${index}: the index is older than its file, and may be stale.`);
 
-  const size = indexed.flatMap(({ extents }) => extents).reduce((sum, { start, end }) => sum + end - start, 0);
+  const size = sum(
+    indexed.flatMap(({ extents }) => extents),
+    ({ start, end }) => end - start,
+  );
   const narrowed = found.flatMap((entry, input) =>
     entry ? splitsOf(entry, input, splitSizeOf(job, size, rounds.engine)) : [],
   );
   const examples = [...selection.examples, ...indexed.flatMap(({ contigs }) => contigs)];
-  return {
-    reading: { ...reading, selection: { ...selection, examples } },
-    splits: [...splits.filter(({ input }) => !found[input]), ...narrowed].sort((a, b) => a.input - b.input),
-  };
+  const splits = [...records.splits.filter(({ input }) => !found[input]), ...narrowed].sort(
+    (a, b) => a.input - b.input,
+  );
+  return [
+    { ...records, splits },
+    { ...selection, examples },
+  ];
 }

@@ -1,43 +1,23 @@
 import pMap from 'p-map';
-import { type Stretch, Sums } from '../../codecs/checksums.js';
-import type { Checkpoints } from '../../codecs/gzip/checkpoints.js';
-import { type CodecName, codecNamed, detectCodec } from '../../codecs/index.js';
-import { wrapperOf } from '../../codecs/wrappers.js';
 import { SeqshardError } from '../../base/errors.js';
+import { KIB } from '../../base/sizes.js';
+import { Sums } from '../../codecs/checksums.js';
+import { codecNamed, detectCodec } from '../../codecs/index.js';
+import { wrapperOf } from '../../codecs/wrappers.js';
 import { foreignFormatOf } from '../../formats/foreign.js';
-import type { Cursor, Kind, OpenFile } from '../../formats/format.js';
-import { inputFormats } from '../../formats/index.js';
+import type { OpenFile } from '../../formats/format.js';
+import { formats, READ_FORMATS } from '../../formats/index.js';
 import type { ReadOptions } from '../../formats/options.js';
 import { Stream } from '../../formats/stream/reader.js';
 import { Heap } from '../../kernels/heap.js';
-import { KIB } from '../../base/options.js';
 import { pin } from '../../storage/index.js';
 import { Source } from '../../storage/read-ahead.js';
-import type { Piece, Pinned } from '../../storage/store.js';
+import type { InputFile } from '../records.js';
 import type { Rounds } from '../rounds.js';
+import { keepingOnce } from '../work-files.js';
+import { optionsObeyedBy } from './traits.js';
 
 const SNIFFED_BYTES = 4 * KIB;
-
-/** What plan has learnt of one input. */
-export interface Input {
-  object: Pinned;
-  codec: CodecName;
-  format: string;
-  kind: Kind;
-  /** A work file, in the kind's spelling. */
-  header: Piece;
-  /** What its reader gets, where that differs. */
-  ownHeader?: Piece;
-  /** The indexes of the chosen samples, unless all are read. */
-  samples?: Piece;
-  /** Set where its reader gives single reads, and the job makes pairs of them. */
-  isPaired?: boolean;
-  first: Cursor;
-  /** The checksums of what lies before the first record. */
-  headStretches?: Stretch[];
-  checkpoints?: Checkpoints;
-  warnings: string[];
-}
 
 /** The plain bytes that a format is recognised by. */
 export async function leadingBytes(file: OpenFile): Promise<Buffer> {
@@ -51,36 +31,34 @@ async function detectFormat(file: OpenFile): Promise<string> {
   const head = await leadingBytes(file);
   const refusal = foreignFormatOf(head, url) ?? wrapperOf(head);
   if (refusal) throw new SeqshardError('bad-input', refusal, { file: url });
-  const names = Object.keys(inputFormats);
-  const format = names.find((name) => inputFormats[name]!.recognises(head, url));
+  const format = READ_FORMATS.find((name) => formats[name]!.reader!.recognises(head, url));
   if (format) return format;
   const cause =
-    head.length === 0 ? 'the file is empty.' : `its content is in no format that seqshard reads (${names.join(', ')}).`;
+    head.length === 0
+      ? 'the file is empty.'
+      : `its content is in no format that seqshard reads (${READ_FORMATS.join(', ')}).`;
   throw new SeqshardError('bad-input', cause, { file: url });
 }
 
 export async function openInput(
   url: string,
   options: ReadOptions,
-  rounds: Pick<Rounds, 'keep'>,
+  rounds: Pick<Rounds, 'keep' | 'warn'>,
   knownFormat?: string,
-): Promise<Input> {
+): Promise<InputFile> {
   using heap = new Heap();
   const object = await pin(url);
   const source = await Source.open(object, options.lookAhead);
   // The file's end is fetched early, for the codec to inspect.
   const [codec] = await Promise.all([detectCodec(source), source.peek(object.size - KIB, object.size)]);
-  const warnings: string[] = [];
-  const file: OpenFile = { source, codec, options, heap, warn: (message) => warnings.push(`${url}: ${message}`) };
+  const file: OpenFile = { source, codec, options, heap, warn: (message) => rounds.warn(`${url}: ${message}`) };
 
   const format = knownFormat ?? (await detectFormat(file));
   const sums = new Sums(codecNamed(codec).checksum, url);
-  const head = await (await inputFormats[format]!.load()).readHead({ ...file, decoding: { sums } });
+  const head = await (await formats[format]!.reader!.load()).readHead({ ...file, decoding: { sums } });
   const headStretches = sums.between({ block: 0, offset: 0 }, head.first);
   const choosesSamples = options.samples ?? options.samplesFile;
-  const choice = choosesSamples
-    ? await (await import('./samples.js')).chooseSamples(head, options, url)
-    : undefined;
+  const choice = choosesSamples ? await (await import('./samples.js')).chooseSamples(head, options, url) : undefined;
   const ending = await codecNamed(codec).inspectEnd?.(source);
   if (ending) file.warn(ending);
   if (object.isUnversioned)
@@ -91,10 +69,10 @@ export async function openInput(
     ownHeader: ownHeader && (await rounds.keep(ownHeader)),
     samples: choice && (await rounds.keep(choice.indexes)),
   };
-  return { object, codec, format, kind: head.kind, ...kept, first: head.first, headStretches, warnings };
+  return { object, codec, format, kind: head.kind, ...kept, first: head.first, headStretches };
 }
 
-function asPairs(inputs: Input[], { mate, interleaved }: ReadOptions): Input[] {
+function asPairs(inputs: InputFile[], { mate, interleaved }: ReadOptions): InputFile[] {
   const { kind, object } = inputs[0]!;
   if (mate && interleaved) throw new SeqshardError('usage', 'give either --mate or --interleaved, not both.');
   if (mate && inputs.length > 2) throw new SeqshardError('usage', '--mate goes with exactly one input.');
@@ -105,17 +83,23 @@ function asPairs(inputs: Input[], { mate, interleaved }: ReadOptions): Input[] {
 }
 
 /** Pins the job's inputs and reads their headers. A file of mates comes last. */
-export async function openInputs(urls: readonly string[], options: ReadOptions, rounds: Rounds): Promise<Input[]> {
+export async function openInputs(rounds: Rounds, urls: readonly string[], options: ReadOptions): Promise<InputFile[]> {
+  const keep = urls.length > 1 ? keepingOnce(rounds) : rounds.keep.bind(rounds);
   const inputs = await rounds.once('inputs', () =>
-    pMap([...urls, ...(options.mate ? [options.mate] : [])], (url) => openInput(url, options, rounds), {
-      concurrency: 16,
-    }),
+    pMap(
+      [...urls, ...(options.mate ? [options.mate] : [])],
+      (url) => openInput(url, options, { keep, warn: rounds.warn.bind(rounds) }),
+      {
+        concurrency: 16,
+      },
+    ),
   );
-  for (const warning of inputs.flatMap(({ warnings }) => warnings)) rounds.warn(warning);
   const odd = inputs.find(({ kind }) => kind !== inputs[0]!.kind);
   if (odd) {
     const message = `it holds ${odd.kind}, but ${inputs[0]!.object.url} holds ${inputs[0]!.kind}. One job reads one kind.`;
     throw new SeqshardError('usage', message, { file: odd.object.url });
   }
-  return options.mate || options.interleaved ? asPairs(inputs, options) : inputs;
+  const opened = options.mate || options.interleaved ? asPairs(inputs, options) : inputs;
+  rounds.obey(opened.flatMap(optionsObeyedBy));
+  return opened;
 }

@@ -1,109 +1,113 @@
-// From a split to the batches of its records.
-import { Sums } from '../../codecs/checksums.js';
-import type { Batch, InputFormat, OpenFile, Reader, SplitReader, Wanted } from '../../formats/format.js';
-import { inputFormats } from '../../formats/index.js';
-import type { ReadOptions } from '../../formats/options.js';
+// From a split to the batches that its file holds there.
+import { KIB, MIB } from '../../base/sizes.js';
+import type { Sums } from '../../codecs/checksums.js';
+import type { Format, OpenFile, Reader, SplitReader, Wanted } from '../../formats/format.js';
+import { formats } from '../../formats/index.js';
+import type { Batch } from '../../kernels/batch.js';
 import { Heap } from '../../kernels/heap.js';
-import { RefusedRecord } from '../../kernels/index.js';
-import { KIB, MIB } from '../../base/options.js';
-import { readPiece } from '../../storage/index.js';
+import { kinds } from '../../kinds/index.js';
 import { Source } from '../../storage/read-ahead.js';
-import type { Piece } from '../../storage/store.js';
+import type { InputFile, InputSplit, Reading } from '../records.js';
 import type { TaskContext } from '../rounds.js';
-import type { Transform } from '../module/transform.js';
-import type { IndexedSplit, OpenExtent } from './extents.js';
-import type { Input } from './input.js';
-import type { Selection } from './selection.js';
-import type { InputSplit } from './splits.js';
+import { kept, readJson } from '../work-files.js';
+import { drain } from './batches.js';
+import type { OpenExtent } from './extents.js';
+import type { OpenRange } from './whole-names.js';
 
 /** How far past the header "the file's start" reaches, in stored bytes. */
 const SAMPLE_SIZE = 512 * KIB;
 /** One deflate block can hold a whole file, so the plain bytes have a limit too. */
 const MOST_SAMPLED = 64 * MIB;
 
-/** What every task of a scan needs. */
-export interface Reading {
-  inputs: Input[];
-  options: ReadOptions;
-  selection?: Selection;
-  /** Set in a survey, which reads outlines instead of records. */
-  outlines?: boolean;
-  /** A user's module that stands between the reader and the consumer. */
-  transform?: Transform;
-}
+export type ReaderContext = Pick<TaskContext, 'heap' | 'warn' | 'cached'>;
 
-type ReaderContext = Pick<TaskContext, 'heap' | 'warn' | 'cached'>;
-
-export function kept(task: ReaderContext, piece: Piece): Promise<Buffer> {
-  return task.cached(piece.url, () => readPiece(piece));
+/** For a look at some records in plan. The scan that reads them later gives their warnings. */
+export function peekingContext(heap: Heap): ReaderContext {
+  return { heap, warn: () => undefined, cached: (_key, load) => load() };
 }
 
 export function sourceOf(task: ReaderContext, { inputs, options }: Reading, input = 0): Promise<Source> {
-  return task.cached(`source ${input}`, () => Source.open(inputs[input]!.object, options.lookAhead));
+  const { object } = inputs[input]!;
+  return task.cached(`source ${object.url}`, () => Source.open(object, options.lookAhead));
 }
 
-async function loadReader(format: InputFormat, outlines = false): Promise<Reader> {
-  return outlines ? (await format.survey!()).reader : format.load();
+/** Loads what a task was not told of a split's input. */
+export async function readingFor(task: ReaderContext, reading: Reading, split: InputSplit): Promise<Reading> {
+  const { input, described } = split;
+  if (!described) return reading;
+  const inputs: InputFile[] = [];
+  inputs[input] = await task.cached(`input ${described.url} ${input}`, () => readJson<InputFile>(described));
+  return { ...reading, inputs };
 }
 
-export async function openSplit(
+async function loadReader({ reader }: Format, outlines = false): Promise<Reader> {
+  return outlines ? (await reader!.survey!()).reader : reader!.load();
+}
+
+async function openRange(
   task: ReaderContext,
   reading: Reading,
-  split: InputSplit | IndexedSplit,
+  split: InputSplit,
   wanted?: Wanted,
   sums?: Sums,
 ): Promise<SplitReader | undefined> {
-  if ('indexed' in split) {
-    const { kind, header } = reading.inputs[split.input]!;
-    const open: OpenExtent = (extent, heap) => openSplit({ ...task, heap }, reading, { ...extent, input: split.input });
-    const context = { kind, header: await kept(task, header), heap: task.heap };
-    return (await import('./extents.js')).readExtents(split.indexed, split.from, open, context);
-  }
-  if (split.mates) {
-    const { openPairs } = await task.cached('pairs', () => import('./pairs/survey.js'));
-    return openPairs(reading, split, task.heap, sums, (split, heap, sums) =>
-      openSplit({ ...task, heap }, reading, split, wanted, sums),
-    );
-  }
   const { inputs, options, outlines } = reading;
   const input = inputs[split.input]!;
   const { object, codec, format, checkpoints } = input;
   const source = await sourceOf(task, reading, split.input);
-  const reader = await task.cached(format, () => loadReader(inputFormats[format]!, outlines));
+  const reader = await task.cached(format, () => loadReader(formats[format]!, outlines));
   const warn: OpenFile['warn'] = (message, count) => task.warn(`${object.url}: ${message}`, count);
   const header = await kept(task, input.ownHeader ?? input.header);
   const file = { source, codec, decoding: { checkpoints, sums }, options, heap: task.heap, wanted, warn };
   const records = await reader.readSplit(file, header, split);
   if (!records || !input.samples) return records;
-  const { keepSamples } = await import('./samples.js');
-  return keepSamples(records, await kept(task, input.samples), task.heap);
+  return (await import('./samples.js')).keepSamples(records, await kept(task, input.samples), task.heap);
 }
 
-/** Hands batches to `consume` until it returns true. Returns the number of records. */
-export async function drain(reader: SplitReader, consume: (batch: Batch) => Promise<boolean> | void): Promise<number> {
-  let records = 0;
-  try {
-    for (let batch = await reader.next(); batch; batch = await reader.next()) {
-      records += batch.count;
-      if (await consume(batch)) break;
-    }
-  } catch (error) {
-    if (!(error instanceof RefusedRecord)) throw error;
-    throw Object.assign(reader.refuse(error.address, error.message), { code: error.code });
+/** Undefined if no record seems to start in the split. `sums` gets the checksums of what is decoded. */
+export async function openSplit(
+  task: ReaderContext,
+  reading: Reading,
+  split: InputSplit,
+  wanted?: Wanted,
+  sums?: Sums,
+): Promise<SplitReader | undefined> {
+  const { input } = split;
+  const { kind, header, first, object } = reading.inputs[input]!;
+  if (split.partition)
+    return (await import('../shuffle/merge.js')).openPartition(split.partition, split, object.url, task.heap);
+  if (split.indexed) {
+    const open: OpenExtent = (extent, heap) => openSplit({ ...task, heap }, reading, { ...extent, input });
+    const context = { kind, header: await kept(task, header), heap: task.heap };
+    return (await import('./extents.js')).readExtents(split.indexed, split.from, open, context);
   }
-  return records;
+  if (split.mates) {
+    const { openPairs } = await task.cached('pairs', () => import('./pairs/open.js'));
+    const warn = split.hasWarned ? (): void => undefined : task.warn;
+    return openPairs(reading, split, task.heap, sums, (split, heap, sums) =>
+      openRange({ ...task, heap, warn }, reading, split, wanted, sums),
+    );
+  }
+  const reader = await openRange(task, reading, split, wanted, sums);
+  if (!reader || !reading.wholeNames) return reader;
+  // The split after this one reads the same records, and warns of them.
+  const openAfter: OpenRange = (range, heap) =>
+    openRange({ ...task, heap, warn: () => undefined }, reading, { ...range, input }, wanted);
+  const walk = split.walk ?? { from: first, end: object.size };
+  const { withWholeNames } = await import('./whole-names.js');
+  return withWholeNames(reader, { ...split, walk }, await kinds[kind].names!(), openAfter, task.heap);
 }
 
-/** Shows plan the records at the start of the first input. */
-export async function sample(reading: Reading, inspect: (batch: Batch) => void, needs?: string[]): Promise<void> {
+/** Shows plan the records at the start of the first input, as the file has them. */
+export async function sample(
+  { inputs, options }: Pick<Reading, 'inputs' | 'options'>,
+  inspect: (batch: Batch) => void,
+  needs?: string[],
+): Promise<void> {
   using heap = new Heap();
-  const { first, object } = reading.inputs[0]!;
+  const { first, object } = inputs[0]!;
   const split = { input: 0, start: 0, end: Math.min(object.size, first.block + SAMPLE_SIZE), from: first };
-  const reader = await openSplit(
-    { heap, warn: () => undefined, cached: (_key, load) => load() },
-    { ...reading, options: { ...reading.options, needs } },
-    split,
-  );
+  const reader = await openRange(peekingContext(heap), { inputs, options: { ...options, needs }, works: [] }, split);
   let sampled = 0;
   await drain(reader!, async (batch) => {
     inspect(batch);

@@ -1,47 +1,120 @@
-// From a job to its splits, and to all that they must be told.
-import { codecNamed } from '../../codecs/index.js';
-import { inputFormats } from '../../formats/index.js';
-import type { ReadOptions } from '../../formats/options.js';
-import type { Rounds } from '../rounds.js';
-import type { JobWith } from '../../operations/options.js';
-import { addCheckpoints } from './codecs.js';
-import { type Input, openInputs } from './input.js';
-import type { Reading } from './open-split.js';
-import { planSelection } from './selection.js';
-import { cutIntoSplits, type InputSplit, splitSizeOf } from './splits.js';
+// The stage that every operation starts with: from a job's inputs to records.
+import { groupedBy, sum } from '../../base/collections.js';
+import { SeqshardError } from '../../base/errors.js';
+import { valuesOf } from '../../base/options.js';
+import { GIB } from '../../base/sizes.js';
+import { formats } from '../../formats/index.js';
+import { type ReadOptions, readOptions } from '../../formats/options.js';
+import { kinds } from '../../kinds/index.js';
+import type { Kind } from '../../kinds/kind.js';
+import type { InputFile, InputSplit, Records } from '../records.js';
+import type { Load, Rounds } from '../rounds.js';
+import { withWork } from '../works.js';
+import { addCheckpoints } from './checkpoints.js';
+import { commonHeader } from './headers.js';
+import { openInputs } from './input.js';
+import { sample } from './open-split.js';
+import type { ReadingJob } from './options.js';
+import { planSelection, type Selection } from './selection.js';
+import { cutIntoSplits, type Cutting, sizeOfAll, splitSizeOf } from './splits.js';
+import { type SurveyName, surveysOf } from './traits.js';
 
-export interface ReadingPlan {
-  reading: Reading;
-  splits: InputSplit[];
-  /** By a survey that proved the splits' starts. */
-  repairedSplits?: number;
+/** What an operation needs of its records, beside what the user asks for. */
+export interface ReadNeeds extends Pick<ReadOptions, 'overlap'> {
+  /** The columns that it looks at, as in `ReadOptions`. They may depend on the kind. */
+  needs?: ReadOptions['needs'] | ((kind: Kind) => Promise<ReadOptions['needs']>);
+  /** Refuses, before any survey, inputs that the operation cannot take. All are of one kind. */
+  check?(inputs: InputFile[]): void | Promise<void>;
+  /** Set where each input's records stand by themselves, so that the headers may differ. The first one's is given. */
+  anyHeaders?: boolean;
+  /** A long sequence is one record, and is not cut into chunks. */
+  wholeSequences?: boolean;
+  /** Neighbouring records of one name lie in one split. */
+  wholeNames?: boolean;
+  /** By default the splits follow the engine. `fixed` ones follow only the input, and with `none` each file is one. */
+  cutting?: Cutting;
 }
 
-type Survey = (plan: ReadingPlan, rounds: Rounds, job: JobWith) => Promise<ReadingPlan>;
+export type ReadSpec = ReadingJob & ReadNeeds;
 
-/** Rounds that tell splits what their own bytes cannot. Each takes the plan that those before it made. */
-const SURVEYS: { applies(input: Input): boolean; load(): Promise<Survey> }[] = [
-  { applies: ({ codec }) => codecNamed(codec).needsCheckpoints === true, load: async () => addCheckpoints },
-  {
-    applies: ({ format, isPaired }) => !isPaired && inputFormats[format]!.survey !== undefined,
-    load: async () => (await import('./contexts.js')).addContexts,
-  },
-  { applies: ({ isPaired = false }) => isPaired, load: async () => (await import('./pairs/survey.js')).pairUp },
-];
+type Survey = (records: Records, rounds: Rounds, spec: ReadSpec) => Promise<Records>;
 
-export async function planReading(
-  job: JobWith & ReadOptions & Pick<Reading, 'transform'>,
-  rounds: Rounds,
-): Promise<ReadingPlan> {
-  const inputs = await openInputs(job.inputs, job, rounds);
-  const totalSize = inputs.reduce((sum, { object }) => sum + object.size, 0);
-  const splits = cutIntoSplits(inputs, splitSizeOf(job, totalSize, rounds.engine));
-  const selection = await planSelection(job, inputs, rounds);
-  const filtersBy = selection && inputs[0]!.kind === 'alignments' ? ['flag', 'mapq'] : [];
-  const options = { ...job, needs: job.needs && [...job.needs, ...filtersBy] };
-  let plan: ReadingPlan = { reading: { inputs, options, selection }, splits };
-  for (const { applies, load } of SURVEYS) if (inputs.some(applies)) plan = await (await load())(plan, rounds, job);
-  if (selection?.regions && job.index) plan = await (await import('./indexed.js')).throughIndexes(plan, rounds, job);
-  // Set last, since a survey must see the records as they are.
-  return { ...plan, reading: { ...plan.reading, transform: job.transform } };
+/** Rounds that tell splits what their own bytes cannot. Each takes the records that those before it gave. */
+const SURVEYS: Record<SurveyName, () => Promise<Survey>> = {
+  checkpoints: async () => addCheckpoints,
+  contexts: async () => (await import('./contexts.js')).addContexts,
+  pairs: async () => (await import('./pairs/survey.js')).pairUp,
+};
+
+async function readOptionsOf(spec: ReadSpec, kind: Kind, selection?: Selection): Promise<ReadOptions> {
+  const { overlap, wholeSequences } = spec;
+  const needs = typeof spec.needs === 'function' ? await spec.needs(kind) : spec.needs;
+  const options = valuesOf(readOptions, spec);
+  const chunkLength = wholeSequences ? GIB : options.chunkLength;
+  return { ...options, chunkLength, overlap, needs: needs && [...needs, ...(selection?.needs ?? [])] };
+}
+
+/** Whether the first two sequences have one name, as interleaved mates do. */
+async function startsWithMates(inputs: InputFile[], spec: ReadSpec): Promise<boolean> {
+  const names = await kinds[inputs[0]!.kind].names!();
+  let first: string[] | undefined;
+  await sample({ inputs, options: valuesOf(readOptions, spec) }, ({ start, count }) => {
+    first ??= count > 1 ? [start, names.after(start)].map(names.nameAt) : [];
+  });
+  return first?.length === 2 && first[0] === first[1];
+}
+
+/** To see where a name ends, the record after it must be read too. That would read each chromosome three times. */
+async function withWholeNames(records: Records, rounds: Rounds, spec: ReadSpec): Promise<Records> {
+  const { kind, inputs, splits } = records;
+  const { names, hasLongRecords } = kinds[kind];
+  if (!names) return records;
+  if (!hasLongRecords) return { ...records, wholeNames: true };
+  // A table stores a long sequence in several rows, so such a file is read as one split.
+  if (inputs.some(({ format }) => formats[format]!.isTable))
+    return { ...records, splits: cutIntoSplits(inputs, Number.MAX_SAFE_INTEGER) };
+  const isCut = splits.length > inputs.length;
+  return { ...records, wholeNames: isCut && (await rounds.once('mates', () => startsWithMates(inputs, spec))) };
+}
+
+function loadsOf({ inputs }: Records, splits: readonly InputSplit[] = []): Load[] {
+  const loads = inputs.map(({ format, codec, isPaired, object }) => ({ format, codec, isPaired, bytes: object.size }));
+  for (const [input, own] of groupedBy(splits, (split) => split.input)) {
+    const extents = own.flatMap(({ indexed }) => indexed?.extents ?? []);
+    if (extents.length > 0) loads[input]!.bytes = sum(extents, ({ start, end }) => end - start);
+  }
+  return loads;
+}
+
+export async function read(outer: Rounds, spec: ReadSpec): Promise<Records> {
+  const rounds = outer.scope('read');
+  const inputs = await openInputs(rounds, spec.inputs, valuesOf(readOptions, spec));
+  await spec.check?.(inputs);
+  const { kind } = inputs[0]!;
+  const header = spec.anyHeaders ? inputs[0]!.header : await commonHeader(inputs, rounds, spec.dataset?.keepsOrder);
+  let selection = await planSelection(spec, inputs, rounds);
+  const splits = cutIntoSplits(inputs, splitSizeOf(spec, sizeOfAll(inputs), rounds.engine));
+  const options = await readOptionsOf(spec, kind, selection);
+  let records: Records = { kind, header, inputs, options, works: [], splits };
+  rounds.obey(['splitSize', 'taskTime']);
+  rounds.expect(loadsOf(records));
+
+  for (const [name, load] of Object.entries(SURVEYS))
+    if (inputs.some((input) => surveysOf(input).includes(name as SurveyName)))
+      records = await (await load())(records, rounds, spec);
+  if (selection?.regions && spec.index) {
+    [records, selection] = await (await import('./indexed.js')).throughIndexes(records, selection, rounds, spec);
+    rounds.expect(loadsOf(records, records.splits));
+  }
+  if (spec.wholeNames) records = await withWholeNames(records, rounds, spec);
+  return selection ? withWork(records, 'select', selection) : records;
+}
+
+/** A `check` that refuses all but some kinds. `reason` completes "it holds variants, but …". */
+export function onlyKinds(taken: readonly Kind[], reason: string): ReadNeeds['check'] {
+  return ([first]) => {
+    const { kind, object } = first!;
+    if (!taken.includes(kind))
+      throw new SeqshardError('usage', `it holds ${kind}, but ${reason}.`, { file: object.url });
+  };
 }

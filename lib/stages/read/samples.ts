@@ -1,11 +1,12 @@
 // Choosing samples works on VCF lines, so it serves every format and every operation.
 import { SeqshardError } from '../../base/errors.js';
+import { NEWLINE } from '../../base/text.js';
+import { readLines } from '../../codecs/side-file.js';
+import type { FileHead, SplitReader } from '../../formats/format.js';
+import type { ReadOptions } from '../../formats/options.js';
+import type { Batch } from '../../kernels/batch.js';
 import type { Heap } from '../../kernels/heap.js';
 import { kernels } from '../../kernels/index.js';
-import type { Batch, FileHead, SplitReader } from '../../formats/format.js';
-import { NEWLINE } from '../../formats/stream/lines.js';
-import type { ReadOptions } from '../../formats/options.js';
-import { readLines } from '../../formats/side-file.js';
 import { parseHeader, readable, withSamples } from '../../kinds/variants/header.js';
 
 const EXCLUDE = '^';

@@ -1,102 +1,167 @@
-// Reading a job's records by proved splits: the part that all operations share.
-import { type Stretch, Sums } from '../../codecs/checksums.js';
-import { codecNamed } from '../../codecs/index.js';
-import type { Batch } from '../../formats/format.js';
-import type { Proof, Rounds, Step, Tally, TaskContext } from '../rounds.js';
+// A scan reads records by proved splits, and gives those of each to a consumer.
+import { sum } from '../../base/collections.js';
+import type { Stretch } from '../../codecs/checksums.js';
+import type { Kind, Rows } from '../../kinds/kind.js';
+import type { Consumer, InputSplit, Reading, Records, ScanContext } from '../records.js';
+import type { Leg, Outflow, Rounds, Step, Tally, TaskContext } from '../rounds.js';
+import { type FiguresOf, loadWork, type WorkName } from '../works.js';
+import { drain } from './batches.js';
 import { boundarySurvey } from './boundary-survey.js';
-import { checkStreams } from './codecs.js';
-import type { Input } from './input.js';
-import { drain, kept, openSplit, type Reading } from './open-split.js';
-import type { ReadingPlan } from './read.js';
-import { checkContigs, openSelector } from './selection.js';
-import type { InputSplit } from './splits.js';
+import { openRecords } from './open-records.js';
+import { openSplit, readingFor } from './open-split.js';
+import { asShown, blamingCommand } from './printed.js';
+import { checkStreams } from './stream-checksums.js';
 
-/** Takes the records of one split. */
-export interface Consumer<Result> {
-  write(batch: Batch): void | Promise<void>;
-  close(): Result | Promise<Result>;
+/** Up to so many, every task is told of all the inputs. That spares it a request. */
+const MOST_SHARED_INPUTS = 8;
+
+interface Scanned<Result> {
+  records: number;
+  /** Absent where the split had no record for a consumer. */
+  taken?: { result: Result };
+  /** Of each listed work. */
+  figures: unknown[];
+  stretches?: Stretch[];
 }
 
-export interface ScanContext extends TaskContext {
-  input: Input;
-  header: Buffer;
-  /** Where in the file a record of the current batch lies. */
-  positionOf(address: number): string | undefined;
-}
-
-/** `taken` is absent where the split had no record for a consumer. */
-type Scanned<Result> =
-  { taken?: { records: number; result: Result }; contigs?: string[]; stretches?: Stretch[] } | undefined;
 type ScanShared<Settings> = { reading: Reading; settings: Settings };
-export type ScanStep<Settings, Result> = Step<ScanShared<Settings>, InputSplit, Scanned<Result>>;
+export type ScanStep<Settings, Result> = Step<ScanShared<Settings>, InputSplit, Scanned<Result> | undefined>;
+type OpenConsumer<Settings, Result> = (
+  context: ScanContext,
+  settings: Settings,
+) => Consumer<Result> | Promise<Consumer<Result>>;
+
+async function scanSplit<Result>(
+  task: TaskContext,
+  reading: Reading,
+  split: InputSplit,
+  open: (context: ScanContext) => Consumer<Result> | Promise<Consumer<Result>>,
+): Promise<Scanned<Result> | undefined> {
+  const records = await openRecords(task, reading, split);
+  if (!records) return undefined;
+  const { reader, context, sums } = records;
+  task.seam.start ??= await reader.cursor();
+  let consumer: (Consumer<Result> & Partial<AsyncDisposable>) | undefined;
+  try {
+    await drain(reader, async (batch) => {
+      if (batch.count > 0 || batch.end > batch.start) await (consumer ??= await open(context)).write(batch);
+      if (!(await task.overdue())) return false;
+      reader.windDown?.();
+      return !reader.windDown;
+    });
+    task.seam.end = await reader.cursor();
+    return {
+      records: records.count(),
+      taken: consumer && { result: await consumer.close() },
+      figures: await records.close(),
+      stretches: sums.between(task.seam.start, task.seam.end),
+    };
+  } finally {
+    await consumer?.[Symbol.asyncDispose]?.();
+  }
+}
 
 /** A step that gives each split's records to a consumer. An empty split opens none. */
 export function scanStep<Settings, Result>(
   name: string,
-  open: (context: ScanContext, settings: Settings) => Consumer<Result> | Promise<Consumer<Result>>,
+  open: OpenConsumer<Settings, Result>,
 ): ScanStep<Settings, Result> {
   return {
     name,
     async run(task, { reading, settings }, split) {
-      const input = reading.inputs[split.input]!;
-      const selector = reading.selection && (await openSelector(task, reading.selection, input));
-      const sums = new Sums(codecNamed(input.codec).checksum, input.object.url);
-      const all = await openSplit(task, reading, split, selector?.wanted, sums);
-      if (!all) return undefined;
-      const reader = selector?.filter(all) ?? all;
-      task.seam.start ??= await reader.cursor();
-      const positionOf: ScanContext['positionOf'] = (address) => reader.refuse(address, '').position;
-      async function begin(): Promise<Consumer<Result>> {
-        const context = { ...task, input, header: await kept(task, input.header), positionOf };
-        const consumer = await open(context, settings);
-        if (!reading.transform) return consumer;
-        return (await import('../module/transform.js')).transforming(context, reading.transform, consumer);
+      const input = (await readingFor(task, reading, split)).inputs[split.input]!;
+      const warn: TaskContext['warn'] = (message, count) => task.warn(asShown(message, input), count);
+      try {
+        return await scanSplit({ ...task, warn }, reading, split, (context) => open(context, settings));
+      } catch (error) {
+        throw blamingCommand(error, input);
       }
-      let consumer: Consumer<Result> | undefined;
-      const records = await drain(reader, async (batch) => {
-        if (selector && batch.count === 0) return task.overdue();
-        consumer ??= await begin();
-        await consumer.write(batch);
-        return task.overdue();
-      });
-      task.seam.end = await reader.cursor();
-      const stretches = sums.between(task.seam.start, task.seam.end);
-      return {
-        taken: consumer && { records, result: await consumer.close() },
-        contigs: selector?.contigs(),
-        stretches,
-      };
     },
   };
 }
 
+export const countStep = scanStep('count', () => ({ write: () => undefined, close: () => null }));
+
 export const boundariesStep = boundarySurvey('boundaries', async (task, { reading }: ScanShared<unknown>, split) => {
-  const reader = (await openSplit(task, reading, split))!;
+  const reader = (await openSplit(task, await readingFor(task, reading, split), split))!;
   await drain(reader, () => undefined);
   return reader.cursor();
 });
 
-export interface Scan<Result> {
-  tally: Tally;
-  /** Of the splits that hold records, in input order. */
-  results: Result[];
-  proof: Proof<Scanned<Result>>;
+/** What tasks are told of records. No part of it grows with the number of inputs. */
+export async function forTasks(
+  rounds: Rounds,
+  { inputs, options, works, wholeNames, outlines, upstream, splits }: Records<Rows>,
+): Promise<{ reading: Reading; splits: InputSplit[] }> {
+  const reading = { inputs, options, works, wholeNames, outlines, upstream };
+  if (inputs.length <= MOST_SHARED_INPUTS) return { reading, splits };
+  const described = await rounds.once('described', () => rounds.keepEach(inputs));
+  return {
+    reading: { ...reading, inputs: [] },
+    splits: splits.map((split) => ({ ...split, described: described[split.input] })),
+  };
 }
 
-export async function scan<Settings, Result>(
+export interface Scan<Result, Holding extends Rows = Kind> {
+  tally: Tally;
+  /** Of the legs that hold records, in input order. */
+  results: Result[];
+  /** Of all the legs, each with the number of its records. */
+  legs: (Leg<Result | undefined> & { records: number })[];
+  /** The same records with each split's start known, so that any of the splits can be read again. Empty ones are gone. */
+  proved: Records<Holding>;
+  /** What a listed work found in each leg. */
+  figuresOf<Name extends WorkName>(work: Name): FiguresOf<Name>[];
+}
+
+function provedRecords<Holding extends Rows>(
+  records: Records<Holding>,
+  legs: readonly Leg<unknown>[],
+  tally: Tally,
+): Records<Holding> {
+  const firsts = legs.filter(({ split }, i) => split !== legs[i - 1]?.split);
+  const splits = firsts.map(({ split, start }) => ({ ...records.splits[split]!, from: start }));
+  return { ...records, splits, tally, works: records.works.map((work) => ({ ...work, isConcluded: true })) };
+}
+
+export async function scan<Settings, Result, Holding extends Rows>(
   rounds: Rounds,
   step: ScanStep<Settings, Result>,
-  { reading, splits, repairedSplits = 0 }: ReadingPlan,
+  records: Records<Holding>,
   settings: Settings,
-): Promise<Scan<Result>> {
-  const proof = await rounds.prove(step.name, step, { reading, settings }, splits, boundariesStep);
-  const sums = proof.pieces.map(({ split, result }) => ({ input: splits[split]!.input, stretches: result?.stretches }));
-  checkStreams(reading.inputs, sums);
-  const contigs = proof.pieces.flatMap(({ result }) => result?.contigs ?? []);
-  if (reading.selection)
-    for (const warning of checkContigs(reading.selection, contigs, reading.inputs)) rounds.warn(warning);
-  const scanned = proof.pieces.flatMap(({ result }) => result?.taken ?? []);
-  const records = scanned.reduce((sum, piece) => sum + piece.records, 0);
-  const tally = { records, splits: splits.length, repairedSplits: repairedSplits + proof.repairedSplits };
-  return { tally, results: scanned.map(({ result }) => result), proof };
+  outflow?: Outflow<Result>,
+): Promise<Scan<Result, Holding>> {
+  const { reading, splits } = await forTasks(rounds, records);
+  const proof = await rounds.prove(step, { reading, settings }, splits, {
+    survey: boundariesStep,
+    outflow: outflow && {
+      ...outflow,
+      piecesOf: (scanned) => (scanned?.taken ? outflow.piecesOf(scanned.taken.result) : []),
+    },
+  });
+  const scanned = proof.legs.flatMap(({ split, result }) => (result ? { ...result, input: splits[split]!.input } : []));
+  // Once the files have been read whole, a later scan may read only some of their splits.
+  if (!records.tally) checkStreams(records.inputs, scanned);
+  const figuresAt = (place: number): unknown[] => scanned.flatMap(({ figures }) => [figures[place]]).filter(Boolean);
+  for (const [place, { name, settings, isConcluded }] of records.works.entries())
+    if (!isConcluded) await (await loadWork(name)).conclude?.(rounds, settings, figuresAt(place));
+
+  const tally = records.tally ?? {
+    records: sum(scanned, (leg) => leg.records),
+    splits: splits.length,
+    repairedSplits: (records.repairedSplits ?? 0) + proof.repairedSplits,
+  };
+  return {
+    tally,
+    results: scanned.flatMap(({ taken }) => taken ?? []).map(({ result }) => result),
+    legs: proof.legs.map(({ result, ...leg }) => ({
+      ...leg,
+      records: result?.records ?? 0,
+      result: result?.taken?.result,
+    })),
+    get proved() {
+      return provedRecords(records, proof.legs, tally);
+    },
+    figuresOf: (work) => figuresAt(records.works.findIndex(({ name }) => name === work)) as never,
+  };
 }

@@ -26,50 +26,61 @@ const files = v.union([location, v.pipe(v.array(location), v.nonEmpty(NOT_FILES)
 
 const text = v.pipe(v.string('must be text'), v.nonEmpty('must not be empty'));
 
+export const READERS = 'the commands that read records';
+
 /** Which records a job takes. */
 export const selectionOptions = {
   regions: {
     flags: '-r, --region <region>',
     description: "such as chr1:1,000-2,000 (1-based, inclusive), or '*' for unplaced reads; repeatable",
+    onlyFor: READERS,
     takes: 'repeated',
     schema: v.optional(v.array(text, 'must be a list of regions')),
   },
   regionsFile: {
     flags: '-R, --regions-file <file>',
     description: 'regions as BED (0-based, half-open); repeatable',
+    file: { use: 'read' },
+    onlyFor: READERS,
     takes: 'oneOrMore',
     schema: v.optional(files),
   },
   oneBased: {
     flags: '--one-based',
     description: 'the regions files are 1-based and inclusive, and not BED',
+    onlyFor: '-R',
     schema: v.optional(trueOrFalse),
   },
   loci: {
     flags: '--loci <list>',
     description: 'regions such as 1:11000-12000,1:60000- (0-based, half-open)',
+    onlyFor: READERS,
     schema: v.optional(text),
   },
   index: {
     flags: '--no-index',
     description: 'find regions by reading the whole input',
+    onlyFor: 'regions',
     schema: v.optional(trueOrFalse, true),
   },
   requireFlags: {
     flags: '--require-flags <flags>',
     description: 'take only reads with all of these flags, such as 2 or PAIRED,READ1; repeatable',
+    onlyFor: READERS,
     takes: 'oneOrMore',
     schema: v.optional(flags),
   },
   excludeFlags: {
     flags: '--exclude-flags <flags>',
     description: 'take only reads with none of these flags, such as 0x900 or UNMAP,DUP; repeatable',
+    onlyFor: READERS,
     takes: 'oneOrMore',
     schema: v.optional(flags),
   },
   minMapq: {
     flags: '--min-mapq <n>',
     description: 'take only reads of at least this mapping quality',
+    onlyFor: READERS,
     takes: 'number',
     schema: v.optional(wholeNumber(0, 255)),
   },

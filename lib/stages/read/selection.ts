@@ -1,15 +1,14 @@
 // Which records a job takes: by region, flags and mapping quality.
 import { SeqshardError } from '../../base/errors.js';
-import type { SplitReader, Wanted } from '../../formats/format.js';
-import { readRegionsFile } from './regions-file.js';
-import { filtered } from './filter.js';
+import { readRegionsFile } from '../../formats/regions-file.js';
 import { lociRange, meaningsOf, samtoolsRange } from '../../genome/regions/parse.js';
 import { type Region, Regions } from '../../genome/regions/regions.js';
-import { coordinatesOf, Spans, UNPLACED } from '../../genome/regions/spans.js';
+import { UNPLACED } from '../../genome/regions/spans.js';
+import { coordinatesOf } from '../../kinds/index.js';
 import { readPiece } from '../../storage/index.js';
-import type { Piece } from '../../storage/store.js';
-import type { Rounds, TaskContext } from '../rounds.js';
-import type { JobWith } from '../../operations/options.js';
+import type { Piece } from '../../storage/pieces.js';
+import type { InputFile } from '../records.js';
+import type { Rounds } from '../rounds.js';
 import {
   absentContigWarnings,
   badRange,
@@ -18,14 +17,13 @@ import {
   nearAny,
   unknownContig,
 } from './contigs.js';
-import type { Input } from './input.js';
-import { kept } from './open-split.js';
+import type { ReadingJob } from './options.js';
 
 /** A split tells of this many contigs that nobody asked for, as examples for an error. */
 const OTHER_CONTIGS_TOLD = 6;
 const LOCI = /[^,\s]+/g;
 
-export interface Selection extends Pick<JobWith, 'requireFlags' | 'excludeFlags' | 'minMapq'> {
+export interface Selection extends Pick<ReadingJob, 'requireFlags' | 'excludeFlags' | 'minMapq'> {
   /** A work file, from `Regions.toBytes`. */
   regions?: Piece;
   /** For each region whose contig no header declares, the names that it could mean. The records must show one. */
@@ -34,10 +32,14 @@ export interface Selection extends Pick<JobWith, 'requireFlags' | 'excludeFlags'
   files?: FileContigs[];
   /** Declared contigs that an error could suggest. */
   examples: string[];
+  /** For messages: the input, if there is only one. */
+  file?: string;
+  /** The columns that it looks at, beside those of a record's place. */
+  needs: string[];
 }
 
 /** Each region that the job itself spells out, as its possible meanings. */
-function askedRegions({ regions = [], loci }: JobWith): Region[][] {
+function askedRegions({ regions = [], loci }: ReadingJob): Region[][] {
   const parse = (text: string, rangeOf: typeof lociRange): Region[] => {
     const meanings = meaningsOf(text, rangeOf);
     if (meanings.length === 0) throw badRange(text);
@@ -62,12 +64,12 @@ export function soughtContigs({ undeclared, files = [] }: Pick<Selection, 'undec
   return [...undeclared, ...files.map((file) => file.undeclared)];
 }
 
-function onlyFile(inputs: readonly Input[]): string | undefined {
+function onlyFile(inputs: readonly InputFile[]): string | undefined {
   return inputs.length === 1 ? inputs[0]!.object.url : undefined;
 }
 
 /** Only `loci` can spell a region without bases, or a list without regions. */
-function shapeWarnings({ loci }: JobWith, regions: readonly Region[]): string[] {
+function shapeWarnings({ loci }: ReadingJob, regions: readonly Region[]): string[] {
   if (loci && !loci.match(LOCI)) return ['--loci lists no regions, so it selects nothing.'];
   return regions
     .filter(({ start, end }) => start === end)
@@ -75,10 +77,10 @@ function shapeWarnings({ loci }: JobWith, regions: readonly Region[]): string[] 
 }
 
 async function resolveRegions(
-  job: JobWith,
-  inputs: readonly Input[],
+  job: ReadingJob,
+  inputs: readonly InputFile[],
   rounds: Rounds,
-): Promise<Selection & { warnings: string[] }> {
+): Promise<Omit<Selection, 'needs'>> {
   const coordinates = await coordinatesOf(inputs[0]!.kind);
   const declared = new Set<string>();
   for (const { header } of inputs)
@@ -112,18 +114,19 @@ async function resolveRegions(
     else if (others.length > 0) files.push(open);
   }
   const sought = { undeclared: [...undeclared.values()], files };
+  for (const warning of warnings) rounds.warn(warning);
   return {
     regions: await rounds.keep(gathered.done().toBytes()),
     ...sought,
     examples: tellingContigs(declared, soughtContigs(sought)),
-    warnings,
+    file: onlyFile(inputs),
   };
 }
 
 /** Undefined if the job takes every record. */
 export async function planSelection(
-  job: JobWith,
-  inputs: readonly Input[],
+  job: ReadingJob,
+  inputs: readonly InputFile[],
   rounds: Rounds,
 ): Promise<Selection | undefined> {
   const { requireFlags, excludeFlags, minMapq } = job;
@@ -135,47 +138,17 @@ export async function planSelection(
   if ((requireFlags ?? 0) & (excludeFlags ?? 0))
     rounds.warn('--require-flags and --exclude-flags share a flag, so they select nothing.');
   const asksForRegions = Boolean(job.regions?.length || job.regionsFile || job.loci);
-  if (!asksForRegions)
-    return filters ? { requireFlags, excludeFlags, minMapq, undeclared: [], examples: [] } : undefined;
-  const { warnings = [], ...resolved } = await rounds.once('regions', () => resolveRegions(job, inputs, rounds));
-  for (const warning of warnings) rounds.warn(warning);
-  return { requireFlags, excludeFlags, minMapq, ...resolved };
-}
-
-/** A selection at work on one split. */
-export interface Selector {
-  wanted?: Wanted;
-  filter(reader: SplitReader): SplitReader;
-  /** What the records so far tell about the undeclared contigs. */
-  contigs(): string[] | undefined;
-}
-
-export async function openSelector(
-  task: TaskContext,
-  selection: Selection,
-  { kind, header }: Input,
-): Promise<Selector> {
-  const { regions: piece } = selection;
-  const sought = soughtContigs(selection);
-  const regions = piece && (await task.cached(piece.url, async () => Regions.fromBytes(await readPiece(piece))));
-  const spans = new Spans(await coordinatesOf(kind), await kept(task, header), task.heap);
-  const seen = new Set<string>();
-  const wanted = regions && { regions, sawContig: (name: string) => void seen.add(name) };
-  return {
-    wanted,
-    filter: (reader) => filtered(reader, spans, { ...selection, regions, ...wanted }, task.heap),
-    contigs: () => (sought.length > 0 ? tellingContigs(seen, sought) : undefined),
-  };
+  rounds.obey(['regions', 'regionsFile', 'loci', 'requireFlags', 'excludeFlags', 'minMapq']);
+  const byFlags = { requireFlags, excludeFlags, minMapq, needs: kind === 'alignments' ? ['flag', 'mapq'] : [] };
+  if (!asksForRegions) return filters ? { ...byFlags, undeclared: [], examples: [] } : undefined;
+  rounds.obey(job.regionsFile ? ['index', 'oneBased'] : ['index']);
+  return { ...byFlags, ...(await rounds.once('regions', () => resolveRegions(job, inputs, rounds))) };
 }
 
 /** Refuses a region whose contig neither a header nor a record has. Returns warnings for those of regions files. */
-export function checkContigs(
-  { undeclared, files = [], examples }: Selection,
-  seen: readonly string[],
-  inputs: readonly Input[],
-): string[] {
+export function checkContigs({ undeclared, files = [], examples, file }: Selection, seen: readonly string[]): string[] {
   const known = new Set([...examples, ...seen]);
   const missing = undeclared.find((names) => !names.some((name) => known.has(name)));
-  if (missing) throw unknownContig(missing, known, onlyFile(inputs));
-  return files.flatMap((file) => absentContigWarnings(file, known));
+  if (missing) throw unknownContig(missing, known, file);
+  return files.flatMap((contigs) => absentContigWarnings(contigs, known));
 }

@@ -1,30 +1,14 @@
+import { clamp, sum } from '../../base/collections.js';
+import { SeqshardError } from '../../base/errors.js';
+import { grouped } from '../../base/numbers.js';
+import { MIB } from '../../base/sizes.js';
 import { codecNamed } from '../../codecs/index.js';
-import { grouped, SeqshardError } from '../../base/errors.js';
-import type { Split } from '../../formats/format.js';
-import { MIB } from '../../base/options.js';
-import type { Rounds } from '../rounds.js';
-import type { Input } from './input.js';
+import type { InputFile, InputSplit } from '../records.js';
+import type { Capacity } from '../rounds.js';
 
 export const MOST_SPLITS = 2_000_000;
 
-export interface InputSplit extends Split {
-  /** An index into the job's inputs. */
-  input: number;
-  /** Of pairs that are read as single reads: where the mates lie. */
-  mates?: NumberedSplit[];
-}
-
-export interface NumberedSplit {
-  split: InputSplit;
-  /** How many records come before its `from`. */
-  first: number;
-}
-
-function clamp(value: number, least: number, most: number): number {
-  return Math.max(least, Math.min(most, Math.ceil(value)));
-}
-
-export function defaultSplitSize(totalSize: number, { workers, remote }: Rounds['engine']): number {
+export function defaultSplitSize(totalSize: number, { workers, remote }: Capacity): number {
   // A Lambda should run for some seconds, or starting it costs more than its work.
   if (remote) return clamp(totalSize / workers, 32 * MIB, 256 * MIB);
   // Equal shares keep all threads busy to the end. Every split ends a row group, so there are no more than need be.
@@ -32,11 +16,24 @@ export function defaultSplitSize(totalSize: number, { workers, remote }: Rounds[
   return clamp(totalSize / workers / turns, 4 * MIB, 128 * MIB);
 }
 
-export function splitSizeOf(job: { splitSize?: number }, totalSize: number, engine: Rounds['engine']): number {
-  return job.splitSize ?? defaultSplitSize(totalSize, engine);
+export type Cutting = 'fixed' | 'none';
+
+export function splitSizeOf(
+  { splitSize, cutting }: { splitSize?: number; cutting?: Cutting },
+  totalSize: number,
+  engine: Capacity,
+): number {
+  if (cutting === 'none') return Number.MAX_SAFE_INTEGER;
+  // Enough splits for a large machine, but none so small that starting a command outweighs its work.
+  if (cutting === 'fixed') return splitSize ?? clamp(totalSize / 64, 8 * MIB, 128 * MIB);
+  return splitSize ?? defaultSplitSize(totalSize, engine);
 }
 
-type Cuttable = Pick<Input, 'object' | 'first' | 'checkpoints'> & Partial<Pick<Input, 'codec'>>;
+export function sizeOfAll(inputs: readonly Pick<InputFile, 'object'>[]): number {
+  return sum(inputs, ({ object }) => object.size);
+}
+
+type Cuttable = Pick<InputFile, 'object' | 'first' | 'checkpoints'> & Partial<Pick<InputFile, 'codec'>>;
 
 /** Where a codec needs checkpoints: each cut moves on to the next that can start a split. */
 function startsAtCheckpoints({ codec, checkpoints }: Cuttable, splitSize: number): number[] | undefined {
@@ -52,7 +49,7 @@ function startsAtCheckpoints({ codec, checkpoints }: Cuttable, splitSize: number
 export function cutIntoSplits(inputs: readonly Cuttable[], splitSize: number): InputSplit[] {
   const fixed = inputs.map((input) => startsAtCheckpoints(input, splitSize));
   const counts = inputs.map(({ object }, input) => fixed[input]?.length ?? Math.ceil(object.size / splitSize));
-  const total = counts.reduce((sum, count) => sum + count, 0);
+  const total = sum(counts);
   if (total > MOST_SPLITS) {
     const message = `the job would have ${grouped(total)} splits, and the limit is ${grouped(MOST_SPLITS)}. Raise --split-size.`;
     throw new SeqshardError('usage', message);

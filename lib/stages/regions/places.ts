@@ -1,25 +1,24 @@
-// Where records lie, as the steps of `--by region` see it.
-import type { Batch } from '../../formats/format.js';
-import type { Region } from '../../genome/regions/regions.js';
-import { coordinatesOf, Spans, UNPLACED } from '../../genome/regions/spans.js';
-import type { ScanContext } from '../read/scan.js';
-import type { InputSplit } from '../read/splits.js';
+// Where records lie, as cutting by region sees it.
+import type { Cursor } from '../../formats/format.js';
+import { CONTIG_END, type Region } from '../../genome/regions/regions.js';
+import { Spans, UNPLACED } from '../../genome/regions/spans.js';
+import { coordinatesOf } from '../../kinds/index.js';
+import type { RegionShare, ScanContext } from '../records.js';
 
-export type CountedSplit = InputSplit & { number: number };
-
-/** The spans of a batch, none of them empty. An unplaced read lies at its split's number, so those are cut up too. */
+/** The spans of a batch, none of them empty. */
 export class Places {
   private constructor(
     readonly spans: Spans,
-    private readonly split: number,
+    /** Unplaced reads get their split's number as a made-up position, so that they spread over several regions. */
+    private readonly unplacedAt: number,
   ) {}
 
-  static async open({ input, header, heap }: ScanContext, split: number): Promise<Places> {
-    return new Places(new Spans(await coordinatesOf(input.kind), header, heap), split);
+  static async open({ kind, header, heap }: Pick<ScanContext, 'kind' | 'header' | 'heap'>, split = 0): Promise<Places> {
+    return new Places(new Spans(await coordinatesOf(kind), header, heap), split);
   }
 
   start(i: number): number {
-    return this.spans.contig(i) === UNPLACED ? this.split : Math.max(0, this.spans.start(i));
+    return this.spans.contig(i) === UNPLACED ? this.unplacedAt : Math.max(0, this.spans.start(i));
   }
 
   end(i: number): number {
@@ -29,14 +28,21 @@ export class Places {
   overlaps(i: number, { contig, start, end }: Region): boolean {
     return this.spans.contig(i) === contig && this.start(i) < end && this.end(i) > start;
   }
+}
 
-  /** The stretches of a batch whose records are wanted, each as a batch. */
-  *select(batch: Batch, isWanted: (i: number) => boolean): Generator<Batch> {
-    const spans = this.spans.list(batch);
-    for (let i = 0; i < spans.count; i++) {
-      const first = i;
-      while (i < spans.count && isWanted(i)) i++;
-      if (i > first) yield { start: spans.address(first), end: spans.address(i), count: i - first };
-    }
-  }
+export function withFlanks({ contig, start, end }: Region, flank: number): Region {
+  const margin = contig === UNPLACED ? 0 : flank;
+  return { contig, start: start - margin, end: end + margin };
+}
+
+/** What a leg of a region's split owns. A task that runs out of time leaves the region's rest to another. */
+export function ownedBy({ owns }: RegionShare, from: Cursor, to?: Cursor): Region {
+  if (owns.contig === UNPLACED) return owns;
+  return { ...owns, start: owns.start + from.offset, end: to?.offset ? owns.start + to.offset : owns.end };
+}
+
+/** As samtools spells a region. */
+export function regionName({ contig, start, end }: Region, contigLength: number): string {
+  if (contig === UNPLACED) return contig;
+  return `${contig}:${start + 1}-${end === CONTIG_END ? Math.max(contigLength, start + 1) : end}`;
 }

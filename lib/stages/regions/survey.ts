@@ -1,11 +1,14 @@
-// The survey of `--by region`: it learns where each split's records lie, and cuts the contigs into regions of like weight.
+// The survey of cutting by region: it learns where each split's records lie, and cuts the contigs into regions of like weight.
 import { pMapIterable } from 'p-map';
-import { CONTIG_END, type Region } from '../../genome/regions/regions.js';
+import { sum } from '../../base/collections.js';
+import { CONTIG_END } from '../../genome/regions/regions.js';
 import { UNPLACED } from '../../genome/regions/spans.js';
 import { readPiece } from '../../storage/index.js';
-import type { Piece } from '../../storage/store.js';
-import { scanStep, type ScanStep } from '../read/scan.js';
-import { type CountedSplit, Places } from './places.js';
+import type { Piece } from '../../storage/pieces.js';
+import { scanStep } from '../read/scan.js';
+import type { RegionShare } from '../records.js';
+import { putAside } from '../work-files.js';
+import { Places, withFlanks } from './places.js';
 
 const MARKS_PER_SPLIT = 8;
 /** A region is read from the input only if that takes at most so many times its own bytes. */
@@ -25,53 +28,37 @@ interface Visit {
   marks: Mark[];
 }
 
-/** The work of one command. */
-export interface Share {
-  /** The shares of a contig own all of it between them. */
-  owns: Region;
-  /** With the flanks. */
-  fed: Region;
-  /** As samtools spells a region. */
-  name: string;
+export interface PlannedShare extends Pick<RegionShare, 'owns' | 'contigLength'> {
   /** The splits in which its records can be read, in order. Without them, they go through the shuffle. */
   splits?: number[];
 }
 
-export const surveyStep: ScanStep<null, Piece> = {
-  name: 'pipe-survey',
-  run(task, shared, split) {
-    const { number, start, end } = split as CountedSplit;
-    const stride = (end - start) / MARKS_PER_SPLIT;
-    const step = scanStep(this.name, async (context) => {
-      const places = await Places.open(context, number);
-      const visits = new Map<string, Visit>();
-      return {
-        write(batch) {
-          const spans = places.spans.list(batch);
-          for (let i = 0; i < spans.count; i++) {
-            const at = places.start(i);
-            let visit = visits.get(spans.contig(i));
-            if (!visit) {
-              visit = { split: number, least: at, last: at, reach: 0, isSorted: true, marks: [[at, 0]] };
-              visits.set(spans.contig(i), visit);
-            }
-            if (visit.marks.at(-1)![1] > stride) visit.marks.push([at, 0]);
-            visit.marks.at(-1)![1] += spans.address(i + 1) - spans.address(i);
-            visit.isSorted &&= at >= visit.last;
-            visit.least = Math.min(visit.least, at);
-            visit.reach = Math.max(visit.reach, places.end(i));
-            visit.last = at;
-          }
-        },
-        async close() {
-          await task.part('visits').write(Buffer.from(JSON.stringify([...visits])));
-          return task.part('visits').cut();
-        },
-      };
-    });
-    return step.run(task, shared, split);
-  },
-};
+export const surveyPlacesStep = scanStep('survey-places', async (task) => {
+  const { number = 0, start, end } = task.split;
+  const stride = (end - start) / MARKS_PER_SPLIT;
+  const places = await Places.open(task, number);
+  const visits = new Map<string, Visit>();
+  return {
+    write(batch) {
+      const spans = places.spans.list(batch);
+      for (let i = 0; i < spans.count; i++) {
+        const at = places.start(i);
+        let visit = visits.get(spans.contig(i));
+        if (!visit) {
+          visit = { split: number, least: at, last: at, reach: 0, isSorted: true, marks: [[at, 0]] };
+          visits.set(spans.contig(i), visit);
+        }
+        if (visit.marks.at(-1)![1] > stride) visit.marks.push([at, 0]);
+        visit.marks.at(-1)![1] += spans.address(i + 1) - spans.address(i);
+        visit.isSorted &&= at >= visit.last;
+        visit.least = Math.min(visit.least, at);
+        visit.reach = Math.max(visit.reach, places.end(i));
+        visit.last = at;
+      }
+    },
+    close: () => putAside(task, [...visits]),
+  };
+});
 
 /** Each region starts at a mark, and so holds a record. */
 function cut(marks: Mark[], weight: number): Mark[] {
@@ -94,7 +81,7 @@ export async function planShares(
   declared: readonly { name: string; length?: number }[],
   splitCount: number,
   flank: number,
-): Promise<{ shares: Share[]; shuffled: number[] }> {
+): Promise<{ shares: PlannedShare[]; shuffled: number[] }> {
   const lengths = new Map(declared.map(({ name, length }) => [name, length]));
   const byContig = new Map(declared.map(({ name }) => [name, [] as Visit[]]));
   const splitBytes = new Float64Array(splitCount);
@@ -105,25 +92,23 @@ export async function planShares(
       for (const mark of visit.marks) splitBytes[visit.split]! += mark[1];
     }
   }
-  const weight = splitBytes.reduce((sum, bytes) => sum + bytes, 0) / splitCount;
+  const weight = sum([...splitBytes]) / splitCount;
   const shuffled = new Set<number>();
 
-  function sharesOf([contig, visits]: [string, Visit[]]): Share[] {
+  function sharesOf([contig, visits]: [string, Visit[]]): PlannedShare[] {
     const isSorted = visits.every(({ isSorted, least }, i) => isSorted && least >= (visits[i - 1]?.last ?? 0));
-    const length = lengths.get(contig) ?? visits.reduce((most, { reach }) => Math.max(most, reach), 0);
-    const margin = contig === UNPLACED ? 0 : flank;
+    const contigLength = lengths.get(contig) ?? visits.reduce((most, { reach }) => Math.max(most, reach), 0);
     const marks = visits.flatMap((visit) => visit.marks);
     return cut(marks, weight).map(([start, bytes], i, all) => {
       const next = all[i + 1]?.[0];
       const owns = { contig, start, end: next ?? CONTIG_END };
-      const fed = { contig, start: start - margin, end: owns.end + margin };
-      const name = contig === UNPLACED ? contig : `${contig}:${start + 1}-${next ?? Math.max(length, start + 1)}`;
+      const fed = withFlanks(owns, flank);
       const near = visits.filter(({ least, reach }) => least < fed.end && reach > fed.start);
       const splits = [...new Set(near.map(({ split }) => split))];
-      const reread = splits.reduce((sum, split) => sum + splitBytes[split]!, 0);
-      if (isSorted && reread <= MOST_REREAD * bytes) return { owns, fed, name, splits };
+      const reread = sum(splits, (split) => splitBytes[split]!);
+      if (isSorted && reread <= MOST_REREAD * bytes) return { owns, contigLength, splits };
       splits.forEach((split) => shuffled.add(split));
-      return { owns, fed, name };
+      return { owns, contigLength };
     });
   }
 

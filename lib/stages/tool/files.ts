@@ -2,8 +2,9 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { messageOf, SeqshardError, shownName } from '../../base/errors.js';
+import { copyObject } from '../../storage/copy.js';
 import { fileStore } from '../../storage/file.js';
-import { copyObject, localFolderOf, pin, storeFor } from '../../storage/index.js';
+import { localFolderOf, pin, storeFor } from '../../storage/index.js';
 import type { Pinned } from '../../storage/store.js';
 import { isOnStack } from './allowed.js';
 

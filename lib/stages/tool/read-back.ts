@@ -1,117 +1,107 @@
-// Opens what the commands printed as inputs, and makes one header of theirs.
-import { createHash } from 'node:crypto';
+// The stage that makes records of what the commands printed, under one header.
 import pMap, { pMapIterable } from 'p-map';
-import { SeqshardError } from '../../base/errors.js';
-import { parseHeader } from '../../kinds/alignments/header.js';
-import { headerLines } from '../../kinds/alignments/header-text.js';
-import type { NamedHeader } from '../../kinds/header-union.js';
-import { kinds } from '../../formats/index.js';
-import { lineLength } from '../../formats/stream/lines.js';
+import { isNew } from '../../base/collections.js';
+import { formats } from '../../formats/index.js';
 import type { ReadOptions } from '../../formats/options.js';
+import { lineLength } from '../../formats/stream/lines.js';
 import { Stream } from '../../formats/stream/reader.js';
-import { columnsOf, SITE_COLUMNS, withSamples } from '../../kinds/variants/header.js';
 import { Heap } from '../../kernels/heap.js';
+import type { NamedHeader } from '../../kinds/header-lines.js';
+import { headersOf, kinds } from '../../kinds/index.js';
+import type { FedHeader, Kind } from '../../kinds/kind.js';
 import { readPiece } from '../../storage/index.js';
 import { Source } from '../../storage/read-ahead.js';
-import type { Piece } from '../../storage/store.js';
+import type { Writing } from '../outputs.js';
+import { openInput } from '../read/input.js';
+import { asShown, blamingCommand } from '../read/printed.js';
+import { optionsObeyedBy } from '../read/traits.js';
+import type { InputFile, Records } from '../records.js';
 import type { Rounds } from '../rounds.js';
-import { type Input, openInput } from '../read/input.js';
-import type { Feeding, Printed } from './feed.js';
+import { keepingOnce } from '../work-files.js';
+import { withWork } from '../works.js';
+import type { Printout } from './feed.js';
+import type { ToolRuns } from './run-tool.js';
 
-export type PrintedInput = Input & Omit<Printed, 'stdout'>;
-
-const BEFORE_SAMPLES = SITE_COLUMNS.length + 1;
-
-/** A work file's name would tell the user nothing. */
-export function blamingCommand(error: unknown, url: string, place: string): unknown {
-  if (!(error instanceof SeqshardError) || error.code !== 'bad-input') return error;
-  const cause = error.message.replace(`${url}: `, '').replace(/ The file is damaged or was cut short\.$/, '');
-  return new SeqshardError('tool', `the command's output on ${place}: ${cause}`, { cause: error });
-}
-
-export function hasRecords({ first, object }: Input): boolean {
+function hasRecords({ first, object }: InputFile): boolean {
   return first.block < object.size;
 }
 
-async function columnsOfFirstLine({ object, codec, first }: Input, options: ReadOptions): Promise<number> {
+async function firstLineOf(inputs: InputFile[], options: ReadOptions): Promise<string | undefined> {
+  const input = inputs.find(hasRecords);
+  if (!input) return undefined;
   using heap = new Heap();
+  const { object, codec, first } = input;
   const file = { source: await Source.open(object), codec, options, heap, warn: () => undefined };
   const stream = (await Stream.open(file, { start: 0, end: object.size, from: first, byNewline: true }))!;
   const length = await lineLength(stream, 'line');
-  return stream.window.view().toString('latin1', 0, length).trimEnd().split('\t').length;
+  return stream.window.view().toString('latin1', 0, length);
 }
 
-type Completion = (header: Buffer) => Buffer;
-
-/** Where a VCF has genotypes but no names for them, the read groups of the input give those. */
-async function namingSamples(inputs: Input[], fedHeader: Buffer, options: ReadOptions): Promise<Completion> {
-  const samples = [...new Set(headerLines(parseHeader(fedHeader).text, 'RG').flatMap(({ SM }) => SM ?? []))];
-  const first = inputs.find(hasRecords);
-  const hasGenotypes = first && (await columnsOfFirstLine(first, options)) > BEFORE_SAMPLES;
-  return (header) =>
-    hasGenotypes && columnsOf(header).length <= BEFORE_SAMPLES ? withSamples(header, samples) : header;
-}
-
-/** Of alignments that go in as FASTQ or FASTA, the command sees neither the header nor the order. */
-function feedsAlignments({ format }: Feeding): boolean {
-  return format === 'sam' || format === 'bam';
-}
-
-/** Fills in what the command left out of a header. */
-async function completionOf(inputs: Input[], feeding: Feeding, options: ReadOptions): Promise<Completion> {
-  const { format } = inputs[0]!;
-  if (format === 'vcf' && feeding.kind === 'alignments')
-    return namingSamples(inputs, await readPiece(feeding.header), options);
-  const fed = format === 'sam' && feedsAlignments(feeding) ? await readPiece(feeding.header) : undefined;
-  return (header) => (fed && parseHeader(header).text.length === 0 ? fed : header);
-}
-
-async function claimsFedOrder(header: Buffer, feeding: Feeding): Promise<boolean> {
-  if (!feedsAlignments(feeding)) return false;
-  const [claimed, fed] = [header, await readPiece(feeding.header)].map(
-    (one) => headerLines(parseHeader(one).text, 'HD')[0],
-  );
-  return ['SO', 'GO', 'SS'].every((tag) => claimed?.[tag] === undefined || claimed[tag] === fed?.[tag]);
-}
-
-async function mergedHeader(inputs: PrintedInput[], feeding: Feeding, options: ReadOptions): Promise<Buffer> {
-  const { kind } = inputs[0]!;
-  const complete = await completionOf(inputs, feeding, options);
-  const named = async ({ place, header }: PrintedInput): Promise<NamedHeader> => ({
-    file: `the command's output on ${place}`,
-    header: complete(await readPiece(header)),
-  });
+async function mergedHeader(rounds: Rounds, inputs: InputFile[], fed: Writing, options: ReadOptions): Promise<Buffer> {
+  const { kind, format } = inputs[0]!;
+  const { complete, claimsNoMoreOrder, merge } = await headersOf(kind);
+  const fedHeader = await readPiece(fed.header);
+  // Of alignments that go in as FASTQ, for one, the command sees neither the header nor the order.
+  const seen = fed.kind === kind && formats[fed.format]!.kinds.includes(kind) ? fedHeader : undefined;
+  const given: FedHeader = {
+    seen,
+    samples: (await headersOf(fed.kind as Kind)).samplesOfReads?.(fedHeader) ?? [],
+    firstLine: complete && !formats[format]!.asText ? await firstLineOf(inputs, options) : undefined,
+  };
+  const named = async ({ printedOn, header }: InputFile): Promise<NamedHeader> => {
+    const printed = await readPiece(header);
+    return { file: `the command's output on ${printedOn}`, header: complete?.(printed, given) ?? printed };
+  };
   const { header } = await named(inputs[0]!);
   // An order that a command made holds only within its own output.
-  const keepsOrder = kind !== 'alignments' || inputs.length === 1 || (await claimsFedOrder(header, feeding));
-  const seen = new Set<string>();
-  const distinct = inputs.filter(({ header }) => seen.size < seen.add(header.url).size);
-  const merge = await kinds[kind].mergeHeaders?.();
+  const keepsOrder =
+    !claimsNoMoreOrder || inputs.length === 1 || (seen !== undefined && claimsNoMoreOrder(header, seen));
+  const urls = new Set<string>();
+  const distinct = inputs.filter(({ header }) => isNew(urls, header.url));
   if (!merge || (keepsOrder && distinct.length === 1)) return header;
-  return merge(pMapIterable(distinct, named, { concurrency: 16 }), { keepsOrder });
+  return merge(pMapIterable(distinct, named, { concurrency: 16 }), {
+    keepsOrder,
+    warn: (message) => rounds.warn(message),
+  });
 }
 
-/** All of them come back under the merged header. Call it inside `once`. */
-export async function openOutputs(
-  outputs: readonly Printed[],
-  format: string,
-  feeding: Feeding,
-  options: ReadOptions,
+async function openPrintouts(
   rounds: Rounds,
-): Promise<PrintedInput[]> {
-  const kept = new Map<string, Promise<Piece>>();
-  function keep(bytes: Uint8Array): Promise<Piece> {
-    const key = createHash('sha256').update(bytes).digest('base64');
-    if (!kept.has(key)) kept.set(key, rounds.keep(bytes));
-    return kept.get(key)!;
+  { printouts, fed }: ToolRuns,
+  format: string,
+  options: ReadOptions,
+): Promise<InputFile[]> {
+  const keep = keepingOnce(rounds);
+  async function open({ stdout, place: printedOn, owns }: Printout): Promise<InputFile> {
+    const named = { object: stdout, printedOn };
+    const warn = (message: string): void => rounds.warn(asShown(message, named));
+    try {
+      return { ...(await openInput(stdout.url, options, { keep, warn }, format)), printedOn, owns };
+    } catch (error) {
+      throw blamingCommand(error, named);
+    }
   }
-  const open = async ({ stdout, ...printed }: Printed): Promise<PrintedInput> => ({
-    ...printed,
-    ...(await openInput(stdout.url, options, { keep }, format).catch((error: unknown) => {
-      throw blamingCommand(error, stdout.url, printed.place);
-    })),
-  });
-  const inputs = await pMap(outputs, open, { concurrency: 16 });
-  const header = await keep(await mergedHeader(inputs, feeding, options));
+  const inputs = await pMap(printouts, open, { concurrency: 16 });
+  const header = await keep(await mergedHeader(rounds, inputs, fed, options));
   return inputs.map((input) => ({ ...input, header }));
+}
+
+/** Each printout is a split. `flank` is that of the regions that the commands were fed, if they were. */
+export async function readBack(
+  outer: Rounds,
+  runs: ToolRuns,
+  format: string,
+  { options: given, flank }: { options: ReadOptions; flank?: number },
+): Promise<Records> {
+  const rounds = outer.scope('printed');
+  // The choice of samples applied to the job's input, and must not apply again to what a command made of that.
+  const options = { ...given, samples: undefined, samplesFile: undefined };
+  const all = await rounds.once('inputs', () => openPrintouts(rounds, runs, format, options));
+  const { kind, header } = all[0]!;
+  rounds.obey(optionsObeyedBy(all[0]!));
+  const inputs = all.filter(hasRecords);
+  const splits = inputs.map(({ object, first }, input) => ({ input, start: 0, end: object.size, from: first }));
+  const records = { kind, header, inputs, options, works: [], splits };
+  if (flank === undefined || !kinds[kind].coordinates) return records;
+  return withWork(records, 'owned', { flank, passesRecordsOn: kind === runs.fed.kind });
 }

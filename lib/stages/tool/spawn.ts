@@ -7,7 +7,7 @@ import { tmpdir } from 'node:os';
 import path from 'node:path';
 import { Readable, type Writable } from 'node:stream';
 import { promisify } from 'node:util';
-import { KIB, MIB } from '../../base/options.js';
+import { KIB, MIB } from '../../base/sizes.js';
 import type { Invocation } from './command.js';
 
 const { O_NONBLOCK, O_RDONLY, O_RDWR, O_WRONLY } = constants;

@@ -1,44 +1,83 @@
-// Converting pairs into two files.
+// Writing records as the parts of one file, or of two files of mates.
+import pMap from 'p-map';
+import { sum } from '../../base/collections.js';
 import { SeqshardError } from '../../base/errors.js';
-import { READ_SIZE } from '../../kinds/reads/read.js';
+import { KIB } from '../../base/sizes.js';
+import type { Part, Preview } from '../../formats/format.js';
 import { kernels } from '../../kernels/index.js';
-import type { Rounds, Tally } from '../rounds.js';
-import type { ReadingPlan } from '../read/read.js';
-import { scan, scanStep } from '../read/scan.js';
-import { openPart, type Output, outputOf, type Writing } from './writing.js';
+import type { Rows } from '../../kinds/kind.js';
+import { READ_SIZE } from '../../kinds/reads/read.js';
+import { schemeOf } from '../../storage/urls.js';
+import type { Destination, Output, Writing } from '../outputs.js';
+import { sample } from '../read/open-split.js';
+import { type Scan, scan, scanStep } from '../read/scan.js';
+import { sizeOfAll } from '../read/splits.js';
+import type { Consumer, Reading, Records, ScanContext } from '../records.js';
+import type { Outflow, Rounds } from '../rounds.js';
+import { headOf, NO_PREVIEW, openPart, outputOf, prepareWriting } from './writing.js';
 
-export const writeMatesStep = scanStep('write-mates', async (task, [first, second]: Writing[]) => {
-  const parts = [await openPart(task, first!), await openPart(task, second!, 'mates')];
+const partName = (file: number): string => `output-${file}`;
+
+function openMates(task: ScanContext, parts: Consumer<Part>[]): Consumer<Part[]>['write'] {
   const reads = task.heap.bytes();
+  return async ({ start, end, count }) => {
+    for (const [mate, part] of parts.entries()) {
+      kernels.takeEveryOtherRead(start + mate * READ_SIZE, end, reads.clear().handle);
+      await part.write({ start: reads.start, end: reads.end, count });
+    }
+  };
+}
+
+/** Its result has a part for each writing. */
+export const writeStep = scanStep('write', async (task, writings: Writing[]) => {
+  const parts = await pMap(writings, (writing, file) => openPart(task, writing, partName(file)), { concurrency: 1 });
   return {
-    async write({ start, end, count }) {
-      for (const [mate, part] of parts.entries()) {
-        kernels.takeEveryOtherRead(start + mate * READ_SIZE, end, reads.clear().handle);
-        await part.write({ start: reads.start, end: reads.end, count });
-      }
-    },
-    close: async () => [await parts[0]!.close(), await parts[1]!.close()],
+    write: parts.length > 1 ? openMates(task, parts) : parts[0]!.write,
+    close: () => pMap(parts, (part) => part.close(), { concurrency: 1 }),
   };
 });
 
-/** `prepare` makes the writing of the first or the second reads. */
-export async function writeMates(
-  plan: ReadingPlan,
-  prepare: (mate: number) => Promise<Writing>,
+export function previewOf(records: Records<Rows>): Preview {
+  const { splits, inputs } = records;
+  const isRecut = records.tally !== undefined;
+  const inputSize = isRecut ? sizeOfAll(inputs) : sum(splits, ({ start, end }) => end - start);
+  // Most splits that are smaller than a compressed block are empty.
+  const parts = isRecut ? splits.length : Math.min(splits.length, Math.ceil(inputSize / (16 * KIB)));
+  return { inputSize, parts, sample: inputs.length > 0 ? sample.bind(undefined, records) : NO_PREVIEW.sample };
+}
+
+function outflowOf(writings: Writing[], { inputs }: Reading): Outflow<Part[]> {
+  return {
+    outputs: writings.map((writing, file) => ({ url: writing.url, part: partName(file), head: () => headOf(writing) })),
+    piecesOf: (parts) => parts.map(({ data }) => data),
+    mayBeRetried: inputs.some(({ object }) => schemeOf(object.url) !== undefined),
+  };
+}
+
+/** Writes the parts, and leaves it to the caller to publish them. Unless they are `tentative`, they may be sent at once. */
+export async function writeFiles<Holding extends Rows>(
   rounds: Rounds,
-): Promise<{ tally: Tally; outputs: Output[] }> {
-  const { kind, object } = plan.reading.inputs[0]!;
-  if (kind !== 'pairs') {
+  records: Records<Holding>,
+  { files, options }: Destination,
+  { tentative = false } = {},
+): Promise<Scan<Part[], Holding> & { outputs: Output[] }> {
+  const { kind, header, inputs } = records;
+  if (files.length > 1 && kind !== 'pairs') {
     const message = `it holds ${kind}, but --mate-output takes pairs. Give --mate or --interleaved.`;
-    throw new SeqshardError('usage', message, { file: object.url });
+    throw new SeqshardError('usage', message, { file: inputs[0]!.object.url });
   }
-  const writings = await rounds.once('writing', async () => [await prepare(0), await prepare(1)]);
-  const { tally, results } = await scan(rounds, writeMatesStep, plan, writings);
-  const outputs = writings.map((writing, mate) =>
-    outputOf(
-      writing,
-      results.map((parts) => parts[mate]!),
-    ),
+  const writings: Writing[] = [];
+  for (const file of files) {
+    const writing = { ...file, kind: files.length > 1 ? 'reads' : kind, header, options } as const;
+    writings.push(await prepareWriting(rounds, writing, previewOf(records)));
+  }
+  const scanned = await scan(
+    rounds,
+    writeStep,
+    records,
+    writings,
+    tentative ? undefined : outflowOf(writings, records),
   );
-  return { tally, outputs };
+  const partsOf = (file: number): Part[] => scanned.results.map((parts) => parts[file]!);
+  return { ...scanned, outputs: writings.map((writing, file) => outputOf(writing, partsOf(file))) };
 }

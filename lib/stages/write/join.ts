@@ -1,9 +1,9 @@
 // The join round. Reduce downloads what is too small to copy, so many small parts are first joined in map.
-import { MIB } from '../../base/options.js';
+import { MIB } from '../../base/sizes.js';
 import { storeFor } from '../../storage/index.js';
-import { type Piece, sizeOf, totalSize } from '../../storage/store.js';
+import { type Piece, sizeOf, totalSize } from '../../storage/pieces.js';
+import type { Output } from '../outputs.js';
 import type { Rounds, Step } from '../rounds.js';
-import type { Output } from './writing.js';
 
 const MOST_DOWNLOADED = 128 * MIB;
 const MOST_DOWNLOADS = 200;
@@ -50,11 +50,11 @@ async function groupsOf({ url, body }: Output): Promise<Piece[][] | undefined> {
 
 /** Runs join rounds, each for all the outputs, until reduce can publish them by copying. */
 export async function joinSmallParts(outputs: Output[], rounds: Rounds): Promise<Output[]> {
-  for (let round = 0; ; round++) {
+  for (;;) {
     const groups = await Promise.all(outputs.map(groupsOf));
     const all = groups.flatMap((ofOutput) => ofOutput ?? []);
     if (all.length === 0) return outputs;
-    const joined = await rounds.each(`join-${round}`, joinStep, null, all);
+    const joined = await rounds.each(joinStep, null, all);
     outputs = outputs.map((output, i) =>
       groups[i] ? { ...output, body: joined.splice(0, groups[i].length) } : output,
     );

@@ -1,86 +1,52 @@
-// From a job's output name to a writer, and from the writer's parts to a file.
+// From an output's name to a writer, and from the writer's parts to a file.
 import { pMapIterable } from 'p-map';
 import { SeqshardError } from '../../base/errors.js';
-import type { Frame, Kind, Part, Preview, Sink, Target, Writer } from '../../formats/format.js';
-import { GZIP_SUFFIX, outputFormats } from '../../formats/index.js';
-import { readPiece, storeFor } from '../../storage/index.js';
-import { fuse, type Piece, sizeOf } from '../../storage/store.js';
-import type { TaskContext } from '../rounds.js';
-import type { JobWith } from '../../operations/options.js';
-import type { Consumer } from '../read/scan.js';
-
-/** All that tasks and reduce need to write one output, as plain data. */
-export interface Writing extends Omit<Target, 'header'> {
-  format: string;
-  header: Piece;
-  /** From the writer's `prepare`. */
-  setup?: unknown;
-}
-
-export interface Output {
-  url: string;
-  body: Piece[];
-  /** Absent where the body is the whole file. */
-  framing?: { writing: Writing; parts: Part[] };
-  isInDataset?: boolean;
-}
+import type { Ending, Part, Preview, Target, Writer, WriterEntry } from '../../formats/format.js';
+import { formats, WRITTEN_FORMATS } from '../../formats/index.js';
+import { GZIP_SUFFIX } from '../../formats/stream/writer.js';
+import type { WrittenPart } from '../../genome/indexes/merge.js';
+import type { Rows } from '../../kinds/kind.js';
+import { readPiece } from '../../storage/index.js';
+import { type Content, fuse, sizeOf, totalSize } from '../../storage/pieces.js';
+import type { Output, Writing } from '../outputs.js';
+import type { Consumer } from '../records.js';
+import type { Rounds, TaskContext } from '../rounds.js';
 
 /** For a writer whose records are not the input's. */
 export const NO_PREVIEW: Preview = { inputSize: 0, parts: 1, sample: () => Promise.resolve() };
 
-export function outputFormatOf(url: string, asked: string | undefined, otherwise?: string): string {
-  const names = Object.keys(outputFormats);
+export function formatByName(url: string): string | undefined {
   const stem = url.replace(GZIP_SUFFIX, '').toLowerCase();
-  const format =
-    asked ?? names.find((name) => outputFormats[name]!.extensions.some((end) => stem.endsWith(end))) ?? otherwise;
+  return WRITTEN_FORMATS.find((name) => formats[name]!.extensions.some((end) => stem.endsWith(end)));
+}
+
+export function outputFormatOf(url: string, asked: string | undefined, otherwise?: string): string {
+  const format = asked ?? formatByName(url) ?? otherwise;
   if (format) return format;
-  throw new SeqshardError('usage', `the output's name shows no format. Give --format (${names.join(', ')}).`, {
-    file: url,
-  });
+  const message = `the output's name shows no format. Give --format (${WRITTEN_FORMATS.join(', ')}).`;
+  throw new SeqshardError('usage', message, { file: url });
 }
 
-/** Refuses, before any work is done, an output that is an input or cannot be written. */
-export async function checkOutput(url: string, inputs: readonly string[]): Promise<void> {
-  if (url.endsWith('/')) {
-    throw new SeqshardError('usage', 'this is a folder, not a file. Only convert writes a dataset.', { file: url });
-  }
-  const store = await storeFor(url);
-  await store.checkWritable(url);
-  for (const input of inputs) {
-    if ((await storeFor(input)) === store && store.identity(input) === store.identity(url)) {
-      throw new SeqshardError('usage', 'the output would overwrite its own input. Choose another name.', { file: url });
-    }
-  }
-}
-
-/** The same for all the outputs of a job, which must also differ from each other. */
-export async function checkOutputs(urls: readonly string[], job: JobWith): Promise<void> {
-  const { mate, reference, regionsFile, samplesFile, gzipIndex } = job;
-  const sideFiles = [mate, reference, regionsFile, samplesFile?.replace(/^\^/, ''), gzipIndex].flat();
-  const inputs = [...job.inputs, ...sideFiles.filter((url) => url !== undefined)];
-  const seen = new Set<string>();
-  for (const url of urls) {
-    await checkOutput(url, inputs);
-    if (seen.size < seen.add((await storeFor(url)).identity(url)).size) continue;
-    throw new SeqshardError('usage', 'two outputs would be the same file. Choose another name.', { file: url });
-  }
-}
-
-export function loadWriter(format: string, kind: Kind): Promise<Writer> {
-  const load = outputFormats[format]!.writers[kind];
-  if (load) return load();
-  const fitting = Object.keys(outputFormats).filter((name) => outputFormats[name]!.writers[kind]);
+export function writerEntry(format: string, kind: Rows): WriterEntry {
+  const entry = formats[format]!.writers[kind];
+  if (entry) return entry;
+  const fitting = WRITTEN_FORMATS.filter((name) => formats[name]!.writers[kind]);
   throw new SeqshardError('usage', `${kind} cannot be written as ${format}. Choose from ${fitting.join(', ')}.`);
+}
+
+export function loadWriter({ format, kind }: Pick<Writing, 'format' | 'kind'>): Promise<Writer> {
+  return writerEntry(format, kind).load();
 }
 
 export async function targetOf({ url, kind, header, options }: Writing): Promise<Target> {
   return { url, kind, options, header: await readPiece(header) };
 }
 
-/** Has the writer make its setup, or refuse the output. Call it inside `once`. */
-export async function prepareWriting(writing: Writing, preview = NO_PREVIEW): Promise<Writing> {
-  const writer = await loadWriter(writing.format, writing.kind);
-  return { ...writing, setup: await writer.prepare(await targetOf(writing), preview) };
+/** Has the writer make its setup, or refuse the output. */
+export async function prepareWriting(rounds: Rounds, writing: Writing, preview = NO_PREVIEW): Promise<Writing> {
+  rounds.obey(['format', ...(writerEntry(writing.format, writing.kind).obeys ?? [])]);
+  const prepare = async (): Promise<unknown> => (await loadWriter(writing)).prepare(await targetOf(writing), preview);
+  return { ...writing, setup: await rounds.once('setup', prepare) };
 }
 
 /** A consumer that writes one split's part. `name` tells apart the outputs of one task. */
@@ -88,7 +54,7 @@ export async function openPart(task: TaskContext, writing: Writing, name = 'outp
   const target = await task.cached(`target ${name}`, () => targetOf(writing));
   const data = task.part(name);
   const notes = task.part(`${name}-notes`);
-  const sink: Sink = await (await loadWriter(writing.format, writing.kind)).open(target, writing.setup, data, task);
+  const sink = await (await loadWriter(writing)).open(target, writing.setup, data, task);
   return {
     write: (batch) => sink.write(batch),
     async close() {
@@ -102,20 +68,21 @@ export function outputOf(writing: Writing, parts: Part[]): Output {
   return { url: writing.url, body: fuse(parts.map(({ data }) => data)), framing: { writing, parts } };
 }
 
+/** What comes before the parts. It does not depend on them. */
+export async function headOf(writing: Writing): Promise<Content[]> {
+  return (await loadWriter(writing)).head(await targetOf(writing), writing.setup);
+}
+
 /** Outputs of one writing can share a `target`, so that its header is parsed once. */
-export async function frameOf({ framing }: Output, target?: Target): Promise<Frame> {
+export async function frameOf({ framing }: Output, given?: Target): Promise<Ending & { head: Content[] }> {
   if (!framing) return { head: [], tail: [] };
   const { writing, parts } = framing;
-  const written = pMapIterable(
-    parts,
-    async ({ data, notes }) => ({ size: sizeOf(data), notes: await readPiece(notes) }),
-    {
-      concurrency: 32,
-    },
-  );
-  return (await loadWriter(writing.format, writing.kind)).frame(
-    target ?? (await targetOf(writing)),
-    writing.setup,
-    written,
-  );
+  const describe = async ({ data, notes }: Part): Promise<WrittenPart> => ({
+    size: sizeOf(data),
+    notes: await readPiece(notes),
+  });
+  const [writer, target] = [await loadWriter(writing), given ?? (await targetOf(writing))];
+  const head = writer.head(target, writing.setup);
+  const written = pMapIterable(parts, describe, { concurrency: 32 });
+  return { head, ...(await writer.end(target, writing.setup, written, totalSize(head))) };
 }

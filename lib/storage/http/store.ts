@@ -1,7 +1,7 @@
 // Reading by HTTP ranges. Only GET is used, because a signed URL is valid for one method.
 import type { IncomingMessage } from 'node:http';
 import { type ErrorCode, SeqshardError } from '../../base/errors.js';
-import { MIB } from '../../base/options.js';
+import { MIB } from '../../base/sizes.js';
 import { fillResuming } from '../resume.js';
 import type { Pinned, Store } from '../store.js';
 import { httpGet, type Request } from './request.js';

@@ -18,7 +18,7 @@ interface Manner {
 }
 
 /** All that tells one client from another. */
-interface Access extends Manner {
+interface S3Access extends Manner {
   endpoint?: string;
   region?: string;
   profile?: string;
@@ -37,7 +37,7 @@ const UNSIGNED: S3ClientConfig = {
   signer: { sign: (request) => Promise.resolve(request) },
 };
 
-async function createClient({ endpoint, region, requestPayer, unsigned, patient }: Access): Promise<S3Client> {
+async function createClient({ endpoint, region, requestPayer, unsigned, patient }: S3Access): Promise<S3Client> {
   const { requestHandler } = clientSettings;
   const settings: S3ClientConfig = {
     ...clientSettings,
@@ -73,7 +73,7 @@ const clients = new Map<string, Promise<S3Client>>();
 /** The SDK can follow a bucket to its region, but would ask the wrong one first for every range. */
 const bucketRegions = new Map<string, string>();
 
-function clientFor(access: Access): Promise<S3Client> {
+function clientFor(access: S3Access): Promise<S3Client> {
   const key = JSON.stringify(access);
   if (!clients.has(key)) clients.set(key, createClient(access));
   return clients.get(key)!;

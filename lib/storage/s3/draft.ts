@@ -10,11 +10,10 @@ import {
   UploadPartCopyCommand,
 } from '@aws-sdk/client-s3';
 import { SeqshardError } from '../../base/errors.js';
-import { GIB } from '../../base/options.js';
+import { GIB } from '../../base/sizes.js';
 import { Draft, type DraftOptions } from '../draft.js';
-import { schemeOf } from '../index.js';
-import { copyThrough } from '../read-ahead.js';
-import type { Piece } from '../store.js';
+import type { Piece } from '../pieces.js';
+import { schemeOf } from '../urls.js';
 import { type Address, addressOf, withS3 } from './client.js';
 import { COPIES_IN_FLIGHT, SMALLEST_PART, USUAL_PART } from './requests.js';
 
@@ -58,11 +57,11 @@ export class S3Draft extends Draft {
     if (this.bufferedSize >= (length < 2 ? SMALLEST_PART : USUAL_PART * Math.ceil(length / 800))) await this.sendPart();
   }
 
-  override async copy({ url, start, end }: Piece): Promise<void> {
+  override async copy({ url, start, end }: Piece, byReading: (piece: Piece) => Promise<void>): Promise<void> {
     // Buffered bytes must first be topped up to a whole part.
     const topUp = this.bufferedSize > 0 ? Math.max(0, SMALLEST_PART - this.bufferedSize) : 0;
-    if (schemeOf(url) !== 's3' || end - start - topUp < SMALLEST_PART) return copyThrough({ url, start, end }, this);
-    await copyThrough({ url, start, end: start + topUp }, this);
+    if (schemeOf(url) !== 's3' || end - start - topUp < SMALLEST_PART) return byReading({ url, start, end });
+    await byReading({ url, start, end: start + topUp });
     if (this.bufferedSize > 0) await this.sendPart();
 
     const { Bucket, Key } = addressOf(url);

@@ -1,5 +1,5 @@
 // How large the requests to S3 are, and how many were sent. The cost model reads this without loading the SDK.
-import { MIB } from '../../base/options.js';
+import { MIB } from '../../base/sizes.js';
 
 /** With shorter ranges, the Lambdas that read one object would outrun S3's 5,500 GETs a second. */
 export const RANGE_SIZE = 8 * MIB;

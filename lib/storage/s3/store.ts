@@ -10,8 +10,8 @@ import { statusOf } from '../aws.js';
 import { fillResuming } from '../resume.js';
 import type { Store } from '../store.js';
 import { addressOf, readS3, withS3 } from './client.js';
-import { RANGE_SIZE, SMALLEST_PART } from './requests.js';
 import { abortUpload, S3Draft, withDigest } from './draft.js';
+import { RANGE_SIZE, SMALLEST_PART } from './requests.js';
 
 const KEYS_PER_DELETE = 1000;
 

@@ -1,8 +1,8 @@
 // The contigs in a table's metadata: JSON, with `[name, length]` for each. They may be millions, so
 // it is written and read one contig at a time.
-import { fromStoredText, toStoredText } from '../../../parquet/stray-bytes.js';
 import { ByteList } from '../../../base/byte-list.js';
 import { type Contig, contigsIn } from '../../../kinds/alignments/header.js';
+import { fromStoredText, toStoredText } from '../../../parquet/stray-bytes.js';
 
 const NEEDS_NO_ESCAPE = /^[ !#-[\]-~]*$/;
 

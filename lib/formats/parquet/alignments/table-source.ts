@@ -1,8 +1,8 @@
 import { kernels } from '../../../kernels/index.js';
+import { buildHeader, contigTable } from '../../../kinds/alignments/header-text.js';
 import { fromStoredText } from '../../../parquet/stray-bytes.js';
 import { TAG } from '../../options.js';
-import type { TableSource } from '../reader.js';
-import { buildHeader, contigTable } from '../../../kinds/alignments/header-text.js';
+import type { TableSource } from '../layout.js';
 import { fromStoredContigs } from './stored-contigs.js';
 import { fieldsWith, type TagColumn } from './table.js';
 import { packTags } from './tags.js';

@@ -1,9 +1,9 @@
-import { kernels } from '../../../kernels/index.js';
 import { memoize } from '../../../base/memo.js';
+import { kernels } from '../../../kernels/index.js';
+import { contigNames, parseHeader } from '../../../kinds/alignments/header.js';
 import { type Field, safeNames, type Type } from '../../../parquet/schema.js';
 import { toStoredBytes } from '../../../parquet/stray-bytes.js';
 import { parquetWriter } from '../writer.js';
-import { contigNames, parseHeader } from '../../../kinds/alignments/header.js';
 import { toStoredContigs } from './stored-contigs.js';
 import { chooseTags, packTags, type TypedTag } from './tags.js';
 

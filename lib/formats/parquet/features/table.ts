@@ -1,13 +1,7 @@
 // Features as Parquet rows, and back.
 import { kernels, memory } from '../../../kernels/index.js';
-import type { ColumnWriter } from '../../../parquet/column-writer.js';
-import { Damage } from '../../../parquet/footer-reader.js';
-import type { Field } from '../../../parquet/schema.js';
-import { fromStoredText, toStoredText } from '../../../parquet/stray-bytes.js';
-import type { TableSource } from '../reader.js';
-import { parquetWriter } from '../writer.js';
-import type { Dialect } from '../../features/detect.js';
 import {
+  type Dialect,
   FIELDS,
   fitsField,
   formatFeature,
@@ -19,7 +13,13 @@ import {
   standardCells,
   textOf,
 } from '../../../kinds/features/feature.js';
+import type { ColumnWriter } from '../../../parquet/column-writer.js';
+import { Damage } from '../../../parquet/footer-reader.js';
+import type { Field } from '../../../parquet/schema.js';
+import { fromStoredText, toStoredText } from '../../../parquet/stray-bytes.js';
 import { faultOf } from '../../features/line.js';
+import type { TableSource } from '../layout.js';
+import { parquetWriter } from '../writer.js';
 
 type Value = string | number | undefined;
 

@@ -1,7 +1,7 @@
 import { kernels } from '../../../kernels/index.js';
+import { lettersPerKey, parseCounting } from '../../../kinds/kmers/tallies.js';
 import type { Field } from '../../../parquet/schema.js';
 import { parquetWriter } from '../writer.js';
-import { lettersPerKey, parseCounting } from '../../../kinds/kmers/tallies.js';
 
 const COUNT: Field = { name: 'count', type: 'int64' };
 

@@ -1,9 +1,9 @@
 // The way back from the tables of reads, pairs and sequences.
 import type { Bytes } from '../../../kernels/heap.js';
 import { kernels } from '../../../kernels/index.js';
-import type { Cursor, OpenFile, SplitReader } from '../../format.js';
-import type { TableSource } from '../reader.js';
 import { fieldOf, offsetOf, READ_SIZE } from '../../../kinds/reads/read.js';
+import type { Cursor, OpenFile, SplitReader } from '../../format.js';
+import type { TableSource } from '../layout.js';
 import { FIELDS, type ReadKind, SEPARATOR_KEY } from './table.js';
 
 const MATES = { reads: 1, pairs: 2, sequences: 0 };

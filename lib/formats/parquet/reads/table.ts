@@ -1,8 +1,9 @@
 import { kernels } from '../../../kernels/index.js';
-import type { Field } from '../../../parquet/schema.js';
-import type { Kind, Preview, Writer } from '../../format.js';
-import { parquetWriter } from '../writer.js';
+import type { Kind } from '../../../kinds/kind.js';
 import { READ_SIZE, titleOf } from '../../../kinds/reads/read.js';
+import type { Field } from '../../../parquet/schema.js';
+import type { Preview, Writer } from '../../format.js';
+import { parquetWriter } from '../writer.js';
 
 export type ReadKind = Extract<Kind, 'reads' | 'pairs' | 'sequences'>;
 

@@ -1,7 +1,7 @@
 // The columns of the variants table. assembly/shared/variant-table.ts relies on their order.
+import { type Key, parseHeader } from '../../../kinds/variants/header.js';
 import { type Field, type LeafColumn, safeNames, type Type } from '../../../parquet/schema.js';
 import type { Layout } from '../../options.js';
-import { type Key, parseHeader } from '../../../kinds/variants/header.js';
 
 const SITE_FIELDS: Field[] = [
   { name: 'chrom', type: 'text' },

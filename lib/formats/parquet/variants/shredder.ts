@@ -1,19 +1,21 @@
+import * as layouts from '#layouts';
+import { MIB } from '../../../base/sizes.js';
+import type { Batch } from '../../../kernels/batch.js';
 import { kernels, memory, RefusedRecord } from '../../../kernels/index.js';
-import { MIB } from '../../../base/options.js';
-import type { Batch, OpenFile } from '../../format.js';
-import type { WriteOptions } from '../../options.js';
+import { byNumber } from '../../../kernels/structs.js';
 import { readable } from '../../../kinds/variants/header.js';
-import { packPlan } from './plan.js';
+import type { OpenFile } from '../../format.js';
+import type { WriteOptions } from '../../options.js';
+import { packVariantTable } from './kernel-table.js';
 import { rowsPerRecord, type VariantsSchema } from './schema.js';
 
-/** In the order of `Oddity` in assembly/shared/vcf-oddities.ts. */
-const ODDITIES: ((key: string) => string)[] = [
-  (key) => `${key} is not declared in the header`,
-  (key) => `${key} comes twice in a line`,
-  (key) => `${key} has a value that defies its declared type`,
-  () => 'QUAL is not a number',
-  () => 'a sample has more values than FORMAT has keys',
-];
+const ODDITIES = byNumber<keyof typeof layouts.Oddity, (key: string) => string>(layouts.Oddity, {
+  Undeclared: (key) => `${key} is not declared in the header`,
+  Repeated: (key) => `${key} comes twice in a line`,
+  Defiant: (key) => `${key} has a value that defies its declared type`,
+  BadQual: () => 'QUAL is not a number',
+  SurplusValues: () => 'a sample has more values than FORMAT has keys',
+});
 /** A page ends only between lines, and a worker holds a page several times over while it encodes it. */
 const LARGEST_LINE = 128 * MIB;
 const NOTE_SIZE = 16;
@@ -26,7 +28,7 @@ export function shredderOf(
   columns: number,
   { heap, warn }: Pick<OpenFile, 'heap' | 'warn'>,
 ): (batch: Batch) => number {
-  const plan = packPlan(schema, heap);
+  const plan = packVariantTable(schema, heap);
   const notes = heap.bytes();
   const largest = Math.max(LARGEST_LINE, maxRecordSize / 2);
 

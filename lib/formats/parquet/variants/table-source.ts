@@ -1,10 +1,10 @@
-import { kernels } from '../../../kernels/index.js';
 import { memoize } from '../../../base/memo.js';
+import { kernels } from '../../../kernels/index.js';
+import { checkedHeader, needsSamples, SITE_COLUMNS } from '../../../kinds/variants/header.js';
 import { fromStoredText } from '../../../parquet/stray-bytes.js';
 import { type Layout, LAYOUTS } from '../../options.js';
-import type { TableSource } from '../reader.js';
-import { checkedHeader, needsSamples, SITE_COLUMNS } from '../../../kinds/variants/header.js';
-import { packPlan } from './plan.js';
+import type { TableSource } from '../layout.js';
+import { packVariantTable } from './kernel-table.js';
 import { repeatsOf, rowsPerRecord, schemaOf, type VariantsSchema } from './schema.js';
 
 /** What a region goes by. A line has no field for its end. */
@@ -40,7 +40,7 @@ export const variantsSource: TableSource<Pick<VariantsSchema, 'layout' | 'column
 
   assembler(header, { layout, columns }, { heap, options }) {
     const schema = (schemasOf(header)[layout] ??= schemaOf(header, layout, columns));
-    const plan = packPlan(schema, heap);
+    const plan = packVariantTable(schema, heap);
     const samples = needsSamples(options, header) ? schema.samples.length : 0;
     const columnsFor = (needs: readonly string[]): string[] => needs.flatMap((need) => columnsOf(need, schema));
     return {

@@ -1,13 +1,14 @@
-import { grouped, SeqshardError } from '../../../base/errors.js';
-import { kernels } from '../../../kernels/index.js';
+import { SeqshardError } from '../../../base/errors.js';
 import { memoize } from '../../../base/memo.js';
+import { grouped } from '../../../base/numbers.js';
+import { NEWLINE } from '../../../base/text.js';
+import { kernels } from '../../../kernels/index.js';
+import { storedName } from '../../../kinds/variants/header.js';
 import { leavesOf } from '../../../parquet/schema.js';
 import { toStoredBytes } from '../../../parquet/stray-bytes.js';
 import { PAGE_SIZE } from '../../../parquet/table-writer.js';
 import type { Target } from '../../format.js';
-import { NEWLINE } from '../../stream/lines.js';
 import { parquetWriter } from '../writer.js';
-import { storedName } from '../../../kinds/variants/header.js';
 import { repeatsOf, rowsPerRecord, schemaOf } from './schema.js';
 import { shredderOf } from './shredder.js';
 

@@ -4,7 +4,7 @@ import { refuseLargeRecord, refuseRecord } from './host';
 /** Every buffer has this much room past its end, so that a kernel may read and write whole vectors. */
 export const SLACK: usize = 64;
 
-/** A growable buffer. Its twin in ../../heap.ts reads the same three fields. */
+/** A growable buffer. */
 @unmanaged
 export class Bytes {
   start: usize;

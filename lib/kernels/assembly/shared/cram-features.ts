@@ -4,7 +4,7 @@ import { NO_QUALITY } from './bam-fields';
 import { refuse } from './bytes';
 import { arrayLength, readArray, readByte, readInteger, spend } from './cram-codec';
 import { addStretch, Likeness } from './cram-md';
-import { Patch, Read, Slice, TO_POOL } from './cram-slice';
+import { Patch, CramRead, Slice, TO_POOL } from './cram-slice';
 
 enum Operation {
   Match,
@@ -37,7 +37,7 @@ const FILLER_QUALITY: u8 = 30;
 const N_ROW = 16;
 
 let slice = changetype<Slice>(0);
-let read = changetype<Read>(0);
+let read = changetype<CramRead>(0);
 /** How many of the read's bases are done, and the 0-based position that they lead to. */
 let done = 0;
 let position: i64 = 0;
@@ -147,7 +147,7 @@ function addFeature(code: Feature, offset: i32): void {
   }
 }
 
-export function decodeFeatures(inSlice: Slice, ofRead: Read): void {
+export function decodeFeatures(inSlice: Slice, ofRead: CramRead): void {
   slice = inSlice;
   read = ofRead;
   done = read.inserted = read.hasLeftContig = 0;

@@ -4,10 +4,10 @@
 import { putIntegerValue } from './bam-tags';
 import { copy, find } from './bytes';
 import { spend } from './cram-codec';
-import { Patch, Read, Slice, TO_STRETCHES } from './cram-slice';
+import { Patch, CramRead, Slice, TO_STRETCHES } from './cram-slice';
 import { writeUnsigned } from './text';
 
-// The bits of `Read.rebuilds`. They are those of htslib's cF tag, where they forbid the same.
+// The bits of `CramRead.rebuilds`. They are those of htslib's cF tag, where they forbid the same.
 export const MD = 1;
 export const NM = 2;
 
@@ -35,7 +35,14 @@ class Stretch {
 }
 
 /** Notes how the read, from its base number `done` on, relates to `length` bases from the 0-based `position` on. */
-export function addStretch(slice: Slice, read: Read, likeness: Likeness, done: i32, position: i64, length: i32): void {
+export function addStretch(
+  slice: Slice,
+  read: CramRead,
+  likeness: Likeness,
+  done: i32,
+  position: i64,
+  length: i32,
+): void {
   if (read.hasLeftContig) return;
   const room = i64(load<i32>(slice.contigLengths + 4 * read.contig)) - position;
   if (likeness == Likeness.Same && (length > room || read.length == 0)) likeness = Likeness.Unseen;
@@ -62,7 +69,7 @@ export function addStretch(slice: Slice, read: Read, likeness: Likeness, done: i
  * Half of the most that `putRebuiltTags` writes beyond a few bytes: each letter may bring a digit.
  * @inline
  */
-export function rebuiltTextLength(read: Read): usize {
+export function rebuiltTextLength(read: CramRead): usize {
   return read.rebuilds ? read.stretchesEnd - read.stretches + read.length : 0;
 }
 
@@ -74,7 +81,7 @@ function putAfterMatches(out: usize, matches: u64, letter: u8): usize {
 }
 
 /** Writes at `start` those of MD and NM that the read lacks, and returns their end. */
-export function putRebuiltTags(start: usize, slice: Slice, read: Read): usize {
+export function putRebuiltTags(start: usize, slice: Slice, read: CramRead): usize {
   store<u32>(start, MD_STRING);
   let out = start + 3;
   let matches: u64 = 0;

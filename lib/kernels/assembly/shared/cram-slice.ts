@@ -6,7 +6,7 @@ import { Codec } from './cram-codec';
 /** Laid out by lib/formats/cram/layout.ts. */
 @unmanaged
 export class Slice {
-  /** Of `Read`. */
+  /** Of `CramRead`. */
   reads: Bytes;
   /** For each read: its name, tags, bases as letters, qualities and CIGAR. */
   pool: Bytes;
@@ -63,8 +63,8 @@ export class Slice {
   QS: Codec;
 
   /** @inline */
-  read(index: i32): Read {
-    return changetype<Read>(this.reads.start + index * offsetof<Read>());
+  read(index: i32): CramRead {
+    return changetype<CramRead>(this.reads.start + index * offsetof<CramRead>());
   }
 }
 
@@ -77,7 +77,7 @@ export class TagCodec {
 
 /** Positions are 1-based. */
 @unmanaged
-export class Read {
+export class CramRead {
   flag: i32;
   contig: i32;
   pos: i32;

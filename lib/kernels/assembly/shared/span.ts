@@ -3,7 +3,7 @@ import { Bytes } from './bytes';
 /** Stands for the name of the span before, which spares a look-up. */
 const SAME_NAME = -1;
 
-/** Where one record lies: 0-based and half-open. Its twin in ../../../formats/regions/spans.ts reads the same fields. */
+/** Where one record lies: 0-based and half-open. */
 @unmanaged
 export class Span {
   start: f64;

@@ -1,10 +1,10 @@
+import type { Cursor, SplitReader } from '../../../formats/format.js';
 import { Heap } from '../../../kernels/heap.js';
 import { RefusedRecord } from '../../../kernels/index.js';
-import type { Cursor, SplitReader } from '../../../formats/format.js';
 import { READ_SIZE } from '../../../kinds/reads/read.js';
 
 /** A place that a file can be read from, as far as the end of one split. */
-export interface Stretch {
+export interface NumberedReads {
   /** How many reads come before it. */
   first: number;
   open(heap: Heap): Promise<SplitReader | undefined>;
@@ -17,13 +17,13 @@ export class ReadQueue {
   private end = 0;
   private number = 0;
   private reader?: SplitReader;
-  private stretch?: Stretch;
+  private stretch?: NumberedReads;
   private batchStart?: { cursor: Cursor; number: number };
   private readonly heap = new Heap();
 
   constructor(
     /** In the file's order. */
-    private readonly stretches: readonly Stretch[],
+    private readonly stretches: readonly NumberedReads[],
     owner: Heap,
   ) {
     owner.defer(() => this.heap[Symbol.dispose]());

@@ -1,10 +1,12 @@
 // Pairs from the reads of one split and their mates, matched by record number.
-import { grouped, SeqshardError } from '../../../base/errors.js';
+import { SeqshardError } from '../../../base/errors.js';
+import { grouped } from '../../../base/numbers.js';
+import type { Cursor, SplitReader } from '../../../formats/format.js';
+import type { Batch } from '../../../kernels/batch.js';
 import type { Heap } from '../../../kernels/heap.js';
 import { kernels } from '../../../kernels/index.js';
-import type { Batch, Cursor, SplitReader } from '../../../formats/format.js';
-import { ReadQueue, type Stretch } from './queue.js';
 import { READ_SIZE, titleOf } from '../../../kinds/reads/read.js';
+import { ReadQueue, type NumberedReads } from './queue.js';
 
 export interface PairSource {
   url: string;
@@ -15,7 +17,7 @@ export interface PairSource {
   from: Cursor;
   open(from: Cursor, heap: Heap): Promise<SplitReader | undefined>;
   /** What holds the mates. Where they are interleaved, only that of the split's last read can lie outside it. */
-  mates: Stretch[];
+  mates: NumberedReads[];
   checkNames: boolean;
 }
 
@@ -31,7 +33,7 @@ function nameOf(read: number): string {
 export function pairReader(source: PairSource, heap: Heap): SplitReader {
   const { url, mateUrl, from } = source;
   const [first, start, state] = JSON.parse(from.state!) as [number, number, string | null];
-  const own: Stretch = { first, open: (heap) => source.open({ ...from, state: state ?? undefined }, heap) };
+  const own: NumberedReads = { first, open: (heap) => source.open({ ...from, state: state ?? undefined }, heap) };
   const reads = new ReadQueue([own], heap);
   const mates = new ReadQueue(source.mates, heap);
   const [pairs, held, heldText] = [heap.bytes(), heap.bytes(), heap.bytes()];

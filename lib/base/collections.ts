@@ -1,0 +1,33 @@
+export function sum(values: readonly number[]): number;
+export function sum<Item>(items: readonly Item[], amount: (item: Item) => number): number;
+export function sum(items: readonly unknown[], amount = (item: unknown): number => item as number): number {
+  return items.reduce((total: number, item) => total + amount(item), 0);
+}
+
+/** The nearest whole number within the bounds that is not below `value`. */
+export function clamp(value: number, least: number, most: number): number {
+  return Math.max(least, Math.min(most, Math.ceil(value)));
+}
+
+/** Adds an item to a set. False if it was there already. */
+export function isNew<Item>(seen: Set<Item>, item: Item): boolean {
+  if (seen.has(item)) return false;
+  seen.add(item);
+  return true;
+}
+
+/** As `Map.groupBy`, which Node 20 lacks. */
+export function groupedBy<Item, Key>(items: Iterable<Item>, keyOf: (item: Item) => Key): Map<Key, Item[]> {
+  const groups = new Map<Key, Item[]>();
+  for (const item of items) {
+    const key = keyOf(item);
+    if (groups.has(key)) groups.get(key)!.push(item);
+    else groups.set(key, [item]);
+  }
+  return groups;
+}
+
+/** Cuts a list into lists of `size` items. The last may be shorter. */
+export function inGroupsOf<Item>(size: number, items: readonly Item[]): Item[][] {
+  return Array.from({ length: Math.ceil(items.length / size) }, (_, i) => items.slice(i * size, (i + 1) * size));
+}

@@ -1,0 +1,72 @@
+// What a stream writer does for --write-index.
+import { NEWLINE } from '../../base/text.js';
+import { indexFile, type WrittenIndex } from '../../genome/indexes/binned-writer.js';
+import { binWidth } from '../../genome/indexes/bins.js';
+import type { TabixColumns } from '../../genome/indexes/columns.js';
+import { mergeIndexes, type WrittenPart } from '../../genome/indexes/merge.js';
+import { PartIndexer, partIndexOf } from '../../genome/indexes/part-index.js';
+import { Spans } from '../../genome/regions/spans.js';
+import type { Batch } from '../../kernels/batch.js';
+import type { Bytes, Heap } from '../../kernels/heap.js';
+import { kernels } from '../../kernels/index.js';
+import { coordinatesOf } from '../../kinds/index.js';
+import type { Target } from '../format.js';
+
+export interface IndexLayout {
+  /** Set where records are written as they are in memory. Otherwise each is one line. */
+  binary?: boolean;
+  /** Absent for alignments, whose index numbers the contigs as the header does. */
+  tabix?: TabixColumns;
+}
+
+export interface IndexSink {
+  /** `out` holds the batch's records as they are written, from its byte `from` on. */
+  add(batch: Batch, out: Bytes, from: number): void;
+  addBlocks(blocks: readonly Uint8Array[]): void;
+  notes(): Buffer;
+}
+
+export async function openIndexSink({ kind, header }: Target, { binary }: IndexLayout, heap: Heap): Promise<IndexSink> {
+  const coordinates = await coordinatesOf(kind);
+  const spans = new Spans(
+    { ...coordinates, listSpans: coordinates.listIndexedSpans ?? coordinates.listSpans },
+    header,
+    heap,
+  );
+  const indexer = new PartIndexer();
+  const blockSizes: number[] = [];
+  return {
+    add(batch, out, from) {
+      const { count } = spans.list(batch);
+      const { end } = out;
+      for (let i = 0, at = out.start + from; i < count; i++) {
+        const size = binary ? spans.address(i + 1) - spans.address(i) : kernels.findByte(at, end, NEWLINE) + 1 - at;
+        indexer.add(spans, i, size);
+        at += size;
+      }
+    },
+    addBlocks(blocks) {
+      for (const { length } of blocks) blockSizes.push(length);
+    },
+    notes: () => indexer.notes(blockSizes),
+  };
+}
+
+export async function wholeIndex(
+  { kind, header, url }: Target,
+  { tabix }: IndexLayout,
+  headSize: number,
+  parts: AsyncIterable<WrittenPart>,
+): Promise<WrittenIndex> {
+  const declared = (await coordinatesOf(kind)).contigs(header);
+  let longest = declared.reduce((most, { length = 0 }) => Math.max(most, length), 0);
+  const names = tabix ? [] : declared.map(({ name }) => name);
+  declared.length = 0;
+  // The bins' numbers depend on the furthest record, so all parts are seen before any is merged.
+  const all: WrittenPart[] = [];
+  for await (const part of parts) {
+    all.push(part);
+    longest = Math.max(longest, (partIndexOf(part.notes).lastWindow + 1) * binWidth(0));
+  }
+  return indexFile(mergeIndexes(all, headSize, url), { longest, names }, tabix);
+}

@@ -1,0 +1,54 @@
+import { withLines } from '../header-lines.js';
+import type { HeaderRules } from '../kind.js';
+import { buildHeader, headerLines } from './header-text.js';
+import { parseHeader } from './header.js';
+import { mergeAlignmentHeaders } from './merge-headers.js';
+
+const ORDER_TAGS = ['SO', 'GO', 'SS'];
+
+function orderOf(header: Buffer): Partial<Record<string, string>> {
+  return headerLines(parseHeader(header).text, 'HD')[0] ?? {};
+}
+
+function withText(header: Buffer, change: (text: string) => string): Buffer {
+  const { text, contigs } = parseHeader(header);
+  return buildHeader(Buffer.from(change(text.toString('latin1')), 'latin1'), contigs);
+}
+
+const isSortedByPosition = (header: Buffer): boolean => orderOf(header).SO === 'coordinate';
+
+/** `@RG` and `@PG` lines are known by their IDs. */
+const keyOf = (line: string): string => line.replace(/^(@RG|@PG)(?:\t.*)?(\tID:[^\t]*).*/, '$1$2');
+
+export const alignmentHeaders: HeaderRules = {
+  merge: mergeAlignmentHeaders,
+
+  declare: {
+    form: /^(@CO\t|@(RG|PG)(\t.*)?\tID:[^\t])/,
+    rule: 'only @CO lines can be added, and @RG and @PG lines with an ID',
+    add: (header, lines) =>
+      withText(header, (text) => withLines(text.split('\n').filter(Boolean), lines, keyOf).join('\n') + '\n'),
+  },
+
+  complete(header, { seen }) {
+    const { text, contigs } = parseHeader(header);
+    return seen && text.length === 0 && contigs.length === 0 ? seen : header;
+  },
+
+  samplesOfReads: (header) => [...new Set(headerLines(parseHeader(header).text, 'RG').flatMap(({ SM }) => SM ?? []))],
+  isSortedByPosition,
+
+  /** Tools such as samtools mpileup look for this claim. */
+  sortedByPosition(header) {
+    if (isSortedByPosition(header)) return header;
+    return withText(header, (text) => {
+      const [, line = '@HD\tVN:1.6', rest] = /^(?:(@HD\t.*)\n?)?([^]*)/.exec(text)!;
+      return `${line.replace(/\t(SO|GO|SS):[^\t]*/g, '')}\tSO:coordinate\n${rest}`;
+    });
+  },
+
+  claimsNoMoreOrder(header, than) {
+    const [claimed, known] = [orderOf(header), orderOf(than)];
+    return ORDER_TAGS.every((tag) => claimed[tag] === undefined || claimed[tag] === known[tag]);
+  },
+};

@@ -1,0 +1,17 @@
+import * as layouts from '#layouts';
+import { memory } from '../../kernels/index.js';
+import type { Names } from '../kind.js';
+
+const { size: READ_NAME, at: FIELD } = layouts.BamRecord;
+
+const after = (record: number): number => record + 4 + memory().readUInt32LE(record);
+
+export const alignmentNames: Names = {
+  nameAt(record) {
+    const start = record + READ_NAME;
+    const name = memory().toString('latin1', start, start + memory()[record + FIELD.lReadName]! - 1);
+    // Reads without a name have nothing to do with each other, and no name holds a space.
+    return name === '*' ? ` ${memory().toString('latin1', record, after(record))}` : name;
+  },
+  after,
+};

@@ -1,0 +1,67 @@
+import type { Coordinates } from '../genome/regions/spans.js';
+import type { Batch } from '../kernels/batch.js';
+import type { Heap } from '../kernels/heap.js';
+import type { MergeHeaders } from './header-lines.js';
+
+/**
+ * What a file's records are. Each kind has one spelling of its header and its records in memory.
+ * Every reader of the kind produces it and every writer takes it, so any of them can be paired.
+ */
+export type Kind = 'alignments' | 'variants' | 'reads' | 'pairs' | 'sequences' | 'features';
+
+/** What a writer can be given: records, or the rows of an operation's result, which nothing reads back. */
+export type Rows = Kind | 'kmers' | 'frequencies';
+
+/** The `stats` of one kind. `Figures` are those of one split, as small, plain data. */
+export interface Statistics<Figures = unknown> {
+  /** The columns that it looks at. */
+  needs?: readonly string[];
+  tally(header: Buffer, heap: Heap): { write(batch: Batch): void; close(): Figures };
+  /** Gets the splits' figures in input order. `text` is what the command prints. */
+  merge(figures: Figures[], header: Buffer, inputs: readonly string[]): { text: string };
+}
+
+/** The names of records in kernel memory. Mates have the same. */
+export interface Names {
+  nameAt(address: number): string;
+  /** The address of the next record. */
+  after(address: number): number;
+}
+
+/** What is known of the header that a command was fed. */
+export interface FedHeader {
+  /** That header, if the command saw it and prints the same kind. */
+  seen?: Buffer;
+  /** The samples that the fed reads come from. */
+  samples: string[];
+  /** The first record that was printed, if that is text. */
+  firstLine?: string;
+}
+
+/** What can be done with the headers of one kind. Lines have one character for each byte. */
+export interface HeaderRules {
+  /** Without it, only equal headers agree. */
+  merge?: MergeHeaders;
+  /** Adding lines. `rule` says in words what `form` asks of each. */
+  declare?: { form: RegExp; rule: string; add(header: Buffer, lines: string[]): Buffer };
+  /** Fills in what a command left out of the header that it printed. */
+  complete?(header: Buffer, fed: FedHeader): Buffer;
+  samplesOfReads?(header: Buffer): string[];
+  // These are for a kind whose header says in what order its records come.
+  isSortedByPosition?(header: Buffer): boolean;
+  sortedByPosition?(header: Buffer): Buffer;
+  claimsNoMoreOrder?(header: Buffer, than: Buffer): boolean;
+}
+
+/** What can be done with the records of one kind, whatever their format. */
+export interface KindEntry {
+  /** Whether its records are what a sequencer read, aligned or not. */
+  holdsReads: boolean;
+  /** Set where one record may be as long as a chromosome. */
+  hasLongRecords?: boolean;
+  headers?(): Promise<HeaderRules>;
+  statistics?(): Promise<Statistics>;
+  coordinates?(): Promise<Coordinates>;
+  /** Where neighbours of one name belong together. */
+  names?(): Promise<Names>;
+}

@@ -1,0 +1,32 @@
+import { linesOfHeader, textOfHeader, withLines } from '../header-lines.js';
+import type { HeaderRules } from '../kind.js';
+import { columnsOf, definitionsOf, SITE_COLUMNS, withSamples } from './header.js';
+import { mergeVariantHeaders } from './merge-headers.js';
+
+const BEFORE_SAMPLES = SITE_COLUMNS.length + 1;
+
+function keyOf(line: string): string {
+  const [definition] = definitionsOf(line);
+  return definition ? `${definition.section} ${definition.attributes.get('ID')}` : line;
+}
+
+export const variantHeaders: HeaderRules = {
+  merge: mergeVariantHeaders,
+
+  declare: {
+    form: /^##(?!fileformat=)((?!INFO=|FORMAT=|FILTER=|contig=)\w+=.|\w+=<ID=.+>$)/,
+    rule: 'a line of a VCF header is ##KEY=VALUE, or ##INFO=<ID=…> and the like',
+    add(header, added) {
+      const lines = linesOfHeader(header);
+      const columns = lines.pop()!;
+      return textOfHeader([...withLines(lines, added, keyOf), columns]);
+    },
+  },
+
+  /** Where a VCF has genotypes but no names for them, the read groups of the input give those. */
+  complete(header, { samples, firstLine = '' }) {
+    const hasGenotypes = firstLine.trimEnd().split('\t').length > BEFORE_SAMPLES;
+    const lacksNames = samples.length > 0 && hasGenotypes && columnsOf(header).length <= BEFORE_SAMPLES;
+    return lacksNames ? withSamples(header, samples) : header;
+  },
+};

@@ -1,0 +1,51 @@
+// The files that a job names, as its options declare them.
+import type { FileTrait } from '../base/options.js';
+import { checkOutputs } from '../stages/write/check-outputs.js';
+import { type Job, optionsOf } from './job.js';
+
+export interface JobFileName extends FileTrait {
+  /** The option that names it. */
+  option: string;
+  url: string;
+}
+
+/** Returns a copy of the job in which `rename` has been applied to the name of each file. */
+export function mapFiles(job: Job, rename: (file: JobFileName) => string): Job {
+  const traits = Object.entries(optionsOf(job.operation)).flatMap(([option, { file }]) =>
+    file ? { ...file, option } : [],
+  );
+  const renamed: Record<string, unknown> = { ...job };
+  for (const trait of [{ option: 'inputs', use: 'read' } as const, ...traits] as Omit<JobFileName, 'url'>[]) {
+    const one = (given: string): string => {
+      const mark = trait.mark && given.startsWith(trait.mark) ? trait.mark : '';
+      return mark + rename({ ...trait, url: given.slice(mark.length) });
+    };
+    const value = renamed[trait.option] as string | string[] | undefined;
+    if (value !== undefined) renamed[trait.option] = Array.isArray(value) ? value.map(one) : one(value);
+  }
+  return renamed as Job;
+}
+
+export function filesOf(job: Job): JobFileName[] {
+  const files: JobFileName[] = [];
+  mapFiles(job, (file) => (files.push(file), file.url));
+  return files;
+}
+
+/** The URLs of the files that the job may write. */
+export function writtenBy(job: Job): string[] {
+  return filesOf(job).flatMap(({ use, url }) => (use === 'read' ? [] : url));
+}
+
+/** Refuses, before any work is done, an output that cannot be written or would take the place of an input. */
+export async function checkWritten(job: Job): Promise<void> {
+  const files = filesOf(job);
+  const isDataset = ({ mayBeFolder, url }: JobFileName): boolean => mayBeFolder === true && url.endsWith('/');
+  const written = files.filter(({ use }) => use === 'written');
+  for (const { url } of written.filter(isDataset))
+    await (await import('../stages/dataset/publish.js')).checkVacant(url);
+  await checkOutputs(
+    written.filter((file) => !isDataset(file)).map(({ url }) => url),
+    files.filter(({ use }) => use !== 'written').map(({ url }) => url),
+  );
+}

@@ -1,0 +1,39 @@
+import { firstWhere } from '../../genome/regions/intervals.js';
+import type { Spans } from '../../genome/regions/spans.js';
+import type { Batch } from '../../kernels/batch.js';
+import type { Bytes, Heap } from '../../kernels/heap.js';
+
+/** Picks records out of batches. Each batch that it returns lasts until the next. */
+export class ChosenRecords {
+  private readonly copy: Bytes;
+  /** For each row of records that was copied: its offset in the copy, and its old address. */
+  private rows: [offset: number, origin: number][] = [];
+
+  constructor(heap: Heap) {
+    this.copy = heap.bytes();
+  }
+
+  /** The records for which `isChosen` holds. It is asked once about each, in order. */
+  of(spans: Spans, isChosen: (i: number) => boolean): Batch {
+    const copy = this.copy.clear();
+    this.rows = [];
+    let count = 0;
+    for (let i = 0; i < spans.count; i++) {
+      const first = i;
+      while (i < spans.count && isChosen(i)) i++;
+      if (i === first) continue;
+      if (i - first === spans.count) return { start: spans.address(0), end: spans.address(i), count: i };
+      this.rows.push([copy.length, spans.address(first)]);
+      copy.appendRange(spans.address(first), spans.address(i));
+      count += i - first;
+    }
+    return { start: copy.start, end: copy.end, count };
+  }
+
+  /** Where a chosen record lay in its batch. */
+  originOf(address: number): number {
+    const offset = address - this.copy.start;
+    const row = this.rows[firstWhere(this.rows, ([start]) => start > offset) - 1];
+    return row ? row[1] + offset - row[0] : address;
+  }
+}

@@ -1,0 +1,81 @@
+// From a split to its records as a consumer gets them: read, and put through the listed work.
+import pMap from 'p-map';
+import { Sums } from '../../codecs/checksums.js';
+import { codecNamed } from '../../codecs/index.js';
+import type { SplitReader, Wanted } from '../../formats/format.js';
+import type { Batch } from '../../kernels/batch.js';
+import type { InputSplit, OpenWork, Reading, ScanContext } from '../records.js';
+import type { TaskContext } from '../rounds.js';
+import { kept } from '../work-files.js';
+import { loadWork } from '../works.js';
+import { through } from './batches.js';
+import { openSplit, readingFor } from './open-split.js';
+
+export interface OpenRecords {
+  reader: SplitReader;
+  /** For the consumer. */
+  context: ScanContext;
+  sums: Sums;
+  /** How many records the job has taken so far. */
+  count(): number;
+  /** The figures of each listed work. */
+  close(): Promise<unknown[]>;
+}
+
+async function openSource(
+  context: ScanContext,
+  reading: Reading,
+  wanted: Wanted | undefined,
+  sums: Sums,
+): Promise<SplitReader | undefined> {
+  const { split } = context;
+  if (!split.region) return openSplit(context, reading, split, wanted, sums);
+  return (await import('../regions/reader.js')).openRegion(context, split, async (source, heap) => {
+    if (source.partition) return openSplit({ ...context, heap }, reading, source);
+    // The survey of the regions has read the same records, and given their warnings.
+    return (await openRecords({ ...context, heap, warn: () => undefined }, reading.upstream!, source))?.reader;
+  });
+}
+
+/** Undefined if no record seems to start in the split. */
+export async function openRecords(
+  task: TaskContext,
+  told: Reading,
+  split: InputSplit,
+): Promise<OpenRecords | undefined> {
+  const reading = await readingFor(task, told, split);
+  const input = reading.inputs[split.input]!;
+  /** The reader that each work takes its batches from, and last the consumer's. */
+  const readers: SplitReader[] = [];
+  const contextAt = async (place: number): Promise<ScanContext> => {
+    const header = reading.works.slice(0, place).findLast((work) => work.header)?.header ?? input.header;
+    const positionOf: ScanContext['positionOf'] = (address) => readers[place]!.refuse(address, '').position;
+    return { ...task, input, split, kind: input.kind, header: await kept(task, header), positionOf };
+  };
+
+  const works: OpenWork<unknown>[] = [];
+  let chosenAt = 0;
+  for (const { name, settings } of reading.works) {
+    const work = await task.cached(`work ${name}`, () => loadWork(name));
+    works.push(await work.open(await contextAt(works.length), settings));
+    if (work.chooses) chosenAt = works.length;
+  }
+  const sums = new Sums(codecNamed(input.codec).checksum, input.object.url);
+  let reader = await openSource(await contextAt(0), reading, works[0]?.wanted, sums);
+  if (!reader) return undefined;
+
+  let count = 0;
+  const counting = { apply: (batch: Batch): Batch => ((count += batch.count), batch) };
+  for (let place = 0; place <= works.length; place++) {
+    if (place === chosenAt) reader = through(reader, counting);
+    readers.push(reader);
+    reader = through(reader, works[place] ?? {});
+  }
+  return {
+    reader,
+    context: await contextAt(works.length),
+    sums,
+    count: () => count,
+    close: () => pMap(works, (work) => work.close?.(), { concurrency: 1 }),
+  };
+}

@@ -1,0 +1,41 @@
+// A job's selection at work on batches.
+import { Regions } from '../../genome/regions/regions.js';
+import { Spans } from '../../genome/regions/spans.js';
+import { coordinatesOf } from '../../kinds/index.js';
+import { readPiece } from '../../storage/index.js';
+import type { BatchWork } from '../records.js';
+import { ChosenRecords } from './chosen.js';
+import { checkContigs, type Selection, soughtContigs, tellingContigs } from './selection.js';
+
+/** Its figures are what the records of a split tell about the contigs that no header declares. */
+export const selectWork: BatchWork<Selection, string[] | undefined> = {
+  chooses: true,
+
+  async open(task, selection) {
+    const { regions: piece, requireFlags = 0, excludeFlags = 0, minMapq = 0 } = selection;
+    const regions = piece && (await task.cached(piece.url, async () => Regions.fromBytes(await readPiece(piece))));
+    const spans = new Spans(await coordinatesOf(task.kind), task.header, task.heap);
+    const chosen = new ChosenRecords(task.heap);
+    const seen = new Set<string>();
+    const sought = soughtContigs(selection);
+
+    function passes(i: number): boolean {
+      if (i === 0 || spans.contig(i) !== spans.contig(i - 1)) seen.add(spans.contig(i));
+      const flag = spans.flag(i);
+      if ((flag & requireFlags) !== requireFlags || flag & excludeFlags || spans.mapq(i) < minMapq) return false;
+      return regions?.overlaps(spans.contig(i), spans.start(i), spans.end(i)) ?? true;
+    }
+
+    return {
+      wanted: regions && { regions, sawContig: (name) => void seen.add(name) },
+      apply: (batch) => chosen.of(spans.list(batch), passes),
+      origin: (address) => chosen.originOf(address),
+      close: () => (sought.length > 0 ? tellingContigs(seen, sought) : undefined),
+    };
+  },
+
+  conclude(rounds, selection, figures) {
+    const seen = figures.flatMap((contigs) => contigs ?? []);
+    for (const warning of checkContigs(selection, seen)) rounds.warn(warning);
+  },
+};

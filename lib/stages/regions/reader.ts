@@ -1,0 +1,73 @@
+// Reading one region: the records that overlap it or its flanks, by their starts.
+// A cursor's offset counts the bases that earlier tasks have dealt with, or of unplaced reads the records.
+import type { SplitReader } from '../../formats/format.js';
+import { UNPLACED } from '../../genome/regions/spans.js';
+import type { Heap } from '../../kernels/heap.js';
+import { nextBatch } from '../read/batches.js';
+import { ChosenRecords } from '../read/chosen.js';
+import type { InputSplit, ScanContext } from '../records.js';
+import { ownedBy, Places, withFlanks } from './places.js';
+
+export type OpenSource = (source: InputSplit, heap: Heap) => Promise<SplitReader | undefined>;
+
+export async function openRegion(
+  task: Pick<ScanContext, 'kind' | 'header' | 'heap'>,
+  { region, from, start, end }: InputSplit,
+  open: OpenSource,
+): Promise<SplitReader> {
+  const { owns, flank } = region!;
+  const owned = ownedBy(region!, from!);
+  const isUnplaced = owns.contig === UNPLACED;
+  const sources = [...region!.sources];
+  const chosen = new ChosenRecords(task.heap);
+  const heap = task.heap.inner();
+  let fed = withFlanks(owned, flank);
+  let current: { reader: SplitReader; places: Places } | undefined;
+  let isPast = false;
+  let seen = 0;
+  let lastStart = -1;
+  let isWindingDown = false;
+  /** Where the next task takes over, once this one has wound down. */
+  let restAt: number | undefined;
+
+  /** Leaves this record and those after it to the next task, if the region can be cut before it. */
+  function cutBefore(start: number): void {
+    if (isUnplaced && seen > from!.offset) [restAt, isPast] = [seen, true];
+    if (isUnplaced || lastStart < owned.start || start === lastStart || start >= owned.end) return;
+    restAt = start - owns.start;
+    fed = withFlanks({ ...owned, end: start }, flank);
+  }
+
+  function isFed(places: Places, i: number): boolean {
+    const start = places.start(i);
+    if (isWindingDown && restAt === undefined && places.overlaps(i, fed)) cutBefore(start);
+    isPast ||= places.spans.contig(i) === fed.contig && start >= fed.end;
+    if (isPast || !places.overlaps(i, fed)) return false;
+    lastStart = start;
+    return !isUnplaced || seen++ >= from!.offset;
+  }
+
+  async function openNext(): Promise<typeof current> {
+    heap[Symbol.dispose]();
+    const source = sources.shift();
+    if (!source) return undefined;
+    // A partition holds the region's own unplaced reads, and no others.
+    const places = await Places.open({ ...task, heap }, source.number ?? owns.start);
+    return { reader: (await open(source, heap))!, places };
+  }
+
+  return {
+    async next() {
+      while (!isPast && (current ??= await openNext())) {
+        const { reader, places } = current;
+        const batch = await nextBatch(reader);
+        if (batch) return chosen.of(places.spans.list(batch), (i) => isFed(places, i));
+        current = undefined;
+      }
+      return undefined;
+    },
+    windDown: () => void (isWindingDown = true),
+    cursor: async () => (restAt === undefined ? { block: end, offset: 0 } : { block: start, offset: restAt }),
+    refuse: (address, cause) => current!.reader.refuse(chosen.originOf(address), cause),
+  };
+}

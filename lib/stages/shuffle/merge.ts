@@ -1,0 +1,173 @@
+// The second half of the shuffle: reading a partition, by merging what each run holds of it.
+import pMap from 'p-map';
+import * as layouts from '#layouts';
+import { SeqshardError } from '../../base/errors.js';
+import { MIB } from '../../base/sizes.js';
+import type { Cursor, Split, SplitReader } from '../../formats/format.js';
+import type { Bytes, Heap } from '../../kernels/heap.js';
+import { kernels, words } from '../../kernels/index.js';
+import { type Decompress, decompressors } from '../../parquet/decompression.js';
+import { readPiece } from '../../storage/index.js';
+import { type Piece, totalSize, withoutFirstBytes } from '../../storage/pieces.js';
+import type { KeyLimit, RunRange } from './bounds.js';
+import { BLOCK_HEAD_SIZE, BLOCK_SIZE } from './runs.js';
+
+/** How many stored bytes a merge fetches ahead, over all its runs and of one. */
+const FETCHED = { all: 64 * MIB, each: 4 * MIB };
+
+/** How far a run is read: the stored bytes before its current block, and the plain bytes taken of that. */
+type RunPlace = [stored: number, plain: number];
+
+/** The blocks of one run, one at a time. */
+class RunReader {
+  /** The current block. */
+  readonly frames: Bytes;
+  /** The stored bytes before it. */
+  blockStart = 0;
+  private readonly ahead: Piece[];
+  private fetched: Buffer = Buffer.alloc(0);
+  private taken: number;
+
+  constructor(
+    stored: readonly Piece[],
+    skipped: number,
+    private readonly fetchSize: number,
+    heap: Heap,
+  ) {
+    this.frames = heap.bytes();
+    this.taken = this.blockStart = skipped;
+    this.ahead = withoutFirstBytes(stored, skipped) as Piece[];
+  }
+
+  /** False at the run's end. */
+  async nextBlock(decompress: Decompress): Promise<boolean> {
+    this.blockStart = this.taken;
+    this.frames.clear();
+    if (this.fetched.length === 0 && this.ahead.length === 0) return false;
+    const head = await this.take(BLOCK_HEAD_SIZE);
+    this.frames.append(await decompress(await this.take(head.readUInt32LE(0)), head.readUInt32LE(4)));
+    return true;
+  }
+
+  private async take(count: number): Promise<Buffer> {
+    while (this.fetched.length < count) {
+      const { url, start, end } = this.ahead.shift()!;
+      const stop = Math.min(end, start + Math.max(this.fetchSize, count - this.fetched.length));
+      if (stop < end) this.ahead.unshift({ url, start: stop, end });
+      const more = await readPiece({ url, start, end: stop });
+      this.fetched = this.fetched.length > 0 ? Buffer.concat([this.fetched, more]) : more;
+    }
+    const bytes = this.fetched.subarray(0, count);
+    this.fetched = this.fetched.subarray(count);
+    this.taken += count;
+    return bytes;
+  }
+}
+
+/** A merge in progress. It holds one block of each run, however many records share a key. */
+export class Merge {
+  readonly merged: Bytes;
+  private readonly sources: Bytes;
+  private readonly scratch: Bytes;
+  private readonly readers: RunReader[];
+  /** The runs that have frames left. */
+  private readonly live = new Set<number>();
+
+  private constructor(
+    private readonly ranges: readonly RunRange[],
+    private readonly decompress: Decompress,
+    places: readonly RunPlace[],
+    heap: Heap,
+  ) {
+    const fetchSize = Math.min(FETCHED.each, Math.ceil(FETCHED.all / ranges.length));
+    this.readers = ranges.map(({ stored }, run) => new RunReader(stored, places[run]?.[0] ?? 0, fetchSize, heap));
+    this.sources = heap.bytes().appendZeros(layouts.MergeSource.size * ranges.length);
+    this.scratch = heap.bytes();
+    this.merged = heap.bytes();
+  }
+
+  /** `partition` holds the JSON of its `RunRange`s. `state` is that of an earlier merge, which this one continues. */
+  static async open(partition: Piece, heap: Heap, state = '[]'): Promise<Merge> {
+    const ranges = JSON.parse(String(await readPiece(partition))) as RunRange[];
+    const places = JSON.parse(state) as RunPlace[];
+    const merge = new Merge(ranges, await decompressors.zstd(), places, heap);
+    await pMap(ranges, (_, run) => merge.refill(run, places[run]?.[1]), { concurrency: 16 });
+    return merge;
+  }
+
+  get isDone(): boolean {
+    return this.live.size === 0;
+  }
+
+  get state(): string {
+    const placeOf = ({ blockStart, frames }: RunReader, run: number): RunPlace =>
+      this.live.has(run)
+        ? [blockStart, this.field(run, 'at') - frames.start]
+        : [totalSize(this.ranges[run]!.stored), 0];
+    return JSON.stringify(this.readers.map(placeOf));
+  }
+
+  /** Fills `merged` with about a block of the next records, or with `keepsKeys` of their frames. Returns their number. */
+  async next(keepsKeys = false): Promise<number> {
+    const { sources, scratch, merged } = this;
+    let count = 0;
+    for (merged.clear(); !this.isDone && merged.length < BLOCK_SIZE;) {
+      count += kernels.mergeFrames(sources.start, sources.end, keepsKeys, BLOCK_SIZE, scratch.handle, merged.handle);
+      for (const run of this.live) if (this.field(run, 'at') === this.field(run, 'end')) await this.refill(run);
+    }
+    return count;
+  }
+
+  /** Moves a run on to its next block that has frames of the partition. */
+  private async refill(run: number, skipped = 0): Promise<void> {
+    const reader = this.readers[run]!;
+    const { frames } = reader;
+    const { from, to } = this.ranges[run]!;
+    while (await reader.nextBlock(this.decompress)) {
+      const at = from ? this.find(from, frames.start + skipped, frames.end) : frames.start + skipped;
+      const end = to ? this.find(to, at, frames.end) : frames.end;
+      if (at < end) {
+        words().set([at, end], this.sourceOf(run) >> 2);
+        this.live.add(run);
+        return;
+      }
+      if (end < frames.end) break;
+    }
+    this.live.delete(run);
+  }
+
+  private find({ key, isAfterEqual }: KeyLimit, at: number, end: number): number {
+    const { start, length } = this.scratch.clear().append(Buffer.from(key, 'latin1'));
+    return kernels.findFrame(at, end, start, length, isAfterEqual);
+  }
+
+  private sourceOf(run: number): number {
+    return this.sources.start + run * layouts.MergeSource.size;
+  }
+
+  private field(run: number, name: 'at' | 'end'): number {
+    return words()[(this.sourceOf(run) + layouts.MergeSource.at[name]) >> 2]!;
+  }
+}
+
+/** Where a merge of the split stands after `count` records. A split of a shuffle is one partition, and one "byte" long. */
+export function mergeCursor(merge: Merge, { start, end }: Split, count: number): Cursor {
+  return merge.isDone ? { block: end, offset: 0 } : { block: start, offset: count, state: merge.state };
+}
+
+/** Reads the records of a partition. `file` is what a message says that they came from. */
+export async function openPartition(partition: Piece, split: Split, file: string, heap: Heap): Promise<SplitReader> {
+  const merge = await Merge.open(partition, heap, split.from?.state);
+  let taken = split.from?.offset ?? 0;
+  return {
+    async next() {
+      if (merge.isDone) return undefined;
+      const count = await merge.next();
+      taken += count;
+      return { start: merge.merged.start, end: merge.merged.end, count };
+    },
+    cursor: async () => mergeCursor(merge, split, taken),
+    // A record that has been through a shuffle no longer knows its byte.
+    refuse: (_address, cause) => new SeqshardError('bad-input', `a record ${cause}.`, { file }),
+  };
+}

@@ -1,0 +1,108 @@
+// The shuffle of records, as plan sees it. Tasks spill sorted runs; plan cuts those at sampled keys; and a later scan
+// reads each partition as a split. Records of equal keys stay in the order of the input.
+import pMap from 'p-map';
+import { clamp, inGroupsOf, sum } from '../../base/collections.js';
+import { MIB } from '../../base/sizes.js';
+import type { Split } from '../../formats/format.js';
+import type { Piece } from '../../storage/pieces.js';
+import { scan } from '../read/scan.js';
+import { type Records, recut } from '../records.js';
+import { asSplits, type Capacity, type Rounds, type Step } from '../rounds.js';
+import { type Bound, partitionBetween, sampleBounds } from './bounds.js';
+import { Merge, mergeCursor } from './merge.js';
+import { readRunIndex, type Run, type RunEntry, SegmentWriter } from './runs.js';
+import type { SpillStep } from './spill.js';
+
+/** Every partition reads from every run. Beyond so many, it is cheaper to merge groups of runs first. */
+const MOST_RUNS = { remote: 128, local: 512 };
+/** In plain bytes. */
+const PARTITION_SIZE = { least: 16 * MIB, most: 512 * MIB };
+/** A merged run is long, and plan holds the entries of all. */
+const BLOCKS_PER_MERGED_ENTRY = 4;
+
+type PartitionSplit = Split & { partition: Piece };
+
+/** Merges a partition into a segment of a longer run. */
+export const mergeRunsStep: Step<null, PartitionSplit, Piece> = {
+  name: 'merge-runs',
+  async run(task, _shared, split) {
+    const merge = await Merge.open(split.partition, task.heap, split.from!.state);
+    const writer = await SegmentWriter.open(task, BLOCKS_PER_MERGED_ENTRY);
+    let count = split.from!.offset;
+    while (!merge.isDone) {
+      count += await merge.next(true);
+      await writer.write(merge.merged);
+      if (await task.overdue()) break;
+    }
+    task.seam.end = mergeCursor(merge, split, count);
+    return writer.finish();
+  },
+};
+
+function splitsOf(partitions: readonly Piece[]): PartitionSplit[] {
+  return asSplits(partitions.map((partition) => ({ partition })));
+}
+
+/** Cuts runs at the bounds that `choose` gives for their entries. Returns a work file for each partition. */
+async function cutRuns(rounds: Rounds, runs: Run[], choose: (runs: RunEntry[][]) => Bound[]): Promise<Piece[]> {
+  if (runs.length === 0) return [];
+  const entries = await pMap(runs, readRunIndex, { concurrency: 16 });
+  const bounds = choose(entries);
+  const partitions = [undefined, ...bounds].map((lower, i) => partitionBetween(entries, lower, bounds[i]));
+  return rounds.keepEach(partitions);
+}
+
+/** Chooses bounds that give each of so many workers some partitions. */
+function evenBounds({ workers, remote }: Capacity, partitionSize?: number): (runs: RunEntry[][]) => Bound[] {
+  return (runs) => {
+    const share = sum(runs.flat(), ({ plainSize }) => plainSize) / (workers > 1 && !remote ? 4 * workers : workers);
+    return sampleBounds(runs, partitionSize ?? clamp(share, PARTITION_SIZE.least, PARTITION_SIZE.most));
+  };
+}
+
+/** Merges neighbouring runs, in as many rounds as it takes, until one task can read from all. */
+async function mergeIntoFewer(rounds: Rounds, runs: Run[]): Promise<Run[]> {
+  const { workers, remote } = rounds.engine;
+  const most = MOST_RUNS[remote ? 'remote' : 'local'];
+  while (runs.length > most) {
+    const groups = inGroupsOf(Math.ceil(runs.length / Math.ceil(runs.length / most)), runs);
+    const choose = evenBounds({ workers: Math.ceil(workers / groups.length), remote });
+    const cut = await rounds.once('groups', () =>
+      pMap(groups, (group) => cutRuns(rounds, group, choose), { concurrency: 4 }),
+    );
+    const groupOf = cut.flatMap((partitions, group) => partitions.map(() => group));
+    const { legs } = await rounds.prove(mergeRunsStep, null, splitsOf(cut.flat()));
+    runs = groups.map(() => []);
+    for (const { split, result } of legs) runs[groupOf[split]!]!.push(result);
+  }
+  return runs;
+}
+
+export interface ShuffleSpec<Settings> {
+  /** From `spillStep`, which says what the keys are. */
+  spill: SpillStep<Settings>;
+  settings: Settings;
+  /** The first keys of the partitions after the first. By default they are sampled, so that all are of like size. */
+  firstKeys?: string[];
+  /** In plain bytes. By default it follows the engine. */
+  partitionSize?: number;
+}
+
+/** The same records in the order of their keys. Each split is a partition. */
+export async function shuffle<Settings>(
+  outer: Rounds,
+  records: Records,
+  { spill, settings, firstKeys, partitionSize }: ShuffleSpec<Settings>,
+): Promise<Records> {
+  const rounds = outer.scope('shuffle');
+  const { tally, results } = await scan(rounds, spill, records, settings);
+  const spilled = results.flat().map((segment): Run => [segment]);
+  const runs = await mergeIntoFewer(rounds, spilled);
+  const choose = firstKeys ? () => firstKeys.map((key) => ({ key })) : evenBounds(rounds.engine, partitionSize);
+  const partitions = await rounds.once('partitions', () => cutRuns(rounds, runs, choose));
+  return recut(
+    records,
+    tally,
+    splitsOf(partitions).map((split) => ({ ...split, input: 0 })),
+  );
+}

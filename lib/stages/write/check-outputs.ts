@@ -1,0 +1,25 @@
+// Refusing, before any work is done, outputs that cannot be written or would destroy an input.
+import { isNew } from '../../base/collections.js';
+import { SeqshardError } from '../../base/errors.js';
+import { storeFor } from '../../storage/index.js';
+
+async function identityOf(url: string): Promise<string> {
+  return (await storeFor(url)).identity(url);
+}
+
+/** The outputs must also differ from each other. */
+export async function checkOutputs(urls: readonly string[], inputs: readonly string[]): Promise<void> {
+  if (urls.length === 0) return;
+  const seen = new Set<string>();
+  for (const url of urls) {
+    const refusal = (message: string): SeqshardError => new SeqshardError('usage', message, { file: url });
+    if (url.endsWith('/')) throw refusal('this is a folder, not a file. Only convert writes a dataset.');
+    const store = await storeFor(url);
+    await store.checkWritable(url);
+    const identity = store.identity(url);
+    for (const input of inputs)
+      if ((await storeFor(input)) === store && (await identityOf(input)) === identity)
+        throw refusal('the output would overwrite its own input. Choose another name.');
+    if (!isNew(seen, identity)) throw refusal('two outputs would be the same file. Choose another name.');
+  }
+}

@@ -1,0 +1,49 @@
+// The stage that ends an operation that writes records: into a file, two files of mates, or a dataset.
+import { SeqshardError } from '../../base/errors.js';
+import { valuesOf } from '../../base/options.js';
+import { TABLE_FORMAT } from '../../formats/index.js';
+import { writeOptions, type WriteOptions } from '../../formats/options.js';
+import type { Destination } from '../outputs.js';
+import type { Records } from '../records.js';
+import type { Rounds, Tally } from '../rounds.js';
+import { writeFiles } from './files.js';
+import type { WritingJob } from './options.js';
+import { outputFormatOf } from './writing.js';
+
+export interface WriteResult {
+  output: string;
+  mateOutput?: string;
+  /** Of a dataset. */
+  files?: number;
+}
+
+/** Checks what a job says of its output, before any work is done. `otherwise` is the format of a name that shows none. */
+export function destinationOf(job: WritingJob & Pick<WriteOptions, 'maxRecordSize'>, otherwise?: string): Destination {
+  const { output, mateOutput, format, partitionBy } = job;
+  const options = { ...valuesOf(writeOptions, job), maxRecordSize: job.maxRecordSize };
+  const refusal = (message: string): SeqshardError => new SeqshardError('usage', message, { file: output });
+  if (output.endsWith('/')) {
+    if (format && format !== TABLE_FORMAT) throw refusal(`a dataset is Parquet. For ${format}, name a file.`);
+    if (mateOutput) throw refusal('a dataset has a row for each pair, so --mate-output does not apply.');
+    return { files: [{ url: output, format: TABLE_FORMAT }], options, dataset: { partitionBy } };
+  }
+  if (partitionBy) throw refusal('--partition-by needs a dataset: an output that ends with /.');
+  const urls = mateOutput === undefined ? [output] : [output, mateOutput];
+  return { files: urls.map((url) => ({ url, format: outputFormatOf(url, format, otherwise) })), options };
+}
+
+export async function write(
+  outer: Rounds,
+  records: Records,
+  destination: Destination,
+): Promise<Tally & { result: WriteResult }> {
+  const rounds = outer.scope('write');
+  const [output, mateOutput] = destination.files.map(({ url }) => url) as [string, string?];
+  if (destination.dataset) {
+    const { tally, files } = await (await import('../dataset/write.js')).writeDataset(rounds, records, destination);
+    return { ...tally, result: { output, files } };
+  }
+  const { tally, outputs } = await writeFiles(rounds, records, destination);
+  for (const file of outputs) rounds.publish(file);
+  return { ...tally, result: mateOutput === undefined ? { output } : { output, mateOutput } };
+}
