@@ -29,11 +29,11 @@ function kernelStamp(flags) {
 
 async function compile(output, flags, transforms = []) {
   const { default: asc } = await import('assemblyscript/asc');
-  const sources = readdirSync(inRoot(FOLDER)).filter((name) => name.endsWith('.ts'));
-  const { error } = await asc.main(
-    [...sources.map((name) => `${FOLDER}/${name}`), '--baseDir', ROOT, '-o', output, ...FLAGS, ...flags],
-    { readFile: readKernelSource, stderr: process.stderr, transforms },
-  );
+  const { error } = await asc.main([`${FOLDER}/index.ts`, '--baseDir', ROOT, '-o', output, ...FLAGS, ...flags], {
+    readFile: readKernelSource,
+    stderr: process.stderr,
+    transforms,
+  });
   if (error) throw new Error('the kernels do not compile');
 }
 
@@ -50,7 +50,7 @@ export async function buildKernels() {
   writeFileSync(stampFile, stamp);
 }
 
-/** Returns the file of the checked build (see shared/guard.ts). It lies outside dist/, so it is never shipped. */
+/** Returns the file of the checked build (see assembly/base/guard.ts). It lies outside dist/, so it is never shipped. */
 export async function buildCheckedKernels() {
   // Without the optimiser it compiles in a fraction of the time, and a trap names its function.
   const flags = ['--debug', '--use', 'CHECKED_BUILD=1'];

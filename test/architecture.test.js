@@ -16,7 +16,11 @@ function addExample(bundler) {
   bundler.onResolve({ filter: /^\.\/contigs\.js$/ }, ({ resolveDir }) =>
     resolveDir === folder ? { path: 'contigs', namespace: 'example' } : undefined,
   );
-  bundler.onLoad({ filter: /./, namespace: 'example' }, () => ({ contents: operation, loader: 'ts', resolveDir: folder }));
+  bundler.onLoad({ filter: /./, namespace: 'example' }, () => ({
+    contents: operation,
+    loader: 'ts',
+    resolveDir: folder,
+  }));
   bundler.onLoad({ filter: /operations.index\.ts$/ }, ({ path }) => ({
     contents: readFileSync(path, 'utf8').replace('export const operations = {', (start) => start + entry),
     loader: 'ts',

@@ -5,7 +5,7 @@ export function hashOf(name: Buffer): number {
 }
 
 /**
- * The table that `findName` in assembly/shared/name-table.ts searches. Of equal names, the first counts.
+ * The table that `findName` in assembly/base/name-table.ts searches. Of equal names, the first counts.
  * It goes through `entries` twice.
  */
 export function nameTable(entries: Iterable<readonly [name: Buffer, number: number]>): Buffer {

@@ -17,7 +17,7 @@ export interface ReadingRoom {
   largestPage: number;
 }
 
-/** Decodes one column's pages for its cursor; see assembly/shared/column-cursor.ts. */
+/** Decodes one column's pages for its cursor; see assembly/parquet/column-cursor.ts. */
 export class ColumnReader {
   /** Of the page that the cursor is on. Pages end between records. */
   rowsLeft = 0;

@@ -23,7 +23,7 @@ export interface RowGroupSummary {
   chunks: ChunkSummary[];
 }
 
-/** Writes finished row groups to a part. Kernels fill its columns; see assembly/shared/column.ts. */
+/** Writes finished row groups to a part. Kernels fill its columns; see assembly/parquet/column.ts. */
 export class TableWriter {
   private readonly rowGroups: RowGroupSummary[] = [];
   private rows = 0;

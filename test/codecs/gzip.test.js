@@ -186,7 +186,8 @@ describe('the survey', () => {
   });
 
   test('is not paid for where it cannot win', () => {
-    const wants = (size, total, operation, engine) => wantsCheckpoints(size, total, {}, { engine, effort: operations[operation].effort });
+    const wants = (size, total, operation, engine) =>
+      wantsCheckpoints(size, total, {}, { engine, effort: operations[operation].effort });
     const two = { workers: 2, remote: false };
     expect(wants(1e9, 1e9, 'convert', { workers: 1, remote: false })).toBe(false);
     expect(wants(1e9, 1e9, 'count', two)).toBe(false);

@@ -175,7 +175,10 @@ const ACCEPTED = [
   [/^AwsSolutions-IAM4\[.*AWSLambdaVPCAccessExecutionRole\]$/, 'Lambda needs it to join a VPC.'],
   [/^AwsSolutions-IAM5\[Resource::(<\w+\.Arn>|arn:.*:s3:::runs)\/.*\*\]$/, 'Access is granted by prefix.'],
   [/^AwsSolutions-IAM5\[Resource::.*\*(_claim\.json|part-\*\.parquet)\]$/, "Jobs name their datasets' folders."],
-  [/^AwsSolutions-IAM5\[Resource::.*\*\.(bai|tbi|csi|crai|fai|gzi)\]$/, 'An index goes by the name that a job gives its output.'],
+  [
+    /^AwsSolutions-IAM5\[Resource::.*\*\.(bai|tbi|csi|crai|fai|gzi)\]$/,
+    'An index goes by the name that a job gives its output.',
+  ],
   [
     /^AwsSolutions-IAM5\[Resource::.*:(execution|\w+Loop\w+):.*\*\]$/,
     'The Map watches and stops its own child executions.',

@@ -26,7 +26,10 @@ test('a key that a module declares is in the header, and gets a column', async (
 
 test('a module that writes an undeclared key is told so', async () => {
   const { warnings } = await runModule(vcf, 'o.vcf', [], SETTING);
-  expect(warnings.map((warning) => /writes (\S+), .*headerLines/.exec(warning)[1])).toEqual(['INFO/SCORE', 'FILTER/low']);
+  expect(warnings.map((warning) => /writes (\S+), .*headerLines/.exec(warning)[1])).toEqual([
+    'INFO/SCORE',
+    'FILTER/low',
+  ]);
 });
 
 test('alignments take read groups, programs and comments', async () => {

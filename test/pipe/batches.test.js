@@ -34,7 +34,13 @@ function expectWholeNames(fed, names) {
 
 const INPUTS = {
   SAM: (names) => [at('a.sam', samOf(names))],
-  BAM: (names) => [at('a.bam', bgzf(plainBam(samOf(names)), () => 100)), { feed: 'sam' }],
+  BAM: (names) => [
+    at(
+      'a.bam',
+      bgzf(plainBam(samOf(names)), () => 100),
+    ),
+    { feed: 'sam' },
+  ],
   'interleaved FASTQ': (names) => [at('a.fq', fastqOf(names))],
   'interleaved FASTA': (names) => [at('a.fa', textOf(names.map((name) => `>${name}\nACGTACGTACGTACGTACGT`)))],
   async Parquet(names) {
@@ -45,13 +51,18 @@ const INPUTS = {
 
 test.each(Object.keys(INPUTS))('neighbours of one name go to one command, in %s', async (format) => {
   const sizes = fc.integer({ min: 20, max: 400 });
-  const property = fc.asyncProperty(fc.nat(), sizes, fc.constantFrom(undefined, 0), async (seed, splitSize, taskTime) => {
-    const names = ['q', 'q', ...namesFrom(randomFrom(seed))];
-    const [input, options] = await INPUTS[format](names);
-    const fed = await fedNames(input, { splitSize, taskTime, ...options });
-    expect(fed.length).toBeGreaterThan(1);
-    expectWholeNames(fed, names);
-  });
+  const property = fc.asyncProperty(
+    fc.nat(),
+    sizes,
+    fc.constantFrom(undefined, 0),
+    async (seed, splitSize, taskTime) => {
+      const names = ['q', 'q', ...namesFrom(randomFrom(seed))];
+      const [input, options] = await INPUTS[format](names);
+      const fed = await fedNames(input, { splitSize, taskTime, ...options });
+      expect(fed.length).toBeGreaterThan(1);
+      expectWholeNames(fed, names);
+    },
+  );
   await fc.assert(property, { seed: 1, numRuns: 4 });
 });
 

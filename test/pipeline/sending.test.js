@@ -49,7 +49,13 @@ test('a reader that leaves ends the job, which reads no further and leaves nothi
 });
 
 test.each([1, 2])('a stream that fails has no end marker, and a file does not appear (%d workers)', async (workers) => {
-  const args = [at('bad.fq', `${text.slice(0, text.indexOf('@r50000\n'))}@cut\nAC`), '--split-size', SPLIT, '-j', workers];
+  const args = [
+    at('bad.fq', `${text.slice(0, text.indexOf('@r50000\n'))}@cut\nAC`),
+    '--split-size',
+    SPLIT,
+    '-j',
+    workers,
+  ];
   const child = start([...args, '-o', '-', '--format', 'fastq', '--compression', 'gzip'], `failed-${workers}`);
   const [sent, [status]] = await Promise.all([buffer(child.stdout), once(child, 'exit')]);
   expect([status, sent.length > 10_000, sent.subarray(-BGZF_END.length).equals(BGZF_END)]).toEqual([1, true, false]);

@@ -49,7 +49,8 @@ export function immediateRounds(at, { engine = { workers: 8, remote: true }, isO
       for (;;) {
         const { open, legs } = walkSeams(splits, (split) => entries[split]);
         if (open.length === 0) return { legs, repairedSplits: 0 };
-        for (const { split, from } of open) entries[split].push(await attempt(step, shared, { ...splits[split], from }));
+        for (const { split, from } of open)
+          entries[split].push(await attempt(step, shared, { ...splits[split], from }));
       }
     },
   };

@@ -63,7 +63,10 @@ export async function simulate(sample, { size, splitSize, output }) {
       return { start: from ?? { block: start, offset: 0 }, end: { block: end, offset: 0 }, result };
     };
     const join = (pieces) => ({ result: cut(sum(pieces.map(({ start, end }) => end - start))) });
-    s3.objects.set(keyOf(workFiles.receipt(task)), jsonOf(task.items.map(task.ledger.endsWith('write') ? write : join)));
+    s3.objects.set(
+      keyOf(workFiles.receipt(task)),
+      jsonOf(task.items.map(task.ledger.endsWith('write') ? write : join)),
+    );
     s3.objects.set(keyOf(url), { length });
   }
 

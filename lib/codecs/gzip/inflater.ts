@@ -20,7 +20,7 @@ const INPUT_MARGIN = 48;
 
 /**
  * Inflates gzip members piece by piece. A piece is a deflate block, or some of a long one. A member's header counts as
- * an empty block. With `width` 2 the history is unknown, and pieces are marked text: see kernels/assembly/inflate.ts.
+ * an empty block. With `width` 2 the history is unknown, and pieces are marked text: see assembly/deflate/inflate.ts.
  */
 export class Inflater {
   /** The last piece lies between these addresses, until the next step. */

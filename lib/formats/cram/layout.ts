@@ -1,4 +1,4 @@
-// Lays out a slice's encodings in kernel memory, as assembly/shared/cram-{codec,slice}.ts declare them.
+// Lays out a slice's encodings in kernel memory, as assembly/cram/{codec,slice}.ts declare them.
 import * as layouts from '#layouts';
 import type { Heap } from '../../kernels/heap.js';
 import { pack, packWords } from '../../kernels/structs.js';

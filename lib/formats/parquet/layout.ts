@@ -25,7 +25,7 @@ export interface Assembler {
   columnsFor?(needs: readonly string[]): readonly string[];
   /** Of a table with positions: its column of contigs, then the others that a record's span is worked out from. */
   placedBy?: readonly string[];
-  /** Takes rows from the cursors (see assembly/shared/column-cursor.ts). Returns how many records it appended. */
+  /** Takes rows from the cursors (see assembly/parquet/column-cursor.ts). Returns how many records it appended. */
   assemble(cursors: number, rows: number, out: Bytes): number;
 }
 

@@ -30,7 +30,8 @@ export const copyRecords: StreamLayout['encoder'] = () => (batch, out) => out.ap
 
 function isBgzf({ url, options: { compression } }: Target, { alwaysBgzf = false }: StreamLayout): boolean {
   const suffix = extname(url);
-  if (UNWRITTEN_SUFFIXES.includes(suffix.toLowerCase())) throw new SeqshardError('usage', `seqshard writes no ${suffix} files. Use .gz for BGZF.`, { file: url });
+  if (UNWRITTEN_SUFFIXES.includes(suffix.toLowerCase()))
+    throw new SeqshardError('usage', `seqshard writes no ${suffix} files. Use .gz for BGZF.`, { file: url });
   if (compression === undefined) return alwaysBgzf || GZIP_SUFFIX.test(url);
   if (compression === 'gzip' || (compression === 'none' && !alwaysBgzf)) return compression === 'gzip';
   throw new SeqshardError('usage', `--compression ${compression} does not apply to this format.`, { file: url });

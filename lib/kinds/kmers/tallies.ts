@@ -1,5 +1,5 @@
 // The spelling of k-mer counts, which are written but never read. A record is a tally: see
-// ../../kernels/assembly/shared/tally.ts. The header is a `Counting` as JSON.
+// assembly/kmers/tally.ts. The header is a `Counting` as JSON.
 import * as layouts from '#layouts';
 
 export const TALLY_SIZE = layouts.Tally.size;

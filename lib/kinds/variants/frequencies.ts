@@ -7,7 +7,7 @@ import { parseHeader } from './header.js';
 
 export const FREQUENCIES_HEADER = Buffer.from('chrom,pos,ref,alt,af,ac,an\n');
 
-/** In the order in which assembly/vcf-frequencies.ts counts them. */
+/** In the order in which assembly/variants/vcf-frequencies.ts counts them. */
 const FAULTS = ['AF', 'AC', 'AN'].flatMap((key) => [
   `INFO/${key} has the wrong number of values, and counts as absent`,
   `INFO/${key} has a value that is no finite number, which counts as absent`,

@@ -13,7 +13,7 @@ function bytesOf(name: string): Buffer {
   return Buffer.from(name, 'latin1');
 }
 
-/** Lays out the `VariantTable` of assembly/shared/variant-table.ts, and returns its address. */
+/** Lays out the `VariantTable` of assembly/variants/table.ts, and returns its address. */
 export function packVariantTable(
   { layout, info, format, samples, hasBlockLengths }: VariantsSchema,
   heap: Heap,

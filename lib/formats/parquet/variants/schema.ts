@@ -1,4 +1,4 @@
-// The columns of the variants table. assembly/shared/variant-table.ts relies on their order.
+// The columns of the variants table. assembly/variants/table.ts relies on their order.
 import { type Key, parseHeader } from '../../../kinds/variants/header.js';
 import { type Field, type LeafColumn, safeNames, type Type } from '../../../parquet/schema.js';
 import type { Layout } from '../../options.js';

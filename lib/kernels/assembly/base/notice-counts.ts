@@ -1,0 +1,5 @@
+import { NOTICES } from './notices';
+
+export function noticeCounts(): usize {
+  return NOTICES;
+}

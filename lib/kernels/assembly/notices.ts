@@ -1,5 +1,0 @@
-import { NOTICES } from './shared/notices';
-
-export function noticeCounts(): usize {
-  return NOTICES;
-}

@@ -1,0 +1,217 @@
+// Sorting and merging records by byte keys. A frame is a record behind its key; see ../../stages/shuffle/runs.ts.
+import { Bytes } from '../base/bytes';
+
+@unmanaged
+class Frame {
+  keyLength: u32;
+  recordLength: u32;
+
+  /** @inline */
+  get key(): usize {
+    return changetype<usize>(this) + offsetof<Frame>();
+  }
+
+  /** @inline */
+  get record(): usize {
+    return this.key + this.keyLength;
+  }
+
+  /** @inline */
+  get end(): usize {
+    return this.record + this.recordLength;
+  }
+}
+
+/** What to sort a record by. The key's bytes follow it. A record may have several, or none. */
+@unmanaged
+class KeyedRecord {
+  record: usize;
+  recordEnd: usize;
+  keyLength: u32;
+}
+
+/** A frame's place in the order. Most comparisons need only `prefix`, and so do not touch the frames. */
+@unmanaged
+class Rank {
+  prefix: u64;
+  frame: Frame;
+  padding: u32;
+}
+
+/** How far a merge has come in the current block of one run. */
+@unmanaged
+class MergeSource {
+  at: usize;
+  end: usize;
+}
+
+const RANK_SIZE: usize = offsetof<Rank>();
+
+/** @inline */
+function sharedLength(a: usize, b: usize, most: usize): usize {
+  let shared = most;
+  for (let i: usize = 0; i < most; i += 16) {
+    const differences = i8x16.bitmask(i8x16.ne(v128.load(a + i), v128.load(b + i)));
+    if (differences) {
+      shared = min<usize>(most, i + ctz(differences));
+      break;
+    }
+  }
+  return shared;
+}
+
+/**
+ * Negative if the frame's key comes before the other key. A key comes before those that it starts.
+ * @inline
+ */
+function compareKey(frame: Frame, key: usize, keyLength: usize): i32 {
+  const shorter = min<usize>(frame.keyLength, keyLength);
+  const shared = sharedLength(frame.key, key, shorter);
+  return shared == shorter
+    ? i32(frame.keyLength) - i32(keyLength)
+    : i32(load<u8>(frame.key + shared)) - i32(load<u8>(key + shared));
+}
+
+/** Appends a frame for each `KeyedRecord` between two addresses. */
+export function appendFrames(at: usize, end: usize, frames: usize): void {
+  const out = changetype<Bytes>(frames);
+  while (at < end) {
+    const keyed = changetype<KeyedRecord>(at);
+    at += offsetof<KeyedRecord>();
+    out.push<u32>(keyed.keyLength);
+    out.push<u32>(keyed.recordEnd - keyed.record);
+    out.append(at, keyed.keyLength);
+    out.append(keyed.record, keyed.recordEnd - keyed.record);
+    at += keyed.keyLength;
+  }
+}
+
+/** Lists the frames. Their prefixes start after the bytes that all keys share, as read names do. */
+function listRanks(start: usize, end: usize, ranks: Bytes): void {
+  const first = changetype<Frame>(start);
+  let shared: usize = first.keyLength;
+  for (let at = start; at < end; at = changetype<Frame>(at).end) {
+    const frame = changetype<Frame>(at);
+    shared = sharedLength(frame.key, first.key, min<usize>(shared, frame.keyLength));
+  }
+  for (let at = start; at < end; at = changetype<Frame>(at).end) {
+    const frame = changetype<Frame>(at);
+    const length = u64(frame.keyLength - shared);
+    const bytes = load<u64>(frame.key + shared);
+    ranks.push<u64>(bswap<u64>(length < 8 ? bytes & ((u64(1) << (8 * length)) - 1) : bytes));
+    ranks.push<u64>(at);
+  }
+}
+
+/** @inline */
+function isBefore(a: usize, b: usize): bool {
+  const first = changetype<Rank>(a);
+  const second = changetype<Rank>(b);
+  return first.prefix != second.prefix
+    ? first.prefix < second.prefix
+    : compareKey(first.frame, second.frame.key, second.frame.keyLength) < 0;
+}
+
+/** Merges two sorted neighbours. Of equal keys, the left one comes first. */
+function mergeRanks(left: usize, middle: usize, end: usize, to: usize): void {
+  let right = middle;
+  const isInOrder = right == end || !isBefore(right, middle - RANK_SIZE);
+  for (; !isInOrder && left < middle && right < end; to += RANK_SIZE) {
+    const takesRight = isBefore(right, left);
+    v128.store(to, v128.load(takesRight ? right : left));
+    right += takesRight ? RANK_SIZE : 0;
+    left += takesRight ? 0 : RANK_SIZE;
+  }
+  for (; left < middle; left += RANK_SIZE, to += RANK_SIZE) v128.store(to, v128.load(left));
+  for (; right < end; right += RANK_SIZE, to += RANK_SIZE) v128.store(to, v128.load(right));
+}
+
+/** Fills `ranks` with the order of the frames between two addresses. Equal keys keep their order. */
+export function sortFrames(start: usize, end: usize, ranks: usize, scratch: usize): void {
+  const list = changetype<Bytes>(ranks);
+  listRanks(start, end, list);
+  const size = list.length;
+  let from = list.start;
+  let to = changetype<Bytes>(scratch).reserve(size);
+  for (let width = RANK_SIZE; width < size; width *= 2) {
+    for (let at: usize = 0; at < size; at += 2 * width)
+      mergeRanks(from + at, from + min<usize>(at + width, size), from + min<usize>(at + 2 * width, size), to + at);
+    const merged = to;
+    to = from;
+    from = merged;
+  }
+  if (from != list.start) memory.copy(list.start, from, size);
+}
+
+/** Appends frames in the order of their ranks, until the block has `size` bytes. Returns the next rank. */
+export function gatherFrames(rank: usize, end: usize, size: usize, block: usize): usize {
+  const out = changetype<Bytes>(block);
+  for (; rank < end && out.length < size; rank += RANK_SIZE) {
+    const frame = changetype<Rank>(rank).frame;
+    out.append(changetype<usize>(frame), frame.end - changetype<usize>(frame));
+  }
+  return rank;
+}
+
+/** The first of some sorted frames that does not come before a key. With `skipsEqual`, the first that comes after it. */
+export function findFrame(at: usize, end: usize, key: usize, keyLength: usize, skipsEqual: bool): usize {
+  while (at < end && compareKey(changetype<Frame>(at), key, keyLength) < i32(skipsEqual))
+    at = changetype<Frame>(at).end;
+  return at;
+}
+
+/**
+ * Sources lie in the order of their runs, so of equal keys the one at the lower address comes first.
+ * @inline
+ */
+function leads(a: usize, b: usize): bool {
+  const other = changetype<Frame>(changetype<MergeSource>(b).at);
+  const order = compareKey(changetype<Frame>(changetype<MergeSource>(a).at), other.key, other.keyLength);
+  return order < 0 || (order == 0 && a < b);
+}
+
+/** Restores a binary heap of the addresses of sources, whose top has the least key. */
+function siftDown(queue: usize, count: usize, place: usize): void {
+  const source = load<usize>(queue + 4 * place);
+  for (let child: usize = 2 * place + 1; child < count; child = 2 * place + 1) {
+    if (child + 1 < count && leads(load<usize>(queue + 4 * child, 4), load<usize>(queue + 4 * child))) child++;
+    const leader = load<usize>(queue + 4 * child);
+    if (!leads(leader, source)) break;
+    store<usize>(queue + 4 * place, leader);
+    place = child;
+  }
+  store<usize>(queue + 4 * place, source);
+}
+
+/**
+ * Appends the least records of the sources between two addresses, or with `keepsKeys` their frames. It stops when
+ * `merged` has `size` bytes, or when a source has run out and must get its next block. Returns how many it took.
+ */
+export function mergeFrames(
+  sources: usize,
+  end: usize,
+  keepsKeys: bool,
+  size: usize,
+  scratch: usize,
+  merged: usize,
+): i32 {
+  const out = changetype<Bytes>(merged);
+  const queue = changetype<Bytes>(scratch).reserve(end - sources);
+  let count: usize = 0;
+  for (let at = sources; at < end; at += offsetof<MergeSource>())
+    if (changetype<MergeSource>(at).at < changetype<MergeSource>(at).end) store<usize>(queue + 4 * count++, at);
+  for (let place = count / 2; place > 0; place--) siftDown(queue, count, place - 1);
+
+  let taken = 0;
+  while (count > 0 && out.length < size) {
+    const source = changetype<MergeSource>(load<usize>(queue));
+    const frame = changetype<Frame>(source.at);
+    const from = keepsKeys ? source.at : frame.record;
+    out.append(from, frame.end - from);
+    taken++;
+    source.at = frame.end;
+    if (source.at == source.end) break;
+    siftDown(queue, count, 0);
+  }
+  return taken;
+}
