@@ -1,7 +1,7 @@
 import { setImmediate as yieldToEvents } from 'node:timers/promises';
 import { cacheByKey } from '../base/memo.js';
 import type { Split } from '../formats/format.js';
-import { Heap } from '../kernels/heap.js';
+import { Arena } from '../kernels/arena.js';
 import type { Proof, Rounds, Step } from '../stages/rounds.js';
 import { inlinePiece } from '../storage/index.js';
 
@@ -48,9 +48,9 @@ export function directRounds(
       for (const [index, split] of splits.entries()) {
         if (split.from!.block >= split.end) continue;
         await overdue();
-        using heap = new Heap();
+        using arena = new Arena();
         const seam = { start: split.from!, end: split.from! };
-        const task = { heap, seam, warn, cached, part: unsupported, overdue };
+        const task = { arena, seam, warn, cached, part: unsupported, overdue };
         const result = await step.run(task, shared, split);
         proof.legs.push({ split: index, ...seam, result });
       }

@@ -1,8 +1,8 @@
 // A BGZF block is a gzip member that states its own size:
 //
 //   1f 8b 08 04 | 6 bytes | XLEN | subfields, one of them 'B' 'C' 02 00 BSIZE | deflate data | CRC32 | ISIZE
+import type { Bytes } from '../kernels/arena.js';
 import { crc32 } from '../kernels/crc32.js';
-import type { Bytes } from '../kernels/heap.js';
 import { kernels, memory } from '../kernels/index.js';
 import type { Source } from '../storage/read-ahead.js';
 import type { Codec, CodecOptions, Decoder } from './codec.js';

@@ -2,8 +2,8 @@
 //
 //   'B' 'Z' 'h' level | blocks: 48 bits of magic, CRC, a flag, data | 48 bits of magic, a sum of the CRCs
 import { KIB } from '../base/sizes.js';
+import type { Bytes } from '../kernels/arena.js';
 import { crc32 } from '../kernels/crc32.js';
-import type { Bytes } from '../kernels/heap.js';
 import { kernels, memory } from '../kernels/index.js';
 import { type Checksum, foldStretches, STREAM_START, type Stretch } from './checksums.js';
 import type { Codec, CodecOptions, Decoder } from './codec.js';
@@ -106,7 +106,7 @@ class Bzip2Decoder implements Decoder {
 
   private async decodeBlock(out: Bytes, sum: number): Promise<void> {
     const { raw } = this;
-    const workspace = (this.workspace ??= raw.heap.bytes().reserve(kernels.bzip2WorkspaceSize()));
+    const workspace = (this.workspace ??= raw.arena.bytes().reserve(kernels.bzip2WorkspaceSize()));
     const before = out.length;
     for (; ; this.wanted = Math.min(2 * raw.length, LONGEST_BLOCK)) {
       const hasMore = await raw.need(this.wanted);

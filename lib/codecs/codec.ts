@@ -1,4 +1,4 @@
-import type { Bytes } from '../kernels/heap.js';
+import type { Bytes } from '../kernels/arena.js';
 import type { Source } from '../storage/read-ahead.js';
 import type { Checksum, Sums } from './checksums.js';
 import type { Checkpoints, Position } from './position.js';

@@ -1,7 +1,7 @@
 import { SeqshardError } from '../base/errors.js';
 import { grouped } from '../base/numbers.js';
 import { KIB } from '../base/sizes.js';
-import type { Bytes, Heap } from '../kernels/heap.js';
+import type { Bytes, Arena } from '../kernels/arena.js';
 import { memory } from '../kernels/index.js';
 import type { Source } from '../storage/read-ahead.js';
 
@@ -29,11 +29,11 @@ export class RawReader {
     /** The file offset of the first unread byte. */
     public offset: number,
     private readonly end: number,
-    readonly heap: Heap,
+    readonly arena: Arena,
   ) {
     this.chunks = source.chunks(offset, end);
-    this.buffer = heap.bytes();
-    heap.defer(() => this.chunks.return());
+    this.buffer = arena.bytes();
+    arena.defer(() => this.chunks.return());
   }
 
   /** The address of the first unread byte. It moves on `need`. */

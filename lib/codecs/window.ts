@@ -1,6 +1,6 @@
 import { grouped } from '../base/numbers.js';
 import { KIB, MIB } from '../base/sizes.js';
-import type { Bytes, Heap } from '../kernels/heap.js';
+import type { Bytes, Arena } from '../kernels/arena.js';
 import { memory } from '../kernels/index.js';
 import type { Source } from '../storage/read-ahead.js';
 import type { Codec, CodecOptions, Decoder } from './codec.js';
@@ -48,12 +48,12 @@ export class Window {
     private readonly codec: Codec,
     private readonly range: WindowRange,
     options: CodecOptions,
-    heap: Heap,
+    arena: Arena,
   ) {
     const { start, end, from, byNewline } = range;
     const first = from?.block ?? (codec.bytewise && byNewline ? Math.max(0, start - 1) : start);
-    this.bytes = heap.bytes();
-    this.decoder = codec.open(new RawReader(source, Math.floor(first), end, heap), first, options);
+    this.bytes = arena.bytes();
+    this.decoder = codec.open(new RawReader(source, Math.floor(first), end, arena), first, options);
     this.lead = byNewline && !codec.bytewise ? 1 : 0;
     if (codec.bytewise) this.limitIndex = end - first;
   }
@@ -64,9 +64,9 @@ export class Window {
     codec: Codec,
     range: WindowRange,
     options: CodecOptions,
-    heap: Heap,
+    arena: Arena,
   ): Promise<Window | undefined> {
-    const window = new Window(source, codec, range, options, heap);
+    const window = new Window(source, codec, range, options, arena);
     if (!range.from) return (await window.decoder.guess(range.end)) ? window : undefined;
     await window.decoder.seek?.(range.from);
     const skipped = range.from.offset - (window.decoder.offset ?? 0);

@@ -6,8 +6,8 @@ import type { WrittenIndex } from '../genome/indexes/binned-writer.js';
 import type { TabixColumns } from '../genome/indexes/columns.js';
 import type { WrittenPart } from '../genome/indexes/merge.js';
 import type { Regions } from '../genome/regions/regions.js';
+import type { Arena } from '../kernels/arena.js';
 import type { Batch } from '../kernels/batch.js';
-import type { Heap } from '../kernels/heap.js';
 import type { Kind, Rows } from '../kinds/kind.js';
 import type { Field } from '../parquet/schema.js';
 import type { ByteSink } from '../storage/part-file.js';
@@ -44,7 +44,7 @@ export interface OpenFile {
   codec: CodecName;
   decoding?: Decoding;
   options: ReadOptions;
-  heap: Heap;
+  arena: Arena;
   wanted?: Wanted;
   warn(message: string, count?: number): void;
 }
@@ -125,7 +125,7 @@ export interface Ending {
 /** `Setup` is plain data. Plan makes it, and every task and reduce get it. */
 export interface Writer<Setup = unknown> {
   prepare(target: Target, preview: Preview): Promise<Setup>;
-  open(target: Target, setup: Setup, part: ByteSink, task: Pick<OpenFile, 'heap' | 'warn'>): Promise<Sink>;
+  open(target: Target, setup: Setup, part: ByteSink, task: Pick<OpenFile, 'arena' | 'warn'>): Promise<Sink>;
   /** What comes before the parts. */
   head(target: Target, setup: Setup): Uint8Array[];
   end(target: Target, setup: Setup, parts: AsyncIterable<WrittenPart>, headSize: number): Promise<Ending>;

@@ -1,6 +1,6 @@
 import type { Coordinates } from '../genome/regions/spans.js';
+import type { Arena } from '../kernels/arena.js';
 import type { Batch } from '../kernels/batch.js';
-import type { Heap } from '../kernels/heap.js';
 import type { MergeHeaders } from './header-lines.js';
 
 /**
@@ -16,7 +16,7 @@ export type Rows = Kind | 'kmers' | 'frequencies';
 export interface Statistics<Figures = unknown> {
   /** The columns that it looks at. */
   needs?: readonly string[];
-  tally(header: Buffer, heap: Heap): { write(batch: Batch): void; close(): Figures };
+  tally(header: Buffer, arena: Arena): { write(batch: Batch): void; close(): Figures };
   /** Gets the splits' figures in input order. `text` is what the command prints. */
   merge(figures: Figures[], header: Buffer, inputs: readonly string[]): { text: string };
 }

@@ -13,8 +13,8 @@ function statisticsOf(kind: Kind): Promise<Statistics> {
   return load();
 }
 
-export const statsStep = scanStep('stats', async ({ kind, header, heap }) =>
-  (await statisticsOf(kind)).tally(header, heap),
+export const statsStep = scanStep('stats', async ({ kind, header, arena }) =>
+  (await statisticsOf(kind)).tally(header, arena),
 );
 
 /** The figures depend on the kind. `text` is how they are printed. */

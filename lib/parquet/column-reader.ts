@@ -1,5 +1,5 @@
 import { crc32 } from 'node:zlib';
-import type { Bytes, Heap } from '../kernels/heap.js';
+import type { Bytes, Arena } from '../kernels/arena.js';
 import { kernels } from '../kernels/index.js';
 import type { Decompress } from './decompression.js';
 import { Damage, ThriftReader } from './footer-reader.js';
@@ -13,7 +13,7 @@ const NOTHING = Buffer.alloc(0);
 export interface ReadingRoom {
   page: Bytes;
   indexes: Bytes;
-  heap: Heap;
+  arena: Arena;
   largestPage: number;
 }
 
@@ -37,10 +37,10 @@ export class ColumnReader {
     /** Of each run of this many equal rows, all but the first may read as null. */
     private readonly repeats: number,
   ) {
-    this.values = room.heap.bytes();
-    this.levels = room.heap.bytes();
-    this.dictionary = room.heap.bytes();
-    this.dictionaryStarts = room.heap.bytes();
+    this.values = room.arena.bytes();
+    this.levels = room.arena.bytes();
+    this.dictionary = room.arena.bytes();
+    this.dictionaryStarts = room.arena.bytes();
   }
 
   get isDone(): boolean {

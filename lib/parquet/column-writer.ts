@@ -1,5 +1,5 @@
+import type { Arena, Bytes } from '../kernels/arena.js';
 import { crc32 } from '../kernels/crc32.js';
-import type { Bytes, Heap } from '../kernels/heap.js';
 import { kernels } from '../kernels/index.js';
 import type { Compress } from './compression.js';
 import { Dictionary } from './dictionary.js';
@@ -33,7 +33,7 @@ export interface Workshop {
   repeated: [Bytes, Bytes, Bytes];
   /** The compressed pages of the row group, of all columns, in the order in which they were finished. */
   stored: Bytes;
-  heap: Heap;
+  arena: Arena;
   /** Whether the pages' compression does. */
   usesHuffman: boolean;
 }
@@ -75,11 +75,11 @@ export class ColumnWriter {
     /** How many rows each appended row stands for. */
     private readonly repeats: number,
   ) {
-    const { heap } = workshop;
-    this.values = heap.bytes();
-    this.definitions = heap.bytes();
-    this.repetitions = heap.bytes();
-    if (leaf.type !== 'boolean') this.dictionary = new Dictionary(WIDTHS[leaf.type], heap);
+    const { arena } = workshop;
+    this.values = arena.bytes();
+    this.definitions = arena.bytes();
+    this.repetitions = arena.bytes();
+    if (leaf.type !== 'boolean') this.dictionary = new Dictionary(WIDTHS[leaf.type], arena);
   }
 
   private static emptySummary(): ChunkSummary {

@@ -1,5 +1,5 @@
 import { gzipSync } from 'node:zlib';
-import type { Bytes } from '../kernels/heap.js';
+import type { Bytes } from '../kernels/arena.js';
 import { kernels } from '../kernels/index.js';
 
 export const COMPRESSIONS = ['zstd', 'snappy', 'gzip', 'none'] as const;

@@ -1,5 +1,5 @@
 import * as layouts from '#layouts';
-import type { Bytes, Heap } from '../kernels/heap.js';
+import type { Bytes, Arena } from '../kernels/arena.js';
 import { kernels } from '../kernels/index.js';
 
 const SLOT_SIZE = layouts.Slot.size;
@@ -15,10 +15,10 @@ export class Dictionary {
 
   constructor(
     private readonly width: number,
-    heap: Heap,
+    arena: Arena,
   ) {
-    this.page = heap.bytes();
-    this.slots = heap.bytes();
+    this.page = arena.bytes();
+    this.slots = arena.bytes();
     this.reset();
   }
 

@@ -1,4 +1,4 @@
-import type { Bytes } from '../kernels/heap.js';
+import type { Bytes } from '../kernels/arena.js';
 import { kernels, memory } from '../kernels/index.js';
 import { type Leaf, WIDTHS } from './schema.js';
 

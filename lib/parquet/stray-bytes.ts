@@ -1,7 +1,7 @@
 // Parquet text must be UTF-8, and readers refuse a file where it is not. So that such a value is
 // kept all the same, each of its bytes from 0x80 up is stored as the private character U+F700 + byte.
 import { isAscii, isUtf8 } from 'node:buffer';
-import type { Bytes } from '../kernels/heap.js';
+import type { Bytes } from '../kernels/arena.js';
 import { kernels } from '../kernels/index.js';
 
 const BASE = 0xf700;

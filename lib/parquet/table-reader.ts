@@ -1,6 +1,6 @@
 import pMap from 'p-map';
 import { KIB } from '../base/sizes.js';
-import type { Bytes, Heap } from '../kernels/heap.js';
+import type { Bytes, Arena } from '../kernels/arena.js';
 import { kernels } from '../kernels/index.js';
 import type { Source } from '../storage/read-ahead.js';
 import { ColumnReader } from './column-reader.js';
@@ -37,14 +37,14 @@ export class TableReader {
   constructor(
     private readonly leaves: readonly LeafColumn[],
     isWanted: (leaf: LeafColumn) => boolean,
-    heap: Heap,
+    arena: Arena,
     largestPage: number,
     repeatsOf: (leaf: LeafColumn) => number = () => 1,
   ) {
     const size = kernels.columnCursorSize();
-    const room = { page: heap.bytes(), indexes: heap.bytes(), heap, largestPage };
-    this.address = heap.bytes().appendZeros(size * leaves.length).start;
-    this.nulls = heap.bytes();
+    const room = { page: arena.bytes(), indexes: arena.bytes(), arena, largestPage };
+    this.address = arena.bytes().appendZeros(size * leaves.length).start;
+    this.nulls = arena.bytes();
     for (const [i, leaf] of leaves.entries()) {
       const cursor = this.address + i * size;
       if (isWanted(leaf)) this.columns.push(new ColumnReader(leaf, cursor, room, repeatsOf(leaf)));

@@ -1,5 +1,5 @@
 import { MIB } from '../base/sizes.js';
-import type { Bytes, Heap } from '../kernels/heap.js';
+import type { Bytes, Arena } from '../kernels/arena.js';
 import { packWords } from '../kernels/structs.js';
 import type { ByteSink } from '../storage/part-file.js';
 import { type ChunkSummary, ColumnWriter, type Workshop } from './column-writer.js';
@@ -43,16 +43,23 @@ export class TableWriter {
     fields: readonly Field[],
     compression: Compression,
     part: ByteSink,
-    heap: Heap,
+    arena: Arena,
     repeatsOf: (leaf: LeafColumn) => number = () => 1,
   ): Promise<TableWriter> {
     const newCompressor = await loadCompressor(compression);
     const usesHuffman = compression === 'zstd' || compression === 'gzip';
-    const repeated: Workshop['repeated'] = [heap.bytes(), heap.bytes(), heap.bytes()];
-    const workshop = { page: heap.bytes(), indexes: heap.bytes(), repeated, stored: heap.bytes(), heap, usesHuffman };
+    const repeated: Workshop['repeated'] = [arena.bytes(), arena.bytes(), arena.bytes()];
+    const workshop = {
+      page: arena.bytes(),
+      indexes: arena.bytes(),
+      repeated,
+      stored: arena.bytes(),
+      arena,
+      usesHuffman,
+    };
     const columns = leavesOf(fields).map((leaf) => new ColumnWriter(leaf, newCompressor(), workshop, repeatsOf(leaf)));
     const handles = columns.flatMap(({ values, definitions, repetitions }) => [values, definitions, repetitions]);
-    const array = heap.bytes().append(packWords(handles.map(({ handle }) => handle)));
+    const array = arena.bytes().append(packWords(handles.map(({ handle }) => handle)));
     return new TableWriter(columns, array, workshop.stored, part);
   }
 

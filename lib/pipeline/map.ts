@@ -3,7 +3,7 @@ import { asSeqshardError, isCurable, toErrorData, ToolKilled } from '../base/err
 import { cacheByKey } from '../base/memo.js';
 import { uniqueName } from '../base/names.js';
 import type { Cursor, Split } from '../formats/format.js';
-import { Heap } from '../kernels/heap.js';
+import { Arena } from '../kernels/arena.js';
 import type { Step, TaskContext } from '../stages/rounds.js';
 import type { Draft } from '../storage/draft.js';
 import { getJson, putJson, requireJson } from '../storage/index.js';
@@ -60,11 +60,11 @@ class Attempt {
     item: unknown,
     isRetry = false,
   ): Promise<Entry> {
-    using heap = new Heap();
+    using arena = new Arena();
     const entry: Entry = { start: (item as Partial<Split> | null)?.from };
     try {
       await this.overdue();
-      entry.result = await step.run(this.contextFor(entry, heap), shared as never, item as never);
+      entry.result = await step.run(this.contextFor(entry, arena), shared as never, item as never);
     } catch (error) {
       this.signal?.throwIfAborted();
       if (isCurable(asSeqshardError(error))) throw error;
@@ -75,9 +75,9 @@ class Attempt {
     return entry;
   }
 
-  private contextFor(entry: Entry, heap: Heap): TaskContext {
+  private contextFor(entry: Entry, arena: Arena): TaskContext {
     return {
-      heap,
+      arena,
       seam: entry,
       overdue: () => this.overdue(),
       part: (name) => {

@@ -1,5 +1,5 @@
+import type { Bytes } from '../kernels/arena.js';
 import type { Batch } from '../kernels/batch.js';
-import type { Bytes } from '../kernels/heap.js';
 import { CONTINUES, FIELDS, READ_SIZE } from '../kinds/reads/read.js';
 import { copyOfReads, packReads, partsOf, type ReadParts } from './read-copy.js';
 import type { Chunk, Pair, Read } from './types.js';

@@ -1,7 +1,7 @@
 // What the records of all kinds share. A batch is copied out of kernel memory once, and its records are views of that.
 import { SeqshardError } from '../base/errors.js';
+import { Arena, type Bytes } from '../kernels/arena.js';
 import type { Batch } from '../kernels/batch.js';
-import { type Bytes, Heap } from '../kernels/heap.js';
 import { memory } from '../kernels/index.js';
 import type { Header, Plain } from './types.js';
 
@@ -105,7 +105,7 @@ export function nextLine(bytes: Buffer, at: number): number {
 }
 
 /** For as long as the thread lives. */
-export const scratch = new Heap();
+export const scratch = new Arena();
 const [input, output] = [scratch.bytes(), scratch.bytes()];
 
 /** Runs a kernel on one record, long after its batch is gone. The result lasts until the next call. */

@@ -9,8 +9,8 @@ export interface FrequencyFigures {
 
 /** Turns variants into the rows of their allele frequencies. */
 export const frequenciesWork: BatchWork<FrequencyQuery, FrequencyFigures> = {
-  async open({ header, heap, input, warn }, query) {
-    const frequenciesOf = frequencyFinder(header, query, heap, (message, count) =>
+  async open({ header, arena, input, warn }, query) {
+    const frequenciesOf = frequencyFinder(header, query, arena, (message, count) =>
       warn(`${input.object.url}: ${message}`, count),
     );
     const figures = { rows: 0, usesCalls: false };

@@ -1,7 +1,7 @@
 // The contract between stages and the loop that runs them. docs/architecture.md has the rules of replay.
 import type { CodecName } from '../codecs/index.js';
 import type { Cursor, Split } from '../formats/format.js';
-import type { Heap } from '../kernels/heap.js';
+import type { Arena } from '../kernels/arena.js';
 import type { PartFile } from '../storage/part-file.js';
 import type { Content, Piece } from '../storage/pieces.js';
 import type { NewDataset, Output } from './outputs.js';
@@ -9,7 +9,7 @@ import type { NewDataset, Output } from './outputs.js';
 /** What a step gets for one item of its task. */
 export interface TaskContext {
   /** Released when the item is done. */
-  heap: Heap;
+  arena: Arena;
   /** This attempt's work file of that name. The task's items share it, so each must `cut` off what it wrote. */
   part(name: string): PartFile;
   warn(message: string, count?: number): void;

@@ -3,7 +3,7 @@ import { crc32 } from 'node:zlib';
 import { expect } from 'vitest';
 import { codecNamed, detectCodec } from '../../lib/codecs/index.js';
 import { Window } from '../../lib/codecs/window.js';
-import { Heap } from '../../lib/kernels/heap.js';
+import { Arena } from '../../lib/kernels/arena.js';
 import { storeFor } from '../../lib/storage/index.js';
 import { Source } from '../../lib/storage/read-ahead.js';
 import { illuminaFastq } from '../support/fastq.js';
@@ -29,17 +29,17 @@ export async function expectText(file, text, options) {
 
 /** All plain bytes of a file, whatever they are. */
 export async function decoded(file) {
-  const heap = new Heap();
+  const arena = new Arena();
   try {
     const source = await Source.open(await (await storeFor(file)).pin(file));
     const codec = codecNamed(await detectCodec(source));
     const range = { start: 0, end: source.object.size, from: { block: 0, offset: 0 } };
-    const window = await Window.open(source, codec, range, {}, heap);
+    const window = await Window.open(source, codec, range, {}, arena);
     const chunks = [];
     for (; await window.more(); window.at = window.end) chunks.push(Buffer.from(window.view()));
     return Buffer.concat(chunks);
   } finally {
-    heap[Symbol.dispose]();
+    arena[Symbol.dispose]();
   }
 }
 

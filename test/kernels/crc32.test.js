@@ -1,7 +1,7 @@
 import * as zlib from 'node:zlib';
 import { expect, test } from 'vitest';
 import { crc32 } from '../../lib/kernels/crc32.js';
-import { Bytes } from '../../lib/kernels/heap.js';
+import { Bytes } from '../../lib/kernels/arena.js';
 import { randomFrom } from '../support/random.js';
 
 test("the folded CRC equals zlib's, at any length, address and starting value", () => {

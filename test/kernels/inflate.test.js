@@ -1,6 +1,6 @@
 import { constants, deflateRawSync } from 'node:zlib';
 import { expect, test } from 'vitest';
-import { Heap } from '../../lib/kernels/heap.js';
+import { Arena } from '../../lib/kernels/arena.js';
 import { kernels, memory } from '../../lib/kernels/index.js';
 import { randomFrom } from '../support/random.js';
 
@@ -28,16 +28,16 @@ function skewedText(random) {
 
 test('inflate undoes zlib, whatever the codes', () => {
   for (let seed = 1; seed <= 150; seed++) {
-    const heap = new Heap();
+    const arena = new Arena();
     const random = randomFrom(seed);
     const text = skewedText(random);
     const strategy = constants[STRATEGIES[seed % STRATEGIES.length]];
-    const input = heap
+    const input = arena
       .bytes()
       .append(deflateRawSync(text, { strategy, level: random.below(10), memLevel: 1 + random.below(9) }));
-    const out = heap.bytes().reserve(text.length + kernels.inflateOvershoot());
+    const out = arena.bytes().reserve(text.length + kernels.inflateOvershoot());
     expect(kernels.inflate(input.start, input.end, out, out + text.length), `seed ${seed}`).toBe(1);
     expect(text.equals(memory().subarray(out, out + text.length)), `seed ${seed}`).toBe(true);
-    heap[Symbol.dispose]();
+    arena[Symbol.dispose]();
   }
 });

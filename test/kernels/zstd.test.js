@@ -1,6 +1,6 @@
 import { decompress } from '@mongodb-js/zstd';
 import { expect, test } from 'vitest';
-import { Bytes } from '../../lib/kernels/heap.js';
+import { Bytes } from '../../lib/kernels/arena.js';
 import { kernels } from '../../lib/kernels/index.js';
 import { qualities, readName } from '../support/illumina.js';
 import { randomFrom } from '../support/random.js';

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { Heap } from '../../lib/kernels/heap.js';
+import { Arena } from '../../lib/kernels/arena.js';
 import { memory } from '../../lib/kernels/index.js';
 import { Counter } from '../../lib/operations/kmers/counter.js';
 import { randomFrom } from '../support/random.js';
@@ -17,13 +17,13 @@ test('a bucket that overflows the table is counted in several passes, from chunk
     for (let at = 0; at < bytes.length; at += 1000) yield bytes.subarray(at, at + 1000);
   }
 
-  const heap = new Heap();
-  const counter = new Counter({ suffixBits: 22, width: 3 }, 1, heap, 9);
+  const arena = new Arena();
+  const counter = new Counter({ suffixBits: 22, width: 3 }, 1, arena, 9);
   const tallies = [];
   for await (const { start, count } of counter.count({ number: 3, chunks })) {
     tallies.push(...Array.from(new BigUint64Array(memory().buffer, start, 2 * count), Number));
   }
-  heap[Symbol.dispose]();
+  arena[Symbol.dispose]();
 
   const counts = new Map();
   for (const suffix of suffixes.toSorted((a, b) => a - b)) counts.set(suffix, 1 + (counts.get(suffix) ?? 0));

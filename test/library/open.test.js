@@ -7,7 +7,7 @@ import { runInNewContext } from 'node:vm';
 import { gzipSync } from 'node:zlib';
 import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import { open } from '../../lib/api/index.js';
-import { Heap } from '../../lib/kernels/heap.js';
+import { Arena } from '../../lib/kernels/arena.js';
 import { bamWithDecoys, bgzf, HEADER, plainBam, randomAlignments } from '../support/bam.js';
 import { illuminaFastq } from '../support/fastq.js';
 import { randomFrom } from '../support/random.js';
@@ -320,13 +320,13 @@ describe('a URL', () => {
 describe('a read that is left halfway releases its memory', () => {
   /** Takes one record, and gives a function that says whether the heaps which that took are all released. */
   async function begin(input) {
-    const taken = vi.spyOn(Heap.prototype, 'bytes');
-    const released = vi.spyOn(Heap.prototype, Symbol.dispose);
+    const taken = vi.spyOn(Arena.prototype, 'bytes');
+    const released = vi.spyOn(Arena.prototype, Symbol.dispose);
     onTestFinished(() => vi.restoreAllMocks());
     const records = input.records();
     await records.next();
     const heaps = [...new Set(taken.mock.contexts)];
-    const isReleased = () => heaps.every((heap) => released.mock.contexts.includes(heap));
+    const isReleased = () => heaps.every((arena) => released.mock.contexts.includes(arena));
     expect(isReleased()).toBe(false);
     return { records, isReleased };
   }

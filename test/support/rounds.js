@@ -1,7 +1,7 @@
 import { writeFileSync } from 'node:fs';
 import { cacheByKey } from '../../lib/base/memo.js';
 import { uniqueName } from '../../lib/base/names.js';
-import { Heap } from '../../lib/kernels/heap.js';
+import { Arena } from '../../lib/kernels/arena.js';
 import { walkSeams } from '../../lib/pipeline/seams.js';
 import { PartFile } from '../../lib/storage/part-file.js';
 
@@ -10,10 +10,10 @@ export function immediateRounds(at, { engine = { workers: 8, remote: true }, isO
   async function attempt(step, shared, item) {
     const parts = new Map();
     const part = (name) => parts.get(name) ?? parts.set(name, new PartFile(at(uniqueName()))).get(name);
-    const [heap, seam] = [new Heap(), { start: item?.from }];
-    const task = { heap, seam, part, cached: cacheByKey(), warn() {}, overdue: async () => isOverdue };
+    const [arena, seam] = [new Arena(), { start: item?.from }];
+    const task = { arena, seam, part, cached: cacheByKey(), warn() {}, overdue: async () => isOverdue };
     const result = await step.run(task, shared, item);
-    heap[Symbol.dispose]();
+    arena[Symbol.dispose]();
     for (const file of parts.values()) await file.close();
     return { ...seam, result };
   }

@@ -1,7 +1,7 @@
 // xz and zstd, which libraries decode. A frame is what a library decodes from a fresh start, up to its checksum: one of
 // zstd's frames, or a whole xz file, since that library goes from stream to stream by itself. A frame counts as one long
 // block, so a task that continues a split starts at the frame that holds its position.
-import type { Bytes } from '../../kernels/heap.js';
+import type { Bytes } from '../../kernels/arena.js';
 import type { Codec, Decoder } from '../codec.js';
 import type { RawReader } from '../raw-reader.js';
 
@@ -50,7 +50,7 @@ class FramedDecoder implements Decoder {
   ) {
     this.block = raw.offset;
     this.library = idle.pop();
-    raw.heap.defer(() => this.library && idle.push(this.library));
+    raw.arena.defer(() => this.library && idle.push(this.library));
   }
 
   guess(): Promise<boolean> {

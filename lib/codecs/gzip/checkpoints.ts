@@ -3,7 +3,7 @@ import { crc32 } from 'node:zlib';
 import pMap, { pMapIterable } from 'p-map';
 import { SeqshardError } from '../../base/errors.js';
 import { KIB } from '../../base/sizes.js';
-import type { Heap } from '../../kernels/heap.js';
+import type { Arena } from '../../kernels/arena.js';
 import { kernels, memory } from '../../kernels/index.js';
 import { readPiece } from '../../storage/index.js';
 import type { Piece } from '../../storage/pieces.js';
@@ -38,7 +38,7 @@ export async function readHistory({ histories, fingerprint }: Checkpoints, index
  * Yields the stored histories of a whole file. Each of `walks` holds the marked histories of one walk. Their marks
  * refer to the history at its start, which is the last of the walk before: that is why this runs in order.
  */
-export async function* resolveHistories(walks: Piece[], fingerprint: number, heap: Heap): AsyncGenerator<Buffer> {
+export async function* resolveHistories(walks: Piece[], fingerprint: number, arena: Arena): AsyncGenerator<Buffer> {
   const all = walks.flatMap((walk) => {
     const length = (walk.end - walk.start) / (2 * HISTORY);
     return Array.from({ length }, (_, i) => ({ piece: nth(walk, i, 2 * HISTORY), isLast: i === length - 1 }));
@@ -46,7 +46,7 @@ export async function* resolveHistories(walks: Piece[], fingerprint: number, hea
   const fetched = pMapIterable(all, async ({ piece, isLast }) => ({ text: await readPiece(piece), isLast }), {
     concurrency: 32,
   });
-  const [known, marked] = [heap.bytes().appendZeros(2 * HISTORY), heap.bytes()];
+  const [known, marked] = [arena.bytes().appendZeros(2 * HISTORY), arena.bytes()];
   const resolved = known.start + HISTORY;
   for await (const { text, isLast } of fetched) {
     kernels.resolveHistory(marked.clear().append(text).start, known.start, resolved);

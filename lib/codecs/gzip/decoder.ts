@@ -1,5 +1,5 @@
+import type { Bytes } from '../../kernels/arena.js';
 import { crc32 } from '../../kernels/crc32.js';
-import type { Bytes } from '../../kernels/heap.js';
 import { foldStretches, STREAM_START, type Stretch } from '../checksums.js';
 import type { Codec, Decoder, Decoding } from '../codec.js';
 import { type Checkpoint, comparePositions, type Position } from '../position.js';

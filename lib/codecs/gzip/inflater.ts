@@ -1,5 +1,5 @@
 import { KIB } from '../../base/sizes.js';
-import type { Bytes } from '../../kernels/heap.js';
+import type { Bytes } from '../../kernels/arena.js';
 import { kernels, memory } from '../../kernels/index.js';
 import type { Stretch } from '../checksums.js';
 import type { Decoding } from '../codec.js';
@@ -41,9 +41,9 @@ export class Inflater {
     private readonly width: 1 | 2 = 1,
     private readonly warn?: Decoding['warn'],
   ) {
-    this.buffer = raw.heap.bytes().reserve(width * (CAPACITY + kernels.inflateOvershoot()));
+    this.buffer = raw.arena.bytes().reserve(width * (CAPACITY + kernels.inflateOvershoot()));
     this.start = this.end = this.oldest = this.buffer + width * HISTORY;
-    this.header = raw.heap.bytes();
+    this.header = raw.arena.bytes();
     this.place = { block: raw.offset, offset: 0 };
   }
 

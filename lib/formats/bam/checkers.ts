@@ -73,7 +73,7 @@ function seqdoopSearch({ window }: Stream, header: Buffer): Search {
 export const checkers = {
   seqshard: ownSearch,
   eager: (stream, header) => checksSearch(stream, header, 0),
-  full: (stream, header) => checksSearch(stream, header, 0, newTotals(stream.file.heap)),
+  full: (stream, header) => checksSearch(stream, header, 0, newTotals(stream.file.arena)),
   seqdoop: seqdoopSearch,
   indexed: ({ window }, _header, list) => listedSearch(window, list!),
 } satisfies Record<string, (stream: Stream, header: Buffer, list?: Pinned) => Search>;

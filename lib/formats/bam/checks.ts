@@ -1,7 +1,7 @@
 // spark-bam's checks of a position. The names are its own.
 import { MIB } from '../../base/sizes.js';
 import type { Window } from '../../codecs/window.js';
-import type { Bytes, Heap } from '../../kernels/heap.js';
+import type { Bytes, Arena } from '../../kernels/arena.js';
 import { kernels } from '../../kernels/index.js';
 import { parseHeader } from '../../kinds/alignments/header.js';
 import type { Stream } from '../stream/reader.js';
@@ -64,7 +64,7 @@ export function checksSearch(
 ): ReturnType<typeof kernelSearch> {
   const { contigs } = parseHeader(header);
   const table = Uint32Array.from([contigs.length, ...contigs.map(({ length }) => length)]);
-  const lengths = file.heap.bytes().append(new Uint8Array(table.buffer)).start;
+  const lengths = file.arena.bytes().append(new Uint8Array(table.buffer)).start;
   const { readsToCheck } = file.options;
   const counts = totals?.start ?? 0;
   return kernelSearch(window, (stop) =>
@@ -73,8 +73,8 @@ export function checksSearch(
 }
 
 /** A float64 for each check. */
-export function newTotals(heap: Heap): Bytes {
-  return heap.bytes().appendZeros(8 * CHECKS.length);
+export function newTotals(arena: Arena): Bytes {
+  return arena.bytes().appendZeros(8 * CHECKS.length);
 }
 
 export function failedChecks(verdict: number): string[] {

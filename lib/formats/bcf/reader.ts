@@ -49,14 +49,14 @@ async function readText(stream: Stream): Promise<string> {
   return text!.replace(/[\r\n]*$/, '\n');
 }
 
-function parser({ window, file: { heap, options } }: Stream, header: Buffer): Parser {
+function parser({ window, file: { arena, options } }: Stream, header: Buffer): Parser {
   const dictionaries = dictionariesOf(header);
-  const contigs = heap.bytes().append(dictionaries.contigs);
-  const keys = heap.bytes().append(dictionaries.keys);
+  const contigs = arena.bytes().append(dictionaries.contigs);
+  const keys = arena.bytes().append(dictionaries.keys);
   const samples = parseHeader(header).samples.length;
   const isRecent = /^##fileformat=VCFv4\.[4-9]/.test(header.toString('latin1', 0, 32));
-  const lines = heap.bytes();
-  const origins = heap.bytes();
+  const lines = arena.bytes();
+  const origins = arena.bytes();
   return {
     async guess() {
       while (window.at < window.limit && (await window.need(FIXED_SIZE + 1))) {

@@ -1,6 +1,6 @@
 // Lays out a slice's encodings in kernel memory, as assembly/cram/{codec,slice}.ts declare them.
 import * as layouts from '#layouts';
-import type { Heap } from '../../kernels/heap.js';
+import type { Arena } from '../../kernels/arena.js';
 import { pack, packWords } from '../../kernels/structs.js';
 import type { Block } from './container.js';
 import { needsTags } from './needs.js';
@@ -23,9 +23,9 @@ const SKIPPED = layouts.Encoding.Skipped;
 export const CORE = 'core';
 export type BlockId = number | typeof CORE;
 
-/** Returns the address of a copy, which lasts as long as the heap. */
-export function place(heap: Heap, content: Uint8Array | readonly number[]): number {
-  return heap.bytes().append(content instanceof Uint8Array ? content : new Uint8Array(Int32Array.from(content).buffer))
+/** Returns the address of a copy, which lasts as long as the arena. */
+export function place(arena: Arena, content: Uint8Array | readonly number[]): number {
+  return arena.bytes().append(content instanceof Uint8Array ? content : new Uint8Array(Int32Array.from(content).buffer))
     .start;
 }
 
@@ -74,7 +74,7 @@ function huffmanCodes(symbols: number[], lengths: number[]): Buffer {
 
 /** The fields of the kernel's `Slice` that say how to decode it. `contents` are the blocks that the choice reads. */
 export function placeCodecs(
-  heap: Heap,
+  arena: Arena,
   scheme: Scheme,
   choice: SeriesChoice,
   contents: Map<BlockId, Uint8Array>,
@@ -82,8 +82,8 @@ export function placeCodecs(
   const blocks = new Map<BlockId, number>();
   for (const id of [CORE, ...choice.blocks] as BlockId[]) {
     const content = contents.get(id) ?? new Uint8Array();
-    const start = place(heap, content);
-    blocks.set(id, place(heap, pack(layouts.Block, { at: start, end: start + content.length })));
+    const start = place(arena, content);
+    blocks.set(id, place(arena, pack(layouts.Block, { at: start, end: start + content.length })));
   }
 
   function fieldsOf(encoding: Encoding | typeof SKIPPED | undefined): [id: number, first: number, second: number] {
@@ -100,7 +100,7 @@ export function placeCodecs(
       case HUFFMAN: {
         if (encoding.bitLengths[0] === 0) return [CONSTANT, encoding.symbols[0] ?? 0, 0];
         const codes = huffmanCodes(encoding.symbols, encoding.bitLengths);
-        const start = place(heap, codes);
+        const start = place(arena, codes);
         return [id, start, start + codes.length];
       }
       default:
@@ -109,7 +109,7 @@ export function placeCodecs(
   }
   function codec(given: Parameters<typeof fieldsOf>[0]): number {
     const [encoding, first, second] = fieldsOf(given);
-    return place(heap, pack(layouts.Codec, { encoding, first, second }));
+    return place(arena, pack(layouts.Codec, { encoding, first, second }));
   }
 
   const tags = new Map(
@@ -119,12 +119,12 @@ export function placeCodecs(
     }),
   );
   const tagLists = scheme.tagLists.map((list) =>
-    place(heap, Buffer.concat([...list.map((tag) => tags.get(tag)!), packWords([0])])),
+    place(arena, Buffer.concat([...list.map((tag) => tags.get(tag)!), packWords([0])])),
   );
   return {
     core: blocks.get(CORE)!,
-    substitutions: place(heap, Buffer.from(scheme.substitutions)),
-    tagLists: place(heap, tagLists),
+    substitutions: place(arena, Buffer.from(scheme.substitutions)),
+    tagLists: place(arena, tagLists),
     tagListCount: tagLists.length,
     ...(Object.fromEntries(SERIES.map((key) => [key, codec(choice.encodings.get(key))])) as Record<Series, number>),
   };

@@ -5,7 +5,7 @@ import * as layouts from '#layouts';
 import { SeqshardError } from '../../base/errors.js';
 import { grouped } from '../../base/numbers.js';
 import { KIB } from '../../base/sizes.js';
-import { type Bytes, Heap } from '../../kernels/heap.js';
+import { type Bytes, Arena } from '../../kernels/arena.js';
 import { kernels, memory } from '../../kernels/index.js';
 import type { Reference, TakeBases } from '../fasta/reference.js';
 import type { OpenFile } from '../format.js';
@@ -94,9 +94,9 @@ export async function patchReads(
   const [start, end] = [Math.max(0, slice.start - 1), slice.start - 1 + slice.span];
 
   if (slice.embeddedReference) {
-    using heap = new Heap();
+    using arena = new Arena();
     const bases = await contentOf(slice.embeddedReference);
-    return patchAll(place(heap, bases), start, bases.length);
+    return patchAll(place(arena, bases), start, bases.length);
   }
 
   if (slice.md5) {

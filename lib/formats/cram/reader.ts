@@ -66,7 +66,7 @@ async function readHead(file: OpenFile): Promise<FileHead> {
   const { source, options } = file;
   const { url } = source.object;
   const version = await readVersion(file);
-  const raw = new RawReader(source, DEFINITION_SIZE, DEFINITION_SIZE, file.heap);
+  const raw = new RawReader(source, DEFINITION_SIZE, DEFINITION_SIZE, file.arena);
   const text = await inContainer(file, DEFINITION_SIZE, readHeaderText(raw, version, file));
   const header = headerOfText(text, url);
   await checkEnd(file, version);
@@ -86,9 +86,9 @@ async function readSplit(file: OpenFile, saved: Buffer, split: Split): Promise<S
   const cram = loadHeader(saved);
   const { version } = cram;
   const end = Math.min(split.end, file.source.object.size);
-  const raw = new RawReader(file.source, split.from?.block ?? split.start, end, file.heap);
+  const raw = new RawReader(file.source, split.from?.block ?? split.start, end, file.arena);
   if (!split.from && !(await guessContainer(raw, end, version))) return undefined;
-  const records = file.heap.bytes();
+  const records = file.arena.bytes();
   const decode = containerDecoder(file, cram, records);
   let container = raw.offset;
   return {

@@ -1,6 +1,6 @@
 import * as layouts from '#layouts';
 import { UNPLACED } from '../../genome/regions/spans.js';
-import { type Bytes, Heap } from '../../kernels/heap.js';
+import { type Bytes, Arena } from '../../kernels/arena.js';
 import { kernels, RefusedRecord } from '../../kernels/index.js';
 import { pack } from '../../kernels/structs.js';
 import type { OpenFile } from '../format.js';
@@ -55,11 +55,11 @@ function isWanted({ contig, start, span }: Slice, { contigs }: CramHeader, { wan
 }
 
 /** The kernel's `Labels`. As in htslib, reads without a name are named after the file. */
-function placeLabels(heap: Heap, { readGroups }: CramHeader, url: string): number {
+function placeLabels(arena: Arena, { readGroups }: CramHeader, url: string): number {
   const prefix = Buffer.from(`${url.replace(/^(https?:[^?#]*).*/i, '$1').replace(/.*\//, '')}:`).subarray(
     -LONGEST_PREFIX,
   );
-  return place(heap, [place(heap, prefix), prefix.length, place(heap, readGroups.tags), readGroups.count]);
+  return place(arena, [place(arena, prefix), prefix.length, place(arena, readGroups.tags), readGroups.count]);
 }
 
 /** Returns a function that appends a container's reads to `out` as BAM records, and returns how many there are. */
@@ -71,17 +71,17 @@ export function containerDecoder(
   const { version } = header;
   const { needs, md, maxRecordSize } = file.options;
   const [reads, pool, patches, stretches] = [
-    file.heap.bytes(),
-    file.heap.bytes(),
-    file.heap.bytes(),
-    file.heap.bytes(),
+    file.arena.bytes(),
+    file.arena.bytes(),
+    file.arena.bytes(),
+    file.arena.bytes(),
   ];
   const wantsMd = md !== false && needsTags(needs);
   const contigLengths = place(
-    file.heap,
+    file.arena,
     wantsMd ? header.contigs.map(({ length }) => Math.min(length, LAST_POSITION)) : [],
   );
-  const labels = placeLabels(file.heap, header, file.source.object.url);
+  const labels = placeLabels(file.arena, header, file.source.object.url);
 
   return async (bytes, { size, landmarks, records }) => {
     const first = checkedBlock(bytes, size, version, file);
@@ -95,7 +95,7 @@ export function containerDecoder(
 
     let count = 0;
     for (const slice of slices.filter((slice) => isWanted(slice, header, file))) {
-      using heap = new Heap();
+      using arena = new Arena();
       const contents = new Map<BlockId, Uint8Array>();
       for (const [id, block] of slice.blocks) if (choice.blocks.has(id)) contents.set(id, await contentOf(block));
       const rebuildsTags = wantsMd && (scheme.usesReference || slice.embeddedReference !== undefined);
@@ -112,9 +112,9 @@ export function containerDecoder(
         rebuildsTags,
         hasNames: scheme.hasNames,
         hasPositionDeltas: scheme.hasDeltaPositions,
-        ...placeCodecs(heap, scheme, choice, contents),
+        ...placeCodecs(arena, scheme, choice, contents),
       });
-      const address = place(heap, fields);
+      const address = place(arena, fields);
       kernels.decodeCramReads(address, Math.max(0, maxRecordSize - out.length));
       if (needsReference(file.options)) await patchReads(address, patches, slice, header, file);
       kernels.cramToBam(address, labels, slice.recordsBefore, out.handle);

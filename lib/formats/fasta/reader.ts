@@ -21,7 +21,7 @@ const AT_TITLE: SequencePlace = { title: '', offset: 0 };
 
 function parser({ window, file }: Stream, _header: Buffer, state?: string): Parser {
   const { maxRecordSize, chunkLength, overlap = 0 } = file.options;
-  const [reads, bases, title] = [file.heap.bytes(), file.heap.bytes(), file.heap.bytes()];
+  const [reads, bases, title] = [file.arena.bytes(), file.arena.bytes(), file.arena.bytes()];
   let place = state ? (JSON.parse(state) as SequencePlace) : AT_TITLE;
 
   /** Frames chunks from the window's start, and returns their end. */

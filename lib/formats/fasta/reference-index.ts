@@ -5,7 +5,7 @@ import { BYTE_ORDER_MARK, NEWLINE, SPACE } from '../../base/text.js';
 import { codecNamed, detectCodec } from '../../codecs/index.js';
 import { Window } from '../../codecs/window.js';
 import { wrapperOf } from '../../codecs/wrappers.js';
-import { Heap } from '../../kernels/heap.js';
+import { Arena } from '../../kernels/arena.js';
 import { kernels, memory } from '../../kernels/index.js';
 import { pin } from '../../storage/index.js';
 import { Source } from '../../storage/read-ahead.js';
@@ -118,9 +118,9 @@ export async function indexReference(
   let sequences: Sequence[] | undefined = await readFai(renamed(url, (name) => `${name}.fai`));
   let blocks = codec === 'bgzf' ? await readGzi(renamed(url, (name) => `${name}.gzi`)) : [];
   if (!sequences || !blocks) {
-    using heap = new Heap();
+    using arena = new Arena();
     const range = { start: 0, end: object.size, from: { block: 0, offset: 0 } };
-    ({ sequences, blocks } = await scan((await Window.open(source, codecNamed(codec), range, options, heap))!, url));
+    ({ sequences, blocks } = await scan((await Window.open(source, codecNamed(codec), range, options, arena))!, url));
   }
   return {
     object,

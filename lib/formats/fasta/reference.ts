@@ -4,7 +4,7 @@ import { MIB } from '../../base/sizes.js';
 import { bgzf } from '../../codecs/bgzf.js';
 import { Window } from '../../codecs/window.js';
 import { firstWhere } from '../../genome/regions/intervals.js';
-import { type Bytes, Heap } from '../../kernels/heap.js';
+import { type Bytes, Arena } from '../../kernels/arena.js';
 import { kernels, memory } from '../../kernels/index.js';
 import { Source } from '../../storage/read-ahead.js';
 import type { ReferenceIndex, Sequence } from './reference-index.js';
@@ -48,9 +48,9 @@ export class Reference {
   async read(name: string, start: number, end: number, take: TakeBases): Promise<void> {
     const sequence = this.sequences.get(name)!;
     for (let at = start; at < Math.min(end, sequence.length); at += PIECE) {
-      using heap = new Heap();
+      using arena = new Arena();
       const length = Math.min(end, sequence.length, at + PIECE) - at;
-      const bases = await this.basesIn(byteOf(sequence, at), byteOf(sequence, at + length - 1) + 1, heap);
+      const bases = await this.basesIn(byteOf(sequence, at), byteOf(sequence, at + length - 1) + 1, arena);
       if (bases.length !== length || bases.view().includes('>')) {
         const message = `${name} does not lie where its index says. Remake the index with samtools faidx.`;
         throw new SeqshardError('bad-input', message, { file: this.url });
@@ -72,19 +72,19 @@ export class Reference {
   }
 
   /** The bases between two plain bytes. */
-  private async basesIn(start: number, end: number, heap: Heap): Promise<Bytes> {
+  private async basesIn(start: number, end: number, arena: Arena): Promise<Bytes> {
     const { object, blocks } = this.index;
     const source = await Source.open(object);
-    const bases = heap.bytes();
+    const bases = arena.bytes();
     if (blocks) {
       const [block, plain] = blocks[blockOf(blocks, start)]!;
       const stop = blocks[blockOf(blocks, end - 1) + 1]?.[0] ?? object.size;
       const range = { start: block, end: stop, from: { block, offset: start - plain } };
-      const window = (await Window.open(source, bgzf, range, { bgzfBlocksToCheck: 0 }, heap))!;
+      const window = (await Window.open(source, bgzf, range, { bgzfBlocksToCheck: 0 }, arena))!;
       await window.need(end - start);
       kernels.appendReferenceBases(window.at, Math.min(window.end, window.at + end - start), bases.handle);
     } else {
-      const text = heap.bytes().append(await source.read(start, end));
+      const text = arena.bytes().append(await source.read(start, end));
       kernels.appendReferenceBases(text.start, text.end, bases.handle);
     }
     return bases;

@@ -6,9 +6,9 @@ import { streamWriter } from '../stream/writer.js';
 function readsWriter(withQualities: boolean): Writer {
   return streamWriter({
     header: () => new Uint8Array(),
-    encoder({ options: { tags = [] } }, { heap, warn }) {
+    encoder({ options: { tags = [] } }, { arena, warn }) {
       // A tag may be named with its type, which only a table's column needs.
-      const names = heap.bytes().append(Buffer.from(tags.map((tag) => tag.slice(0, 2)).join('')));
+      const names = arena.bytes().append(Buffer.from(tags.map((tag) => tag.slice(0, 2)).join('')));
       return ({ start, end }, out) =>
         withNotices(warn, () => kernels.bamToFastq(start, end, withQualities, names.handle, out.handle));
     },

@@ -7,8 +7,8 @@ import { type Parser, type Stream, streamReader } from '../stream/reader.js';
 function parser(stream: Stream): Parser {
   const { window, file } = stream;
   const { maxRecordSize } = file.options;
-  const reads = file.heap.bytes();
-  const joined = file.heap.bytes();
+  const reads = file.arena.bytes();
+  const joined = file.arena.bytes();
 
   async function startsRecord(): Promise<boolean> {
     if (!(await window.need(1))) return false;

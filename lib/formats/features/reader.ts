@@ -18,9 +18,9 @@ const GUESSED_BYTES = 256;
 function parser(stream: Stream, dialect: Dialect, state?: string): Parser {
   const { window, file } = stream;
   const lines = lineParser(stream);
-  const features = file.heap.bytes();
+  const features = file.arena.bytes();
   /** Where each feature of the batch lay among the lines. */
-  const origins = file.heap.bytes();
+  const origins = file.arena.bytes();
 
   /** Only an operation that takes whole records could be expected to keep the rest. */
   function sayLeftOut(what: string): void {

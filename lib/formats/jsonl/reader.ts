@@ -37,10 +37,10 @@ export const jsonlReader = streamReader({
   parser(stream, header) {
     const rows = lineParser(stream);
     const { columns, samples } = parseHeader(header);
-    const lines = stream.file.heap.bytes();
+    const lines = stream.file.arena.bytes();
     // Parsing takes about 16 bytes for each value.
     const mostValues = Math.max(1 << 24, Math.floor(stream.file.options.maxRecordSize / 16));
-    const origins = stream.file.heap.bytes();
+    const origins = stream.file.arena.bytes();
 
     function lineOf(start: number, end: number): Buffer {
       if (end - start > mostValues && kernels.countByte(start, end, COMMA) > mostValues)

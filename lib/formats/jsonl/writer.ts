@@ -1,7 +1,7 @@
 // JSON Lines of variants: a line for the header, then the rows of the nested table, under the header's own names.
 import * as layouts from '#layouts';
 import { SeqshardError } from '../../base/errors.js';
-import type { Heap } from '../../kernels/heap.js';
+import type { Arena } from '../../kernels/arena.js';
 import { kernels } from '../../kernels/index.js';
 import { pack, packWords } from '../../kernels/structs.js';
 import { storedName } from '../../kinds/variants/header.js';
@@ -15,11 +15,11 @@ const { Flag, Integer, Float, Text } = layouts.ValueType;
 const LEAF_TYPES: Partial<Record<string, number>> = { boolean: Flag, int64: Integer, double: Float, text: Text };
 
 /** Lays out the kernel's array of `Member`s. A struct is followed by its leaves. */
-function packMembers({ fields, info, format }: VariantsSchema, heap: Heap): Buffer {
+function packMembers({ fields, info, format }: VariantsSchema, arena: Arena): Buffer {
   const membersOf = (field: Field, key: string): Buffer[] => {
     const leaves = leavesOf([field]);
     if (!leaves[0]) return [];
-    const label = heap.bytes().append(Buffer.from(`${JSON.stringify(storedName(key))}:`));
+    const label = arena.bytes().append(Buffer.from(`${JSON.stringify(storedName(key))}:`));
     const named = { name: label.start, nameLength: label.length };
     const { type } = field;
     if (typeof type === 'object' && 'struct' in type) {
@@ -27,7 +27,7 @@ function packMembers({ fields, info, format }: VariantsSchema, heap: Heap): Buff
       const struct = pack(layouts.Member, { ...named, leaves: leaves.length, type: 0, depth: 0, cursor: 0 });
       return [struct, ...type.struct.flatMap((leaf, i) => membersOf(leaf, keys[i]!.id))];
     }
-    const cursor = heap.bytes().appendZeros(layouts.ColumnCursor.size).start;
+    const cursor = arena.bytes().appendZeros(layouts.ColumnCursor.size).start;
     const { type: leafType, depth } = leaves[0];
     return [pack(layouts.Member, { ...named, leaves: 0, type: LEAF_TYPES[leafType]!, depth, cursor })];
   };
@@ -38,14 +38,16 @@ const lines = streamWriter({
   header: ({ header }) => Buffer.from(`${JSON.stringify({ vcf_header: toStoredText(header) })}\n`),
 
   encoder({ header, options }, task) {
-    const { heap } = task;
+    const { arena } = task;
     const schema = schemaOf(header, 'nested');
     const columns = leavesOf(schema.fields).map(({ type }) => ({
       type,
-      buffers: [heap.bytes(), heap.bytes(), heap.bytes()],
+      buffers: [arena.bytes(), arena.bytes(), arena.bytes()],
     }));
-    const array = heap.bytes().append(packWords(columns.flatMap(({ buffers }) => buffers.map(({ handle }) => handle))));
-    const members = heap.bytes().append(packMembers(schema, heap));
+    const array = arena
+      .bytes()
+      .append(packWords(columns.flatMap(({ buffers }) => buffers.map(({ handle }) => handle))));
+    const members = arena.bytes().append(packMembers(schema, arena));
     const shred = shredderOf(schema, options, array.start, task);
     return (batch, out) => {
       const rows = shred(batch);

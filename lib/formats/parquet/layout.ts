@@ -1,5 +1,5 @@
+import type { Arena, Bytes } from '../../kernels/arena.js';
 import type { Batch } from '../../kernels/batch.js';
-import type { Bytes, Heap } from '../../kernels/heap.js';
 import type { Field, LeafColumn, Table } from '../../parquet/schema.js';
 import type { TableWriter } from '../../parquet/table-writer.js';
 import type { OpenFile, Preview, SplitReader, Target } from '../format.js';
@@ -42,7 +42,7 @@ export interface TableLayout<Setup> {
     target: Target,
     setup: Setup,
     columns: TableWriter,
-    heap: Heap,
+    arena: Arena,
     warn: OpenFile['warn'],
   ): (batch: Batch) => number;
 }

@@ -41,12 +41,12 @@ function splitReader(
   rowGroups: readonly RowGroupPlace[],
   { index, row, end }: { index: number; row: number; end: number },
 ): SplitReader {
-  const { source, heap, options, wanted } = file;
+  const { source, arena, options, wanted } = file;
   const { fields, rowsPerRecord = 1, placedBy } = assembler;
   // A byte of a record can become an int64 in a page.
   const largestPage = Math.min(16 * MIB + 8 * options.maxRecordSize, 1000 * MIB);
-  const table = new TableReader(leavesOf(fields), wantedBy(file, assembler), heap, largestPage, assembler.repeatsOf);
-  const out = heap.bytes();
+  const table = new TableReader(leavesOf(fields), wantedBy(file, assembler), arena, largestPage, assembler.repeatsOf);
+  const out = arena.bytes();
   let group: RowGroupPlace | undefined;
 
   function refuse(cause: string): SeqshardError {

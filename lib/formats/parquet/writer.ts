@@ -28,11 +28,11 @@ export function parquetWriter<Setup>(layout: TableLayout<Setup>): Writer<Setup> 
 
     fields: (target, setup) => layout.table(target, setup).fields,
 
-    async open(target, setup, part, { heap, warn }) {
+    async open(target, setup, part, { arena, warn }) {
       const repeatsOf = (leaf: LeafColumn): number => layout.repeatsOf?.(target, leaf) ?? 1;
       const { fields } = layout.table(target, setup);
-      const columns = await TableWriter.open(fields, compressionOf(target), part, heap, repeatsOf);
-      const shred = layout.shredder(target, setup, columns, heap, warn);
+      const columns = await TableWriter.open(fields, compressionOf(target), part, arena, repeatsOf);
+      const shred = layout.shredder(target, setup, columns, arena, warn);
       return {
         async write(batch) {
           for (const piece of layout.cut?.(target, batch) ?? [batch]) await columns.addRows(shred(piece));

@@ -11,8 +11,8 @@ const HEADER_MARK = 64; // @
 function parser(stream: Stream, header: Buffer): Parser {
   const { file, window } = stream;
   const lines = lineParser(stream);
-  const contigs = file.heap.bytes().append(contigTable(header));
-  const records = file.heap.bytes();
+  const contigs = file.arena.bytes().append(contigTable(header));
+  const records = file.arena.bytes();
   let text: Batch;
   return {
     // A split may start inside a long header.

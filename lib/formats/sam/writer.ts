@@ -18,8 +18,8 @@ export function samHeader(header: Buffer): Buffer {
 export const samWriter = streamWriter({
   index: {},
   header: ({ header }) => samHeader(header),
-  encoder({ header }, { heap, warn }) {
-    const names = heap.bytes().append(contigNames(header));
+  encoder({ header }, { arena, warn }) {
+    const names = arena.bytes().append(contigNames(header));
     return ({ start, end }, out) => withNotices(warn, () => kernels.bamToSam(start, end, names.start, out.handle));
   },
 });

@@ -6,8 +6,8 @@ import type { TabixColumns } from '../../genome/indexes/columns.js';
 import { mergeIndexes, type WrittenPart } from '../../genome/indexes/merge.js';
 import { PartIndexer, partIndexOf } from '../../genome/indexes/part-index.js';
 import { Spans } from '../../genome/regions/spans.js';
+import type { Arena, Bytes } from '../../kernels/arena.js';
 import type { Batch } from '../../kernels/batch.js';
-import type { Bytes, Heap } from '../../kernels/heap.js';
 import { kernels } from '../../kernels/index.js';
 import { coordinatesOf } from '../../kinds/index.js';
 import type { Target } from '../format.js';
@@ -26,12 +26,16 @@ export interface IndexSink {
   notes(): Buffer;
 }
 
-export async function openIndexSink({ kind, header }: Target, { binary }: IndexLayout, heap: Heap): Promise<IndexSink> {
+export async function openIndexSink(
+  { kind, header }: Target,
+  { binary }: IndexLayout,
+  arena: Arena,
+): Promise<IndexSink> {
   const coordinates = await coordinatesOf(kind);
   const spans = new Spans(
     { ...coordinates, listSpans: coordinates.listIndexedSpans ?? coordinates.listSpans },
     header,
-    heap,
+    arena,
   );
   const indexer = new PartIndexer();
   const blockSizes: number[] = [];

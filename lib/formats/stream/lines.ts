@@ -2,8 +2,8 @@
 import { ByteList } from '../../base/byte-list.js';
 import { grouped } from '../../base/numbers.js';
 import { BYTE_ORDER_MARK, NEWLINE } from '../../base/text.js';
+import type { Bytes } from '../../kernels/arena.js';
 import type { Batch } from '../../kernels/batch.js';
-import type { Bytes } from '../../kernels/heap.js';
 import { kernels, memory } from '../../kernels/index.js';
 import type { Parser, Stream } from './reader.js';
 
@@ -98,8 +98,8 @@ export function originOf(address: number, lines: Bytes, origins: Bytes): number 
  */
 export function lineParser(stream: Stream, padding = CARRIAGE_RETURN): Required<Omit<Parser, 'state'>> {
   const { window, file } = stream;
-  const tidied = file.heap.bytes();
-  const origins = file.heap.bytes();
+  const tidied = file.arena.bytes();
+  const origins = file.arena.bytes();
 
   /** The end of the last whole line that the split owns. */
   function ownedEnd(): number {

@@ -39,7 +39,7 @@ export class Stream {
 
   static async open(file: OpenFile, range: WindowRange): Promise<Stream | undefined> {
     const options = { ...file.options, ...file.decoding, warn: file.warn };
-    const window = await Window.open(file.source, codecNamed(file.codec), range, options, file.heap);
+    const window = await Window.open(file.source, codecNamed(file.codec), range, options, file.arena);
     return window && new Stream(file, window);
   }
 

@@ -3,8 +3,8 @@ import { extname } from 'node:path';
 import { SeqshardError } from '../../base/errors.js';
 import { BGZF_BLOCK_SIZE, bgzfBlocks } from '../../codecs/bgzf-writer.js';
 import { BGZF_END } from '../../codecs/bgzf.js';
+import type { Bytes } from '../../kernels/arena.js';
 import type { Batch } from '../../kernels/batch.js';
-import type { Bytes } from '../../kernels/heap.js';
 import { isStream } from '../../storage/file-place.js';
 import { STDOUT } from '../../storage/urls.js';
 import type { OpenFile, Target, Writer } from '../format.js';
@@ -22,7 +22,7 @@ export interface StreamLayout {
   index?: IndexLayout;
   header(target: Target): Uint8Array;
   /** Returns a function that appends a batch's records to `out`. */
-  encoder(target: Target, task: Pick<OpenFile, 'heap' | 'warn'>): (batch: Batch, out: Bytes) => void;
+  encoder(target: Target, task: Pick<OpenFile, 'arena' | 'warn'>): (batch: Batch, out: Bytes) => void;
 }
 
 /** For a format whose records are written as they are spelled in memory. */
@@ -54,10 +54,10 @@ export function streamWriter(layout: StreamLayout): Writer<{ bgzf: boolean }> {
 
     async open(target, { bgzf }, part, task) {
       const index = target.options.writeIndex
-        ? await (await import('./index-writer.js')).openIndexSink(target, layout.index!, task.heap)
+        ? await (await import('./index-writer.js')).openIndexSink(target, layout.index!, task.arena)
         : undefined;
       const encode = layout.encoder(target, task);
-      const pending = task.heap.bytes();
+      const pending = task.arena.bytes();
       const flush = async (length: number): Promise<void> => {
         const plain = (): Buffer => pending.view().subarray(0, length);
         const blocks = bgzf ? bgzfBlocks(plain(), target.options.level) : [];

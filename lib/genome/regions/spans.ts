@@ -1,7 +1,7 @@
 // Where records lie. Region filters and index writers see every kind through this.
 import * as layouts from '#layouts';
+import type { Arena, Bytes } from '../../kernels/arena.js';
 import type { Batch } from '../../kernels/batch.js';
-import type { Bytes, Heap } from '../../kernels/heap.js';
 import { memory } from '../../kernels/index.js';
 
 /** The contig of a read that has none. */
@@ -38,9 +38,9 @@ export class Spans {
   constructor(
     private readonly coordinates: Coordinates,
     private readonly header: Buffer,
-    heap: Heap,
+    arena: Arena,
   ) {
-    this.listed = heap.bytes();
+    this.listed = arena.bytes();
     this.declared = coordinates.declaresAll ? coordinates.contigs(header).map(({ name }) => name) : [];
   }
 

@@ -68,8 +68,8 @@ function percentage(count: number, total: number): string {
 
 export const flagstat: Statistics<FlagFigures> = {
   needs: ['flag', 'mapq', 'rname', 'rnext'],
-  tally(_header, heap) {
-    const counts = heap.bytes().appendZeros(8 * CLASSES);
+  tally(_header, arena) {
+    const counts = arena.bytes().appendZeros(8 * CLASSES);
     return {
       write: ({ start, end }) => kernels.countBamClasses(start, end, counts.start),
       close: () => figuresOf(new Float64Array(kernels.memory.buffer, counts.start, CLASSES)),

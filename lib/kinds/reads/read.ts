@@ -1,6 +1,6 @@
 // The spelling of reads, pairs and sequences. A batch is an array of the kernels' `Read`.
 import * as layouts from '#layouts';
-import type { Bytes } from '../../kernels/heap.js';
+import type { Bytes } from '../../kernels/arena.js';
 import { memory } from '../../kernels/index.js';
 
 export const READ_SIZE = layouts.Read.size;

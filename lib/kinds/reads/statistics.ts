@@ -1,6 +1,6 @@
 // The figures of `seqkit stats -a`, and quality by cycle. Splits add up counts, so the result is exact.
+import type { Arena, Bytes } from '../../kernels/arena.js';
 import type { Batch } from '../../kernels/batch.js';
-import type { Bytes, Heap } from '../../kernels/heap.js';
 import { kernels } from '../../kernels/index.js';
 import type { Statistics } from '../kind.js';
 import { type Histogram, type LengthFigures, lengthFigures, mergeHistograms } from './lengths.js';
@@ -33,9 +33,9 @@ function numbersIn(bytes: Bytes): number[] {
 }
 
 /** Tallies one read of every record. */
-function tallyMate(mate: number, mates: number, heap: Heap): { write(batch: Batch): void; close(): Counts } {
-  const tally = heap.bytes().appendZeros(8 * (FIRST_CYCLE + 2 * CYCLES));
-  const long = heap.bytes();
+function tallyMate(mate: number, mates: number, arena: Arena): { write(batch: Batch): void; close(): Counts } {
+  const tally = arena.bytes().appendZeros(8 * (FIRST_CYCLE + 2 * CYCLES));
+  const long = arena.bytes();
   return {
     write: ({ start, end }) =>
       kernels.tallyReads(start + mate * READ_SIZE, end, mates * READ_SIZE, tally.start, long.handle),
@@ -94,8 +94,8 @@ function textOf(columns: readonly ReadFigures[]): string {
 /** `mates` numbers the reads of a record. */
 export function readStatistics(mates: readonly number[]): Statistics<Counts[]> {
   return {
-    tally(_header, heap) {
-      const tallies = mates.map((mate) => tallyMate(mate, mates.length, heap));
+    tally(_header, arena) {
+      const tallies = mates.map((mate) => tallyMate(mate, mates.length, arena));
       return {
         write: (batch) => tallies.forEach(({ write }) => write(batch)),
         close: () => tallies.map(({ close }) => close()),

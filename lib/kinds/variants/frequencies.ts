@@ -1,7 +1,7 @@
 // In memory, frequencies are the rows of their CSV file, under its header line.
 import { NEWLINE } from '../../base/text.js';
+import type { Arena } from '../../kernels/arena.js';
 import type { Batch } from '../../kernels/batch.js';
-import type { Heap } from '../../kernels/heap.js';
 import { kernels } from '../../kernels/index.js';
 import { parseHeader } from './header.js';
 
@@ -29,7 +29,7 @@ export interface Frequencies extends Batch {
 export function frequencyFinder(
   header: Buffer,
   query: FrequencyQuery,
-  heap: Heap,
+  arena: Arena,
   warn: (message: string, count: number) => void,
 ): (variants: Batch) => Frequencies {
   const { source, from = 0, to = Infinity } = query;
@@ -39,8 +39,8 @@ export function frequencyFinder(
     return declared?.attributes.get('Number') === 'R';
   }) as [boolean, boolean];
   const usesInfo = source === 'info';
-  const counts = heap.bytes().handle;
-  const rows = heap.bytes();
+  const counts = arena.bytes().handle;
+  const rows = arena.bytes();
   return ({ start, end }) => {
     const { handle } = rows.clear();
     const used = kernels.vcfToFrequencies(start, end, from, to, usesInfo, afHasRef, acHasRef, counts, handle);

@@ -51,8 +51,8 @@ function textOf(figures: VariantFigures): string {
 export const variantStatistics: Statistics<number[]> = {
   needs: ['ref', 'alt'],
 
-  tally(_header, heap) {
-    const counters = heap.bytes().appendZeros(8 * FIGURES.length);
+  tally(_header, arena) {
+    const counters = arena.bytes().appendZeros(8 * FIGURES.length);
     return {
       write: ({ start, end }) => kernels.tallyVariants(start, end, counters.start),
       close: () => FIGURES.map((_, i) => counters.view().readDoubleLE(8 * i)),

@@ -19,7 +19,7 @@ export const checkStep: Step<Checking, RecordRun, Mistakes & { positions: number
     const header = await headerOf(task, reading);
     const stream = await openSpan(task, reading, span);
     const search = checkers[checker](stream, header, list);
-    const explain = checksSearch(stream, header, CHECKS.length, newTotals(task.heap));
+    const explain = checksSearch(stream, header, CHECKS.length, newTotals(task.arena));
     const mistakes = { falsePositives: noFindings(), falseNegatives: noFindings() };
     const positions = await searchSpan(task, stream, header, span, search, async ({ distance, isFound }) => {
       if (isFound && distance === 0) return;

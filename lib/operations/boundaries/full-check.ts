@@ -25,7 +25,7 @@ export const fullCheckStep: Step<{ reading: Reading; limit: number }, RecordRun,
   async run(task, { reading, limit }, span) {
     const header = await headerOf(task, reading);
     const stream = await openSpan(task, reading, span);
-    const totals = newTotals(task.heap);
+    const totals = newTotals(task.arena);
     const search = checksSearch(stream, header, 2, totals);
     const [oneFailure, twoFailures] = [noFindings(), noFindings()];
     const positions = await searchSpan(task, stream, header, span, search, async ({ distance, isFound }) => {

@@ -49,10 +49,10 @@ export const blocksStep: Step<Reading, Split, { blocks: number; lines: Piece } |
   async run(task, reading, { start, end, from }) {
     const source = await sourceOf(task, reading);
     const first = from?.block ?? start;
-    const decoder = bgzf.open(new RawReader(source, first, end, task.heap), first, reading.options);
+    const decoder = bgzf.open(new RawReader(source, first, end, task.arena), first, reading.options);
     if (!from && !(await decoder.guess(end))) return undefined;
     task.seam.start ??= { block: decoder.block, offset: 0 };
-    const [plain, lines] = [task.heap.bytes(), lineWriter(task)];
+    const [plain, lines] = [task.arena.bytes(), lineWriter(task)];
     let blocks = 0;
     do {
       const { block } = decoder;

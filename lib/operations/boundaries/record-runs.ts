@@ -70,7 +70,7 @@ export async function openBam(
   input = 0,
 ): Promise<Stream | undefined> {
   const source = await sourceOf(task, reading, input);
-  return Stream.open({ source, codec: 'bgzf', options: reading.options, heap: task.heap, warn: task.warn }, range);
+  return Stream.open({ source, codec: 'bgzf', options: reading.options, arena: task.arena, warn: task.warn }, range);
 }
 
 export async function openSpan(task: TaskContext, reading: Reading, { from, end }: RecordRun): Promise<Stream> {

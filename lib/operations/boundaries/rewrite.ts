@@ -20,7 +20,7 @@ export const rewriteStep: Step<{ reading: Reading; writing: Writing }, CutRun, P
   async run(task, { reading, writing }, cut) {
     const stream = await openSpan(task, reading, cut);
     const part = await openPart(task, writing);
-    const batch = task.heap.bytes();
+    const batch = task.arena.bytes();
     let count = 0;
     const flush = async (): Promise<void> => {
       await part.write({ start: batch.start, end: batch.end, count });

@@ -1,5 +1,5 @@
+import type { Arena, Bytes } from '../../kernels/arena.js';
 import type { Batch } from '../../kernels/batch.js';
-import type { Bytes, Heap } from '../../kernels/heap.js';
 import { kernels, memory } from '../../kernels/index.js';
 import { TALLY_SIZE } from '../../kinds/kmers/tallies.js';
 import type { Bucket } from './buckets.js';
@@ -28,12 +28,12 @@ export class Counter {
   constructor(
     private readonly bucketing: Bucketing,
     private readonly minCount: number,
-    heap: Heap,
+    arena: Arena,
     private readonly mostSlotBits = MOST_SLOT_BITS,
   ) {
-    this.table = heap.bytes();
-    this.tallies = heap.bytes();
-    this.pending = heap.bytes();
+    this.table = arena.bytes();
+    this.tallies = arena.bytes();
+    this.pending = arena.bytes();
     this.table.reserve(TALLY_SIZE << mostSlotBits);
     this.tallies.reserve(TALLY_SIZE << (mostSlotBits - 1));
     this.resize(LEAST_SLOT_BITS);

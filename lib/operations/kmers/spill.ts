@@ -29,9 +29,9 @@ export function chooseBucketing(k: number, canonical: boolean, inputSize: number
 export const spillKmersStep = scanStep(
   'spill-kmers',
   (task, { k, canonical, buckets, suffixBits, width }: Bucketing) => {
-    const room = task.heap.bytes();
-    const text = task.heap.bytes();
-    const suffixes = task.heap.bytes();
+    const room = task.arena.bytes();
+    const text = task.arena.bytes();
+    const suffixes = task.arena.bytes();
     const emptyPool = (): number => kernels.emptyKmerPool(room.handle, RUN_SIZE, k, canonical, suffixBits, width);
     const runs: Piece[] = [];
     let pool = emptyPool();

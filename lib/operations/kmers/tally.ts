@@ -37,7 +37,7 @@ function tallyStep<Result>(
   return {
     name,
     async run(task, { shuffle, bucketing, minCount, writing }, { from, end }) {
-      const counter = new Counter(bucketing, minCount, task.heap);
+      const counter = new Counter(bucketing, minCount, task.arena);
       const consumer = await open(task, writing);
       let total = 0;
       let kept = 0;
@@ -90,7 +90,7 @@ export const writeHistogramStep: Step<{ writing: Writing; bins: Piece[] }, null,
       }
     }
     const numbers = BigUint64Array.from([...histogram].sort(([a], [b]) => a - b).flat(), BigInt);
-    const { start, end } = task.heap.bytes().append(new Uint8Array(numbers.buffer));
+    const { start, end } = task.arena.bytes().append(new Uint8Array(numbers.buffer));
     const output = await openPart(task, writing);
     await output.write({ start, end, count: histogram.size });
     return output.close();

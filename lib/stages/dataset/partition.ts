@@ -4,8 +4,8 @@ import { SeqshardError } from '../../base/errors.js';
 import { MIB } from '../../base/sizes.js';
 import type { Part } from '../../formats/format.js';
 import { type Coordinates, type NamedContigs, Spans, UNPLACED } from '../../genome/regions/spans.js';
+import type { Arena, Bytes } from '../../kernels/arena.js';
 import type { Batch } from '../../kernels/batch.js';
-import type { Bytes, Heap } from '../../kernels/heap.js';
 import { RefusedRecord } from '../../kernels/index.js';
 import { coordinatesOf } from '../../kinds/index.js';
 import type { Piece } from '../../storage/pieces.js';
@@ -34,8 +34,8 @@ type HeldRecords = { bytes: Bytes; batches: Batch[] };
 class Partitioner implements Consumer<Partitioned> {
   private readonly parts: ContigPart[] = [];
   private readonly waiting = new Map<string, HeldRecords>();
-  private readonly bufferHeap: Heap;
-  private readonly sinkHeap: Heap;
+  private readonly bufferArena: Arena;
+  private readonly sinkArena: Arena;
   private buffered = 0;
   private open?: { contig: string; sink: Consumer<Part> };
   /** The contigs of the mates of what the open one has taken. */
@@ -50,8 +50,8 @@ class Partitioner implements Consumer<Partitioned> {
     private readonly spans: Spans,
     private readonly coordinates: Coordinates,
   ) {
-    this.bufferHeap = task.heap.inner();
-    this.sinkHeap = task.heap.inner();
+    this.bufferArena = task.arena.inner();
+    this.sinkArena = task.arena.inner();
   }
 
   async write(batch: Batch): Promise<void> {
@@ -76,7 +76,7 @@ class Partitioner implements Consumer<Partitioned> {
   }
 
   private hold(contig: string, { start, end, count }: Batch): void {
-    if (!this.waiting.has(contig)) this.waiting.set(contig, { bytes: this.bufferHeap.bytes(), batches: [] });
+    if (!this.waiting.has(contig)) this.waiting.set(contig, { bytes: this.bufferArena.bytes(), batches: [] });
     const { bytes, batches } = this.waiting.get(contig)!;
     let batch = batches.at(-1);
     if (!batch || batch.end - batch.start >= BATCH_SIZE)
@@ -104,12 +104,12 @@ class Partitioner implements Consumer<Partitioned> {
       }
     }
     this.waiting.clear();
-    this.bufferHeap[Symbol.dispose]();
+    this.bufferArena[Symbol.dispose]();
     this.buffered = 0;
   }
 
   private async openSink(contig: string): Promise<{ contig: string; sink: Consumer<Part> }> {
-    const sink = await openPart({ ...this.task, heap: this.sinkHeap }, this.writing);
+    const sink = await openPart({ ...this.task, arena: this.sinkArena }, this.writing);
     const write: typeof sink.write = (batch) => {
       this.coordinates.addMates?.(batch, this.mates);
       return sink.write(batch);
@@ -123,12 +123,12 @@ class Partitioner implements Consumer<Partitioned> {
     const isNull = contig === UNPLACED && this.writing.kind === 'alignments';
     this.parts.push({ ...(await sink.close()), contig: isNull ? null : contig, mates: [...this.mates] });
     this.mates.clear();
-    this.sinkHeap[Symbol.dispose]();
+    this.sinkArena[Symbol.dispose]();
     this.open = undefined;
   }
 }
 
 export const partitionStep = scanStep('partition', async (task, writing: Writing) => {
   const coordinates = await coordinatesOf(writing.kind);
-  return new Partitioner(task, writing, new Spans(coordinates, task.header, task.heap), coordinates);
+  return new Partitioner(task, writing, new Spans(coordinates, task.header, task.arena), coordinates);
 });

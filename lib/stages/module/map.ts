@@ -13,7 +13,7 @@ import type { ModuleSource, UserModule } from './module.js';
 export const mapStep = scanStep('map', async (task, source: ModuleSource) => {
   const { module, views, origin, context } = await enterSplit(task, source);
   const handover = new Handover<RecordOf[]>();
-  task.heap.defer(() => handover.leave());
+  task.arena.defer(() => handover.leave());
 
   let isTaken = false;
   function batches(): AsyncIterableIterator<RecordOf[]> {

@@ -32,7 +32,7 @@ export const moduleWork: BatchWork<Transform> = {
   async open(task, { source, chunkLength, header }) {
     const { module, views, origin, context } = await enterSplit(task, source);
     const { exports } = module;
-    const out = task.heap.bytes();
+    const out = task.arena.bytes();
     const outputHeader = await kept(task, header);
 
     function checked(record: View & RecordOf, given: unknown): RecordOf[] {

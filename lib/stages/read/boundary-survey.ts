@@ -1,5 +1,5 @@
 import type { Cursor } from '../../formats/format.js';
-import { Heap } from '../../kernels/heap.js';
+import { Arena } from '../../kernels/arena.js';
 import type { InputSplit } from '../records.js';
 import type { BoundarySurvey, TaskContext } from '../rounds.js';
 
@@ -16,9 +16,9 @@ export function boundarySurvey<Shared, S extends InputSplit = InputSplit>(
       for (const [index, split] of splits.entries()) {
         if (split.input !== span.input || split.end <= from.block || split.end > span.end) continue;
         if (found.length > 0 && (await task.overdue())) break;
-        using heap = new Heap();
+        using arena = new Arena();
         found.push({ split: index, from });
-        from = await pass({ ...task, heap }, shared, { ...split, from });
+        from = await pass({ ...task, arena }, shared, { ...split, from });
       }
       task.seam.end = from;
       return found;

@@ -1,7 +1,7 @@
 import { firstWhere } from '../../genome/regions/intervals.js';
 import type { Spans } from '../../genome/regions/spans.js';
+import type { Arena, Bytes } from '../../kernels/arena.js';
 import type { Batch } from '../../kernels/batch.js';
-import type { Bytes, Heap } from '../../kernels/heap.js';
 
 /** Picks records out of batches. Each batch that it returns lasts until the next. */
 export class ChosenRecords {
@@ -9,8 +9,8 @@ export class ChosenRecords {
   /** For each row of records that was copied: its offset in the copy, and its old address. */
   private rows: [offset: number, origin: number][] = [];
 
-  constructor(heap: Heap) {
-    this.copy = heap.bytes();
+  constructor(arena: Arena) {
+    this.copy = arena.bytes();
   }
 
   /** The records for which `isChosen` holds. It is asked once about each, in order. */

@@ -4,14 +4,14 @@ import { isBefore, positionText } from '../../codecs/position.js';
 import type { Cursor, Split, SplitReader } from '../../formats/format.js';
 import { misfit } from '../../genome/indexes/lookup.js';
 import { Spans, UNPLACED } from '../../genome/regions/spans.js';
+import type { Arena } from '../../kernels/arena.js';
 import type { Batch } from '../../kernels/batch.js';
-import type { Heap } from '../../kernels/heap.js';
 import { RefusedRecord } from '../../kernels/index.js';
 import { coordinatesOf } from '../../kinds/index.js';
 import type { Kind } from '../../kinds/kind.js';
 import type { Extent, Extents } from '../records.js';
 
-export type OpenExtent = (extent: Split, heap: Heap) => Promise<SplitReader | undefined>;
+export type OpenExtent = (extent: Split, arena: Arena) => Promise<SplitReader | undefined>;
 
 /** Opens an extent where an index points, and holds its first record against the index. */
 export async function enterExtent(
@@ -42,20 +42,20 @@ export async function readExtents(
   { index, extents }: Extents,
   from: Cursor | undefined,
   open: OpenExtent,
-  { kind, header, heap: taskHeap }: { kind: Kind; header: Buffer; heap: Heap },
+  { kind, header, arena: taskArena }: { kind: Kind; header: Buffer; arena: Arena },
 ): Promise<SplitReader | undefined> {
-  const spans = new Spans(await coordinatesOf(kind), header, taskHeap);
-  const heap = taskHeap.inner();
+  const spans = new Spans(await coordinatesOf(kind), header, taskArena);
+  const arena = taskArena.inner();
   const ahead = extents.filter(({ end }) => !from || from.block < end);
   let reader: SplitReader | undefined;
   let first: Batch | undefined;
 
   async function advance(cursor: Cursor | undefined): Promise<void> {
-    heap[Symbol.dispose]();
+    arena[Symbol.dispose]();
     const extent = ahead.shift()!;
     const isUnderway = cursor && (!extent.from || isBefore(extent.from, cursor));
-    if (isUnderway || !extent.contig) reader = await open(isUnderway ? { ...extent, from: cursor } : extent, heap);
-    else ({ reader, batch: first } = await enterExtent(index, extent, () => open(extent, heap), spans));
+    if (isUnderway || !extent.contig) reader = await open(isUnderway ? { ...extent, from: cursor } : extent, arena);
+    else ({ reader, batch: first } = await enterExtent(index, extent, () => open(extent, arena), spans));
   }
 
   await advance(from);

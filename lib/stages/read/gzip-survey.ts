@@ -43,7 +43,7 @@ function checkpointOf({ block, offset, state }: Cursor): Checkpoint {
 
 async function openRaw(task: TaskContext, { lookAhead }: BlockSurvey, split: GzipSplit): Promise<RawReader> {
   const source = await task.cached(`source ${split.input}`, () => Source.open(split.object, lookAhead));
-  return new RawReader(source, split.start, split.end, task.heap);
+  return new RawReader(source, split.start, split.end, task.arena);
 }
 
 export const blocksStep: Step<BlockSurvey, GzipSplit, { places: Checkpoint[]; marked: Piece } | undefined> = {
@@ -74,7 +74,7 @@ export const historiesStep: Step<null, { fingerprint: number; walks: Piece[] }, 
   name: 'gzip-histories',
   async run(task, _shared, { walks, fingerprint }) {
     const part = task.part('histories');
-    for await (const history of resolveHistories(walks, fingerprint, task.heap)) await part.write(history);
+    for await (const history of resolveHistories(walks, fingerprint, task.arena)) await part.write(history);
     return part.cut();
   },
 };

@@ -12,7 +12,7 @@ import { CRAI, findIndex, type IndexFile, misfit, readIndex } from '../../genome
 import { type Interval, union } from '../../genome/regions/intervals.js';
 import { Regions } from '../../genome/regions/regions.js';
 import { Spans, UNPLACED } from '../../genome/regions/spans.js';
-import { Heap } from '../../kernels/heap.js';
+import { Arena } from '../../kernels/arena.js';
 import { coordinatesOf } from '../../kinds/index.js';
 import { readPiece } from '../../storage/index.js';
 import type { Extent, Extents, InputFile, InputSplit, Reading, Records } from '../records.js';
@@ -81,10 +81,10 @@ async function checkEnd(
     throw misfit(url, `it points to byte ${grouped(from.block)}, but the file has ${grouped(object.size)} bytes`);
   }
   if (!index.isExact || from.block === object.size) return;
-  using heap = new Heap();
+  using arena = new Arena();
   const extent = { input, start: from.block, end: Math.min(object.size, from.block + 4 * KIB), from, contig: UNPLACED };
-  const open = (): ReturnType<typeof openSplit> => openSplit(peekingContext(heap), reading, extent);
-  await enterExtent(url, extent, open, new Spans(await coordinatesOf(kind), header, heap));
+  const open = (): ReturnType<typeof openSplit> => openSplit(peekingContext(arena), reading, extent);
+  await enterExtent(url, extent, open, new Spans(await coordinatesOf(kind), header, arena));
 }
 
 function indexOf({ object, format, codec }: InputFile): Promise<IndexFile | undefined> {

@@ -9,7 +9,7 @@ import type { OpenFile } from '../../formats/format.js';
 import { formats, READ_FORMATS } from '../../formats/index.js';
 import type { ReadOptions } from '../../formats/options.js';
 import { Stream } from '../../formats/stream/reader.js';
-import { Heap } from '../../kernels/heap.js';
+import { Arena } from '../../kernels/arena.js';
 import { pin } from '../../storage/index.js';
 import { Source } from '../../storage/read-ahead.js';
 import type { InputFile } from '../records.js';
@@ -46,12 +46,12 @@ export async function openInput(
   rounds: Pick<Rounds, 'keep' | 'warn'>,
   knownFormat?: string,
 ): Promise<InputFile> {
-  using heap = new Heap();
+  using arena = new Arena();
   const object = await pin(url);
   const source = await Source.open(object, options.lookAhead);
   // The file's end is fetched early, for the codec to inspect.
   const [codec] = await Promise.all([detectCodec(source), source.peek(object.size - KIB, object.size)]);
-  const file: OpenFile = { source, codec, options, heap, warn: (message) => rounds.warn(`${url}: ${message}`) };
+  const file: OpenFile = { source, codec, options, arena, warn: (message) => rounds.warn(`${url}: ${message}`) };
 
   const format = knownFormat ?? (await detectFormat(file));
   const sums = new Sums(codecNamed(codec).checksum, url);

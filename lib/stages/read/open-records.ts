@@ -30,10 +30,10 @@ async function openSource(
 ): Promise<SplitReader | undefined> {
   const { split } = context;
   if (!split.region) return openSplit(context, reading, split, wanted, sums);
-  return (await import('../regions/reader.js')).openRegion(context, split, async (source, heap) => {
-    if (source.partition) return openSplit({ ...context, heap }, reading, source);
+  return (await import('../regions/reader.js')).openRegion(context, split, async (source, arena) => {
+    if (source.partition) return openSplit({ ...context, arena }, reading, source);
     // The survey of the regions has read the same records, and given their warnings.
-    return (await openRecords({ ...context, heap, warn: () => undefined }, reading.upstream!, source))?.reader;
+    return (await openRecords({ ...context, arena, warn: () => undefined }, reading.upstream!, source))?.reader;
   });
 }
 

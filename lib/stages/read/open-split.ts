@@ -3,8 +3,8 @@ import { KIB, MIB } from '../../base/sizes.js';
 import type { Sums } from '../../codecs/checksums.js';
 import type { Format, OpenFile, Reader, SplitReader, Wanted } from '../../formats/format.js';
 import { formats } from '../../formats/index.js';
+import { Arena } from '../../kernels/arena.js';
 import type { Batch } from '../../kernels/batch.js';
-import { Heap } from '../../kernels/heap.js';
 import { kinds } from '../../kinds/index.js';
 import { Source } from '../../storage/read-ahead.js';
 import type { InputFile, InputSplit, Reading } from '../records.js';
@@ -19,11 +19,11 @@ const SAMPLE_SIZE = 512 * KIB;
 /** One deflate block can hold a whole file, so the plain bytes have a limit too. */
 const MOST_SAMPLED = 64 * MIB;
 
-export type ReaderContext = Pick<TaskContext, 'heap' | 'warn' | 'cached'>;
+export type ReaderContext = Pick<TaskContext, 'arena' | 'warn' | 'cached'>;
 
 /** For a look at some records in plan. The scan that reads them later gives their warnings. */
-export function peekingContext(heap: Heap): ReaderContext {
-  return { heap, warn: () => undefined, cached: (_key, load) => load() };
+export function peekingContext(arena: Arena): ReaderContext {
+  return { arena, warn: () => undefined, cached: (_key, load) => load() };
 }
 
 export function sourceOf(task: ReaderContext, { inputs, options }: Reading, input = 0): Promise<Source> {
@@ -58,10 +58,10 @@ async function openRange(
   const reader = await task.cached(format, () => loadReader(formats[format]!, outlines));
   const warn: OpenFile['warn'] = (message, count) => task.warn(`${object.url}: ${message}`, count);
   const header = await kept(task, input.ownHeader ?? input.header);
-  const file = { source, codec, decoding: { checkpoints, sums }, options, heap: task.heap, wanted, warn };
+  const file = { source, codec, decoding: { checkpoints, sums }, options, arena: task.arena, wanted, warn };
   const records = await reader.readSplit(file, header, split);
   if (!records || !input.samples) return records;
-  return (await import('./samples.js')).keepSamples(records, await kept(task, input.samples), task.heap);
+  return (await import('./samples.js')).keepSamples(records, await kept(task, input.samples), task.arena);
 }
 
 /** Undefined if no record seems to start in the split. `sums` gets the checksums of what is decoded. */
@@ -75,27 +75,27 @@ export async function openSplit(
   const { input } = split;
   const { kind, header, first, object } = reading.inputs[input]!;
   if (split.partition)
-    return (await import('../shuffle/merge.js')).openPartition(split.partition, split, object.url, task.heap);
+    return (await import('../shuffle/merge.js')).openPartition(split.partition, split, object.url, task.arena);
   if (split.indexed) {
-    const open: OpenExtent = (extent, heap) => openSplit({ ...task, heap }, reading, { ...extent, input });
-    const context = { kind, header: await kept(task, header), heap: task.heap };
+    const open: OpenExtent = (extent, arena) => openSplit({ ...task, arena }, reading, { ...extent, input });
+    const context = { kind, header: await kept(task, header), arena: task.arena };
     return (await import('./extents.js')).readExtents(split.indexed, split.from, open, context);
   }
   if (split.mates) {
     const { openPairs } = await task.cached('pairs', () => import('./pairs/open.js'));
     const warn = split.hasWarned ? (): void => undefined : task.warn;
-    return openPairs(reading, split, task.heap, sums, (split, heap, sums) =>
-      openRange({ ...task, heap, warn }, reading, split, wanted, sums),
+    return openPairs(reading, split, task.arena, sums, (split, arena, sums) =>
+      openRange({ ...task, arena, warn }, reading, split, wanted, sums),
     );
   }
   const reader = await openRange(task, reading, split, wanted, sums);
   if (!reader || !reading.wholeNames) return reader;
   // The split after this one reads the same records, and warns of them.
-  const openAfter: OpenRange = (range, heap) =>
-    openRange({ ...task, heap, warn: () => undefined }, reading, { ...range, input }, wanted);
+  const openAfter: OpenRange = (range, arena) =>
+    openRange({ ...task, arena, warn: () => undefined }, reading, { ...range, input }, wanted);
   const walk = split.walk ?? { from: first, end: object.size };
   const { withWholeNames } = await import('./whole-names.js');
-  return withWholeNames(reader, { ...split, walk }, await kinds[kind].names!(), openAfter, task.heap);
+  return withWholeNames(reader, { ...split, walk }, await kinds[kind].names!(), openAfter, task.arena);
 }
 
 /** Shows plan the records at the start of the first input, as the file has them. */
@@ -104,10 +104,10 @@ export async function sample(
   inspect: (batch: Batch) => void,
   needs?: string[],
 ): Promise<void> {
-  using heap = new Heap();
+  using arena = new Arena();
   const { first, object } = inputs[0]!;
   const split = { input: 0, start: 0, end: Math.min(object.size, first.block + SAMPLE_SIZE), from: first };
-  const reader = await openRange(peekingContext(heap), { inputs, options: { ...options, needs }, works: [] }, split);
+  const reader = await openRange(peekingContext(arena), { inputs, options: { ...options, needs }, works: [] }, split);
   let sampled = 0;
   await drain(reader!, async (batch) => {
     inspect(batch);

@@ -4,8 +4,8 @@ import { NEWLINE } from '../../base/text.js';
 import { readLines } from '../../codecs/side-file.js';
 import type { FileHead, SplitReader } from '../../formats/format.js';
 import type { ReadOptions } from '../../formats/options.js';
+import type { Arena } from '../../kernels/arena.js';
 import type { Batch } from '../../kernels/batch.js';
-import type { Heap } from '../../kernels/heap.js';
 import { kernels } from '../../kernels/index.js';
 import { parseHeader, readable, withSamples } from '../../kinds/variants/header.js';
 
@@ -48,12 +48,12 @@ export async function chooseSamples(
 }
 
 /** A reader whose lines have only the samples at `indexes`. */
-export function keepSamples(reader: SplitReader, indexes: Buffer, heap: Heap): SplitReader {
+export function keepSamples(reader: SplitReader, indexes: Buffer, arena: Arena): SplitReader {
   let needed = 0;
   for (let at = 0; at < indexes.length; at += 4) needed = Math.max(needed, indexes.readUInt32LE(at) + 1);
-  const chosen = heap.bytes().append(indexes);
-  const starts = heap.bytes().appendZeros(4 * (needed + 1));
-  const lines = heap.bytes();
+  const chosen = arena.bytes().append(indexes);
+  const starts = arena.bytes().appendZeros(4 * (needed + 1));
+  const lines = arena.bytes();
   let whole: Batch | undefined;
   return {
     ...reader,

@@ -14,8 +14,8 @@ export const selectWork: BatchWork<Selection, string[] | undefined> = {
   async open(task, selection) {
     const { regions: piece, requireFlags = 0, excludeFlags = 0, minMapq = 0 } = selection;
     const regions = piece && (await task.cached(piece.url, async () => Regions.fromBytes(await readPiece(piece))));
-    const spans = new Spans(await coordinatesOf(task.kind), task.header, task.heap);
-    const chosen = new ChosenRecords(task.heap);
+    const spans = new Spans(await coordinatesOf(task.kind), task.header, task.arena);
+    const chosen = new ChosenRecords(task.arena);
     const seen = new Set<string>();
     const sought = soughtContigs(selection);
 

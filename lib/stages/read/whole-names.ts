@@ -6,15 +6,15 @@
 import { KIB } from '../../base/sizes.js';
 import { comparePositions } from '../../codecs/position.js';
 import type { Cursor, Split, SplitReader } from '../../formats/format.js';
+import type { Arena } from '../../kernels/arena.js';
 import type { Batch } from '../../kernels/batch.js';
-import type { Heap } from '../../kernels/heap.js';
 import type { Names } from '../../kinds/kind.js';
 import type { Walk } from '../records.js';
 import { nextBatch } from './batches.js';
 
 const FIRST_LOOK = 16 * KIB;
 
-export type OpenRange = (range: Split, heap: Heap) => Promise<SplitReader | undefined>;
+export type OpenRange = (range: Split, arena: Arena) => Promise<SplitReader | undefined>;
 
 /** The records at a batch's start that have this name. */
 function leading(batch: Batch, name: string, names: Names): Batch {
@@ -28,12 +28,12 @@ async function* batchesFrom(
   from: Cursor,
   end: number,
   open: OpenRange,
-  heap: Heap,
+  arena: Arena,
 ): AsyncGenerator<{ batch: Batch; reader: SplitReader }, undefined> {
   for (let size = FIRST_LOOK; from.block < end; size *= 4) {
-    heap[Symbol.dispose]();
+    arena[Symbol.dispose]();
     const start = Math.floor(from.block);
-    const reader = (await open({ start, end: Math.min(end, start + size), from }, heap))!;
+    const reader = (await open({ start, end: Math.min(end, start + size), from }, arena))!;
     for (let batch; (batch = await nextBatch(reader));) if (batch.end > batch.start) yield { batch, reader };
     from = await reader.cursor();
   }
@@ -45,7 +45,7 @@ export async function withWholeNames(
   { from, walk }: Split & { walk: Walk },
   names: Names,
   open: OpenRange,
-  heap: Heap,
+  arena: Arena,
 ): Promise<SplitReader> {
   let isSkipping = comparePositions(from ?? (await own.cursor()), walk.from) !== 0;
   let skipped: string | undefined;
@@ -64,7 +64,7 @@ export async function withWholeNames(
     }
     end = await own.cursor();
     let name: string | undefined;
-    for await (const { batch, reader } of batchesFrom(end, walk.end, open, heap.inner())) {
+    for await (const { batch, reader } of batchesFrom(end, walk.end, open, arena.inner())) {
       current = reader;
       name ??= names.nameAt(batch.start);
       // If no name began in this split, then the first one after it belongs to an earlier split.

@@ -46,7 +46,7 @@ export const ownedWork: BatchWork<Ownership, Piece> = {
     // An unplaced read is fed only once, so it is kept wherever the command has put it.
     if (!owns || (owns.contig === UNPLACED && (await coordinatesOf(task.kind)).declaresAll)) return {};
     const places = await Places.open(task, owns.start);
-    const chosen = new ChosenRecords(task.heap);
+    const chosen = new ChosenRecords(task.arena);
     const fed = withFlanks(owns, flank);
     const reach = flank + COMPARED_BASES;
     const [kept, dropped] = [new Map<number, number>(), new Map<number, number>()];

@@ -13,8 +13,11 @@ export class Places {
     private readonly unplacedAt: number,
   ) {}
 
-  static async open({ kind, header, heap }: Pick<ScanContext, 'kind' | 'header' | 'heap'>, split = 0): Promise<Places> {
-    return new Places(new Spans(await coordinatesOf(kind), header, heap), split);
+  static async open(
+    { kind, header, arena }: Pick<ScanContext, 'kind' | 'header' | 'arena'>,
+    split = 0,
+  ): Promise<Places> {
+    return new Places(new Spans(await coordinatesOf(kind), header, arena), split);
   }
 
   start(i: number): number {

@@ -2,16 +2,16 @@
 // A cursor's offset counts the bases that earlier tasks have dealt with, or of unplaced reads the records.
 import type { SplitReader } from '../../formats/format.js';
 import { UNPLACED } from '../../genome/regions/spans.js';
-import type { Heap } from '../../kernels/heap.js';
+import type { Arena } from '../../kernels/arena.js';
 import { nextBatch } from '../read/batches.js';
 import { ChosenRecords } from '../read/chosen.js';
 import type { InputSplit, ScanContext } from '../records.js';
 import { ownedBy, Places, withFlanks } from './places.js';
 
-export type OpenSource = (source: InputSplit, heap: Heap) => Promise<SplitReader | undefined>;
+export type OpenSource = (source: InputSplit, arena: Arena) => Promise<SplitReader | undefined>;
 
 export async function openRegion(
-  task: Pick<ScanContext, 'kind' | 'header' | 'heap'>,
+  task: Pick<ScanContext, 'kind' | 'header' | 'arena'>,
   { region, from, start, end }: InputSplit,
   open: OpenSource,
 ): Promise<SplitReader> {
@@ -19,8 +19,8 @@ export async function openRegion(
   const owned = ownedBy(region!, from!);
   const isUnplaced = owns.contig === UNPLACED;
   const sources = [...region!.sources];
-  const chosen = new ChosenRecords(task.heap);
-  const heap = task.heap.inner();
+  const chosen = new ChosenRecords(task.arena);
+  const arena = task.arena.inner();
   let fed = withFlanks(owned, flank);
   let current: { reader: SplitReader; places: Places } | undefined;
   let isPast = false;
@@ -48,12 +48,12 @@ export async function openRegion(
   }
 
   async function openNext(): Promise<typeof current> {
-    heap[Symbol.dispose]();
+    arena[Symbol.dispose]();
     const source = sources.shift();
     if (!source) return undefined;
     // A partition holds the region's own unplaced reads, and no others.
-    const places = await Places.open({ ...task, heap }, source.number ?? owns.start);
-    return { reader: (await open(source, heap))!, places };
+    const places = await Places.open({ ...task, arena }, source.number ?? owns.start);
+    return { reader: (await open(source, arena))!, places };
   }
 
   return {

@@ -4,7 +4,7 @@ import * as layouts from '#layouts';
 import { SeqshardError } from '../../base/errors.js';
 import { MIB } from '../../base/sizes.js';
 import type { Cursor, Split, SplitReader } from '../../formats/format.js';
-import type { Bytes, Heap } from '../../kernels/heap.js';
+import type { Bytes, Arena } from '../../kernels/arena.js';
 import { kernels, words } from '../../kernels/index.js';
 import { type Decompress, decompressors } from '../../parquet/decompression.js';
 import { readPiece } from '../../storage/index.js';
@@ -32,9 +32,9 @@ class RunReader {
     stored: readonly Piece[],
     skipped: number,
     private readonly fetchSize: number,
-    heap: Heap,
+    arena: Arena,
   ) {
-    this.frames = heap.bytes();
+    this.frames = arena.bytes();
     this.taken = this.blockStart = skipped;
     this.ahead = withoutFirstBytes(stored, skipped) as Piece[];
   }
@@ -77,20 +77,20 @@ export class Merge {
     private readonly ranges: readonly RunRange[],
     private readonly decompress: Decompress,
     places: readonly RunPlace[],
-    heap: Heap,
+    arena: Arena,
   ) {
     const fetchSize = Math.min(FETCHED.each, Math.ceil(FETCHED.all / ranges.length));
-    this.readers = ranges.map(({ stored }, run) => new RunReader(stored, places[run]?.[0] ?? 0, fetchSize, heap));
-    this.sources = heap.bytes().appendZeros(layouts.MergeSource.size * ranges.length);
-    this.scratch = heap.bytes();
-    this.merged = heap.bytes();
+    this.readers = ranges.map(({ stored }, run) => new RunReader(stored, places[run]?.[0] ?? 0, fetchSize, arena));
+    this.sources = arena.bytes().appendZeros(layouts.MergeSource.size * ranges.length);
+    this.scratch = arena.bytes();
+    this.merged = arena.bytes();
   }
 
   /** `partition` holds the JSON of its `RunRange`s. `state` is that of an earlier merge, which this one continues. */
-  static async open(partition: Piece, heap: Heap, state = '[]'): Promise<Merge> {
+  static async open(partition: Piece, arena: Arena, state = '[]'): Promise<Merge> {
     const ranges = JSON.parse(String(await readPiece(partition))) as RunRange[];
     const places = JSON.parse(state) as RunPlace[];
-    const merge = new Merge(ranges, await decompressors.zstd(), places, heap);
+    const merge = new Merge(ranges, await decompressors.zstd(), places, arena);
     await pMap(ranges, (_, run) => merge.refill(run, places[run]?.[1]), { concurrency: 16 });
     return merge;
   }
@@ -156,8 +156,8 @@ export function mergeCursor(merge: Merge, { start, end }: Split, count: number):
 }
 
 /** Reads the records of a partition. `file` is what a message says that they came from. */
-export async function openPartition(partition: Piece, split: Split, file: string, heap: Heap): Promise<SplitReader> {
-  const merge = await Merge.open(partition, heap, split.from?.state);
+export async function openPartition(partition: Piece, split: Split, file: string, arena: Arena): Promise<SplitReader> {
+  const merge = await Merge.open(partition, arena, split.from?.state);
   let taken = split.from?.offset ?? 0;
   return {
     async next() {

@@ -5,7 +5,7 @@
 //   index   JSON: the first key and the place of every so many blocks
 import pMap from 'p-map';
 import { KIB } from '../../base/sizes.js';
-import type { Bytes, Heap } from '../../kernels/heap.js';
+import type { Bytes, Arena } from '../../kernels/arena.js';
 import { memory } from '../../kernels/index.js';
 import { type Compress, loadCompressor } from '../../parquet/compression.js';
 import { readPiece } from '../../storage/index.js';
@@ -50,13 +50,13 @@ export class SegmentWriter {
     private readonly file: PartFile,
     private readonly compress: Compress,
     private readonly blocksPerEntry: number,
-    heap: Heap,
+    arena: Arena,
   ) {
-    this.packed = heap.bytes();
+    this.packed = arena.bytes();
   }
 
   static async open(task: TaskContext, blocksPerEntry = 1): Promise<SegmentWriter> {
-    return new SegmentWriter(task.part('runs'), (await loadCompressor('zstd'))(), blocksPerEntry, task.heap);
+    return new SegmentWriter(task.part('runs'), (await loadCompressor('zstd'))(), blocksPerEntry, task.arena);
   }
 
   /** The frames must follow those before them in the order of keys. */

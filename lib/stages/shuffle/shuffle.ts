@@ -26,7 +26,7 @@ type PartitionSplit = Split & { partition: Piece };
 export const mergeRunsStep: Step<null, PartitionSplit, Piece> = {
   name: 'merge-runs',
   async run(task, _shared, split) {
-    const merge = await Merge.open(split.partition, task.heap, split.from!.state);
+    const merge = await Merge.open(split.partition, task.arena, split.from!.state);
     const writer = await SegmentWriter.open(task, BLOCKS_PER_MERGED_ENTRY);
     let count = split.from!.offset;
     while (!merge.isDone) {

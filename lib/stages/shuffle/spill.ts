@@ -1,7 +1,7 @@
 // The first half of the shuffle: each split's records, sorted by their keys, as runs.
 import { MIB } from '../../base/sizes.js';
+import type { Bytes } from '../../kernels/arena.js';
 import type { Batch } from '../../kernels/batch.js';
-import type { Bytes } from '../../kernels/heap.js';
 import { kernels } from '../../kernels/index.js';
 import type { Piece } from '../../storage/pieces.js';
 import { type ScanStep, scanStep } from '../read/scan.js';
@@ -26,8 +26,8 @@ export function spillStep<Settings>(
   return scanStep(name, async (task, settings: Settings) => {
     const listKeys = await openKeys(task, settings);
     const writer = await SegmentWriter.open(task);
-    const { heap } = task;
-    const [keys, frames, ranks, block] = [heap.bytes(), heap.bytes(), heap.bytes(), heap.bytes()];
+    const { arena } = task;
+    const [keys, frames, ranks, block] = [arena.bytes(), arena.bytes(), arena.bytes(), arena.bytes()];
     // Growing by steps would copy the frames again and again, and leave holes in the kernels' memory.
     frames.reserve(runSize + 4 * MIB);
     const runs: Piece[] = [];

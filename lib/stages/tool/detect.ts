@@ -4,7 +4,7 @@ import type { Format } from '../../formats/format.js';
 import { formats, PRINTED_FORMATS } from '../../formats/index.js';
 import type { ReadOptions } from '../../formats/options.js';
 import { leadingText } from '../../formats/stream/lines.js';
-import { Heap } from '../../kernels/heap.js';
+import { Arena } from '../../kernels/arena.js';
 import { Source } from '../../storage/read-ahead.js';
 import { leadingBytes } from '../read/input.js';
 import type { Printout } from './feed.js';
@@ -22,9 +22,9 @@ export interface Expectation {
 }
 
 async function headOfPrintout({ stdout }: Printout, options: ReadOptions): Promise<Buffer> {
-  using heap = new Heap();
+  using arena = new Arena();
   const source = await Source.open({ url: stdout.url, size: stdout.end });
-  return await leadingBytes({ source, codec: await detectCodec(source), options, heap, warn: () => undefined });
+  return await leadingBytes({ source, codec: await detectCodec(source), options, arena, warn: () => undefined });
 }
 
 function recognised(head: Buffer, isAmong: (format: Format) => unknown, name = ''): string | undefined {

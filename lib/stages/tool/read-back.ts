@@ -5,7 +5,7 @@ import { formats } from '../../formats/index.js';
 import type { ReadOptions } from '../../formats/options.js';
 import { lineLength } from '../../formats/stream/lines.js';
 import { Stream } from '../../formats/stream/reader.js';
-import { Heap } from '../../kernels/heap.js';
+import { Arena } from '../../kernels/arena.js';
 import type { NamedHeader } from '../../kinds/header-lines.js';
 import { headersOf, kinds } from '../../kinds/index.js';
 import type { FedHeader, Kind } from '../../kinds/kind.js';
@@ -29,9 +29,9 @@ function hasRecords({ first, object }: InputFile): boolean {
 async function firstLineOf(inputs: InputFile[], options: ReadOptions): Promise<string | undefined> {
   const input = inputs.find(hasRecords);
   if (!input) return undefined;
-  using heap = new Heap();
+  using arena = new Arena();
   const { object, codec, first } = input;
-  const file = { source: await Source.open(object), codec, options, heap, warn: () => undefined };
+  const file = { source: await Source.open(object), codec, options, arena, warn: () => undefined };
   const stream = (await Stream.open(file, { start: 0, end: object.size, from: first, byNewline: true }))!;
   const length = await lineLength(stream, 'line');
   return stream.window.view().toString('latin1', 0, length);

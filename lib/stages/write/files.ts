@@ -19,7 +19,7 @@ import { headOf, NO_PREVIEW, openPart, outputOf, prepareWriting } from './writin
 const partName = (file: number): string => `output-${file}`;
 
 function openMates(task: ScanContext, parts: Consumer<Part>[]): Consumer<Part[]>['write'] {
-  const reads = task.heap.bytes();
+  const reads = task.arena.bytes();
   return async ({ start, end, count }) => {
     for (const [mate, part] of parts.entries()) {
       kernels.takeEveryOtherRead(start + mate * READ_SIZE, end, reads.clear().handle);

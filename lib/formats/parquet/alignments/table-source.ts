@@ -18,9 +18,9 @@ export const alignmentsSource: TableSource<TagColumn[]> = {
     return { header, setup: tags };
   },
 
-  assembler(header, tags, { heap }) {
-    const contigs = heap.bytes().append(contigTable(header));
-    const typedTags = heap.bytes().append(packTags(tags));
+  assembler(header, tags, { arena }) {
+    const contigs = arena.bytes().append(contigTable(header));
+    const typedTags = arena.bytes().append(packTags(tags));
     return {
       fields: fieldsWith(tags),
       placedBy: ['rname', 'pos', 'flag', 'cigar'],

@@ -58,9 +58,9 @@ export const alignmentsWriter = parquetWriter<TypedTag[]>({
     };
   },
 
-  shredder({ header }, tags, columns, heap) {
-    const names = heap.bytes().append(contigNames(header));
-    const typedTags = heap.bytes().append(packTags(tags));
+  shredder({ header }, tags, columns, arena) {
+    const names = arena.bytes().append(contigNames(header));
+    const typedTags = arena.bytes().append(packTags(tags));
     return ({ start, end, count }) => {
       kernels.bamToColumns(start, end, count, columns.address, names.start, typedTags.start, tags.length);
       return count;

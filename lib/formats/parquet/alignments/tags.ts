@@ -1,4 +1,4 @@
-import { Heap } from '../../../kernels/heap.js';
+import { Arena } from '../../../kernels/arena.js';
 import { kernels } from '../../../kernels/index.js';
 import type { Preview } from '../../format.js';
 
@@ -29,8 +29,8 @@ function standardType(name: string): string {
 
 /** The tags of the file's first records, in order of appearance, each with the type that it has first. */
 async function seenTags({ sample }: Preview): Promise<Map<string, string>> {
-  using heap = new Heap();
-  const heads = heap.bytes();
+  using arena = new Arena();
+  const heads = arena.bytes();
   const seen = new Map<string, string>();
   await sample(
     ({ start, count }) => kernels.listBamTags(start, count, heads.handle),

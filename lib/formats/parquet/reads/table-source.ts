@@ -1,5 +1,5 @@
 // The way back from the tables of reads, pairs and sequences.
-import type { Bytes } from '../../../kernels/heap.js';
+import type { Bytes } from '../../../kernels/arena.js';
 import { kernels } from '../../../kernels/index.js';
 import { fieldOf, offsetOf, READ_SIZE } from '../../../kinds/reads/read.js';
 import type { Cursor, OpenFile, SplitReader } from '../../format.js';
@@ -24,7 +24,7 @@ function leadOf({ chunks }: Held): number {
 }
 
 /** Only the rows after a chunk tell whether its sequence goes on, and hold its overlap. So this reads ahead. */
-function linkRows(rows: SplitReader, end: number, { heap, options: { overlap = 0 } }: OpenFile): SplitReader {
+function linkRows(rows: SplitReader, end: number, { arena, options: { overlap = 0 } }: OpenFile): SplitReader {
   const ahead: Held[] = [];
   const spare: Pick<Held, 'chunks' | 'text'>[] = [];
 
@@ -32,7 +32,7 @@ function linkRows(rows: SplitReader, end: number, { heap, options: { overlap = 0
     const start = await rows.cursor();
     const batch = await rows.next();
     if (!batch) return false;
-    const { chunks, text } = spare.pop() ?? { chunks: heap.bytes(), text: heap.bytes() };
+    const { chunks, text } = spare.pop() ?? { chunks: arena.bytes(), text: arena.bytes() };
     kernels.copyReads(batch.start, batch.end, overlap, chunks.clear().handle, text.clear().handle);
     ahead.push({ start, count: batch.count, chunks, text });
     return true;
@@ -66,8 +66,8 @@ export function tableSource(kind: ReadKind): TableSource<string> {
   const counted = kind === 'sequences' ? ['pos'] : [];
   return {
     describe: (metadata) => ({ header: Buffer.alloc(0), setup: metadata[SEPARATOR_KEY] ?? ' ' }),
-    assembler(_header, separator, { heap }) {
-      const titles = heap.bytes();
+    assembler(_header, separator, { arena }) {
+      const titles = arena.bytes();
       return {
         fields,
         columnsFor: (needs) => (needs.length > 0 ? fields.map(({ name }) => name) : counted),

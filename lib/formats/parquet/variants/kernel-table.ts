@@ -1,5 +1,5 @@
 import * as layouts from '#layouts';
-import type { Bytes, Heap } from '../../../kernels/heap.js';
+import type { Bytes, Arena } from '../../../kernels/arena.js';
 import { nameTable } from '../../../kernels/name-table.js';
 import { pack, packWords } from '../../../kernels/structs.js';
 import type { Key } from '../../../kinds/variants/header.js';
@@ -16,9 +16,9 @@ function bytesOf(name: string): Buffer {
 /** Lays out the `VariantTable` of assembly/variants/table.ts, and returns its address. */
 export function packVariantTable(
   { layout, info, format, samples, hasBlockLengths }: VariantsSchema,
-  heap: Heap,
+  arena: Arena,
 ): number {
-  const place = (bytes: Buffer): Bytes => heap.bytes().append(bytes);
+  const place = (bytes: Buffer): Bytes => arena.bytes().append(bytes);
   const namesOf = (keys: Key[]): number => place(nameTable(keys.map(({ id }, i) => [bytesOf(id), i]))).start;
 
   const keys = [...info, ...format];
@@ -44,8 +44,8 @@ export function packVariantTable(
     infoNames: namesOf(info),
     formatNames: namesOf(format),
     sampleNames: place(Buffer.concat(sampleNames)).handle,
-    text: heap.bytes().handle,
-    list: heap.bytes().handle,
+    text: arena.bytes().handle,
+    list: arena.bytes().handle,
     hasBlockLengths,
     line: 0,
   });

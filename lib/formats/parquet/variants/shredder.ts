@@ -26,10 +26,10 @@ export function shredderOf(
   schema: VariantsSchema,
   { strict, maxRecordSize = 0 }: WriteOptions,
   columns: number,
-  { heap, warn }: Pick<OpenFile, 'heap' | 'warn'>,
+  { arena, warn }: Pick<OpenFile, 'arena' | 'warn'>,
 ): (batch: Batch) => number {
-  const plan = packVariantTable(schema, heap);
-  const notes = heap.bytes();
+  const plan = packVariantTable(schema, arena);
+  const notes = arena.bytes();
   const largest = Math.max(LARGEST_LINE, maxRecordSize / 2);
 
   function report(note: number): void {

@@ -38,9 +38,9 @@ export const variantsSource: TableSource<Pick<VariantsSchema, 'layout' | 'column
     };
   },
 
-  assembler(header, { layout, columns }, { heap, options }) {
+  assembler(header, { layout, columns }, { arena, options }) {
     const schema = (schemasOf(header)[layout] ??= schemaOf(header, layout, columns));
-    const plan = packVariantTable(schema, heap);
+    const plan = packVariantTable(schema, arena);
     const samples = needsSamples(options, header) ? schema.samples.length : 0;
     const columnsFor = (needs: readonly string[]): string[] => needs.flatMap((need) => columnsOf(need, schema));
     return {

@@ -61,6 +61,6 @@ export const variantsWriter = parquetWriter<null>({
     }
   },
 
-  shredder: (target, _setup, columns, heap, warn) =>
-    shredderOf(schemaFor(target), target.options, columns.address, { heap, warn }),
+  shredder: (target, _setup, columns, arena, warn) =>
+    shredderOf(schemaFor(target), target.options, columns.address, { arena, warn }),
 });

@@ -3,23 +3,23 @@ import { Sums } from '../../../codecs/checksums.js';
 import { codecNamed } from '../../../codecs/index.js';
 import { comparePositions } from '../../../codecs/position.js';
 import type { Cursor, SplitReader } from '../../../formats/format.js';
-import type { Heap } from '../../../kernels/heap.js';
+import type { Arena } from '../../../kernels/arena.js';
 import type { InputFile, InputSplit, Reading } from '../../records.js';
 import { checkStreams } from '../stream-checksums.js';
 import { pairReader } from './reader.js';
 
-type Open = (split: InputSplit, heap: Heap, sums?: Sums) => Promise<SplitReader | undefined>;
+type Open = (split: InputSplit, arena: Arena, sums?: Sums) => Promise<SplitReader | undefined>;
 
 /** The survey checks the checksums that span blocks. A file that is not cut may have had none, so that is done here. */
 async function openMates(
   input: InputFile,
   split: InputSplit,
-  heap: Heap,
+  arena: Arena,
   open: Open,
 ): Promise<SplitReader | undefined> {
-  if (split.end < input.object.size || comparePositions(split.from!, input.first) > 0) return open(split, heap);
+  if (split.end < input.object.size || comparePositions(split.from!, input.first) > 0) return open(split, arena);
   const sums = new Sums(codecNamed(input.codec).checksum, input.object.url);
-  const reader = (await open(split, heap, sums))!;
+  const reader = (await open(split, arena, sums))!;
   return {
     ...reader,
     async next() {
@@ -34,7 +34,7 @@ async function openMates(
 export function openPairs(
   { inputs, options }: Reading,
   { mates, ...split }: InputSplit,
-  heap: Heap,
+  arena: Arena,
   sums: Sums | undefined,
   open: Open,
 ): SplitReader {
@@ -44,12 +44,12 @@ export function openPairs(
     size,
     mateUrl: options.mate,
     from: split.from!,
-    open: (from: Cursor, heap: Heap) => open({ ...split, from }, heap, sums),
+    open: (from: Cursor, arena: Arena) => open({ ...split, from }, arena, sums),
     mates: mates!.map(({ split, first }) => ({
       first,
-      open: (heap: Heap) => openMates(inputs[split.input]!, split, heap, open),
+      open: (arena: Arena) => openMates(inputs[split.input]!, split, arena, open),
     })),
     checkNames: options.checkNames !== false,
   };
-  return pairReader(source, heap);
+  return pairReader(source, arena);
 }

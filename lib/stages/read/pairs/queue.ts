@@ -1,5 +1,5 @@
 import type { Cursor, SplitReader } from '../../../formats/format.js';
-import { Heap } from '../../../kernels/heap.js';
+import { Arena } from '../../../kernels/arena.js';
 import { RefusedRecord } from '../../../kernels/index.js';
 import { READ_SIZE } from '../../../kinds/reads/read.js';
 
@@ -7,7 +7,7 @@ import { READ_SIZE } from '../../../kinds/reads/read.js';
 export interface NumberedReads {
   /** How many reads come before it. */
   first: number;
-  open(heap: Heap): Promise<SplitReader | undefined>;
+  open(arena: Arena): Promise<SplitReader | undefined>;
 }
 
 /** The reads of some stretches by their numbers, in batches of the caller's choice. */
@@ -19,14 +19,14 @@ export class ReadQueue {
   private reader?: SplitReader;
   private stretch?: NumberedReads;
   private batchStart?: { cursor: Cursor; number: number };
-  private readonly heap = new Heap();
+  private readonly arena = new Arena();
 
   constructor(
     /** In the file's order. */
     private readonly stretches: readonly NumberedReads[],
-    owner: Heap,
+    owner: Arena,
   ) {
-    owner.defer(() => this.heap[Symbol.dispose]());
+    owner.defer(() => this.arena[Symbol.dispose]());
   }
 
   /** How many reads are at hand. */
@@ -40,10 +40,10 @@ export class ReadQueue {
       if (await this.readBatch()) continue;
       const stretch = this.stretches.findLast(({ first }) => first <= number);
       if (!stretch || stretch === this.stretch || stretch.first < this.number) return false;
-      this.heap[Symbol.dispose]();
+      this.arena[Symbol.dispose]();
       this.stretch = stretch;
       this.number = stretch.first;
-      this.reader = await stretch.open(this.heap);
+      this.reader = await stretch.open(this.arena);
     }
     return true;
   }

@@ -2,11 +2,11 @@
 import { SeqshardError } from '../../../base/errors.js';
 import { grouped } from '../../../base/numbers.js';
 import type { Cursor, SplitReader } from '../../../formats/format.js';
+import type { Arena } from '../../../kernels/arena.js';
 import type { Batch } from '../../../kernels/batch.js';
-import type { Heap } from '../../../kernels/heap.js';
 import { kernels } from '../../../kernels/index.js';
 import { READ_SIZE, titleOf } from '../../../kinds/reads/read.js';
-import { ReadQueue, type NumberedReads } from './queue.js';
+import { type NumberedReads, ReadQueue } from './queue.js';
 
 export interface PairSource {
   url: string;
@@ -15,7 +15,7 @@ export interface PairSource {
   mateUrl?: string;
   /** From `pairCursor`. */
   from: Cursor;
-  open(from: Cursor, heap: Heap): Promise<SplitReader | undefined>;
+  open(from: Cursor, arena: Arena): Promise<SplitReader | undefined>;
   /** What holds the mates. Where they are interleaved, only that of the split's last read can lie outside it. */
   mates: NumberedReads[];
   checkNames: boolean;
@@ -30,13 +30,13 @@ function nameOf(read: number): string {
   return `"${titleOf(read, 'utf8').replace(/[ \t].*/s, '')}"`;
 }
 
-export function pairReader(source: PairSource, heap: Heap): SplitReader {
+export function pairReader(source: PairSource, arena: Arena): SplitReader {
   const { url, mateUrl, from } = source;
   const [first, start, state] = JSON.parse(from.state!) as [number, number, string | null];
-  const own: NumberedReads = { first, open: (heap) => source.open({ ...from, state: state ?? undefined }, heap) };
-  const reads = new ReadQueue([own], heap);
-  const mates = new ReadQueue(source.mates, heap);
-  const [pairs, held, heldText] = [heap.bytes(), heap.bytes(), heap.bytes()];
+  const own: NumberedReads = { first, open: (arena) => source.open({ ...from, state: state ?? undefined }, arena) };
+  const reads = new ReadQueue([own], arena);
+  const mates = new ReadQueue(source.mates, arena);
+  const [pairs, held, heldText] = [arena.bytes(), arena.bytes(), arena.bytes()];
   const readsPerPair = mateUrl ? 1 : 2;
   let next = start;
   let hasBegun = false;

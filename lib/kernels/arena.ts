@@ -75,7 +75,7 @@ export class Bytes {
 }
 
 /** Owns buffers and other things that last as long as a piece of work, and releases them together. */
-export class Heap {
+export class Arena {
   private readonly releases: (() => unknown)[] = [];
 
   bytes(): Bytes {
@@ -85,8 +85,8 @@ export class Heap {
   }
 
   /** Another, which can be released and used again any number of times, and is released with this one. */
-  inner(): Heap {
-    const inner = new Heap();
+  inner(): Arena {
+    const inner = new Arena();
     this.defer(() => inner[Symbol.dispose]());
     return inner;
   }
