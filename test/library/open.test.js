@@ -318,15 +318,15 @@ describe('a URL', () => {
 });
 
 describe('a read that is left halfway releases its memory', () => {
-  /** Takes one record, and gives a function that says whether the heaps which that took are all released. */
+  /** Takes one record, and gives a function that says whether the arenas which that took are all released. */
   async function begin(input) {
     const taken = vi.spyOn(Arena.prototype, 'bytes');
     const released = vi.spyOn(Arena.prototype, Symbol.dispose);
     onTestFinished(() => vi.restoreAllMocks());
     const records = input.records();
     await records.next();
-    const heaps = [...new Set(taken.mock.contexts)];
-    const isReleased = () => heaps.every((arena) => released.mock.contexts.includes(arena));
+    const arenas = [...new Set(taken.mock.contexts)];
+    const isReleased = () => arenas.every((arena) => released.mock.contexts.includes(arena));
     expect(isReleased()).toBe(false);
     return { records, isReleased };
   }

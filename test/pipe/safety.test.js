@@ -72,7 +72,7 @@ test('an interrupt ends the command, and leaves no work files', async () => {
 
 test('a command may end early, with a warning', async () => {
   const { warnings, records } = await pipe(large, at('head.fq'), ['head', '-n', '4']);
-  expect([read(at('head.fq')), records]).toEqual([record, 10_000]);
+  expect([read(at('head.fq')), records]).toEqual([record.replace('@r', '@r0'), 10_000]);
   expect(warnings).toEqual(['the command ended without reading all of its input.']);
 });
 

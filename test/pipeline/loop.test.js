@@ -30,9 +30,8 @@ test('lost tasks are handed out again, doubled ones count once, and reduce can b
   const summary = await reduce(work);
   expect(await reduce(work)).toEqual(summary);
   expectSameLines(await parquetRecords(output), samtoolsRecords(input));
-  expect(readdirSync(work, { recursive: true }).filter((name) => name.includes('.') || name.includes('-'))).toEqual([
-    'summary.json',
-  ]);
+  const left = readdirSync(work, { recursive: true, withFileTypes: true }).filter((entry) => entry.isFile());
+  expect(left.map(({ name }) => name)).toEqual(['summary.json']);
 });
 
 test('an error ends its round, and the job fails before the later splits are read', async () => {

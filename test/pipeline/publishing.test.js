@@ -5,6 +5,7 @@ import { gzipSync } from 'node:zlib';
 import { CreateBucketCommand, ListMultipartUploadsCommand } from '@aws-sdk/client-s3';
 import { beforeEach, describe, expect, test } from 'vitest';
 import { resumeJob, run } from '../../lib/api/run.js';
+import { append } from '../../lib/storage/copy.js';
 import { discardLeftDrafts, Publication } from '../../lib/storage/publication.js';
 import { CLI } from '../support/environment.js';
 import { job, scratch, seqshard, tool } from '../support/run.js';

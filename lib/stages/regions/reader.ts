@@ -32,8 +32,8 @@ export async function openRegion(
 
   /** Leaves this record and those after it to the next task, if the region can be cut before it. */
   function cutBefore(start: number): void {
-    if (isUnplaced && seen > from!.offset) [restAt, isPast] = [seen, true];
-    if (isUnplaced || lastStart < owned.start || start === lastStart || start >= owned.end) return;
+    if (isUnplaced) [restAt, isPast] = [seen, true];
+    if (isUnplaced || start === lastStart || start >= owned.end) return;
     restAt = start - owns.start;
     fed = withFlanks({ ...owned, end: start }, flank);
   }
@@ -66,7 +66,8 @@ export async function openRegion(
       }
       return undefined;
     },
-    windDown: () => void (isWindingDown = true),
+    // A task that has only read up to its region goes on, so that each gets a batch further at least.
+    windDown: () => void (isWindingDown ||= isUnplaced ? seen > from!.offset : lastStart >= owned.start),
     cursor: async () => (restAt === undefined ? { block: end, offset: 0 } : { block: start, offset: restAt }),
     refuse: (address, cause) => current!.reader.refuse(chosen.originOf(address), cause),
   };
