@@ -38,7 +38,9 @@ async function compile(output, flags, transforms = []) {
 }
 
 export async function buildKernels() {
-  const flags = ['-O3', '--bindings', 'raw', ...(process.env.SEQSHARD_PROFILE ? ['--debug'] : [])];
+  const flags = ['--bindings', 'raw'];
+  if (!process.env.SEQSHARD_UNOPTIMIZED) flags.push('-O3');
+  if (process.env.SEQSHARD_PROFILE) flags.push('--debug');
   const [stamp, stampFile, typesFile] = [kernelStamp(flags), inRoot('dist/kernels.stamp'), inRoot('dist/kernels.d.ts')];
   if (existsSync(stampFile) && readFileSync(stampFile, 'utf8') === stamp) return;
   const { layoutWriter } = await import('./kernel-layouts.js');
