@@ -24,7 +24,7 @@ export async function detectCodec(source: Source): Promise<CodecName> {
   const head = await source.peek(0, 4 * KIB);
   const name = (Object.keys(codecs) as CodecName[]).find((name) => codecs[name].recognises(head))!;
   // Either codec reads a mixture, but only one can split its plain members.
-  return name === 'bgzf' && (await leavesBgzf(source)) ? 'gzip' : name;
+  return name === 'bgzf' && !source.object.isLive && (await leavesBgzf(source)) ? 'gzip' : name;
 }
 
 export function codecNamed(name: CodecName): Codec {

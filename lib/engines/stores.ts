@@ -7,11 +7,11 @@ import type { Job } from '../pipeline/job.js';
 import { copyObject } from '../storage/copy.js';
 import { pin } from '../storage/index.js';
 import { type StoreSettings, storeSettings } from '../storage/settings.js';
-import { isPipe, spool, STDIN } from '../storage/spool.js';
+import { isPipe, offerLive, spool, STDIN } from '../storage/spool.js';
 import { schemeOf, STDOUT } from '../storage/urls.js';
 
 /** A Lambda's own disk is no place for a user's file. `isSent` holds for those that a client takes care of. */
-export function checkRemote(job: Job, isSent = (_file: JobFileName): boolean => false): void {
+export function checkRemote(job: Job, isSent: (file: JobFileName) => boolean = () => false): void {
   const local = filesOf(job).find((file) => schemeOf(file.url) === undefined && !isSent(file));
   if (local === undefined) return;
   throw new SeqshardError('usage', 'a job on a stack cannot reach local files. Use an s3:// URL.', { file: local.url });
@@ -50,10 +50,22 @@ export function storeSettingsOf(job: Job, work: string): StoreSettings {
   return { profile: storeSettings().profile, requestPayer: job.requestPayer, signOnly };
 }
 
-/** Copies a job's pipes to work files, all at once, since one program may feed several. */
+/** By their work prefixes: what closes the pipes that jobs may read as they come. */
+const closers = new Map<string, () => void>();
+
+export function closePipe(work: string): void {
+  closers.get(work)?.();
+  closers.delete(work);
+}
+
+/**
+ * Copies a job's pipes to work files, all at once, since one program may feed several. But if the only input is the
+ * only pipe, and the job cannot be resumed, it is left to the job to read it as it comes. Call `closePipe` afterwards.
+ */
 export async function spoolPipes(
   given: Job,
   work: string,
+  isDisposable: boolean,
   signal?: AbortSignal,
 ): Promise<{ job: Job; spooled: StoreSettings['spooled'] }> {
   const spooled = new Map<string, string>();
@@ -64,6 +76,11 @@ export async function spoolPipes(
     return url;
   });
   if (spooled.size === 0) return { job, spooled: undefined };
+  const [input, ...others] = job.inputs as [string, ...string[]];
+  if (isDisposable && others.length === 0 && spooled.size === 1 && spooled.has(input)) {
+    closers.set(work, offerLive(input, spooled.get(input)!, signal));
+    return { job, spooled: Object.fromEntries(spooled) };
+  }
 
   const failed = new AbortController();
   const stop = AbortSignal.any([failed.signal, signal ?? failed.signal]);

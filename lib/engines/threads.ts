@@ -13,7 +13,7 @@ import { discardLeftDrafts } from '../storage/publication.js';
 import { storeSettings, withStoreSettings } from '../storage/settings.js';
 import { schemeOf } from '../storage/urls.js';
 import { type Engine, type RunControls, withResumeCommand } from './engine.js';
-import { spoolPipes, storeSettingsOf } from './stores.js';
+import { closePipe, spoolPipes, storeSettingsOf } from './stores.js';
 import { ThreadPool } from './thread-pool.js';
 
 async function runLoop(work: string, jobFile: JobFile, { signal, onProgress }: RunControls): Promise<Summary> {
@@ -43,6 +43,7 @@ function makePrivateFolder(folder: string): void {
 }
 
 async function removeWork(work: string): Promise<void> {
+  closePipe(work);
   await discardLeftDrafts(workFiles.drafts(work));
   if (schemeOf(work) === undefined) return rmSync(work, { recursive: true, force: true });
   rmSync(localFolderOf(work), { recursive: true, force: true });
@@ -51,7 +52,7 @@ async function removeWork(work: string): Promise<void> {
 }
 
 async function begin(work: string, given: Job, isDisposable: boolean, signal?: AbortSignal): Promise<void> {
-  const { job, spooled } = await spoolPipes(given, work, signal);
+  const { job, spooled } = await spoolPipes(given, work, isDisposable, signal);
   const engine = { workers: job.workers ?? availableParallelism(), remote: false };
   await beginJob(work, { job, engine, stores: { ...storeSettings(), spooled }, folder: process.cwd(), isDisposable });
 }

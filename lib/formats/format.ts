@@ -142,6 +142,8 @@ export interface Part {
 export interface ReaderEntry {
   /** Judges by the first plain bytes. The file's name only breaks ties. */
   recognises(head: Buffer, name: string): boolean;
+  /** Set where it looks at a file's end first, and so cannot read a pipe as it comes. */
+  needsEnd?: boolean;
   /** Set where other text often looks like it. */
   isVague?: boolean;
   /** The conditional options that it obeys. */

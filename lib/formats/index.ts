@@ -43,7 +43,11 @@ export const formats: Record<string, Format> = {
     isPiped: false,
     needsHeader: true,
     isTable: true,
-    reader: { recognises: startsWith('PAR1'), load: async () => (await import('./parquet/reader.js')).parquetReader },
+    reader: {
+      recognises: startsWith('PAR1'),
+      needsEnd: true,
+      load: async () => (await import('./parquet/reader.js')).parquetReader,
+    },
     writers: {
       alignments: {
         obeys: ['tags'],
@@ -84,6 +88,7 @@ export const formats: Record<string, Format> = {
     writtenAs: 'bam',
     reader: {
       recognises: (head) => startsWith('CRAM')(head) && head[4]! < 9,
+      needsEnd: true,
       obeys: ['reference', 'md'],
       load: async () => (await import('./cram/reader.js')).cramReader,
     },

@@ -7,6 +7,6 @@ import type { JobWith } from './options.js';
 export const convert: Operation<JobWith<typeof writingOptions>, WriteResult> = {
   async plan(job, rounds) {
     const destination = destinationOf(job);
-    return write(rounds, await read(rounds, job), destination);
+    return write(rounds, await read(rounds, { ...job, onePass: !destination.dataset }), destination);
   },
 };

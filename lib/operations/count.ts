@@ -5,7 +5,7 @@ import type { JobWith } from './options.js';
 
 export const count: Operation<JobWith, { count: number }> = {
   async plan(job, rounds) {
-    const records = await read(rounds, { ...job, needs: [], anyHeaders: true });
+    const records = await read(rounds, { ...job, needs: [], anyHeaders: true, onePass: true });
     const { tally } = await scan(rounds, countStep, records, null);
     return { ...tally, result: { count: tally.records } };
   },

@@ -20,7 +20,11 @@ export const statsStep = scanStep('stats', async ({ kind, header, arena }) =>
 /** The figures depend on the kind. `text` is how they are printed. */
 export const stats: Operation<JobWith, { text: string }> = {
   async plan(job, rounds) {
-    const records = await read(rounds, { ...job, needs: async (kind) => (await statisticsOf(kind)).needs });
+    const records = await read(rounds, {
+      ...job,
+      onePass: true,
+      needs: async (kind) => (await statisticsOf(kind)).needs,
+    });
     const { tally, results } = await scan(rounds, statsStep, records, null);
     const { merge } = await statisticsOf(records.kind);
     return { ...tally, result: merge(results, await readPiece(records.header), job.inputs.map(shownName)) };

@@ -16,7 +16,11 @@ export async function append(draft: Draft, contents: Iterable<Content>, signal?:
   }
 }
 
-async function writeWhole(url: string, options: DraftOptions, fill: (draft: Draft) => Promise<void>): Promise<void> {
+export async function writeWhole(
+  url: string,
+  options: DraftOptions,
+  fill: (draft: Draft) => Promise<void>,
+): Promise<void> {
   const draft = await (await storeFor(url)).draft(url, options);
   try {
     await fill(draft);

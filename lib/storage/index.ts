@@ -2,6 +2,7 @@ import { tmpdir } from 'node:os';
 import path from 'node:path';
 import { SeqshardError } from '../base/errors.js';
 import { fileStore } from './file.js';
+import { UNKNOWN_SIZE } from './live-pipe.js';
 import type { Piece } from './pieces.js';
 import { storeSettings } from './settings.js';
 import type { Pinned, Store } from './store.js';
@@ -72,4 +73,10 @@ export async function requireJson<Value>(url: string): Promise<Value> {
 
 export async function putJson(url: string, value: unknown, options?: { ifAbsent?: boolean }): Promise<void> {
   await (await storeFor(url)).put(url, Buffer.from(JSON.stringify(value)), options);
+}
+
+/** Like `pin`, for a reader that needs only one pass. So a pipe need not be copied first. */
+export async function pinForOnePass(url: string): Promise<Pinned> {
+  const { live } = await storeFor(url);
+  return live && !live.isCopied ? { url, size: UNKNOWN_SIZE, isLive: true } : pin(url);
 }

@@ -1,5 +1,6 @@
 import { KIB } from '../base/sizes.js';
 import { storeFor } from './index.js';
+import { UNKNOWN_SIZE } from './live-pipe.js';
 import type { Pinned, Store } from './store.js';
 
 const PAGE_SIZE = 64 * KIB;
@@ -47,6 +48,7 @@ export class Source {
 
   /** Exactly these bytes, clipped to the object's end. */
   async read(start: number, end: number): Promise<Buffer> {
+    if (this.object.isLive) await this.reach(end);
     const bytes = Buffer.allocUnsafe(Math.max(0, Math.min(end, this.object.size) - start));
     if (bytes.length > 0) await this.store.read(this.object, start, bytes);
     return bytes;
@@ -54,6 +56,7 @@ export class Source {
 
   /** The same for a few bytes that others will want too, through the cached pages. */
   async peek(start: number, end: number): Promise<Buffer> {
+    if (this.object.isLive) return this.read(Math.max(0, start), end);
     const [from, to] = [Math.max(0, start), Math.min(end, this.object.size)];
     return Buffer.from(from < to ? await this.cached(from, to) : []);
   }
@@ -63,6 +66,7 @@ export class Source {
    * A chunk is valid until the next is asked for.
    */
   async *chunks(start: number, end: number): AsyncGenerator<Uint8Array, void> {
+    if (this.object.isLive) return yield* this.liveChunks(start, end);
     const { rangeSize, inFlight } = this.store.pace;
     const { size } = this.object;
     const ranges = rangesOf(start, Math.min(end, size), size, this.lookAhead, rangeSize);
@@ -84,6 +88,24 @@ export class Source {
       }
     } finally {
       if (queue.length > 0) stop?.abort();
+    }
+  }
+
+  /** It waits for a byte beyond `end`, so that whoever has read an object's last byte also sees its size. */
+  private async reach(end: number): Promise<void> {
+    this.object.size = await this.store.live!.sizeAfter(end);
+  }
+
+  /** Only the scan asks for all of a live object, so nobody needs what that has passed. */
+  private async *liveChunks(start: number, end: number): AsyncGenerator<Uint8Array, void> {
+    const buffer = Buffer.allocUnsafeSlow(PAGE_SIZE);
+    for (let at = start; ; at += PAGE_SIZE) {
+      await this.reach(at + PAGE_SIZE);
+      if (at >= this.object.size) return;
+      const chunk = buffer.subarray(0, this.object.size - at);
+      await this.store.read(this.object, at, chunk);
+      if (end === UNKNOWN_SIZE) this.store.live!.pass(at);
+      yield chunk;
     }
   }
 

@@ -2,7 +2,8 @@
 import { constants, openSync, statSync } from 'node:fs';
 import { addAbortSignal, type Readable } from 'node:stream';
 import { messageOf, SeqshardError } from '../base/errors.js';
-import { storeFor } from './index.js';
+import { writeWhole } from './copy.js';
+import { LivePipe, livePipes } from './live-pipe.js';
 import { schemeOf } from './urls.js';
 
 /** The name of the input `-` inside a job, where `-` is stdout. */
@@ -27,14 +28,32 @@ async function openPipe(url: string): Promise<Readable> {
   return new Socket({ fd: openSync(url, constants.O_RDONLY | constants.O_NONBLOCK), writable: false });
 }
 
-export async function spool(url: string, copy: string, signal: AbortSignal): Promise<void> {
-  const draft = await (await storeFor(copy)).draft(copy, { workFile: true });
+async function* chunksOf(url: string, signal: AbortSignal): AsyncGenerator<Buffer> {
   try {
-    for await (const chunk of addAbortSignal(signal, await openPipe(url))) await draft.write(chunk as Buffer);
-    await draft.commit();
+    yield* addAbortSignal(signal, await openPipe(url)) as AsyncIterable<Buffer>;
   } catch (error) {
-    await draft.discard();
     if (error instanceof SeqshardError) throw error;
     throw new SeqshardError('storage', `it cannot be read (${messageOf(error)}).`, { file: url, cause: error });
   }
+}
+
+function writeCopy(copy: string, chunks: AsyncIterable<Buffer>): Promise<void> {
+  return writeWhole(copy, { workFile: true }, async (draft) => {
+    for await (const chunk of chunks) await draft.write(chunk);
+  });
+}
+
+export function spool(url: string, copy: string, signal: AbortSignal): Promise<void> {
+  return writeCopy(copy, chunksOf(url, signal));
+}
+
+/** Leaves it to the job whether the pipe is copied. Returns a function that closes it. */
+export function offerLive(url: string, copy: string, signal?: AbortSignal): () => void {
+  const closing = new AbortController();
+  const chunks = chunksOf(url, AbortSignal.any([closing.signal, signal ?? closing.signal]));
+  livePipes.set(copy, new LivePipe(chunks, (all) => writeCopy(copy, all)));
+  return () => {
+    livePipes.delete(copy);
+    closing.abort();
+  };
 }

@@ -1,4 +1,5 @@
 import type { Draft, DraftOptions } from './draft.js';
+import type { LivePipe } from './live-pipe.js';
 
 /** One version of one object. A read through it fails if the object has changed. */
 export interface Pinned {
@@ -8,6 +9,8 @@ export interface Pinned {
   version?: string;
   /** Set where the store shows no version but the size. */
   isUnversioned?: boolean;
+  /** Set for a pipe that is read as it comes. A `Source` learns its size only on the way. */
+  isLive?: boolean;
   /** Milliseconds since the epoch. */
   modified?: number;
 }
@@ -17,6 +20,8 @@ export interface Store {
   pace: { rangeSize: number; inFlight: number };
   /** The smallest piece that `Draft.copy` appends without downloading it. Absent where all copies are alike. */
   smallestCopy?: number;
+  /** Of a pipe that can still be read as it comes. */
+  live?: LivePipe;
   /** Equal for two names of one object. */
   identity(url: string): string;
   pin(url: string): Promise<Pinned>;

@@ -64,7 +64,7 @@ export const freq: Operation<FreqJob, { output: string; rows: number }> = {
     // The headers must agree: the rows name no samples, so nothing would show that they count different cohorts.
     const needs = [...SITE_COLUMNS, ...(query.source === 'info' ? INFO_COLUMNS : []), CALLS];
     const check = onlyKinds(['variants'], 'only variants have allele frequencies');
-    const variants = await read(rounds, { ...job, regions, needs, check });
+    const variants = await read(rounds, { ...job, regions, needs, check, onePass: true });
     const header = await rounds.once('columns', () => rounds.keep(FREQUENCIES_HEADER));
     const rows = { ...withWork(variants, 'frequencies', query, header), kind: 'frequencies' } as const;
     const { tally, outputs, figuresOf } = await writeRows(rounds, rows, query, destination);

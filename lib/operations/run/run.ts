@@ -42,7 +42,7 @@ async function runMap(
     const message = "a map's result is plain text or JSON. Choose a name that fits it.";
     throw new SeqshardError('usage', message, { file: output });
   }
-  const needs = { overlap: module.exports.overlap, anyHeaders: true, check: checkOf(module, job) };
+  const needs = { overlap: module.exports.overlap, anyHeaders: true, onePass: true, check: checkOf(module, job) };
   const { tally, results } = await scan(rounds, mapStep, await read(rounds, { ...job, ...needs }), source);
   if (output === undefined) return { ...tally, result: { value: await merge(module, results) } };
   const text = await rounds.once('merged', async () => rounds.keep(Buffer.from(textOf(await merge(module, results)))));
@@ -61,7 +61,12 @@ export const run: Operation<RunJob, RunResult> = {
 
     if (output === undefined) throw new SeqshardError('usage', `${job.module} passes on records. Give -o for them.`);
     const destination = destinationOf({ ...job, output });
-    const records = await read(rounds, { ...job, wholeSequences: true, check: checkOf(module, job) });
+    const records = await read(rounds, {
+      ...job,
+      wholeSequences: true,
+      onePass: !destination.dataset,
+      check: checkOf(module, job),
+    });
     const header = await headerAfter(module, records, rounds);
     return write(rounds, withWork(records, 'module', { source, chunkLength, header }, header), destination);
   },

@@ -42,7 +42,8 @@ export async function addCheckpoints(records: Records, rounds: Rounds, job: Read
   const pairWants = (): boolean => records.splits.length > records.inputs.length || wants(totalSize);
   const isWanted = await rounds.once('checkpointed', async () =>
     records.inputs.map(
-      ({ codec, object }) => codecNamed(codec).needsCheckpoints && (job.mate ? pairWants() : wants(object.size)),
+      ({ codec, object }) =>
+        codecNamed(codec).needsCheckpoints && !object.isLive && (job.mate ? pairWants() : wants(object.size)),
     ),
   );
   const objects = records.inputs.filter((_, i) => isWanted[i]).map(({ object }) => object);

@@ -10,7 +10,7 @@ import { formats, READ_FORMATS } from '../../formats/index.js';
 import type { ReadOptions } from '../../formats/options.js';
 import { Stream } from '../../formats/stream/reader.js';
 import { Arena } from '../../kernels/arena.js';
-import { pin } from '../../storage/index.js';
+import { pin, pinForOnePass } from '../../storage/index.js';
 import { Source } from '../../storage/read-ahead.js';
 import type { InputFile } from '../records.js';
 import type { Rounds } from '../rounds.js';
@@ -44,22 +44,26 @@ export async function openInput(
   url: string,
   options: ReadOptions,
   rounds: Pick<Rounds, 'keep' | 'warn'>,
-  knownFormat?: string,
+  { format: knownFormat, onePass }: { format?: string; onePass?: boolean } = {},
 ): Promise<InputFile> {
   using arena = new Arena();
-  const object = await pin(url);
+  const object = await (onePass ? pinForOnePass : pin)(url);
   const source = await Source.open(object, options.lookAhead);
   // The file's end is fetched early, for the codec to inspect.
-  const [codec] = await Promise.all([detectCodec(source), source.peek(object.size - KIB, object.size)]);
+  const [codec] = await Promise.all([
+    detectCodec(source),
+    !object.isLive && source.peek(object.size - KIB, object.size),
+  ]);
   const file: OpenFile = { source, codec, options, arena, warn: (message) => rounds.warn(`${url}: ${message}`) };
 
   const format = knownFormat ?? (await detectFormat(file));
+  if (object.isLive && formats[format]!.reader!.needsEnd) return openInput(url, options, rounds, { format });
   const sums = new Sums(codecNamed(codec).checksum, url);
   const head = await (await formats[format]!.reader!.load()).readHead({ ...file, decoding: { sums } });
   const headStretches = sums.between({ block: 0, offset: 0 }, head.first);
   const choosesSamples = options.samples ?? options.samplesFile;
   const choice = choosesSamples ? await (await import('./samples.js')).chooseSamples(head, options, url) : undefined;
-  const ending = await codecNamed(codec).inspectEnd?.(source);
+  const ending = !object.isLive && (await codecNamed(codec).inspectEnd?.(source));
   if (ending) file.warn(ending);
   if (object.isUnversioned)
     file.warn('the server sends no ETag or Last-Modified, so a change during the job may not show.');
@@ -83,12 +87,17 @@ function asPairs(inputs: InputFile[], { mate, interleaved }: ReadOptions): Input
 }
 
 /** Pins the job's inputs and reads their headers. A file of mates comes last. */
-export async function openInputs(rounds: Rounds, urls: readonly string[], options: ReadOptions): Promise<InputFile[]> {
+export async function openInputs(
+  rounds: Rounds,
+  urls: readonly string[],
+  options: ReadOptions,
+  onePass = false,
+): Promise<InputFile[]> {
   const keep = urls.length > 1 ? keepingOnce(rounds) : rounds.keep.bind(rounds);
   const inputs = await rounds.once('inputs', () =>
     pMap(
       [...urls, ...(options.mate ? [options.mate] : [])],
-      (url) => openInput(url, options, { keep, warn: rounds.warn.bind(rounds) }),
+      (url) => openInput(url, options, { keep, warn: rounds.warn.bind(rounds) }, { onePass }),
       {
         concurrency: 16,
       },

@@ -27,6 +27,8 @@ export interface ReadNeeds extends Pick<ReadOptions, 'overlap'> {
   check?(inputs: InputFile[]): void | Promise<void>;
   /** Set where each input's records stand by themselves, so that the headers may differ. The first one's is given. */
   anyHeaders?: boolean;
+  /** Set where one scan reads the records, and nothing depends on their size. A pipe is then read as it comes. */
+  onePass?: boolean;
   /** A long sequence is one record, and is not cut into chunks. */
   wholeSequences?: boolean;
   /** Neighbouring records of one name lie in one split. */
@@ -35,7 +37,7 @@ export interface ReadNeeds extends Pick<ReadOptions, 'overlap'> {
   cutting?: Cutting;
 }
 
-export type ReadSpec = ReadingJob & ReadNeeds;
+export type ReadSpec = ReadingJob & ReadNeeds & { workers?: number; maxCost?: number };
 
 type Survey = (records: Records, rounds: Rounds, spec: ReadSpec) => Promise<Records>;
 
@@ -86,9 +88,15 @@ function loadsOf({ inputs }: Records, splits: readonly InputSplit[] = []): Load[
   return loads;
 }
 
+/** One pass is one task. A job that asks for more than that, or for a price, needs a copy of a pipe. */
+function takesOnePass({ onePass, workers = 1, interleaved, ...job }: ReadSpec): boolean {
+  const needsCopy = [job.splitSize, job.taskTime, job.gzipIndex, job.maxCost].some((value) => value !== undefined);
+  return onePass === true && workers === 1 && !interleaved && !needsCopy;
+}
+
 export async function read(outer: Rounds, spec: ReadSpec): Promise<Records> {
   const rounds = outer.scope('read');
-  const inputs = await openInputs(rounds, spec.inputs, valuesOf(readOptions, spec));
+  const inputs = await openInputs(rounds, spec.inputs, valuesOf(readOptions, spec), takesOnePass(spec));
   await spec.check?.(inputs);
   const { kind } = inputs[0]!;
   const header = spec.anyHeaders ? inputs[0]!.header : await commonHeader(inputs, rounds, spec.dataset?.keepsOrder);

@@ -1,7 +1,10 @@
 // A scan reads records by proved splits, and gives those of each to a consumer.
 import { sum } from '../../base/collections.js';
 import type { Stretch } from '../../codecs/checksums.js';
+import { codecNamed } from '../../codecs/index.js';
+import type { Cursor } from '../../formats/format.js';
 import type { Kind, Rows } from '../../kinds/kind.js';
+import { Source } from '../../storage/read-ahead.js';
 import type { Consumer, InputSplit, Reading, Records, ScanContext } from '../records.js';
 import type { Leg, Outflow, Rounds, Step, Tally, TaskContext } from '../rounds.js';
 import { type FiguresOf, loadWork, type WorkName } from '../works.js';
@@ -31,6 +34,13 @@ type OpenConsumer<Settings, Result> = (
   settings: Settings,
 ) => Consumer<Result> | Promise<Consumer<Result>>;
 
+/** The split of a pipe was cut before its end had come, so that is inspected only now. */
+async function endOfPipe({ input: { object, codec }, split, warn }: ScanContext): Promise<Cursor> {
+  const ending = await codecNamed(codec).inspectEnd?.(await Source.open(object));
+  if (ending) warn(`${object.url}: ${ending}`);
+  return { block: split.end, offset: 0 };
+}
+
 async function scanSplit<Result>(
   task: TaskContext,
   reading: Reading,
@@ -49,12 +59,13 @@ async function scanSplit<Result>(
       reader.windDown?.();
       return !reader.windDown;
     });
-    task.seam.end = await reader.cursor();
+    const end = await reader.cursor();
+    task.seam.end = context.input.object.isLive ? await endOfPipe(context) : end;
     return {
       records: records.count(),
       taken: consumer && { result: await consumer.close() },
       figures: await records.close(),
-      stretches: sums.between(task.seam.start, task.seam.end),
+      stretches: sums.between(task.seam.start, end),
     };
   } finally {
     await consumer?.[Symbol.asyncDispose]?.();

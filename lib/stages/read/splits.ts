@@ -29,15 +29,16 @@ export function splitSizeOf(
   return splitSize ?? defaultSplitSize(totalSize, engine);
 }
 
+/** As far as it is known. */
 export function sizeOfAll(inputs: readonly Pick<InputFile, 'object'>[]): number {
-  return sum(inputs, ({ object }) => object.size);
+  return sum(inputs, ({ object }) => (object.isLive ? 0 : object.size));
 }
 
 type Cuttable = Pick<InputFile, 'object' | 'first' | 'checkpoints'> & Partial<Pick<InputFile, 'codec'>>;
 
 /** Where a codec needs checkpoints: each cut moves on to the next that can start a split. */
-function startsAtCheckpoints({ codec, checkpoints }: Cuttable, splitSize: number): number[] | undefined {
-  if (codec && codecNamed(codec).isOneSplit) return [0];
+function startsAtCheckpoints({ codec, checkpoints, object }: Cuttable, splitSize: number): number[] | undefined {
+  if (object.isLive || (codec && codecNamed(codec).isOneSplit)) return [0];
   if (!codec || !codecNamed(codec).needsCheckpoints) return undefined;
   const starts = [0];
   for (const { block, symbol } of checkpoints?.places ?? []) {

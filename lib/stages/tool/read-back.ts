@@ -76,7 +76,7 @@ async function openPrintouts(
     const named = { object: stdout, printedOn };
     const warn = (message: string): void => rounds.warn(asShown(message, named));
     try {
-      return { ...(await openInput(stdout.url, options, { keep, warn }, format)), printedOn, owns };
+      return { ...(await openInput(stdout.url, options, { keep, warn }, { format })), printedOn, owns };
     } catch (error) {
       throw blamingCommand(error, named);
     }

@@ -40,7 +40,8 @@ export const writeStep = scanStep('write', async (task, writings: Writing[]) => 
 export function previewOf(records: Records<Rows>): Preview {
   const { splits, inputs } = records;
   const isRecut = records.tally !== undefined;
-  const inputSize = isRecut ? sizeOfAll(inputs) : sum(splits, ({ start, end }) => end - start);
+  const inputSize =
+    isRecut || inputs[0]?.object.isLive ? sizeOfAll(inputs) : sum(splits, ({ start, end }) => end - start);
   // Most splits that are smaller than a compressed block are empty.
   const parts = isRecut ? splits.length : Math.min(splits.length, Math.ceil(inputSize / (16 * KIB)));
   return { inputSize, parts, sample: inputs.length > 0 ? sample.bind(undefined, records) : NO_PREVIEW.sample };
