@@ -20,6 +20,8 @@ export interface FileTrait {
   mark?: string;
   /** Set where a name that ends with a slash is a dataset. */
   mayBeFolder?: boolean;
+  /** Set where it names a folder, in which the job writes files that start with its input's name and a dot. */
+  isFolder?: boolean;
   /** Set where a stack's client uploads a local file. Any other must be on a remote store. */
   isUploaded?: boolean;
 }
@@ -94,3 +96,10 @@ export function oneOf<const Choice extends string>(choices: readonly Choice[]): 
 export const trueOrFalse = v.boolean('must be true or false');
 
 export const location = v.pipe(v.string('must be a path or URL'), v.nonEmpty('must be a path or URL'));
+
+/** The location of a folder. It ends with a slash, also where the user left that out. */
+export const folder = v.pipe(
+  location,
+  v.regex(/^(?!-$)/, 'must be a folder, not stdout'),
+  v.transform((url) => url.replace(/\/?$/, '/')),
+);

@@ -1,6 +1,6 @@
 // The files that a job names, as its options declare them.
 import type { FileTrait } from '../base/options.js';
-import { checkOutputs } from '../stages/write/check-outputs.js';
+import { checkFolder, checkOutputs } from '../stages/write/check-outputs.js';
 import { type Job, optionsOf } from './job.js';
 
 export interface JobFileName extends FileTrait {
@@ -44,8 +44,9 @@ export async function checkWritten(job: Job): Promise<void> {
   const written = files.filter(({ use }) => use === 'written');
   for (const { url } of written.filter(isDataset))
     await (await import('../stages/dataset/publish.js')).checkVacant(url);
+  for (const { url } of written.filter(({ isFolder }) => isFolder)) await checkFolder(url);
   await checkOutputs(
-    written.filter((file) => !isDataset(file)).map(({ url }) => url),
+    written.filter((file) => !isDataset(file) && !file.isFolder).map(({ url }) => url),
     files.filter(({ use }) => use !== 'written').map(({ url }) => url),
   );
 }

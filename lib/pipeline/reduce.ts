@@ -88,13 +88,18 @@ async function publish(work: string, { signal, bill, early }: Reducing): Promise
     isDisposable && outputs.length === 1 && outputs[0]!.body.every(({ url }) => url.startsWith(`${work}/`));
   if (uploads?.[1] && job.output) summary.warnings.push(...(await warningsOfOldMates(job.output, uploads)));
 
+  const folders = filesOf(job).flatMap(({ isFolder, url }) => (isFolder ? url : []));
+
   await using publication = new Publication(traces);
   for (const { url, contents: all } of files) {
     const { draft: begun, size: sent = 0 } = early?.get(url) ?? {};
     const contents = withoutFirstBytes(all, sent);
     const draft = begun
       ? publication.add(url, begun)
-      : await publication.open(url, { replaces: uploads && (await replaceableVersion(url, uploads)) });
+      : await publication.open(url, {
+          replaces: uploads && (await replaceableVersion(url, uploads)),
+          makesFolders: folders.some((folder) => url.startsWith(folder)),
+        });
     await (ownsParts && url === outputs[0]!.url
       ? appendUsingUp(draft, contents, signal)
       : append(draft, contents, signal));

@@ -1,15 +1,14 @@
-import { existsSync } from 'node:fs';
-import { dirname } from 'node:path';
 import { SeqshardError } from '../../base/errors.js';
 import { digestOf, packHeader } from '../../formats/dataset-header.js';
 import { coordinatesOf } from '../../kinds/index.js';
 import { append } from '../../storage/copy.js';
 import { putJson, requireJson, storeFor } from '../../storage/index.js';
-import { contentsOf, isFolder } from '../../storage/listing.js';
+import { contentsOf } from '../../storage/listing.js';
 import { totalSize } from '../../storage/pieces.js';
 import { forEachSettled, Publication } from '../../storage/publication.js';
 import { schemeOf } from '../../storage/urls.js';
 import type { NewDataset } from '../outputs.js';
+import { checkFolder } from '../write/check-outputs.js';
 import { frameOf, targetOf } from '../write/writing.js';
 import { CLAIM, MANIFEST, type Manifest } from './manifest.js';
 
@@ -22,13 +21,7 @@ function occupied(folder: string, by: string): SeqshardError {
 
 /** Refuses a folder that holds anything, or that cannot be made. */
 export async function checkVacant(folder: string): Promise<void> {
-  let firstNew = folder + CLAIM;
-  if (schemeOf(folder) === undefined) {
-    while (!existsSync(dirname(firstNew))) firstNew = dirname(firstNew);
-    const parent = dirname(firstNew);
-    if (!isFolder(parent)) throw new SeqshardError('usage', 'this is a file, not a folder.', { file: parent });
-  }
-  await (await storeFor(folder)).checkWritable(firstNew);
+  await checkFolder(folder);
   for await (const url of contentsOf(folder)) throw occupied(folder, url.slice(folder.length));
 }
 

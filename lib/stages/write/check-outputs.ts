@@ -1,10 +1,25 @@
 // Refusing, before any work is done, outputs that cannot be written or would destroy an input.
+import { existsSync } from 'node:fs';
+import { dirname } from 'node:path';
 import { isNew } from '../../base/collections.js';
 import { SeqshardError } from '../../base/errors.js';
 import { storeFor } from '../../storage/index.js';
+import { isFolder } from '../../storage/listing.js';
+import { schemeOf } from '../../storage/urls.js';
 
 async function identityOf(url: string): Promise<string> {
   return (await storeFor(url)).identity(url);
+}
+
+/** Refuses a folder that cannot be made, or written in. */
+export async function checkFolder(folder: string): Promise<void> {
+  let firstNew = `${folder}.seqshard`;
+  if (schemeOf(folder) === undefined) {
+    while (!existsSync(dirname(firstNew))) firstNew = dirname(firstNew);
+    const parent = dirname(firstNew);
+    if (!isFolder(parent)) throw new SeqshardError('usage', 'this is a file, not a folder.', { file: parent });
+  }
+  await (await storeFor(folder)).checkWritable(firstNew);
 }
 
 /** The outputs must also differ from each other. */
