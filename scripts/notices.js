@@ -5,7 +5,7 @@ import { readdirSync, readFileSync } from 'node:fs';
 const COMPILED_IN = ['node_modules/assemblyscript'];
 
 /** Licences of code that a package has compiled into itself, and ships no notice for. Each is named for its project. */
-const EMBEDDED = { '@gmod/cram': ['htscodecs', 'xzwasm'], 'xz-decompress': ['xzwasm'] };
+const EMBEDDED = { '@gmod/cram': ['htscodecs', 'bzip2', 'zlib', 'xzwasm'], 'xz-decompress': ['xzwasm'] };
 
 function bundledFolders(metafiles) {
   const outputs = metafiles.flatMap(({ outputs }) => Object.values(outputs));

@@ -96,6 +96,9 @@ test('it has the licences of what it bundles, and installs none of that again', 
   const bundled = notices.match(/(?<=^\* )\S+(?= \d\S* \()/gm);
   expect(bundled).toEqual(expect.arrayContaining(['assemblyscript', 'commander', '@aws-sdk/client-s3', '@gmod/cram']));
   expect(notices).toContain('Copyright (c) 2011 TJ Holowaychuk');
+  // C code that is compiled into the WebAssembly of others.
+  for (const owner of ['Genome Research', 'Julian R Seward', 'Mark Adler', 'xz-embedded', 'Yann Collet'])
+    expect(notices).toContain(owner);
   // The published types import valibot's.
   expect(Object.keys(dependencies).filter((name) => bundled.includes(name))).toEqual(['valibot']);
 });
