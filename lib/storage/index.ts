@@ -40,9 +40,10 @@ export function pinIfThere(url: string, { orDenied = false } = {}): Promise<Pinn
   });
 }
 
-/** A folder on this machine for a job's use. Threads remove it with the work files. */
+/** A folder on this machine for a job's use, with a name of one length in every process. Threads remove it with the work files. */
 export function localFolderOf(work: string): string {
-  return schemeOf(work) ? path.join(tmpdir(), `${path.basename(work)}-${process.pid}`) : path.join(work, 'local');
+  if (!schemeOf(work)) return path.join(work, 'local');
+  return path.join(tmpdir(), `${path.basename(work)}-${String(process.pid).padStart(10, '0')}`);
 }
 
 const INLINE = 'data:;base64,';

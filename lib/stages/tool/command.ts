@@ -17,6 +17,8 @@ export interface Tool {
 
 export interface Invocation {
   words: string[];
+  /** The folder of the staged files. */
+  root: string;
   env: NodeJS.ProcessEnv;
   /** In seconds. */
   timeout?: number;
@@ -36,6 +38,7 @@ export async function invocationOf(tool: Tool, region: string | undefined): Prom
   const given = (tool.env ?? []).map((setting) => setting.split(/=(.*)/s, 2) as [string, string]);
   return {
     words: tool.command.map((word) => substitute(word, staged)),
+    root: staged.root,
     env: { ...Object.fromEntries([...inherited, ...given]), SEQSHARD_REGION: region },
     timeout: tool.timeout,
   };

@@ -27,6 +27,8 @@ export interface Printout {
   stdout: Piece;
   /** What the command was fed, as messages name it. */
   place: string;
+  /** The folder in which the command found its files, if it has any. */
+  root?: string;
   /** By region: only the records that start here are kept. */
   owns?: Region;
 }
@@ -54,7 +56,8 @@ export async function openFeed(
   const target = await task.cached('fed target', () => targetOf(writing));
   const writer = await loadWriter(writing);
   const stdout = task.part(`stdout-${uniqueName()}`);
-  const child = await Child.start(await invocationOf(tool, region), { place, stdout, overdue: task.overdue });
+  const invocation = await invocationOf(tool, region);
+  const child = await Child.start(invocation, { place, stdout, overdue: task.overdue });
   const copy = copier();
   const stdin: ByteSink = {
     write: (content) => child.write(copy(typeof content === 'function' ? content() : content)),
@@ -76,7 +79,7 @@ export async function openFeed(
         await stdin.write(bytes as Buffer);
       await child.finish();
       if (leftInput) task.warn('the command ended without reading all of its input.');
-      return { stdout: stdout.cut(), place };
+      return { stdout: stdout.cut(), place, root: tool.files.length > 0 ? invocation.root : undefined };
     },
     [Symbol.asyncDispose]: () => child[Symbol.asyncDispose](),
   };

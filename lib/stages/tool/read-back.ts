@@ -65,6 +65,19 @@ async function mergedHeader(rounds: Rounds, inputs: InputFile[], fed: Writing, o
   });
 }
 
+/**
+ * Tools note the paths of their files in the header, and each worker stages those in a folder of its own. So that one
+ * command is not taken for many, every header names one folder. The names are of one length, so binary headers stay valid.
+ */
+function withRoot(header: Uint8Array, own?: string, common?: string): Uint8Array {
+  if (!own || !common || own === common) return header;
+  const [from, to] = [Buffer.from(own), Buffer.from(common)];
+  if (from.length !== to.length) return header;
+  const copy = Buffer.from(header);
+  for (let at = 0; (at = copy.indexOf(from, at)) >= 0; at += to.length) to.copy(copy, at);
+  return copy;
+}
+
 async function openPrintouts(
   rounds: Rounds,
   { printouts, fed }: ToolRuns,
@@ -72,11 +85,12 @@ async function openPrintouts(
   options: ReadOptions,
 ): Promise<InputFile[]> {
   const keep = keepingOnce(rounds);
-  async function open({ stdout, place: printedOn, owns }: Printout): Promise<InputFile> {
+  async function open({ stdout, place: printedOn, owns, root }: Printout): Promise<InputFile> {
     const named = { object: stdout, printedOn };
     const warn = (message: string): void => rounds.warn(asShown(message, named));
+    const keepHeader: Rounds['keep'] = (header) => keep(withRoot(header, root, printouts[0]!.root));
     try {
-      return { ...(await openInput(stdout.url, options, { keep, warn }, { format })), printedOn, owns };
+      return { ...(await openInput(stdout.url, options, { keep: keepHeader, warn }, { format })), printedOn, owns };
     } catch (error) {
       throw blamingCommand(error, named);
     }
