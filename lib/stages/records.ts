@@ -24,6 +24,8 @@ export interface InputFile {
   ownHeader?: Piece;
   /** The indexes of the chosen samples, unless all are read. */
   samples?: Piece;
+  /** The keys of INFO that also count the samples which were not chosen. */
+  cohortKeys?: string[];
   /** Set where its reader gives single reads, and the job makes pairs of them. */
   isPaired?: boolean;
   first: Cursor;

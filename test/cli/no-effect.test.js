@@ -1,6 +1,7 @@
 import { expect, test } from 'vitest';
 import { open } from '../../lib/api/open.js';
 import { fixture, job, scratch } from '../support/run.js';
+import { vcfOf } from '../support/variants.js';
 
 const at = scratch();
 const bam = fixture('reads.bam');
@@ -47,4 +48,16 @@ test('a value that asks for nothing draws none', async () => {
 
 test('the library warns too', async () => {
   expect(flagsWarnedOf((await open(bam, { reference: fasta })).warnings)).toEqual(['--reference']);
+});
+
+test('choosing samples warns where INFO goes on counting the others', async () => {
+  const keys = ['INFO AC A Integer', 'INFO AN 1 Integer', 'FORMAT GT 1 String'];
+  const input = at('counts.vcf', vcfOf({ keys, samples: ['A', 'B'], lines: ['c 1 . A C . . AC=3;AN=4 GT 0/1 1/1'] }));
+  const warningsOf = async (operation, samples, options) =>
+    (await job(operation, input, { samples, ...options })).warnings;
+  for (const name of ['o.vcf', 'o.parquet'])
+    expect(await warningsOf('convert', ['A'], to(name))).toEqual([expect.stringMatching(/all the samples: AC, AN\./)]);
+  expect(await warningsOf('convert', ['B', 'A'], to('o.vcf'))).toEqual([]);
+  expect(await warningsOf('freq', ['A'], to('o.csv'))).toEqual([]);
+  expect(await warningsOf('stats', ['A'])).toEqual([]);
 });

@@ -72,6 +72,7 @@ export async function openInput(
     header: await rounds.keep(choice?.header ?? head.header),
     ownHeader: ownHeader && (await rounds.keep(ownHeader)),
     samples: choice && (await rounds.keep(choice.indexes)),
+    cohortKeys: choice?.cohortKeys,
   };
   return { object, codec, format, kind: head.kind, ...kept, first: head.first, headStretches };
 }

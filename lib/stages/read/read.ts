@@ -79,6 +79,14 @@ async function withWholeNames(records: Records, rounds: Rounds, spec: ReadSpec):
   return { ...records, wholeNames: isCut && (await rounds.once('mates', () => startsWithMates(inputs, spec))) };
 }
 
+/** Choosing samples leaves INFO as it is. That matters only where whole records are handed on. */
+function warnOfCohortKeys({ inputs, options }: Records, rounds: Rounds): void {
+  const keys = [...new Set(inputs.flatMap(({ cohortKeys = [] }) => cohortKeys))];
+  if (keys.length === 0 || options.needs) return;
+  const remedy = 'For the chosen ones, use freq --source genotypes, or bcftools +fill-tags.';
+  rounds.warn(`INFO is not recounted, so these still describe all the samples: ${keys.join(', ')}. ${remedy}`);
+}
+
 function loadsOf({ inputs }: Records, splits: readonly InputSplit[] = []): Load[] {
   const loads = inputs.map(({ format, codec, isPaired, object }) => ({ format, codec, isPaired, bytes: object.size }));
   for (const [input, own] of groupedBy(splits, (split) => split.input)) {
@@ -106,6 +114,7 @@ export async function read(outer: Rounds, spec: ReadSpec): Promise<Records> {
   let records: Records = { kind, header, inputs, options, works: [], splits };
   rounds.obey(['splitSize', 'taskTime']);
   rounds.expect(loadsOf(records));
+  warnOfCohortKeys(records, rounds);
 
   for (const [name, load] of Object.entries(SURVEYS))
     if (inputs.some((input) => surveysOf(input).includes(name as SurveyName)))

@@ -10,6 +10,8 @@ import { kernels } from '../../kernels/index.js';
 import { parseHeader, readable, withSamples } from '../../kinds/variants/header.js';
 
 const EXCLUDE = '^';
+/** The reserved keys of INFO that sum up the samples' calls. */
+const COHORT_KEYS = ['AC', 'AN', 'AF', 'NS'];
 
 /** As in bcftools, a leading `^` on the list or on the file's name turns the choice around. */
 async function namedSamples({ samples, samplesFile }: ReadOptions): Promise<{ names: string[]; excludes: boolean }> {
@@ -24,16 +26,19 @@ async function namedSamples({ samples, samplesFile }: ReadOptions): Promise<{ na
   return { names, excludes };
 }
 
-/** The header with only the chosen samples, and the index of each among the file's own. */
+/**
+ * The header with only the chosen samples, the index of each among the file's own, and the keys of INFO that count
+ * samples which are gone.
+ */
 export async function chooseSamples(
   { kind, header }: FileHead,
   options: ReadOptions,
   file: string,
-): Promise<{ header: Buffer; indexes: Buffer }> {
+): Promise<{ header: Buffer; indexes: Buffer; cohortKeys: string[] }> {
   if (kind !== 'variants')
     throw new SeqshardError('usage', `it holds ${kind}, so it has no samples to choose.`, { file });
   const { names, excludes } = await namedSamples(options);
-  const { samples } = parseHeader(header);
+  const { samples, info } = parseHeader(header);
   const indexOf = new Map(samples.map((name, i) => [name, i]));
   const unknown = names.find((name) => !indexOf.has(name));
   if (unknown !== undefined) {
@@ -44,7 +49,8 @@ export async function chooseSamples(
   const named = new Set(names);
   const chosen = excludes ? samples.filter((name) => !named.has(name)) : [...named];
   const indexes = Uint32Array.from(chosen, (name) => indexOf.get(name)!);
-  return { header: withSamples(header, chosen), indexes: Buffer.from(indexes.buffer) };
+  const cohortKeys = COHORT_KEYS.filter((key) => chosen.length < samples.length && info.some(({ id }) => id === key));
+  return { header: withSamples(header, chosen), indexes: Buffer.from(indexes.buffer), cohortKeys };
 }
 
 /** A reader whose lines have only the samples at `indexes`. */
