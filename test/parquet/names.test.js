@@ -34,3 +34,12 @@ test.each(['reads.sam', 'calls.vcf'])('a table that named its columns by order g
   await job('convert', fixture(name.replace(/\w+$/, 'parquet')), { output: at(name) });
   expect(readFileSync(at(name), 'utf8')).toBe(readFileSync(fixture(name), 'utf8'));
 });
+
+test('a tag that SQL would take for a standard one draws a warning, until both have columns', async () => {
+  const input = at('star.sam', 'r\t4\t*\t0\t0\t*\t*\t0\t0\tAC\tII\tnM:i:3\tcm:i:1\n'.repeat(9));
+  const output = at('star.parquet');
+  const { warnings } = await job('convert', input, { output, splitSize: 100 });
+  expect(warnings).toEqual([expect.stringMatching(/tags\.NM gives nM.*apart\.$/)]);
+  expect((await job('convert', input, { output, tags: ['NM', 'nM'] })).warnings).toEqual([]);
+  expect(await query(`SELECT DISTINCT tags.NM AS a, tags.nM_2 AS b FROM '${output}'`)).toEqual([{ a: null, b: 3n }]);
+});

@@ -5,7 +5,7 @@ import { type Field, safeNames, type Type } from '../../../parquet/schema.js';
 import { toStoredBytes } from '../../../parquet/stray-bytes.js';
 import { parquetWriter } from '../writer.js';
 import { toStoredContigs } from './stored-contigs.js';
-import { chooseTags, packTags, type TypedTag } from './tags.js';
+import { chooseTags, packTags, type TypedTag, warningsOfLookalikes } from './tags.js';
 
 /** In the order that the kernel fills them. */
 const FIXED_FIELDS: Field[] = [
@@ -58,7 +58,9 @@ export const alignmentsWriter = parquetWriter<TypedTag[]>({
     };
   },
 
-  shredder({ header }, tags, columns, arena) {
+  shredder({ header }, tags, columns, arena, warn) {
+    // It is one fact about the table, so the parts' counts must not add up.
+    for (const message of warningsOfLookalikes(tags)) warn(message, 0);
     const names = arena.bytes().append(contigNames(header));
     const typedTags = arena.bytes().append(packTags(tags));
     return ({ start, end, count }) => {

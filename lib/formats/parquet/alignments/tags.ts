@@ -58,6 +58,19 @@ export async function chooseTags(asked: readonly string[] | undefined, preview: 
   return [...new Map(chosen ?? [...seen].slice(0, MOST_SEEN_TAGS))].map(([name, type]) => ({ name, type }));
 }
 
+/** Standard tags that queries often name. STAR's `nM`, for one, counts something else than NM. */
+const OFTEN_QUERIED = ['AS', 'HI', 'MD', 'NH', 'NM', 'RG'];
+
+/** SQL ignores case, so a tag's column also answers for a standard tag of the same letters that has none. */
+export function warningsOfLookalikes(tags: readonly TypedTag[]): string[] {
+  const names = tags.map(({ name }) => name);
+  return names.flatMap((name) => {
+    const standard = name.toUpperCase();
+    if (!OFTEN_QUERIED.includes(standard) || names.includes(standard)) return [];
+    return `the table has the tag ${name} but not ${standard}, and SQL ignores case, so tags.${standard} gives ${name}. Name both in --tags to tell them apart.`;
+  });
+}
+
 /** The tags as the kernel's `TypedTag` array. */
 export function packTags(tags: readonly TypedTag[]): Buffer {
   return Buffer.from(
