@@ -117,7 +117,8 @@ test.each([30, -30, 100_000])('a record that is moved by %d bases is kept, or th
 });
 
 test('a region that is out of time is cut, and each record is still kept once', async () => {
-  const lines = steps(150_000);
+  // Long names fill several batches with few records.
+  const lines = steps(2000).map((line) => line.padEnd(1000, 'x'));
   for (const [name, given] of Object.entries({ sorted: lines, reversed: lines.toReversed() })) {
     const input = at(`${name}.bed`, textOf(given));
     const { result, warnings } = await pipe(input, at('o.bed'), ['cat'], { flank: 25, taskTime: 0 });
