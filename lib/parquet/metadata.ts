@@ -3,7 +3,7 @@
 import { gunzipSync, gzipSync } from 'node:zlib';
 import { SeqshardError } from '../base/errors.js';
 import { grouped } from '../base/numbers.js';
-import { MIB } from '../base/sizes.js';
+import { KIB, MIB } from '../base/sizes.js';
 import type { Table } from './schema.js';
 
 type Metadata = Table['metadata'];
@@ -34,9 +34,12 @@ export function storedMetadata(metadata: Metadata, room: number): Metadata {
 export function unpackedMetadata(stored: Record<string, string>, longest: number, file: string): typeof stored {
   function unpack(value: string): string {
     try {
-      return gunzipSync(Buffer.from(value, 'base64'), { maxOutputLength: longest }).toString();
+      const gzip = Buffer.from(value, 'base64');
+      // Gzip ends with its plain size. Inflating into one chunk of that size spares the copy that would join many.
+      const chunkSize = Math.min(gzip.readUInt32LE(Math.max(0, gzip.length - 4)), longest) + KIB;
+      return gunzipSync(gzip, { maxOutputLength: longest, chunkSize }).toString();
     } catch (error) {
-      if (!(error instanceof RangeError)) throw error;
+      if ((error as NodeJS.ErrnoException).code !== 'ERR_BUFFER_TOO_LARGE') throw error;
       const message = `the header takes more than ${grouped(longest)} bytes. Unless the file is damaged, raise --max-record-size.`;
       throw new SeqshardError('too-large', message, { file });
     }

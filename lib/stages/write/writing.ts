@@ -11,6 +11,7 @@ import { type Content, fuse, sizeOf, totalSize } from '../../storage/pieces.js';
 import type { Output, Writing } from '../outputs.js';
 import type { Consumer } from '../records.js';
 import type { Rounds, TaskContext } from '../rounds.js';
+import { kept } from '../work-files.js';
 
 /** For a writer whose records are not the input's. */
 export const NO_PREVIEW: Preview = { inputSize: 0, parts: 1, sample: () => Promise.resolve() };
@@ -38,8 +39,8 @@ export function loadWriter({ format, kind }: Pick<Writing, 'format' | 'kind'>): 
   return writerEntry(format, kind).load();
 }
 
-export async function targetOf({ url, kind, header, options }: Writing): Promise<Target> {
-  return { url, kind, options, header: await readPiece(header) };
+export async function targetOf({ url, kind, header, options }: Writing, load = readPiece): Promise<Target> {
+  return { url, kind, options, header: await load(header) };
 }
 
 /** Has the writer make its setup, or refuse the output. */
@@ -51,7 +52,7 @@ export async function prepareWriting(rounds: Rounds, writing: Writing, preview =
 
 /** A consumer that writes one split's part. `name` tells apart the outputs of one task. */
 export async function openPart(task: TaskContext, writing: Writing, name = 'output'): Promise<Consumer<Part>> {
-  const target = await task.cached(`target ${name}`, () => targetOf(writing));
+  const target = await task.cached(`target ${name}`, () => targetOf(writing, (header) => kept(task, header)));
   const data = task.part(name);
   const notes = task.part(`${name}-notes`);
   const sink = await (await loadWriter(writing)).open(target, writing.setup, data, task);
