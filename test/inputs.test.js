@@ -92,6 +92,16 @@ const OPERATIONS = [
   { name: 'convert to BAM', format: 'bam', output: 'out.bam', check: hasAlignments },
   { name: 'convert to VCF', format: 'vcf', output: 'out.vcf', check: hasRecordsOf('vcf') },
   {
+    name: 'sort',
+    format: 'bam',
+    options: { sortBy: 'name' },
+    output: 'out.bam',
+    check: (_, output) =>
+      expect(linesOf(tool('samtools', ['view', output]))).toEqual(
+        recordsOf(tool('samtools', ['sort', '-n', '-O', 'sam', source('bam')])),
+      ),
+  },
+  {
     name: 'freq',
     format: 'vcf',
     output: 'out.csv',

@@ -49,6 +49,16 @@ export function valuesOf<Table extends OptionTable>(table: Table, job: NoInfer<V
   return Object.fromEntries(Object.keys(table).map((name) => [name, job[name as keyof typeof job]])) as Values<Table>;
 }
 
+export function without<Table extends OptionTable, Name extends keyof Table>(
+  table: Table,
+  ...names: Name[]
+): Omit<Table, Name> {
+  return Object.fromEntries(Object.entries(table).filter(([name]) => !names.includes(name as Name))) as Omit<
+    Table,
+    Name
+  >;
+}
+
 /** As a message names an option: `--output` for `-o, --output <file>`. */
 export function flagOf({ flags }: Flag): string {
   return flags.replace(/^-\w, /, '').split(' ')[0]!;

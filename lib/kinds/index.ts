@@ -15,12 +15,17 @@ export const kinds: Record<Kind, KindEntry> = {
     statistics: async () => (await import('./alignments/flagstat.js')).flagstat,
     coordinates: async () => (await import('./alignments/coordinates.js')).alignmentCoordinates,
     names: async () => (await import('./alignments/names.js')).alignmentNames,
+    orders: {
+      position: async () => (await import('./alignments/orders.js')).byPosition,
+      name: async () => (await import('./alignments/orders.js')).byName,
+    },
   },
   variants: {
     holdsReads: false,
     headers: async () => (await import('./variants/headers.js')).variantHeaders,
     statistics: async () => (await import('./variants/statistics.js')).variantStatistics,
     coordinates: async () => (await import('./variants/coordinates.js')).variantCoordinates,
+    orders: { position: async () => (await import('./variants/orders.js')).byPosition },
   },
   reads: { holdsReads: true, statistics: readStatistics([0]), names: readNames },
   pairs: { holdsReads: true, statistics: readStatistics([0, 1]) },
@@ -29,6 +34,7 @@ export const kinds: Record<Kind, KindEntry> = {
     holdsReads: false,
     headers: async () => (await import('./features/headers.js')).featureHeaders,
     coordinates: async () => (await import('./features/coordinates.js')).featureCoordinates,
+    orders: { position: async () => (await import('./features/orders.js')).byPosition },
   },
 };
 

@@ -1,5 +1,5 @@
 import type { Coordinates } from '../genome/regions/spans.js';
-import type { Arena } from '../kernels/arena.js';
+import type { Arena, Bytes } from '../kernels/arena.js';
 import type { Batch } from '../kernels/batch.js';
 import type { MergeHeaders } from './header-lines.js';
 
@@ -28,6 +28,13 @@ export interface Names {
   after(address: number): number;
 }
 
+export const ORDERS = ['position', 'name'] as const;
+export type Order = (typeof ORDERS)[number];
+
+/** Appends a `KeyedRecord` and its key for each record of a batch. See the shuffle's kernel. */
+export type ListKeys = (batch: Batch, keys: Bytes) => void;
+export type OpenKeys = (header: Buffer, arena: Arena) => ListKeys;
+
 /** What is known of the header that a command was fed. */
 export interface FedHeader {
   /** That header, if the command saw it and prints the same kind. */
@@ -46,10 +53,12 @@ export interface HeaderRules {
   declare?: { form: RegExp; rule: string; add(header: Buffer, lines: string[]): Buffer };
   /** Fills in what a command left out of the header that it printed. */
   complete?(header: Buffer, fed: FedHeader): Buffer;
+  /** Notes a program that has changed the records. */
+  withProgram?(header: Buffer, program: { name: string; version: string; command: string }): Buffer;
   samplesOfReads?(header: Buffer): string[];
   // These are for a kind whose header says in what order its records come.
   isSortedByPosition?(header: Buffer): boolean;
-  sortedByPosition?(header: Buffer): Buffer;
+  sortedBy?(header: Buffer, order: Order): Buffer;
   claimsNoMoreOrder?(header: Buffer, than: Buffer): boolean;
 }
 
@@ -62,6 +71,8 @@ export interface KindEntry {
   headers?(): Promise<HeaderRules>;
   statistics?(): Promise<Statistics>;
   coordinates?(): Promise<Coordinates>;
+  /** What it can be sorted by. Its records must hold all their bytes. */
+  orders?: Partial<Record<Order, () => Promise<OpenKeys>>>;
   /** Where neighbours of one name belong together. */
   names?(): Promise<Names>;
 }

@@ -1,7 +1,7 @@
 import type { OptionTable } from '../base/options.js';
 import type { Cutting } from '../stages/read/splits.js';
 import type { Effort, StepTable } from '../stages/rounds.js';
-import { writingOptions } from '../stages/write/options.js';
+import { sortOptions, writingOptions } from '../stages/write/options.js';
 import * as boundaries from './boundaries/options.js';
 import { freqOptions } from './freq/options.js';
 import { kmersOptions } from './kmers/options.js';
@@ -66,6 +66,15 @@ export const operations = {
     resultIsFigures: true,
     steps: {},
     load: async () => (await import('./convert.js')).convert,
+  }),
+  sort: entry({
+    description: 'sort the records of one or more files',
+    example: 'reads.bam -o sorted.bam --write-index',
+    options: sortOptions,
+    effort: CONVERTS,
+    resultIsFigures: true,
+    steps: {},
+    load: async () => (await import('./sort.js')).sort,
   }),
   freq: entry({
     description: 'write allele frequencies as CSV',

@@ -3,12 +3,14 @@ import type { Part, Target } from '../formats/format.js';
 import type { WriteOptions } from '../formats/options.js';
 import type { NamedContigs } from '../genome/regions/spans.js';
 import type { Piece } from '../storage/pieces.js';
+import type { Arrangement } from './arrange/options.js';
 import type { Dataset } from './dataset/manifest.js';
 
 export interface Destination {
   /** One file, or those of the first and the second mates, or a dataset's folder. */
   files: { url: string; format: string }[];
   options: WriteOptions;
+  arrangement?: Arrangement;
   dataset?: { partitionBy?: 'contig' };
 }
 

@@ -4,6 +4,18 @@ Every function takes the command's flags as keywords: `--split-size 64M` is `spl
 """
 
 from ._client import SeqshardError, SeqshardWarning, Summary, run
-from ._operations import convert, count, freq, kmers, pipe, stats
+from ._operations import convert, count, freq, kmers, pipe, sort, stats
 
-__all__ = ["SeqshardError", "SeqshardWarning", "Summary", "convert", "count", "freq", "kmers", "pipe", "run", "stats"]
+__all__ = [
+    "SeqshardError",
+    "SeqshardWarning",
+    "Summary",
+    "convert",
+    "count",
+    "freq",
+    "kmers",
+    "pipe",
+    "run",
+    "sort",
+    "stats",
+]

@@ -35,6 +35,11 @@ def convert(inputs: Inputs, output: Location, **options: Any) -> Summary:
     return _run("convert", inputs, output=output, **options)
 
 
+def sort(inputs: Inputs, output: Location, **options: Any) -> Summary:
+    """Writes the records of all the inputs by position, or with `sort_by="name"` by name."""
+    return _run("sort", inputs, output=output, **options)
+
+
 def freq(inputs: Inputs, output: Location, **options: Any) -> Summary:
     """Writes allele frequencies as CSV. `--from` is spelled `from_`."""
     return _run("freq", inputs, output=output, **options)

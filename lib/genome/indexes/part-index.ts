@@ -64,7 +64,7 @@ export class Order {
     const isNew = contig !== this.contig;
     if (isNew ? this.contig === UNPLACED || this.seen.has(contig) : start < this.start) {
       const places = `${placeText(contig, start)} and follows one on ${placeText(this.contig!, this.start)}`;
-      return `lies on ${places}, but --write-index needs them sorted by position. Sort the input first`;
+      return `lies on ${places}, but --write-index needs them sorted by position. Add --sort`;
     }
     if (isNew) this.seen.add((this.contig = contig));
     this.start = start;

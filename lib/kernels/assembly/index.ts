@@ -2,6 +2,7 @@
 export { bamVerdict, findByOwnGuess, findBySeqdoop, findBySparkBam, followBySeqdoop } from './alignments/bam-checks';
 export { bamToColumns } from './alignments/bam-columns';
 export { countBamClasses } from './alignments/bam-flags';
+export { listBamNameKeys, listBamPositionKeys } from './alignments/bam-keys';
 export { bamChainLength, findBamCandidate, frameBamRecords, framedBamEnd, listBamTags } from './alignments/bam-records';
 export { listBamSpans } from './alignments/bam-spans';
 export { bamToFastq } from './alignments/bam-to-fastq';
@@ -50,7 +51,9 @@ export { frameFastq, probeFastq, readsToFastq } from './reads/fastq';
 export { copyReads, findMismatchedPair, takeEveryOtherRead, zipReads } from './reads/pairs';
 export { linkChunks, rowsToReads } from './reads/rows';
 export { talliedCycles, tallyReads } from './reads/stats';
+export { areKeysInOrder } from './shuffle/frame';
 export { appendFrames, findFrame, gatherFrames, mergeFrames, sortFrames } from './shuffle/frames';
+export { listLineKeys } from './shuffle/line-keys';
 export { bcfToLines, findBcfCandidate } from './variants/bcf-records';
 export { columnsToJson } from './variants/columns-to-json';
 export { columnsToVcf } from './variants/columns-to-vcf';

@@ -5,6 +5,7 @@ import { parseHeader } from './header.js';
 import { mergeAlignmentHeaders } from './merge-headers.js';
 
 const ORDER_TAGS = ['SO', 'GO', 'SS'];
+const SORT_ORDERS = { position: 'coordinate', name: 'queryname' };
 
 function orderOf(header: Buffer): Partial<Record<string, string>> {
   return headerLines(parseHeader(header).text, 'HD')[0] ?? {};
@@ -35,15 +36,24 @@ export const alignmentHeaders: HeaderRules = {
     return seen && text.length === 0 && contigs.length === 0 ? seen : header;
   },
 
+  withProgram(header, { name, version, command }) {
+    const ids = headerLines(parseHeader(header).text, 'PG').map(({ ID }) => ID);
+    let id = name;
+    for (let number = 1; ids.includes(id); number++) id = `${name}.${number}`;
+    const previous = ids.at(-1) ? `\tPP:${ids.at(-1)}` : '';
+    const line = `@PG\tID:${id}\tPN:${name}${previous}\tVN:${version}\tCL:${command}\n`;
+    return withText(header, (text) => text + (text === '' || text.endsWith('\n') ? '' : '\n') + line);
+  },
+
   samplesOfReads: (header) => [...new Set(headerLines(parseHeader(header).text, 'RG').flatMap(({ SM }) => SM ?? []))],
   isSortedByPosition,
 
   /** Tools such as samtools mpileup look for this claim. */
-  sortedByPosition(header) {
-    if (isSortedByPosition(header)) return header;
+  sortedBy(header, order) {
+    if (order === 'position' && isSortedByPosition(header)) return header;
     return withText(header, (text) => {
       const [, line = '@HD\tVN:1.6', rest] = /^(?:(@HD\t.*)\n?)?([^]*)/.exec(text)!;
-      return `${line.replace(/\t(SO|GO|SS):[^\t]*/g, '')}\tSO:coordinate\n${rest}`;
+      return `${line.replace(/\t(SO|GO|SS):[^\t]*/g, '')}\tSO:${SORT_ORDERS[order]}\n${rest}`;
     });
   },
 

@@ -1,6 +1,7 @@
 import * as v from 'valibot';
 import { location, oneOf, type OptionTable, wholeNumber } from '../../base/options.js';
 import { FED_FORMATS, PRINTED_FORMATS } from '../../formats/index.js';
+import { arrangingOptions } from '../../stages/arrange/options.js';
 import { fileOutput, writingOptions } from '../../stages/write/options.js';
 import type { JobWith } from '../options.js';
 
@@ -61,6 +62,7 @@ export const pipeOptions = {
     takes: 'number',
     schema: v.optional(v.pipe(v.number(SECONDS), v.gtValue(0, SECONDS))),
   },
+  ...arrangingOptions,
   format,
   writeIndex,
   compression,

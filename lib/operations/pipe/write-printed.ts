@@ -11,7 +11,6 @@ import { readBack } from '../../stages/tool/read-back.js';
 import type { ToolRuns } from '../../stages/tool/run-tool.js';
 import { writeText } from '../../stages/write/text.js';
 import { destinationOf, write } from '../../stages/write/write.js';
-import { outputOf, prepareWriting } from '../../stages/write/writing.js';
 import { readPiece } from '../../storage/index.js';
 import { sizeOf } from '../../storage/pieces.js';
 import type { PipeJob } from './options.js';
@@ -27,8 +26,10 @@ async function writeWithoutRecords(rounds: Rounds, runs: ToolRuns, isBlank: bool
   const { asText, isTable, writers, needsHeader } = formats[format]!;
   if (job.expect === TEXT && !asText && !isTable) return writeText(rounds, texts, url, options);
   const { kind, header } = runs.fed;
-  if (isBlank && writers[kind])
-    return rounds.publish(outputOf(await prepareWriting(rounds, { url, format, kind, header, options }), []));
+  if (isBlank && writers[kind]) {
+    const none = { kind: kind as Kind, header, inputs: [], options: valuesOf(readOptions, job), works: [], splits: [] };
+    return void (await write(rounds, none, destinationOf({ ...job, format })));
+  }
   if (isBlank && !needsHeader) return writeText(rounds, [], url, options);
   const what = isBlank ? 'nothing, not even a header' : 'text in no format that seqshard knows';
   const message = `the command printed ${what}, so it cannot be written as ${format}. Check the command, or give --expect.`;

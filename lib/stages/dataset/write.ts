@@ -48,7 +48,7 @@ async function writeByContig(records: Records, writing: Writing, rounds: Rounds)
   const { tally, results } = await scan(rounds, partitionStep, records, writing);
   const total = sum(results, ({ count }) => count);
   if (total > MOST_PARTS) {
-    const message = `the contigs fall into ${grouped(total)} pieces, and the limit is ${grouped(MOST_PARTS)}. Sort the input, or leave out --partition-by.`;
+    const message = `the contigs fall into ${grouped(total)} pieces, and the limit is ${grouped(MOST_PARTS)}. Add --sort, or leave out --partition-by.`;
     throw new SeqshardError('too-large', message, { file });
   }
 

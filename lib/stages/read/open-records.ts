@@ -31,7 +31,8 @@ async function openSource(
   const { split } = context;
   if (!split.region) return openSplit(context, reading, split, wanted, sums);
   return (await import('../regions/reader.js')).openRegion(context, split, async (source, arena) => {
-    if (source.partition) return openSplit({ ...context, arena }, reading, source);
+    // A source with a number is a split of the records that were cut, even if it is a partition of an earlier shuffle.
+    if (source.number === undefined) return openSplit({ ...context, arena }, reading, source);
     // The survey of the regions has read the same records, and given their warnings.
     return (await openRecords({ ...context, arena, warn: () => undefined }, reading.upstream!, source))?.reader;
   });

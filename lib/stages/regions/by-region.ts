@@ -27,7 +27,7 @@ export async function cutByRegion(outer: Rounds, given: Records, flank: number):
     const contigs = (await coordinatesOf(given.kind)).contigs(header);
     const planned = await planShares(results, contigs, given.splits.length, flank);
     const scattered = planned.shares.filter(({ splits }) => !splits).map(({ owns }) => withFlanks(owns, flank));
-    const sorted = (await headersOf(given.kind)).sortedByPosition?.(header);
+    const sorted = (await headersOf(given.kind)).sortedBy?.(header, 'position');
     return {
       ...planned,
       routes: await rounds.keep(Buffer.from(JSON.stringify(scattered))),

@@ -1,8 +1,7 @@
 // The first half of the shuffle: each split's records, sorted by their keys, as runs.
 import { MIB } from '../../base/sizes.js';
-import type { Bytes } from '../../kernels/arena.js';
-import type { Batch } from '../../kernels/batch.js';
 import { kernels } from '../../kernels/index.js';
+import type { ListKeys } from '../../kinds/kind.js';
 import type { Piece } from '../../storage/pieces.js';
 import { type ScanStep, scanStep } from '../read/scan.js';
 import type { ScanContext } from '../records.js';
@@ -10,9 +9,6 @@ import { BLOCK_SIZE, SegmentWriter } from './runs.js';
 
 /** How many bytes of frames a task sorts at once. */
 const RUN_SIZE = 64 * MIB;
-
-/** Appends a `KeyedRecord` and its key for each record of a batch. See the shuffle's kernel. */
-export type ListKeys = (batch: Batch, keys: Bytes) => void;
 
 /** Its result is the split's runs, each of one segment. */
 export type SpillStep<Settings> = ScanStep<Settings, Piece[]>;

@@ -1,7 +1,8 @@
 import * as v from 'valibot';
-import { location, oneOf, type OptionTable, type Values } from '../../base/options.js';
+import { location, oneOf, type OptionTable, type Values, without } from '../../base/options.js';
 import { WRITTEN_FORMATS } from '../../formats/index.js';
 import { writeOptions } from '../../formats/options.js';
+import { arrangingOptions } from '../arrange/options.js';
 
 /** What every operation takes that writes records. */
 export const writingOptions = {
@@ -28,8 +29,11 @@ export const writingOptions = {
     description: 'of a dataset: contig gives each contig a folder',
     schema: v.optional(oneOf(['contig'])),
   },
+  ...arrangingOptions,
   ...writeOptions,
 } satisfies OptionTable;
+
+export const sortOptions = without(writingOptions, 'sort', 'mateOutput');
 
 export type WritingJob = Values<typeof writingOptions>;
 

@@ -1,14 +1,16 @@
 // The stage that ends an operation that writes records: into a file, two files of mates, or a dataset.
 import { SeqshardError } from '../../base/errors.js';
 import { valuesOf } from '../../base/options.js';
-import { TABLE_FORMAT } from '../../formats/index.js';
+import { formats, TABLE_FORMAT } from '../../formats/index.js';
 import { writeOptions, type WriteOptions } from '../../formats/options.js';
+import { arranged } from '../arrange/arrange.js';
+import { arrangingOptions, asksForOrder } from '../arrange/options.js';
 import type { Destination } from '../outputs.js';
 import type { Records } from '../records.js';
 import type { Rounds, Tally } from '../rounds.js';
 import { writeFiles } from './files.js';
 import type { WritingJob } from './options.js';
-import { outputFormatOf } from './writing.js';
+import { outputFormatOf, prepareWriting, writerEntry } from './writing.js';
 
 export interface WriteResult {
   output: string;
@@ -22,22 +24,42 @@ export function destinationOf(job: WritingJob & Pick<WriteOptions, 'maxRecordSiz
   const { output, mateOutput, format, partitionBy } = job;
   const options = { ...valuesOf(writeOptions, job), maxRecordSize: job.maxRecordSize };
   const refusal = (message: string): SeqshardError => new SeqshardError('usage', message, { file: output });
+  const arrangement = valuesOf(arrangingOptions, job);
+  if (job.sortBy === 'name' && job.writeIndex) throw refusal('--write-index needs the order by position, not by name.');
+  if (mateOutput && asksForOrder(arrangement))
+    throw refusal('files of mates cannot be sorted. Leave out --mate-output.');
   if (output.endsWith('/')) {
     if (format && format !== TABLE_FORMAT) throw refusal(`a dataset is Parquet. For ${format}, name a file.`);
     if (mateOutput) throw refusal('a dataset has a row for each pair, so --mate-output does not apply.');
-    return { files: [{ url: output, format: TABLE_FORMAT }], options, dataset: { partitionBy } };
+    return { files: [{ url: output, format: TABLE_FORMAT }], options, arrangement, dataset: { partitionBy } };
   }
   if (partitionBy) throw refusal('--partition-by needs a dataset: an output that ends with /.');
   const urls = mateOutput === undefined ? [output] : [output, mateOutput];
-  return { files: urls.map((url) => ({ url, format: outputFormatOf(url, format, otherwise) })), options };
+  return { files: urls.map((url) => ({ url, format: outputFormatOf(url, format, otherwise) })), options, arrangement };
+}
+
+/** Refuses what the writer would refuse, before a shuffle is paid for. */
+async function checkWritable(
+  rounds: Rounds,
+  { kind, header }: Records,
+  { files, options }: Destination,
+): Promise<void> {
+  for (const file of files) {
+    writerEntry(file.format, kind);
+    // A table's writer prepares by looking at the records.
+    if (!formats[file.format]!.isTable) await prepareWriting(rounds, { ...file, kind, header, options });
+  }
 }
 
 export async function write(
   outer: Rounds,
-  records: Records,
+  given: Records,
   destination: Destination,
 ): Promise<Tally & { result: WriteResult }> {
   const rounds = outer.scope('write');
+  const { arrangement = {} } = destination;
+  if (asksForOrder(arrangement)) await checkWritable(rounds, given, destination);
+  const records = await arranged(rounds, given, arrangement);
   const [output, mateOutput] = destination.files.map(({ url }) => url) as [string, string?];
   if (destination.dataset) {
     const { tally, files } = await (await import('../dataset/write.js')).writeDataset(rounds, records, destination);

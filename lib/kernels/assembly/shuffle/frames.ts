@@ -1,34 +1,6 @@
-// Sorting and merging records by byte keys. A frame is a record behind its key; see ../../stages/shuffle/runs.ts.
+// Sorting and merging frames.
 import { Bytes } from '../base/bytes';
-
-@unmanaged
-class Frame {
-  keyLength: u32;
-  recordLength: u32;
-
-  /** @inline */
-  get key(): usize {
-    return changetype<usize>(this) + offsetof<Frame>();
-  }
-
-  /** @inline */
-  get record(): usize {
-    return this.key + this.keyLength;
-  }
-
-  /** @inline */
-  get end(): usize {
-    return this.record + this.recordLength;
-  }
-}
-
-/** What to sort a record by. The key's bytes follow it. A record may have several, or none. */
-@unmanaged
-class KeyedRecord {
-  record: usize;
-  recordEnd: usize;
-  keyLength: u32;
-}
+import { compareKeys, Frame, KeyedRecord, sharedLength } from './frame';
 
 /** A frame's place in the order. Most comparisons need only `prefix`, and so do not touch the frames. */
 @unmanaged
@@ -48,28 +20,8 @@ class MergeSource {
 const RANK_SIZE: usize = offsetof<Rank>();
 
 /** @inline */
-function sharedLength(a: usize, b: usize, most: usize): usize {
-  let shared = most;
-  for (let i: usize = 0; i < most; i += 16) {
-    const differences = i8x16.bitmask(i8x16.ne(v128.load(a + i), v128.load(b + i)));
-    if (differences) {
-      shared = min<usize>(most, i + ctz(differences));
-      break;
-    }
-  }
-  return shared;
-}
-
-/**
- * Negative if the frame's key comes before the other key. A key comes before those that it starts.
- * @inline
- */
 function compareKey(frame: Frame, key: usize, keyLength: usize): i32 {
-  const shorter = min<usize>(frame.keyLength, keyLength);
-  const shared = sharedLength(frame.key, key, shorter);
-  return shared == shorter
-    ? i32(frame.keyLength) - i32(keyLength)
-    : i32(load<u8>(frame.key + shared)) - i32(load<u8>(key + shared));
+  return compareKeys(frame.key, frame.keyLength, key, keyLength);
 }
 
 /** Appends a frame for each `KeyedRecord` between two addresses. */

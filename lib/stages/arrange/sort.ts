@@ -1,0 +1,80 @@
+// Sorting. Records that are in order already stay where they lie, and all others go through the shuffle.
+import * as layouts from '#layouts';
+import { SeqshardError } from '../../base/errors.js';
+import { Arena } from '../../kernels/arena.js';
+import { kernels, memory } from '../../kernels/index.js';
+import { kinds } from '../../kinds/index.js';
+import type { Kind, ListKeys, Order } from '../../kinds/kind.js';
+import type { Piece } from '../../storage/pieces.js';
+import { peekingContext, type ReaderContext, sample } from '../read/open-split.js';
+import { scan, scanStep } from '../read/scan.js';
+import type { Consumer, Records } from '../records.js';
+import type { Rounds } from '../rounds.js';
+import { shuffle } from '../shuffle/shuffle.js';
+import { spillStep } from '../shuffle/spill.js';
+import { kept } from '../work-files.js';
+
+/** The header is that of all the records. The order of contigs in one input's own may differ. */
+export interface Sorting {
+  kind: Kind;
+  order: Order;
+  header: Piece;
+}
+
+/** The first and the last key of some records, if they are in order. */
+type KeyRange = { first: string; last: string } | null;
+
+export async function openKeys(task: ReaderContext, { kind, order, header }: Sorting): Promise<ListKeys> {
+  return (await kinds[kind].orders![order]!())(await kept(task, header), task.arena);
+}
+
+async function openOrderCheck(task: ReaderContext, sorting: Sorting): Promise<Consumer<KeyRange>> {
+  const listKeys = await openKeys(task, sorting);
+  const [keys, last] = [task.arena.bytes(), task.arena.bytes()];
+  let first: string | undefined;
+  let isInOrder = true;
+  return {
+    write(batch) {
+      if (!isInOrder || batch.count === 0) return;
+      listKeys(batch, keys.clear());
+      const { size, at } = layouts.KeyedRecord;
+      const key = keys.start + size;
+      first ??= memory().toString('latin1', key, key + memory().readUInt32LE(keys.start + at.keyLength));
+      isInOrder = Boolean(kernels.areKeysInOrder(keys.start, keys.end, last.handle));
+    },
+    close: () => (isInOrder ? { first: first ?? '', last: last.view().toString('latin1') } : null),
+  };
+}
+
+export const checkOrderStep = scanStep('check-order', openOrderCheck);
+export const sortStep = spillStep('sort', openKeys);
+
+/** A look at the first records spares most unsorted inputs the round that checks them all. */
+async function startsInOrder(records: Records, sorting: Sorting): Promise<boolean> {
+  using arena = new Arena();
+  const check = await openOrderCheck(peekingContext(arena), sorting);
+  try {
+    await sample(records, (batch) => void check.write(batch));
+  } catch (error) {
+    // The scan will refuse a bad record, unless the job does not read it.
+    if (error instanceof SeqshardError && error.code === 'bad-input') return false;
+    throw error;
+  }
+  return check.close() !== null;
+}
+
+/** A pipe can be read only once, and a user's module need not give the same records twice. */
+function canBeReadTwice({ inputs, works }: Records): boolean {
+  return inputs.every(({ object }) => !object.isLive) && works.every(({ name }) => name !== 'module');
+}
+
+export async function sorted(rounds: Rounds, records: Records, order: Order): Promise<Records> {
+  if (records.splits.length === 0) return records;
+  const settings = { kind: records.kind, order, header: records.header };
+  if (canBeReadTwice(records) && (await rounds.once('start', () => startsInOrder(records, settings)))) {
+    const { results, proved } = await scan(rounds, checkOrderStep, records, settings);
+    if (results.every((range, i) => range && range.first >= (results[i - 1]?.last ?? ''))) return proved;
+    records = proved;
+  }
+  return shuffle(rounds, records, { spill: sortStep, settings });
+}
