@@ -55,6 +55,8 @@ export interface FileHead {
   header: Buffer;
   /** What `readSplit` gets in its place, where the format needs to know more. */
   ownHeader?: Buffer;
+  /** What `readSplit` needs to know of this very file. It is kept apart, since many files may share one header. */
+  directory?: Buffer;
   first: Cursor;
 }
 
@@ -71,7 +73,7 @@ export interface SplitReader {
 export interface Reader {
   readHead(file: OpenFile): Promise<FileHead>;
   /** Undefined if no record seems to start in the split. */
-  readSplit(file: OpenFile, header: Buffer, split: Split): Promise<SplitReader | undefined>;
+  readSplit(file: OpenFile, header: Buffer, split: Split, directory?: Buffer): Promise<SplitReader | undefined>;
   /** Where an index need not number the contigs in the header's order. */
   contigsByNumber?(ownHeader: Buffer): string[];
 }

@@ -22,6 +22,7 @@ export interface InputFile {
   header: Piece;
   /** What its reader gets, where that differs. */
   ownHeader?: Piece;
+  directory?: Piece;
   /** The indexes of the chosen samples, unless all are read. */
   samples?: Piece;
   /** The keys of INFO that also count the samples which were not chosen. */

@@ -4,9 +4,11 @@ import { gzipSync } from 'node:zlib';
 import { describe, expect, test } from 'vitest';
 import { headerOfText } from '../../lib/kinds/alignments/header-text.js';
 import { kinds } from '../../lib/kinds/index.js';
+import { openInputs } from '../../lib/stages/read/input.js';
 import { query } from '../support/duckdb.js';
 import { ROOT } from '../support/environment.js';
 import { contigName, manyContigs } from '../support/many-contigs.js';
+import { immediateRounds } from '../support/rounds.js';
 import { job, scratch, tool } from '../support/run.js';
 
 const at = scratch();
@@ -33,6 +35,11 @@ describe.each(['sam', 'vcf', 'gff3'])('partitions of %s', (format) => {
     expect(await back(output)).toEqual({ text: textOf(input), warnings: [] });
     for (const some of [files[7], `${output}*1/*.parquet`])
       expect(headerOf((await back(some)).text)).toEqual(headerOf(textOf(input)));
+
+    // Among the work files too, the whole header lies once, and not once for each file.
+    const opened = await openInputs(immediateRounds(at), larger.files, { lookAhead: 4096, maxRecordSize: 1 << 20 });
+    const pieces = opened.flatMap((file) => Object.values(file).filter((value) => value?.url && value.end > 9000));
+    expect(new Set(pieces.map(({ url }) => url)).size).toBe(1);
 
     copyFileSync(files[7], at('moved.parquet'));
     const { text, warnings } = await back(at('moved.parquet'));

@@ -16,17 +16,14 @@ import type { Assembler } from './layout.js';
 import { mayOverlap } from './regions.js';
 import { tableSources } from './sources.js';
 
-/** What a task needs of the footer. It travels as a line of JSON before the header. */
+/** What a task needs of the footer. It travels as JSON. */
 interface Directory {
   kind: Kind;
   setup: unknown;
   rowGroups: RowGroupPlace[];
 }
 
-const parseDirectory = memoize((bytes: Buffer) => {
-  const newline = bytes.indexOf('\n');
-  return { ...(JSON.parse(bytes.toString('utf8', 0, newline)) as Directory), header: bytes.subarray(newline + 1) };
-});
+const parseDirectory = memoize((bytes: Buffer) => JSON.parse(bytes.toString()) as Directory);
 
 function wantedBy({ options: { needs }, wanted }: OpenFile, assembler: Assembler): (leaf: LeafColumn) => boolean {
   if (!needs) return () => true;
@@ -120,8 +117,8 @@ export const parquetReader: Reader = {
       const unpacked = unpackedMetadata(metadata, file.options.maxRecordSize, file.source.object.url);
       const { header: stored, setup } = table.describe(unpacked, file);
       const header = whole ?? stored;
-      const directory = Buffer.from(`${JSON.stringify({ kind, setup, rowGroups } satisfies Directory)}\n`);
-      return { kind, header, ownHeader: Buffer.concat([directory, header]), first: cursorAt(file, rowGroups[0], 0) };
+      const directory = Buffer.from(JSON.stringify({ kind, setup, rowGroups } satisfies Directory));
+      return { kind, header, directory, first: cursorAt(file, rowGroups[0], 0) };
     } catch (error) {
       throw error instanceof SeqshardError
         ? error
@@ -129,8 +126,8 @@ export const parquetReader: Reader = {
     }
   },
 
-  async readSplit(file, directory, { start, end, from }) {
-    const { kind, header, setup, rowGroups } = parseDirectory(directory);
+  async readSplit(file, header, { start, end, from }, directory) {
+    const { kind, setup, rowGroups } = parseDirectory(directory!);
     let index = rowGroups.findIndex((group) => group.start >= (from?.block ?? start));
     if (index < 0) index = rowGroups.length;
     if (!from && (rowGroups[index]?.start ?? end) >= end) return undefined;

@@ -18,7 +18,7 @@ export const NO_CONTIG = '__HIVE_DEFAULT_PARTITION__';
 const manifestSchema = v.object({
   /** 2 if it has `header`, since a release that knows only 1 would take the files' headers for whole. */
   version: v.picklist([1, 2]),
-  /** The whole header, where the files' own are narrowed. See formats/partition-header.ts. */
+  /** The whole header, where the files' own are narrowed. See formats/dataset-header.ts. */
   header: v.optional(v.string()),
   /** The name before `=` in its folders. */
   partitionKey: v.optional(v.pipe(v.string(), v.regex(/^\w+$/))),

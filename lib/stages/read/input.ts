@@ -71,6 +71,7 @@ export async function openInput(
   const kept = {
     header: await rounds.keep(choice?.header ?? head.header),
     ownHeader: ownHeader && (await rounds.keep(ownHeader)),
+    directory: head.directory && (await rounds.keep(head.directory)),
     samples: choice && (await rounds.keep(choice.indexes)),
     cohortKeys: choice?.cohortKeys,
   };

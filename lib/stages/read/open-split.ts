@@ -59,7 +59,7 @@ async function openRange(
   const warn: OpenFile['warn'] = (message, count) => task.warn(`${object.url}: ${message}`, count);
   const header = await kept(task, input.ownHeader ?? input.header);
   const file = { source, codec, decoding: { checkpoints, sums }, options, arena: task.arena, wanted, warn };
-  const records = await reader.readSplit(file, header, split);
+  const records = await reader.readSplit(file, header, split, input.directory && (await kept(task, input.directory)));
   if (!records || !input.samples) return records;
   return (await import('./samples.js')).keepSamples(records, await kept(task, input.samples), task.arena);
 }
