@@ -1,3 +1,4 @@
+import type { StepDocument } from '../lib/pipeline/job.js';
 import type { Place, SeqshardProps } from './props.js';
 
 const LEAST_MEMORY_MIB = 1024;
@@ -25,7 +26,7 @@ export function checkProps(props: SeqshardProps): void {
     if (/^(\/|s3:\/\/)/.test(prefix))
       throw new Error(`A prefix is the start of a key, as runs/ is, so ${prefix} is none.`);
   }
-  for (const { job } of triggers) {
+  for (const job of triggers.flatMap<StepDocument>(({ job }) => ('steps' in job ? job.steps : job))) {
     const program = job.operation === 'pipe' ? job.command?.[0] : undefined;
     if (program && !allowedCommands?.includes(program))
       throw new Error(`A trigger pipes through ${program}, so allowedCommands must list it.`);

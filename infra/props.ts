@@ -3,7 +3,7 @@ import type { ISecurityGroup, IVpc, SubnetSelection } from 'aws-cdk-lib/aws-ec2'
 import type { IKey } from 'aws-cdk-lib/aws-kms';
 import type { Architecture, DockerImageCode, ILayerVersion } from 'aws-cdk-lib/aws-lambda';
 import type { IBucket } from 'aws-cdk-lib/aws-s3';
-import type { JobDocument } from '../lib/pipeline/job.js';
+import type { JobDocument, JobName } from '../lib/pipeline/job.js';
 
 /** The objects of a bucket whose keys start with a prefix. */
 export interface Place {
@@ -30,7 +30,7 @@ export interface Trigger extends Place {
    */
   readonly mateSuffix?: string;
   /** A job document without its version and files, such as `{ operation: 'convert' }`. */
-  readonly job: WithoutFiles<JobDocument>;
+  readonly job: WithoutFiles<JobDocument<JobName>>;
   /**
    * The output's key is the upload's, with this prefix and suffix in place of the trigger's.
    * @default - none, as for `count` and `stats`, whose results are in the job's event

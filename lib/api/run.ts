@@ -1,8 +1,7 @@
 import { asSeqshardError, SeqshardError } from '../base/errors.js';
 import type { Engine, JobStatus, RunControls } from '../engines/engine.js';
-import type { OperationName } from '../operations/index.js';
 import type { Estimate } from '../pipeline/cost/estimate.js';
-import { type Job, type JobDocument, parseJob, type ResultOf } from '../pipeline/job.js';
+import { type Job, type JobDocument, type JobName, parseJob, type ResultOf } from '../pipeline/job.js';
 import { checkJobId, type Summary } from '../pipeline/work.js';
 import { withStoreSettings } from '../storage/settings.js';
 import { STDOUT } from '../storage/urls.js';
@@ -45,7 +44,7 @@ export function runJob(validate: () => Job, options: RunOptions): Promise<Summar
 }
 
 /** Runs a job to its end. The summary's `result` has the operation's type. It fails with a `SeqshardError`. */
-export function run<Name extends OperationName>(
+export function run<Name extends JobName>(
   document: JobDocument<Name> & { operation: Name },
   options: RunOptions = {},
 ): Promise<Summary<ResultOf<Name>>> {
@@ -53,14 +52,14 @@ export function run<Name extends OperationName>(
 }
 
 /** What a job would take on the stack, or on one with the default settings. It reads only headers and indexes. */
-export function estimateJob(document: JobDocument, options: RunOptions = {}): Promise<Estimate> {
+export function estimateJob(document: JobDocument<JobName>, options: RunOptions = {}): Promise<Estimate> {
   return onEngine(options, async () =>
     (await import('../engines/dry-run.js')).dryRun(parseJob(document), options.stack, options.signal),
   );
 }
 
 /** Starts a job on a stack, and returns its id without waiting for it. */
-export function startJob(document: JobDocument, options: EngineOptions): Promise<string> {
+export function startJob(document: JobDocument<JobName>, options: EngineOptions): Promise<string> {
   return onEngine(options, (engine) => {
     if (options.stack === undefined)
       throw new SeqshardError('usage', 'threads end with this process, so --detach needs --stack.');

@@ -3,7 +3,7 @@ import type { Command } from 'commander';
 import { type EngineOptions, estimateJob, run, type RunOptions, startJob } from '../api/run.js';
 import { SeqshardError, Suspension } from '../base/errors.js';
 import { entryOf } from '../operations/index.js';
-import type { Job, JobDocument } from '../pipeline/job.js';
+import { type Job, type JobDocument, stepSummariesOf } from '../pipeline/job.js';
 import type { Summary } from '../pipeline/work.js';
 import { STDOUT } from '../storage/urls.js';
 import { say } from './messages.js';
@@ -57,8 +57,10 @@ export async function attend(
   );
   for (const warning of summary.warnings) say(`warning: ${warning}`);
   if (flags.json) return printJson(summary);
-  const report = (await entryOf(summary.operation).load()).report?.(summary.result);
-  if (report) process.stdout.write(report);
+  for (const { operation, result } of stepSummariesOf(summary)) {
+    const report = (await entryOf(operation).load()).report?.(result);
+    if (report) process.stdout.write(report);
+  }
 }
 
 async function printEstimate(job: Job, flags: RunFlags): Promise<void> {

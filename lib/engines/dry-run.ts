@@ -2,7 +2,7 @@ import { entryOf } from '../operations/index.js';
 import type { Estimate } from '../pipeline/cost/estimate.js';
 import { forecast } from '../pipeline/cost/forecast.js';
 import { DEFAULT_LAMBDAS } from '../pipeline/cost/usage.js';
-import type { Job } from '../pipeline/job.js';
+import { type Job, stepsOf, withSteps } from '../pipeline/job.js';
 import { plan } from '../pipeline/plan.js';
 import { type JobFile, workFiles } from '../pipeline/work.js';
 import { putJson, requireJson } from '../storage/index.js';
@@ -24,11 +24,10 @@ export async function dryRun(job: Job, stack?: string, signal?: AbortSignal): Pr
     const engine = { workers: Math.min(job.workers ?? Infinity, lambdas.concurrency), remote: true };
     const jobFile = { ...(await requireJson<JobFile>(workFiles.job(work))), engine, lambdas };
     // A stack's modules are not on this machine. Their jobs read what a count reads.
-    const isModuleAway = stack !== undefined && entryOf(job.operation).runsDeployedCode;
-    await putJson(
-      workFiles.job(work),
-      isModuleAway ? { ...jobFile, job: { ...jobFile.job, operation: 'count', maxCost: undefined } } : jobFile,
+    const steps = stepsOf(jobFile.job).map((step) =>
+      stack !== undefined && entryOf(step.operation).runsDeployedCode ? { ...step, operation: 'count' as const } : step,
     );
+    await putJson(workFiles.job(work), { ...jobFile, job: { ...withSteps(jobFile.job, steps), maxCost: undefined } });
     const stores = { ...jobFile.stores, profile: storeSettings().profile };
     const { loads } = await withStoreSettings(stores, () => plan(work));
     return forecast(jobFile, loads);

@@ -36,9 +36,9 @@ export function printoutOf(work: string): string {
 export async function makeRemote(given: Job, workOf: () => Promise<string>): Promise<Job> {
   checkSendable(given);
   const job = isPrinted(given) ? { ...given, output: printoutOf(await workOf()) } : given;
-  const local = filesOf(job).filter(({ url }) => schemeOf(url) === undefined);
+  const local = new Set(filesOf(job).flatMap(({ url }) => (schemeOf(url) === undefined ? url : [])));
   const copies = new Map<string, string>();
-  await pMap(local, async ({ url }, i) => {
+  await pMap(local, async (url, i) => {
     copies.set(url, `${await workOf()}/files/${i}/${path.basename(url)}`);
     await copyObject(await pin(url), copies.get(url)!);
   });
@@ -60,7 +60,8 @@ export function closePipe(work: string): void {
 
 /**
  * Copies a job's pipes to work files, all at once, since one program may feed several. But if the only input is the
- * only pipe, and the job cannot be resumed, it is left to the job to read it as it comes. Call `closePipe` afterwards.
+ * only pipe, and the job is no chain and cannot be resumed, it is left to the job to read it as it comes.
+ * Call `closePipe` afterwards.
  */
 export async function spoolPipes(
   given: Job,
@@ -77,7 +78,7 @@ export async function spoolPipes(
   });
   if (spooled.size === 0) return { job, spooled: undefined };
   const [input, ...others] = job.inputs as [string, ...string[]];
-  if (isDisposable && others.length === 0 && spooled.size === 1 && spooled.has(input)) {
+  if (isDisposable && !job.steps && others.length === 0 && spooled.size === 1 && spooled.has(input)) {
     closers.set(work, offerLive(input, spooled.get(input)!, signal));
     return { job, spooled: Object.fromEntries(spooled) };
   }

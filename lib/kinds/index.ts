@@ -10,6 +10,7 @@ function readStatistics(mates: number[]): KindEntry['statistics'] {
 
 export const kinds: Record<Kind, KindEntry> = {
   alignments: {
+    workFormat: 'bam',
     holdsReads: true,
     headers: async () => (await import('./alignments/headers.js')).alignmentHeaders,
     statistics: async () => (await import('./alignments/flagstat.js')).flagstat,

@@ -64,6 +64,8 @@ export interface HeaderRules {
 
 /** What can be done with the records of one kind, whatever their format. */
 export interface KindEntry {
+  /** The format in which a step of a chain hands its records on. By default that follows the step's input. */
+  workFormat?: string;
   /** Whether its records are what a sequencer read, aligned or not. */
   holdsReads: boolean;
   /** Set where one record may be as long as a chromosome. */

@@ -24,6 +24,8 @@ export interface OperationEntry<Table extends OptionTable = OptionTable, Result 
   cutting?: Cutting;
   /** Whether its result is only figures and names, and so may be shown in events and logs. Others may hold records. */
   resultIsFigures: boolean;
+  /** Set where its output is records, which the next step of a chain reads. */
+  writesRecords?: boolean;
   /** Set where it runs code that is deployed with a stack, so that no client can plan it for one. */
   runsDeployedCode?: boolean;
   /** Those that it has beside the stages'. */
@@ -62,6 +64,7 @@ export const operations = {
     description: 'write the records in another format',
     example: 'reads.bam -o reads.parquet',
     options: writingOptions,
+    writesRecords: true,
     effort: CONVERTS,
     resultIsFigures: true,
     steps: {},
@@ -71,6 +74,7 @@ export const operations = {
     description: 'sort the records of one or more files',
     example: 'reads.bam -o sorted.bam --write-index',
     options: sortOptions,
+    writesRecords: true,
     effort: CONVERTS,
     resultIsFigures: true,
     steps: {},
@@ -113,6 +117,7 @@ export const operations = {
     description: 'run a command on each split, and merge what it prints',
     example: "r1.fq.gz --mate r2.fq.gz --file ref.fa -o out.bam \\\n    -- minimap2 -ax sr '$0' -",
     options: pipeOptions,
+    writesRecords: true,
     cutting: 'fixed',
     effort: CONVERTS,
     resultIsFigures: true,
@@ -123,6 +128,7 @@ export const operations = {
     description: 'run your own module over the records, or a job document',
     example: '--module gc.ts genome.fa\n  seqshard run job.json',
     options: runOptions,
+    writesRecords: true,
     effort: CONVERTS,
     resultIsFigures: false,
     steps: {},

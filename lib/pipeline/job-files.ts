@@ -1,7 +1,7 @@
 // The files that a job names, as its options declare them.
 import type { FileTrait } from '../base/options.js';
 import { checkFolder, checkOutputs } from '../stages/write/check-outputs.js';
-import { type Job, optionsOf } from './job.js';
+import { type Job, type JobStep, optionsOf, stepsOf, withSteps } from './job.js';
 
 export interface JobFileName extends FileTrait {
   /** The option that names it. */
@@ -9,8 +9,7 @@ export interface JobFileName extends FileTrait {
   url: string;
 }
 
-/** Returns a copy of the job in which `rename` has been applied to the name of each file. */
-export function mapFiles(job: Job, rename: (file: JobFileName) => string): Job {
+function mapFilesOfStep(job: JobStep, rename: (file: JobFileName) => string): JobStep {
   const traits = Object.entries(optionsOf(job.operation)).flatMap(([option, { file }]) =>
     file ? { ...file, option } : [],
   );
@@ -23,7 +22,13 @@ export function mapFiles(job: Job, rename: (file: JobFileName) => string): Job {
     const value = renamed[trait.option] as string | string[] | undefined;
     if (value !== undefined) renamed[trait.option] = Array.isArray(value) ? value.map(one) : one(value);
   }
-  return renamed as Job;
+  return renamed as JobStep;
+}
+
+/** Returns a copy of the job in which `rename` has been applied to the name of each file. */
+export function mapFiles(job: Job, rename: (file: JobFileName) => string): Job {
+  const steps = stepsOf(job).map((step) => mapFilesOfStep(step, rename));
+  return withSteps(job, steps);
 }
 
 export function filesOf(job: Job): JobFileName[] {

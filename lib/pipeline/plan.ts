@@ -1,17 +1,15 @@
 import { type ErrorData, fromErrorData, SeqshardError } from '../base/errors.js';
-import { entryOf } from '../operations/index.js';
-import { unobeyed } from '../stages/obedience.js';
 import type { NewDataset, Output } from '../stages/outputs.js';
 import { withFilesAsInputs } from '../stages/read/expand.js';
 import type { Load } from '../stages/rounds.js';
 import { joinSmallParts } from '../stages/write/join.js';
 import { getJson, putJson, requireJson, storeFor } from '../storage/index.js';
-import { schemeOf } from '../storage/urls.js';
 import { type Spent, sumOf } from './cost/usage.js';
-import { checkWritten, filesOf, writtenBy } from './job-files.js';
-import { type Job, optionsOf } from './job.js';
+import { checkWritten, writtenBy } from './job-files.js';
+import { type JobStep, stepsOf, withSteps } from './job.js';
 import { type Following, Ledger, Waiting } from './ledger.js';
 import { recordRound, type RoundFile } from './progress.js';
+import { runOperation } from './run-operation.js';
 import { SavedRounds } from './saved-rounds.js';
 import { type JobFile, type Summary, type Task, workFiles } from './work.js';
 
@@ -42,26 +40,21 @@ export function beginJob(work: string, jobFile: JobFile): Promise<void> {
   return putJson(workFiles.job(work), jobFile, { ifAbsent: true });
 }
 
-/** The options that say how to reach a store are obeyed by the store. */
-function obeyedByStores(job: Job, work: string): string[] {
-  const schemes = new Set([work, ...filesOf(job).map(({ url }) => url)].map(schemeOf));
-  return schemes.has('s3') ? ['signRequest', 'requestPayer'] : schemes.has('gs') ? ['signRequest'] : [];
-}
-
-async function runOperation(rounds: SavedRounds, { job: given, uploads, engine }: JobFile): Promise<OutcomeFile> {
-  const { replay, work } = rounds;
+async function runJob(rounds: SavedRounds, { job: given, uploads, engine }: JobFile): Promise<OutcomeFile> {
+  const { replay } = rounds;
   if ((given.workers ?? 0) > engine.workers)
     rounds.warn(`-j cannot exceed the stack's maxConcurrency, so at most ${engine.workers} tasks ran at once.`);
+  const steps: JobStep[] = [];
   // Whoever uploads a file chooses its key, which must never stand for other files.
-  const job = uploads ? given : await withFilesAsInputs(given, rounds);
+  for (const step of stepsOf(given))
+    steps.push(uploads && steps.length === 0 ? step : await withFilesAsInputs(step, rounds));
+  const job = withSteps(given, steps);
   if (writtenBy(job).length > 0) await rounds.once('checked', () => checkWritten(job));
-  const { result, ...tally } = await (await entryOf(job.operation).load()).plan(job, rounds);
-  replay.checkNotWaiting();
+  const summary: Summary = job.steps
+    ? await (await import('./chain.js')).runChain(rounds, steps)
+    : await runOperation(rounds, steps[0]!);
   const outputs = await joinSmallParts([...replay.outputs, ...replay.datasets.flatMap(({ files }) => files)], rounds);
   const datasets = replay.datasets.toReversed().map((one) => ({ ...one, files: outputs.splice(-one.files.length) }));
-  rounds.obey(obeyedByStores(job, work));
-  const warnings = [...unobeyed(optionsOf(job.operation), job, replay.obeyed), ...replay.warnings];
-  const summary = { operation: job.operation, ...tally, warnings, result };
   return { summary, spent: sumOf(replay.spent), outputs, datasets };
 }
 
@@ -77,7 +70,7 @@ export async function plan(work: string, stalls = 0): Promise<Round> {
   const jobFile = await requireJson<JobFile>(workFiles.job(work));
   const rounds = new SavedRounds(work, jobFile);
   try {
-    await putJson(workFiles.outcome(work), await runOperation(rounds, jobFile));
+    await putJson(workFiles.outcome(work), await runJob(rounds, jobFile));
     return { tasks: [], stalls: 0, loads: [] };
   } catch (error) {
     if (!(error instanceof Waiting)) throw error;

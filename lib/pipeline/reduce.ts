@@ -1,7 +1,6 @@
 import { resolve } from 'node:path';
 import { SeqshardError } from '../base/errors.js';
-import type { Output } from '../stages/outputs.js';
-import { frameOf } from '../stages/write/writing.js';
+import { framedFiles } from '../stages/write/writing.js';
 import { append } from '../storage/copy.js';
 import type { Draft } from '../storage/draft.js';
 import { fileStore } from '../storage/file.js';
@@ -53,17 +52,6 @@ async function appendUsingUp(draft: Draft, contents: readonly Content[], signal?
     await append(draft, [content], signal);
     if ('url' in content && lastUses.get(content.url) === content) await fileStore.remove([content.url]);
   }
-}
-
-/** The files that outputs make, each followed by its index. Framing can refuse an output, so it comes before any draft. */
-async function framedFiles(outputs: readonly Output[]): Promise<{ url: string; contents: Content[] }[]> {
-  const files = [];
-  for (const output of outputs) {
-    const { head, tail, index } = await frameOf(output);
-    files.push({ url: output.url, contents: [...head, ...output.body, ...tail] });
-    if (index) files.push({ url: output.url + index.suffix, contents: index.contents });
-  }
-  return files;
 }
 
 /** Looks beside each committed file, and beside the file that its link leads to. Returns warnings. */

@@ -17,6 +17,8 @@ export class Replay {
   /** What the tasks of each step have used. */
   readonly spent: (Spent | undefined)[] = [];
   loads: Load[] = [];
+  /** In a chain: the index of the step that is being replayed. */
+  step?: number;
   /** While `once` computes: the warnings that are to be saved with its value. */
   computing?: Warnings;
   private readonly counts = new Map<string, number>();
@@ -32,6 +34,13 @@ export class Replay {
     return all.length > MOST_WARNINGS
       ? [...all.slice(0, MOST_WARNINGS), `and ${all.length - MOST_WARNINGS} more.`]
       : all;
+  }
+
+  /** Each step of a chain has its own options and warnings. */
+  beginStep(index: number): void {
+    this.step = index;
+    this.obeyed.clear();
+    this.counts.clear();
   }
 
   warn(text: string, count = 1): void {

@@ -8,6 +8,7 @@ import type { NewDataset, Output } from '../stages/outputs.js';
 import type { Capacity, Effort, Load, Proof, Proving, Rounds, Step } from '../stages/rounds.js';
 import { getJson, putJson, requireJson, storeFor } from '../storage/index.js';
 import type { Piece } from '../storage/pieces.js';
+import { type JobStep, stepsOf } from './job.js';
 import { Ledger } from './ledger.js';
 import { Replay, type Warnings } from './replay.js';
 import { findAttempt, type OpenSeam, walkSeams } from './seams.js';
@@ -52,11 +53,17 @@ export class SavedRounds implements Rounds {
     private readonly prefix = '',
   ) {
     this.engine = jobFile.engine;
-    this.effort = entryOf(jobFile.job.operation).effort;
+    this.effort = entryOf(stepsOf(jobFile.job)[0]!.operation).effort;
   }
 
   scope(name: string): Rounds {
     return new SavedRounds(this.work, this.jobFile, this.replay, `${this.nameFor(name)}.`);
+  }
+
+  /** The rounds of one step of a chain. */
+  beginStep(name: string, job: JobStep, index: number): SavedRounds {
+    this.replay.beginStep(index);
+    return new SavedRounds(this.work, { ...this.jobFile, job }, this.replay, `${name}.`);
   }
 
   warn(message: string): void {
@@ -68,7 +75,8 @@ export class SavedRounds implements Rounds {
   }
 
   expect(loads: Load[]): void {
-    this.replay.loads = loads;
+    const { step, loads: all } = this.replay;
+    this.replay.loads = [...all.filter((load) => load.step !== step), ...loads.map((load) => ({ ...load, step }))];
   }
 
   publish(output: Output | NewDataset): void {

@@ -81,6 +81,8 @@ export interface Load {
   codec: CodecName;
   isPaired?: boolean;
   bytes: number;
+  /** In a chain: the index of the step that reads it. */
+  step?: number;
 }
 
 /** What an operation costs, in terms of the two things whose rates are measured. */

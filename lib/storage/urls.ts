@@ -8,3 +8,6 @@ export function schemeOf(url: string): string | undefined {
 export function renamed(url: string, rename: (name: string) => string): string {
   return url.replace(/^https?:\/\//i.test(url) ? /^[^?#]*/ : /^.*/s, rename);
 }
+
+/** In a chain: the output of a step that has none of its own, and the input of a step that is only being checked. */
+export const HANDED_ON = 'next-step.gz';

@@ -4,12 +4,13 @@ Every function takes the command's flags as keywords: `--split-size 64M` is `spl
 """
 
 from ._client import SeqshardError, SeqshardWarning, Summary, run
-from ._operations import convert, count, freq, kmers, pipe, sort, stats
+from ._operations import chain, convert, count, freq, kmers, pipe, sort, stats
 
 __all__ = [
     "SeqshardError",
     "SeqshardWarning",
     "Summary",
+    "chain",
     "convert",
     "count",
     "freq",

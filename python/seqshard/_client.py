@@ -113,12 +113,13 @@ def run(
         raise SeqshardError(error["message"], error["code"], error.get("file"), error.get("position"))
     for warning in answer["warnings"]:
         _warn(warning)
+    output = job.get("output", job["steps"][-1].get("output") if "steps" in job else None)
     return Summary(
         records=answer["records"],
         splits=answer["splits"],
         repaired_splits=answer["repairedSplits"],
         warnings=answer["warnings"],
         result=answer["result"],
-        output=os.fspath(job["output"]) if "output" in job else None,
+        output=None if output is None else os.fspath(output),
         usage=answer.get("usage"),
     )

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 from ._client import Location, Summary, run
@@ -12,12 +12,24 @@ from ._client import Location, Summary, run
 Inputs = Location | Iterable[Location]
 
 
-def _run(operation: str, inputs: Inputs, **options: Any) -> Summary:
-    where = {name: options.pop(name, None) for name in ("stack", "work_dir", "profile")}
+def _spelled(options: Mapping[str, Any]) -> dict[str, Any]:
+    """Keywords as the options of a job document."""
     named = {re.sub("_(.)", lambda m: m[1].upper(), name.rstrip("_")): value for name, value in options.items()}
-    files = [inputs] if isinstance(inputs, (str, os.PathLike)) else list(inputs)
     given = {name: value for name, value in named.items() if value is not None}
-    return run({"version": 1, "operation": operation, "inputs": files, **given}, **where)
+    if "inputs" in given:
+        inputs = given["inputs"]
+        given["inputs"] = [inputs] if isinstance(inputs, (str, os.PathLike)) else list(inputs)
+    return given
+
+
+def _run(operation: str, inputs: Inputs | None, **options: Any) -> Summary:
+    where = {name: options.pop(name, None) for name in ("stack", "work_dir", "profile")}
+    return run({"version": 1, "operation": operation, **_spelled({"inputs": inputs, **options})}, **where)
+
+
+def chain(steps: Iterable[Mapping[str, Any]], inputs: Inputs | None = None, **options: Any) -> Summary:
+    """Runs the steps as one job. Each has an `operation` and its keywords, and reads what the one before wrote."""
+    return _run("chain", inputs, steps=[_spelled(step) for step in steps], **options)
 
 
 def count(inputs: Inputs, **options: Any) -> int:

@@ -80,3 +80,10 @@ def test_a_missing_command_says_what_to_do(monkeypatch):
     monkeypatch.setenv("SEQSHARD_BIN", os.devnull)
     with pytest.raises(seqshard.SeqshardError, match="SEQSHARD_BIN"):
         seqshard.count(READS)
+
+
+def test_a_chain_hands_records_on(tmp_path):
+    steps = [{"operation": "convert", "regions": ["chr2"]}, {"operation": "convert", "output": tmp_path / "a.parquet"}]
+    summary = seqshard.chain(steps, READS)
+    assert [step["records"] for step in summary.result["steps"]] == [668, 668]
+    assert summary.dataset().count_rows() == 668

@@ -28,7 +28,10 @@ test('--print-job prints a document that the schema takes and that run runs', as
 });
 
 test('the schema has every operation, and refuses what the validator refuses', () => {
-  expect(schema.anyOf.map(({ properties }) => properties.operation.const)).toEqual(Object.keys(operations));
+  expect(schema.anyOf.map(({ properties }) => properties.operation.const)).toEqual([
+    ...Object.keys(operations),
+    'chain',
+  ]);
   const job = { version: 1, operation: 'count', inputs: ['a'] };
   for (const wrong of [{ version: 2 }, { inputs: [] }, { splitSize: 'huge' }, { workers: 0 }, { output: 'b' }]) {
     expect(isValid({ ...job, ...wrong }), JSON.stringify(wrong)).toBe(false);

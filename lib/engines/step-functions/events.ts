@@ -1,5 +1,6 @@
 // What the events and the execution's history show of a job's end.
 import { entryOf } from '../../operations/index.js';
+import { stepSummariesOf } from '../../pipeline/job.js';
 import { type Summary, workFiles } from '../../pipeline/work.js';
 import { idOf } from './begin.js';
 import { type Failure, has, type JobFailed, type JobSucceeded, type LoopState, type UploadEvent } from './contract.js';
@@ -14,8 +15,13 @@ export interface FailedExecution {
   failure: Failure;
 }
 
-export function jobSucceeded({ work, upload }: LoopState, { warnings, result, ...figures }: Summary): JobSucceeded {
-  const isShown = entryOf(figures.operation).resultIsFigures && JSON.stringify(result).length < LARGEST_RESULT;
+export function jobSucceeded({ work, upload }: LoopState, whole: Summary): JobSucceeded {
+  const { warnings, result, ...figures } = whole;
+  const steps = stepSummariesOf(whole);
+  // A chain's result holds its steps' warnings, and those may quote records.
+  const isFigures =
+    steps.every(({ operation }) => entryOf(operation).resultIsFigures) && (steps[0] === whole || warnings.length === 0);
+  const isShown = isFigures && JSON.stringify(result).length < LARGEST_RESULT;
   const summary = { ...figures, warningCount: warnings.length, ...(isShown && { result }) };
   return { id: work.split('/').at(-1)!, upload, summary, summaryUrl: workFiles.summary(work) };
 }

@@ -2,10 +2,12 @@
 import { SeqshardError } from '../../base/errors.js';
 import { FED_FORMATS, formats } from '../../formats/index.js';
 import { checkIndexable, UNWRITTEN_SUFFIXES } from '../../formats/stream/writer.js';
+import { kinds } from '../../kinds/index.js';
 import type { Kind } from '../../kinds/kind.js';
 import { TEXT } from '../../stages/tool/detect.js';
 import { isCompressed } from '../../stages/write/text.js';
 import { formatByName } from '../../stages/write/writing.js';
+import { HANDED_ON } from '../../storage/urls.js';
 import type { PipeJob } from './options.js';
 
 /** Undefined where plain text would do too, as in a `.tsv` or a `.jsonl`. */
@@ -14,7 +16,7 @@ export function askedFormat({ output, format = formatByName(output) }: PipeJob):
 }
 
 export function writtenFormat(job: PipeJob, printed: string, kind: Kind): string {
-  const named = formatByName(job.output);
+  const named = job.output === HANDED_ON ? kinds[kind].workFormat : formatByName(job.output);
   const holdsKind = named && formats[named]!.writers[kind];
   return job.format ?? askedFormat(job) ?? (holdsKind ? named : (formats[printed]!.writtenAs ?? printed));
 }

@@ -12,6 +12,7 @@ import { Stream } from '../../formats/stream/reader.js';
 import { Arena } from '../../kernels/arena.js';
 import { pin, pinForOnePass } from '../../storage/index.js';
 import { Source } from '../../storage/read-ahead.js';
+import { HANDED_ON } from '../../storage/urls.js';
 import type { InputFile } from '../records.js';
 import type { Rounds } from '../rounds.js';
 import { keepingOnce } from '../work-files.js';
@@ -88,6 +89,9 @@ function asPairs(inputs: InputFile[], { mate, interleaved }: ReadOptions): Input
   throw new SeqshardError('usage', message, { file: object.url });
 }
 
+/** Ends the check of a chain's step, which runs its operation up to where that would read. */
+export class NoInputYet extends Error {}
+
 /** Pins the job's inputs and reads their headers. A file of mates comes last. */
 export async function openInputs(
   rounds: Rounds,
@@ -95,6 +99,7 @@ export async function openInputs(
   options: ReadOptions,
   onePass = false,
 ): Promise<InputFile[]> {
+  if (urls[0] === HANDED_ON) throw new NoInputYet();
   const keep = urls.length > 1 ? keepingOnce(rounds) : rounds.keep.bind(rounds);
   const inputs = await rounds.once('inputs', () =>
     pMap(

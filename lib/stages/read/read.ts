@@ -87,7 +87,7 @@ function warnOfCohortKeys({ inputs, options }: Records, rounds: Rounds): void {
   rounds.warn(`INFO is not recounted, so these still describe all the samples: ${keys.join(', ')}. ${remedy}`);
 }
 
-function loadsOf({ inputs }: Records, splits: readonly InputSplit[] = []): Load[] {
+export function loadsOf({ inputs }: Pick<Records, 'inputs'>, splits: readonly InputSplit[] = []): Load[] {
   const loads = inputs.map(({ format, codec, isPaired, object }) => ({ format, codec, isPaired, bytes: object.size }));
   for (const [input, own] of groupedBy(splits, (split) => split.input)) {
     const extents = own.flatMap(({ indexed }) => indexed?.extents ?? []);

@@ -2,15 +2,14 @@
 import { SeqshardError } from '../../base/errors.js';
 import { uniqueName } from '../../base/names.js';
 import type { Sink } from '../../formats/format.js';
-import { FED_FORMATS, formats } from '../../formats/index.js';
 import type { WrittenPart } from '../../genome/indexes/merge.js';
 import type { Region } from '../../genome/regions/regions.js';
-import { readPiece } from '../../storage/index.js';
 import { type ByteSink, copier } from '../../storage/part-file.js';
 import type { Piece } from '../../storage/pieces.js';
 import type { Writing } from '../outputs.js';
 import type { Consumer, InputFile } from '../records.js';
 import type { TaskContext } from '../rounds.js';
+import { streamFormatLike, streamFormatsOf } from '../write/like-input.js';
 import { loadWriter, targetOf } from '../write/writing.js';
 import { Child } from './child.js';
 import { invocationOf, type Tool } from './command.js';
@@ -33,15 +32,13 @@ export interface Printout {
   owns?: Region;
 }
 
-/** By default the input's own format, or else the first that holds its records as they are. */
-export async function feedFormatOf({ kind, format, header }: InputFile, asked: string | undefined): Promise<string> {
-  const fitting = FED_FORMATS.filter((name) => formats[name]!.writers[kind]);
+/** By default the format follows the input. */
+export async function feedFormatOf(input: InputFile, asked: string | undefined): Promise<string> {
+  const { kind } = input;
+  const fitting = streamFormatsOf(kind);
   if (asked && !fitting.includes(asked))
     throw new SeqshardError('usage', `${kind} cannot be fed as ${asked}. Choose from ${fitting.join(', ')}.`);
-  if (asked) return asked;
-  if (fitting.includes(format)) return format;
-  const bytes = await readPiece(header);
-  return fitting.find((name) => formats[name]!.spells?.(kind, bytes)) ?? fitting[0]!;
+  return asked ?? streamFormatLike(input);
 }
 
 async function* noParts(): AsyncGenerator<WrittenPart> {}

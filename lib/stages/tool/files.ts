@@ -20,9 +20,13 @@ function nameOf(url: string): string {
   return path.basename(shownName(url));
 }
 
-export async function pinFiles(urls: readonly string[]): Promise<Pinned[]> {
+export function checkDistinctNames(urls: readonly string[]): void {
   const twin = urls.find((url, i) => urls.findIndex((other) => nameOf(other) === nameOf(url)) < i);
   if (twin) throw new SeqshardError('usage', 'another --file has this name, and all share one folder.', { file: twin });
+}
+
+export async function pinFiles(urls: readonly string[]): Promise<Pinned[]> {
+  checkDistinctNames(urls);
   return Promise.all(urls.map(pin));
 }
 

@@ -3,14 +3,19 @@ import { SeqshardError } from '../../base/errors.js';
 import { valuesOf } from '../../base/options.js';
 import { formats, TABLE_FORMAT } from '../../formats/index.js';
 import { writeOptions, type WriteOptions } from '../../formats/options.js';
+import { HANDED_ON, STDOUT } from '../../storage/urls.js';
 import { arranged } from '../arrange/arrange.js';
 import { arrangingOptions, asksForOrder } from '../arrange/options.js';
 import type { Destination } from '../outputs.js';
 import type { Records } from '../records.js';
 import type { Rounds, Tally } from '../rounds.js';
 import { writeFiles } from './files.js';
+import { formatForNameless } from './like-input.js';
 import type { WritingJob } from './options.js';
 import { outputFormatOf, prepareWriting, writerEntry } from './writing.js';
+
+/** Stands for a format until the records are known. */
+const LIKE_INPUT = 'like the input';
 
 export interface WriteResult {
   output: string;
@@ -22,7 +27,8 @@ export interface WriteResult {
 /** Checks what a job says of its output, before any work is done. `otherwise` is the format of a name that shows none. */
 export function destinationOf(job: WritingJob & Pick<WriteOptions, 'maxRecordSize'>, otherwise?: string): Destination {
   const { output, mateOutput, format, partitionBy } = job;
-  const options = { ...valuesOf(writeOptions, job), maxRecordSize: job.maxRecordSize };
+  const options: WriteOptions = { ...valuesOf(writeOptions, job), maxRecordSize: job.maxRecordSize };
+  if (output === HANDED_ON) options.level ??= 1;
   const refusal = (message: string): SeqshardError => new SeqshardError('usage', message, { file: output });
   const arrangement = valuesOf(arrangingOptions, job);
   if (job.sortBy === 'name' && job.writeIndex) throw refusal('--write-index needs the order by position, not by name.');
@@ -35,7 +41,9 @@ export function destinationOf(job: WritingJob & Pick<WriteOptions, 'maxRecordSiz
   }
   if (partitionBy) throw refusal('--partition-by needs a dataset: an output that ends with /.');
   const urls = mateOutput === undefined ? [output] : [output, mateOutput];
-  return { files: urls.map((url) => ({ url, format: outputFormatOf(url, format, otherwise) })), options, arrangement };
+  const formatOf = (url: string): string =>
+    outputFormatOf(url, format, otherwise ?? (url === STDOUT || url === HANDED_ON ? LIKE_INPUT : undefined));
+  return { files: urls.map((url) => ({ url, format: formatOf(url) })), options, arrangement };
 }
 
 /** Refuses what the writer would refuse, before a shuffle is paid for. */
@@ -57,6 +65,8 @@ export async function write(
   destination: Destination,
 ): Promise<Tally & { result: WriteResult }> {
   const rounds = outer.scope('write');
+  for (const file of destination.files)
+    if (file.format === LIKE_INPUT) file.format = await formatForNameless(file.url, given.inputs[0]!);
   const { arrangement = {} } = destination;
   if (asksForOrder(arrangement)) await checkWritable(rounds, given, destination);
   const records = await arranged(rounds, given, arrangement);

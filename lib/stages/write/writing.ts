@@ -87,3 +87,14 @@ export async function frameOf({ framing }: Output, given?: Target): Promise<Endi
   const written = pMapIterable(parts, describe, { concurrency: 32 });
   return { head, ...(await writer.end(target, writing.setup, written, totalSize(head))) };
 }
+
+/** The files that outputs make, each followed by its index. Framing can refuse an output, so it comes before any draft. */
+export async function framedFiles(outputs: readonly Output[]): Promise<{ url: string; contents: Content[] }[]> {
+  const files = [];
+  for (const output of outputs) {
+    const { head, tail, index } = await frameOf(output);
+    files.push({ url: output.url, contents: [...head, ...output.body, ...tail] });
+    if (index) files.push({ url: output.url + index.suffix, contents: index.contents });
+  }
+  return files;
+}

@@ -1,0 +1,138 @@
+// A chain runs its steps one after another, as if each were a job on the file that the one before has written. That
+// file lies among the work files, so nothing is published until the last step has ended.
+import { basename } from 'node:path';
+import { sum } from '../base/collections.js';
+import { SeqshardError, shownName, withRemedy } from '../base/errors.js';
+import { uniqueName } from '../base/names.js';
+import { valuesOf } from '../base/options.js';
+import { formats } from '../formats/index.js';
+import { readOptions } from '../formats/options.js';
+import { entryOf } from '../operations/index.js';
+import type { Output } from '../stages/outputs.js';
+import { NoInputYet, openInputs } from '../stages/read/input.js';
+import { loadsOf } from '../stages/read/read.js';
+import { checkDistinctNames } from '../stages/tool/files.js';
+import { joinSmallParts } from '../stages/write/join.js';
+import { framedFiles } from '../stages/write/writing.js';
+import { join } from '../storage/copy.js';
+import { pin } from '../storage/index.js';
+import { totalSize } from '../storage/pieces.js';
+import { HANDED_ON } from '../storage/urls.js';
+import { filesOf } from './job-files.js';
+import type { ChainResult, JobStep, StepSummary } from './job.js';
+import { Waiting } from './ledger.js';
+import { runOperation } from './run-operation.js';
+import type { SavedRounds } from './saved-rounds.js';
+import type { Summary } from './work.js';
+
+/** Where records lie, and what it takes to read them. */
+type Source = Pick<JobStep, 'inputs' | 'mate' | 'interleaved' | 'dataset' | 'reference'>;
+
+function sourceOf({ inputs, mate, interleaved, dataset, reference }: JobStep): Source {
+  return { inputs, mate, interleaved, dataset, reference };
+}
+
+/** A failure says which step it is of. */
+async function inStep<Value>(index: number, action: () => Promise<Value>): Promise<Value> {
+  try {
+    return await action();
+  } catch (error) {
+    throw error instanceof SeqshardError ? withRemedy(error, `(In step ${index + 1} of the chain.)`) : error;
+  }
+}
+
+/** Finds what is wrong with a step before any has run: its operation goes as far as it can without records. */
+async function checkStep(rounds: SavedRounds, step: JobStep): Promise<void> {
+  const operation = await entryOf(step.operation).load();
+  await operation.plan({ ...step, inputs: [HANDED_ON] }, rounds).catch((error: unknown) => {
+    if (!(error instanceof NoInputYet)) throw error;
+  });
+  await rounds.once('files', async () => {
+    for (const { use, url } of filesOf(step)) if (use === 'read') await pin(url);
+  });
+  if (step.inputs.length > 0)
+    rounds.expect(loadsOf({ inputs: await openInputs(rounds, step.inputs, valuesOf(readOptions, step)) }));
+}
+
+/** Reports and tables name a file's records after it, so the work file is named as a user would have named it. */
+function workNameOf({ url, framing }: Output, step: JobStep): string {
+  if (url !== HANDED_ON) return basename(url);
+  const stem = basename(shownName(step.inputs[0]!)).replace(/\.\w+(\.(b?gz|bz2|xz|zst))?$/i, '');
+  return stem + formats[framing!.writing.format]!.extensions[0]!;
+}
+
+/** Makes a work file of an output, and one of its index. Each is returned as an output that only needs copying. */
+async function joinAsWorkFiles(rounds: SavedRounds, output: Output, name: string): Promise<Output[]> {
+  const [joinable] = await joinSmallParts([{ ...output, url: rounds.work }], rounds);
+  return rounds.once('handed-on', async () => {
+    // If two plans race, neither replaces a file that the other's tasks have pinned.
+    const place = `${rounds.work}/steps/${uniqueName()}/${name}`;
+    const joined: Output[] = [];
+    for (const { url, contents } of await framedFiles([{ ...joinable!, url: output.url }])) {
+      const file = place + url.slice(output.url.length);
+      await join(file, contents, { workFile: true });
+      joined.push({ url, body: [{ url: file, start: 0, end: totalSize(contents) }] });
+    }
+    return joined;
+  });
+}
+
+/** Takes the records that a step has written for the next one, and leaves them to be published too if it named them. */
+async function handOn(rounds: SavedRounds, step: JobStep & { mateOutput?: string }): Promise<Source> {
+  const { outputs } = rounds.replay;
+  const files: string[] = [];
+  let interleaved: boolean | undefined;
+  for (const url of [step.output, step.mateOutput].filter(Boolean)) {
+    const place = outputs.findIndex((output) => output.url === url);
+    const writing = outputs[place]?.framing?.writing;
+    if (!writing || !formats[writing.format]!.reader)
+      throw new SeqshardError('usage', 'the step wrote no records that the next one could read.');
+    const joined = await joinAsWorkFiles(rounds, outputs[place]!, workNameOf(outputs[place]!, step));
+    outputs.splice(place, 1, ...(url === HANDED_ON ? [] : joined));
+    files.push(joined[0]!.body[0]!.url);
+    interleaved = writing.kind === 'pairs' || undefined;
+  }
+  return { inputs: [files[0]!], mate: files[1], interleaved, reference: step.reference };
+}
+
+/** Where the step named no output, its result names none. */
+function withoutWorkFile(summary: StepSummary): StepSummary {
+  const { output, ...rest } = summary.result as { output?: string };
+  return output === HANDED_ON ? { ...summary, result: rest } : summary;
+}
+
+export async function runChain(chain: SavedRounds, given: readonly JobStep[]): Promise<Summary<ChainResult>> {
+  const { warnings } = chain.replay;
+  const handsOn = given.map(
+    ({ operation }, i) => entryOf(operation).writesRecords && given[i + 1]?.inputs.length === 0,
+  );
+  const steps = given.map((step, i) => (handsOn[i] ? { ...step, output: step.output ?? HANDED_ON } : step));
+  checkDistinctNames([...new Set(steps.flatMap(filesOf).flatMap(({ isUploaded, url }) => (isUploaded ? url : [])))]);
+  // The first step is checked by running it.
+  for (const [i, step] of steps.entries())
+    if (i > 0) await inStep(i, () => checkStep(chain.beginStep(`check-${i + 1}`, step, i), step));
+
+  const summaries: StepSummary[] = [];
+  let source: Source | undefined;
+  for (const [i, asked] of steps.entries()) {
+    const step = asked.inputs.length > 0 ? asked : { ...source!, ...asked, inputs: source!.inputs };
+    const rounds = chain.beginStep(`step-${i + 1}`, step, i);
+    try {
+      summaries.push(withoutWorkFile(await inStep(i, () => runOperation(rounds, step, asked))));
+    } catch (error) {
+      // Parts that are sent early are removed, and the next step needs them.
+      if (error instanceof Waiting && i + 1 < steps.length) error.following = undefined;
+      throw error;
+    }
+    source = handsOn[i] ? await inStep(i, () => handOn(rounds, step)) : sourceOf(step);
+    warnings.push(...summaries[i]!.warnings.map((warning) => `step ${i + 1}: ${warning}`));
+  }
+  return {
+    operation: 'chain',
+    records: summaries[0]!.records,
+    splits: sum(summaries, (summary) => summary.splits),
+    repairedSplits: sum(summaries, (summary) => summary.repairedSplits),
+    warnings,
+    result: { steps: summaries },
+  };
+}
