@@ -160,6 +160,8 @@ describe('what real tools write', () => {
   test.each([
     ['bed', 'c|1e+05|1.5E6|a b|1e+05', 'c|100000|1500000|a b|1e+05'],
     ['bed', 'c 0 2e+05', 'c|0|200000'],
+    ['bed', 'c|0|2e+05|a|1|+|1e+05|2e+05', 'c|0|200000|a|1|+|100000|200000'],
+    ['bed', 'c|0|2e+05|a|1|+|3e+05|2e+05', 'c|0|200000|a|1|+|3e+05|2e+05'],
     ['gff3', 'c|.|gene|1e+05|2e+05|1e5|+|.|ID=a', 'c|.|gene|100000|200000|1e5|+|.|ID=a'],
   ])('exponents in the positions of a %s become digits, which tabix reads', async (format, line, plain) => {
     const output = at(`exponents.${format}.gz`);

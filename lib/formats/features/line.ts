@@ -8,6 +8,8 @@ const DIGITS = /^\d{1,15}$/;
 const ANY_POSITION = new RegExp(`^${POSITION}$`);
 const TABBED_BED = new RegExp(`^[^\t]*\t${POSITION}\t${POSITION}(\t|$)`);
 const HAS_EXPONENT = /\de\+?\d+(\t|$)/i;
+/** Of a BED's thickStart. Its thickEnd is in the next. */
+const THICK_CELL = 6;
 const LONGEST_QUOTE = 30;
 export const LONE_RETURN = 'holds a carriage return. If those end its lines, turn them into newlines';
 
@@ -30,10 +32,12 @@ function withPlainPositions(line: string, dialect: Dialect): string {
   const start = startCellOf(dialect);
   const plain = (cell: string): string =>
     ANY_POSITION.test(cell) && DIGITS.test(String(Number(cell))) ? String(Number(cell)) : cell;
-  return line
-    .split('\t')
-    .map((cell, i) => (i === start || i === start + 1 ? plain(cell) : cell))
-    .join('\t');
+  const cells = line.split('\t');
+  // A BED6 may go on with columns of any sort, so these are positions only if they lie within the feature.
+  const isInside = (cell?: string): boolean => Number(cell) >= Number(cells[1]) && Number(cell) <= Number(cells[2]);
+  const hasThick = dialect === 'bed' && isInside(cells[THICK_CELL]) && isInside(cells[THICK_CELL + 1]);
+  const places = [start, start + 1, ...(hasThick ? [THICK_CELL, THICK_CELL + 1] : [])];
+  return cells.map((cell, i) => (places.includes(i) ? plain(cell) : cell)).join('\t');
 }
 
 /** A line that is not blank, as features are spelled in memory. */
