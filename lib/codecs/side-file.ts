@@ -2,10 +2,14 @@
 import { gunzipSync } from 'node:zlib';
 import { messageOf, SeqshardError } from '../base/errors.js';
 import { grouped } from '../base/numbers.js';
-import { MIB } from '../base/sizes.js';
+import { KIB, MIB } from '../base/sizes.js';
 import { BYTE_ORDER_MARK } from '../base/text.js';
+import { Arena } from '../kernels/arena.js';
 import { pin } from '../storage/index.js';
 import { Source } from '../storage/read-ahead.js';
+import { codecNamed, detectCodec } from './index.js';
+import { Window } from './window.js';
+import { wrapperOf } from './wrappers.js';
 
 // A side file is held whole, and a few kilobytes of gzip can inflate to any size.
 const MOST_BYTES = 128 * MIB;
@@ -30,6 +34,29 @@ export function inflateSideFile(stored: Buffer, file: string): Buffer {
     if ((error as NodeJS.ErrnoException).code === 'ERR_BUFFER_TOO_LARGE') throw tooLarge(TOO_MANY_BYTES, file);
     throw new SeqshardError('bad-input', `it does not inflate: ${messageOf(error)}.`, { file });
   }
+}
+
+async function plainBytes(source: Source): Promise<Buffer> {
+  const { url, size } = source.object;
+  const codec = await detectCodec(source);
+  if (['plain', 'gzip', 'bgzf'].includes(codec)) return inflateSideFile(await source.read(0, size), url);
+  using arena = new Arena();
+  const whole = { start: 0, end: size, from: { block: 0, offset: 0 } };
+  const window = (await Window.open(source, codecNamed(codec), whole, { bgzfBlocksToCheck: 1 }, arena))!;
+  const chunks: Buffer[] = [];
+  for (let length = 0; await window.need(1); window.at = window.end) {
+    if ((length += window.length) > MOST_BYTES) throw tooLarge(TOO_MANY_BYTES, url);
+    chunks.push(Buffer.from(window.view()));
+  }
+  return Buffer.concat(chunks);
+}
+
+/** An archive or the like would pass for lines of nonsense, and be refused for the wrong cause. */
+function checkUnwrapped(bytes: Buffer, file: string): Buffer {
+  const head = bytes.subarray(0, 4 * KIB);
+  const cause = head.includes(0) && wrapperOf(head);
+  if (cause) throw new SeqshardError('bad-input', cause, { file });
+  return bytes;
 }
 
 /** Windows PowerShell saves text as UTF-16, with a mark that shows its byte order. */
@@ -63,12 +90,11 @@ function* tidyLines(text: string): Generator<string> {
   }
 }
 
-/** The lines of a plain or gzip file, with one character for each byte and without white space around them. */
+/** The lines of a plain or compressed file, with one character for each byte and without white space around them. */
 export async function openLines(url: string): Promise<Iterable<string>> {
   const object = await pin(url);
   if (object.size > MOST_BYTES) throw tooLarge(TOO_MANY_BYTES, url);
-  const stored = await (await Source.open(object)).read(0, object.size);
-  const text = fromUtf16(inflateSideFile(stored, url), url).toString('latin1');
+  const text = checkUnwrapped(fromUtf16(await plainBytes(await Source.open(object)), url), url).toString('latin1');
   checkLines(text, url);
   return tidyLines(text);
 }

@@ -8,6 +8,7 @@ import { dialectByName, NOTE } from './features/detect.js';
 import { faultOf, isBedHeader, tidied } from './features/line.js';
 
 const TWO_CELLS = /^[^\t]+\t([^\t]+)$/;
+const IS_VCF = String.raw`it is a VCF, but regions are read as BED. Make one with bcftools query -f '%CHROM\t%POS0\t%END\n'.`;
 const NOT_ASCII = /[\x80-\xff]/;
 
 /**
@@ -25,6 +26,8 @@ export async function readRegionsFile(
 
   for (const line of await openLines(file)) {
     counts.lines++;
+    // Its third column is an ID, which may well be a number.
+    if (line.startsWith('##fileformat=VCF')) throw new SeqshardError('bad-input', IS_VCF, { file });
     if (line === '' || (counts.regions === 0 ? isBedHeader(line) : NOTE.test(line))) continue;
     // As in samtools, a line of two cells is one 1-based position.
     const cells = tidied(line, 'bed');

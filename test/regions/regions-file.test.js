@@ -21,6 +21,25 @@ beforeAll(() => {
   }
 });
 
+test.each(['xz', 'zstd', 'lbzip2'])('a file may be compressed with %s, as any BED may', async (codec) => {
+  const regionsFile = at(`${codec}.bed`);
+  tool('sh', [
+    '-c',
+    `${codec} -c < "$0" > "$1"`,
+    at('plain.bed', 'chr1 0 9000\n'.repeat(40_000) + 'chr2 0 9000\n'),
+    regionsFile,
+  ]);
+  const records = inBam('chr1:1-9000', 'chr2:1-9000');
+  expect(await job('count', at('a.bam'), { regionsFile })).toMatchObject({ records, warnings: [] });
+});
+
+test.each([
+  ['PK\x03\x04\x14\0\0\0', /it is a zip archive/],
+  ['##fileformat=VCFv4.2\nchr1\t5\t90000\tA\tC\t.\t.\t.\n', /it is a VCF/],
+])('a file of another kind is refused as what it is: %j', async (bytes, cause) => {
+  await expect(job('count', at('a.bam'), { regionsFile: at('other', bytes) })).rejects.toThrow(cause);
+});
+
 test('several files add up, and each of them counts as a file of the job', async () => {
   const regionsFile = [at('1.bed', 'chr1 0 9000\n'), at('2.bed', 'chr2 0 9000\nchr1 5000 20000\n')];
   const expected = inBam('chr1:1-20000', 'chr2:1-9000');
