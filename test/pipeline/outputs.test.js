@@ -1,5 +1,7 @@
-import { readFileSync } from 'node:fs';
+import { spawnSync } from 'node:child_process';
+import { openSync, readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
+import { ROOT } from '../support/environment.js';
 import { job, scratch } from '../support/run.js';
 
 const at = scratch();
@@ -16,4 +18,12 @@ test.each([
   const options = { output, [option]: prefix + output, ...(operation === 'convert' && { format: 'vcf' }) };
   await expect(job(operation, vcf, options)).rejects.toThrow(/overwrite its own input/);
   expect(readFileSync(output, 'utf8')).toBe('A\n');
+});
+
+test('stdout is not appended to an input', () => {
+  const input = at('own.fq', '@r\nA\n+\nI\n');
+  const words = [`${ROOT}/dist/cli.js`, 'convert', input, '-o', '-', '--format', 'fastq'];
+  const { status, stderr } = spawnSync(process.execPath, words, { stdio: ['ignore', openSync(input, 'a'), 'pipe'] });
+  expect([status, String(stderr)]).toEqual([2, expect.stringContaining('overwrite its own input')]);
+  expect(readFileSync(input, 'utf8')).toBe('@r\nA\n+\nI\n');
 });

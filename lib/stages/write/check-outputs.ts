@@ -1,11 +1,11 @@
 // Refusing, before any work is done, outputs that cannot be written or would destroy an input.
-import { existsSync } from 'node:fs';
+import { existsSync, fstatSync } from 'node:fs';
 import { dirname } from 'node:path';
 import { isNew } from '../../base/collections.js';
 import { SeqshardError } from '../../base/errors.js';
 import { storeFor } from '../../storage/index.js';
 import { isFolder } from '../../storage/listing.js';
-import { schemeOf } from '../../storage/urls.js';
+import { schemeOf, STDOUT } from '../../storage/urls.js';
 
 async function identityOf(url: string): Promise<string> {
   return (await storeFor(url)).identity(url);
@@ -29,9 +29,11 @@ export async function checkOutputs(urls: readonly string[], inputs: readonly str
   for (const url of urls) {
     const refusal = (message: string): SeqshardError => new SeqshardError('usage', message, { file: url });
     if (url.endsWith('/')) throw refusal('this is a folder, not a file. Only convert writes a dataset.');
-    const store = await storeFor(url);
-    await store.checkWritable(url);
-    const identity = store.identity(url);
+    await (await storeFor(url)).checkWritable(url);
+    // The shell may have sent stdout to an input, as in `>> reads.bam`.
+    const name = url === STDOUT && fstatSync(1).isFile() ? '/dev/stdout' : url;
+    const store = await storeFor(name);
+    const identity = store.identity(name);
     for (const input of inputs)
       if ((await storeFor(input)) === store && (await identityOf(input)) === identity)
         throw refusal('the output would overwrite its own input. Choose another name.');
