@@ -157,6 +157,8 @@ export interface ReaderEntry {
 export interface WriterEntry {
   /** The conditional options that it obeys. */
   obeys?: readonly string[];
+  /** Where it writes only some of each record: what a reader may spare itself. */
+  spares?(options: WriteOptions): Pick<ReadOptions, 'needs' | 'md'>;
   load(): Promise<Writer>;
 }
 

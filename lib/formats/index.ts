@@ -12,6 +12,15 @@ const readsTable = (kind: ReadKind): WriterEntry => ({
 const fastaWriter = { load: async (): Promise<Writer> => (await import('./fasta/writer.js')).fastaWriter };
 const fastqWriter = { load: async (): Promise<Writer> => (await import('./fastq/writer.js')).fastqWriter };
 
+/** Of the writers that make reads of alignments. */
+const AS_READS: Omit<WriterEntry, 'load'> = {
+  obeys: ['tags'],
+  spares({ tags = [] }) {
+    if (tags.length === 0) return { needs: ['qname', 'flag', 'seq', 'qual'] };
+    return tags.some((tag) => /^(MD|NM)/.test(tag)) ? {} : { md: false };
+  },
+};
+
 function featureFormat(dialect: Dialect): Format {
   return {
     kinds: ['features'],
@@ -124,7 +133,7 @@ export const formats: Record<string, Format> = {
     needsHeader: false,
     reader: { recognises: isFastq, load: async () => (await import('./fastq/reader.js')).fastqReader },
     writers: {
-      alignments: { obeys: ['tags'], load: async () => (await import('./fastq/of-alignments.js')).asFastq },
+      alignments: { ...AS_READS, load: async () => (await import('./fastq/of-alignments.js')).asFastq },
       reads: fastqWriter,
       pairs: fastqWriter,
     },
@@ -142,7 +151,7 @@ export const formats: Record<string, Format> = {
       survey: async () => (await import('./fasta/survey.js')).fastaSurvey,
     },
     writers: {
-      alignments: { obeys: ['tags'], load: async () => (await import('./fastq/of-alignments.js')).asFasta },
+      alignments: { ...AS_READS, load: async () => (await import('./fastq/of-alignments.js')).asFasta },
       reads: fastaWriter,
       pairs: fastaWriter,
       sequences: fastaWriter,

@@ -20,6 +20,21 @@ const mixed = writeCram(unsorted, reference, at('mixed.cram'), 'seqs_per_slice=1
 const expected = new Map([cram, mixed].map((file) => [file, samtoolsText(file, reference)]));
 const convert = (input, options) => job('convert', input, { output: at('out.sam'), ...options });
 
+test.each([[[]], [['RG', 'XA']], [['MD']]])(
+  'FASTQ with the tags %j is the same from SAM, CRAM and Parquet',
+  async (tags) => {
+    const sam = at('full.sam', expected.get(mixed));
+    await job('convert', sam, { output: at('full.parquet'), tags: ['MD'] });
+    const texts = [];
+    for (const input of [sam, mixed, at('full.parquet')]) {
+      await job('convert', input, { output: at('out.fq'), reference, tags });
+      texts.push(readFileSync(at('out.fq'), 'latin1'));
+    }
+    expect(texts[0].includes('MD:Z:')).toBe(tags.includes('MD'));
+    expect(texts.slice(1)).toEqual([texts[0], texts[0]]);
+  },
+);
+
 describe('decoding', () => {
   test.each([
     'version=2.0',

@@ -14,7 +14,7 @@ import { type Scan, scan, scanStep } from '../read/scan.js';
 import { sizeOfAll } from '../read/splits.js';
 import type { Consumer, Reading, Records, ScanContext } from '../records.js';
 import type { Outflow, Rounds } from '../rounds.js';
-import { headOf, NO_PREVIEW, openPart, outputOf, prepareWriting } from './writing.js';
+import { headOf, NO_PREVIEW, openPart, outputOf, prepareWriting, writerEntry } from './writing.js';
 
 const partName = (file: number): string => `output-${file}`;
 
@@ -55,6 +55,13 @@ function outflowOf(writings: Writing[], { inputs }: Reading): Outflow<Part[]> {
   };
 }
 
+/** The records, read only as far as the writer looks at them. Listed work may look at anything, so it rules that out. */
+function sparing<Holding extends Rows>(records: Records<Holding>, [writing, mate]: Writing[]): Records<Holding> {
+  if (mate || records.works.length > 0) return records;
+  const spared = writerEntry(writing!.format, writing!.kind).spares?.(writing!.options);
+  return { ...records, options: { ...records.options, ...spared } };
+}
+
 /** Writes the parts, and leaves it to the caller to publish them. Unless they are `tentative`, they may be sent at once. */
 export async function writeFiles<Holding extends Rows>(
   rounds: Rounds,
@@ -75,7 +82,7 @@ export async function writeFiles<Holding extends Rows>(
   const scanned = await scan(
     rounds,
     writeStep,
-    records,
+    sparing(records, writings),
     writings,
     tentative ? undefined : outflowOf(writings, records),
   );
