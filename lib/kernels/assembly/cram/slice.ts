@@ -12,7 +12,7 @@ export class Slice {
   pool: Bytes;
   /** Of `Patch`. */
   patches: Bytes;
-  /** What MD and NM are made of. See ./cram-md.ts. */
+  /** What MD and NM are made of. See ./md.ts. */
   stretches: Bytes;
 
   count: i32;

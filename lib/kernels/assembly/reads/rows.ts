@@ -1,4 +1,4 @@
-// The rows of the tables of reads, pairs and sequences as reads again: the mirror of read-columns.ts.
+// The rows of the tables of reads, pairs and sequences as reads again: the mirror of ./columns.ts.
 import { Bytes, refuse } from '../base/bytes';
 import { ColumnCursor } from '../parquet/column-cursor';
 import { isBlank, Read, READ_SIZE } from './read';

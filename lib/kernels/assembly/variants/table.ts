@@ -1,4 +1,4 @@
-// What the kernels know of one variants table. `packPlan` in ../../../formats/variants/plan.ts lays it out.
+// What the kernels know of one variants table. lib/formats/parquet/variants/kernel-table.ts lays it out.
 import { Bytes } from '../base/bytes';
 
 export enum Layout {

@@ -1,6 +1,6 @@
 import { Bytes } from '../base/bytes';
 
-/** Why a value is kept as raw text. `ODDITIES` in ../../../formats/variants/shredder.ts has the words. */
+/** Why a value is kept as raw text. `ODDITIES` in lib/formats/parquet/variants/shredder.ts has the words. */
 export enum Oddity {
   Undeclared,
   Repeated,

@@ -3,7 +3,7 @@ import { find } from '../base/bytes';
 import { COMMA, DOT, LESS_THAN, spells, STAR } from '../base/text';
 import { Field, VcfLine } from './vcf-line';
 
-/** The counters, as `FIGURES` in ../../formats/variants/statistics.ts names them. */
+/** The counters, as `FIGURES` in lib/kinds/variants/statistics.ts names them. */
 enum Figure {
   Records,
   NoAlts,
