@@ -82,6 +82,21 @@ java_package() {
   ln -sf ../java/bin/java "$tools/bin/"
 }
 
+# Picard's jars, without the many packages that Debian has it depend on. Without apt-get, put picard.jar there.
+picard_packages() {
+  local folder=$tools/picard package
+  command -v apt-get >/dev/null || { ls "$folder"/usr/share/java/picard.jar; return; }
+  rm -rf "$folder"
+  mkdir -p "$folder/lists/partial"
+  local apt=(apt-get -qq -o "Dir::State::Lists=$folder/lists" -o "Dir::Cache=$folder"
+    -o Debug::NoLocking=1 -o "APT::Sandbox::User=$(id -un)")
+  "${apt[@]}" update
+  (cd "$folder" && "${apt[@]}" download "$@")
+  for package in "$folder"/*.deb; do dpkg -x "$package" "$folder"; done
+  # The bridges from Log4j to other loggers need those loggers.
+  rm -rf "$folder"/{lists,*.deb,*.bin,usr/share/java/log4j-to-*}
+}
+
 # The benchmark's peers want other versions of pyarrow, so they get an environment of their own.
 peer_packages() {
   local uv=("$tools/conda/bin/uv" --quiet --native-tls)
@@ -93,4 +108,6 @@ once debian_packages "$root/scripts/debian-packages.txt"
 once conda_packages python=3.13 uv minio-server duckdb-cli nodejs=24
 once python_packages "$root/test/localstack/requirements.txt" "$root/scripts/python-packages.txt"
 has_java || once java_package openjdk=21
+once picard_packages lib{picard,htsjdk,barclay,gkl,gatk-native-bindings,joptsimple,snappy}-java \
+  libcommons-{lang3,math3,io,compress,logging}-java liblog4j2-java
 if [ "${1:-}" = --peers ]; then once peer_packages "$root/bench/peer-packages.txt"; fi

@@ -84,6 +84,8 @@ export interface InputSplit extends Split {
   indexed?: Extents;
   /** Of a shuffle: the JSON of what each run holds of it. */
   partition?: Piece;
+  /** Set where a partition is read as frames, in whole groups. See `Partitioning`. */
+  groupEnd?: number;
   region?: RegionShare;
 }
 
@@ -171,7 +173,8 @@ export interface BatchWork<Settings, Figures = undefined> {
 /** The same records in other splits, which a stage has made after reading them. The listed work is done by then. */
 export function recut(records: Records, tally: Tally, splits: InputSplit[]): Records {
   const { kind, header, options } = records;
-  const first = records.inputs[0]!;
+  const [first] = records.inputs;
+  if (!first) return { ...records, works: [], splits, tally };
   // The first input stays for messages, and for writers that look at the first records.
   const input = { ...first, header, ownHeader: first.ownHeader ?? first.header, printedOn: undefined, owns: undefined };
   return { kind, header, options, inputs: [input], works: [], splits, tally };

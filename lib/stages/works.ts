@@ -6,6 +6,8 @@ const batchWorks = {
   select: async () => (await import('./read/select.js')).selectWork,
   module: async () => (await import('./module/transform.js')).moduleWork,
   owned: async () => (await import('./regions/owned.js')).ownedWork,
+  mates: async () => (await import('./arrange/pairing.js')).matesWork,
+  marks: async () => (await import('./duplicates/apply.js')).marksWork,
   frequencies: async () => (await import('./frequencies.js')).frequenciesWork,
 };
 

@@ -3,6 +3,7 @@ export { bamVerdict, findByOwnGuess, findBySeqdoop, findBySparkBam, followBySeqd
 export { bamToColumns } from './alignments/bam-columns';
 export { countBamClasses } from './alignments/bam-flags';
 export { listBamNameKeys, listBamPositionKeys } from './alignments/bam-keys';
+export { listMateKeys, pairMates, takeMates } from './alignments/bam-mates';
 export { bamChainLength, findBamCandidate, frameBamRecords, framedBamEnd, listBamTags } from './alignments/bam-records';
 export { listBamSpans } from './alignments/bam-spans';
 export { bamToFastq } from './alignments/bam-to-fastq';
@@ -26,6 +27,9 @@ export {
   resolveHistory,
 } from './deflate/inflate';
 export { findDeflateBlock } from './deflate/search';
+export { frameWithEnds } from './duplicates/ends';
+export { applyMarks, findDuplicates } from './duplicates/marks';
+export { addTemplates, endTemplate } from './duplicates/templates';
 export { pushFeatureSpan, takePlainValue } from './features/features';
 export { appendSequences, copyKmerBucket, emptyKmerPool, kmerBucketSize, poolKmers } from './kmers/buckets';
 export { talliesToColumns, talliesToText } from './kmers/output';

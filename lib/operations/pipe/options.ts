@@ -9,7 +9,7 @@ const WORDS = 'must be a list of words, the first of which names a program';
 const SETTINGS = 'must be a list of settings, each as NAME=VALUE';
 const SECONDS = 'must be a number of seconds above 0';
 
-const { format, writeIndex, compression, layout, strict, tags } = writingOptions;
+const { mateOutput, format, writeIndex, compression, layout, strict, tags } = writingOptions;
 
 export const pipeOptions = {
   command: {
@@ -22,6 +22,7 @@ export const pipeOptions = {
     ),
   },
   output: { ...fileOutput, schema: location },
+  mateOutput,
   feed: {
     flags: '--feed <format>',
     description: `what the command reads: ${FED_FORMATS.join(', ')}; by default like the input`,

@@ -6,6 +6,7 @@ import { kinds } from '../../kinds/index.js';
 import type { Kind } from '../../kinds/kind.js';
 import { TEXT } from '../../stages/tool/detect.js';
 import { isCompressed } from '../../stages/write/text.js';
+import { destinationOf } from '../../stages/write/write.js';
 import { formatByName } from '../../stages/write/writing.js';
 import { HANDED_ON } from '../../storage/urls.js';
 import type { PipeJob } from './options.js';
@@ -36,7 +37,16 @@ export function checkOutputFormat(job: PipeJob): void {
     throw new SeqshardError('usage', message, { file: url });
   }
   const format = askedFormat(job);
+  if (
+    job.mateOutput &&
+    (!format || !formats[format]!.writers.pairs || format !== askedFormat({ ...job, output: job.mateOutput }))
+  ) {
+    const message =
+      'the two files of mates must show one format for reads, as a_R1.fq.gz and a_R2.fq.gz do. Or give --format.';
+    throw new SeqshardError('usage', message, { file: job.mateOutput });
+  }
   if (!format) return;
+  destinationOf(job);
   const { indexes, asText } = formats[format]!;
   checkIndexable({ url, options: job }, indexes.length > 0 && (asText !== undefined || isCompressed(url, job)));
 }

@@ -22,10 +22,13 @@ async function writeWithoutRecords(rounds: Rounds, runs: ToolRuns, isBlank: bool
   const options = valuesOf(writeOptions, job);
   const texts = runs.printouts.map(({ stdout }) => stdout);
   const format = askedFormat(job);
+  if (job.mateOutput && !isBlank)
+    throw new SeqshardError('tool', 'the command printed plain text, but --mate-output takes pairs or alignments.');
   if (!format) return writeText(rounds, texts, url, options);
   const { asText, isTable, writers, needsHeader } = formats[format]!;
   if (job.expect === TEXT && !asText && !isTable) return writeText(rounds, texts, url, options);
-  const { kind, header } = runs.fed;
+  // Two files of mates that hold no reads are the same whatever was fed.
+  const { kind, header } = job.mateOutput ? { ...runs.fed, kind: 'pairs' as const } : runs.fed;
   if (isBlank && writers[kind]) {
     const none = { kind: kind as Kind, header, inputs: [], options: valuesOf(readOptions, job), works: [], splits: [] };
     return void (await write(rounds, none, destinationOf({ ...job, format })));
@@ -45,7 +48,11 @@ async function writeRecords(
   flank?: number,
 ): Promise<Kind> {
   try {
-    const records = await readBack(rounds, runs, printed, { options: valuesOf(readOptions, job), flank });
+    const records = await readBack(rounds, runs, printed, {
+      options: valuesOf(readOptions, job),
+      flank,
+      isPaired: job.mateOutput !== undefined,
+    });
     await write(rounds, records, destinationOf({ ...job, format: writtenFormat(job, printed, records.kind) }));
     return records.kind;
   } catch (error) {

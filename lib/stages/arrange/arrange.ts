@@ -6,11 +6,14 @@ import type { Order } from '../../kinds/kind.js';
 import { readPiece } from '../../storage/index.js';
 import type { Records } from '../records.js';
 import type { Rounds } from '../rounds.js';
-import { type Arrangement, asksForOrder } from './options.js';
-import { sorted } from './sort.js';
+import { type Arrangement, asksForMarks, asksForOrder } from './options.js';
 
-function checkKind({ kind, inputs: [first] }: Records, order: Order): void {
+const OPTICAL_DISTANCE = 100;
+
+function checkKind({ kind, inputs: [first] }: Records, order: Order, marks: boolean): void {
   const file = first?.printedOn ? undefined : first?.object.url;
+  if (marks && kind !== 'alignments')
+    throw new SeqshardError('usage', `only alignments can be marked as duplicates, and these are ${kind}.`, { file });
   if (!kinds[kind].orders?.[order]) throw new SeqshardError('usage', `${kind} cannot be sorted by ${order}.`, { file });
 }
 
@@ -28,12 +31,17 @@ async function withNewHeader(rounds: Rounds, records: Records, order: Order, com
   return { ...records, header, inputs };
 }
 
-/** The same records, sorted if the options ask for that. They can be scanned any number of times. */
+/** The same records, sorted and marked if the options ask for that. They can be scanned any number of times. */
 export async function arranged(outer: Rounds, records: Records, options: Arrangement): Promise<Records> {
   if (!asksForOrder(options)) return records;
   const rounds = outer.scope('arrange');
-  const { sortBy: order = 'position' } = options;
-  checkKind(records, order);
-  rounds.obey(['sort', 'sortBy']);
-  return withNewHeader(rounds, await sorted(rounds, records, order), order, `seqshard sort --sort-by ${order}`);
+  const { sortBy: order = 'position', duplicateMetrics: url, opticalDistance = OPTICAL_DISTANCE } = options;
+  const marks = asksForMarks(options);
+  checkKind(records, order, marks);
+  rounds.obey(['sort', 'sortBy', 'markDuplicates', ...(url ? ['duplicateMetrics', 'opticalDistance'] : [])]);
+  const metrics = url === undefined ? undefined : { url, opticalDistance };
+  const done = marks
+    ? await (await import('../duplicates/mark.js')).markDuplicates(rounds, records, { order, metrics })
+    : await (await import('./sort.js')).sorted(rounds, records, order);
+  return withNewHeader(rounds, done, order, `seqshard sort --sort-by ${order}${marks ? ' --mark-duplicates' : ''}`);
 }

@@ -74,8 +74,7 @@ export async function openSplit(
 ): Promise<SplitReader | undefined> {
   const { input } = split;
   const { kind, header, first, object } = reading.inputs[input]!;
-  if (split.partition)
-    return (await import('../shuffle/merge.js')).openPartition(split.partition, split, object.url, task.arena);
+  if (split.partition) return (await import('../shuffle/merge.js')).openPartition(split, object.url, task.arena);
   if (split.indexed) {
     const open: OpenExtent = (extent, arena) => openSplit({ ...task, arena }, reading, { ...extent, input });
     const context = { kind, header: await kept(task, header), arena: task.arena };

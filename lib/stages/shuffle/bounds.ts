@@ -43,6 +43,11 @@ export function sampleBounds(runs: readonly RunEntry[][], size: number): Bound[]
   return bounds;
 }
 
+/** Moves each bound back to the start of its group: the keys whose `slice(0, groupEnd)` is the same. */
+export function betweenGroups(bounds: readonly Bound[], groupEnd: number): Bound[] {
+  return [...new Set(bounds.map(({ key }) => key.slice(0, groupEnd)))].map((key) => ({ key }));
+}
+
 /** How many of a run's entries start before the bound. With a `limit`, the last of those may also reach past it. */
 function placeIn(
   entries: readonly RunEntry[],

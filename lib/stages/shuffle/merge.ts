@@ -9,8 +9,10 @@ import { kernels, words } from '../../kernels/index.js';
 import { type Decompress, decompressors } from '../../parquet/decompression.js';
 import { readPiece } from '../../storage/index.js';
 import { type Piece, totalSize, withoutFirstBytes } from '../../storage/pieces.js';
+import { schemeOf } from '../../storage/urls.js';
+import type { InputSplit } from '../records.js';
 import type { KeyLimit, RunRange } from './bounds.js';
-import { BLOCK_HEAD_SIZE, BLOCK_SIZE } from './runs.js';
+import { BLOCK_HEAD_SIZE, BLOCK_SIZE, lastKeyIn } from './runs.js';
 
 /** How many stored bytes a merge fetches ahead, over all its runs and of one. */
 const FETCHED = { all: 64 * MIB, each: 4 * MIB };
@@ -26,6 +28,8 @@ class RunReader {
   blockStart = 0;
   private readonly ahead: Piece[];
   private fetched: Buffer = Buffer.alloc(0);
+  /** The next bytes, once they are asked for. */
+  private coming?: Promise<Buffer>;
   private taken: number;
 
   constructor(
@@ -43,7 +47,7 @@ class RunReader {
   async nextBlock(decompress: Decompress): Promise<boolean> {
     this.blockStart = this.taken;
     this.frames.clear();
-    if (this.fetched.length === 0 && this.ahead.length === 0) return false;
+    if (this.fetched.length === 0 && !this.coming && this.ahead.length === 0) return false;
     const head = await this.take(BLOCK_HEAD_SIZE);
     this.frames.append(await decompress(await this.take(head.readUInt32LE(0)), head.readUInt32LE(4)));
     return true;
@@ -51,16 +55,27 @@ class RunReader {
 
   private async take(count: number): Promise<Buffer> {
     while (this.fetched.length < count) {
-      const { url, start, end } = this.ahead.shift()!;
-      const stop = Math.min(end, start + Math.max(this.fetchSize, count - this.fetched.length));
-      if (stop < end) this.ahead.unshift({ url, start: stop, end });
-      const more = await readPiece({ url, start, end: stop });
+      const more = await (this.coming ?? this.fetch(count - this.fetched.length));
+      this.coming = undefined;
       this.fetched = this.fetched.length > 0 ? Buffer.concat([this.fetched, more]) : more;
     }
     const bytes = this.fetched.subarray(0, count);
     this.fetched = this.fetched.subarray(count);
     this.taken += count;
+    // A merge that waited for each request of each run would spend most of its time on that.
+    if (!this.coming && this.fetched.length < BLOCK_SIZE && this.ahead[0] && schemeOf(this.ahead[0].url)) {
+      this.coming = this.fetch();
+      // Its failure is thrown where it is awaited, unless the merge ends before.
+      this.coming.catch(() => undefined);
+    }
     return bytes;
+  }
+
+  private fetch(least = 0): Promise<Buffer> {
+    const { url, start, end } = this.ahead.shift()!;
+    const stop = Math.min(end, start + Math.max(this.fetchSize, least));
+    if (stop < end) this.ahead.unshift({ url, start: stop, end });
+    return readPiece({ url, start, end: stop });
   }
 }
 
@@ -69,6 +84,8 @@ export class Merge {
   readonly merged: Bytes;
   private readonly sources: Bytes;
   private readonly scratch: Bytes;
+  /** Once the merge winds down: what the keys of its last group start with. */
+  private readonly group: Bytes;
   private readonly readers: RunReader[];
   /** The runs that have frames left. */
   private readonly live = new Set<number>();
@@ -84,6 +101,7 @@ export class Merge {
     this.sources = arena.bytes().appendZeros(layouts.MergeSource.size * ranges.length);
     this.scratch = arena.bytes();
     this.merged = arena.bytes();
+    this.group = arena.bytes();
   }
 
   /** `partition` holds the JSON of its `RunRange`s. `state` is that of an earlier merge, which this one continues. */
@@ -109,13 +127,21 @@ export class Merge {
 
   /** Fills `merged` with about a block of the next records, or with `keepsKeys` of their frames. Returns their number. */
   async next(keepsKeys = false): Promise<number> {
-    const { sources, scratch, merged } = this;
+    const { sources, group, scratch, merged } = this;
     let count = 0;
     for (merged.clear(); !this.isDone && merged.length < BLOCK_SIZE;) {
-      count += kernels.mergeFrames(sources.start, sources.end, keepsKeys, BLOCK_SIZE, scratch.handle, merged.handle);
+      const { start, end } = sources;
+      const taken = kernels.mergeFrames(start, end, keepsKeys, group.handle, BLOCK_SIZE, scratch.handle, merged.handle);
+      if (taken === 0) break;
+      count += taken;
       for (const run of this.live) if (this.field(run, 'at') === this.field(run, 'end')) await this.refill(run);
     }
     return count;
+  }
+
+  /** From now on, gives only the rest of the group of the last frame in `merged`. */
+  endWithGroup(groupEnd: number): void {
+    if (this.group.length === 0) this.group.append(Buffer.from(lastKeyIn(this.merged).slice(0, groupEnd), 'latin1'));
   }
 
   /** Moves a run on to its next block that has frames of the partition. */
@@ -155,17 +181,21 @@ export function mergeCursor(merge: Merge, { start, end }: Split, count: number):
   return merge.isDone ? { block: end, offset: 0 } : { block: start, offset: count, state: merge.state };
 }
 
-/** Reads the records of a partition. `file` is what a message says that they came from. */
-export async function openPartition(partition: Piece, split: Split, file: string, arena: Arena): Promise<SplitReader> {
-  const merge = await Merge.open(partition, arena, split.from?.state);
+/** Reads the records of a partition, or with `groupEnd` its frames. `file` is what a message says that they came from. */
+export async function openPartition(
+  { partition, groupEnd, ...split }: InputSplit,
+  file: string,
+  arena: Arena,
+): Promise<SplitReader> {
+  const merge = await Merge.open(partition!, arena, split.from?.state);
   let taken = split.from?.offset ?? 0;
   return {
     async next() {
-      if (merge.isDone) return undefined;
-      const count = await merge.next();
+      const count = await merge.next(groupEnd !== undefined);
       taken += count;
-      return { start: merge.merged.start, end: merge.merged.end, count };
+      return count > 0 ? { start: merge.merged.start, end: merge.merged.end, count } : undefined;
     },
+    windDown: groupEnd === undefined ? undefined : () => merge.endWithGroup(groupEnd),
     cursor: async () => mergeCursor(merge, split, taken),
     // A record that has been through a shuffle no longer knows its byte.
     refuse: (_address, cause) => new SeqshardError('bad-input', `a record ${cause}.`, { file }),

@@ -40,6 +40,18 @@ export async function readRunIndex(run: Run): Promise<RunEntry[]> {
   );
 }
 
+function keyAt(frame: number): string {
+  const start = frame + FRAME_HEAD_SIZE;
+  return memory().toString('latin1', start, start + memory().readUInt32LE(frame));
+}
+
+export function lastKeyIn({ start, end }: Bytes): string {
+  const after = (frame: number): number =>
+    frame + FRAME_HEAD_SIZE + memory().readUInt32LE(frame) + memory().readUInt32LE(frame + 4);
+  while (after(start) < end) start = after(start);
+  return keyAt(start);
+}
+
 /** Writes the segments of runs into one of a task's work files. */
 export class SegmentWriter {
   private readonly packed: Bytes;
@@ -62,8 +74,7 @@ export class SegmentWriter {
   /** The frames must follow those before them in the order of keys. */
   async write(frames: Bytes): Promise<void> {
     const { packed, file } = this;
-    const keyStart = frames.start + FRAME_HEAD_SIZE;
-    const key = memory().toString('latin1', keyStart, keyStart + memory().readUInt32LE(frames.start));
+    const key = keyAt(frames.start);
     this.compress(frames, packed.clear().appendZeros(BLOCK_HEAD_SIZE));
     memory().writeUInt32LE(packed.length - BLOCK_HEAD_SIZE, packed.start);
     memory().writeUInt32LE(frames.length, packed.start + 4);

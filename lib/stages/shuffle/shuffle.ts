@@ -7,8 +7,8 @@ import type { Split } from '../../formats/format.js';
 import type { Piece } from '../../storage/pieces.js';
 import { scan } from '../read/scan.js';
 import { type Records, recut } from '../records.js';
-import { asSplits, type Capacity, type Rounds, type Step } from '../rounds.js';
-import { type Bound, partitionBetween, sampleBounds } from './bounds.js';
+import { asSplits, type Capacity, type Rounds, type Step, type Tally } from '../rounds.js';
+import { betweenGroups, type Bound, partitionBetween, sampleBounds } from './bounds.js';
 import { Merge, mergeCursor } from './merge.js';
 import { readRunIndex, type Run, type RunEntry, SegmentWriter } from './runs.js';
 import type { SpillStep } from './spill.js';
@@ -78,31 +78,56 @@ async function mergeIntoFewer(rounds: Rounds, runs: Run[]): Promise<Run[]> {
   return runs;
 }
 
-export interface ShuffleSpec<Settings> {
-  /** From `spillStep`, which says what the keys are. */
-  spill: SpillStep<Settings>;
-  settings: Settings;
+export interface Partitioning {
   /** The first keys of the partitions after the first. By default they are sampled, so that all are of like size. */
   firstKeys?: string[];
   /** In plain bytes. By default it follows the engine. */
   partitionSize?: number;
+  /**
+   * Keys whose `slice(0, groupEnd)` is the same are a group, which one task gets whole. No group's may start that of
+   * another. With it the batches hold frames, so the first thing that takes them must know those.
+   */
+  groupEnd?: number;
+}
+
+export interface ShuffleSpec<Settings> extends Partitioning {
+  /** From `spillStep`, which says what the keys are. */
+  spill: SpillStep<Settings>;
+  settings: Settings;
+}
+
+/** The second half of a shuffle: what `Spill`s wrote of some records, in the order of its keys. */
+export async function merged(
+  outer: Rounds,
+  records: Records,
+  tally: Tally,
+  spilled: readonly Piece[],
+  { firstKeys, partitionSize, groupEnd }: Partitioning,
+): Promise<Records> {
+  const rounds = outer.scope('merge');
+  const runs = await mergeIntoFewer(
+    rounds,
+    spilled.map((segment): Run => [segment]),
+  );
+  function choose(entries: RunEntry[][]): Bound[] {
+    const bounds = firstKeys?.map((key) => ({ key })) ?? evenBounds(rounds.engine, partitionSize)(entries);
+    return groupEnd === undefined ? bounds : betweenGroups(bounds, groupEnd);
+  }
+  const partitions = await rounds.once('partitions', () => cutRuns(rounds, runs, choose));
+  return recut(
+    records,
+    tally,
+    splitsOf(partitions).map((split) => ({ ...split, input: 0, groupEnd })),
+  );
 }
 
 /** The same records in the order of their keys. Each split is a partition. */
 export async function shuffle<Settings>(
   outer: Rounds,
   records: Records,
-  { spill, settings, firstKeys, partitionSize }: ShuffleSpec<Settings>,
+  { spill, settings, ...partitioning }: ShuffleSpec<Settings>,
 ): Promise<Records> {
   const rounds = outer.scope('shuffle');
   const { tally, results } = await scan(rounds, spill, records, settings);
-  const spilled = results.flat().map((segment): Run => [segment]);
-  const runs = await mergeIntoFewer(rounds, spilled);
-  const choose = firstKeys ? () => firstKeys.map((key) => ({ key })) : evenBounds(rounds.engine, partitionSize);
-  const partitions = await rounds.once('partitions', () => cutRuns(rounds, runs, choose));
-  return recut(
-    records,
-    tally,
-    splitsOf(partitions).map((split) => ({ ...split, input: 0 })),
-  );
+  return merged(rounds, records, tally, results.flat(), partitioning);
 }

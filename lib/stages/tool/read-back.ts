@@ -100,12 +100,15 @@ async function openPrintouts(
   return inputs.map((input) => ({ ...input, header }));
 }
 
-/** Each printout is a split. `flank` is that of the regions that the commands were fed, if they were. */
+/**
+ * Each printout is a split. `flank` is that of the regions that the commands were fed, if they were.
+ * With `isPaired`, reads are taken as interleaved pairs.
+ */
 export async function readBack(
   outer: Rounds,
   runs: ToolRuns,
   format: string,
-  { options: given, flank }: { options: ReadOptions; flank?: number },
+  { options: given, flank, isPaired }: { options: ReadOptions; flank?: number; isPaired?: boolean },
 ): Promise<Records> {
   const rounds = outer.scope('printed');
   // The choice of samples applied to the job's input, and must not apply again to what a command made of that.
@@ -116,6 +119,15 @@ export async function readBack(
   const inputs = all.filter(hasRecords);
   const splits = inputs.map(({ object, first }, input) => ({ input, start: 0, end: object.size, from: first }));
   const records = { kind, header, inputs, options, works: [], splits };
+  if (isPaired && (kind === 'reads' || kind === 'sequences')) {
+    const pairs = inputs.map((input) => ({ ...input, kind: 'pairs' as const, isPaired }));
+    const interleaved = { ...options, mate: undefined, interleaved: true };
+    rounds.obey(['checkNames']);
+    return (await import('../read/pairs/survey.js')).pairUp(
+      { ...records, kind: 'pairs', inputs: pairs, options: interleaved },
+      rounds,
+    );
+  }
   if (flank === undefined || !kinds[kind].coordinates) return records;
   return withWork(records, 'owned', { flank, passesRecordsOn: kind === runs.fed.kind });
 }

@@ -1,7 +1,6 @@
 // Writing records as the parts of one file, or of two files of mates.
 import pMap from 'p-map';
 import { sum } from '../../base/collections.js';
-import { SeqshardError } from '../../base/errors.js';
 import { KIB } from '../../base/sizes.js';
 import type { Part, Preview } from '../../formats/format.js';
 import { kernels } from '../../kernels/index.js';
@@ -18,12 +17,14 @@ import { headOf, NO_PREVIEW, openPart, outputOf, prepareWriting, writerEntry } f
 
 const partName = (file: number): string => `output-${file}`;
 
-function openMates(task: ScanContext, parts: Consumer<Part>[]): Consumer<Part[]>['write'] {
-  const reads = task.arena.bytes();
+function openMates({ kind, arena }: ScanContext, parts: Consumer<Part>[]): Consumer<Part[]>['write'] {
+  const reads = arena.bytes();
   return async ({ start, end, count }) => {
     for (const [mate, part] of parts.entries()) {
-      kernels.takeEveryOtherRead(start + mate * READ_SIZE, end, reads.clear().handle);
-      await part.write({ start: reads.start, end: reads.end, count });
+      // A pair of alignments counts as two records, and a pair of reads as one.
+      if (kind === 'pairs') kernels.takeEveryOtherRead(start + mate * READ_SIZE, end, reads.clear().handle);
+      else kernels.takeMates(start, end, mate, reads.clear().handle);
+      await part.write({ start: reads.start, end: reads.end, count: kind === 'pairs' ? count : count / 2 });
     }
   };
 }
@@ -69,14 +70,10 @@ export async function writeFiles<Holding extends Rows>(
   { files, options }: Destination,
   { tentative = false } = {},
 ): Promise<Scan<Part[], Holding> & { outputs: Output[] }> {
-  const { kind, header, inputs } = records;
-  if (files.length > 1 && kind !== 'pairs') {
-    const message = `it holds ${kind}, but --mate-output takes pairs. Give --mate or --interleaved.`;
-    throw new SeqshardError('usage', message, { file: inputs[0]!.object.url });
-  }
+  const { kind, header } = records;
   const writings: Writing[] = [];
   for (const file of files) {
-    const writing = { ...file, kind: files.length > 1 ? 'reads' : kind, header, options } as const;
+    const writing = { ...file, kind: files.length > 1 && kind === 'pairs' ? 'reads' : kind, header, options } as const;
     writings.push(await prepareWriting(rounds, writing, previewOf(records)));
   }
   const scanned = await scan(

@@ -14,7 +14,7 @@ export const writingOptions = {
   },
   mateOutput: {
     flags: '--mate-output <file>',
-    description: 'of pairs: write the second reads here, instead of interleaving them',
+    description: 'of pairs or alignments: write the second reads here, and the first ones to the output',
     file: { use: 'written' },
     schema: v.optional(location),
   },

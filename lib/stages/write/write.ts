@@ -59,6 +59,21 @@ async function checkWritable(
   }
 }
 
+/** Records in which each first read is followed by its second. */
+async function inPairs(rounds: Rounds, records: Records, destination: Destination): Promise<Records> {
+  const { kind, inputs } = records;
+  if (kind === 'pairs') return records;
+  if (kind !== 'alignments') {
+    const message = `it holds ${kind}, but --mate-output takes pairs. Give --mate or --interleaved.`;
+    throw new SeqshardError('usage', message, { file: inputs[0]?.object.url });
+  }
+  const odd = destination.files.find(({ format }) => formats[format]!.kinds.includes(kind));
+  if (odd)
+    throw new SeqshardError('usage', 'the mates of alignments are written as FASTQ or FASTA.', { file: odd.url });
+  await checkWritable(rounds, records, destination);
+  return (await import('../arrange/mates.js')).paired(rounds, records);
+}
+
 export async function write(
   outer: Rounds,
   given: Records,
@@ -69,7 +84,9 @@ export async function write(
     if (file.format === LIKE_INPUT) file.format = await formatForNameless(file.url, given.inputs[0]!);
   const { arrangement = {} } = destination;
   if (asksForOrder(arrangement)) await checkWritable(rounds, given, destination);
-  const records = await arranged(rounds, given, arrangement);
+  const records = await (destination.files.length > 1
+    ? inPairs(rounds, given, destination)
+    : arranged(rounds, given, arrangement));
   const [output, mateOutput] = destination.files.map(({ url }) => url) as [string, string?];
   if (destination.dataset) {
     const { tally, files } = await (await import('../dataset/write.js')).writeDataset(rounds, records, destination);

@@ -25,6 +25,9 @@ export const DOUBLE: u8 = 100; // d
 export const FLOAT: u8 = 102; // f
 export const INTEGER: u8 = 105; // i
 
+/** The two letters of the read group's tag, as `findTag` takes them. */
+export const RG: u16 = 0x4752;
+
 /** The start of the tag that holds a CIGAR too long for its field, with the array's type in lower case. */
 const CG_ARRAY: u32 = 0x69424743; // CGBi
 
@@ -72,6 +75,14 @@ export class BamRecord {
   /** @inline */
   get tags(): usize {
     return this.qual + this.lSeq + (this.isWide ? WIDE_SIZE : 0);
+  }
+
+  /**
+   * Whether its name is `*`.
+   * @inline
+   */
+  get isNameless(): bool {
+    return load<u16>(this.name) == 42;
   }
 
   /** @inline */
@@ -188,6 +199,13 @@ export function tagEnd(record: BamRecord, tag: usize, end: usize): usize {
   }
   if (u64(tag) + 3 + size > u64(end)) refuse(record.address, 'has a tag that runs past its end');
   return tag + 3 + usize(size);
+}
+
+/** The first tag whose two letters are `name`, or 0. */
+export function findTag(record: BamRecord, name: u16): usize {
+  const end = record.end;
+  for (let tag = record.tags; tag < end; tag = tagEnd(record, tag, end)) if (load<u16>(tag) == name) return tag;
+  return 0;
 }
 
 function findLongCigar(record: BamRecord): usize {

@@ -137,12 +137,14 @@ function siftDown(queue: usize, count: usize, place: usize): void {
 
 /**
  * Appends the least records of the sources between two addresses, or with `keepsKeys` their frames. It stops when
- * `merged` has `size` bytes, or when a source has run out and must get its next block. Returns how many it took.
+ * `merged` has `size` bytes, or when a source has run out and must get its next block, or before a key that does
+ * not start with the bytes of `group`. Returns how many it took.
  */
 export function mergeFrames(
   sources: usize,
   end: usize,
   keepsKeys: bool,
+  group: usize,
   size: usize,
   scratch: usize,
   merged: usize,
@@ -154,10 +156,12 @@ export function mergeFrames(
     if (changetype<MergeSource>(at).at < changetype<MergeSource>(at).end) store<usize>(queue + 4 * count++, at);
   for (let place = count / 2; place > 0; place--) siftDown(queue, count, place - 1);
 
+  const prefix = changetype<Bytes>(group);
   let taken = 0;
   while (count > 0 && out.length < size) {
     const source = changetype<MergeSource>(load<usize>(queue));
     const frame = changetype<Frame>(source.at);
+    if (sharedLength(frame.key, prefix.start, min<usize>(frame.keyLength, prefix.length)) < prefix.length) break;
     const from = keepsKeys ? source.at : frame.record;
     out.append(from, frame.end - from);
     taken++;
