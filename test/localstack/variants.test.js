@@ -16,7 +16,7 @@ test('a VCF goes to Parquet and back to an indexed .vcf.gz', async () => {
     [table, '-o', output, '--write-index'],
   ]) {
     const { stdout, stderr } = await onStack(['convert', ...args, '--split-size', '150k', '--json']);
-    expect(stderr).toBe('');
+    expect(stderr).toMatch(args.includes('--samples-file') ? /^seqshard: warning: INFO is not recounted.*\n$/ : /^$/);
     expect(JSON.parse(stdout).records).toBe(3000);
     expect(JSON.parse(stdout).splits).toBeGreaterThan(1);
   }
