@@ -1,1 +1,4 @@
-export { planStep as handler } from '../lib/engines/step-functions/steps.js';
+import { logged } from '../lib/engines/step-functions/log.js';
+import { planStep } from '../lib/engines/step-functions/steps.js';
+
+export const handler: typeof planStep = (event) => logged('plan', () => planStep(event));

@@ -1,1 +1,4 @@
-export { reduceStep as handler } from '../lib/engines/step-functions/steps.js';
+import { logged } from '../lib/engines/step-functions/log.js';
+import { reduceStep } from '../lib/engines/step-functions/steps.js';
+
+export const handler: typeof reduceStep = (event) => logged('reduce', () => reduceStep(event));

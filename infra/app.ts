@@ -1,6 +1,7 @@
 // The example app: npx cdk deploy -c stack=NAME -c inputs=bucket,bucket/prefix/ -c outputs=bucket -c allow=cat
 import { createRequire } from 'node:module';
 import { App, Stack } from 'aws-cdk-lib';
+import { Architecture } from 'aws-cdk-lib/aws-lambda';
 import { Bucket } from 'aws-cdk-lib/aws-s3';
 import { type Place, Seqshard } from './index.js';
 
@@ -27,6 +28,8 @@ new Seqshard(stack, 'Seqshard', {
   inputs: places('inputs'),
   outputs: places('outputs'),
   allowedCommands: setting('allow')?.split(','),
+  tools: setting('tools'),
+  architecture: setting('architecture') === 'x86_64' ? Architecture.X86_64 : Architecture.ARM_64,
   modules: { 'insert-sizes': createRequire(import.meta.url).resolve('../examples/insert-sizes.ts') },
   triggers: [
     { ...toParquet, suffix: '.bam' },

@@ -1,21 +1,18 @@
-import { Duration, RemovalPolicy } from 'aws-cdk-lib';
+import { Duration, Stack } from 'aws-cdk-lib';
 import { ManagedPolicy, Role, ServicePrincipal } from 'aws-cdk-lib/aws-iam';
 import * as lambda from 'aws-cdk-lib/aws-lambda';
-import { LogGroup, RetentionDays } from 'aws-cdk-lib/aws-logs';
 import type { Construct } from 'constructs';
+import { ENVIRONMENT } from '../lib/engines/step-functions/contract.js';
 import { DEFAULT_LAMBDAS, type Lambdas } from '../lib/pipeline/cost/usage.js';
 import { DEPLOYED_MODULES } from '../lib/stages/module/bundle.js';
+import { DISK_MEBIBYTES } from '../lib/stages/tool/allowed.js';
+import { createLogGroup } from './logs.js';
 import { functionsFolder } from './modules.js';
 import { USE_KEY } from './permissions.js';
 import type { SeqshardProps } from './props.js';
+import { createToolsLayer } from './tools.js';
 
-export function createLogGroup(scope: Construct, id: string, logGroupName?: string): LogGroup {
-  return new LogGroup(scope, id, {
-    logGroupName,
-    retention: RetentionDays.ONE_MONTH,
-    removalPolicy: RemovalPolicy.DESTROY,
-  });
-}
+const DEFAULT_DISK_MEBIBYTES = 512;
 
 export function lambdasOf({ maxConcurrency, memory, architecture }: SeqshardProps): Lambdas {
   return {
@@ -34,13 +31,14 @@ export function createFunction(
 ): lambda.Function {
   const { architecture = lambda.Architecture.ARM_64, vpc, vpcSubnets, securityGroups } = props;
   const role = new Role(scope, `${name}Role`, { assumedBy: new ServicePrincipal('lambda.amazonaws.com') });
-  const logGroup = createLogGroup(scope, `${name}Logs`);
+  const logGroup = createLogGroup(scope, `${name}Logs`, props);
   logGroup.grantWrite(role);
-  props.encryptionKey?.grant(role, ...USE_KEY);
+  for (const key of [props.encryptionKey, props.logEncryptionKey]) key?.grant(role, ...USE_KEY);
   if (vpc)
     role.addManagedPolicy(ManagedPolicy.fromAwsManagedPolicyName('service-role/AWSLambdaVPCAccessExecutionRole'));
 
-  const { layers, image, disk }: SeqshardProps = name === 'Map' ? props : {};
+  const { layers, tools, image, disk }: SeqshardProps = name === 'Map' ? props : {};
+  const toolsLayer = tools === undefined ? undefined : createToolsLayer(scope, props, architecture.name);
   const settings = {
     ephemeralStorageSize: disk,
     memorySize: lambdasOf(props).mebibytes,
@@ -48,7 +46,12 @@ export function createFunction(
     architecture,
     role,
     logGroup,
-    environment: { ...environment, [DEPLOYED_MODULES]: JSON.stringify(Object.keys(props.modules ?? {})) },
+    environment: {
+      ...environment,
+      [ENVIRONMENT.stack]: Stack.of(scope).stackName,
+      [DEPLOYED_MODULES]: JSON.stringify(Object.keys(props.modules ?? {})),
+      [DISK_MEBIBYTES]: String(props.disk?.toMebibytes() ?? DEFAULT_DISK_MEBIBYTES),
+    },
     vpc,
     vpcSubnets,
     securityGroups,
@@ -56,7 +59,7 @@ export function createFunction(
   if (image) return new lambda.DockerImageFunction(scope, name, { ...settings, code: image });
   return new lambda.Function(scope, name, {
     ...settings,
-    layers,
+    layers: toolsLayer ? [...(layers ?? []), toolsLayer] : layers,
     code: lambda.Code.fromAsset(functionsFolder(props)),
     handler: `${name.toLowerCase()}.handler`,
     runtime: lambda.Runtime.NODEJS_24_X,

@@ -7,13 +7,19 @@ import { memoize } from '../lib/base/memo.js';
 import { bundleModule, deployedFile } from '../lib/stages/module/bundle.js';
 import type { SeqshardProps } from './props.js';
 
+/** For an asset, which synthesis copies. */
+export function temporaryFolder(name: string): string {
+  const folder = mkdtempSync(join(tmpdir(), `seqshard-${name}-`));
+  process.once('exit', () => rmSync(folder, { recursive: true, force: true }));
+  return folder;
+}
+
 /** The package ships its bundle, so synthesis needs no Docker, and a bundler only for modules. */
 export const functionsFolder = memoize(({ modules = {}, image }: SeqshardProps): string => {
   const shipped = dirname(createRequire(import.meta.url).resolve('#functions'));
   if (Object.keys(modules).length === 0) return shipped;
   if (image) throw new Error('modules cannot go with image, which replaces the files that they are bundled into.');
-  const folder = mkdtempSync(join(tmpdir(), 'seqshard-functions-'));
-  process.once('exit', () => rmSync(folder, { recursive: true, force: true }));
+  const folder = temporaryFolder('functions');
   cpSync(shipped, folder, { recursive: true });
   for (const [name, file] of Object.entries(modules)) {
     if (!/^\w[\w.-]*$/.test(name))

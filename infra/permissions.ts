@@ -1,6 +1,6 @@
 import { Grant, type IGrantable } from 'aws-cdk-lib/aws-iam';
 import { ALL_INDEX_SUFFIXES } from '../lib/genome/indexes/bins.js';
-import { CLAIM } from '../lib/stages/dataset/manifest.js';
+import { CLAIM, FILE_ENDING } from '../lib/stages/dataset/manifest.js';
 import type { Place } from './props.js';
 import type { LoopFunctions } from './state-machine.js';
 
@@ -65,7 +65,7 @@ export function grantAccess({ plan, map, reduce }: LoopFunctions, { work, inputs
   grantOnObjects(reduce, READ, [...triggers, ...triggerOutputs]);
   // It claims a dataset's folder, and takes back its files if it fails.
   grantOnObjects(reduce, [...READ, 's3:DeleteObject'], outputs, CLAIM);
-  grantOnObjects(reduce, ['s3:DeleteObject'], outputs, 'part-*.parquet');
+  grantOnObjects(reduce, ['s3:DeleteObject'], outputs, `part-*${FILE_ENDING}`);
   // The indexes of a file that it replaces go with that file.
   for (const suffix of ALL_INDEX_SUFFIXES)
     grantOnObjects(reduce, ['s3:DeleteObject'], [...outputs, ...triggerOutputs], suffix);

@@ -2,6 +2,7 @@ import type { Size } from 'aws-cdk-lib';
 import type { ISecurityGroup, IVpc, SubnetSelection } from 'aws-cdk-lib/aws-ec2';
 import type { IKey } from 'aws-cdk-lib/aws-kms';
 import type { Architecture, DockerImageCode, ILayerVersion } from 'aws-cdk-lib/aws-lambda';
+import type { RetentionDays } from 'aws-cdk-lib/aws-logs';
 import type { IBucket } from 'aws-cdk-lib/aws-s3';
 import type { JobDocument, JobName } from '../lib/pipeline/job.js';
 
@@ -73,6 +74,18 @@ export interface SeqshardProps {
    */
   readonly encryptionKey?: IKey;
   /**
+   * Encrypts the log groups. The policy of an imported key must let CloudWatch Logs use it.
+   * @default - AWS's own keys
+   */
+  readonly logEncryptionKey?: IKey;
+  /**
+   * Encrypts the dead-letter queue. The policy of an imported key must let EventBridge use it.
+   * @default - AWS's own keys
+   */
+  readonly queueEncryptionKey?: IKey;
+  /** @default RetentionDays.ONE_MONTH */
+  readonly logRetention?: RetentionDays;
+  /**
    * The Lambdas call only S3, so a gateway endpoint is all that the VPC needs.
    * @default - no VPC
    */
@@ -98,6 +111,12 @@ export interface SeqshardProps {
    * @default - none, so pipe is off
    */
   readonly allowedCommands?: string[];
+  /**
+   * A folder with those programs in `bin/`, such as a conda environment for the Lambdas' platform: see docs/pipe.md.
+   * It becomes a layer of the map Lambda.
+   * @default - none
+   */
+  readonly tools?: string;
   /**
    * For the map Lambda. A layer's `bin/` is on its PATH.
    * @default - none

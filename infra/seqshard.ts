@@ -1,6 +1,6 @@
 import { CfnOutput, Duration, Names, Stack } from 'aws-cdk-lib';
 import { type Alarm, TreatMissingData } from 'aws-cdk-lib/aws-cloudwatch';
-import { Grant, type IGrantable } from 'aws-cdk-lib/aws-iam';
+import { Grant, type IGrantable, ServicePrincipal } from 'aws-cdk-lib/aws-iam';
 import type { IKey } from 'aws-cdk-lib/aws-kms';
 import type { IBucket } from 'aws-cdk-lib/aws-s3';
 import { Queue, QueueEncryption } from 'aws-cdk-lib/aws-sqs';
@@ -10,7 +10,9 @@ import { ENVIRONMENT, STACK_OUTPUTS } from '../lib/engines/step-functions/contra
 import { ALLOWED_COMMANDS } from '../lib/stages/tool/allowed.js';
 import { createBucket, sendEvents } from './bucket.js';
 import { checkProps } from './check-props.js';
-import { createFunction, createLogGroup, lambdasOf } from './functions.js';
+import { createFunction, lambdasOf } from './functions.js';
+import { createLogGroup, grantLogKey } from './logs.js';
+import { addOperatingOutputs, grantOperating, type Operated } from './operating.js';
 import { type FullPlace, grantAccess, grantOnObjects, grantWorkFiles, USE_KEY } from './permissions.js';
 import type { Place, SeqshardProps } from './props.js';
 import { loopDefinition } from './state-machine.js';
@@ -28,6 +30,7 @@ export class Seqshard extends Construct {
   readonly alarm: Alarm;
   private readonly work: FullPlace;
   private readonly encryptionKey?: IKey;
+  private readonly operated: Operated;
 
   constructor(scope: Construct, id: string, props: SeqshardProps = {}) {
     super(scope, id);
@@ -51,10 +54,12 @@ export class Seqshard extends Construct {
     };
 
     this.deadLetterQueue = new Queue(this, 'DeadLetters', {
-      encryption: QueueEncryption.SQS_MANAGED,
+      encryption: props.queueEncryptionKey ? QueueEncryption.KMS : QueueEncryption.SQS_MANAGED,
+      encryptionMasterKey: props.queueEncryptionKey,
       enforceSSL: true,
       retentionPeriod: Duration.days(14),
     });
+    props.queueEncryptionKey?.grant(new ServicePrincipal('events.amazonaws.com'), ...USE_KEY);
     this.alarm = this.deadLetterQueue.metricApproximateNumberOfMessagesVisible().createAlarm(this, 'Alarm', {
       alarmDescription: 'A seqshard job for an upload has failed. The dead-letter queue says which.',
       threshold: 1,
@@ -75,7 +80,7 @@ export class Seqshard extends Construct {
     this.stateMachine = new StateMachine(this, 'Loop', {
       definitionBody: DefinitionBody.fromChainable(definition),
       logs: {
-        destination: createLogGroup(this, 'LoopLogs', logName),
+        destination: createLogGroup(this, 'LoopLogs', props, logName),
         level: LogLevel.ERROR,
         includeExecutionData: false,
       },
@@ -98,9 +103,13 @@ export class Seqshard extends Construct {
     new CfnOutput(this, STACK_OUTPUTS.bucket, { value: this.bucket.bucketName });
     new CfnOutput(this, STACK_OUTPUTS.work, { value: workUrl });
     new CfnOutput(this, STACK_OUTPUTS.lambdas, { value: JSON.stringify(lambdas) });
+    const logGroups = Object.values(functions).map(({ logGroup }) => logGroup);
+    this.operated = { props, stateMachine: this.stateMachine, deadLetterQueue: this.deadLetterQueue, logGroups };
+    addOperatingOutputs(this, this.operated);
+    grantLogKey(this, props);
   }
 
-  /** Lets a principal use `--stack`: start, watch, resume and cancel jobs. It gets the work files, which hold data. */
+  /** Lets a principal use `--stack`, `job` and `doctor`. It gets the work files, which hold data. */
   grantRunJobs(grantee: IGrantable): void {
     Grant.addToPrincipal({
       grantee,
@@ -110,6 +119,7 @@ export class Seqshard extends Construct {
     this.stateMachine.grantStartExecution(grantee);
     this.stateMachine.grantExecution(grantee, 'states:DescribeExecution', 'states:StopExecution');
     grantWorkFiles(grantee, this.work);
+    grantOperating(grantee, this.operated);
     this.encryptionKey?.grant(grantee, ...USE_KEY);
   }
 

@@ -10,7 +10,11 @@ import { sourceStamp, STAMP_FILE } from './source-stamp.js';
 process.chdir(path.join(import.meta.dirname, '..'));
 
 /** Large packages that most jobs do not need. Each group is a bundle of its own, which is read only when it is used. */
-const SIDE_BUNDLES = { 'aws-sdk': /^@aws-sdk\//, cram: /^@gmod\/cram$/ };
+const SIDE_BUNDLES = {
+  'aws-operating': /^@aws-sdk\/client-(cloudwatch-logs|lambda|sqs)$/,
+  'aws-sdk': /^@aws-sdk\//,
+  cram: /^@gmod\/cram$/,
+};
 
 /** What went into each bundle. */
 const metafiles = [];

@@ -40,7 +40,11 @@ function onEngine<Value>(options: RunOptions, action: (engine: Engine) => Promis
 
 /** `validate` runs where its errors become the job's. */
 export function runJob(validate: () => Job, options: RunOptions): Promise<Summary> {
-  return onEngine(options, async (engine) => engine.finish(await engine.start(validate(), options), options));
+  return onEngine(options, async (engine) => {
+    const id = await engine.start(validate(), options);
+    if ((options.stack ?? options.workDir) !== undefined) options.onStart?.(id);
+    return engine.finish(id, options);
+  });
 }
 
 /** Runs a job to its end. The summary's `result` has the operation's type. It fails with a `SeqshardError`. */

@@ -51,8 +51,9 @@ export async function attend(
   for (const name of ['SIGTERM', 'SIGHUP'] as const) process.once(name, () => stop.abort(new Suspension(name)));
   process.stdout.on('error', () => stop.abort());
   const onProgress = process.stderr.isTTY && !(usesStdout && process.stdout.isTTY) ? drawProgress : undefined;
+  const onStart = (id: string): void => say(`job ${id}`);
 
-  const summary = await action({ ...engineOptions(flags), signal: stop.signal, onProgress }).finally(
+  const summary = await action({ ...engineOptions(flags), signal: stop.signal, onStart, onProgress }).finally(
     () => onProgress && clearProgress(),
   );
   for (const warning of summary.warnings) say(`warning: ${warning}`);

@@ -7,6 +7,8 @@ import { storeSettings } from '../storage/settings.js';
 export interface RunControls {
   /** Stops the job and cleans up, unless its reason is a `Suspension`. */
   signal?: AbortSignal;
+  /** Told the id of a job that can be found by it: one on a stack, or with a `workDir`. */
+  onStart?: (id: string) => void;
   onProgress?: (progress: Progress) => void;
 }
 

@@ -2,6 +2,7 @@ import { mkdirSync, rmSync } from 'node:fs';
 import { availableParallelism, tmpdir } from 'node:os';
 import { asSeqshardError, messageOf, SeqshardError, Suspension } from '../base/errors.js';
 import { uniqueName } from '../base/names.js';
+import { checkRelease } from '../base/release.js';
 import type { Job } from '../pipeline/job.js';
 import { beginJob, forgetFailures, plan } from '../pipeline/plan.js';
 import { progressOf } from '../pipeline/progress.js';
@@ -86,7 +87,8 @@ export function threadsEngine(workDir?: string): Engine {
     },
 
     async restart(id) {
-      const { folder } = await load(id);
+      const { folder, release } = await load(id);
+      checkRelease({ release });
       if (folder !== process.cwd())
         throw new SeqshardError('usage', `resume the job from ${folder}, where it was started.`);
       await forgetFailures(workOf(id));

@@ -1,5 +1,5 @@
 import { setImmediate as yieldToEvents } from 'node:timers/promises';
-import { asSeqshardError, isCurable, toErrorData, ToolKilled } from '../base/errors.js';
+import { asSeqshardError, type ErrorData, isCurable, toErrorData, ToolKilled } from '../base/errors.js';
 import { cacheByKey } from '../base/memo.js';
 import { uniqueName } from '../base/names.js';
 import type { Cursor, Split } from '../formats/format.js';
@@ -22,6 +22,10 @@ export type Divert = (part: string, start?: Cursor) => Promise<Draft | undefined
 export interface MapLimits {
   /** When the task should stop and hand on its rest, in milliseconds since the epoch. */
   deadline?: number;
+  /** When whatever the task still waits for must be ended. */
+  cutoff?: number;
+  /** Told of an error that goes into the receipt. */
+  onError?: (error: ErrorData) => void;
   signal?: AbortSignal;
   meter?: () => Spent;
   divert?: Divert;
@@ -39,6 +43,7 @@ class Attempt {
     private readonly deadline: number,
     private readonly signal?: AbortSignal,
     private readonly divert?: Divert,
+    private readonly cutoff?: number,
   ) {}
 
   async run(step: Step<never, never, unknown>, shared: unknown): Promise<Receipt> {
@@ -79,6 +84,7 @@ class Attempt {
     return {
       arena,
       seam: entry,
+      cutoff: this.cutoff,
       overdue: () => this.overdue(),
       part: (name) => {
         if (!this.parts.has(name))
@@ -109,15 +115,17 @@ class Attempt {
 }
 
 /** Runs one task, unless it has a receipt or an earlier one has met an error. It throws only for a fault of its surroundings. */
-export async function map(task: Task, { deadline = Infinity, signal, meter, divert }: MapLimits = {}): Promise<void> {
+export async function map(task: Task, limits: MapLimits = {}): Promise<void> {
+  const { deadline = Infinity, cutoff, signal, meter, divert, onError } = limits;
   const [done, last = Infinity, { step, shared, taskTime = Infinity }] = await Promise.all([
     getJson(workFiles.receipt(task)),
     getJson<number>(workFiles.lastTask(task)),
     requireJson<StepFile>(workFiles.step(task.work, task.ledger)),
   ]);
   if (done || task.number > last) return;
-  const attempt = new Attempt(task, Math.min(deadline, Date.now() + 1000 * taskTime), signal, divert);
+  const attempt = new Attempt(task, Math.min(deadline, Date.now() + 1000 * taskTime), signal, divert, cutoff);
   const receipt = await attempt.run(await loadStep(step), shared);
+  for (const { error } of receipt) if (error) onError?.(error);
   receipt[0]!.spent = meter?.();
   await putJson(workFiles.receipt(task), receipt, { ifAbsent: true });
   if (receipt.some(({ error }) => error)) await putJson(workFiles.lastTask(task), task.number, { ifAbsent: true });

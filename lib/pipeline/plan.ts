@@ -1,4 +1,5 @@
 import { type ErrorData, fromErrorData, SeqshardError } from '../base/errors.js';
+import { RELEASE } from '../base/release.js';
 import type { NewDataset, Output } from '../stages/outputs.js';
 import { withFilesAsInputs } from '../stages/read/expand.js';
 import type { Load } from '../stages/rounds.js';
@@ -37,7 +38,7 @@ export interface OutcomeFile {
 }
 
 export function beginJob(work: string, jobFile: JobFile): Promise<void> {
-  return putJson(workFiles.job(work), jobFile, { ifAbsent: true });
+  return putJson(workFiles.job(work), { ...jobFile, release: RELEASE }, { ifAbsent: true });
 }
 
 async function runJob(rounds: SavedRounds, { job: given, uploads, engine }: JobFile): Promise<OutcomeFile> {

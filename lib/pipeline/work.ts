@@ -26,6 +26,8 @@ import type { Job } from './job.js';
 
 export interface JobFile {
   job: Job;
+  /** Of the seqshard that began it. */
+  release?: string;
   engine: Capacity;
   lambdas?: Lambdas;
   stores?: StoreSettings;

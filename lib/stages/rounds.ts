@@ -17,6 +17,8 @@ export interface TaskContext {
   cached<Value>(key: string, load: () => Promise<Value>): Promise<Value>;
   /** Call it between batches. It throws if the job was stopped, and is true when the task should hand on its rest. */
   overdue(): Promise<boolean>;
+  /** On a stack: when a step must end whatever it still waits for, in milliseconds since the epoch. */
+  cutoff?: number;
   /** A step over splits sets both: `start` before it can fail, and `end` where it stops. */
   seam: { start?: Cursor; end?: Cursor };
 }

@@ -174,7 +174,10 @@ const ACCEPTED = [
   [/^AwsSolutions-L1$/, 'The runtime is the one that the bundle is tested on.'],
   [/^AwsSolutions-IAM4\[.*AWSLambdaVPCAccessExecutionRole\]$/, 'Lambda needs it to join a VPC.'],
   [/^AwsSolutions-IAM5\[Resource::(<\w+\.Arn>|arn:.*:s3:::runs)\/.*\*\]$/, 'Access is granted by prefix.'],
-  [/^AwsSolutions-IAM5\[Resource::.*\*(_claim\.json|part-\*\.parquet)\]$/, "Jobs name their datasets' folders."],
+  [
+    /^AwsSolutions-IAM5\[Resource::.*\*(_claim\.json|part-\*-seqshard\.parquet)\]$/,
+    "Jobs name their datasets' folders.",
+  ],
   [
     /^AwsSolutions-IAM5\[Resource::.*\*\.(bai|tbi|csi|crai|fai|gzi)\]$/,
     'An index goes by the name that a job gives its output.',

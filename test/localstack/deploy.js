@@ -6,14 +6,23 @@ import path from 'node:path';
 import { promisify } from 'node:util';
 import { ROOT, SEALED } from '../support/environment.js';
 import { startLocalStack } from '../support/servers.js';
+import { gatherTools } from './tools.js';
 
-const ALLOWED = 'cat,minimap2,freebayes,samtools,printenv';
+/** These reach the Lambdas only through the construct's `tools`. */
+const TOOLS = ['minimap2', 'freebayes', 'samtools'];
 
-export default async function deploy(project) {
+/** Also for `npm run sandbox`. */
+export async function deployExample(name) {
   const running = process.env.LOCALSTACK_ENDPOINT;
   const server = running ? { endpoint: running, stop() {} } : await startLocalStack();
   const folder = mkdtempSync(path.join(tmpdir(), 'seqshard-cdk-'));
-  const name = `Seqshard${Date.now()}`;
+  const context = {
+    stack: name,
+    allow: ['cat', 'printenv', ...TOOLS].join(','),
+    tools: `${folder}/tools`,
+    architecture: process.arch === 'x64' ? 'x86_64' : 'arm64',
+  };
+  const settings = Object.entries(context).flatMap((setting) => ['-c', setting.join('=')]);
   const env = {
     ...process.env,
     ...SEALED,
@@ -23,16 +32,13 @@ export default async function deploy(project) {
     CDK_S3_FORCE_PATH_STYLE: 'true',
   };
   const cdk = (...args) =>
-    promisify(execFile)(
-      'npx',
-      ['cdk', ...args, '-c', `stack=${name}`, '-c', `allow=${ALLOWED}`, '--output', `${folder}/out`],
-      {
-        cwd: ROOT,
-        env,
-      },
-    );
+    promisify(execFile)('npx', ['cdk', ...args, ...settings, '--output', `${folder}/out`], {
+      cwd: ROOT,
+      env,
+    });
 
   try {
+    gatherTools(context.tools, TOOLS);
     await cdk('bootstrap');
     await cdk(
       'deploy',
@@ -45,17 +51,23 @@ export default async function deploy(project) {
     );
     const outputs = Object.entries(JSON.parse(readFileSync(`${folder}/outputs.json`))[name]);
     const output = (key) => outputs.find(([id]) => id.includes(key))[1];
-    project.provide('stack', {
+    const stack = {
       name,
       endpoint: server.endpoint,
       bucket: output('SeqshardBucket'),
       stateMachine: output('StateMachine'),
-    });
+    };
+    return { server, stack };
   } catch (error) {
     await server.stop();
     throw error;
   } finally {
     rmSync(folder, { recursive: true, force: true });
   }
+}
+
+export default async function deploy(project) {
+  const { server, stack } = await deployExample(`Seqshard${Date.now()}`);
+  project.provide('stack', stack);
   return server.stop;
 }

@@ -4,8 +4,10 @@ import { createInterface } from 'node:readline';
 const { LAMBDA_TASK_ROOT, _HANDLER, AWS_LAMBDA_FUNCTION_TIMEOUT } = process.env;
 const [file, exported] = _HANDLER.split('.');
 const handler = (await import(`${LAMBDA_TASK_ROOT}/${file}.js`))[exported];
-// Stdout carries the answers.
-console.log = console.info = console.error;
+// Stdout carries the answers, and in each what the handler has printed.
+const send = process.stdout.write.bind(process.stdout);
+const printed = [];
+process.stdout.write = (text) => printed.push(text) > 0;
 
 for await (const line of createInterface({ input: process.stdin })) {
   const invocation = JSON.parse(line);
@@ -17,5 +19,5 @@ for await (const line of createInterface({ input: process.stdin })) {
   } catch (error) {
     answer = { failed: true, payload: { errorType: error.name, errorMessage: error.message } };
   }
-  process.stdout.write(`${JSON.stringify(answer)}\n`);
+  send(`${JSON.stringify({ ...answer, logs: printed.splice(0).join('') })}\n`);
 }

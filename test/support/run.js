@@ -8,11 +8,12 @@ import { afterAll, expect } from 'vitest';
 import { run } from '../../lib/api/run.js';
 import { CLI, ROOT } from './environment.js';
 
-/** Runs the built command, as a user would. */
+/** Runs the built command, as a user would. The line that gives a job's id is taken out of `stderr`, and becomes `id`. */
 export async function seqshard(args, { env, cwd } = {}) {
   const child = spawn(process.execPath, [CLI, ...args.map(String)], { cwd, env: { ...process.env, ...env } });
   const [stdout, stderr, [status]] = await Promise.all([text(child.stdout), text(child.stderr), once(child, 'exit')]);
-  return { stdout, stderr, status };
+  const [line = '', id] = /^seqshard: job (\S+)\n/.exec(stderr) ?? [];
+  return Object.defineProperty({ stdout, stderr: stderr.slice(line.length), status }, 'id', { value: id });
 }
 
 /** Runs a job in this process, which is quicker than the command. Returns its summary. */

@@ -38,7 +38,7 @@ async function startServer(describe, healthPath) {
   };
 
   for (const deadline = Date.now() + 120_000; Date.now() < deadline && child.exitCode === null; await sleep(100)) {
-    if ((await fetch(endpoint + healthPath).catch(() => undefined))?.ok) return { endpoint, log, stop };
+    if ((await fetch(endpoint + healthPath).catch(() => undefined))?.ok) return { endpoint, log, stop, pid: child.pid };
   }
   const printed = readFileSync(log, 'utf8');
   await stop();

@@ -1,5 +1,6 @@
 // From an execution's input to a job under its work prefix.
 import { SeqshardError } from '../../base/errors.js';
+import { checkRelease } from '../../base/release.js';
 import { parseJob } from '../../pipeline/job.js';
 import { beginJob, forgetFailures } from '../../pipeline/plan.js';
 import { type JobFile, workFiles } from '../../pipeline/work.js';
@@ -23,6 +24,7 @@ export function idOf(execution: string, input: unknown): string {
 export async function begin(work: string, { execution, input, triggers }: NewExecution): Promise<JobFile | Skipped> {
   if (has<ResumeInput>(input, 'resume')) {
     const jobFile = await requireJson<JobFile>(workFiles.job(work));
+    checkRelease(jobFile);
     await Promise.all([forgetFailures(work), putJson(workFiles.execution(work), execution)]);
     return jobFile;
   }
@@ -30,7 +32,7 @@ export async function begin(work: string, { execution, input, triggers }: NewExe
   if (await getJson(workFiles.summary(work)))
     throw new SeqshardError('usage', `an earlier job had the id ${execution}. Give the execution another name.`);
   const asked = has<UploadEvent>(input, 'detail')
-    ? await jobForUpload(execution, input, triggers)
+    ? await jobForUpload(input.retryOf ?? execution, input, triggers)
     : { job: input, uploads: undefined };
   if ('skipped' in asked) return asked;
   const job = parseJob(asked.job);

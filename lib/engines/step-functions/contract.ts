@@ -10,6 +10,11 @@ export const STACK_OUTPUTS = {
   bucket: 'SeqshardBucket',
   work: 'SeqshardWork',
   lambdas: 'SeqshardLambdas',
+  // A stack of the first release has none of these.
+  release: 'SeqshardRelease',
+  deadLetters: 'SeqshardDeadLetters',
+  logGroups: 'SeqshardLogGroups',
+  commands: 'SeqshardCommands',
 } as const;
 
 /** The names of the errors that a Lambda throws. The state machine retries the second. */
@@ -17,7 +22,11 @@ export const LASTING_ERROR = 'SeqshardError';
 export const PASSING_ERROR = 'SeqshardUnavailable';
 
 /** The Lambdas' environment. `work` is the URL under which each job has a work prefix, named by its id. */
-export const ENVIRONMENT = { work: 'SEQSHARD_WORK', concurrency: 'SEQSHARD_CONCURRENCY' } as const;
+export const ENVIRONMENT = {
+  work: 'SEQSHARD_WORK',
+  concurrency: 'SEQSHARD_CONCURRENCY',
+  stack: 'SEQSHARD_STACK',
+} as const;
 
 /** What to do with an upload. It is part of the state machine, so no upload can choose it. */
 export interface TriggerSettings {
@@ -37,6 +46,8 @@ export function suffixesOf({ suffix, mateSuffix }: Pick<TriggerSettings, 'suffix
 /** The input of an execution that a rule starts: S3's "Object Created" event. */
 export interface UploadEvent {
   detail: { bucket: { name: string }; object: { key: string; etag: string } };
+  /** Added by `job retry`: the id of the upload's first job, whose claim this one takes over. */
+  retryOf?: string;
 }
 
 /** The input of an execution that goes on with a job. Any other input is a job document. */
@@ -66,6 +77,8 @@ export interface LoopState {
   taskCount: number;
   concurrency: number;
   stalls: number;
+  /** Of the seqshard that began the job. */
+  release?: string;
   /** By the calls of plan so far. */
   spent?: Spent;
   stores?: StoreSettings;

@@ -1,8 +1,9 @@
 // The loop's three steps, as the state machine calls them.
 import { asSeqshardError, fromErrorData } from '../../base/errors.js';
 import { uniqueName } from '../../base/names.js';
+import { checkRelease, RELEASE } from '../../base/release.js';
 import { priced, type Spent, sumOf, type Usage } from '../../pipeline/cost/usage.js';
-import { map, reportFault } from '../../pipeline/map.js';
+import { map, type MapLimits, reportFault } from '../../pipeline/map.js';
 import { plan } from '../../pipeline/plan.js';
 import { reduce } from '../../pipeline/reduce.js';
 import { checkJobId, cleanUp, type Task } from '../../pipeline/work.js';
@@ -21,18 +22,22 @@ import {
 } from './contract.js';
 import { type FailedExecution, jobFailed, jobSucceeded } from './events.js';
 import { failJob, lambdaError, shownError } from './failure.js';
+import { noteJob, noteTask, noteTaskError } from './log.js';
 import { ownLambdas, startMeter } from './meter.js';
 import { isOutdated } from './trigger.js';
 
 /** The share of its time that a task may use before it must finish its part and hand on the rest. */
 const WORKING_SHARE = 0.8;
+/** After this share a command is ended, which leaves the task time to say so. */
+const COMMAND_SHARE = 0.97;
 
-type SentTask = Task & { stores?: StoreSettings };
+type SentTask = Task & { stores?: StoreSettings; release?: string };
 /** With `failure`, the task has used up its retries, and only the cause is recorded. */
 export type MapEvent = { ticket: Ticket; failure?: Failure };
 
 /** A job whose upload was replaced gives way to the newer upload's job. That is no failure. */
 async function guarded<Value>(work: string, step: () => Promise<Value>): Promise<Value | Skipped> {
+  noteJob(work);
   try {
     return await step();
   } catch (error) {
@@ -56,13 +61,14 @@ async function handOut(work: string, tasks: readonly SentTask[]): Promise<string
 }
 
 async function nextRound(before: Omit<LoopState, 'tasksKey'>, meter: () => Spent): Promise<LoopState> {
-  const { work, stores } = before;
+  checkRelease(before);
+  const { work, stores, release } = before;
   const { tasks, stalls } = await withStoreSettings(stores, () => plan(work, before.stalls));
   return {
     ...before,
     tasksKey: await handOut(
       work,
-      tasks.map((task) => ({ ...task, stores })),
+      tasks.map((task) => ({ ...task, stores, release })),
     ),
     taskCount: tasks.length,
     // Where an account allows few Lambdas, a round may take many turns. It is not stuck while it shrinks.
@@ -92,23 +98,32 @@ export async function planStep(
     if ('skipped' in begun) return begun;
     const { engine, stores, uploads } = begun;
     const upload = uploads?.[0]!.url;
-    return nextRound({ work, taskCount: 0, stalls: 0, concurrency: engine.workers, stores, upload }, meter);
+    return nextRound(
+      { work, taskCount: 0, stalls: 0, concurrency: engine.workers, stores, upload, release: RELEASE },
+      meter,
+    );
   });
 }
 
-async function runTask({ ticket, failure }: MapEvent, deadline: number): Promise<void> {
+async function runTask({ ticket, failure }: MapEvent, limits: MapLimits): Promise<void> {
   const meter = startMeter('task');
   const task = JSON.parse(String(await readPiece(ticket))) as SentTask;
-  if (failure) return reportFault(task, fromErrorData(shownError(failure).error));
-  await withStoreSettings(task.stores, () => map(task, { deadline, meter })).catch((error: unknown) => {
+  noteTask(task);
+  try {
+    if (failure) throw fromErrorData(shownError(failure).error);
+    checkRelease(task);
+    await withStoreSettings(task.stores, () => map(task, { ...limits, meter, onError: noteTaskError }));
+  } catch (error) {
+    noteTaskError(asSeqshardError(error));
     // The state machine retries a passing fault. Plan reports any other.
-    if (asSeqshardError(error).code === 'unavailable') throw error;
-    return reportFault(task, error);
-  });
+    if (!failure && asSeqshardError(error).code === 'unavailable') throw error;
+    await reportFault(task, error);
+  }
 }
 
 export function mapStep(event: MapEvent, remainingMs: number): Promise<Record<string, never>> {
-  return runTask(event, Date.now() + WORKING_SHARE * remainingMs).then(
+  const after = (share: number): number => Date.now() + share * remainingMs;
+  return runTask(event, { deadline: after(WORKING_SHARE), cutoff: after(COMMAND_SHARE) }).then(
     () => ({}),
     (error: unknown) => Promise.reject(lambdaError(error)),
   );
@@ -118,5 +133,8 @@ export function reduceStep(state: LoopState): Promise<JobSucceeded | Skipped> {
   const { work, stores, spent } = state;
   const meter = startMeter('reduce');
   const bill = (tasks: Spent): Usage => priced(sumOf([tasks, spent, meter()]), ownLambdas());
-  return guarded(work, async () => jobSucceeded(state, await withStoreSettings(stores, () => reduce(work, { bill }))));
+  return guarded(work, async () => {
+    checkRelease(state);
+    return jobSucceeded(state, await withStoreSettings(stores, () => reduce(work, { bill })));
+  });
 }

@@ -1,7 +1,7 @@
 // A dataset is a folder of Parquet files. Athena, Spark and pyarrow pass over names that start with `_`.
 //
 //   _claim.json                          the run that owns the folder, written first
-//   [KEY=CONTIG/]part-NUMBER-RUN.parquet
+//   [KEY=CONTIG/]part-NUMBER-RUN-seqshard.parquet
 //   _manifest.json                       written last
 import pMap from 'p-map';
 import * as v from 'valibot';
@@ -12,6 +12,8 @@ import { storeFor } from '../../storage/index.js';
 
 export { MANIFEST };
 export const CLAIM = '_claim.json';
+/** A stack may delete a dataset's files, and a policy can tell those from Spark's only by their names. */
+export const FILE_ENDING = '-seqshard.parquet';
 /** Hive's name for the partition of null. */
 export const NO_CONTIG = '__HIVE_DEFAULT_PARTITION__';
 

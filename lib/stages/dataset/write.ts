@@ -16,7 +16,7 @@ import { readJson } from '../work-files.js';
 import { previewOf, writeStep } from '../write/files.js';
 import { loadWriter, outputOf, prepareWriting, targetOf } from '../write/writing.js';
 import { intoFiles } from './files.js';
-import { partitionFolder } from './manifest.js';
+import { FILE_ENDING, partitionFolder } from './manifest.js';
 import { type ContigPart, partitionStep } from './partition.js';
 
 /** Plan and reduce hold them all in memory. */
@@ -97,7 +97,7 @@ export async function writeDataset(
       writing,
       parts.map(({ data, notes }) => ({ data, notes })),
     ),
-    url: `${folder}${path}part-${String(i).padStart(5, '0')}-${run}.parquet`,
+    url: `${folder}${path}part-${String(i).padStart(5, '0')}-${run}${FILE_ENDING}`,
   }));
   const contigs = narrowsHeaders ? files.map(({ parts }) => contigsOf(parts)) : undefined;
   rounds.publish({ folder, run, files: outputs, contigs, ...layout });

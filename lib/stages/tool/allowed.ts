@@ -3,6 +3,9 @@ import { SeqshardError } from '../../base/errors.js';
 /** The construct sets this variable in its Lambdas, to the JSON list of the programs that pipe may start. */
 export const ALLOWED_COMMANDS = 'SEQSHARD_ALLOWED_COMMANDS';
 
+/** And this one, to the size of the map Lambda's /tmp. */
+export const DISK_MEBIBYTES = 'SEQSHARD_DISK_MEBIBYTES';
+
 /** These would let a job choose which code stands behind an allowed name. */
 const CHOOSES_CODE = /^(PATH|LD_\w*)=/;
 
