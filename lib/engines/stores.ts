@@ -4,8 +4,10 @@ import pMap from 'p-map';
 import { SeqshardError } from '../base/errors.js';
 import { filesOf, type JobFileName, mapFiles, writtenBy } from '../pipeline/job-files.js';
 import type { Job } from '../pipeline/job.js';
+import { checkDistinctNames } from '../stages/tool/files.js';
 import { copyObject } from '../storage/copy.js';
 import { pin } from '../storage/index.js';
+import { expandGlob } from '../storage/listing.js';
 import { type StoreSettings, storeSettings } from '../storage/settings.js';
 import { isPipe, offerLive, spool, STDIN } from '../storage/spool.js';
 import { schemeOf, STDOUT } from '../storage/urls.js';
@@ -32,16 +34,21 @@ export function printoutOf(work: string): string {
   return `${work}-stdout`;
 }
 
+/** Copies a file, or all that a pattern matches, into a folder. Returns what names the copies. */
+async function upload(pattern: string, folder: string): Promise<string> {
+  const files = await expandGlob(pattern);
+  checkDistinctNames(files);
+  for (const file of files) await copyObject(await pin(file), `${folder}/${path.basename(file)}`);
+  return `${folder}/${path.basename(pattern)}`;
+}
+
 /** Puts the local files of a piped command, and the output for stdout, in the stack's bucket, and refuses any other local file. */
 export async function makeRemote(given: Job, workOf: () => Promise<string>): Promise<Job> {
   checkSendable(given);
   const job = isPrinted(given) ? { ...given, output: printoutOf(await workOf()) } : given;
   const local = new Set(filesOf(job).flatMap(({ url }) => (schemeOf(url) === undefined ? url : [])));
   const copies = new Map<string, string>();
-  await pMap(local, async (url, i) => {
-    copies.set(url, `${await workOf()}/files/${i}/${path.basename(url)}`);
-    await copyObject(await pin(url), copies.get(url)!);
-  });
+  await pMap(local, async (url, i) => copies.set(url, await upload(url, `${await workOf()}/files/${i}`)));
   return mapFiles(job, ({ url }) => copies.get(url) ?? url);
 }
 

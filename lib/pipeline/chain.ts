@@ -18,6 +18,7 @@ import { join } from '../storage/copy.js';
 import { pin } from '../storage/index.js';
 import { totalSize } from '../storage/pieces.js';
 import { HANDED_ON } from '../storage/urls.js';
+import { expandGlob } from '../storage/listing.js';
 import { filesOf } from './job-files.js';
 import type { ChainResult, JobStep, StepSummary } from './job.js';
 import { Waiting } from './ledger.js';
@@ -107,7 +108,10 @@ export async function runChain(chain: SavedRounds, given: readonly JobStep[]): P
     ({ operation }, i) => entryOf(operation).writesRecords && given[i + 1]?.inputs.length === 0,
   );
   const steps = given.map((step, i) => (handsOn[i] ? { ...step, output: step.output ?? HANDED_ON } : step));
-  checkDistinctNames([...new Set(steps.flatMap(filesOf).flatMap(({ isUploaded, url }) => (isUploaded ? url : [])))]);
+  const staged = steps.flatMap(filesOf).flatMap(({ isUploaded, url }) => (isUploaded ? url : []));
+  await chain.once('staged', async () =>
+    checkDistinctNames([...new Set((await Promise.all(staged.map(expandGlob))).flat())]),
+  );
   // The first step is checked by running it.
   for (const [i, step] of steps.entries())
     if (i > 0) await inStep(i, () => checkStep(chain.beginStep(`check-${i + 1}`, step, i), step));

@@ -1,4 +1,5 @@
 import { resolve } from 'node:path';
+import { isNew } from '../base/collections.js';
 import { SeqshardError } from '../base/errors.js';
 import { framedFiles } from '../stages/write/writing.js';
 import { append } from '../storage/copy.js';
@@ -72,6 +73,10 @@ async function publish(work: string, { signal, bill, early }: Reducing): Promise
   const traces = isDisposable ? undefined : workFiles.drafts(work);
   if (traces) await discardLeftDrafts(traces);
   const files = await framedFiles(outputs);
+  const urls = new Set<string>();
+  const twin = files.find(({ url }) => !isNew(urls, url))?.url;
+  if (twin)
+    throw new SeqshardError('usage', 'two outputs would be this file. Give each its own folder.', { file: twin });
   const ownsParts =
     isDisposable && outputs.length === 1 && outputs[0]!.body.every(({ url }) => url.startsWith(`${work}/`));
   if (uploads?.[1] && job.output) summary.warnings.push(...(await warningsOfOldMates(job.output, uploads)));

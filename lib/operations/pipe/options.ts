@@ -1,5 +1,5 @@
 import * as v from 'valibot';
-import { location, oneOf, type OptionTable, wholeNumber } from '../../base/options.js';
+import { folder, location, oneOf, type OptionTable, wholeNumber } from '../../base/options.js';
 import { FED_FORMATS, PRINTED_FORMATS } from '../../formats/index.js';
 import { arrangingOptions } from '../../stages/arrange/options.js';
 import { fileOutput, writingOptions } from '../../stages/write/options.js';
@@ -46,7 +46,7 @@ export const pipeOptions = {
   },
   files: {
     flags: '--file <file>',
-    description: 'a file that the command needs; repeatable',
+    description: 'a file that the command needs, or a pattern of them; repeatable',
     file: { use: 'read', isUploaded: true },
     takes: 'repeated',
     schema: v.optional(v.array(location, 'must be a list of paths or URLs')),
@@ -64,6 +64,12 @@ export const pipeOptions = {
     schema: v.optional(v.pipe(v.number(SECONDS), v.gtValue(0, SECONDS))),
   },
   ...arrangingOptions,
+  logs: {
+    flags: '--logs <folder>',
+    description: "keep there each command's stderr, and the files that it writes to its working folder",
+    file: { use: 'written', isFolder: true },
+    schema: v.optional(folder),
+  },
   format,
   writeIndex,
   compression,

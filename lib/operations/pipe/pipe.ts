@@ -1,10 +1,12 @@
 import { SeqshardError } from '../../base/errors.js';
 import { kinds } from '../../kinds/index.js';
+import { inputName } from '../../stages/input-name.js';
 import { read } from '../../stages/read/read.js';
 import type { InputFile } from '../../stages/records.js';
 import { cutByRegion } from '../../stages/regions/by-region.js';
 import { checkAllowed } from '../../stages/tool/allowed.js';
 import { feedFormatOf } from '../../stages/tool/feed.js';
+import { publishLogs } from '../../stages/tool/logs.js';
 import { prepareTool, runTool } from '../../stages/tool/run-tool.js';
 import type { Operation } from '../operation.js';
 import type { PipeJob } from './options.js';
@@ -38,7 +40,9 @@ export const pipe: Operation<PipeJob, PipeResult> = {
     checkAllowed(job);
     checkOutputFormat(job);
     const flank = flankOf(job);
-    const tool = await prepareTool(rounds, job, job.files ?? []);
+    // A later step of a chain has no input to call its logs after.
+    const name = inputName(job.inputs[0] ?? job.command[0]!, job.mate);
+    const tool = await prepareTool(rounds, job, job.files ?? [], job.logs && `${job.logs}${name}.`);
     // Tools such as bwa depend on their batches, so the cut must not follow the engine.
     const needs = { wholeSequences: true, wholeNames: flank === undefined, cutting: 'fixed' } as const;
     const input = await read(rounds, { ...job, ...needs, check: ([first]) => checkInput(first!, job) });
@@ -50,6 +54,7 @@ export const pipe: Operation<PipeJob, PipeResult> = {
       feed,
     );
     const printed = await writePrinted(rounds, runs, job, flank);
+    if (job.logs) await publishLogs(rounds, runs.printouts, job.logs, name);
     return { ...runs.tally, result: { output: job.output, commands: runs.printouts.length, printed } };
   },
 };

@@ -1,8 +1,10 @@
 import { once } from 'node:events';
+import { appendFileSync } from 'node:fs';
 import { finished } from 'node:stream/promises';
 import { messageOf, SeqshardError, ToolKilled } from '../../base/errors.js';
 import type { PartFile } from '../../storage/part-file.js';
 import type { Invocation } from './command.js';
+import { onDisk } from './disk.js';
 import { type Spawned, spawnJoined } from './spawn.js';
 
 const STDERR_TAIL = 1500;
@@ -12,11 +14,16 @@ const LAST_WORDS_MS = 500;
 /** A shell whose command was ended by a signal exits with 128 plus its number. */
 const SIGNAL_STATUSES = { least: 129, most: 159 };
 const NOT_FOUND = 'was not found, and so did not run';
+const OUT_OF_TIME = 'ran out of the time that a Lambda has';
 
 export interface Surroundings {
   /** Completes "the command … on": a split or a region. */
   place: string;
   stdout: PartFile;
+  /** A file to append all of its stderr to. */
+  stderr?: string;
+  /** When it must be ended whatever its timeout, in milliseconds since the epoch. */
+  cutoff?: number;
   /** Throws once the job is stopped. */
   overdue(): Promise<unknown>;
 }
@@ -38,10 +45,7 @@ export class Child {
     private readonly surroundings: Surroundings,
   ) {
     spawned.stdin.on('error', () => (this.leftInput = true));
-    spawned.stderr.on(
-      'data',
-      (chunk: Buffer) => (this.tail = Buffer.concat([this.tail, chunk]).subarray(-STDERR_TAIL)),
-    );
+    spawned.stderr.on('data', (chunk: Buffer) => this.hear(chunk));
     this.over = this.attend();
   }
 
@@ -72,12 +76,24 @@ export class Child {
     await this.over;
   }
 
+  private hear(chunk: Buffer): void {
+    this.tail = Buffer.concat([this.tail, chunk]).subarray(-STDERR_TAIL);
+    const { stderr } = this.surroundings;
+    if (stderr === undefined) return;
+    onDisk("the command's stderr cannot be kept", () => appendFileSync(stderr, chunk)).catch((error: Error) => {
+      this.stop(error);
+      this.failure ??= error;
+    });
+  }
+
   private async attend(): Promise<void> {
     const { child, stdin, stderr, wake, release } = this.spawned;
     const { timeout = Infinity } = this.invocation;
+    const { cutoff = Infinity } = this.surroundings;
     const deadline = performance.now() + 1000 * timeout;
     const watch = setInterval(() => {
       if (performance.now() > deadline) this.stop(`ran past the --timeout of ${timeout} s`);
+      if (Date.now() > cutoff) this.stop(OUT_OF_TIME);
       if (stdin.destroyed) wake?.();
       this.surroundings.overdue().catch((error: Error) => this.stop(error));
     }, WATCH_MS);
@@ -90,7 +106,8 @@ export class Child {
     clearInterval(watch);
     this.isOver = true;
     stdin.destroy();
-    if (this.failure) await finished(stderr, { signal: AbortSignal.timeout(LAST_WORDS_MS) }).catch(() => undefined);
+    if (this.failure || this.surroundings.stderr)
+      await finished(stderr, { signal: AbortSignal.timeout(LAST_WORDS_MS) }).catch(() => undefined);
     stderr.destroy();
     release?.();
   }
@@ -125,7 +142,8 @@ export class Child {
     const program = this.invocation.words[0]!;
     const said = lines ? ` Its stderr ends: ${lines.join(' | ')}` : '';
     const hint = fault === NOT_FOUND && program.includes(' ') ? ' No shell splits it: give each word by itself.' : '';
+    const remedy = fault === OUT_OF_TIME ? ' Lower --split-size, so that each command gets less.' : '';
     const Failure = this.wasKilled ? ToolKilled : SeqshardError;
-    return new Failure('tool', `the command ${program} ${fault} on ${this.surroundings.place}.${said}${hint}`);
+    return new Failure('tool', `the command ${program} ${fault} on ${this.surroundings.place}.${remedy}${said}${hint}`);
   }
 }

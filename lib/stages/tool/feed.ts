@@ -1,5 +1,5 @@
 // Feeding: records go through the writer of their format into the command.
-import { SeqshardError } from '../../base/errors.js';
+import { SeqshardError, withRemedy } from '../../base/errors.js';
 import { uniqueName } from '../../base/names.js';
 import type { Sink } from '../../formats/format.js';
 import type { WrittenPart } from '../../genome/indexes/merge.js';
@@ -13,6 +13,8 @@ import { streamFormatLike, streamFormatsOf } from '../write/like-input.js';
 import { loadWriter, targetOf } from '../write/writing.js';
 import { Child } from './child.js';
 import { invocationOf, type Tool } from './command.js';
+import { onDisk } from './disk.js';
+import { type Logs, saveFailedLogs, storeLogs } from './logs.js';
 
 export interface Feeding {
   tool: Tool;
@@ -30,6 +32,7 @@ export interface Printout {
   root?: string;
   /** By region: only the records that start here are kept. */
   owns?: Region;
+  logs?: Logs;
 }
 
 /** By default the format follows the input. */
@@ -54,10 +57,24 @@ export async function openFeed(
   const writer = await loadWriter(writing);
   const stdout = task.part(`stdout-${uniqueName()}`);
   const invocation = await invocationOf(tool, region);
-  const child = await Child.start(invocation, { place, stdout, overdue: task.overdue });
+  const { scratch } = invocation;
+  const { failedLogs } = tool;
+  const stderr = failedLogs && scratch!.stderr;
+  const { overdue, cutoff } = task;
+  const child = await Child.start(invocation, { place, stdout, stderr, overdue, cutoff }).catch((error: unknown) => {
+    scratch?.[Symbol.dispose]();
+    throw error;
+  });
+
+  /** It keeps the error's class, by which a command that was killed gets its second try. */
+  async function failWithLogs(error: Error): Promise<never> {
+    const where = failedLogs && (await saveFailedLogs(error, scratch!, failedLogs).catch(() => undefined));
+    throw where ? Object.assign(error, { message: withRemedy(error, where).message }) : error;
+  }
+
   const copy = copier();
   const stdin: ByteSink = {
-    write: (content) => child.write(copy(typeof content === 'function' ? content() : content)),
+    write: (content) => child.write(copy(typeof content === 'function' ? content() : content)).catch(failWithLogs),
   };
   let sink: Sink | undefined;
 
@@ -74,10 +91,14 @@ export async function openFeed(
       const { leftInput } = child;
       for (const bytes of (await writer.end(target, writing.setup, noParts(), 0)).tail)
         await stdin.write(bytes as Buffer);
-      await child.finish();
+      await child.finish().catch(failWithLogs);
       if (leftInput) task.warn('the command ended without reading all of its input.');
-      return { stdout: stdout.cut(), place, root: tool.files.length > 0 ? invocation.root : undefined };
+      const logs = failedLogs ? await onDisk('the logs cannot be read', () => storeLogs(task, scratch!)) : undefined;
+      return { stdout: stdout.cut(), place, logs, root: tool.files.length > 0 ? invocation.root : undefined };
     },
-    [Symbol.asyncDispose]: () => child[Symbol.asyncDispose](),
+    async [Symbol.asyncDispose]() {
+      await child[Symbol.asyncDispose]();
+      scratch?.[Symbol.dispose]();
+    },
   };
 }

@@ -41,12 +41,20 @@ export interface ToolRuns {
   cutsRegions: boolean;
 }
 
-export async function prepareTool(rounds: Rounds, given: Omit<Tool, 'files' | 'work'>, urls: string[]): Promise<Tool> {
+/** `logs` is how the URLs of its logs start, if they are kept. */
+export async function prepareTool(
+  rounds: Rounds,
+  given: Omit<Tool, 'files' | 'work'>,
+  urls: string[],
+  logs?: string,
+): Promise<Tool> {
   const { command, env, timeout } = given;
   const files = await rounds.once('tool-files', () => pinFiles(urls));
   // Threads share a disk, and find the files there.
   if (!rounds.engine.remote) await stageFiles(files, rounds.work);
-  return { command, env, timeout, files, work: rounds.work };
+  // A stack's tasks may write only work files.
+  const failedLogs = logs && (rounds.engine.remote ? `${rounds.work}/logs/` : logs);
+  return { command, env, timeout, files, work: rounds.work, failedLogs };
 }
 
 export async function runTool(

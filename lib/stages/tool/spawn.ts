@@ -25,11 +25,11 @@ export interface Spawned {
   release?(): void;
 }
 
-async function makePipes(): Promise<string[] | undefined> {
+async function makePipes(parent = tmpdir()): Promise<string[] | undefined> {
   if (process.platform !== 'linux') return undefined;
   let folder: string | undefined;
   try {
-    folder = mkdtempSync(path.join(tmpdir(), 'seqshard-pipes-'));
+    folder = mkdtempSync(path.join(parent, 'seqshard-pipes-'));
     const pipes = ['stdin', 'stdout', 'stderr'].map((name) => path.join(folder!, name));
     await promisify(execFile)('mkfifo', pipes);
     return pipes;
@@ -77,9 +77,9 @@ function readInBulk(fd: number): Readable {
 }
 
 /** The process leads a group of its own, so that all it starts can be ended with it. */
-export async function spawnJoined({ words: [program, ...args], env }: Invocation): Promise<Spawned> {
-  const options = { env, detached: process.platform !== 'win32' };
-  const pipes = await makePipes();
+export async function spawnJoined({ words: [program, ...args], env, scratch }: Invocation): Promise<Spawned> {
+  const options = { env, cwd: scratch?.written, detached: process.platform !== 'win32' };
+  const pipes = await makePipes(scratch && path.dirname(scratch.temporary));
   if (!pipes) {
     const child = spawn(program!, args, options);
     return { child, stdin: child.stdin, stdout: child.stdout, stderr: child.stderr };
