@@ -32,7 +32,9 @@ function regionsOf({ chr, from, to, regions, regionsFile, loci }: FreqJob): stri
 function sourceOf({ source, samples, samplesFile }: FreqJob, rounds: Rounds): FrequencyQuery['source'] {
   if (!samples && !samplesFile) return source ?? 'info';
   if (source === 'info')
-    rounds.warn("--source info gives the whole cohort's frequencies. Leave it out for those of the chosen samples");
+    rounds.warn(
+      "--source info gives the whole cohort's frequencies wherever INFO has them. Leave it out for those of the chosen samples",
+    );
   return source ?? 'genotypes';
 }
 
