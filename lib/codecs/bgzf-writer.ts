@@ -1,26 +1,26 @@
-import { crc32, deflateRawSync } from 'node:zlib';
+import { Arena } from '../kernels/arena.js';
+import { memory } from '../kernels/index.js';
 import { BGZF_END } from './bgzf.js';
+import { appendGzip } from './deflate.js';
 
 /** The most plain bytes in a block. Even stored as they are, they leave room for its header and footer. */
 export const BGZF_BLOCK_SIZE = 0xff00;
-const LEVEL = 5;
-const HEADER_SIZE = 18;
-const FOOTER_SIZE = 8;
+/** Its last two bytes are the block's size, less one. */
+const HEADER = BGZF_END.subarray(0, 18);
 
-function bgzfBlock(plain: Uint8Array, level: number): Buffer {
-  const deflated = deflateRawSync(plain, { level, memLevel: 9, chunkSize: 1 << 16 });
-  const size = HEADER_SIZE + deflated.length + FOOTER_SIZE;
-  const block = Buffer.concat([BGZF_END.subarray(0, HEADER_SIZE), deflated], size);
-  block.writeUInt16LE(size - 1, HEADER_SIZE - 2);
-  block.writeUInt32LE(crc32(plain), size - FOOTER_SIZE);
-  block.writeUInt32LE(plain.length, size - 4);
-  return block;
-}
-
-/** Compresses bytes into full blocks and a last, shorter one. */
-export function bgzfBlocks(plain: Uint8Array, level = LEVEL): Buffer[] {
+/** Compresses bytes into full blocks and a last, shorter one. They may be a view of kernel memory, which this may void. */
+export function bgzfBlocks(plain: Uint8Array, level?: number): Buffer[] {
+  const { length, byteOffset } = plain;
+  const isInKernels = plain.buffer === memory().buffer;
+  using arena = new Arena();
+  const [copy, out] = [arena.bytes(), arena.bytes()];
   const blocks: Buffer[] = [];
-  for (let at = 0; at < plain.length; at += BGZF_BLOCK_SIZE)
-    blocks.push(bgzfBlock(plain.subarray(at, at + BGZF_BLOCK_SIZE), level));
+  for (let at = 0; at < length; at += BGZF_BLOCK_SIZE) {
+    const size = Math.min(BGZF_BLOCK_SIZE, length - at);
+    const start = isInKernels ? byteOffset + at : copy.clear().append(plain.subarray(at, at + size)).start;
+    appendGzip(start, start + size, out, level, HEADER);
+    out.view().writeUInt16LE(out.length - 1, HEADER.length - 2);
+    blocks.push(out.take());
+  }
   return blocks;
 }

@@ -17,6 +17,7 @@ export { bzip2DecodedUpTo, bzip2WorkspaceSize, decodeBzip2Block, findBzip2Block,
 export { decodeCramReads, patchCramReads } from './cram/reads';
 export { cramToBam } from './cram/to-bam';
 export { foldForCrc } from './deflate/crc32';
+export { deflate } from './deflate/encoder';
 export {
   inflate,
   inflateOvershoot,

@@ -98,6 +98,19 @@ export function find(from: usize, end: usize, byte: u8): usize {
   return found;
 }
 
+/**
+ * Where the bytes from `at` on stop repeating those `offset` before them.
+ * @inline
+ */
+export function matchEnd(at: usize, offset: usize, end: usize): usize {
+  let equal = 16;
+  while (equal == 16 && at < end) {
+    equal = ctz(~i8x16.bitmask(i8x16.eq(v128.load(at), v128.load(at - offset))));
+    at += equal;
+  }
+  return min(at, end);
+}
+
 /** @inline */
 export function refuse(record: usize, cause: string, first: f64 = 0, second: f64 = 0): void {
   refuseRecord(record, cause, first, second);

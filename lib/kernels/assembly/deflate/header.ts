@@ -10,7 +10,7 @@ import {
   PRECODE_BITS,
 } from './huffman';
 
-const PRECODE_ORDER = memory.data<u8>([16, 17, 18, 0, 8, 7, 9, 6, 10, 5, 11, 4, 12, 3, 13, 2, 14, 1, 15]);
+export const PRECODE_ORDER = memory.data<u8>([16, 17, 18, 0, 8, 7, 9, 6, 10, 5, 11, 4, 12, 3, 13, 2, 14, 1, 15]);
 const PRECODE_TABLE = memory.data(4 << PRECODE_BITS, 16);
 /** Room for both codes, and for a run of zeros that overshoots them. */
 const LENGTHS = memory.data(288 + 32 + 160, 16);
@@ -45,8 +45,13 @@ function buildTables(lengthCodes: i32, distanceCodes: i32): bool {
   );
 }
 
+/** The 288 lengths of the fixed code for literals and lengths, and then the 32 of that for distances. */
+export function writeFixedLengths(to: usize): void {
+  for (let i = 0; i < 320; i++) store<u8>(to + i, i < 144 ? 8 : i < 256 ? 9 : i < 280 ? 7 : i < 288 ? 8 : 5);
+}
+
 export function useFixedCodes(): bool {
-  for (let i = 0; i < 320; i++) store<u8>(LENGTHS + i, i < 144 ? 8 : i < 256 ? 9 : i < 280 ? 7 : i < 288 ? 8 : 5);
+  writeFixedLengths(LENGTHS);
   return buildTables(288, 32);
 }
 

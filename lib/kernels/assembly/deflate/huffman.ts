@@ -16,7 +16,7 @@ export const SPENT_BITS = 2;
 export const LENGTH_BITS = 11;
 export const DISTANCE_BITS = 8;
 export const PRECODE_BITS = 7;
-const LONGEST_CODE = 15;
+export const LONGEST_CODE = 15;
 
 // A complete code has at least two symbols in each subtable.
 export const LENGTH_TABLE = memory.data(4 * ((1 << LENGTH_BITS) + 144 * (1 << (LONGEST_CODE - LENGTH_BITS))), 64);

@@ -1,5 +1,5 @@
 // A zstd encoder (RFC 8878) with a way of finding matches for each sort of genomic column.
-import { Bytes, copy, SLACK } from '../base/bytes';
+import { Bytes, copy, matchEnd, SLACK } from '../base/bytes';
 import { writeLiterals } from './literals';
 import {
   addSequence,
@@ -36,19 +36,6 @@ const SEQUENCES = heap.alloc((BLOCK_SIZE / SHORTEST_MATCH) * SEQUENCE_SIZE);
 let literalsEnd: usize = 0;
 let sequencesEnd: usize = 0;
 let lastOffset: usize = 0;
-
-/**
- * Where the bytes from `at` on stop repeating those `offset` before them.
- * @inline
- */
-function matchEnd(at: usize, offset: usize, end: usize): usize {
-  let equal = 16;
-  while (equal == 16 && at < end) {
-    equal = ctz(~i8x16.bitmask(i8x16.eq(v128.load(at), v128.load(at - offset))));
-    at += equal;
-  }
-  return min(at, end);
-}
 
 /**
  * One bit for each of 64 bytes, set where a byte equals the next.

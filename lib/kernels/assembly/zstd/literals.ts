@@ -1,4 +1,5 @@
 // The literals section of a zstd block: RFC 8878 sections 3.1.1.3.1 and 4.2.
+import { assignLengths, codedBits } from '../base/code-lengths';
 import { Fse, FSE_SIZE, writer } from './fse';
 
 const LONGEST_CODE = 11;
@@ -7,11 +8,6 @@ const FEWEST_CODED: usize = 64;
 
 /** Four sets, so that a run of one byte does not wait on one counter. */
 const COUNTS = memory.data(4 * 1024, 16);
-/** For each byte that occurs, its count above its value, in rising order. */
-const SORTED = memory.data(4 * 256, 4);
-/** The nodes of the Huffman tree, leaves first: their weights, and later their depths. */
-const NODES = memory.data(4 * 512, 4);
-const PARENTS = memory.data(4 * 512, 4);
 const LENGTHS = memory.data(256, 16);
 /** For each byte, its codeword above its length. */
 const CODES = memory.data(4 * 256, 4);
@@ -22,8 +18,8 @@ function tally(set: usize, byte: u32): void {
   store<i32>(set + (byte << 2), load<i32>(set + (byte << 2), COUNTS) + 1, COUNTS);
 }
 
-/** Returns how many distinct bytes there are. */
-function sortBytes(at: usize, end: usize): i32 {
+/** Leaves the sums in the first set. Returns how many distinct bytes there are. */
+function countBytes(at: usize, end: usize): i32 {
   memory.fill(COUNTS, 0, 4 * 1024);
   for (; at + 4 <= end; at += 4) {
     tally(0, load<u8>(at));
@@ -36,38 +32,11 @@ function sortBytes(at: usize, end: usize): i32 {
   let distinct = 0;
   for (let byte = 0; byte < 256; byte++) {
     const slot = COUNTS + 4 * byte;
-    const key = ((load<i32>(slot) + load<i32>(slot, 1024) + load<i32>(slot, 2048) + load<i32>(slot, 3072)) << 8) | byte;
-    if (key < 256) continue;
-    let place = SORTED + 4 * distinct++;
-    for (; place > SORTED && load<i32>(place - 4) > key; place -= 4) store<i32>(place, load<i32>(place - 4));
-    store<i32>(place, key);
+    const count = load<i32>(slot) + load<i32>(slot, 1024) + load<i32>(slot, 2048) + load<i32>(slot, 3072);
+    store<i32>(slot, count);
+    if (count) distinct++;
   }
   return distinct;
-}
-
-/** Huffman's lengths, with no count taken as lower than `floor`. Returns the longest. */
-function assignLengths(leaves: i32, floor: i32): i32 {
-  const root = 2 * leaves - 2;
-  for (let i = 0; i < leaves; i++) store<i32>(NODES + 4 * i, max(floor, load<i32>(SORTED + 4 * i) >> 8));
-  // Leaves and inner nodes both come in rising order, so the lightest is at the front of one of them.
-  for (let node = leaves, leaf = 0, inner = leaves; node <= root; node++) {
-    let weight = 0;
-    for (let side = 0; side < 2; side++) {
-      const takesLeaf = leaf < leaves && (inner == node || load<i32>(NODES + 4 * leaf) <= load<i32>(NODES + 4 * inner));
-      const child = takesLeaf ? leaf++ : inner++;
-      store<i32>(PARENTS + 4 * child, node);
-      weight += load<i32>(NODES + 4 * child);
-    }
-    store<i32>(NODES + 4 * node, weight);
-  }
-  store<i32>(NODES + 4 * root, 0);
-  memory.fill(LENGTHS, 0, 256);
-  for (let node = root - 1; node >= 0; node--) {
-    const depth = load<i32>(NODES + 4 * load<i32>(PARENTS + 4 * node)) + 1;
-    store<i32>(NODES + 4 * node, depth);
-    if (node < leaves) store<u8>(LENGTHS + load<u8>(SORTED + 4 * node), depth);
-  }
-  return load<i32>(NODES);
 }
 
 function assignCodes(longest: i32): void {
@@ -146,12 +115,9 @@ function writeStream(out: usize, from: usize, at: usize): usize {
 }
 
 /** Returns 0 if a code does not pay. */
-function writeCoded(header: usize, from: usize, size: usize, distinct: i32): usize {
-  let longest = LONGEST_CODE + 1;
-  for (let floor = max(1, i32(size) >> 12); longest > LONGEST_CODE; floor *= 2)
-    longest = assignLengths(distinct, floor);
-  let bits: usize = 0;
-  for (let i = 0; i < distinct; i++) bits += (load<i32>(SORTED + 4 * i) >> 8) * load<i32>(NODES + 4 * i);
+function writeCoded(header: usize, from: usize, size: usize): usize {
+  const longest = assignLengths(LENGTHS, COUNTS, 256, LONGEST_CODE);
+  const bits = usize(codedBits(LENGTHS, COUNTS, 256));
   const jumps = describeCode(header + 5, longest);
   if (!jumps || jumps - header + 10 + (bits >> 3) > size - (size >> 6)) return 0;
 
@@ -172,8 +138,8 @@ function writeCoded(header: usize, from: usize, size: usize, distinct: i32): usi
 /** Writes a block's literals as a Huffman code, one repeated byte, or as they are. Returns the end. */
 export function writeLiterals(out: usize, from: usize, end: usize): usize {
   const size = end - from;
-  const distinct = size < FEWEST_CODED ? 0 : sortBytes(from, end);
-  const coded = distinct > 1 ? writeCoded(out, from, size, distinct) : 0;
+  const distinct = size < FEWEST_CODED ? 0 : countBytes(from, end);
+  const coded = distinct > 1 ? writeCoded(out, from, size) : 0;
   if (coded) return coded;
   const kept: usize = distinct == 1 ? 1 : size;
   store<u32>(out, 0b1100 | u32(distinct == 1) | (size << 4));
