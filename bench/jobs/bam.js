@@ -60,6 +60,25 @@ export default async function* () {
   const longCounts = counts.map((command) => command.replace('reads.bam', 'reads-10x.bam'));
   yield race('BAM count at ten times the input', longCounts[0], '`samtools view -c`', longCounts[1], 1);
 
+  const megabytesOf = (file) => shell(`wc -c < ${file}`) / 1e6;
+  for (const [name, flags, speed, growth] of [
+    ['BAM to BAM', '', 1.5, 1.03],
+    ['BAM to BAM at `--level 1`', '--level 1', 2.5, 1.1],
+  ]) {
+    const ours = `${SEQSHARD} convert reads.bam -o ours.bam -j 1 ${flags}`;
+    yield race(name, ours, '`samtools view -b`', 'samtools view --no-PG -b -o peer.bam reads.bam', speed);
+    expectSame('bgzip -dc ours.bam | cksum', 'bgzip -dc peer.bam | cksum');
+    yield row(
+      'its size',
+      "samtools'",
+      megabytesOf('ours.bam'),
+      megabytesOf('peer.bam'),
+      'MB',
+      Number((1 / growth).toFixed(3)),
+    );
+  }
+  shell('rm ours.bam peer.bam');
+
   const [two, one] = compare([convert('reads.bam', 2), convert('reads.bam', 1)]);
   yield row('BAM to Parquet, two workers', 'one worker', two.wall, one.wall, 'wall s', 1.7);
   yield row('BAM to Parquet, peak memory', 'the limit', one.megabytes, 512, 'MB', 1);

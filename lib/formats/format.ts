@@ -131,6 +131,8 @@ export interface Writer<Setup = unknown> {
   /** What comes before the parts. */
   head(target: Target, setup: Setup): Uint8Array[];
   end(target: Target, setup: Setup, parts: AsyncIterable<WrittenPart>, headSize: number): Promise<Ending>;
+  /** Whether this output obeys --level. */
+  hasLevels?(setup: Setup, options: WriteOptions): boolean;
   /** The columns, if it writes a table. */
   fields?(target: Target, setup: Setup): Field[];
 }

@@ -86,6 +86,13 @@ export const writeOptions = {
     description: 'of Parquet: zstd (default), snappy, gzip or none; of text: gzip or none',
     schema: v.optional(oneOf(COMPRESSIONS)),
   },
+  level: {
+    flags: '--level <n>',
+    description: 'of BGZF and gzip: from 1 (fastest) to 9 (smallest), or 0 to store; 6 by default, and 4 in Parquet',
+    onlyFor: 'outputs that are compressed as BGZF or gzip',
+    takes: 'number',
+    schema: v.optional(wholeNumber(0, 9)),
+  },
   layout: {
     flags: '--layout <name>',
     description:
@@ -119,8 +126,6 @@ export type ReadOptions = Values<typeof readOptions> & {
   needs?: readonly string[];
 };
 export type WriteOptions = Values<typeof writeOptions> & {
-  /** Set by a stage: how hard BGZF is compressed, from 0 for not at all. */
-  level?: number;
   /** As the job's reading has it. */
   maxRecordSize?: number;
 };

@@ -20,11 +20,11 @@ function zstdCompressor(): Compress {
   };
 }
 
-/** Returns a function that makes a compressor for one column. */
-export async function loadCompressor(compression: Compression): Promise<() => Compress> {
+/** Returns a function that makes a compressor for one column. Only gzip has a `level`. */
+export async function loadCompressor(compression: Compression, level = 4): Promise<() => Compress> {
   if (compression === 'zstd') return zstdCompressor;
   if (compression === 'none') return () => (page, out) => out.appendRange(page.start, page.end);
-  if (compression === 'gzip') return () => (page, out) => out.append(gzipSync(page.view(), { level: 4 }));
+  if (compression === 'gzip') return () => (page, out) => out.append(gzipSync(page.view(), { level }));
   const { snappyCompress } = await import('hyparquet-writer/src/snappy.js');
   return () => (page, out) => out.append(snappyCompress(page.view()));
 }

@@ -45,8 +45,9 @@ export class TableWriter {
     part: ByteSink,
     arena: Arena,
     repeatsOf: (leaf: LeafColumn) => number = () => 1,
+    level?: number,
   ): Promise<TableWriter> {
-    const newCompressor = await loadCompressor(compression);
+    const newCompressor = await loadCompressor(compression, level);
     const usesHuffman = compression === 'zstd' || compression === 'gzip';
     const repeated: Workshop['repeated'] = [arena.bytes(), arena.bytes(), arena.bytes()];
     const workshop = {

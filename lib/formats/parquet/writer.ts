@@ -26,12 +26,21 @@ export function parquetWriter<Setup>(layout: TableLayout<Setup>): Writer<Setup> 
       return setup;
     },
 
+    hasLevels: (_setup, { compression }) => compression === 'gzip',
+
     fields: (target, setup) => layout.table(target, setup).fields,
 
     async open(target, setup, part, { arena, warn }) {
       const repeatsOf = (leaf: LeafColumn): number => layout.repeatsOf?.(target, leaf) ?? 1;
       const { fields } = layout.table(target, setup);
-      const columns = await TableWriter.open(fields, compressionOf(target), part, arena, repeatsOf);
+      const columns = await TableWriter.open(
+        fields,
+        compressionOf(target),
+        part,
+        arena,
+        repeatsOf,
+        target.options.level,
+      );
       const shred = layout.shredder(target, setup, columns, arena, warn);
       return {
         async write(batch) {

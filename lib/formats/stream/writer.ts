@@ -52,6 +52,8 @@ export function streamWriter(layout: StreamLayout): Writer<{ bgzf: boolean }> {
       return Promise.resolve({ bgzf });
     },
 
+    hasLevels: ({ bgzf }) => bgzf,
+
     async open(target, { bgzf }, part, task) {
       const index = target.options.writeIndex
         ? await (await import('./index-writer.js')).openIndexSink(target, layout.index!, task.arena)

@@ -31,7 +31,13 @@ async function prepareCounts(job: KmersJob, rounds: Rounds): Promise<Writing> {
   const counting: Counting = { k, canonical: !job.forwardOnly, minCount, histogram };
   const format = outputFormatOf(url, job.format, 'tsv');
   const header = await rounds.once('counting', () => rounds.keep(Buffer.from(JSON.stringify(counting))));
-  return prepareWriting(rounds, { url, format, kind: 'kmers', header, options: { compression: job.compression } });
+  return prepareWriting(rounds, {
+    url,
+    format,
+    kind: 'kmers',
+    header,
+    options: { compression: job.compression, level: job.level },
+  });
 }
 
 async function tallyAll<Result>(

@@ -17,6 +17,7 @@ export const kmersOptions = {
     schema: v.optional(oneOf(['tsv', 'parquet'])),
   },
   compression: writeOptions.compression,
+  level: writeOptions.level,
   forwardOnly: { flags: '--forward-only', description: 'count a k-mer and its reverse complement apart', schema: flag },
   minCount: {
     flags: '--min-count <n>',

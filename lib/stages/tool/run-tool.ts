@@ -7,7 +7,7 @@ import { scan, scanStep } from '../read/scan.js';
 import type { Records } from '../records.js';
 import { ownedBy, regionName } from '../regions/places.js';
 import type { Rounds, Step, Tally } from '../rounds.js';
-import { prepareWriting } from '../write/writing.js';
+import { FEED, prepareWriting } from '../write/writing.js';
 import type { Tool } from './command.js';
 import { type Feeding, openFeed, type Printout } from './feed.js';
 import { pinFiles, stageFiles } from './files.js';
@@ -66,7 +66,7 @@ export async function runTool(
   const rounds = outer.scope('tool');
   const { kind, header, splits } = records;
   // Compressing for a pipe would only cost both sides time.
-  const writing = { url: 'stdin', format: feed.format, kind, header, options: { ...feed.options, level: 0 } };
+  const writing = { url: FEED, format: feed.format, kind, header, options: { ...feed.options, level: 0 } };
   const feeding = { tool, writing: await prepareWriting(rounds, writing) };
   const { tally, legs } = await scan(rounds, pipeStep, records, feeding);
   const printouts = legs.flatMap(({ split, start, end, result }) => {

@@ -13,15 +13,15 @@ import { asSplits, type Rounds, type Step } from '../rounds.js';
 const TEXT_CHUNK = 16 * BGZF_BLOCK_SIZE;
 
 /** A cursor's offset counts the bytes that earlier tasks have compressed. */
-export const compressStep: Step<null, Split & { text: Piece }, Piece> = {
+export const compressStep: Step<Pick<WriteOptions, 'level'>, Split & { text: Piece }, Piece> = {
   name: 'compress',
-  async run(task, _shared, { text, from, start, end }) {
+  async run(task, { level }, { text, from, start, end }) {
     const source = await Source.open({ url: text.url, size: text.end });
     task.seam.end = { block: end, offset: 0 };
     if (['gzip', 'bgzf'].includes(await detectCodec(source))) return text;
     const part = task.part('output');
     for (let at = from!.offset; at < text.end;) {
-      await part.write(Buffer.concat(bgzfBlocks(await source.read(at, (at += TEXT_CHUNK)))));
+      await part.write(Buffer.concat(bgzfBlocks(await source.read(at, (at += TEXT_CHUNK)), level)));
       if (!(await task.overdue()) || at >= text.end) continue;
       task.seam.end = { block: start, offset: at };
       break;
@@ -36,13 +36,14 @@ export function isCompressed(url: string, { compression }: WriteOptions): boolea
 
 export async function writeText(outer: Rounds, texts: Piece[], url: string, options: WriteOptions): Promise<void> {
   const rounds = outer.scope('text');
-  const { compression, writeIndex } = options;
+  const { compression, level, writeIndex } = options;
   const refusal = (message: string): SeqshardError => new SeqshardError('usage', message, { file: url });
   if (writeIndex) throw refusal('the command printed plain text, which has no index.');
   if (compression && !['gzip', 'none'].includes(compression))
     throw refusal(`--compression ${compression} does not apply to plain text.`);
   if (!isCompressed(url, options)) return rounds.publish({ url, body: texts });
-  const { legs } = await rounds.prove(compressStep, null, asSplits(texts.map((text) => ({ text }))));
+  rounds.obey(['level']);
+  const { legs } = await rounds.prove(compressStep, { level }, asSplits(texts.map((text) => ({ text }))));
   const end = await rounds.once('end-marker', () => rounds.keep(BGZF_END));
   rounds.publish({ url, body: [...legs.map(({ result }) => result), end] });
 }

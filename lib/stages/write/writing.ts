@@ -16,6 +16,9 @@ import { kept } from '../work-files.js';
 /** For a writer whose records are not the input's. */
 export const NO_PREVIEW: Preview = { inputSize: 0, parts: 1, sample: () => Promise.resolve() };
 
+/** The URL of what a piped command is fed, whose level is not the user's. */
+export const FEED = 'stdin';
+
 export function formatByName(url: string): string | undefined {
   const stem = url.replace(GZIP_SUFFIX, '').toLowerCase();
   return WRITTEN_FORMATS.find((name) => formats[name]!.extensions.some((end) => stem.endsWith(end)));
@@ -47,7 +50,10 @@ export async function targetOf({ url, kind, header, options }: Writing, load = r
 export async function prepareWriting(rounds: Rounds, writing: Writing, preview = NO_PREVIEW): Promise<Writing> {
   rounds.obey(['format', ...(writerEntry(writing.format, writing.kind).obeys ?? [])]);
   const prepare = async (): Promise<unknown> => (await loadWriter(writing)).prepare(await targetOf(writing), preview);
-  return { ...writing, setup: await rounds.once('setup', prepare) };
+  const setup = await rounds.once('setup', prepare);
+  const isAsked = writing.options.level !== undefined && writing.url !== FEED;
+  if (isAsked && (await loadWriter(writing)).hasLevels?.(setup, writing.options)) rounds.obey(['level']);
+  return { ...writing, setup };
 }
 
 /** A consumer that writes one split's part. `name` tells apart the outputs of one task. */

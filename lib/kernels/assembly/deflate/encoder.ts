@@ -2,7 +2,18 @@
 import { Bytes, matchEnd } from '../base/bytes';
 import { writeAt, writeBlock, writeStoredBlock } from './block-writer';
 import {
-  beginMatches, foundDistance, keySize, linkLong, linkShort, longerMatch, longLink, longLinksOf, SHORT_LINKS, WINDOW, WORD, worthOf,
+  beginMatches,
+  foundDistance,
+  keySize,
+  linkLong,
+  linkShort,
+  longerMatch,
+  longLink,
+  longLinksOf,
+  SHORT_LINKS,
+  WINDOW,
+  WORD,
+  worthOf,
 } from './matches';
 import { BIT, guessPrices, priceStretch, savingOf, STRETCH, SURE_LENGTH, updatePrices } from './prices';
 import { distanceToken, lengthToken, LONGEST_MATCH, tally } from './tokens';
@@ -82,7 +93,11 @@ function parse(from: usize, to: usize, at: usize, end: usize, search: Search): u
 
     // A match that starts a little later may reach much further. If it reaches back too, it is moved back below.
     tokens -= 4;
-    for (let step: usize = 1; step <= load<u8>(level, LATER_STARTS) && match + step < to && length < GOOD_LENGTH; step++) {
+    for (
+      let step: usize = 1;
+      step <= load<u8>(level, LATER_STARTS) && match + step < to && length < GOOD_LENGTH;
+      step++
+    ) {
       const worth = worthOf(length, distance) + 2 * BIT * i32(step);
       const later = longerMatch(match + step, end, length, worth, load<u8>(level, LATER_TRIES));
       if (!later) continue;

@@ -46,7 +46,8 @@ export function guessPrices(from: usize, end: usize): void {
   for (let at = from; at < end; at += 3) tally(load<u8>(at));
   priceLiterals(logOf(totalOf(0, 256)) + BIT / 2);
   memory.fill(COUNTS, 0, 4 * SYMBOLS);
-  for (let length = 3; length <= i32(SURE_LENGTH); length++) store<i32>(LENGTH_PRICES + 4 * length, GUESSED_LENGTH_BITS * BIT);
+  for (let length = 3; length <= i32(SURE_LENGTH); length++)
+    store<i32>(LENGTH_PRICES + 4 * length, GUESSED_LENGTH_BITS * BIT);
   for (let zeros = 17; zeros <= 32; zeros++) store<i32>(DISTANCE_PRICES + 4 * zeros, (4 + max(0, 30 - zeros)) * BIT);
 }
 
@@ -55,7 +56,10 @@ export function updatePrices(): void {
   priceLiterals(all);
   for (let length = 3; length <= i32(SURE_LENGTH); length++) {
     const symbol = lengthToken(length) & 0xffff;
-    store<i32>(LENGTH_PRICES + 4 * length, min(MOST_LENGTH_BITS * BIT, all - logOf(countOf(symbol))) + extraBitsOf(symbol) * BIT);
+    store<i32>(
+      LENGTH_PRICES + 4 * length,
+      min(MOST_LENGTH_BITS * BIT, all - logOf(countOf(symbol))) + extraBitsOf(symbol) * BIT,
+    );
   }
   const matches = logOf(totalOf(FIRST_DISTANCE, SYMBOLS) + 30);
   for (let zeros = 17; zeros <= 32; zeros++) {
@@ -88,6 +92,7 @@ export function distancePrice(distance: usize): i32 {
  * @inline
  */
 export function savingOf(offset: usize, length: usize, distance: usize): i32 {
-  const literals = (i32(load<u16>((offset + length) << 1, RUNNING_PRICES)) - load<u16>(offset << 1, RUNNING_PRICES)) & 0xffff;
+  const literals =
+    (i32(load<u16>((offset + length) << 1, RUNNING_PRICES)) - load<u16>(offset << 1, RUNNING_PRICES)) & 0xffff;
   return literals - load<i32>(length << 2, LENGTH_PRICES) - distancePrice(distance);
 }
