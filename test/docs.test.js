@@ -39,6 +39,7 @@ beforeAll(async () => {
       [...cohortVcf(60, 5, 1)].join('').replace('#CHROM', contigs),
     ),
   );
+  files('samples.csv', 'sample,fastq_1,fastq_2\nNA1,a_R1.fq.gz,a_R2.fq.gz\n');
   files('cases.txt', trio.join('\n'));
   files('exons.bed', 'chr1\t0\t1000000\n');
   files('genes.gtf', 'chr2\tmade\texon\t5\t90\t.\t+\t.\tgene_id "g"; transcript_id "t";\n');

@@ -102,6 +102,17 @@ const OPERATIONS = [
       ),
   },
   {
+    name: 'split',
+    format: 'fq',
+    options: { chunks: 3, format: 'fastq' },
+    output: 'out/',
+    check({ result }) {
+      const chunks = result.chunks.map(([file]) => String(gunzipSync(readFileSync(file))));
+      expect(chunks).toHaveLength(3);
+      expect(chunks.join('')).toBe(reads.join(''));
+    },
+  },
+  {
     name: 'freq',
     format: 'vcf',
     output: 'out.csv',

@@ -17,6 +17,8 @@ export type {
 } from '../records/types.js';
 export type { MapModule, ModuleContext, TransformModule } from '../stages/module/types.js';
 export type { JobDocument } from '../pipeline/job.js';
+export type { BatchDocument } from './batch/options.js';
+export type { BatchJob, BatchSummary } from './batch/turns.js';
 export type { Progress } from '../pipeline/progress.js';
 export type { Summary } from '../pipeline/work.js';
 export {

@@ -166,5 +166,6 @@ export async function open(source: string | Split, options: OpenOptions = {}): P
   if (typeof source === 'string') return openFile(source, reading, own);
   const token = parseToken(source);
   refuseOptions(reading, () => true, 'a split, which keeps those of its file');
-  return (await openSource(jobOf(token.portable.inputs[0]!.object.url, token.reading), own, token.portable)).input;
+  const [file, mate] = token.portable.inputs.map(({ object }) => object.url);
+  return (await openSource(jobOf(file!, { ...token.reading, mate }), own, token.portable)).input;
 }

@@ -1,10 +1,13 @@
-import { asSeqshardError, SeqshardError } from '../base/errors.js';
+import { asSeqshardError, fromErrorData, SeqshardError } from '../base/errors.js';
 import type { Engine, JobStatus, RunControls } from '../engines/engine.js';
 import type { Estimate } from '../pipeline/cost/estimate.js';
 import { type Job, type JobDocument, type JobName, parseJob, type ResultOf } from '../pipeline/job.js';
 import { checkJobId, type Summary } from '../pipeline/work.js';
 import { withStoreSettings } from '../storage/settings.js';
 import { STDOUT } from '../storage/urls.js';
+import { type BatchDocument, isBatch, withoutBatchOptions } from './batch/options.js';
+import type { BatchRequest } from './batch/run.js';
+import type { BatchSummary, Report } from './batch/turns.js';
 
 /** Where a job runs. */
 export interface EngineOptions {
@@ -47,27 +50,59 @@ export function runJob(validate: () => Job, options: RunOptions): Promise<Summar
   });
 }
 
+const DETACH_NEEDS_STACK = 'threads end with this process, so --detach needs --stack.';
+
+/** It reports the jobs that failed, and fails only where none can start. */
+export function runBatch(document: unknown, request: RunOptions & BatchRequest): Promise<Report> {
+  return onEngine(request, async (engine) => {
+    if (request.detach && request.stack === undefined) throw new SeqshardError('usage', DETACH_NEEDS_STACK);
+    return (await import('./batch/run.js')).runBatchOn(engine, document, request);
+  });
+}
+
+function unlessStopped({ error, ...report }: Report): Report {
+  if (error) throw fromErrorData(error);
+  return report;
+}
+
+/** Runs a job for each input, or each sample of a sheet. The first that fails ends it, unless it is to `keepGoing`. */
+export function run<Name extends JobName>(
+  document: BatchDocument<Name> & { operation: Name },
+  options?: RunOptions,
+): Promise<BatchSummary<ResultOf<Name>>>;
 /** Runs a job to its end. The summary's `result` has the operation's type. It fails with a `SeqshardError`. */
 export function run<Name extends JobName>(
   document: JobDocument<Name> & { operation: Name },
-  options: RunOptions = {},
-): Promise<Summary<ResultOf<Name>>> {
-  return runJob(() => parseJob(document), options) as Promise<Summary<ResultOf<Name>>>;
+  options?: RunOptions,
+): Promise<Summary<ResultOf<Name>>>;
+export function run(document: unknown, options: RunOptions = {}): Promise<Summary | BatchSummary> {
+  if (isBatch(document)) return runBatch(document, options).then(unlessStopped);
+  return runJob(() => parseJob(withoutBatchOptions(document)), options);
 }
 
-/** What a job would take on the stack, or on one with the default settings. It reads only headers and indexes. */
-export function estimateJob(document: JobDocument<JobName>, options: RunOptions = {}): Promise<Estimate> {
+/** What a job or a batch would take on the stack, or on one with the default settings. It reads only headers and indexes. */
+export async function estimateJob(
+  document: JobDocument<JobName> | BatchDocument<JobName>,
+  options: RunOptions = {},
+): Promise<Estimate> {
+  // An estimate has no place to name a job that could not be priced, so such a job fails it.
+  if (isBatch(document))
+    return unlessStopped(await runBatch({ ...document, keepGoing: false }, { ...options, dryRun: true })).estimate!;
   return onEngine(options, async () =>
-    (await import('../engines/dry-run.js')).dryRun(parseJob(document), options.stack, options.signal),
+    (await import('../engines/dry-run.js')).dryRun(
+      parseJob(withoutBatchOptions(document)),
+      options.stack,
+      options.signal,
+    ),
   );
 }
 
 /** Starts a job on a stack, and returns its id without waiting for it. */
 export function startJob(document: JobDocument<JobName>, options: EngineOptions): Promise<string> {
   return onEngine(options, (engine) => {
-    if (options.stack === undefined)
-      throw new SeqshardError('usage', 'threads end with this process, so --detach needs --stack.');
-    const job = parseJob(document);
+    if (options.stack === undefined) throw new SeqshardError('usage', DETACH_NEEDS_STACK);
+    if (isBatch(document)) throw new SeqshardError('usage', 'a batch has no id of its own. Run it, or start each job.');
+    const job = parseJob(withoutBatchOptions(document));
     if (job.output === STDOUT) throw new SeqshardError('usage', 'a detached job has no stdout. Name a file with -o.');
     return engine.start(job, {});
   });

@@ -22,6 +22,10 @@ export interface FileTrait {
   mayBeFolder?: boolean;
   /** Set where it names a folder, in which the job writes files that start with its input's name and a dot. */
   isFolder?: boolean;
+  /** Of such a folder: how the name of the file that is published last goes on after the dot. It shows that a job is done. */
+  lastFile?: RegExp;
+  /** Set where many jobs may write it at once, as they may a table. */
+  isShared?: boolean;
   /** Set where a stack's client uploads a local file. Any other must be on a remote store. */
   isUploaded?: boolean;
 }

@@ -2,6 +2,7 @@ import { Command, CommanderError } from 'commander';
 import manifest from '../../package.json' with { type: 'json' };
 import { asSeqshardError, type ErrorCode, SeqshardError, toErrorData } from '../base/errors.js';
 import { type OperationName, operations } from '../operations/index.js';
+import { INTERRUPTED } from './batch-command.js';
 import { exampleText } from './help.js';
 import { addJobCommands } from './job-command.js';
 import { say } from './messages.js';
@@ -9,7 +10,7 @@ import { operationCommand } from './operation-command.js';
 import { refuseRepeats } from './repeats.js';
 import { printJson } from './running.js';
 
-const EXIT_CODES: Partial<Record<ErrorCode, number>> = { usage: 2, unavailable: 75, interrupted: 130 };
+const EXIT_CODES: Partial<Record<ErrorCode, number>> = { usage: 2, unavailable: 75, interrupted: INTERRUPTED };
 
 /** An operation named `bam-check` is the command `check` of the group `bam`. */
 const GROUPS: Record<string, { description: string; example: string }> = {

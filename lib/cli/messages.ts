@@ -1,5 +1,9 @@
-/** Prints lines on stderr. Names from files cannot add to them, or steer the terminal. */
+/** Names from files cannot add lines to what is printed, or steer the terminal. */
+export function printable(text: string): string {
+  return text.replace(/\p{Cc}/gu, (character) => `\\x${character.charCodeAt(0).toString(16).padStart(2, '0')}`);
+}
+
+/** Prints lines on stderr. */
 export function say(...lines: string[]): void {
-  const escaped = (character: string): string => `\\x${character.charCodeAt(0).toString(16).padStart(2, '0')}`;
-  process.stderr.write(`seqshard: ${lines.map((line) => line.replace(/\p{Cc}/gu, escaped)).join('\n')}\n`);
+  process.stderr.write(`seqshard: ${lines.map(printable).join('\n')}\n`);
 }

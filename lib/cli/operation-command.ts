@@ -1,12 +1,14 @@
 import { Command, Option } from 'commander';
 import * as v from 'valibot';
+import { batchOptions, withoutBatchOptions } from '../api/batch/options.js';
 import type { OptionTable } from '../base/options.js';
 import { type OperationName, operations } from '../operations/index.js';
-import { optionsOf, parseJob } from '../pipeline/job.js';
+import { optionsOf, parseJob, type Spelling } from '../pipeline/job.js';
+import { runJobOrBatch } from './batch-command.js';
 import { withShortHelp } from './help.js';
 import { RepeatableOption } from './repeats.js';
 import { runDocument } from './run-document.js';
-import { printJson, runAndReport, type RunFlags, withRunFlags } from './running.js';
+import { printJson, type RunFlags, withRunFlags } from './running.js';
 
 const PARSERS = {
   number: (text: string): number => (text.trim() === '' ? NaN : Number(text.replace(/(?<=\d),(?=\d{3}\b)/g, ''))),
@@ -32,11 +34,11 @@ function wordsAfterDashes(): string[] {
 export function operationCommand(operation: OperationName, group?: string): Command {
   const { description, example } = operations[operation];
   const name = group ? operation.slice(group.length + 1) : operation;
-  const command = new Command(name).description(description).argument('<input...>', 'paths, URLs, or - for stdin');
+  const command = new Command(name).description(description).argument('[input...]', 'paths, URLs, or - for stdin');
   // Making the flags of every command would slow each start.
   if (!process.argv.includes(name)) return command;
 
-  const options = Object.entries(optionsOf(operation));
+  const options = Object.entries<OptionTable[string]>({ ...optionsOf(operation), ...batchOptions });
   const rest = options.find(([, { takes }]) => takes === 'rest');
   const flags = new Map(options.filter((option) => option !== rest).map(([name, option]) => [name, flagFor(option)]));
   if (rest) command.usage(`[options] <input...> ${rest[1].flags}`);
@@ -44,26 +46,29 @@ export function operationCommand(operation: OperationName, group?: string): Comm
   withRunFlags(command).option('--print-job', 'print the job document instead of running it');
   const own = Object.keys(operations[operation].options).flatMap((option) => flags.get(option) ?? []);
   return withShortHelp(command, own, `${group ? `${group} ` : ''}${name} ${example}`).action(
-    (inputs: string[], given: Record<string, unknown> & RunFlags) => {
+    (words: string[], given: Record<string, unknown> & RunFlags) => {
       const typed = [...flags].filter(([, flag]) => command.getOptionValueSource(flag.attributeName()) === 'cli');
-      if (operation === 'run' && given.module === undefined)
-        return runDocument(
-          inputs,
-          typed.map(([, flag]) => flag),
-          given,
-        );
-      const words = rest ? wordsAfterDashes() : [];
+      const valuesOf = (some: typeof typed): object =>
+        Object.fromEntries(some.map(([name, flag]) => [name, given[flag.attributeName()]]));
+      if (operation === 'run' && given.module === undefined) {
+        const others = typed.flatMap(([name, flag]) => (name in batchOptions ? [] : flag));
+        return runDocument(words, others, given, valuesOf(typed));
+      }
+      const after = rest ? wordsAfterDashes() : [];
+      const inputs = words.slice(0, words.length - after.length);
+      if (words.length === 0 && given.sheet === undefined) command.error("error: missing required argument 'input'");
       const document = {
         version: 1,
         operation,
-        inputs: inputs.slice(0, inputs.length - words.length),
-        ...(rest && { [rest[0]]: words }),
-        ...Object.fromEntries(typed.map(([name, flag]) => [name, given[flag.attributeName()]])),
+        ...((inputs.length > 0 || given.sheet === undefined) && { inputs }),
+        ...(rest && { [rest[0]]: after }),
+        ...valuesOf(typed),
       };
-      const job = parseJob(document, (name) =>
-        name === rest?.[0] ? `the ${name} after --` : (flags.get(name)?.long ?? flags.get(name)?.short ?? name),
-      );
-      return given.printJob ? printJson(document) : runAndReport(job, given);
+      const spell: Spelling = (name) =>
+        name === rest?.[0] ? `the ${name} after --` : (flags.get(name)?.long ?? flags.get(name)?.short ?? name);
+      if (!given.printJob) return runJobOrBatch(document, given, spell);
+      parseJob({ inputs: [given.sheet], ...(withoutBatchOptions(document) as object) }, spell);
+      return printJson(document);
     },
   );
 }

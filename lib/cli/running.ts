@@ -1,5 +1,6 @@
 // What all commands share that run a job: their flags, signals, progress and report.
 import type { Command } from 'commander';
+import { PLACEHOLDER } from '../api/batch/options.js';
 import { type EngineOptions, estimateJob, run, type RunOptions, startJob } from '../api/run.js';
 import { SeqshardError, Suspension } from '../base/errors.js';
 import { entryOf } from '../operations/index.js';
@@ -38,12 +39,12 @@ export function printJson(value: unknown): void {
   process.stdout.write(`${JSON.stringify(value, undefined, 2)}\n`);
 }
 
-/** Waits for a job with a progress bar, stops it on a signal, and prints its report. */
-export async function attend(
+/** Waits for something with a progress bar, and stops it on a signal. */
+export function watch<Value>(
   flags: RunFlags,
-  action: (options: RunOptions) => Promise<Summary>,
+  action: (options: RunOptions) => Promise<Value>,
   usesStdout = false,
-): Promise<void> {
+): Promise<Value> {
   const stop = new AbortController();
   // A second signal finds no handler, and ends the process at once.
   process.once('SIGINT', () => stop.abort());
@@ -53,15 +54,29 @@ export async function attend(
   const onProgress = process.stderr.isTTY && !(usesStdout && process.stdout.isTTY) ? drawProgress : undefined;
   const onStart = (id: string): void => say(`job ${id}`);
 
-  const summary = await action({ ...engineOptions(flags), signal: stop.signal, onStart, onProgress }).finally(
+  return action({ ...engineOptions(flags), signal: stop.signal, onStart, onProgress }).finally(
     () => onProgress && clearProgress(),
   );
+}
+
+export async function reportOf(summary: Summary): Promise<string> {
+  let text = '';
+  for (const { operation, result } of stepSummariesOf(summary))
+    text += (await entryOf(operation).load()).report?.(result) ?? '';
+  return text;
+}
+
+/** Waits for a job, and prints its report. */
+export async function attend(
+  flags: RunFlags,
+  action: (options: RunOptions) => Promise<Summary>,
+  usesStdout = false,
+): Promise<void> {
+  const summary = await watch(flags, action, usesStdout);
   for (const warning of summary.warnings) say(`warning: ${warning}`);
   if (flags.json) return printJson(summary);
-  for (const { operation, result } of stepSummariesOf(summary)) {
-    const report = (await entryOf(operation).load()).report?.(result);
-    if (report) process.stdout.write(report);
-  }
+  const report = await reportOf(summary);
+  if (report) process.stdout.write(report);
 }
 
 async function printEstimate(job: Job, flags: RunFlags): Promise<void> {
@@ -71,6 +86,9 @@ async function printEstimate(job: Job, flags: RunFlags): Promise<void> {
 }
 
 export async function runAndReport(job: Job, flags: RunFlags): Promise<void> {
+  const placeholder = job.output?.match(PLACEHOLDER)?.[0];
+  if (placeholder)
+    say(`warning: ${placeholder} stays as it is in the output's name. Only --each and --sheet fill it in.`);
   if (flags.dryRun) return printEstimate(job, flags);
   const usesStdout = job.output === STDOUT;
   if (flags.json && usesStdout)

@@ -82,23 +82,23 @@ function checkLines(text: string, file: string): void {
   }
 }
 
-function* tidyLines(text: string): Generator<string> {
+function* tidyLines(text: string, keepsSpace: boolean): Generator<string> {
   for (const range of lineRanges(text)) {
     const line = text.slice(...range).replaceAll(BYTE_ORDER_MARK, '');
     // `trim` would also take the byte A0, which is part of many letters.
-    yield line.replace(/^[ \t]+|(?<![ \t])[ \t]+$/g, '');
+    yield keepsSpace ? line : line.replace(/^[ \t]+|(?<![ \t])[ \t]+$/g, '');
   }
 }
 
-/** The lines of a plain or compressed file, with one character for each byte and without white space around them. */
-export async function openLines(url: string): Promise<Iterable<string>> {
+/** The lines of a plain or compressed file, with one character for each byte and by default without white space around them. */
+export async function openLines(url: string, { keepsSpace = false } = {}): Promise<Iterable<string>> {
   const object = await pin(url);
   if (object.size > MOST_BYTES) throw tooLarge(TOO_MANY_BYTES, url);
   const text = checkUnwrapped(fromUtf16(await plainBytes(await Source.open(object)), url), url).toString('latin1');
   checkLines(text, url);
-  return tidyLines(text);
+  return tidyLines(text, keepsSpace);
 }
 
-export async function readLines(url: string): Promise<string[]> {
-  return [...(await openLines(url))];
+export async function readLines(url: string, options?: { keepsSpace?: boolean }): Promise<string[]> {
+  return [...(await openLines(url, options))];
 }

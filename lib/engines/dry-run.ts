@@ -1,7 +1,7 @@
 import { entryOf } from '../operations/index.js';
 import type { Estimate } from '../pipeline/cost/estimate.js';
 import { forecast } from '../pipeline/cost/forecast.js';
-import { DEFAULT_LAMBDAS } from '../pipeline/cost/usage.js';
+import { DEFAULT_LAMBDAS, type Lambdas } from '../pipeline/cost/usage.js';
 import { type Job, stepsOf, withSteps } from '../pipeline/job.js';
 import { plan } from '../pipeline/plan.js';
 import { type JobFile, workFiles } from '../pipeline/work.js';
@@ -10,13 +10,15 @@ import { storeSettings, withStoreSettings } from '../storage/settings.js';
 import { checkSendable } from './stores.js';
 import { threadsEngine, workFolder } from './threads.js';
 
+export async function lambdasOf(stack?: string): Promise<Lambdas> {
+  if (stack === undefined) return DEFAULT_LAMBDAS;
+  return (await (await import('./step-functions/stack.js')).findStack(stack)).lambdas;
+}
+
 /** Plans a job's first round here, as a stack would, and runs none of it. */
-export async function dryRun(job: Job, stack?: string, signal?: AbortSignal): Promise<Estimate> {
+export async function dryRun(job: Job, stack?: string, signal?: AbortSignal, known?: Lambdas): Promise<Estimate> {
   if (stack !== undefined) checkSendable(job);
-  const { lambdas } =
-    stack === undefined
-      ? { lambdas: DEFAULT_LAMBDAS }
-      : await (await import('./step-functions/stack.js')).findStack(stack);
+  const lambdas = known ?? (await lambdasOf(stack));
   const threads = threadsEngine();
   const id = await threads.start(job, { signal });
   try {

@@ -17,14 +17,22 @@ import { type Engine, type RunControls, withResumeCommand } from './engine.js';
 import { closePipe, spoolPipes, storeSettingsOf } from './stores.js';
 import { ThreadPool } from './thread-pool.js';
 
-async function runLoop(work: string, jobFile: JobFile, { signal, onProgress }: RunControls): Promise<Summary> {
-  await using pool = new ThreadPool(jobFile.engine.workers, signal);
+async function runLoop(
+  work: string,
+  jobFile: JobFile,
+  { signal, onProgress }: RunControls,
+  shared?: ThreadPool,
+): Promise<Summary> {
+  const { workers } = jobFile.engine;
+  await using own = shared ? undefined : new ThreadPool(workers);
+  const pool = shared ?? own!;
   await using sender = new Sender(jobFile, signal);
   for (let round = await plan(work); round.tasks.length > 0; round = await plan(work, round.stalls)) {
     const progress = { stage: round.step!, doneTasks: 0, totalTasks: round.tasks.length };
     onProgress?.({ ...progress });
     const follower = sender.follow(round);
-    await pool.run(round.tasks, () => onProgress?.({ ...progress, doneTasks: ++progress.doneTasks }), follower);
+    const onDone = (): void => onProgress?.({ ...progress, doneTasks: ++progress.doneTasks });
+    await pool.run(round.tasks, { workers, signal, follower, onDone });
     await follower?.close();
   }
   signal?.throwIfAborted();
@@ -62,8 +70,11 @@ export function workFolder(id: string, workDir = tmpdir()): string {
   return `${workDir.replace(/\/+$/, '')}/${id}`;
 }
 
-/** Runs jobs in this process. Each has a folder under `workDir`, and only with that can it be resumed. */
-export function threadsEngine(workDir?: string): Engine {
+/**
+ * Runs jobs in this process. Each has a folder under `workDir`, and only with that can it be resumed.
+ * Each starts threads of its own, unless they share a `pool`.
+ */
+export function threadsEngine(workDir?: string, pool?: ThreadPool): Engine {
   const workOf = (id: string): string => workFolder(id, workDir);
 
   async function load(id: string): Promise<JobFile> {
@@ -99,7 +110,7 @@ export function threadsEngine(workDir?: string): Engine {
       let keepsWork = false;
       try {
         const settings = { ...jobFile.stores, profile: storeSettings().profile };
-        return await withStoreSettings(settings, () => runLoop(workOf(id), jobFile, controls));
+        return await withStoreSettings(settings, () => runLoop(workOf(id), jobFile, controls, pool));
       } catch (error) {
         const reason: unknown = controls.signal?.reason;
         const failure = reason instanceof Suspension ? reason : asSeqshardError(error);

@@ -10,6 +10,7 @@ import type { JobWith } from './options.js';
 import { pipeOptions } from './pipe/options.js';
 import { runOptions } from './run/options.js';
 import { schemaOptions } from './schema/options.js';
+import { splitOptions } from './split/options.js';
 
 export interface OperationEntry<Table extends OptionTable = OptionTable, Result = unknown> {
   description: string;
@@ -79,6 +80,15 @@ export const operations = {
     resultIsFigures: true,
     steps: {},
     load: async () => (await import('./sort.js')).sort,
+  }),
+  split: entry({
+    description: 'cut the input into whole files of like size',
+    example: 'a_R1.fq.gz --mate a_R2.fq.gz --chunks 8 -o chunks/',
+    options: splitOptions,
+    effort: { conversions: 1.5 },
+    resultIsFigures: true,
+    steps: {},
+    load: async () => (await import('./split/split.js')).split,
   }),
   freq: entry({
     description: 'write allele frequencies as CSV',

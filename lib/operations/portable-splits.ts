@@ -36,18 +36,20 @@ async function narrowed(all: Checkpoints, starts: Cursor[]): Promise<Checkpoints
   };
 }
 
-/** A split as if its own file were the job's first input. A file of mates is the second anyway. */
+/** A split as if its own file were the job's first input. Its file of mates is then the second. */
 async function detached(
   { mates, ...own }: InputSplit,
   { inputs, options }: Reading,
 ): Promise<Omit<PortableSplit, 'records'>> {
-  const renumbered = (split: InputSplit): InputSplit => ({ ...split, input: split.input - own.input });
+  const renumbered = (split: InputSplit): InputSplit => ({ ...split, input: split.input === own.input ? 0 : 1 });
   const split = { ...renumbered(own), mates: mates?.map((mate) => ({ ...mate, split: renumbered(mate.split) })) };
   const opened = [split, ...(split.mates ?? []).map((mate) => mate.split)];
-  const files = (options.mate ? inputs : [inputs[own.input]!]).map(async ({ object, checkpoints }, index) => {
-    const starts = opened.filter(({ input }) => input === index).map(({ from }) => from!);
-    return { object, checkpoints: checkpoints && (await narrowed(checkpoints, starts)) };
-  });
+  const files = (options.mate ? [own.input, own.input + inputs.length / 2] : [own.input])
+    .map((input) => inputs[input]!)
+    .map(async ({ object, checkpoints }, index) => {
+      const starts = opened.filter(({ input }) => input === index).map(({ from }) => from!);
+      return { object, checkpoints: checkpoints && (await narrowed(checkpoints, starts)) };
+    });
   return { split, inputs: await Promise.all(files) };
 }
 

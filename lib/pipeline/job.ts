@@ -86,7 +86,21 @@ export function jobSchema(name: JobName, step = name === CHAIN ? anyStep() : v.n
   });
 }
 
-type Spelling = (option: string) => string;
+/** Gives an option the name that the user wrote. */
+export type Spelling = (option: string) => string;
+
+export const spellKey: Spelling = (option) => `the job's "${option}"`;
+
+export function parseOptions<Output>(
+  schema: v.GenericSchema<unknown, Output>,
+  document: unknown,
+  spell: Spelling,
+): Output {
+  const parsed = v.safeParse(schema, document);
+  if (parsed.success) return parsed.output;
+  const [{ path, message }] = parsed.issues;
+  throw new SeqshardError('usage', `${spell(String(path?.[0]?.key))} ${message}.`);
+}
 
 function parseBy<Name extends JobName>(
   names: readonly Name[],
@@ -97,10 +111,7 @@ function parseBy<Name extends JobName>(
   const name = (document as { operation?: Name } | null)?.operation;
   if (!name || !names.includes(name))
     throw new SeqshardError('usage', `${spell('operation')} must be one of ${names.join(', ')}.`);
-  const parsed = v.safeParse(schemaOf(name), document);
-  if (parsed.success) return parsed.output as Job;
-  const [{ path, message }] = parsed.issues;
-  throw new SeqshardError('usage', `${spell(String(path?.[0]?.key))} ${message}.`);
+  return parseOptions(schemaOf(name), document, spell) as Job;
 }
 
 const ENDS = [
@@ -161,8 +172,8 @@ function parseChain(chain: Job): Job {
   return withSteps(chain, steps);
 }
 
-/** Validates a job document. `spell` gives an option the name that the user wrote. */
-export function parseJob(document: unknown, spell: Spelling = (option) => `the job's "${option}"`): Job {
+/** Validates a job document. */
+export function parseJob(document: unknown, spell = spellKey): Job {
   const job = parseBy(JOB_NAMES, (name) => jobSchema(name, v.looseObject({}, 'must hold objects')), document, spell);
   return job.operation === CHAIN ? parseChain(job) : job;
 }

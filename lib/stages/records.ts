@@ -79,6 +79,8 @@ export interface InputSplit extends Split {
   walk?: Walk;
   /** Of pairs that are read as single reads: where the mates lie. */
   mates?: NumberedSplit[];
+  /** How many of those pairs it owns, where a survey has counted the reads. */
+  pairs?: number;
   /** Set where a survey has given the warnings of those reads, some of which several splits read again. */
   hasWarned?: boolean;
   indexed?: Extents;

@@ -1,5 +1,6 @@
 // Finding objects by name, on disk and on S3.
 import { existsSync, readdirSync, statSync } from 'node:fs';
+import pMap from 'p-map';
 import { asSeqshardError, SeqshardError } from '../base/errors.js';
 import { attempt } from './attempt.js';
 import { pinIfThere } from './index.js';
@@ -43,6 +44,15 @@ async function* filesUnder(folder: string, enters: (path: string, isLink: boolea
 /** All that a folder holds, at any depth. It lists only as far as the caller reads. */
 export function contentsOf(folder: string): AsyncGenerator<string> {
   return schemeOf(folder) ? keysFrom(folder) : filesUnder(folder, () => true);
+}
+
+/** The files of one folder whose URLs start so. */
+export async function namesFrom(start: string): Promise<string[]> {
+  const folder = start.replace(/[^/]*$/, '');
+  const found: string[] = [];
+  for await (const url of schemeOf(start) ? keysFrom(start) : filesUnder(folder, () => false))
+    if (url.startsWith(start) && !url.includes('/', folder.length)) found.push(url);
+  return found;
 }
 
 /** As in a shell, a wildcard matches no slash, and no dot that starts a name. */
@@ -99,4 +109,8 @@ export async function expandGlob(pattern: string): Promise<string[]> {
   }
   if (matches.length === 0) throw new SeqshardError('not-found', 'no file matches this pattern.', { file: pattern });
   return matches.sort();
+}
+
+export async function expandGlobs(patterns: readonly string[]): Promise<string[]> {
+  return (await pMap(patterns, expandGlob, { concurrency: 1 })).flat();
 }

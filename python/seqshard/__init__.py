@@ -3,10 +3,11 @@
 Every function takes the command's flags as keywords: `--split-size 64M` is `split_size="64M"`.
 """
 
-from ._client import SeqshardError, SeqshardWarning, Summary, run
-from ._operations import chain, convert, count, freq, kmers, pipe, sort, stats
+from ._client import BatchJob, SeqshardError, SeqshardWarning, Summary, run
+from ._operations import chain, convert, count, freq, kmers, pipe, sort, split, stats
 
 __all__ = [
+    "BatchJob",
     "SeqshardError",
     "SeqshardWarning",
     "Summary",
@@ -18,5 +19,6 @@ __all__ = [
     "pipe",
     "run",
     "sort",
+    "split",
     "stats",
 ]

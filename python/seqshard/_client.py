@@ -10,7 +10,7 @@ import subprocess
 import sys
 import warnings
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from types import FrameType
 from typing import TYPE_CHECKING, Any
 
@@ -35,6 +35,19 @@ class SeqshardWarning(UserWarning):
 
 
 @dataclass(frozen=True, kw_only=True)
+class BatchJob:
+    """What became of one job of a batch."""
+
+    name: str
+    state: str
+    """`succeeded`, `failed` or `skipped`."""
+    inputs: list[str]
+    outputs: list[str]
+    summary: Summary | None
+    error: SeqshardError | None
+
+
+@dataclass(frozen=True, kw_only=True)
 class Summary:
     """What a finished job reports."""
 
@@ -46,6 +59,8 @@ class Summary:
     output: str | None
     usage: dict[str, Any] | None
     """What a job on a stack used of AWS, and its price."""
+    jobs: list[BatchJob] = field(default_factory=list)
+    """Those of a batch. The figures above are then their sums, and `result` has each one's by its name."""
 
     def dataset(self, **options: Any) -> pyarrow.dataset.Dataset:
         """Opens the job's Parquet output. The options are those of `pyarrow.dataset.dataset`."""
@@ -102,18 +117,11 @@ def _warn(message: str) -> None:
     warnings.warn(message, SeqshardWarning, stacklevel=level)
 
 
-def run(
-    job: Mapping[str, Any], *, stack: str | None = None, work_dir: Location | None = None, profile: str | None = None
-) -> Summary:
-    """Runs a job document to its end."""
-    where = {"--stack": stack, "--work-dir": work_dir, "--profile": profile}
-    flags = [f"{flag}={os.fspath(value)}" for flag, value in where.items() if value is not None]
-    answer = _answer(flags, json.dumps(job, default=_as_json, allow_nan=False))
-    if error := answer.get("error"):
-        raise SeqshardError(error["message"], error["code"], error.get("file"), error.get("position"))
-    for warning in answer["warnings"]:
-        _warn(warning)
-    output = job.get("output", job["steps"][-1].get("output") if "steps" in job else None)
+def _error(data: Mapping[str, Any]) -> SeqshardError:
+    return SeqshardError(data["message"], data["code"], data.get("file"), data.get("position"))
+
+
+def _summary(answer: Mapping[str, Any], output: Location | None) -> Summary:
     return Summary(
         records=answer["records"],
         splits=answer["splits"],
@@ -123,3 +131,46 @@ def run(
         output=None if output is None else os.fspath(output),
         usage=answer.get("usage"),
     )
+
+
+def _batch_job(row: Mapping[str, Any]) -> BatchJob:
+    return BatchJob(
+        name=row["name"],
+        state=row["state"],
+        inputs=row["inputs"],
+        outputs=row["outputs"],
+        summary=_summary(row["summary"], row["summary"]["result"].get("output")) if "summary" in row else None,
+        error=_error(row["error"]) if "error" in row else None,
+    )
+
+
+def _batch_summary(answer: Mapping[str, Any]) -> Summary:
+    jobs = [_batch_job(row) for row in answer["jobs"]]
+    done = [(job.name, job.summary) for job in jobs if job.summary]
+    failures = [f"{job.name} failed: {job.error}" for job in jobs if job.error]
+    return Summary(
+        records=sum(summary.records for _, summary in done),
+        splits=sum(summary.splits for _, summary in done),
+        repaired_splits=sum(summary.repaired_splits for _, summary in done),
+        warnings=[*failures, *answer["warnings"], *(f"{name}: {text}" for name, one in done for text in one.warnings)],
+        result={name: summary.result for name, summary in done},
+        output=None,
+        usage=None,
+        jobs=jobs,
+    )
+
+
+def run(
+    job: Mapping[str, Any], *, stack: str | None = None, work_dir: Location | None = None, profile: str | None = None
+) -> Summary:
+    """Runs a job document to its end."""
+    where = {"--stack": stack, "--work-dir": work_dir, "--profile": profile}
+    flags = [f"{flag}={os.fspath(value)}" for flag, value in where.items() if value is not None]
+    answer = _answer(flags, json.dumps(job, default=_as_json, allow_nan=False))
+    if error := answer.get("error"):
+        raise _error(error)
+    output = job.get("output", job["steps"][-1].get("output") if "steps" in job else None)
+    summary = _batch_summary(answer) if "jobs" in answer else _summary(answer, output)
+    for warning in summary.warnings:
+        _warn(warning)
+    return summary

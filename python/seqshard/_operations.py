@@ -52,6 +52,11 @@ def sort(inputs: Inputs, output: Location, **options: Any) -> Summary:
     return _run("sort", inputs, output=output, **options)
 
 
+def split(inputs: Inputs, output: Location, *, chunks: int, **options: Any) -> Summary:
+    """Cuts the input into whole files of like size, in the folder `output`. `result["chunks"]` lists them."""
+    return _run("split", inputs, output=output, chunks=chunks, **options)
+
+
 def freq(inputs: Inputs, output: Location, **options: Any) -> Summary:
     """Writes allele frequencies as CSV. `--from` is spelled `from_`."""
     return _run("freq", inputs, output=output, **options)

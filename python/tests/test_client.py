@@ -87,3 +87,14 @@ def test_a_chain_hands_records_on(tmp_path):
     summary = seqshard.chain(steps, READS)
     assert [step["records"] for step in summary.result["steps"]] == [668, 668]
     assert summary.dataset().count_rows() == 668
+
+
+def test_a_sheet_gives_each_sample_its_chunks_or_its_error(tmp_path):
+    (tmp_path / "sheet.csv").write_text(f"sample,file\ngood,{READS}\nlost,{tmp_path / 'lost.bam'}\n")
+    options = {"sheet": tmp_path / "sheet.csv", "chunks": 2}
+    with pytest.warns(seqshard.SeqshardWarning, match="lost failed"):
+        good, lost = seqshard.split([], tmp_path / "{sample}", keep_going=True, **options).jobs
+    assert [seqshard.count(chunk) for chunk in good.summary.result["chunks"]] == [1002, 1002]
+    assert (lost.state, lost.error.code) == ("failed", "not-found")
+    with pytest.raises(seqshard.SeqshardError, match="stopped at lost"):
+        seqshard.split([], tmp_path / "{sample}", skip_done=True, **options)

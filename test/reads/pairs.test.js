@@ -105,7 +105,7 @@ test('wrong usage is refused before any work', async () => {
   const [input, mate, output] = [named('1.fq', 'a'), named('2.fq', 'a'), at('never.fq')];
   for (const [inputs, options, message] of [
     [input, { mate, interleaved: true }, /not both/],
-    [[input, input], { mate }, /exactly one input/],
+    [[input, input], { mate }, /2 inputs and 1 mate/],
     [fixture('reads.bam'), { interleaved: true }, /holds alignments/],
     [input, { mateOutput: at('b.fq') }, /takes pairs/],
     [input, { mate, mateOutput: output }, /the same file/],

@@ -34,8 +34,8 @@ async function withPrintout(summary: Summary, url: string, signal?: AbortSignal)
 export class StackEngine implements Engine {
   private readonly sfn = new SFNClient(clientSettings);
   private found?: Promise<DeployedStack>;
-  /** The ARN of the execution that was started here. */
-  private started?: string;
+  /** The ARNs of the executions that were started here. */
+  private readonly started = new Set<string | undefined>();
 
   constructor(private readonly name: string) {}
 
@@ -74,7 +74,7 @@ export class StackEngine implements Engine {
       });
       const { state, summary, error } = await this.outcome(id).catch((cause: unknown) => {
         // The job runs on, though this client has lost sight of it.
-        throw this.started ? resumable(cause) : cause;
+        throw this.started.size > 0 ? resumable(cause) : cause;
       });
       if (summary) return withPrintout(summary, printoutOf(work), signal);
       if (state === 'cancelled') throw new SeqshardError('interrupted', 'the job was cancelled.');
@@ -109,7 +109,7 @@ export class StackEngine implements Engine {
     const { status, error, cause } = await this.call(id, () =>
       this.sfn.send(new DescribeExecutionCommand({ executionArn })).catch((refusal: Error) => {
         // This call is eventually consistent, so it may not know of a new execution yet.
-        if (refusal.name !== 'ExecutionDoesNotExist' || executionArn !== this.started) throw refusal;
+        if (refusal.name !== 'ExecutionDoesNotExist' || !this.started.has(executionArn)) throw refusal;
         return { status: 'RUNNING', error: undefined, cause: undefined };
       }),
     );
@@ -129,7 +129,7 @@ export class StackEngine implements Engine {
     }
     const { stateMachineArn } = await this.stack();
     const start = new StartExecutionCommand({ stateMachineArn, name, input });
-    this.started = (await this.call(name, () => this.sfn.send(start))).executionArn;
+    this.started.add((await this.call(name, () => this.sfn.send(start))).executionArn);
   }
 
   private async executionOf(id: string): Promise<string> {

@@ -1,4 +1,5 @@
 import { SeqshardError } from '../../base/errors.js';
+import { matesOf } from '../../formats/pair-options.js';
 import { kinds } from '../../kinds/index.js';
 import { inputName } from '../../stages/input-name.js';
 import { read } from '../../stages/read/read.js';
@@ -41,7 +42,7 @@ export const pipe: Operation<PipeJob, PipeResult> = {
     checkOutputFormat(job);
     const flank = flankOf(job);
     // A later step of a chain has no input to call its logs after.
-    const name = inputName(job.inputs[0] ?? job.command[0]!, job.mate);
+    const name = inputName(job.inputs[0] ?? job.command[0]!, matesOf(job)[0]);
     const tool = await prepareTool(rounds, job, job.files ?? [], job.logs && `${job.logs}${name}.`);
     // Tools such as bwa depend on their batches, so the cut must not follow the engine.
     const needs = { wholeSequences: true, wholeNames: flank === undefined, cutting: 'fixed' } as const;

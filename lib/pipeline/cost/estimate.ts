@@ -34,7 +34,7 @@ export interface Estimate {
   usage: Usage;
 }
 
-type Priceable = { operation: OperationName; splitSize?: number; workers?: number; mate?: string };
+type Priceable = { operation: OperationName; splitSize?: number; workers?: number; mate?: unknown };
 
 /** What a round does with one input. */
 interface Pass {
@@ -91,7 +91,7 @@ export function estimate(job: Priceable, loads: readonly Load[], stack: Lambdas)
   const splitSize = splitSizeOf({ ...job, cutting }, bytes, { workers: lambdas.concurrency, remote: true });
   const splitsOf = (inputs: readonly Load[]): number =>
     sum(inputs, (load) => (codecNamed(load.codec).isOneSplit ? 1 : Math.ceil(load.bytes / splitSize)));
-  const splits = splitsOf(job.mate ? loads.slice(0, 1) : loads);
+  const splits = splitsOf(job.mate ? loads.slice(0, loads.length / 2) : loads);
   const own = loads.map((load) => passOver(load, effort.conversions));
   const rounds = surveyedLoads(loads, splitSize)
     .filter((inputs) => splitsOf(inputs) > 0)

@@ -1,8 +1,9 @@
-import { expandGlob, isFolder, isListable, mayBeGlob } from '../../storage/listing.js';
+import { matesOf } from '../../formats/pair-options.js';
+import { expandGlob, expandGlobs, isFolder, isListable, mayBeGlob } from '../../storage/listing.js';
 import type { Rounds } from '../rounds.js';
 import type { ReadingJob } from './options.js';
 
-type Expansion = Pick<ReadingJob, 'inputs' | 'dataset'>;
+type Expansion = Pick<ReadingJob, 'inputs' | 'dataset' | 'mate'>;
 
 const isDataset = (url: string): boolean => isListable(url) && isFolder(url);
 
@@ -14,11 +15,13 @@ async function expand(url: string): Promise<Expansion> {
 
 /** The job as its operation sees it: with files in place of patterns and datasets. */
 export async function withFilesAsInputs<Job extends ReadingJob>(job: Job, rounds: Rounds): Promise<Job> {
-  if (!job.inputs.some((url) => mayBeGlob(url) || isDataset(url))) return job;
+  const mates = matesOf(job);
+  if (!job.inputs.some((url) => mayBeGlob(url) || isDataset(url)) && !mates.some(mayBeGlob)) return job;
   const expansion = await rounds.once('files', async (): Promise<Expansion> => {
     const all: Expansion[] = [];
     for (const url of job.inputs) all.push(await expand(url));
-    return all.length === 1 ? all[0]! : { inputs: all.flatMap(({ inputs }) => inputs) };
+    const files = all.length === 1 ? all[0]! : { inputs: all.flatMap(({ inputs }) => inputs) };
+    return mates.length > 0 ? { ...files, mate: await expandGlobs(mates) } : files;
   });
   return { ...job, ...expansion };
 }

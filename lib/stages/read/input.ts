@@ -8,6 +8,7 @@ import { foreignFormatOf } from '../../formats/foreign.js';
 import type { OpenFile } from '../../formats/format.js';
 import { formats, READ_FORMATS } from '../../formats/index.js';
 import type { ReadOptions } from '../../formats/options.js';
+import { checkLanes, matesOf } from '../../formats/pair-options.js';
 import { Stream } from '../../formats/stream/reader.js';
 import { Arena } from '../../kernels/arena.js';
 import { pin, pinForOnePass } from '../../storage/index.js';
@@ -82,7 +83,6 @@ export async function openInput(
 function asPairs(inputs: InputFile[], { mate, interleaved }: ReadOptions): InputFile[] {
   const { kind, object } = inputs[0]!;
   if (mate && interleaved) throw new SeqshardError('usage', 'give either --mate or --interleaved, not both.');
-  if (mate && inputs.length > 2) throw new SeqshardError('usage', '--mate goes with exactly one input.');
   if (kind === 'pairs' && interleaved) return inputs;
   if (kind === 'reads' || kind === 'sequences') return inputs.map((one) => ({ ...one, kind: 'pairs', isPaired: true }));
   const message = `it holds ${kind}, but ${mate ? '--mate' : '--interleaved'} takes FASTQ or FASTA reads.`;
@@ -92,7 +92,7 @@ function asPairs(inputs: InputFile[], { mate, interleaved }: ReadOptions): Input
 /** Ends the check of a chain's step, which runs its operation up to where that would read. */
 export class NoInputYet extends Error {}
 
-/** Pins the job's inputs and reads their headers. A file of mates comes last. */
+/** Pins the job's inputs and reads their headers. The files of mates come last, in their inputs' order. */
 export async function openInputs(
   rounds: Rounds,
   urls: readonly string[],
@@ -100,10 +100,11 @@ export async function openInputs(
   onePass = false,
 ): Promise<InputFile[]> {
   if (urls[0] === HANDED_ON) throw new NoInputYet();
+  checkLanes(urls, matesOf(options));
   const keep = urls.length > 1 ? keepingOnce(rounds) : rounds.keep.bind(rounds);
   const inputs = await rounds.once('inputs', () =>
     pMap(
-      [...urls, ...(options.mate ? [options.mate] : [])],
+      [...urls, ...matesOf(options)],
       (url) => openInput(url, options, { keep, warn: rounds.warn.bind(rounds) }, { onePass }),
       {
         concurrency: 16,

@@ -31,12 +31,12 @@ export function sourceOf(task: ReaderContext, { inputs, options }: Reading, inpu
   return task.cached(`source ${object.url}`, () => Source.open(object, options.lookAhead));
 }
 
-/** Loads what a task was not told of a split's input. */
+/** Loads what a task was not told of a split's input, and of that of its mates. */
 export async function readingFor(task: ReaderContext, reading: Reading, split: InputSplit): Promise<Reading> {
-  const { input, described } = split;
-  if (!described) return reading;
+  if (!split.described) return reading;
   const inputs: InputFile[] = [];
-  inputs[input] = await task.cached(`input ${described.url} ${input}`, () => readJson<InputFile>(described));
+  for (const { input, described } of [split, split.mates?.[0]?.split ?? split])
+    inputs[input] = await task.cached(`input ${described!.url} ${input}`, () => readJson<InputFile>(described!));
   return { ...reading, inputs };
 }
 

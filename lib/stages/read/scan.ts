@@ -107,10 +107,12 @@ export async function forTasks(
   const reading = { inputs, options, works, wholeNames, outlines, upstream };
   if (inputs.length <= MOST_SHARED_INPUTS) return { reading, splits };
   const described = await rounds.once('described', () => rounds.keepEach(inputs));
-  return {
-    reading: { ...reading, inputs: [] },
-    splits: splits.map((split) => ({ ...split, described: described[split.input] })),
-  };
+  const describe = (split: InputSplit): InputSplit => ({
+    ...split,
+    described: described[split.input],
+    mates: split.mates?.map((mate) => ({ ...mate, split: describe(mate.split) })),
+  });
+  return { reading: { ...reading, inputs: [] }, splits: splits.map(describe) };
 }
 
 export interface Scan<Result, Holding extends Rows = Kind> {

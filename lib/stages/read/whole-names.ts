@@ -17,7 +17,7 @@ const FIRST_LOOK = 16 * KIB;
 export type OpenRange = (range: Split, arena: Arena) => Promise<SplitReader | undefined>;
 
 /** The records at a batch's start that have this name. */
-function leading(batch: Batch, name: string, names: Names): Batch {
+export function leading(batch: Batch, name: string, names: Names): Batch {
   let [end, count] = [batch.start, 0];
   for (; end < batch.end && names.nameAt(end) === name; count++) end = names.after(end);
   return { start: batch.start, end, count };

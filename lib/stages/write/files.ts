@@ -30,13 +30,15 @@ function openMates({ kind, arena }: ScanContext, parts: Consumer<Part>[]): Consu
 }
 
 /** Its result has a part for each writing. */
-export const writeStep = scanStep('write', async (task, writings: Writing[]) => {
+export async function openParts(task: ScanContext, writings: Writing[]): Promise<Consumer<Part[]>> {
   const parts = await pMap(writings, (writing, file) => openPart(task, writing, partName(file)), { concurrency: 1 });
   return {
     write: parts.length > 1 ? openMates(task, parts) : parts[0]!.write,
     close: () => pMap(parts, (part) => part.close(), { concurrency: 1 }),
   };
-});
+}
+
+export const writeStep = scanStep('write', openParts);
 
 export function previewOf(records: Records<Rows>): Preview {
   const { splits, inputs } = records;
@@ -63,19 +65,28 @@ function sparing<Holding extends Rows>(records: Records<Holding>, [writing, mate
   return { ...records, options: { ...records.options, ...spared } };
 }
 
-/** Writes the parts, and leaves it to the caller to publish them. Unless they are `tentative`, they may be sent at once. */
-export async function writeFiles<Holding extends Rows>(
+export async function prepareWritings(
   rounds: Rounds,
-  records: Records<Holding>,
+  records: Records<Rows>,
   { files, options }: Destination,
-  { tentative = false } = {},
-): Promise<Scan<Part[], Holding> & { outputs: Output[] }> {
+): Promise<Writing[]> {
   const { kind, header } = records;
   const writings: Writing[] = [];
   for (const file of files) {
     const writing = { ...file, kind: files.length > 1 && kind === 'pairs' ? 'reads' : kind, header, options } as const;
     writings.push(await prepareWriting(rounds, writing, previewOf(records)));
   }
+  return writings;
+}
+
+/** Writes the parts, and leaves it to the caller to publish them. Unless they are `tentative`, they may be sent at once. */
+export async function writeFiles<Holding extends Rows>(
+  rounds: Rounds,
+  records: Records<Holding>,
+  destination: Destination,
+  { tentative = false } = {},
+): Promise<Scan<Part[], Holding> & { outputs: Output[] }> {
+  const writings = await prepareWritings(rounds, records, destination);
   const scanned = await scan(
     rounds,
     writeStep,

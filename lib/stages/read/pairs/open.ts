@@ -3,6 +3,7 @@ import { Sums } from '../../../codecs/checksums.js';
 import { codecNamed } from '../../../codecs/index.js';
 import { comparePositions } from '../../../codecs/position.js';
 import type { Cursor, SplitReader } from '../../../formats/format.js';
+import { matesOf } from '../../../formats/pair-options.js';
 import type { Arena } from '../../../kernels/arena.js';
 import type { InputFile, InputSplit, Reading } from '../../records.js';
 import { checkStreams } from '../stream-checksums.js';
@@ -42,7 +43,7 @@ export function openPairs(
   const source = {
     url,
     size,
-    mateUrl: options.mate,
+    mateUrl: matesOf(options)[split.input],
     from: split.from!,
     open: (from: Cursor, arena: Arena) => open({ ...split, from }, arena, sums),
     mates: mates!.map(({ split, first }) => ({

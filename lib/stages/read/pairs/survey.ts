@@ -1,6 +1,7 @@
 // The survey round for pairs. It numbers the reads, so that each split knows its own numbers and where its mates lie.
 import { SeqshardError } from '../../../base/errors.js';
 import { GIB } from '../../../base/sizes.js';
+import { matesOf } from '../../../formats/pair-options.js';
 import type { InputSplit, NumberedSplit, Records } from '../../records.js';
 import type { Rounds } from '../../rounds.js';
 import { countStep, scan } from '../scan.js';
@@ -58,21 +59,27 @@ export async function pairUp(given: Records, rounds: Rounds): Promise<Records> {
   // Mates are read whole, with every field.
   const records = { ...given, options: { ...options, chunkLength: GIB, needs: undefined } };
   const { counted, repairs } = await numberReads(records, rounds);
-  if (options.mate && counted[0]!.length === 0 && counted[1]!.length > 0) {
-    const message = `pair 1 lacks a read, since the file is empty and ${options.mate} is not.`;
-    throw new SeqshardError('bad-input', message, { file: inputs[0]!.object.url });
-  }
+  const mateUrls = matesOf(options);
+  const lanes = inputs.length - mateUrls.length;
+  const isSurveyed = counted.flat().every(({ count }) => count < Infinity);
 
-  // A split that starts past its end is not read.
+  // The lanes' own splits come first, so they keep their indexes. One that starts past its end is not read.
   const splits = records.splits
-    .filter(({ input }) => !options.mate || input === 0)
-    .map((split): InputSplit => ({ ...split, from: { block: split.end, offset: 0 } }));
-  for (const own of options.mate ? counted.slice(0, 1) : counted) {
-    const find = finder(options.mate ? counted[1]! : own);
+    .filter(({ input }) => input < lanes)
+    .map((split): InputSplit => ({ ...split, from: { block: split.end, offset: 0 }, pairs: 0 }));
+  const pairsBefore = (read: number): number => (options.mate ? read : Math.ceil(read / 2));
+  for (const [lane, own] of counted.slice(0, lanes).entries()) {
+    const others = options.mate ? counted[lanes + lane]! : own;
+    if (own.length === 0 && others.length > 0) {
+      const message = `pair 1 lacks a read, since the file is empty and ${mateUrls[lane]} is not.`;
+      throw new SeqshardError('bad-input', message, { file: inputs[lane]!.object.url });
+    }
+    const find = finder(others);
     for (const { split, index, first, count } of bySplit(own)) {
       const from = pairCursor(split.from!, first, options.mate ? first : first + (first % 2));
       const mates = find(options.mate ? first : first + count, first + count);
-      splits[index] = { ...split, from, mates, hasWarned: count < Infinity };
+      const pairs = isSurveyed ? pairsBefore(first + count) - pairsBefore(first) : undefined;
+      splits[index] = { ...split, from, mates, pairs, hasWarned: isSurveyed };
     }
   }
   return { ...records, splits, repairedSplits: repairs };

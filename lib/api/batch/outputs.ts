@@ -1,0 +1,107 @@
+// The outputs of a batch's jobs, as their options declare them: that they are apart, and whether they are there.
+import { existsSync, mkdirSync } from 'node:fs';
+import path from 'node:path';
+import { SeqshardError } from '../../base/errors.js';
+import { formats } from '../../formats/index.js';
+import { filesOf, type JobFileName } from '../../pipeline/job-files.js';
+import { type Job, stepsOf } from '../../pipeline/job.js';
+import { MANIFEST } from '../../stages/dataset/manifest.js';
+import { formatByName } from '../../stages/write/writing.js';
+import { attempt } from '../../storage/attempt.js';
+import { fileStore } from '../../storage/file.js';
+import { pinIfThere } from '../../storage/index.js';
+import { namesFrom } from '../../storage/listing.js';
+import { schemeOf, STDOUT } from '../../storage/urls.js';
+import type { Member } from './names.js';
+
+type Planned = Member & { job: Job };
+
+const IGNORES_CASE = ['darwin', 'win32'].includes(process.platform);
+
+export function labelOf({ sample, name }: Member): string {
+  return sample ?? name;
+}
+
+/** Equal for two names of one place, whether or not a file is there yet. */
+function identityOf(url: string): string {
+  if (schemeOf(url) !== undefined) return url;
+  const place = path.resolve(url);
+  if (existsSync(place)) return fileStore.identity(place);
+  const name = path.basename(place);
+  return `${identityOf(path.dirname(place))}/${IGNORES_CASE ? name.normalize().toLowerCase() : name}`;
+}
+
+/** A folder has room for the files of many jobs, as long as they are named after different inputs. */
+function claimOf({ url, isFolder }: JobFileName, { name }: Member): string {
+  return isFolder ? `${url}${name}.*` : url;
+}
+
+/** Refuses a batch in which two jobs write one file, or one writes what another reads. */
+export function checkApart(members: readonly Planned[]): void {
+  const writers = new Map<string, Planned>();
+  const describe = (member: Member): string => member.sample ?? member.inputs[0]!;
+  for (const member of members) {
+    for (const file of filesOf(member.job)) {
+      if (file.use === 'read' || file.isShared) continue;
+      const remedy = `Put ${member.sample ? '{sample}' : '{name}'} into the output's name`;
+      if (file.url === STDOUT) throw new SeqshardError('usage', `the jobs of a batch cannot share stdout. ${remedy}.`);
+      const claim = claimOf(file, member);
+      const other = writers.get(identityOf(claim)) ?? member;
+      writers.set(identityOf(claim), member);
+      if (other === member) continue;
+      const cure = labelOf(other) === labelOf(member) ? 'Give them different names in a --sheet' : remedy;
+      const message = `the jobs of ${describe(other)} and ${describe(member)} would both write this. ${cure}.`;
+      throw new SeqshardError('usage', message, { file: claim });
+    }
+  }
+  for (const member of members) {
+    for (const { url } of filesOf(member.job).filter(({ use }) => use === 'read')) {
+      const writer = writers.get(identityOf(url)) ?? member;
+      if (writer === member) continue;
+      const message = `the job of ${describe(writer)} would write this, and another reads it. Write to another folder.`;
+      throw new SeqshardError('usage', message, { file: url });
+    }
+  }
+}
+
+/** The outputs that show by being there that a job is done. */
+export function signsOf(job: Job): JobFileName[] {
+  return filesOf(job).filter(
+    ({ use, isShared, isFolder, lastFile }) => use === 'written' && !isShared && (!isFolder || lastFile),
+  );
+}
+
+/** The names, of which any one shows that an output is whole. What is published last counts. */
+async function lastFilesOf({ url, mayBeFolder, lastFile }: JobFileName, { name }: Member): Promise<string[]> {
+  if (!lastFile) return [mayBeFolder && url.endsWith('/') ? url + MANIFEST : url];
+  const stem = `${url}${name}.`;
+  return (await namesFrom(stem)).filter((file) => lastFile.test(file.slice(stem.length)));
+}
+
+/** When the job's oldest output was written, or undefined if any is missing. */
+export async function doneAt(member: Planned): Promise<number | undefined> {
+  const { job } = member;
+  const needed: string[][] = [];
+  for (const file of signsOf(job)) needed.push(await lastFilesOf(file, member));
+  for (const { output, writeIndex } of stepsOf(job) as (Job & { writeIndex?: boolean })[]) {
+    const indexes = writeIndex && formats[formatByName(output ?? '') ?? '']?.indexes;
+    if (indexes) needed.push(indexes.map((suffix) => output + suffix));
+  }
+  let oldest: number | undefined;
+  for (const names of needed) {
+    const found = (await Promise.all(names.map((url) => pinIfThere(url, { orDenied: true })))).find(Boolean);
+    if (!found) return undefined;
+    oldest = Math.min(oldest ?? Infinity, found.modified ?? Infinity);
+  }
+  return oldest;
+}
+
+/** Whether a job is to write a local file into a folder that is not there yet, such as one for its sample. */
+export function lacksFolder({ use, url }: JobFileName): boolean {
+  return use !== 'read' && schemeOf(url) === undefined && !url.endsWith('/') && !existsSync(path.dirname(url));
+}
+
+export async function makeFolders(job: Job): Promise<void> {
+  for (const { url } of filesOf(job).filter(lacksFolder))
+    await attempt(url, () => mkdirSync(path.dirname(url), { recursive: true }));
+}

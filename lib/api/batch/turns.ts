@@ -1,0 +1,129 @@
+// Giving each job of a batch its turn, and keeping what became of it.
+import pMap from 'p-map';
+import { sum } from '../../base/collections.js';
+import { type ErrorData, SeqshardError, shownName, toErrorData, withRemedy } from '../../base/errors.js';
+import type { RunControls } from '../../engines/engine.js';
+import { storeSettingsOf } from '../../engines/stores.js';
+import type { Estimate } from '../../pipeline/cost/estimate.js';
+import { writtenBy } from '../../pipeline/job-files.js';
+import type { Job, JobName } from '../../pipeline/job.js';
+import type { Summary } from '../../pipeline/work.js';
+import { pinIfThere } from '../../storage/index.js';
+import { withStoreSettings } from '../../storage/settings.js';
+import type { Batch } from './jobs.js';
+import { doneAt, labelOf, signsOf } from './outputs.js';
+
+const LOOKS_AT_ONCE = 16;
+
+/** What became of one job of a batch. */
+export interface BatchJob<Result = unknown> {
+  /** Its sample, or without a sheet its input's name. */
+  name: string;
+  /** `started` is for `--detach`, and `priced` for `--dry-run`. */
+  state: 'succeeded' | 'failed' | 'skipped' | 'interrupted' | 'not-started' | 'started' | 'priced';
+  inputs: string[];
+  outputs: string[];
+  /** On a stack. */
+  id?: string;
+  summary?: Summary<Result>;
+  estimate?: Estimate;
+  error?: ErrorData;
+}
+
+/** What a batch reports. */
+export interface BatchSummary<Result = unknown> {
+  operation: JobName;
+  /** In the order of the inputs, or of the sheet. */
+  jobs: BatchJob<Result>[];
+  failed: number;
+  /** Of the batch itself. Each job's summary has its own. */
+  warnings: string[];
+}
+
+export interface Report extends BatchSummary {
+  /** Why the batch stopped short. */
+  error?: ErrorData;
+  /** Of a dry run: all the jobs together. */
+  estimate?: Estimate;
+}
+
+export interface BatchControls extends RunControls {
+  onJobEnd?(job: BatchJob): void;
+}
+
+/** A job whose turn has come. */
+export interface Turn {
+  job: Job;
+  /** The engine fills in what it learns, and sets the state unless it throws. */
+  row: BatchJob;
+  /** Its part of the input bytes of the jobs that have not started, itself included. */
+  share: number;
+  signal?: AbortSignal;
+}
+
+type Pending = Pick<Turn, 'job' | 'row'> & { bytes: number };
+
+async function look(member: Batch['members'][number], { skipDone }: Batch, warnings: string[]): Promise<Pending> {
+  const { job } = member;
+  const inputs = [...member.inputs, ...member.mates];
+  const state = 'not-started';
+  const row: BatchJob = { name: labelOf(member), state, inputs: inputs.map(shownName), outputs: writtenBy(job) };
+  // What is wrong with an input or an output is for its job to say.
+  const pins = await Promise.all(inputs.map((url) => pinIfThere(url).catch(() => undefined)));
+  const written = skipDone ? await doneAt(member).catch(() => undefined) : undefined;
+  if (written !== undefined) {
+    row.state = 'skipped';
+    const newer = pins.find((input) => (input?.modified ?? 0) > written);
+    if (newer) warnings.push(`${row.name} is skipped, though ${shownName(newer.url)} is newer than its output.`);
+  }
+  return { job, row, bytes: 1 + sum(pins, (input) => input?.size ?? 0) };
+}
+
+export async function takeTurns(
+  batch: Batch,
+  atOnce: number,
+  { signal, onProgress, onJobEnd }: BatchControls,
+  take: (turn: Turn) => Promise<void>,
+): Promise<Report> {
+  const { job: first } = batch.members[0]!;
+  const warnings: string[] = [];
+  if (batch.skipDone && signsOf(first).length === 0)
+    warnings.push('--skip-done has no effect on this batch. It is only for jobs that write files of their own.');
+  const all = await pMap(
+    batch.members,
+    (member) => withStoreSettings(storeSettingsOf(member.job, 'none'), () => look(member, batch, warnings)),
+    { concurrency: LOOKS_AT_ONCE },
+  );
+  const pending = all.filter(({ row }) => row.state !== 'skipped');
+  const progress = { stage: 'batch', doneTasks: 0, totalTasks: pending.length };
+  let bytesLeft = sum(pending, ({ bytes }) => bytes);
+  let stop: unknown;
+
+  async function run({ job, row, bytes }: Pending): Promise<void> {
+    if (stop || signal?.aborted) return;
+    const share = bytes / bytesLeft;
+    bytesLeft -= bytes;
+    onProgress?.({ ...progress });
+    // Node warns where one signal has many listeners, so each job has its own.
+    await take({ job, row, share, signal: signal && AbortSignal.any([signal]) }).catch((error: unknown) => {
+      row.state = signal?.aborted ? 'interrupted' : 'failed';
+      if (!signal?.aborted || (error instanceof SeqshardError && error.code === 'interrupted'))
+        row.error = toErrorData(error);
+      if (!batch.keepGoing) stop ??= withRemedy(error, `The batch stopped at ${row.name}; --keep-going would go on.`);
+    });
+    onJobEnd?.(row);
+    onProgress?.({ ...progress, doneTasks: ++progress.doneTasks });
+  }
+  await pMap(pending, run, { concurrency: atOnce });
+
+  if (signal?.aborted) stop = new SeqshardError('interrupted', 'interrupted. To go on, run it again with --skip-done.');
+  const jobs = all.map(({ row }) => row);
+  const failed = jobs.filter(({ state }) => state === 'failed').length;
+  return {
+    operation: first.operation,
+    jobs,
+    failed,
+    warnings,
+    ...(stop !== undefined && { error: toErrorData(stop) }),
+  };
+}
