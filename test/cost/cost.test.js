@@ -98,6 +98,14 @@ test('the summary counts the requests that S3 saw, retries too, and the estimate
   expect(JSON.parse(await bucket.get('work/metered/summary.json')).usage).toEqual(usage);
 });
 
+test('the estimate is near the requests of a shuffle too', async () => {
+  const document = { ...conversion, output: bucket.url('marked.bam'), markDuplicates: true, sortBy: 'name' };
+  const expected = (await estimateJob(document)).usage;
+  const { usage } = (await execute('shuffled', document)).summary;
+  expect(usage.transitions).toBe(expected.transitions);
+  for (const name of ['getRequests', 'putRequests']) expect(expected[name] / usage[name], name).toBeCloseTo(1, 0);
+});
+
 test.each([
   ['arm64', 1.33334],
   ['x86_64', 1.66667],

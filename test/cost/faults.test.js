@@ -8,6 +8,7 @@ import { LASTING_ERROR, PASSING_ERROR } from '../../lib/engines/step-functions/c
 import { clientSettings } from '../../lib/storage/aws.js';
 import { join } from '../../lib/storage/copy.js';
 import { bamWithDecoys, bgzf, HEADER, plainBam, randomAlignments } from '../support/bam.js';
+import { duplicateLines, DUPLICATES_HEADER } from '../support/duplicates.js';
 import { execute } from '../support/execution.js';
 import { randomFrom } from '../support/random.js';
 import { job, scratch, tool } from '../support/run.js';
@@ -63,11 +64,11 @@ function faultyLambda(random, onKill) {
 }
 
 /** The right output is samtools' or the input itself. Parquet must equal that of a job without faults. */
-async function sample(name, bytes, suffix, splitSize, expected) {
+async function sample(name, bytes, suffix, splitSize, expected, options = {}) {
   const file = at(name, bytes);
-  const { records } = await job('convert', file, { output: at(`right${suffix}`), splitSize });
+  const { records } = await job('convert', file, { output: at(`right${suffix}`), splitSize, ...options });
   const right = expected?.(file) ?? readFileSync(at(`right${suffix}`));
-  return { input: await bucket.put(name, bytes), suffix, splitSize, records, right };
+  return { input: await bucket.put(name, bytes), suffix, splitSize, records, right, options };
 }
 
 const view = (file) => tool('samtools', ['view', '--no-PG', '-h', file], { encoding: 'buffer' });
@@ -83,6 +84,10 @@ const SMALL = [
 ];
 // Its parts and its output are multipart uploads.
 const LARGE = await sample('large.fq', fastq(550, 10_000), '.fq', 5_600_000, readFileSync);
+const unsorted = `${DUPLICATES_HEADER}${duplicateLines(1, 100, 9).join('\n')}\n`;
+const SORTED = await sample('unsorted.sam', unsorted, '.sam', Math.ceil(unsorted.length / 2), undefined, {
+  markDuplicates: true,
+});
 
 async function openUploads(name) {
   const { Uploads = [] } = await bucket.client.send(new ListMultipartUploadsCommand({ Bucket: 'own' }));
@@ -94,10 +99,17 @@ const succeeded = [];
 test.concurrent.for(SEEDS)('job %i ends with the right output, or fails and leaves none', async (seed, { expect }) => {
   proxy.meddle = meddle;
   const random = randomFrom(seed);
-  const { input, suffix, splitSize, records, right } = seed % 8 === 1 ? LARGE : random.pick(SMALL);
+  const { input, suffix, splitSize, records, right, options } = { 1: LARGE, 2: SORTED }[seed % 8] ?? random.pick(SMALL);
   const name = `job-${seed}`;
   const key = `out/${name}/result${suffix}`;
-  const document = { version: 1, operation: 'convert', inputs: [input], output: bucket.url(key), splitSize };
+  const document = {
+    version: 1,
+    operation: 'convert',
+    inputs: [input],
+    output: bucket.url(key),
+    splitSize,
+    ...options,
+  };
   await bucket.put(key, 'earlier');
   let wasKilled = false;
   const lambda = faultyLambda(random, () => (wasKilled = true));

@@ -7,16 +7,20 @@ import { DEFAULT_LAMBDAS, dollarText } from '../../lib/pipeline/cost/usage.js';
 import { ROOT } from '../support/environment.js';
 
 const fastq = { format: 'fastq', codec: 'gzip', isPaired: true, bytes: 125e9 };
+const bam = { format: 'bam', codec: 'bgzf', bytes: 100e9 };
+/** Each has its loads, and the options that differ from those of a conversion. */
 const EXAMPLES = {
-  '100 GB BAM': [{ format: 'bam', codec: 'bgzf', bytes: 100e9 }],
-  '250 GB pair of gzip FASTQ': [fastq, fastq],
-  '1 TB VCF, in BGZF': [{ format: 'vcf', codec: 'bgzf', bytes: 1e12 }],
+  '100 GB BAM': [[bam]],
+  '250 GB pair of gzip FASTQ': [[fastq, fastq], { mate: 'mate' }],
+  '1 TB VCF, in BGZF': [[{ format: 'vcf', codec: 'bgzf', bytes: 1e12 }]],
+  '100 GB BAM, `sort`': [[bam], { operation: 'sort' }],
+  '100 GB BAM, `sort --mark-duplicates`': [[bam], { operation: 'sort', markDuplicates: true }],
 };
 
 // After a change of the rates or prices, `vitest -u` on this file rewrites the page's table.
 test("the cost page's table is what the estimator gives", async () => {
-  const rows = Object.entries(EXAMPLES).map(([name, loads]) => {
-    const job = { operation: 'convert', mate: loads[1] && 'mate' };
+  const rows = Object.entries(EXAMPLES).map(([name, [loads, options]]) => {
+    const job = { operation: 'convert', ...options };
     const { splits, seconds, coreSeconds, usage } = estimate(job, loads, DEFAULT_LAMBDAS);
     const counts = [splits, Math.round(usage.gbSeconds), usage.getRequests + usage.putRequests, usage.transitions];
     const cells = [...counts.map(grouped), durationText(seconds), dollarText(usage.dollars), durationText(coreSeconds)];

@@ -2,6 +2,7 @@
 import { sum } from '../../base/collections.js';
 import { codecNamed } from '../../codecs/index.js';
 import { entryOf, type OperationName } from '../../operations/index.js';
+import type { Arrangement } from '../../stages/arrange/options.js';
 import { splitSizeOf } from '../../stages/read/splits.js';
 import { type SurveyName, surveysOf } from '../../stages/read/traits.js';
 import type { Load } from '../../stages/rounds.js';
@@ -9,6 +10,7 @@ import { COPIES_IN_FLIGHT, RANGE_SIZE, SMALLEST_PART, USUAL_PART } from '../../s
 import { MOST_TASKS } from '../ledger.js';
 import { splitsPerTask } from '../saved-rounds.js';
 import { RATES } from './rates.js';
+import { isShuffled, type Pass, shuffleRounds } from './shuffle.js';
 import { CORE_MEBIBYTES, type Lambdas, priced, type Spent, sumOf, TRANSITIONS, type Usage } from './usage.js';
 
 const MB = 1e6;
@@ -34,14 +36,7 @@ export interface Estimate {
   usage: Usage;
 }
 
-type Priceable = { operation: OperationName; splitSize?: number; workers?: number; mate?: unknown };
-
-/** What a round does with one input. */
-interface Pass {
-  bytes: number;
-  coreSeconds: number;
-  written: number;
-}
+type Priceable = Arrangement & { operation: OperationName; splitSize?: number; workers?: number; mate?: unknown };
 
 function passOver({ format, codec, bytes }: Load, conversions = 0): Pass {
   const { read, convert, output } = RATES[format as keyof typeof RATES] ?? RATES[codec];
@@ -102,7 +97,17 @@ export function estimate(job: Priceable, loads: readonly Load[], stack: Lambdas)
         lambdas,
       ),
     );
-  if (splits > 0) rounds.push(roundOf(own, splits, lambdas));
+  const passes = { reading: loads.map((load) => passOver(load)), converting: own };
+  const shuffles = splits > 0 && isShuffled(job, loads);
+  const shuffle = shuffles ? shuffleRounds(job, loads, passes, { splits, workers: lambdas.concurrency }) : [];
+  // What a command prints is stored before it is shuffled, and other records are shuffled as they are read.
+  const ownRounds = splits > 0 && (!shuffles || job.operation === 'pipe') ? [own] : [];
+  for (const all of ownRounds) rounds.push(roundOf(all, splits, lambdas));
+  for (const round of shuffle) {
+    rounds.push(roundOf([round.pass], round.splits, lambdas));
+    rounds.at(-1)!.spent.getRequests += round.getRequests;
+  }
+  const work = [...ownRounds.flat(), ...shuffle.map(({ pass }) => pass)];
 
   const copying = sum(own, ({ written }) => written) / NETWORK_RATE / Math.min(COPIES_IN_FLIGHT, splits || 1);
   const ends = [calls('plan', 1, lambdas), calls('reduce', 1, lambdas, copying)];
@@ -110,7 +115,7 @@ export function estimate(job: Priceable, loads: readonly Load[], stack: Lambdas)
     splits,
     bytes,
     seconds: Math.ceil(FIXED.plan.seconds + sum(rounds, ({ seconds }) => seconds) + FIXED.reduce.seconds + copying),
-    coreSeconds: Math.ceil(sum(own, ({ coreSeconds }) => coreSeconds)),
+    coreSeconds: Math.ceil(sum(work, ({ coreSeconds }) => coreSeconds)),
     usage: priced(sumOf([...ends, ...rounds.map(({ spent }) => spent)]), lambdas),
   };
 }

@@ -2,7 +2,6 @@
 import pMap from 'p-map';
 import * as layouts from '#layouts';
 import { SeqshardError } from '../../base/errors.js';
-import { MIB } from '../../base/sizes.js';
 import type { Cursor, Split, SplitReader } from '../../formats/format.js';
 import type { Bytes, Arena } from '../../kernels/arena.js';
 import { kernels, words } from '../../kernels/index.js';
@@ -13,9 +12,7 @@ import { schemeOf } from '../../storage/urls.js';
 import type { InputSplit } from '../records.js';
 import type { KeyLimit, RunRange } from './bounds.js';
 import { BLOCK_HEAD_SIZE, BLOCK_SIZE, lastKeyIn } from './runs.js';
-
-/** How many stored bytes a merge fetches ahead, over all its runs and of one. */
-const FETCHED = { all: 64 * MIB, each: 4 * MIB };
+import { fetchSizeOf } from './sizes.js';
 
 /** How far a run is read: the stored bytes before its current block, and the plain bytes taken of that. */
 type RunPlace = [stored: number, plain: number];
@@ -96,7 +93,7 @@ export class Merge {
     places: readonly RunPlace[],
     arena: Arena,
   ) {
-    const fetchSize = Math.min(FETCHED.each, Math.ceil(FETCHED.all / ranges.length));
+    const fetchSize = fetchSizeOf(ranges.length);
     this.readers = ranges.map(({ stored }, run) => new RunReader(stored, places[run]?.[0] ?? 0, fetchSize, arena));
     this.sources = arena.bytes().appendZeros(layouts.MergeSource.size * ranges.length);
     this.scratch = arena.bytes();

@@ -1,8 +1,7 @@
 // The shuffle of records, as plan sees it. Tasks spill sorted runs; plan cuts those at sampled keys; and a later scan
 // reads each partition as a split. Records of equal keys stay in the order of the input.
 import pMap from 'p-map';
-import { clamp, inGroupsOf, sum } from '../../base/collections.js';
-import { MIB } from '../../base/sizes.js';
+import { inGroupsOf, sum } from '../../base/collections.js';
 import type { Split } from '../../formats/format.js';
 import type { Piece } from '../../storage/pieces.js';
 import { scan } from '../read/scan.js';
@@ -11,12 +10,9 @@ import { asSplits, type Capacity, type Rounds, type Step, type Tally } from '../
 import { betweenGroups, type Bound, partitionBetween, sampleBounds } from './bounds.js';
 import { Merge, mergeCursor } from './merge.js';
 import { readRunIndex, type Run, type RunEntry, SegmentWriter } from './runs.js';
+import { MOST_RUNS, partitionSizeOf } from './sizes.js';
 import type { SpillStep } from './spill.js';
 
-/** Every partition reads from every run. Beyond so many, it is cheaper to merge groups of runs first. */
-const MOST_RUNS = { remote: 128, local: 512 };
-/** In plain bytes. */
-const PARTITION_SIZE = { least: 16 * MIB, most: 512 * MIB };
 /** A merged run is long, and plan holds the entries of all. */
 const BLOCKS_PER_MERGED_ENTRY = 4;
 
@@ -53,10 +49,10 @@ async function cutRuns(rounds: Rounds, runs: Run[], choose: (runs: RunEntry[][])
 }
 
 /** Chooses bounds that give each of so many workers some partitions. */
-function evenBounds({ workers, remote }: Capacity, partitionSize?: number): (runs: RunEntry[][]) => Bound[] {
+function evenBounds(engine: Capacity, partitionSize?: number): (runs: RunEntry[][]) => Bound[] {
   return (runs) => {
-    const share = sum(runs.flat(), ({ plainSize }) => plainSize) / (workers > 1 && !remote ? 4 * workers : workers);
-    return sampleBounds(runs, partitionSize ?? clamp(share, PARTITION_SIZE.least, PARTITION_SIZE.most));
+    const total = sum(runs.flat(), ({ plainSize }) => plainSize);
+    return sampleBounds(runs, partitionSize ?? partitionSizeOf(total, engine));
   };
 }
 

@@ -8,9 +8,7 @@ import { type ScanStep, scanStep } from '../read/scan.js';
 import type { ScanContext } from '../records.js';
 import type { TaskContext } from '../rounds.js';
 import { BLOCK_SIZE, SegmentWriter } from './runs.js';
-
-/** How many bytes of frames a task sorts at once. */
-const RUN_SIZE = 64 * MIB;
+import { RUN_SIZE } from './sizes.js';
 
 /** Writes a run whenever it holds enough frames. */
 export class Spill {
