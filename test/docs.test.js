@@ -72,8 +72,10 @@ test.each(pages.filter((page) => commandsOf(page).length > 0))('the commands of 
   const folder = at(page.replace('/', '-'));
   cpSync(files(), folder, { recursive: true });
   for (const command of commandsOf(page)) {
+    // These are no jobs, and need a stack.
+    if (/^seqshard (job|doctor) /.test(command)) expect(shell(`${command} --help`, folder)).toContain('Usage:');
     // One that needs a store or a stack is only checked.
-    if (/:\/\/|--stack/.test(command))
+    else if (/:\/\/|--stack/.test(command))
       expect(JSON.parse(shell(command.replace(/^seqshard \w+/, '$& --print-job'), folder)).version).toBe(1);
     else expect(() => shell(command, folder), command).not.toThrow();
   }

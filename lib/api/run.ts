@@ -27,7 +27,7 @@ async function engineFor({ stack, workDir }: EngineOptions): Promise<Engine> {
   throw new SeqshardError('usage', 'a stack keeps work files in its own bucket, so --work-dir does not apply.');
 }
 
-function onEngine<Value>(options: RunOptions, action: (engine: Engine) => Promise<Value>): Promise<Value> {
+export function onEngine<Value>(options: RunOptions, action: (engine: Engine) => Promise<Value>): Promise<Value> {
   return withStoreSettings({ profile: options.profile }, async () => {
     try {
       return await action(await engineFor(options));

@@ -4,7 +4,7 @@ import { groupedBy } from '../base/collections.js';
 import { grouped } from '../base/numbers.js';
 import { dollarText } from '../pipeline/cost/usage.js';
 import { estimateText } from './estimate-text.js';
-import { printable } from './messages.js';
+import { printable, tableText } from './messages.js';
 import { reportOf } from './running.js';
 
 const COLUMNS: Record<string, (job: BatchJob) => string | undefined> = {
@@ -22,12 +22,9 @@ const COLUMNS: Record<string, (job: BatchJob) => string | undefined> = {
 
 /** It leaves out the columns that no job has. */
 function tableOf(jobs: readonly BatchJob[]): string {
-  const columns = Object.entries(COLUMNS)
-    .filter(([, cellOf]) => jobs.some(cellOf))
-    .map(([title, cellOf]) => [title, ...jobs.map((job) => printable(cellOf(job) || '-'))]);
-  const widths = columns.map((cells) => cells.reduce((most, { length }) => Math.max(most, length), 0));
-  const lineOf = (row: number): string => columns.map((cells, i) => cells[row]!.padEnd(widths[i]!)).join('  ');
-  return columns[0]!.map((_, row) => `${lineOf(row).trimEnd()}\n`).join('');
+  const columns = Object.entries(COLUMNS).filter(([, cellOf]) => jobs.some(cellOf));
+  const rows = jobs.map((job) => columns.map(([, cellOf]) => cellOf(job) || '-'));
+  return tableText([columns.map(([title]) => title), ...rows]);
 }
 
 /** Each job's own report, where that says more than the table, then the table and the price of the whole. */

@@ -9,6 +9,7 @@ import { say } from './messages.js';
 import { operationCommand } from './operation-command.js';
 import { refuseRepeats } from './repeats.js';
 import { printJson } from './running.js';
+import { addStackCommands } from './stack-commands.js';
 
 const EXIT_CODES: Partial<Record<ErrorCode, number>> = { usage: 2, unavailable: 75, interrupted: INTERRUPTED };
 
@@ -35,6 +36,7 @@ for (const name of Object.keys(operations) as OperationName[]) {
   (prefix ? group(prefix) : program).addCommand(operationCommand(name, prefix).copyInheritedSettings(program));
 }
 addJobCommands(program);
+addStackCommands(program);
 refuseRepeats(program);
 
 /** A reader such as `head` that has seen enough is no failure. Any other fault of stdout is. */

@@ -7,3 +7,11 @@ export function printable(text: string): string {
 export function say(...lines: string[]): void {
   process.stderr.write(`seqshard: ${lines.map(printable).join('\n')}\n`);
 }
+
+export function tableText(given: readonly string[][]): string {
+  const rows = given.map((row) => row.map(printable));
+  const widths: number[] = [];
+  for (const row of rows) row.forEach((cell, i) => (widths[i] = Math.max(widths[i] ?? 0, cell.length)));
+  const lineOf = (row: string[]): string => row.map((cell, i) => cell.padEnd(widths[i]!)).join('  ');
+  return rows.map((row) => `${lineOf(row).trimEnd()}\n`).join('');
+}

@@ -21,6 +21,27 @@ export interface JobStatus {
   error?: ErrorData;
 }
 
+export interface ListedJob {
+  id: string;
+  /** An execution is `skipped` where its upload needed no job. */
+  state: JobStatus['state'] | 'skipped';
+  operation?: string;
+  inputs: string[];
+  /** In ISO 8601. This and `seconds` are of its latest execution. */
+  started: string;
+  seconds?: number;
+  /** Known once it has succeeded on a stack. */
+  dollars?: number;
+  /** Why it failed or was skipped. */
+  cause?: string;
+}
+
+export interface JobFilter {
+  state?: ListedJob['state'];
+  /** In milliseconds since the epoch. */
+  since: number;
+}
+
 function quotedForShell(word: string): string {
   return /^[\w@%+=:,./-]+$/.test(word) ? word : `'${word.replaceAll("'", String.raw`'\''`)}'`;
 }
@@ -42,5 +63,7 @@ export interface Engine {
   /** Sees a job that was started to its end. */
   finish(id: string, controls: RunControls): Promise<Summary>;
   status(id: string): Promise<JobStatus>;
+  /** Newest first. */
+  list(filter: JobFilter): AsyncIterable<ListedJob>;
   cancel(id: string): Promise<void>;
 }

@@ -127,6 +127,10 @@ export function threadsEngine(workDir?: string, pool?: ThreadPool): Engine {
       return { id, state: 'unfinished', progress: await progressOf(workOf(id)) };
     },
 
+    async *list(filter) {
+      yield* await (await import('./unfinished.js')).unfinishedJobs(workDir, filter);
+    },
+
     async cancel(id) {
       await load(id);
       await removeWork(workOf(id));

@@ -14,7 +14,17 @@ import { ROOT } from '../support/environment.js';
 import { fixture, scratch, seqshard, tool } from '../support/run.js';
 
 const at = scratch();
-const commands = ['', 'bam', 'job', 'job status', ...Object.keys(operations).map((name) => name.replace('-', ' '))];
+const commands = [
+  '',
+  'bam',
+  'job',
+  'job status',
+  'job list',
+  'job retry',
+  'init',
+  'doctor',
+  ...Object.keys(operations).map((name) => name.replace('-', ' ')),
+];
 
 test.each(commands)('the help of "%s" fits a screen, and has an example', async (command) => {
   const { stdout } = await seqshard([...command.split(' ').filter(Boolean), '--help']);

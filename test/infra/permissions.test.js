@@ -167,6 +167,12 @@ test('and of the jobs that read or write further files', async () => {
     'kmers.tsv': { operation: 'kmers', inputs: [r1], k: 3 },
     'piped.fq': { operation: 'pipe', inputs: [r1], files: [vcf], command: ['cat'] },
   };
+  jobs['logged.fq'] = {
+    ...jobs['piped.fq'],
+    files: [runs.url('in/*.fa')],
+    logs: runs.url('out/logs/'),
+    command: ['tee', 'copy'],
+  };
   for (const [name, job] of Object.entries(jobs)) {
     const { summary } = await execute(name, { version: 1, ...job, output: runs.url(`out/${name}`) });
     expect(summary.records, name).toBe(1);

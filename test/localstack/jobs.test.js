@@ -58,3 +58,14 @@ test('SIGTERM stops the execution, and leaves a job that resumes', async () => {
   await expect.poll(() => statusOf(id), patiently).toMatchObject({ state: 'cancelled' });
   expect(await jobCommand('resume', id)).toMatchObject({ stdout: '2004\n', status: 0 });
 });
+
+test('a job prints its id, under which it is listed and has logs', async () => {
+  const { id, stdout } = await onStack(['count', input]);
+  expect(stdout).toBe('2004\n');
+  expect((await jobCommand('wait', id)).stdout).toBe(stdout);
+  const listed = await jobCommand('list', '--state', 'succeeded', '--since', '1h');
+  expect(listed.stdout).toMatch(new RegExp(`^${id} +succeeded .* \\$[\\d.]+ +${input}$`, 'm'));
+  await expect
+    .poll(async () => JSON.parse((await jobCommand('logs', id, '--json')).stdout).map(({ step }) => step), patiently)
+    .toEqual(['plan', 'map', 'plan', 'reduce']);
+});

@@ -1,4 +1,4 @@
-import { readFileSync } from 'node:fs';
+import { existsSync, readFileSync } from 'node:fs';
 import { DescribeExecutionCommand, ListExecutionsCommand, SFNClient } from '@aws-sdk/client-sfn';
 import { expect, test } from 'vitest';
 import { callsOf, simulateCalling } from '../support/calling.js';
@@ -44,4 +44,11 @@ test("a command lacks the role's key, and its stderr reaches the user but not th
   const { cause } = ended.find(({ input }) => input.includes('absent'));
   expect(cause).toContain('error.json');
   expect(cause).not.toContain('No such file');
+});
+
+test("a command comes from the stack's tools, and the host's programs are hidden", async () => {
+  const { stdout } = await onStack(['pipe', reads, '-o', '-', '--expect', 'text', '--', 'printenv', 'PATH']);
+  const folders = stdout.trim().split(':');
+  expect(folders.filter((folder) => process.env.PATH.split(':').includes(folder))).toEqual([]);
+  expect(folders.some((folder) => existsSync(`${folder}/samtools`))).toBe(true);
 });

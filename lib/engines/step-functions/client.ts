@@ -1,24 +1,28 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { DescribeExecutionCommand, SFNClient, StartExecutionCommand, StopExecutionCommand } from '@aws-sdk/client-sfn';
-import { fromErrorData, SeqshardError, Suspension } from '../../base/errors.js';
+import { StopExecutionCommand } from '@aws-sdk/client-sfn';
+import { fromErrorData, SeqshardError, Suspension, withRemedy } from '../../base/errors.js';
 import { uniqueName } from '../../base/names.js';
-import { grouped } from '../../base/numbers.js';
 import type { Job } from '../../pipeline/job.js';
 import { progressOf } from '../../pipeline/progress.js';
-import { cleanUp, isResumable, type Summary, workFiles } from '../../pipeline/work.js';
-import { clientSettings, explainAwsError } from '../../storage/aws.js';
+import { cleanUp, isResumable, type JobFile, type Summary, workFiles } from '../../pipeline/work.js';
 import { join } from '../../storage/copy.js';
 import { getJson, pinIfThere, putJson, storeFor } from '../../storage/index.js';
 import { STDOUT } from '../../storage/urls.js';
-import { type Engine, type JobStatus, type RunControls, withResumeCommand } from '../engine.js';
+import {
+  type Engine,
+  type JobFilter,
+  type JobStatus,
+  type ListedJob,
+  type RunControls,
+  withResumeCommand,
+} from '../engine.js';
 import { makeRemote, printoutOf } from '../stores.js';
-import type { ResumeInput } from './contract.js';
+import { Connection } from './connection.js';
+import { has, type ResumeInput, RESUMING, type UploadEvent } from './contract.js';
 import { wholeError } from './failure.js';
-import { type DeployedStack, findStack } from './stack.js';
-
-const LONGEST_POLL_MS = 2000;
-/** A state holds 256 KiB. The rest is for the triggers, or the cause of a failure. */
-const LARGEST_INPUT = 200_000;
+import { listJobs } from './listing.js';
+import { Polling } from './polling.js';
+import { mismatchOf, withoutDefaults } from './releases.js';
 
 /** Prints and removes what a job wrote for stdout, if anything. Returns the summary that threads would give. */
 async function withPrintout(summary: Summary, url: string, signal?: AbortSignal): Promise<Summary> {
@@ -32,55 +36,108 @@ async function withPrintout(summary: Summary, url: string, signal?: AbortSignal)
 
 /** Runs jobs on a deployed stack. A job's id is the name of its first execution. */
 export class StackEngine implements Engine {
-  private readonly sfn = new SFNClient(clientSettings);
-  private found?: Promise<DeployedStack>;
-  /** The ARNs of the executions that were started here. */
-  private readonly started = new Set<string | undefined>();
+  readonly connection: Connection;
 
-  constructor(private readonly name: string) {}
+  constructor(private readonly name: string) {
+    this.connection = new Connection(name);
+  }
 
   async start(job: Job): Promise<string> {
     const id = `${job.operation}-${uniqueName()}`;
-    await this.execute(id, await makeRemote(job, () => this.workOf(id)));
+    await this.connection.execute(id, withoutDefaults(await makeRemote(job, () => this.connection.workOf(id))));
     return id;
   }
 
   async restart(id: string): Promise<void> {
     const { state } = await this.outcome(id);
     if (state === 'running' || state === 'succeeded') return;
-    const work = await this.workOf(id);
-    if (!(await getJson(workFiles.job(work)))) {
-      throw new SeqshardError(
-        'not-found',
-        `the work files of job ${id} are gone, so it cannot be resumed. Run it anew.`,
-      );
-    }
-    const execution = `resume-${uniqueName()}`;
-    await this.execute(execution, { resume: id });
-    await putJson(workFiles.execution(work), execution);
+    if (await getJson(workFiles.job(await this.connection.workOf(id)))) return this.resume({ resume: id });
+    const message = `the work files of job ${id} are gone, so it cannot be resumed. Run it anew, or use job retry.`;
+    throw new SeqshardError('not-found', message);
   }
 
-  async finish(id: string, { signal, onProgress }: RunControls): Promise<Summary> {
-    const work = await this.workOf(id);
-    const resumable = (error: unknown): Error => withResumeCommand(error, id, '--stack', this.name);
-    for (let pause = 200; ; pause = Math.min(LONGEST_POLL_MS, pause * 1.2)) {
-      await sleep(pause, undefined, { signal }).catch(async (error: unknown) => {
-        if (signal?.reason instanceof Suspension) {
-          await this.stop(id);
-          throw resumable(signal.reason);
-        }
-        await this.cancel(id);
+  /** Resumes a job that has stopped, or else starts a new one like it. Returns the id of the one that goes on. */
+  async retry(id: string): Promise<string> {
+    const { connection } = this;
+    const { state } = await this.outcome(id);
+    if (state === 'running' || state === 'succeeded') return id;
+    const [work, { input: text = '{}' }] = await Promise.all([connection.workOf(id), connection.describe(id)]);
+    const input = JSON.parse(text) as object;
+    const isUpload = has<UploadEvent>(input, 'detail');
+    const jobFile = await getJson<JobFile>(workFiles.job(work));
+    if (jobFile && jobFile.release === (await connection.stack()).release) {
+      // With the upload's detail, another failure files another dead letter.
+      await this.resume({ resume: id, ...(isUpload && { detail: input.detail }) });
+      return id;
+    }
+    if (text.includes(`${work}/`) || text.includes(printoutOf(work)))
+      throw new SeqshardError('usage', `job ${id} used its client's files or stdout, so run its command again.`);
+    // Under the old id, receipts that its last tasks wrote after the clean-up would be taken for the new job's.
+    const renewed = `retry-${uniqueName()}`;
+    await connection.execute(renewed, isUpload ? { retryOf: id, ...input } : input);
+    return renewed;
+  }
+
+  async finish(id: string, controls: RunControls): Promise<Summary> {
+    const { signal } = controls;
+    const summary = await this.follow(id, controls, async () => {
+      if (!(signal?.reason instanceof Suspension)) return this.cancel(id);
+      await this.stop(id);
+      throw this.resumable(signal.reason, id);
+    });
+    return withPrintout(summary, printoutOf(await this.connection.workOf(id)), signal);
+  }
+
+  /** As `finish`, for a job that is someone else's: a signal does not stop it. */
+  wait(id: string, controls: RunControls): Promise<Summary> {
+    const interrupted = new SeqshardError('interrupted', `interrupted. Job ${id} runs on.`);
+    return this.follow(id, controls, () => Promise.reject(interrupted));
+  }
+
+  async status(id: string): Promise<JobStatus> {
+    const status = await this.outcome(id);
+    return status.summary ? status : { ...status, progress: await progressOf(await this.connection.workOf(id)) };
+  }
+
+  list(filter: JobFilter): AsyncIterable<ListedJob> {
+    return listJobs(this.connection, filter);
+  }
+
+  async cancel(id: string): Promise<void> {
+    await this.stop(id);
+    await cleanUp(await this.connection.workOf(id));
+  }
+
+  private async follow(
+    id: string,
+    { signal, onProgress }: RunControls,
+    onSignal: () => Promise<void>,
+  ): Promise<Summary> {
+    const { connection } = this;
+    const work = await connection.workOf(id);
+    const mismatch = mismatchOf(this.name, await connection.stack());
+    const isOwn = connection.started.size > 0;
+    for (const polling = new Polling(isOwn); ;) {
+      await sleep(polling.pause, undefined, { signal }).catch(async (error: unknown) => {
+        await onSignal();
         throw error;
       });
-      const { state, summary, error } = await this.outcome(id).catch((cause: unknown) => {
-        // The job runs on, though this client has lost sight of it.
-        throw this.started.size > 0 ? resumable(cause) : cause;
-      });
-      if (summary) return withPrintout(summary, printoutOf(work), signal);
+      const status = await polling
+        .ask(() => this.outcome(id))
+        .catch((cause: unknown) => {
+          // The job runs on, though this client has lost sight of it.
+          throw isOwn ? this.resumable(cause, id) : cause;
+        });
+      if (!status) continue;
+      const { state, summary, error } = status;
+      if (summary) return mismatch ? { ...summary, warnings: [...summary.warnings, mismatch] } : summary;
       if (state === 'cancelled') throw new SeqshardError('interrupted', 'the job was cancelled.');
       if (error) {
-        const failure = fromErrorData(error);
-        throw (await isResumable(work, failure)) ? resumable(failure) : failure;
+        const failure =
+          mismatch && error.code === 'usage'
+            ? withRemedy(fromErrorData(error), `Note that ${mismatch}`)
+            : fromErrorData(error);
+        throw (await isResumable(work, failure)) ? this.resumable(failure, id) : failure;
       }
       if (state !== 'running') throw new SeqshardError('not-found', `job ${id} has ended, and has no summary.`);
       const progress = onProgress && (await progressOf(work).catch(() => undefined));
@@ -88,67 +145,31 @@ export class StackEngine implements Engine {
     }
   }
 
-  async status(id: string): Promise<JobStatus> {
-    const status = await this.outcome(id);
-    return status.summary ? status : { ...status, progress: await progressOf(await this.workOf(id)) };
+  private resumable(error: unknown, id: string): Error {
+    return withResumeCommand(error, id, '--stack', this.name);
   }
 
-  async cancel(id: string): Promise<void> {
-    await this.stop(id);
-    await cleanUp(await this.workOf(id));
+  private async resume(input: ResumeInput): Promise<void> {
+    const execution = RESUMING + uniqueName();
+    await this.connection.execute(execution, input);
+    await putJson(workFiles.execution(await this.connection.workOf(input.resume)), execution);
   }
 
   private async stop(id: string): Promise<void> {
-    const executionArn = await this.executionOf(id);
+    const { connection } = this;
+    const executionArn = await connection.arnOf(await connection.executionOf(id));
     if ((await this.outcome(id)).state === 'running')
-      await this.call(id, () => this.sfn.send(new StopExecutionCommand({ executionArn })));
+      await connection.call(() => connection.sfn.send(new StopExecutionCommand({ executionArn })));
   }
 
   private async outcome(id: string): Promise<JobStatus> {
-    const executionArn = await this.executionOf(id);
-    const { status, error, cause } = await this.call(id, () =>
-      this.sfn.send(new DescribeExecutionCommand({ executionArn })).catch((refusal: Error) => {
-        // This call is eventually consistent, so it may not know of a new execution yet.
-        if (refusal.name !== 'ExecutionDoesNotExist' || !this.started.has(executionArn)) throw refusal;
-        return { status: 'RUNNING', error: undefined, cause: undefined };
-      }),
-    );
+    const { connection } = this;
+    const { status, error, cause } = await connection.describe(await connection.executionOf(id));
     if (status === 'RUNNING') return { id, state: 'running' };
     // Reduce has the last word: an execution can still fail, or be stopped, after the output is published.
-    const summary = await getJson<Summary>(workFiles.summary(await this.workOf(id)));
+    const summary = await getJson<Summary>(workFiles.summary(await connection.workOf(id)));
     if (summary || status === 'SUCCEEDED') return { id, state: 'succeeded', summary };
     if (status === 'ABORTED') return { id, state: 'cancelled' };
     return { id, state: 'failed', error: await wholeError({ Error: error ?? status!, Cause: cause }) };
-  }
-
-  private async execute(name: string, document: Job | ResumeInput): Promise<void> {
-    const input = JSON.stringify(document);
-    if (Buffer.byteLength(input) > LARGEST_INPUT) {
-      const message = `a stack takes no job document over ${grouped(LARGEST_INPUT)} bytes. Name inputs by a pattern, and regions or samples by a file.`;
-      throw new SeqshardError('usage', message);
-    }
-    const { stateMachineArn } = await this.stack();
-    const start = new StartExecutionCommand({ stateMachineArn, name, input });
-    this.started.add((await this.call(name, () => this.sfn.send(start))).executionArn);
-  }
-
-  private async executionOf(id: string): Promise<string> {
-    const latest = await getJson<string>(workFiles.execution(await this.workOf(id)));
-    return `${(await this.stack()).stateMachineArn.replace(':stateMachine:', ':execution:')}:${latest ?? id}`;
-  }
-
-  private async workOf(id: string): Promise<string> {
-    return `${(await this.stack()).workRoot}/${id}`;
-  }
-
-  private stack(): Promise<DeployedStack> {
-    return (this.found ??= this.call('', () => findStack(this.name)));
-  }
-
-  private call<Value>(id: string, request: () => Promise<Value>): Promise<Value> {
-    return request().catch((error: Error) => {
-      if (error.name !== 'ExecutionDoesNotExist') throw explainAwsError(error, `stack ${this.name}`);
-      throw new SeqshardError('not-found', `the stack ${this.name} knows no job ${id}.`);
-    });
   }
 }

@@ -55,6 +55,9 @@ export interface ResumeInput {
   resume: string;
 }
 
+/** How a client starts the name of such an execution. */
+export const RESUMING = 'resume-';
+
 /** Tells the three inputs apart. */
 export function has<Input>(input: unknown, key: keyof Input): input is Input {
   return typeof input === 'object' && input !== null && key in input;

@@ -4,7 +4,16 @@ import type { Lambdas } from '../../pipeline/cost/usage.js';
 import { clientSettings } from '../../storage/aws.js';
 import { STACK_OUTPUTS } from './contract.js';
 
-export interface DeployedStack {
+/** What a stack of the first release does not tell. */
+interface LaterOutputs {
+  release: string;
+  /** The queue's URL. */
+  deadLetters: string;
+  logGroups: string[];
+  commands: string[];
+}
+
+export interface DeployedStack extends Partial<LaterOutputs> {
   stateMachineArn: string;
   /** The URL under which each job has its work prefix. */
   workRoot: string;
@@ -21,10 +30,13 @@ export async function findStack(StackName: string): Promise<DeployedStack> {
         `there is no stack ${StackName} in this account and region. Deploy it, or set AWS_REGION.`,
       );
     });
+  const valuesOf = (name: string): string[] =>
+    (Stacks?.[0]?.Outputs ?? []).flatMap(({ OutputKey, OutputValue }) =>
+      new RegExp(`${name}([0-9A-F]{8})?$`).test(OutputKey!) ? OutputValue! : [],
+    );
   const output = (name: string): string => {
-    const found =
-      Stacks?.[0]?.Outputs?.filter(({ OutputKey }) => new RegExp(`${name}([0-9A-F]{8})?$`).test(OutputKey!)) ?? [];
-    if (found.length === 1) return found[0]!.OutputValue!;
+    const found = valuesOf(name);
+    if (found.length === 1) return found[0]!;
     throw new SeqshardError(
       'usage',
       `the stack ${StackName} must hold one seqshard construct, but has ${found.length}.`,
@@ -34,5 +46,15 @@ export async function findStack(StackName: string): Promise<DeployedStack> {
     stateMachineArn: output(STACK_OUTPUTS.stateMachine),
     workRoot: output(STACK_OUTPUTS.work),
     lambdas: JSON.parse(output(STACK_OUTPUTS.lambdas)) as Lambdas,
+    release: valuesOf(STACK_OUTPUTS.release)[0],
+    deadLetters: valuesOf(STACK_OUTPUTS.deadLetters)[0],
+    logGroups: valuesOf(STACK_OUTPUTS.logGroups)[0]?.split(','),
+    commands: valuesOf(STACK_OUTPUTS.commands).map((list) => JSON.parse(list) as string[])[0],
   };
+}
+
+export function laterOutput<Name extends keyof LaterOutputs>(stack: DeployedStack, name: Name): LaterOutputs[Name] {
+  const outputs: Partial<LaterOutputs> = stack;
+  if (outputs[name] !== undefined) return outputs[name];
+  throw new SeqshardError('usage', 'the stack is of an earlier seqshard, which cannot do this. Deploy it again.');
 }
