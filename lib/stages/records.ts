@@ -7,7 +7,7 @@ import type { Cursor, Split, Wanted } from '../formats/format.js';
 import type { ReadOptions } from '../formats/options.js';
 import type { Region } from '../genome/regions/regions.js';
 import type { Batch } from '../kernels/batch.js';
-import type { Kind, Rows } from '../kinds/kind.js';
+import type { Kind, Order, Rows } from '../kinds/kind.js';
 import type { Piece } from '../storage/pieces.js';
 import type { Pinned } from '../storage/store.js';
 import type { Rounds, Tally, TaskContext } from './rounds.js';
@@ -88,6 +88,8 @@ export interface InputSplit extends Split {
   partition?: Piece;
   /** Set where a partition is read as frames, in whole groups. See `Partitioning`. */
   groupEnd?: number;
+  /** Set where the runs of a partition are inputs, which are in this order. They are read as `upstream` says. */
+  mergedBy?: Order;
   region?: RegionShare;
 }
 
@@ -117,7 +119,7 @@ export interface Reading {
   wholeNames?: boolean;
   /** Set in a survey, which reads outlines instead of records. */
   outlines?: boolean;
-  /** How the sources of regions are read. */
+  /** How the sources of regions, and inputs that are merged, are read. */
   upstream?: Reading;
 }
 

@@ -1,8 +1,10 @@
 import { readFileSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
+import { memory } from '../../lib/kernels/index.js';
 import { parseJob } from '../../lib/pipeline/job.js';
 import { arranged } from '../../lib/stages/arrange/arrange.js';
 import { read } from '../../lib/stages/read/read.js';
+import { scan, scanStep } from '../../lib/stages/read/scan.js';
 import { expectSameLines } from '../support/alignments.js';
 import { corpusFiles, describeCorpus } from '../support/corpus.js';
 import { randomFrom } from '../support/random.js';
@@ -33,24 +35,60 @@ function tyingReads(seed, count) {
   }).join('');
 }
 
+/** The values of XI, which takes one or two bytes. */
+const collectNumbers = scanStep('collect', () => {
+  const numbers = [];
+  return {
+    write({ start, end }) {
+      for (const [, bytes] of memory()
+        .toString('latin1', start, end)
+        .matchAll(/XI[CS](..?)XPZ/gs))
+        numbers.push(Buffer.from(bytes, 'latin1').readUIntLE(0, bytes.length));
+    },
+    close: () => numbers,
+  };
+});
+
 const unsorted = at('unsorted.sam', HEADER + tyingReads(0, 3000));
 
 describe.each(['position', 'name'])('alignments by %s', (sortBy) => {
   const expected = bySamtools(unsorted, sortBy);
 
-  test.each([700, 9000, 50_000, undefined])('equal those of samtools at splits of %s', async (splitSize) => {
+  test.each([2000, 9000, 50_000, undefined])('equal those of samtools at splits of %s', async (splitSize) => {
     const { records, warnings } = await job('sort', unsorted, { output: at('out.bam'), sortBy, splitSize });
     expect({ records, warnings }).toEqual({ records: 3000, warnings: [] });
     expectSameLines(view(at('out.bam')), expected);
   });
 
-  test('several inputs merge, with ties in their order', async () => {
-    const parts = [1, 2, 3].map((seed) => tyingReads(seed, 500));
-    const inputs = parts.map((part, i) =>
-      at(`part${i}.sam`, `${HEADER}${bySamtools(at('part.sam', HEADER + part), sortBy).join('\n')}\n`),
+  test.each([{ splitSize: 9000 }, { regions: ['a', 'z'] }])(
+    'sorted inputs merge with %o, with ties in their order',
+    async (options) => {
+      const parts = [1, 2, 3].map((seed) => tyingReads(seed, 500));
+      const inputs = parts.map((part, i) =>
+        at(`part${i}.sam`, `${HEADER}${bySamtools(at('part.sam', HEADER + part), sortBy).join('\n')}\n`),
+      );
+      await job('sort', inputs, { output: at('out.sam'), sortBy, ...options });
+      const all = bySamtools(at('all.sam', HEADER + parts.join('')), sortBy);
+      expectSameLines(view(at('out.sam')), options.regions ? all.filter((line) => line.split('\t')[2] !== '*') : all);
+    },
+  );
+
+  test('they are not shuffled, however the merge is cut and handed on', async () => {
+    const padded = (line) => `${line}\tXP:Z:${'p'.repeat(2000)}\n`;
+    const parts = [0, 1, 2].map((part) => expected.filter((_, i) => i % 3 === part).map(padded));
+    const inputs = parts.map((lines, i) => at(`part${i}.sam`, HEADER + lines.join('')));
+    const rounds = immediateRounds(at, { isOverdue: true });
+    const records = await read(rounds, parseJob({ version: 1, operation: 'count', inputs, splitSize: '700k' }));
+    const merged = await arranged(rounds, records, { sortBy });
+    const { results, legs } = await scan(rounds, collectNumbers, merged, null);
+    expect(rounds.ran).toEqual(['check-order', 'collect']);
+    expect(merged.splits.length).toBeGreaterThan(3);
+    expect(legs.length).toBeGreaterThan(2 * merged.splits.length);
+    const all = bySamtools(at('all.sam', HEADER + parts.flat().join('')), sortBy);
+    expectSameLines(
+      results.flat(),
+      all.map((line) => Number(/XI:i:(\d+)/.exec(line)[1])),
     );
-    await job('sort', inputs, { output: at('out.sam'), sortBy, splitSize: 9000 });
-    expectSameLines(view(at('out.sam')), bySamtools(at('all.sam', HEADER + parts.join('')), sortBy));
   });
 
   test('only what is out of order goes through the shuffle', async () => {

@@ -1,4 +1,4 @@
-// Sorting. Records that are in order already stay where they lie, and all others go through the shuffle.
+// Sorting. Inputs that are in order already are read where they lie, and all others go through the shuffle.
 import * as layouts from '#layouts';
 import { SeqshardError } from '../../base/errors.js';
 import { Arena } from '../../kernels/arena.js';
@@ -13,6 +13,7 @@ import type { Rounds } from '../rounds.js';
 import { shuffle } from '../shuffle/shuffle.js';
 import { spillStep } from '../shuffle/spill.js';
 import { kept } from '../work-files.js';
+import { inOrder, type KeyRange } from './in-order.js';
 
 /** The header is that of all the records. The order of contigs in one input's own may differ. */
 export interface Sorting {
@@ -21,28 +22,28 @@ export interface Sorting {
   header: Piece;
 }
 
-/** The first and the last key of some records, if they are in order. */
-type KeyRange = { first: string; last: string } | null;
-
 export async function openKeys(task: ReaderContext, { kind, order, header }: Sorting): Promise<ListKeys> {
   return (await kinds[kind].orders![order]!())(await kept(task, header), task.arena);
 }
 
-async function openOrderCheck(task: ReaderContext, sorting: Sorting): Promise<Consumer<KeyRange>> {
+/** Its result is null unless the records are in order. */
+async function openOrderCheck(task: ReaderContext, sorting: Sorting): Promise<Consumer<KeyRange | null>> {
   const listKeys = await openKeys(task, sorting);
   const [keys, last] = [task.arena.bytes(), task.arena.bytes()];
   let first: string | undefined;
   let isInOrder = true;
+  let plainSize = 0;
   return {
     write(batch) {
       if (!isInOrder || batch.count === 0) return;
       listKeys(batch, keys.clear());
+      plainSize += batch.end - batch.start;
       const { size, at } = layouts.KeyedRecord;
       const key = keys.start + size;
       first ??= memory().toString('latin1', key, key + memory().readUInt32LE(keys.start + at.keyLength));
       isInOrder = Boolean(kernels.areKeysInOrder(keys.start, keys.end, last.handle));
     },
-    close: () => (isInOrder ? { first: first ?? '', last: last.view().toString('latin1') } : null),
+    close: () => (isInOrder ? { first: first ?? '', last: last.view().toString('latin1'), plainSize } : null),
   };
 }
 
@@ -72,9 +73,10 @@ export async function sorted(rounds: Rounds, records: Records, order: Order): Pr
   if (records.splits.length === 0) return records;
   const settings = { kind: records.kind, order, header: records.header };
   if (canBeReadTwice(records) && (await rounds.once('start', () => startsInOrder(records, settings)))) {
-    const { results, proved } = await scan(rounds, checkOrderStep, records, settings);
-    if (results.every((range, i) => range && range.first >= (results[i - 1]?.last ?? ''))) return proved;
-    records = proved;
+    const checked = await scan(rounds, checkOrderStep, records, settings);
+    const unshuffled = await inOrder(rounds, checked, order);
+    if (unshuffled) return unshuffled;
+    records = checked.proved;
   }
   return shuffle(rounds, records, { spill: sortStep, settings });
 }

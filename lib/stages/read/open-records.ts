@@ -3,6 +3,7 @@ import pMap from 'p-map';
 import { Sums } from '../../codecs/checksums.js';
 import { codecNamed } from '../../codecs/index.js';
 import type { SplitReader, Wanted } from '../../formats/format.js';
+import type { Arena } from '../../kernels/arena.js';
 import type { Batch } from '../../kernels/batch.js';
 import type { InputSplit, OpenWork, Reading, ScanContext } from '../records.js';
 import type { TaskContext } from '../rounds.js';
@@ -29,13 +30,15 @@ async function openSource(
   sums: Sums,
 ): Promise<SplitReader | undefined> {
   const { split } = context;
+  // A survey has read the same records, and given their warnings.
+  const openUpstream = async (source: InputSplit, arena: Arena): Promise<SplitReader | undefined> =>
+    (await openRecords({ ...context, arena, warn: () => undefined }, reading.upstream!, source))?.reader;
+  if (split.mergedBy) return (await import('../arrange/input-runs.js')).openMergedInputs(context, openUpstream);
   if (!split.region) return openSplit(context, reading, split, wanted, sums);
-  return (await import('../regions/reader.js')).openRegion(context, split, async (source, arena) => {
-    // A source with a number is a split of the records that were cut, even if it is a partition of an earlier shuffle.
-    if (source.number === undefined) return openSplit({ ...context, arena }, reading, source);
-    // The survey of the regions has read the same records, and given their warnings.
-    return (await openRecords({ ...context, arena, warn: () => undefined }, reading.upstream!, source))?.reader;
-  });
+  // A source with a number is a split of the records that were cut, even if it is a partition of an earlier shuffle.
+  return (await import('../regions/reader.js')).openRegion(context, split, (source, arena) =>
+    source.number === undefined ? openSplit({ ...context, arena }, reading, source) : openUpstream(source, arena),
+  );
 }
 
 /** Undefined if no record seems to start in the split. */

@@ -1,6 +1,7 @@
 // Cutting runs into partitions: ranges of keys, each of which one task merges.
 import { firstWhere } from '../../genome/regions/intervals.js';
 import { fuse, type Piece } from '../../storage/pieces.js';
+import type { InputSplit } from '../records.js';
 import type { RunEntry } from './runs.js';
 
 /**
@@ -23,6 +24,8 @@ export interface KeyLimit {
 /** What one run holds of a partition. */
 export interface RunRange {
   stored: Piece[];
+  /** Where the run is an input that is in order: the splits to read instead. */
+  sources?: InputSplit[];
   from?: KeyLimit;
   to?: KeyLimit;
 }

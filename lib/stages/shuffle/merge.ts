@@ -5,76 +5,17 @@ import { SeqshardError } from '../../base/errors.js';
 import type { Cursor, Split, SplitReader } from '../../formats/format.js';
 import type { Bytes, Arena } from '../../kernels/arena.js';
 import { kernels, words } from '../../kernels/index.js';
-import { type Decompress, decompressors } from '../../parquet/decompression.js';
+import { decompressors } from '../../parquet/decompression.js';
 import { readPiece } from '../../storage/index.js';
-import { type Piece, totalSize, withoutFirstBytes } from '../../storage/pieces.js';
-import { schemeOf } from '../../storage/urls.js';
+import type { Piece } from '../../storage/pieces.js';
 import type { InputSplit } from '../records.js';
 import type { KeyLimit, RunRange } from './bounds.js';
-import { BLOCK_HEAD_SIZE, BLOCK_SIZE, lastKeyIn } from './runs.js';
+import { type RunPlace, type RunReader, SpilledRun } from './run-reader.js';
+import { BLOCK_SIZE, lastKeyIn } from './runs.js';
 import { fetchSizeOf } from './sizes.js';
 
-/** How far a run is read: the stored bytes before its current block, and the plain bytes taken of that. */
-type RunPlace = [stored: number, plain: number];
-
-/** The blocks of one run, one at a time. */
-class RunReader {
-  /** The current block. */
-  readonly frames: Bytes;
-  /** The stored bytes before it. */
-  blockStart = 0;
-  private readonly ahead: Piece[];
-  private fetched: Buffer = Buffer.alloc(0);
-  /** The next bytes, once they are asked for. */
-  private coming?: Promise<Buffer>;
-  private taken: number;
-
-  constructor(
-    stored: readonly Piece[],
-    skipped: number,
-    private readonly fetchSize: number,
-    arena: Arena,
-  ) {
-    this.frames = arena.bytes();
-    this.taken = this.blockStart = skipped;
-    this.ahead = withoutFirstBytes(stored, skipped) as Piece[];
-  }
-
-  /** False at the run's end. */
-  async nextBlock(decompress: Decompress): Promise<boolean> {
-    this.blockStart = this.taken;
-    this.frames.clear();
-    if (this.fetched.length === 0 && !this.coming && this.ahead.length === 0) return false;
-    const head = await this.take(BLOCK_HEAD_SIZE);
-    this.frames.append(await decompress(await this.take(head.readUInt32LE(0)), head.readUInt32LE(4)));
-    return true;
-  }
-
-  private async take(count: number): Promise<Buffer> {
-    while (this.fetched.length < count) {
-      const more = await (this.coming ?? this.fetch(count - this.fetched.length));
-      this.coming = undefined;
-      this.fetched = this.fetched.length > 0 ? Buffer.concat([this.fetched, more]) : more;
-    }
-    const bytes = this.fetched.subarray(0, count);
-    this.fetched = this.fetched.subarray(count);
-    this.taken += count;
-    // A merge that waited for each request of each run would spend most of its time on that.
-    if (!this.coming && this.fetched.length < BLOCK_SIZE && this.ahead[0] && schemeOf(this.ahead[0].url)) {
-      this.coming = this.fetch();
-      // Its failure is thrown where it is awaited, unless the merge ends before.
-      this.coming.catch(() => undefined);
-    }
-    return bytes;
-  }
-
-  private fetch(least = 0): Promise<Buffer> {
-    const { url, start, end } = this.ahead.shift()!;
-    const stop = Math.min(end, start + Math.max(this.fetchSize, least));
-    if (stop < end) this.ahead.unshift({ url, start: stop, end });
-    return readPiece({ url, start, end: stop });
-  }
-}
+/** Opens a run that does not lie in work files. */
+export type OpenRun = (range: RunRange, place: RunPlace) => RunReader;
 
 /** A merge in progress. It holds one block of each run, however many records share a key. */
 export class Merge {
@@ -83,18 +24,14 @@ export class Merge {
   private readonly scratch: Bytes;
   /** Once the merge winds down: what the keys of its last group start with. */
   private readonly group: Bytes;
-  private readonly readers: RunReader[];
   /** The runs that have frames left. */
   private readonly live = new Set<number>();
 
   private constructor(
     private readonly ranges: readonly RunRange[],
-    private readonly decompress: Decompress,
-    places: readonly RunPlace[],
+    private readonly readers: readonly RunReader[],
     arena: Arena,
   ) {
-    const fetchSize = fetchSizeOf(ranges.length);
-    this.readers = ranges.map(({ stored }, run) => new RunReader(stored, places[run]?.[0] ?? 0, fetchSize, arena));
     this.sources = arena.bytes().appendZeros(layouts.MergeSource.size * ranges.length);
     this.scratch = arena.bytes();
     this.merged = arena.bytes();
@@ -102,11 +39,19 @@ export class Merge {
   }
 
   /** `partition` holds the JSON of its `RunRange`s. `state` is that of an earlier merge, which this one continues. */
-  static async open(partition: Piece, arena: Arena, state = '[]'): Promise<Merge> {
+  static async open(partition: Piece, arena: Arena, state = '[]', openRun?: OpenRun): Promise<Merge> {
     const ranges = JSON.parse(String(await readPiece(partition))) as RunRange[];
-    const places = JSON.parse(state) as RunPlace[];
-    const merge = new Merge(ranges, await decompressors.zstd(), places, arena);
-    await pMap(ranges, (_, run) => merge.refill(run, places[run]?.[1]), { concurrency: 16 });
+    // A run that has ended has null for its place.
+    const places = JSON.parse(state) as (RunPlace | null)[];
+    const [fetchSize, decompress] = [fetchSizeOf(ranges.length), await decompressors.zstd()];
+    const open = openRun ?? (({ stored }, [start]) => new SpilledRun(stored, start, fetchSize, decompress, arena));
+    const merge = new Merge(
+      ranges,
+      ranges.map((range, run) => open(range, places[run] ?? [0, 0])),
+      arena,
+    );
+    const unended = [...ranges.keys()].filter((run) => places[run] !== null);
+    await pMap(unended, (run) => merge.refill(run, places[run]?.[1]), { concurrency: openRun ? 1 : 16 });
     return merge;
   }
 
@@ -115,10 +60,8 @@ export class Merge {
   }
 
   get state(): string {
-    const placeOf = ({ blockStart, frames }: RunReader, run: number): RunPlace =>
-      this.live.has(run)
-        ? [blockStart, this.field(run, 'at') - frames.start]
-        : [totalSize(this.ranges[run]!.stored), 0];
+    const placeOf = ({ blockStart, frames }: RunReader, run: number): RunPlace | null =>
+      this.live.has(run) ? [blockStart, this.field(run, 'at') - frames.start] : null;
     return JSON.stringify(this.readers.map(placeOf));
   }
 
@@ -146,7 +89,7 @@ export class Merge {
     const reader = this.readers[run]!;
     const { frames } = reader;
     const { from, to } = this.ranges[run]!;
-    while (await reader.nextBlock(this.decompress)) {
+    while (await reader.nextBlock()) {
       const at = from ? this.find(from, frames.start + skipped, frames.end) : frames.start + skipped;
       const end = to ? this.find(to, at, frames.end) : frames.end;
       if (at < end) {
@@ -183,8 +126,9 @@ export async function openPartition(
   { partition, groupEnd, ...split }: InputSplit,
   file: string,
   arena: Arena,
+  openRun?: OpenRun,
 ): Promise<SplitReader> {
-  const merge = await Merge.open(partition!, arena, split.from?.state);
+  const merge = await Merge.open(partition!, arena, split.from?.state, openRun);
   let taken = split.from?.offset ?? 0;
   return {
     async next() {
