@@ -113,6 +113,15 @@ const OPERATIONS = [
     },
   },
   {
+    name: 'index',
+    ...ofOneBam,
+    output: 'out.bai',
+    check: (_, output) =>
+      expect(linesOf(tool('samtools', ['view', '-X', at(whole('bam')), output, 'chr2']))).toEqual(
+        alignments.filter((line) => line.split('\t')[2] === 'chr2'),
+      ),
+  },
+  {
     name: 'freq',
     format: 'vcf',
     output: 'out.csv',

@@ -18,6 +18,11 @@ export default async function* () {
   );
   expectSame('samtools idxstats indexed.bam', 'samtools idxstats peer.bam');
 
+  const indexing = `${SEQSHARD} index reads.bam -o ours.bai -j 1`;
+  yield race('index of a BAM', indexing, '`samtools index`', 'samtools index reads.bam peer.bai', 0.8);
+  expectSame(...['ours', 'peer'].map((name) => `samtools view -c -X reads.bam ${name}.bai ${REGION}`));
+  shell('rm ours.bai peer.bai');
+
   const server = await serveRanges(DATA);
   const counting = promisify(execFile)(process.execPath, [CLI, 'count', server.url('indexed.bam'), '-r', REGION]);
   const { stdout } = await counting.finally(server.stop);

@@ -140,6 +140,21 @@ export class Window {
     return this.codec.bytewise ? { block: block + index - first, offset: 0 } : { block, offset: index - first };
   }
 
+  /** An address as an index has it, but with blocks counted from `base`. Where one block ends, it names the next. */
+  virtualOffsetOf(address: number, base: number): number {
+    if (address >= this.end) return (this.decoder.block - base) * 2 ** 16;
+    const index = this.indexOf(address);
+    let last = this.blocks.length - 1;
+    while (this.blocks[last]!.index > index) last--;
+    return (this.blocks[last]!.block - base) * 2 ** 16 + index - this.blocks[last]!.index;
+  }
+
+  /** The blocks that start among the unread bytes before an address, and how far ahead. */
+  blocksBefore(address: number): { block: number; ahead: number }[] {
+    const blocks = this.blocks.map(({ block, index }) => ({ block, ahead: index - this.index }));
+    return blocks.filter(({ ahead }) => ahead >= 0 && ahead < address - this.at);
+  }
+
   /** An address as a place for people, and as an error's `position`. */
   describe(address: number): { place: string; position: string } {
     const at = this.positionOf(address);

@@ -143,6 +143,26 @@ export interface Part {
   notes: Piece;
 }
 
+/** A file that gets an index where it lies. */
+export interface IndexedFile extends Pick<Target, 'url' | 'kind' | 'header'> {
+  codec: CodecName;
+  first: Cursor;
+  tabix?: TabixColumns;
+  /** From its reader's `contigsByNumber`. */
+  numbered?: string[];
+  csi?: boolean;
+}
+
+/** Makes a format's index from what its reader gives under the option `indexing`. */
+export interface Indexer {
+  /** Those that the index can point into. */
+  codecs: readonly CodecName[];
+  obeys?: readonly string[];
+  /** Takes the batches of one split. */
+  open(file: Pick<Target, 'kind' | 'header'>, arena: Arena): Promise<{ write(batch: Batch): void; notes(): Buffer }>;
+  join(file: IndexedFile, notes: AsyncIterable<Buffer>): Promise<{ suffix: string; bytes: Uint8Array }[]>;
+}
+
 export interface ReaderEntry {
   /** Judges by the first plain bytes. The file's name only breaks ties. */
   recognises(head: Buffer, name: string): boolean;
@@ -154,6 +174,7 @@ export interface ReaderEntry {
   obeys?: readonly string[];
   load(): Promise<Reader>;
   survey?(): Promise<ContextSurvey>;
+  indexer?(): Promise<Indexer>;
 }
 
 export interface WriterEntry {

@@ -2,7 +2,7 @@
 import { TABIX_PRESETS } from '../genome/indexes/columns.js';
 import type { Dialect } from '../kinds/features/feature.js';
 import { dialectOf, EXTENSIONS } from './features/detect.js';
-import type { Format, Writer, WriterEntry } from './format.js';
+import type { Format, Indexer, Writer, WriterEntry } from './format.js';
 import type { ReadKind } from './parquet/reads/table.js';
 import { isFasta, isFastq, isJsonl, isSam, isVcf, nameIfText, startsWith } from './recognisers.js';
 
@@ -21,6 +21,8 @@ const AS_READS: Omit<WriterEntry, 'load'> = {
   },
 };
 
+const binnedIndexer = async (): Promise<Indexer> => (await import('./stream/indexer.js')).binnedIndexer;
+
 function featureFormat(dialect: Dialect): Format {
   return {
     kinds: ['features'],
@@ -34,6 +36,7 @@ function featureFormat(dialect: Dialect): Format {
       recognises: (head, name) => dialectOf(head, nameIfText(head, name)) === dialect,
       isVague: true,
       load: async () => (await import('./features/reader.js')).featureReader(dialect),
+      indexer: binnedIndexer,
     },
     writers: { features: { load: async () => (await import('./features/writer.js')).featureWriter(dialect) } },
   };
@@ -84,6 +87,7 @@ export const formats: Record<string, Format> = {
       recognises: startsWith('BAM\x01'),
       obeys: ['readsToCheck', 'maxReadSize'],
       load: async () => (await import('./bam/reader.js')).bamReader,
+      indexer: binnedIndexer,
     },
     writers: { alignments: { load: async () => (await import('./bam/writer.js')).bamWriter } },
   },
@@ -100,6 +104,7 @@ export const formats: Record<string, Format> = {
       needsEnd: true,
       obeys: ['reference', 'md'],
       load: async () => (await import('./cram/reader.js')).cramReader,
+      indexer: async () => (await import('./cram/indexer.js')).craiIndexer,
     },
     writers: {},
   },
@@ -111,7 +116,11 @@ export const formats: Record<string, Format> = {
     needsHeader: true,
     asText: 'vcf',
     writtenAs: 'vcf',
-    reader: { recognises: startsWith('BCF'), load: async () => (await import('./bcf/reader.js')).bcfReader },
+    reader: {
+      recognises: startsWith('BCF'),
+      load: async () => (await import('./bcf/reader.js')).bcfReader,
+      indexer: binnedIndexer,
+    },
     writers: {},
   },
   jsonl: {
@@ -149,6 +158,7 @@ export const formats: Record<string, Format> = {
       obeys: ['chunkLength'],
       load: async () => (await import('./fasta/reader.js')).fastaReader,
       survey: async () => (await import('./fasta/survey.js')).fastaSurvey,
+      indexer: async () => (await import('./fasta/indexer.js')).faiIndexer,
     },
     writers: {
       alignments: { ...AS_READS, load: async () => (await import('./fastq/of-alignments.js')).asFasta },
@@ -164,7 +174,11 @@ export const formats: Record<string, Format> = {
     tabix: TABIX_PRESETS.sam,
     isPiped: true,
     needsHeader: false,
-    reader: { recognises: isSam, load: async () => (await import('./sam/reader.js')).samReader },
+    reader: {
+      recognises: isSam,
+      load: async () => (await import('./sam/reader.js')).samReader,
+      indexer: binnedIndexer,
+    },
     writers: { alignments: { load: async () => (await import('./sam/writer.js')).samWriter } },
   },
   vcf: {
@@ -174,7 +188,11 @@ export const formats: Record<string, Format> = {
     tabix: TABIX_PRESETS.vcf,
     isPiped: true,
     needsHeader: true,
-    reader: { recognises: isVcf, load: async () => (await import('./vcf/reader.js')).vcfReader },
+    reader: {
+      recognises: isVcf,
+      load: async () => (await import('./vcf/reader.js')).vcfReader,
+      indexer: binnedIndexer,
+    },
     writers: { variants: { load: async () => (await import('./vcf/writer.js')).vcfWriter } },
   },
   // After the others, because little marks a BED.

@@ -119,6 +119,8 @@ export const writeOptions = {
 export type ReadOptions = Values<typeof readOptions> & {
   /** Set by an operation: how many bases each chunk of a sequence shares with the next. */
   overlap?: number;
+  /** Set by an operation: batches are `Outlined` with what the format's `Indexer` needs. */
+  indexing?: boolean;
   /**
    * Set by an operation: the columns of the kind's table that it looks at, such as `flag` or `info.AF`.
    * A reader may leave the others missing. If there are none, its batches may hold nothing but a count.

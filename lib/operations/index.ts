@@ -4,6 +4,7 @@ import type { Effort, StepTable } from '../stages/rounds.js';
 import { sortOptions, writingOptions } from '../stages/write/options.js';
 import * as boundaries from './boundaries/options.js';
 import { freqOptions } from './freq/options.js';
+import { indexingOptions } from './indexing/options.js';
 import { kmersOptions } from './kmers/options.js';
 import type { Operation } from './operation.js';
 import type { JobWith } from './options.js';
@@ -89,6 +90,16 @@ export const operations = {
     resultIsFigures: true,
     steps: {},
     load: async () => (await import('./split/split.js')).split,
+  }),
+  index: entry({
+    description: 'write the .bai, .csi, .tbi, .crai or .fai of a file',
+    example: 'sorted.bam',
+    options: indexingOptions,
+    wholeFile: true,
+    effort: READS,
+    resultIsFigures: true,
+    steps: { index: async () => (await import('./indexing/indexing.js')).indexStep },
+    load: async () => (await import('./indexing/indexing.js')).index,
   }),
   freq: entry({
     description: 'write allele frequencies as CSV',

@@ -4,7 +4,7 @@ Every function takes the command's flags as keywords: `--split-size 64M` is `spl
 """
 
 from ._client import BatchJob, SeqshardError, SeqshardWarning, Summary, run
-from ._operations import chain, convert, count, freq, kmers, pipe, sort, split, stats
+from ._operations import chain, convert, count, freq, index, kmers, pipe, sort, split, stats
 
 __all__ = [
     "BatchJob",
@@ -15,6 +15,7 @@ __all__ = [
     "convert",
     "count",
     "freq",
+    "index",
     "kmers",
     "pipe",
     "run",

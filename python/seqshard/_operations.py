@@ -57,6 +57,11 @@ def split(inputs: Inputs, output: Location, *, chunks: int, **options: Any) -> S
     return _run("split", inputs, output=output, chunks=chunks, **options)
 
 
+def index(inputs: Inputs, **options: Any) -> list[str]:
+    """Writes an index beside each input, and returns the names of the files."""
+    return list(_run("index", inputs, **options).result["outputs"])
+
+
 def freq(inputs: Inputs, output: Location, **options: Any) -> Summary:
     """Writes allele frequencies as CSV. `--from` is spelled `from_`."""
     return _run("freq", inputs, output=output, **options)

@@ -15,6 +15,7 @@ const EXAMPLES = {
   '1 TB VCF, in BGZF': [[{ format: 'vcf', codec: 'bgzf', bytes: 1e12 }]],
   '100 GB BAM, `sort`': [[bam], { operation: 'sort' }],
   '100 GB BAM, `sort --mark-duplicates`': [[bam], { operation: 'sort', markDuplicates: true }],
+  '100 GB BAM, `index`': [[bam], { operation: 'index' }],
 };
 
 // After a change of the rates or prices, `vitest -u` on this file rewrites the page's table.

@@ -2,7 +2,7 @@ import { memoize } from '../../base/memo.js';
 import { kernels, memory } from '../../kernels/index.js';
 import { checkedHeader, definitionsIn, needsSamples, parseHeader, readable } from '../../kinds/variants/header.js';
 import type { Reader } from '../format.js';
-import { originOf } from '../stream/lines.js';
+import { addressesIn, originOf } from '../stream/lines.js';
 import { type Parser, type Stream, streamReader } from '../stream/reader.js';
 
 /** The magic number, the version and the length of the header's text. */
@@ -83,6 +83,7 @@ function parser({ window, file: { arena, options } }: Stream, header: Buffer): P
       return window.length < FIXED_SIZE ? FIXED_SIZE : 8 + memory().readUInt32LE(at) + memory().readUInt32LE(at + 4);
     },
 
+    origins: () => addressesIn(origins),
     origin: (address) => originOf(address, lines, origins),
   };
 }

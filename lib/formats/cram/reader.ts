@@ -8,8 +8,10 @@ import { indexReference } from '../fasta/reference-index.js';
 import type { FileHead, OpenFile, Reader, Split, SplitReader } from '../format.js';
 import { type ContainerHeader, DEFINITION_SIZE, guessContainer, peekBlockSize, peekHeader } from './container.js';
 import { contigsOf, loadHeader, type SavedHeader } from './header.js';
+import type { CraiLine } from './indexer.js';
 import { contentOf } from './library.js';
 import { needsReference } from './needs.js';
+import type { ListSlice } from './reaches.js';
 import { checkedBlock, containerDecoder } from './slice.js';
 import { checkEnd, readVersion, type Version } from './version.js';
 
@@ -98,8 +100,14 @@ async function readSplit(file: OpenFile, saved: Buffer, split: Split): Promise<S
         records.clear();
         const header = await nextHeader(raw, version);
         const bytes = await take(raw, header.size + header.length, file);
-        const count = await inContainer(file, container, decode(bytes, header));
-        if (count > 0) return { start: records.start, end: records.end, count };
+        const outline: CraiLine[] = [];
+        const list: ListSlice = (reach, landmark, size) => outline.push([...reach, container, landmark, size]);
+        const count = await inContainer(
+          file,
+          container,
+          decode(bytes, header, file.options.indexing ? list : undefined),
+        );
+        if (count > 0) return { start: records.start, end: records.end, count, outline };
       }
       return undefined;
     },

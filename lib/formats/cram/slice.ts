@@ -10,6 +10,7 @@ import { type BlockId, chooseSeries, CORE, place, placeCodecs, type Slice } from
 import { contentOf } from './library.js';
 import { needsReference, needsTags } from './needs.js';
 import { patchReads } from './patches.js';
+import { type ListSlice, type Reach, reachesOf } from './reaches.js';
 import { parseScheme } from './scheme.js';
 import type { Version } from './version.js';
 
@@ -62,12 +63,12 @@ function placeLabels(arena: Arena, { readGroups }: CramHeader, url: string): num
   return place(arena, [place(arena, prefix), prefix.length, place(arena, readGroups.tags), readGroups.count]);
 }
 
-/** Returns a function that appends a container's reads to `out` as BAM records, and returns how many there are. */
+/** Returns a function that appends a container's reads to `out` as BAM records, and returns how many there are. Given `list`, it tells that of the slices, and decodes only those of several contigs. */
 export function containerDecoder(
   file: OpenFile,
   header: CramHeader,
   out: Bytes,
-): (bytes: Buffer, container: ContainerHeader) => Promise<number> {
+): (bytes: Buffer, container: ContainerHeader, list?: ListSlice) => Promise<number> {
   const { version } = header;
   const { needs, md, maxRecordSize } = file.options;
   const [reads, pool, patches, stretches] = [
@@ -83,7 +84,7 @@ export function containerDecoder(
   );
   const labels = placeLabels(file.arena, header, file.source.object.url);
 
-  return async (bytes, { size, landmarks, records }) => {
+  return async (bytes, { size, length, landmarks, records }, list) => {
     const first = checkedBlock(bytes, size, version, file);
     if (records === 0) return 0;
     const scheme = parseScheme(await contentOf(first));
@@ -94,8 +95,17 @@ export function containerDecoder(
     }
 
     let count = 0;
-    for (const slice of slices.filter((slice) => isWanted(slice, header, file))) {
+    for (const [number, slice] of slices.entries()) {
+      if (!isWanted(slice, header, file)) continue;
+      const landmark = landmarks[number]!;
+      const listReach = (reach: Reach): void => list!(reach, landmark, (landmarks[number + 1] ?? length) - landmark);
+      count += slice.records;
+      if (list && slice.contig !== MANY_CONTIGS) {
+        listReach([slice.contig, slice.start, slice.span]);
+        continue;
+      }
       using arena = new Arena();
+      const before = out.length;
       const contents = new Map<BlockId, Uint8Array>();
       for (const [id, block] of slice.blocks) if (choice.blocks.has(id)) contents.set(id, await contentOf(block));
       const rebuildsTags = wantsMd && (scheme.usesReference || slice.embeddedReference !== undefined);
@@ -118,7 +128,7 @@ export function containerDecoder(
       kernels.decodeCramReads(address, Math.max(0, maxRecordSize - out.length));
       if (needsReference(file.options)) await patchReads(address, patches, slice, header, file);
       kernels.cramToBam(address, labels, slice.recordsBefore, out.handle);
-      count += slice.records;
+      if (list) reachesOf(out.start + before, out.end, arena).forEach(listReach);
     }
     return count;
   };

@@ -6,8 +6,7 @@ import { withNotices } from '../../kernels/notices.js';
 import { continues, offsetOf, originIn, READ_SIZE, titleOf } from '../../kinds/reads/read.js';
 import { readHeaderLines } from '../stream/lines.js';
 import { type Parser, type Stream, type StreamFormat, streamReader } from '../stream/reader.js';
-
-export const TITLE_MARK = 62; // >
+import { lineRunParser } from './line-runs.js';
 
 /** Where in a sequence a byte lies. */
 export interface SequencePlace {
@@ -85,7 +84,7 @@ export const fasta: StreamFormat = {
   noun: 'sequence',
   byNewline: true,
   readHeader: async (stream) => ({ kind: 'sequences', header: await readHeaderLines(stream, () => false) }),
-  parser,
+  parser: (stream, header, state) => (stream.file.options.indexing ? lineRunParser : parser)(stream, header, state),
 };
 
 export const fastaReader = streamReader(fasta);

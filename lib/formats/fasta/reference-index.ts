@@ -13,7 +13,7 @@ import type { Pinned } from '../../storage/store.js';
 import { renamed } from '../../storage/urls.js';
 import type { ReadOptions } from '../options.js';
 import { type FaiEntry, readFai, readSmallFile } from './fai.js';
-import { TITLE_MARK } from './reader.js';
+import { TITLE_MARK } from './line-runs.js';
 
 const LONGEST_NAME = 4 * KIB;
 
@@ -31,21 +31,25 @@ function refuse(url: string, cause: string): SeqshardError {
   return new SeqshardError('bad-input', `this cannot serve as --reference: ${cause}.`, { file: url });
 }
 
-/** Takes a FASTA file's lines. `bases` is a line's length without the white space at its end. */
-function lineIndexer(
-  url: string,
+/** Takes a FASTA file's lines, `count` of one shape at a time. `bases` is a line's length without the white space at its end. */
+export function lineIndexer(
+  refusal: (cause: string) => Error,
   sequences: Sequence[],
-): (start: number, width: number, bases: number, name?: string) => void {
+): (start: number, width: number, bases: number, name?: string, count?: number) => void {
   let hasEnded = false;
-  return (start, width, bases, name) => {
+  return (start, width, bases, name, count = 1) => {
     const sequence = sequences.at(-1);
     if (name !== undefined) sequences.push({ name, length: 0, start: start + width, lineBases: 0, lineWidth: 0 });
     else if (bases > 0) {
-      if (!sequence) throw refuse(url, 'it is not FASTA');
+      if (!sequence) throw refusal('it is not FASTA');
       if (sequence.length === 0) Object.assign(sequence, { start, lineBases: bases, lineWidth: width });
-      else if (hasEnded || bases > sequence.lineBases)
-        throw refuse(url, `the lines of ${sequence.name} differ in length`);
-      sequence.length += bases;
+      else if (
+        hasEnded ||
+        bases > sequence.lineBases ||
+        (count > 1 && (bases !== sequence.lineBases || width !== sequence.lineWidth))
+      )
+        throw refusal(`the lines of ${sequence.name} differ in length`);
+      sequence.length += bases * count;
     }
     hasEnded = bases !== sequence?.lineBases || width !== sequence.lineWidth;
   };
@@ -55,7 +59,7 @@ function lineIndexer(
 async function scan(window: Window, url: string): Promise<Required<Omit<ReferenceIndex, 'object'>>> {
   const sequences: Sequence[] = [];
   const blocks: ReferenceIndex['blocks'] = [];
-  const addLine = lineIndexer(url, sequences);
+  const addLine = lineIndexer((cause) => refuse(url, cause), sequences);
   let [offset, lineStart, basesEnd] = [0, 0, 0];
   let name: string | undefined;
   while ((await window.need(LONGEST_NAME + 1)) || window.length > 0) {

@@ -2,7 +2,7 @@ import { SeqshardError } from '../../base/errors.js';
 import type { Batch } from '../../kernels/batch.js';
 import { type Dialect, isGff, linesOf, spellHeader, textOf } from '../../kinds/features/feature.js';
 import type { Reader } from '../format.js';
-import { lineParser, originOf, readHeaderLines } from '../stream/lines.js';
+import { addressesIn, lineParser, originOf, readHeaderLines } from '../stream/lines.js';
 import { type Parser, type Stream, streamReader } from '../stream/reader.js';
 import { NOTE } from './detect.js';
 import { faultOf, isBedHeader, LONE_RETURN, tidied } from './line.js';
@@ -80,6 +80,7 @@ function parser(stream: Stream, dialect: Dialect, state?: string): Parser {
     get state() {
       return state;
     },
+    origins: () => addressesIn(origins).map(lines.origin),
     origin: (address) => lines.origin(originOf(address, features, origins)),
   };
 }

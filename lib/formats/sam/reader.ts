@@ -33,6 +33,7 @@ function parser(stream: Stream, header: Buffer): Parser {
       }
       return { start: records.start, end: records.end, count: text.count };
     },
+    origins: lines.origins,
     origin: (record) => lines.origin(kernels.samLineOf(record, records.start, text.start)),
   };
 }

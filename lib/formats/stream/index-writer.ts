@@ -4,7 +4,7 @@ import { indexFile, type WrittenIndex } from '../../genome/indexes/binned-writer
 import { binWidth } from '../../genome/indexes/bins.js';
 import type { TabixColumns } from '../../genome/indexes/columns.js';
 import { mergeIndexes, type WrittenPart } from '../../genome/indexes/merge.js';
-import { PartIndexer, partIndexOf } from '../../genome/indexes/part-index.js';
+import { type FileUse, PartIndexer, partIndexOf } from '../../genome/indexes/part-index.js';
 import { Spans } from '../../genome/regions/spans.js';
 import type { Arena, Bytes } from '../../kernels/arena.js';
 import type { Batch } from '../../kernels/batch.js';
@@ -17,6 +17,10 @@ export interface IndexLayout {
   binary?: boolean;
   /** Absent for alignments, whose index numbers the contigs as the header does. */
   tabix?: TabixColumns;
+  /** Set where it is a CSI however short the contigs are. */
+  isCsi?: boolean;
+  /** The contigs by their numbers, where those do not follow the header's order. */
+  numbered?: string[];
 }
 
 export interface IndexSink {
@@ -26,17 +30,13 @@ export interface IndexSink {
   notes(): Buffer;
 }
 
-export async function openIndexSink(
-  { kind, header }: Target,
-  { binary }: IndexLayout,
-  arena: Arena,
-): Promise<IndexSink> {
+export async function indexedSpans({ kind, header }: Pick<Target, 'kind' | 'header'>, arena: Arena): Promise<Spans> {
   const coordinates = await coordinatesOf(kind);
-  const spans = new Spans(
-    { ...coordinates, listSpans: coordinates.listIndexedSpans ?? coordinates.listSpans },
-    header,
-    arena,
-  );
+  return new Spans({ ...coordinates, listSpans: coordinates.listIndexedSpans ?? coordinates.listSpans }, header, arena);
+}
+
+export async function openIndexSink(target: Target, { binary }: IndexLayout, arena: Arena): Promise<IndexSink> {
+  const spans = await indexedSpans(target, arena);
   const indexer = new PartIndexer();
   const blockSizes: number[] = [];
   return {
@@ -57,14 +57,15 @@ export async function openIndexSink(
 }
 
 export async function wholeIndex(
-  { kind, header, url }: Target,
-  { tabix }: IndexLayout,
+  { kind, header, url }: Pick<Target, 'kind' | 'header' | 'url'>,
+  { tabix, isCsi, numbered }: IndexLayout,
   headSize: number,
-  parts: AsyncIterable<WrittenPart>,
+  parts: AsyncIterable<WrittenPart> | WrittenPart[],
+  use?: FileUse,
 ): Promise<WrittenIndex> {
   const declared = (await coordinatesOf(kind)).contigs(header);
   let longest = declared.reduce((most, { length = 0 }) => Math.max(most, length), 0);
-  const names = tabix ? [] : declared.map(({ name }) => name);
+  const names = tabix ? [] : (numbered ?? declared.map(({ name }) => name));
   declared.length = 0;
   // The bins' numbers depend on the furthest record, so all parts are seen before any is merged.
   const all: WrittenPart[] = [];
@@ -72,5 +73,5 @@ export async function wholeIndex(
     all.push(part);
     longest = Math.max(longest, (partIndexOf(part.notes).lastWindow + 1) * binWidth(0));
   }
-  return indexFile(mergeIndexes(all, headSize, url), { longest, names }, tabix);
+  return indexFile(mergeIndexes(all, headSize, url, use), { longest, names, isCsi }, tabix);
 }

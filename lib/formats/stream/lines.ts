@@ -92,6 +92,23 @@ export function originOf(address: number, lines: Bytes, origins: Bytes): number 
   return memory().readUInt32LE(origins.start + 4 * kernels.countByte(lines.start, address, NEWLINE));
 }
 
+/** The end of the last whole line that the split owns. */
+export function ownedEnd(window: Stream['window']): number {
+  const newline = kernels.findByte(Math.min(window.limit - 1, window.end), window.end, NEWLINE);
+  if (newline < window.end) return newline + 1;
+  return window.ended ? window.end : window.at + window.view().lastIndexOf(NEWLINE) + 1;
+}
+
+export function addressesIn(origins: Bytes): Uint32Array {
+  return new Uint32Array(memory().buffer, origins.start, origins.length / 4).slice();
+}
+
+function lineStarts({ start, end, count }: Batch): Uint32Array {
+  const starts = new Uint32Array(count);
+  for (let i = 0, at = start; i < count; i++, at = kernels.findByte(at, end, NEWLINE) + 1) starts[i] = at;
+  return starts;
+}
+
 /**
  * A parser whose batches are lines that end in a bare newline, none of them blank. Tidy text is not copied.
  * `padding` is a byte that means nothing at a line's end.
@@ -101,16 +118,11 @@ export function lineParser(stream: Stream, padding = CARRIAGE_RETURN): Required<
   const tidied = file.arena.bytes();
   const origins = file.arena.bytes();
 
-  /** The end of the last whole line that the split owns. */
-  function ownedEnd(): number {
-    const newline = kernels.findByte(Math.min(window.limit - 1, window.end), window.end, NEWLINE);
-    if (newline < window.end) return newline + 1;
-    return window.ended ? window.end : window.at + window.view().lastIndexOf(NEWLINE) + 1;
-  }
+  let lines: Batch;
 
   function take(): Batch | number {
     const start = window.at;
-    let end = ownedEnd();
+    let end = ownedEnd(window);
     if (end === start) return window.length + 1;
     if (end - start > file.options.maxRecordSize) {
       end = Math.min(end, kernels.findByte(start, end, NEWLINE) + 1);
@@ -119,14 +131,15 @@ export function lineParser(stream: Stream, padding = CARRIAGE_RETURN): Required<
     window.at = end;
     origins.clear();
     const count = kernels.countTidyLines(start, end, padding);
-    if (count >= 0) return { start, end, count };
+    if (count >= 0) return (lines = { start, end, count });
     kernels.tidyLines(start, end, padding, tidied.clear().handle, origins.handle);
-    return { start: tidied.start, end: tidied.end, count: origins.length / 4 };
+    return (lines = { start: tidied.start, end: tidied.end, count: origins.length / 4 });
   }
 
   return {
     guess: () => skipToNextLine(stream),
     take,
     origin: (address) => originOf(address, tidied, origins),
+    origins: () => (origins.length > 0 ? addressesIn(origins) : lineStarts(lines)),
   };
 }

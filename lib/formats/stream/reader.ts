@@ -4,7 +4,7 @@ import { grouped } from '../../base/numbers.js';
 import { codecNamed } from '../../codecs/index.js';
 import { Window, type WindowRange } from '../../codecs/window.js';
 import type { Batch } from '../../kernels/batch.js';
-import type { Cursor, FileHead, OpenFile, Reader, SplitReader } from '../format.js';
+import type { Cursor, FileHead, OpenFile, Outlined, Reader, SplitReader } from '../format.js';
 
 /** Parses the records in one window. */
 export interface Parser {
@@ -18,6 +18,18 @@ export interface Parser {
   state?: string;
   /** Where a record of the last batch lay in the window, if the batch is not the window's own bytes. */
   origin?(address: number): number;
+  /** The same for all its records in turn, which is far quicker than asking for each. */
+  origins?(): ArrayLike<number>;
+}
+
+/** Where the records of a batch lie in a BGZF file. `origins` and `end` are addresses in its window. */
+export interface Places {
+  /** Absent where the records are the window's own bytes. */
+  origins?: ArrayLike<number>;
+  end: number;
+  firstBlock: number;
+  /** The virtual offset of an address, with blocks counted from `firstBlock`. */
+  offsetOf(address: number): number;
 }
 
 export interface StreamFormat {
@@ -78,11 +90,18 @@ export class Stream {
 
 function splitReader(stream: Stream, parser: Parser, noun: string): SplitReader {
   const { window } = stream;
+  let base: number | undefined;
+  function withPlaces(batch: Batch, from: number): Outlined<Places> {
+    const firstBlock = (base ??= window.positionOf(from).block);
+    const offsetOf = (address: number): number => window.virtualOffsetOf(address, firstBlock);
+    return { outline: { origins: parser.origins?.(), end: window.at, firstBlock, offsetOf }, ...batch };
+  }
   return {
     async next() {
       while (window.at < window.limit) {
+        const { at } = window;
         const taken = parser.take();
-        if (typeof taken !== 'number') return taken;
+        if (typeof taken !== 'number') return stream.file.options.indexing ? withPlaces(taken, at) : taken;
         if (window.ended && window.length === 0) break;
         stream.checkSize(noun, taken);
         // A parser gets one more turn at the file's end, where a last line may lack its newline.

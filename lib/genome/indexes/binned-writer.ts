@@ -48,12 +48,12 @@ function tabixFields(columns: TabixColumns, names: readonly string[]): Buffer {
 /** A CSI where a contig or a record passes the 2^29 bases that the others can hold. */
 export function indexFile(
   contigs: Iterable<ContigIndex>,
-  { longest, names: declared }: { longest: number; names: readonly string[] },
+  { longest, names: declared, isCsi: isAsked = false }: { longest: number; names: readonly string[]; isCsi?: boolean },
   tabix?: TabixColumns,
 ): WrittenIndex {
   const binning = { ...CLASSIC };
   while (binning.depth < MOST_DEPTH && longest > binWidth(binning.depth)) binning.depth++;
-  const isCsi = binning.depth > CLASSIC.depth;
+  const isCsi = isAsked || binning.depth > CLASSIC.depth;
 
   // The entries come in the file's order, and a BAI needs them in the header's.
   const entries = new ByteList();

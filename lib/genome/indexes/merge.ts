@@ -2,7 +2,7 @@
 import { SeqshardError } from '../../base/errors.js';
 import { BGZF_BLOCK_SIZE } from '../../codecs/bgzf-writer.js';
 import { virtualOffset } from './bins.js';
-import { type ContigRun, Order, type PartIndex, partIndexOf, runsOf } from './part-index.js';
+import { type ContigRun, type FileUse, Order, type PartIndex, partIndexOf, runsOf } from './part-index.js';
 
 /** Like a `ContigRun`, but of the whole file and by virtual offsets. */
 export interface ContigIndex {
@@ -15,7 +15,8 @@ export interface ContigIndex {
 }
 
 /** Turns offsets in a part's plain bytes into virtual ones. Every block of a part is full but its last. */
-function locator({ blocks, plainSize }: PartIndex, partStart: number): (offset: number) => bigint {
+function locator({ blocks, plainSize, base }: PartIndex, partStart: number): (offset: number) => bigint {
+  if (base !== undefined) return (offset) => virtualOffset({ block: base, offset: 0 }) + BigInt(offset);
   const starts = [partStart];
   for (const size of blocks) starts.push(starts.at(-1)! + size);
   return (offset) =>
@@ -44,9 +45,14 @@ function addRun(contig: ContigIndex, run: ContigRun, locate: (offset: number) =>
 }
 
 /** The contigs in the file's order, one at a time. `start` is where the first part lies in it. */
-export function* mergeIndexes(parts: readonly WrittenPart[], start: number, url: string): Generator<ContigIndex> {
+export function* mergeIndexes(
+  parts: readonly WrittenPart[],
+  start: number,
+  url: string,
+  use?: FileUse,
+): Generator<ContigIndex> {
   let contig: ContigIndex | undefined;
-  const order = new Order();
+  const order = new Order(use);
   for (const { size, notes } of parts) {
     const locate = locator(partIndexOf(notes), start);
     start += size;

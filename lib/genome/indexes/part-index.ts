@@ -29,6 +29,8 @@ export interface PartIndex {
   /** The stored size of each BGZF block. */
   blocks: number[];
   plainSize: number;
+  /** Set where the part is a split of a file that was read. Its offsets are then virtual ones, from this block on. */
+  base?: number;
   /** The last window that any record reaches. */
   lastWindow: number;
 }
@@ -53,18 +55,28 @@ function placeText(contig: string, start: number): string {
   return contig === UNPLACED ? 'no contig' : `${contig}:${grouped(start + 1)}`;
 }
 
+/** Whether an index is made as its file is written, or as it is read. */
+export type FileUse = 'written' | 'read';
+
+const REMEDIES = {
+  written: '--write-index needs them sorted by position. Add --sort',
+  read: 'an index needs them sorted by position. Use seqshard sort --write-index',
+};
+
 /** Watches that records come as an index needs them: each contig in one sorted run, and the unplaced last. */
 export class Order {
   private readonly seen = new Set<string>();
   private contig?: string;
   private start = 0;
 
+  constructor(private readonly use: FileUse = 'written') {}
+
   /** Moves on to a record. Returns what is wrong with it, which completes "the read …". */
   step(contig: string, start: number): string | undefined {
     const isNew = contig !== this.contig;
     if (isNew ? this.contig === UNPLACED || this.seen.has(contig) : start < this.start) {
       const places = `${placeText(contig, start)} and follows one on ${placeText(this.contig!, this.start)}`;
-      return `lies on ${places}, but --write-index needs them sorted by position. Add --sort`;
+      return `lies on ${places}, but ${REMEDIES[this.use]}`;
     }
     if (isNew) this.seen.add((this.contig = contig));
     this.start = start;
@@ -76,10 +88,15 @@ export class PartIndexer {
   private readonly finished = new ByteList();
   private run?: ContigRun;
   private lastWindow = 0;
-  private readonly order = new Order();
+  private readonly order: Order;
   /** By height, the bin that was last used. Records are sorted, so no earlier one is used again. */
   private open: ContigRun['bins'] = [];
-  private offset = 0;
+  /** Where the next record starts. */
+  offset = 0;
+
+  constructor(use?: FileUse) {
+    this.order = new Order(use);
+  }
 
   /** Adds a record of a batch, which takes `size` bytes in the output. */
   add(spans: Spans, i: number, size: number): void {
@@ -122,8 +139,8 @@ export class PartIndexer {
     else chunks.push(from, to);
   }
 
-  notes(blocks: number[]): Buffer {
-    const part: PartIndex = { blocks, plainSize: this.offset, lastWindow: this.lastWindow };
+  notes(blocks: number[], base?: number): Buffer {
+    const part: PartIndex = { blocks, plainSize: this.offset, base, lastWindow: this.lastWindow };
     const last = this.run ? [lineOf(this.run)] : [];
     return Buffer.concat([Buffer.from(`${JSON.stringify(part)}\n`), ...this.finished.chunks, ...last]);
   }

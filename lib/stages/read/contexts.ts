@@ -49,6 +49,8 @@ async function surveyContexts(records: Records, splits: InputSplit[], rounds: Ro
 }
 
 export async function addContexts(records: Records, rounds: Rounds): Promise<Records> {
+  // An index is joined from the outlines themselves.
+  if (records.options.indexing) return records;
   const splits = records.splits.map((split) => ({ ...split }));
   const byInput = records.inputs.map((): InputSplit[] => []);
   for (const split of splits) byInput[split.input]!.push(split);

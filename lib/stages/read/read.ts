@@ -20,7 +20,7 @@ import { cutIntoSplits, type Cutting, sizeOfAll, splitSizeOf } from './splits.js
 import { type SurveyName, surveysOf } from './traits.js';
 
 /** What an operation needs of its records, beside what the user asks for. */
-export interface ReadNeeds extends Pick<ReadOptions, 'overlap'> {
+export interface ReadNeeds extends Pick<ReadOptions, 'overlap' | 'indexing'> {
   /** The columns that it looks at, as in `ReadOptions`. They may depend on the kind. */
   needs?: ReadOptions['needs'] | ((kind: Kind) => Promise<ReadOptions['needs']>);
   /** Refuses, before any survey, inputs that the operation cannot take. All are of one kind. */
@@ -49,11 +49,11 @@ const SURVEYS: Record<SurveyName, () => Promise<Survey>> = {
 };
 
 async function readOptionsOf(spec: ReadSpec, kind: Kind, selection?: Selection): Promise<ReadOptions> {
-  const { overlap, wholeSequences } = spec;
+  const { overlap, indexing, wholeSequences } = spec;
   const needs = typeof spec.needs === 'function' ? await spec.needs(kind) : spec.needs;
   const options = valuesOf(readOptions, spec);
   const chunkLength = wholeSequences ? GIB : options.chunkLength;
-  return { ...options, chunkLength, overlap, needs: needs && [...needs, ...(selection?.needs ?? [])] };
+  return { ...options, chunkLength, overlap, indexing, needs: needs && [...needs, ...(selection?.needs ?? [])] };
 }
 
 /** Whether the first two sequences have one name, as interleaved mates do. */

@@ -1,0 +1,129 @@
+// Indexes files where they lie. Each split leaves notes on its records, and plan joins those of each file.
+import { pMapIterable } from 'p-map';
+import { groupedBy } from '../../base/collections.js';
+import { SeqshardError } from '../../base/errors.js';
+import type { IndexedFile, Indexer } from '../../formats/format.js';
+import { formats } from '../../formats/index.js';
+import { INDEX_SUFFIXES } from '../../genome/indexes/bins.js';
+import { read } from '../../stages/read/read.js';
+import { scan, scanStep } from '../../stages/read/scan.js';
+import type { InputFile } from '../../stages/records.js';
+import type { Rounds } from '../../stages/rounds.js';
+import { checkOutputs } from '../../stages/write/check-outputs.js';
+import { readPiece } from '../../storage/index.js';
+import { whichExist } from '../../storage/listing.js';
+import type { Piece } from '../../storage/pieces.js';
+import { isPipe } from '../../storage/spool.js';
+import { schemeOf } from '../../storage/urls.js';
+import type { Operation } from '../operation.js';
+import type { JobWith } from '../options.js';
+import type { indexingOptions } from './options.js';
+
+type IndexJob = JobWith<typeof indexingOptions>;
+
+function indexerOf({ format }: InputFile): Promise<Indexer> {
+  return formats[format]!.reader!.indexer!();
+}
+
+export const indexStep = scanStep('index', async (task) => {
+  const sink = await (await indexerOf(task.input)).open(task, task.arena);
+  return {
+    write: sink.write,
+    async close() {
+      const notes = task.part('notes');
+      await notes.write(sink.notes());
+      return notes.cut();
+    },
+  };
+});
+
+async function check(inputs: InputFile[], { output }: IndexJob, rounds: Rounds): Promise<void> {
+  for (const input of inputs) {
+    const { format, codec, object } = input;
+    const refusal = (message: string): SeqshardError => new SeqshardError('usage', message, { file: object.url });
+    if (!formats[format]!.reader!.indexer) throw refusal(`it is ${format}, for which seqshard writes no index.`);
+    const { codecs } = await indexerOf(input);
+    if (!codecs.includes(codec)) {
+      const found = codec === 'plain' ? 'not compressed' : `compressed by ${codec}`;
+      throw refusal(`it is ${found}, so it can have no index. For BGZF, convert it to a name that ends in .gz.`);
+    }
+    if (output === undefined && (isPipe(object.url) || (schemeOf(object.url) ?? 's3') !== 's3'))
+      throw refusal('no index can be written beside it. Give -o.');
+    if (output !== undefined && inputs.length > 1) throw refusal('each input has its own index, so leave out -o.');
+  }
+  if (output !== undefined) return;
+  const urls = inputs.map(({ object }) => object.url);
+  // The suffix is known only at the end, so another stands in for it.
+  await rounds.once(
+    'writable',
+    async () => (
+      await checkOutputs(
+        urls.map((url) => `${url}.index`),
+        [],
+      ),
+      null
+    ),
+  );
+}
+
+/** Readers take the first index that they find, and a .csi before the others. */
+async function warnOfOthers(url: string, written: string, rounds: Rounds): Promise<void> {
+  const others = INDEX_SUFFIXES.map((suffix) => url + suffix).filter((other) => other !== written);
+  for (const other of await whichExist(others, `${url}.`))
+    rounds.warn(`${other} was left as it is, and readers may take it for ${written}. Remove it if it is out of date.`);
+}
+
+/** Joins one input's notes, and keeps the files that they make. */
+async function keepIndexes(
+  input: InputFile,
+  notes: Piece[],
+  { output, csi }: IndexJob,
+  rounds: Rounds,
+): Promise<{ url: string; body: Piece[] }[]> {
+  const { kind, format, codec, first, object } = input;
+  const { tabix, reader } = formats[format]!;
+  const numbered = input.ownHeader && (await reader!.load()).contigsByNumber?.(await readPiece(input.ownHeader));
+  const header = await readPiece(input.header);
+  const file: IndexedFile = { url: object.url, kind, header, codec, first, tabix, numbered, csi };
+  const indexes = await (
+    await indexerOf(input)
+  ).join(
+    file,
+    pMapIterable(notes, (piece) => readPiece(piece), { concurrency: 32 }),
+  );
+  const kept: { url: string; body: Piece[] }[] = [];
+  for (const { suffix, bytes } of indexes) {
+    // A second file, the .gzi of a .fai, is named after the first.
+    const named = kept.length === 0 ? output : output && output.replace(/\.fai$/, '') + suffix;
+    if (output === '-' && kept.length > 0) rounds.warn(`the ${suffix} is left out, since stdout takes one file.`);
+    else kept.push({ url: named ?? object.url + suffix, body: [await rounds.keep(bytes)] });
+    if (!output && INDEX_SUFFIXES.includes(suffix)) await warnOfOthers(object.url, object.url + suffix, rounds);
+  }
+  return kept;
+}
+
+export const index: Operation<IndexJob, { outputs: string[] }> = {
+  async plan(job, rounds) {
+    if (job.mate ?? job.samples ?? job.samplesFile ?? job.interleaved)
+      throw new SeqshardError('usage', 'an index is of a whole file, so neither mates nor samples can be given.');
+    const records = await read(rounds, {
+      ...job,
+      needs: async (kind) => (kind === 'alignments' ? ['flag', 'rname', 'pos', 'cigar'] : []),
+      anyHeaders: true,
+      indexing: true,
+      check: (inputs) => check(inputs, job, rounds),
+    });
+    const { tally, legs } = await scan(rounds, indexStep, records, null);
+    const legsOf = groupedBy(legs, ({ split }) => records.splits[split]!.input);
+    const outputs: string[] = [];
+    for (const [number, input] of records.inputs.entries()) {
+      rounds.obey((await indexerOf(input)).obeys ?? []);
+      const notes = (legsOf.get(number) ?? []).flatMap(({ result }) => result ?? []);
+      for (const file of await rounds.once('indexes', () => keepIndexes(input, notes, job, rounds))) {
+        rounds.publish(file);
+        outputs.push(file.url);
+      }
+    }
+    return { ...tally, result: { outputs } };
+  },
+};
