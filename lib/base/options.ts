@@ -24,8 +24,8 @@ export interface FileTrait {
   isFolder?: boolean;
   /** Of such a folder: how the name of the file that is published last goes on after the dot. It shows that a job is done. */
   lastFile?: RegExp;
-  /** Set where many jobs may write it at once, as they may a table. */
-  isShared?: boolean;
+  /** Set where a kept file describes the job's inputs. Any other, such as a table, may serve many jobs at once. */
+  isOfInputs?: boolean;
   /** Set where a stack's client uploads a local file. Any other must be on a remote store. */
   isUploaded?: boolean;
 }

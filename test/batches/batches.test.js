@@ -198,7 +198,7 @@ test.each(
       'utf16le',
     ),
     'an old Mac': saved(ROWS, ',', '\r'),
-    'a title, capitals, spaces and a note': `Run 5", of samples\n Sample , FASTQ_2,fastq_1,note\n007 , "a,2.fq","a,1.fq","two\nlines"\nMüller,,b.fq`,
+    'a title, capitals, spaces and a note': `Run 5", of samples\n Sample , FASTQ 2,fastq1,note\n007 , "a,2.fq","a,1.fq","two\nlines"\nMüller,,b.fq`,
   }),
 )('a sheet is read as %s', async (_, content) => {
   expect(await readSheet(at('saved.csv', content))).toMatchObject([

@@ -89,6 +89,12 @@ const SORTED = await sample('unsorted.sam', unsorted, '.sam', Math.ceil(unsorted
   markDuplicates: true,
 });
 
+const SPLIT = {
+  ...SMALL[2],
+  chunk: 'reads.part001.fastq',
+  options: { operation: 'split', chunks: 1, compression: 'none' },
+};
+
 async function openUploads(name) {
   const { Uploads = [] } = await bucket.client.send(new ListMultipartUploadsCommand({ Bucket: 'own' }));
   return Uploads.filter(({ Key }) => Key.includes(`${name}/`));
@@ -99,14 +105,15 @@ const succeeded = [];
 test.concurrent.for(SEEDS)('job %i ends with the right output, or fails and leaves none', async (seed, { expect }) => {
   proxy.meddle = meddle;
   const random = randomFrom(seed);
-  const { input, suffix, splitSize, records, right, options } = { 1: LARGE, 2: SORTED }[seed % 8] ?? random.pick(SMALL);
+  const { input, suffix, splitSize, records, right, options, chunk } =
+    { 1: LARGE, 2: SORTED, 3: SPLIT }[seed % 8] ?? random.pick(SMALL);
   const name = `job-${seed}`;
-  const key = `out/${name}/result${suffix}`;
+  const key = `out/${name}/${chunk ?? `result${suffix}`}`;
   const document = {
     version: 1,
     operation: 'convert',
     inputs: [input],
-    output: bucket.url(key),
+    output: bucket.url(chunk ? `out/${name}/` : key),
     splitSize,
     ...options,
   };

@@ -42,7 +42,7 @@ export function checkApart(members: readonly Planned[]): void {
   const describe = (member: Member): string => member.sample ?? member.inputs[0]!;
   for (const member of members) {
     for (const file of filesOf(member.job)) {
-      if (file.use === 'read' || file.isShared) continue;
+      if (file.use !== 'written' && !file.isOfInputs) continue;
       const remedy = `Put ${member.sample ? '{sample}' : '{name}'} into the output's name`;
       if (file.url === STDOUT) throw new SeqshardError('usage', `the jobs of a batch cannot share stdout. ${remedy}.`);
       const claim = claimOf(file, member);
@@ -66,9 +66,7 @@ export function checkApart(members: readonly Planned[]): void {
 
 /** The outputs that show by being there that a job is done. */
 export function signsOf(job: Job): JobFileName[] {
-  return filesOf(job).filter(
-    ({ use, isShared, isFolder, lastFile }) => use === 'written' && !isShared && (!isFolder || lastFile),
-  );
+  return filesOf(job).filter(({ use, isFolder, lastFile }) => use === 'written' && (!isFolder || lastFile));
 }
 
 /** The names, of which any one shows that an output is whole. What is published last counts. */

@@ -5,7 +5,9 @@ import { Slots } from '../../base/slots.js';
 import type { Engine } from '../../engines/engine.js';
 import { ThreadPool } from '../../engines/thread-pool.js';
 import { threadsEngine } from '../../engines/threads.js';
+import { filesOf } from '../../pipeline/job-files.js';
 import type { Spelling } from '../../pipeline/job.js';
+import { schemeOf } from '../../storage/urls.js';
 import { type Batch, parseBatch } from './jobs.js';
 import { makeFolders } from './outputs.js';
 import { type BatchControls, type Report, takeTurns } from './turns.js';
@@ -35,16 +37,25 @@ async function onThreads(batch: Batch, request: BatchRequest): Promise<Report> {
 }
 
 /** The stack queues what it has no room for. So all jobs start at once, unless a failure is to keep some from starting. */
-function onStack(batch: Batch, engine: Engine, request: BatchRequest): Promise<Report> {
+async function onStack(batch: Batch, engine: Engine, request: BatchRequest): Promise<Report> {
   const [starts, watches] = [Slots.counted(STARTS_AT_ONCE), Slots.counted(WATCHED_AT_ONCE)];
-  return takeTurns(batch, batch.keepGoing ? Infinity : WATCHED_AT_ONCE, request, async ({ job, row, signal }) => {
-    const id = (row.id = await starts.with(async () => {
-      signal?.throwIfAborted();
-      return engine.start(job, { signal });
-    }));
-    if (!request.detach) row.summary = await watches.with(() => engine.finish(id, { signal }));
-    row.state = request.detach ? 'started' : 'succeeded';
-  });
+  const report = await takeTurns(
+    batch,
+    batch.keepGoing ? Infinity : WATCHED_AT_ONCE,
+    request,
+    async ({ job, row, signal }) => {
+      const id = (row.id = await starts.with(async () => {
+        signal?.throwIfAborted();
+        return engine.start(job, { signal });
+      }));
+      if (!request.detach) row.summary = await watches.with(() => engine.finish(id, { signal }));
+      row.state = request.detach ? 'started' : 'succeeded';
+    },
+  );
+  const local = filesOf(batch.members[0]!.job).find(({ isUploaded, url }) => isUploaded && schemeOf(url) === undefined);
+  if (local && report.jobs.filter(({ id }) => id).length > 1)
+    report.warnings.push(`${local.url} was uploaded anew for each job. Put it on S3 to spare that.`);
+  return report;
 }
 
 /** It fails only where no job can start. What became of the jobs is in the report. */

@@ -18,12 +18,20 @@ function parseRows(text: string, delimiter: string): { record: string[]; info: {
   return parse(text, options) as never;
 }
 
+/** People write `FASTQ 2` and `fastq2` too. To pass over such a column would lose half the reads. */
+function columnNamed(title: string): string {
+  return title
+    .toLowerCase()
+    .replace(/["\s_-]/g, '')
+    .replace(/^fastqr?/, 'fastq_');
+}
+
 /** A title may stand above the header, so that is the first line with the columns. It also shows the delimiter. */
 function findHeader(lines: readonly string[]): { line: number; delimiter: string; names: string[] } | undefined {
   for (const [i, text] of lines.entries()) {
     if (!/sample/i.test(text)) continue;
     for (const delimiter of DELIMITERS) {
-      const names = text.split(delimiter).map((cell) => cell.replaceAll('"', '').trim().toLowerCase());
+      const names = text.split(delimiter).map(columnNamed);
       if (names.includes('sample') && (names.includes('file') || names.includes('fastq_1')))
         return { line: i + 1, delimiter, names };
     }

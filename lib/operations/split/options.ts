@@ -1,3 +1,4 @@
+import * as v from 'valibot';
 import { folder, type OptionTable, wholeNumber } from '../../base/options.js';
 import { writeOptions } from '../../formats/options.js';
 import { writingOptions } from '../../stages/write/options.js';
@@ -20,4 +21,10 @@ export const splitOptions = {
   },
   format: { ...writingOptions.format, description: "that of the chunks; by default the input's" },
   ...writeOptions,
+  // Chunks are read once and then removed, so their time counts for more than their size.
+  level: {
+    ...writeOptions.level,
+    description: 'of BGZF: from 1 (fastest) to 9 (smallest), or 0 to store',
+    schema: v.optional(writeOptions.level.schema, 1),
+  },
 } satisfies OptionTable;

@@ -23,7 +23,7 @@ export const readingOptions = {
   gzipIndex: {
     flags: '--gzip-index <file>',
     description: 'save where plain gzip can be split, or reuse that if it matches the input',
-    file: { use: 'kept' },
+    file: { use: 'kept', isOfInputs: true },
     onlyFor: 'plain gzip',
     schema: v.optional(location),
   },
