@@ -7,7 +7,7 @@ const isSet = v.optional(trueOrFalse);
 export const pairOptions = {
   mate: {
     flags: '--mate <file>',
-    description: 'the second file of a pair; for lanes, one for each input',
+    description: 'the second file of a pair; repeat it for lanes',
     takes: 'oneOrMore',
     file: { use: 'read' },
     schema: v.optional(
