@@ -56,7 +56,8 @@ test.each(Object.keys(SOURCES))('zlib and libdeflate read back %s, at any level'
       expect(gunzipSync(members.at(-1)).equals(plain), `${size}, ${level}`).toBe(true);
     }
     // Other bytes lie around this copy and in the tables, so this also shows that they change nothing.
-    const level = random.pick(LEVELS);
+    // Level 9 is left out, since it may take zlib's stream.
+    const level = random.below(9);
     expect(deflateChecked(plain, level).equals(gzip(plain, level).subarray(10, -8)), `${size}, ${level}`).toBe(true);
   }
   expect(piped('libdeflate-gzip', ['-dc'], Buffer.concat(members)).equals(Buffer.concat(plains))).toBe(true);

@@ -22,8 +22,7 @@ export const binnedIndexer: Indexer = {
         if (!Number.isSafeInteger(last))
           throw new RefusedRecord(batch.start, 'lies too far into its split to be indexed. Lower --split-size');
         indexer.offset = offsetOf(origins?.[0] ?? batch.start);
-        for (let i = 1; i <= count; i++)
-          indexer.add(spans, i - 1, (i < count ? offsetOf(origins?.[i] ?? spans.address(i)) : last) - indexer.offset);
+        indexer.addAll(spans, (i) => (i + 1 < count ? offsetOf(origins?.[i + 1] ?? spans.address(i + 1)) : last));
       },
       notes: () => indexer.notes([], base),
     };

@@ -7,6 +7,7 @@ import { binWidth, MOST_DEPTH } from './bins.js';
 
 const UNMAPPED = 0x4;
 const WINDOW = binWidth(0);
+const FURTHEST = binWidth(MOST_DEPTH);
 /** Two chunks of a bin that are this near are one, since a reader inflates whole blocks anyway. */
 const LEAST_GAP = 32 * 1024;
 
@@ -84,6 +85,21 @@ export class Order {
   }
 }
 
+/** The last of the records from `i` on that come in order within one window. Those between change only the counts. */
+function lastAlike(spans: Spans, i: number): number {
+  const { count } = spans;
+  const name = spans.contig(i);
+  let start = spans.start(i);
+  const end = (Math.floor(start / WINDOW) + 1) * WINDOW;
+  if (spans.end(i) > end) return i;
+  for (; i + 1 < count && spans.contig(i + 1) === name; i++) {
+    const next = spans.start(i + 1);
+    if (next < start || next >= end || spans.end(i + 1) > end) break;
+    start = next;
+  }
+  return i;
+}
+
 export class PartIndexer {
   private readonly finished = new ByteList();
   private run?: ContigRun;
@@ -129,14 +145,28 @@ export class PartIndexer {
     if (name === UNPLACED) return;
 
     const last = Math.max(start, spans.end(i) - 1);
-    if (last >= binWidth(MOST_DEPTH))
-      throw new RefusedRecord(spans.address(i), 'lies too far along its contig for any index');
+    if (last >= FURTHEST) throw new RefusedRecord(spans.address(i), 'lies too far along its contig for any index');
     const lastWindow = Math.floor(last / WINDOW);
     this.lastWindow = Math.max(this.lastWindow, lastWindow);
     if (lastWindow > (run.reaches.at(-1)?.[0] ?? -1)) run.reaches.push([lastWindow, from]);
     const chunks = this.chunksOf(run, Math.floor(start / WINDOW), lastWindow);
     if (from < (chunks.at(-1) ?? -Infinity) + LEAST_GAP) chunks[chunks.length - 1] = to;
     else chunks.push(from, to);
+  }
+
+  /** Adds a whole batch. `endOf` gives the offset after a record, and is asked for few of them. */
+  addAll(spans: Spans, endOf: (i: number) => number): void {
+    for (let i = 0; i < spans.count; i++) {
+      this.add(spans, i, endOf(i) - this.offset);
+      const last = lastAlike(spans, i);
+      if (last === i) continue;
+      let unmapped = 0;
+      for (let between = i + 1; between < last; between++) if (spans.flag(between) & UNMAPPED) unmapped++;
+      this.run!.unmapped += unmapped;
+      this.run!.mapped += last - i - 1 - unmapped;
+      this.add(spans, last, endOf(last) - this.offset);
+      i = last;
+    }
   }
 
   notes(blocks: number[], base?: number): Buffer {
