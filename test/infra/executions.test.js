@@ -184,3 +184,9 @@ describe('the client', () => {
     await expect(runRefused([], job)).rejects.toThrow('Name inputs by a pattern');
   });
 });
+
+test('Lambdas write an index beside its file', async () => {
+  const input = await bucket.put('indexed/a.fa', `>a\n${'ACGT\n'.repeat(500)}>b\nAC\n`);
+  await execute('index', { version: 1, operation: 'index', inputs: [input], splitSize: '1k' });
+  expect(String(await bucket.get('indexed/a.fa.fai'))).toBe('a\t2000\t3\t4\t5\nb\t2\t2506\t2\t3\n');
+});
