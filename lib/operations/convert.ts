@@ -1,12 +1,12 @@
 import { read } from '../stages/read/read.js';
 import type { writingOptions } from '../stages/write/options.js';
-import { destinationOf, write, type WriteResult } from '../stages/write/write.js';
+import { destinationOf, readsOnce, write, type WriteResult } from '../stages/write/write.js';
 import type { Operation } from './operation.js';
 import type { JobWith } from './options.js';
 
 export const convert: Operation<JobWith<typeof writingOptions>, WriteResult> = {
   async plan(job, rounds) {
     const destination = destinationOf(job);
-    return write(rounds, await read(rounds, { ...job, onePass: !destination.dataset }), destination);
+    return write(rounds, await read(rounds, { ...job, onePass: readsOnce(destination) }), destination);
   },
 };

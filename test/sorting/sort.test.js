@@ -7,6 +7,7 @@ import { read } from '../../lib/stages/read/read.js';
 import { scan, scanStep } from '../../lib/stages/read/scan.js';
 import { expectSameLines } from '../support/alignments.js';
 import { corpusFiles, describeCorpus } from '../support/corpus.js';
+import { CLI } from '../support/environment.js';
 import { randomFrom } from '../support/random.js';
 import { immediateRounds } from '../support/rounds.js';
 import { job, scratch, tool } from '../support/run.js';
@@ -122,6 +123,12 @@ test('pipe sorts what its commands print, even if that is nothing', async () => 
     expect((await job('pipe', unsorted, { ...options, command })).warnings.join()).not.toContain('--sort');
     expect([header(options.output)[0], view(options.output)]).toEqual(['@HD\tVN:1.6\tSO:coordinate', []]);
   }
+});
+
+test.each(['bam', 'parquet'])('a pipe is sorted into %s', async (format) => {
+  tool(process.execPath, [CLI, 'sort', '-', '-j1', '-o', at(`stdin.${format}`)], { input: readFileSync(unsorted) });
+  await job('convert', at(`stdin.${format}`), { output: at('stdin.sam') });
+  expectSameLines(view(at('stdin.sam')), bySamtools(unsorted));
 });
 
 test('positions beyond 32 bits sort as numbers', async () => {

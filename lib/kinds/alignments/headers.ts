@@ -1,7 +1,7 @@
 import { withLines } from '../header-lines.js';
 import type { HeaderRules } from '../kind.js';
 import { buildHeader, headerLines } from './header-text.js';
-import { parseHeader } from './header.js';
+import { contigsIn, parseHeader } from './header.js';
 import { mergeAlignmentHeaders } from './merge-headers.js';
 
 const ORDER_TAGS = ['SO', 'GO', 'SS'];
@@ -12,8 +12,8 @@ function orderOf(header: Buffer): Partial<Record<string, string>> {
 }
 
 function withText(header: Buffer, change: (text: string) => string): Buffer {
-  const { text, contigs } = parseHeader(header);
-  return buildHeader(Buffer.from(change(text.toString('latin1')), 'latin1'), contigs);
+  const { text } = parseHeader(header);
+  return buildHeader(Buffer.from(change(text.toString('latin1')), 'latin1'), contigsIn(header));
 }
 
 const isSortedByPosition = (header: Buffer): boolean => orderOf(header).SO === 'coordinate';

@@ -9,7 +9,7 @@ import type { Rounds } from '../../stages/rounds.js';
 import { withWork } from '../../stages/works.js';
 import { checkOutputs } from '../../stages/write/check-outputs.js';
 import { writingOptions } from '../../stages/write/options.js';
-import { destinationOf, write, type WriteResult } from '../../stages/write/write.js';
+import { destinationOf, readsOnce, write, type WriteResult } from '../../stages/write/write.js';
 import type { Operation, Outcome } from '../operation.js';
 import type { JobWith } from '../options.js';
 import type { runOptions } from './options.js';
@@ -64,7 +64,7 @@ export const run: Operation<RunJob, RunResult> = {
     const records = await read(rounds, {
       ...job,
       wholeSequences: true,
-      onePass: !destination.dataset,
+      onePass: readsOnce(destination),
       check: checkOf(module, job),
     });
     const header = await headerAfter(module, records, rounds);

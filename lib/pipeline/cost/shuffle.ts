@@ -2,7 +2,7 @@
 import { sum } from '../../base/collections.js';
 import { type Arrangement, asksForMarks, asksForOrder } from '../../stages/arrange/options.js';
 import type { Load } from '../../stages/rounds.js';
-import { fetchSizeOf, MOST_RUNS, partitionSizeOf, RUN_SIZE } from '../../stages/shuffle/sizes.js';
+import { fetchSizeOf, MOST_RUNS, partitionSizeOf, RUN_SIZE, SMALL_RUN_SIZE } from '../../stages/shuffle/sizes.js';
 import type { RATES } from './rates.js';
 
 /** The bytes of records in memory, for each stored byte. Text goes by its codec. */
@@ -45,8 +45,8 @@ interface Runs {
   segments: number;
 }
 
-function spilled(plain: number, tasks: number): Runs {
-  const count = tasks * Math.ceil(plain / tasks / RUN_SIZE);
+function spilled(plain: number, tasks: number, runSize = RUN_SIZE): Runs {
+  const count = tasks * Math.ceil(plain / tasks / runSize);
   return { plain, count, segments: count };
 }
 
@@ -105,11 +105,11 @@ export function shuffleRounds(
 
   let runs = spilled(plain, splits);
   if (marks) {
-    let small = spilled(plain * SHARE.ends, splits);
+    let small = spilled(plain * SHARE.ends, splits, SMALL_RUN_SIZE);
     for (const share of [SHARE.candidates, SHARE.marks]) {
       const round = writing(merged(small), plain * share);
       rounds.push(round);
-      small = spilled(plain * share, round.splits);
+      small = spilled(plain * share, round.splits, SMALL_RUN_SIZE);
     }
     const count = runs.count + small.count;
     runs = { plain: plain + small.plain, count, segments: count };

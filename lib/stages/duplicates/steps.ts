@@ -1,19 +1,17 @@
 // What tasks do to mark duplicates. ./mark.ts has the outline.
 import * as layouts from '#layouts';
-import { MIB } from '../../base/sizes.js';
 import { kernels, memory } from '../../kernels/index.js';
 import { nameTable } from '../../kernels/name-table.js';
 import { pack, packWords } from '../../kernels/structs.js';
 import { openKeys, type Sorting } from '../arrange/sort.js';
 import { scanStep } from '../read/scan.js';
 import type { InputSplit } from '../records.js';
+import { SMALL_RUN_SIZE } from '../shuffle/sizes.js';
 import { Spill } from '../shuffle/spill.js';
 import { kept } from '../work-files.js';
 import { librariesOf, listCounts, zeroCounts } from './libraries.js';
 import { OpticalCounter } from './optical.js';
 
-/** A task holds these beside the alignments. */
-const ENDS_RUN_SIZE = 48 * MIB;
 const LACKS_MATE =
   "a read's mate is flagged as mapped but is not in the input, so the read cannot be marked as a duplicate.";
 const REPEATS_NAME =
@@ -39,7 +37,7 @@ export const endsStep = scanStep('duplicate-ends', async (task, sorting: Sorting
   const ofGroups = arena.bytes().append(packWords([0, ...libraries.groups.map(({ library }) => library)]));
   const counts = zeroCounts(arena.bytes(), libraries);
   const [keys, leg] = [arena.bytes(), arena.bytes().append(legKey(task.split))];
-  const [sorted, ends] = [await Spill.open(task), await Spill.open(task, ENDS_RUN_SIZE)];
+  const [sorted, ends] = [await Spill.open(task), await Spill.open(task, SMALL_RUN_SIZE)];
   const tables = [groups.start, ofGroups.start, counts.start] as const;
   let number = 0;
   return {
@@ -64,7 +62,7 @@ export const endsStep = scanStep('duplicate-ends', async (task, sorting: Sorting
 
 export const candidatesStep = scanStep('duplicate-candidates', async (task) => {
   const { arena } = task;
-  const spill = await Spill.open(task);
+  const spill = await Spill.open(task, SMALL_RUN_SIZE);
   const buffers = { current: arena.bytes().handle, waiting: arena.bytes().handle, candidate: arena.bytes().handle };
   const fields = { ...buffers, out: spill.frames.handle, lackingMates: 0, repeatedNames: 0 };
   const state = arena.bytes().append(pack(layouts.Templates, fields)).start;
@@ -92,7 +90,7 @@ export const marksStep = scanStep(
   'duplicate-marks',
   async (task, { opticalDistance }: { opticalDistance?: number }) => {
     const { arena } = task;
-    const spill = await Spill.open(task);
+    const spill = await Spill.open(task, SMALL_RUN_SIZE);
     const [counts, pairs] = [zeroCounts(arena.bytes(), librariesOf(task.header)), arena.bytes()];
     const optical = opticalDistance === undefined ? undefined : new OpticalCounter(opticalDistance);
     const lasts = { end: arena.bytes().handle, signature: arena.bytes().handle, hasPair: false, isDuplicate: false };

@@ -46,6 +46,11 @@ export function destinationOf(job: WritingJob & Pick<WriteOptions, 'maxRecordSiz
   return { files: urls.map((url) => ({ url, format: formatOf(url) })), options, arrangement };
 }
 
+/** A table's writer looks at the input's first records, and by the end of a shuffle a pipe has lost those. */
+export function readsOnce({ dataset, files, arrangement = {} }: Destination): boolean {
+  return !dataset && !(asksForOrder(arrangement) && formats[files[0]!.format]?.isTable);
+}
+
 /** Refuses what the writer would refuse, before a shuffle is paid for. */
 async function checkWritable(
   rounds: Rounds,
