@@ -23,12 +23,13 @@ export function grantOnObjects(
   actions: string[],
   places: readonly FullPlace[],
   ending = '',
+  between = '*',
 ): void {
   for (const { bucket, prefix } of places) {
     Grant.addToPrincipalOrResource({
       grantee,
       actions,
-      resourceArns: [bucket.arnForObjects(`${prefix}*${ending}`)],
+      resourceArns: [bucket.arnForObjects(prefix + between + ending)],
       resource: bucket,
     });
     if (actions.includes('s3:GetObject')) bucket.encryptionKey?.grantDecrypt(grantee);
@@ -64,7 +65,7 @@ export function grantAccess({ plan, map, reduce }: LoopFunctions, { work, inputs
   // Before it publishes for a trigger, reduce looks at the versions of the upload and of the output.
   grantOnObjects(reduce, READ, [...triggers, ...triggerOutputs]);
   // It claims a dataset's folder, and takes back its files if it fails.
-  grantOnObjects(reduce, [...READ, 's3:DeleteObject'], outputs, CLAIM);
+  for (const folders of ['', '*/']) grantOnObjects(reduce, [...READ, 's3:DeleteObject'], outputs, CLAIM, folders);
   grantOnObjects(reduce, ['s3:DeleteObject'], outputs, `part-*${FILE_ENDING}`);
   // The indexes of a file that it replaces go with that file.
   for (const suffix of ALL_INDEX_SUFFIXES)

@@ -100,7 +100,7 @@ export function init(folder: string): Promise<string> {
       '  npm install',
       ...(isUpdate ? [] : ['  npx cdk bootstrap    # once for an account and region']),
       '  npx cdk deploy',
-      '  npx seqshard doctor --stack Seqshard\n',
+      '  seqshard doctor --stack Seqshard\n',
     ].join('\n');
   });
 }

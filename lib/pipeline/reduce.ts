@@ -1,4 +1,5 @@
 import { resolve } from 'node:path';
+import pMap from 'p-map';
 import { isNew } from '../base/collections.js';
 import { SeqshardError } from '../base/errors.js';
 import { framedFiles } from '../stages/write/writing.js';
@@ -7,8 +8,9 @@ import type { Draft } from '../storage/draft.js';
 import { fileStore } from '../storage/file.js';
 import { getJson, pin, pinIfThere, putJson, requireJson } from '../storage/index.js';
 import { type Content, withoutFirstBytes } from '../storage/pieces.js';
-import { discardLeftDrafts, Publication } from '../storage/publication.js';
+import { discardLeftDrafts, forEachSettled, Publication } from '../storage/publication.js';
 import type { Pinned } from '../storage/store.js';
+import { schemeOf } from '../storage/urls.js';
 import type { Spent, Usage } from './cost/usage.js';
 import { filesOf } from './job-files.js';
 import type { Job } from './job.js';
@@ -38,6 +40,10 @@ async function warningsOfOldMates(url: string, uploads: readonly Pinned[]): Prom
     .map((upload) => `${upload.url} is older than the output that was replaced, so it may be of an earlier pair.`);
 }
 
+/** A file takes six requests to S3, so a folder's thousands would outlast a Lambda if they were sent one by one. */
+const MANY_FILES = 64;
+const FILES_AT_ONCE = 16;
+
 export interface Reducing {
   signal?: AbortSignal;
   /** Adds what the engine has used to what the tasks have. */
@@ -58,13 +64,12 @@ async function appendUsingUp(draft: Draft, contents: readonly Content[], signal?
 /** Looks beside each committed file, and beside the file that its link leads to. Returns warnings. */
 async function removeIndexesOutdatedBy({ committed }: Publication, job: Job): Promise<string[]> {
   const named = filesOf(job).map(({ url }) => url);
-  const warnings: string[] = [];
-  for (const [url, { target }] of committed) {
-    if (target === undefined) continue;
-    for (const name of new Set([url, target === resolve(url) ? url : target]))
-      warnings.push(...(await removeStaleIndexes(name, [...named, ...committed.keys()])));
-  }
-  return warnings;
+  const spared = [...named, ...committed.keys()];
+  const names = [...committed].flatMap(([url, { target }]) =>
+    target === undefined ? [] : [...new Set([url, target === resolve(url) ? url : target])],
+  );
+  const concurrency = names.length > MANY_FILES ? FILES_AT_ONCE : 1;
+  return (await pMap(names, (name) => removeStaleIndexes(name, spared), { concurrency })).flat();
 }
 
 async function publish(work: string, { signal, bill, early }: Reducing): Promise<Summary> {
@@ -82,9 +87,11 @@ async function publish(work: string, { signal, bill, early }: Reducing): Promise
   if (uploads?.[1] && job.output) summary.warnings.push(...(await warningsOfOldMates(job.output, uploads)));
 
   const folders = filesOf(job).flatMap(({ isFolder, url }) => (isFolder ? url : []));
+  const inRemoteFolders = files.filter(({ url }) => schemeOf(url) && folders.some((folder) => url.startsWith(folder)));
+  const atOnce = inRemoteFolders.length > MANY_FILES ? FILES_AT_ONCE : 1;
 
   await using publication = new Publication(traces);
-  for (const { url, contents: all } of files) {
+  await forEachSettled(files, atOnce, async ({ url, contents: all }) => {
     const { draft: begun, size: sent = 0 } = early?.get(url) ?? {};
     const contents = withoutFirstBytes(all, sent);
     const draft = begun
@@ -97,11 +104,11 @@ async function publish(work: string, { signal, bill, early }: Reducing): Promise
       ? appendUsingUp(draft, contents, signal)
       : append(draft, contents, signal));
     if (files.length > 1 || datasets.length > 0) await draft.prepare();
-  }
+  });
   // A dataset that fails can be taken back, and a replaced file cannot. So the dataset goes first.
   for (const dataset of datasets)
     await (await import('../stages/dataset/publish.js')).publishDataset(dataset, { signal, traces });
-  await publication.commit().catch(async (error: unknown) => {
+  await publication.commit(atOnce).catch(async (error: unknown) => {
     // Where an upload's job loses a race, the index is the newer job's.
     if (!uploads) await removeIndexesOutdatedBy(publication, job).catch(() => undefined);
     throw publication.explain(error);

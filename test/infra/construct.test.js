@@ -175,7 +175,7 @@ const ACCEPTED = [
   [/^AwsSolutions-IAM4\[.*AWSLambdaVPCAccessExecutionRole\]$/, 'Lambda needs it to join a VPC.'],
   [/^AwsSolutions-IAM5\[Resource::(<\w+\.Arn>|arn:.*:s3:::runs)\/.*\*\]$/, 'Access is granted by prefix.'],
   [
-    /^AwsSolutions-IAM5\[Resource::.*\*(_claim\.json|part-\*-seqshard\.parquet)\]$/,
+    /^AwsSolutions-IAM5\[Resource::.*\*(\/_claim\.json|part-\*-seqshard\.parquet)\]$/,
     "Jobs name their datasets' folders.",
   ],
   [

@@ -139,9 +139,15 @@ test("each step logs a line without records, and a slow command fails once, befo
 
 test("a client uploads a pattern's local files, and gets the commands' logs", async () => {
   for (const name of ['ref.fa', 'ref.fa.fai']) at(name, name);
-  const job = { ...piping('sh', '-c', 'cat $0 $0.fai >&2; cat'), files: [at('ref.*')], logs: bucket.url('logs') };
+  const job = {
+    ...piping('sh', '-c', 'cat $0 $0.fai >&2; for i in `seq 70`; do echo $i > $i; done; cat'),
+    files: [at('ref.*')],
+    logs: bucket.url('logs'),
+  };
   await run(job, options);
   expect(String(await bucket.get('logs/a.00001.stderr'))).toBe('ref.faref.fa.fai');
+  expect(await bucket.keys('logs/')).toHaveLength(72);
+  expect(String(await bucket.get('logs/a.00001.files.70'))).toBe('70\n');
 });
 
 test('doctor runs known jobs, and tells a command that starts from one that cannot', async () => {

@@ -189,6 +189,7 @@ test.each([
   ['ReduceRole', 's3:GetObject', 'runs/out/a.sam'],
   ['ReduceRole', 's3:DeleteObject', 'runs/out/a.parquet'],
   ['ReduceRole', 's3:DeleteObject', 'runs/out/spark/part-00000-5f1c-c000.snappy.parquet'],
+  ['ReduceRole', 's3:DeleteObject', 'runs/out/insurance_claim.json'],
   ['ReduceRole', 's3:PutObject', 'own/incoming/a.bam'],
   ['ReduceRole', 's3:DeleteObject', 'own/converted/part-1.parquet'],
   ['LoopRole', 's3:GetObject', 'own/incoming/a.bam'],
