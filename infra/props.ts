@@ -14,13 +14,11 @@ export interface Place {
   readonly prefix?: string;
 }
 
-type WithoutFiles<Job> = Job extends unknown
-  ? Omit<Job, 'version' | 'inputs' | 'output' | 'mate' | 'mateOutput'>
-  : never;
+type WithoutFiles<Job> = Job extends unknown ? Omit<Job, 'version' | 'inputs' | 'output' | 'mate'> : never;
 
 /**
  * Runs a job for each object that is uploaded to a place, and grants that place and its output's. Any other file
- * that the job names, such as a reference, must lie in `inputs`.
+ * that the job names, such as a reference, must lie in `inputs` or `outputs`.
  */
 export interface Trigger extends Place {
   /** How the key ends, such as `.bam` or `_R1.fastq.gz`. */
@@ -30,7 +28,10 @@ export interface Trigger extends Place {
    * @default - single files
    */
   readonly mateSuffix?: string;
-  /** A job document without its version and files, such as `{ operation: 'convert' }`. */
+  /**
+   * A job document without its version, inputs and output, such as `{ operation: 'convert' }`. Any other file is a URL
+   * or a key in the trigger's bucket, and may hold `{name}`: what lies between the trigger's prefix and its suffix.
+   */
   readonly job: WithoutFiles<JobDocument<JobName>>;
   /**
    * The output's key is the upload's, with this prefix and suffix in place of the trigger's.

@@ -7,10 +7,11 @@ import { type IQueue, Queue } from 'aws-cdk-lib/aws-sqs';
 import type { IStateMachine } from 'aws-cdk-lib/aws-stepfunctions';
 import type { Construct } from 'constructs';
 import { suffixesOf, type TriggerSettings } from '../lib/engines/step-functions/contract.js';
-import { checkRemote } from '../lib/engines/stores.js';
+import { templateOf } from '../lib/engines/step-functions/trigger-job.js';
 import { messageOf } from '../lib/base/errors.js';
 import { INDEX_SUFFIXES } from '../lib/genome/indexes/bins.js';
-import { parseJob } from '../lib/pipeline/job.js';
+import { filesOf, type JobFileName } from '../lib/pipeline/job-files.js';
+import { PLACEHOLDER } from '../lib/pipeline/placeholders.js';
 import type { FullPlace } from './permissions.js';
 import type { Trigger } from './props.js';
 
@@ -21,16 +22,48 @@ function mayShareEnd(a: string, b: string): boolean {
   return a.endsWith(b) || b.endsWith(a);
 }
 
-function overlap(scope: Construct, a: FullPlace, b: FullPlace): boolean {
-  const nameOf = (bucket: IBucket): string => JSON.stringify(Stack.of(scope).resolve(bucket.bucketName));
-  const sameBucket = a.bucket === b.bucket || nameOf(a.bucket) === nameOf(b.bucket);
-  return sameBucket && (a.prefix.startsWith(b.prefix) || b.prefix.startsWith(a.prefix));
+type Prefixed = { bucket: Pick<IBucket, 'bucketName'>; prefix: string };
+
+function overlap(scope: Construct, a: Prefixed, b: Prefixed): boolean {
+  const nameOf = ({ bucket }: Prefixed): string => JSON.stringify(Stack.of(scope).resolve(bucket.bucketName));
+  return nameOf(a) === nameOf(b) && (a.prefix.startsWith(b.prefix) || b.prefix.startsWith(a.prefix));
 }
 
-function feeds(scope: Construct, { output, job }: FullTrigger, next: FullTrigger): boolean {
-  if (!output || !overlap(scope, output, next)) return false;
-  const written = ['', ...('writeIndex' in job ? INDEX_SUFFIXES : [])].map((index) => output.suffix + index);
-  return written.some((ending) => suffixesOf(next).some((suffix) => mayShareEnd(ending, suffix)));
+/** Where a trigger's jobs write: how the URLs start, and how they end. Without a suffix they may end in any way. */
+type Written = { prefix: string; suffix?: string };
+
+/** The files that the job itself names, beside the trigger's output. */
+function namedOutputs(trigger: FullTrigger): JobFileName[] {
+  const urls = suffixesOf(trigger).map((end) => `s3://bucket/upload${end}`);
+  try {
+    return filesOf(templateOf(settingsOf(trigger), urls)).filter(({ use }) => use === 'written');
+  } catch (error) {
+    throw refusalOf(trigger, `has a wrong job: ${messageOf(error)}`);
+  }
+}
+
+function writtenBy(trigger: FullTrigger): Written[] {
+  const named = namedOutputs(trigger).map(({ url }) => ({
+    prefix: url.replace(new RegExp(`${PLACEHOLDER.source}.*`), ''),
+    suffix: url.endsWith('/') ? undefined : url.split('}').at(-1),
+  }));
+  return [...named, settingsOf(trigger).output ?? []].flat();
+}
+
+function feeds(scope: Construct, trigger: FullTrigger, next: FullTrigger): boolean {
+  const indexes = JSON.stringify(trigger.job).includes('"writeIndex"') ? INDEX_SUFFIXES : [];
+  return writtenBy(trigger).some(({ prefix: url, suffix = '' }) => {
+    const [, bucketName = '', prefix = ''] = /^s3:\/\/([^/]*)\/?(.*)/s.exec(url) ?? [];
+    const endings = ['', ...indexes].map((index) => suffix + index);
+    return (
+      overlap(scope, { bucket: { bucketName }, prefix }, next) &&
+      endings.some((ending) => suffixesOf(next).some((end) => mayShareEnd(ending, end)))
+    );
+  });
+}
+
+function refusalOf({ prefix, suffix }: FullTrigger, cause: string): Error {
+  return new Error(`The trigger for ${prefix}*${suffix} ${cause}`);
 }
 
 /** Refuses, at synthesis, a trigger that could not run or would never stop. */
@@ -40,31 +73,28 @@ export function checkTrigger(
   all: readonly FullTrigger[],
   work: FullPlace,
 ): void {
-  const { prefix, suffix, mateSuffix, job, output } = trigger;
+  const { suffix, mateSuffix, job, output } = trigger;
   const refuse = (cause: string): never => {
-    throw new Error(`The trigger for ${prefix}*${suffix} ${cause}`);
+    throw refusalOf(trigger, cause);
   };
   if (overlap(scope, trigger, work))
     refuse(`watches the work prefix ${work.prefix}, so its jobs would trigger it again.`);
   if (mateSuffix !== undefined && mayShareEnd(suffix, mateSuffix)) refuse('cannot tell the two files of a pair apart.');
-  if (output?.suffix.endsWith('/') || 'partitionBy' in job)
+  const named = namedOutputs(trigger).filter(({ isShared }) => !isShared);
+  if (
+    output?.suffix.endsWith('/') ||
+    'partitionBy' in job ||
+    named.some(({ mayBeFolder, url }) => mayBeFolder && url.endsWith('/'))
+  )
     refuse('would write a dataset, which a second upload of a key could not replace. Give it the suffix .parquet.');
-  if ('mateOutput' in job) refuse('would write the mates of all uploads to one file. Leave out mateOutput.');
+  const common = named.find(({ isFolder, url }) => !isFolder && !url.match(PLACEHOLDER));
+  if (common?.option === 'mateOutput')
+    refuse('would write the mates of all uploads to one file. Put {name} into mateOutput.');
+  if (common) refuse(`would write the ${common.option} of all uploads to one file. Put {name} into it.`);
 
   const reached = new Set(all.filter((next) => feeds(scope, trigger, next)));
   for (const fed of reached) for (const next of all) if (feeds(scope, fed, next)) reached.add(next);
   if (reached.has(trigger)) refuse('would be triggered again by its own output, directly or through another trigger.');
-
-  const files = {
-    inputs: ['s3://bucket/in'],
-    ...(mateSuffix && { mate: 's3://bucket/mate' }),
-    ...(output && { output: `s3://bucket/out${output.suffix}` }),
-  };
-  try {
-    checkRemote(parseJob({ version: 1, ...job, ...files }));
-  } catch (error) {
-    refuse(`has a wrong job: ${messageOf(error)}`);
-  }
 }
 
 export function settingsOf({ bucket, prefix, suffix, mateSuffix, job, output }: FullTrigger): TriggerSettings {

@@ -1,6 +1,6 @@
 // What all commands share that run a job: their flags, signals, progress and report.
 import type { Command } from 'commander';
-import { PLACEHOLDER } from '../api/batch/options.js';
+import { PLACEHOLDER } from '../pipeline/placeholders.js';
 import { type EngineOptions, estimateJob, run, type RunOptions, startJob } from '../api/run.js';
 import { SeqshardError, Suspension } from '../base/errors.js';
 import { entryOf } from '../operations/index.js';

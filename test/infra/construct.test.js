@@ -76,6 +76,11 @@ test('the bucket is private, encrypted and TLS-only, and clears work files and a
   });
 });
 
+const chainThrough = (output) => ({
+  ...TO_PARQUET,
+  job: { operation: 'chain', steps: [{ operation: 'sort', output }, { operation: 'convert' }] },
+});
+
 test.each([
   [
     [{ ...TO_PARQUET, output: { prefix: 'incoming/done/', suffix: '.sorted.bam' } }],
@@ -87,8 +92,9 @@ test.each([
   [[{ ...TO_PARQUET, output: undefined }], /wrong job: .*output/],
   [[{ ...TO_PARQUET, suffix: '.fq', mateSuffix: '_2.fq' }], /cannot tell the two files/],
   [[{ ...TO_PARQUET, output: { prefix: 'converted/', suffix: '/' } }], /would write a dataset/],
-  [[{ ...TO_PARQUET, job: { operation: 'convert', reference: 'ref.fa' } }], /cannot reach local files/],
-  [[{ ...TO_PARQUET, job: { operation: 'convert', mateOutput: 's3://a/b.fq' } }], /Leave out mateOutput/],
+  [[chainThrough('sorted/all.bam')], /the output of all uploads to one file/],
+  [[chainThrough('incoming/{name}.sorted.bam')], /triggered again by its own output/],
+  [[{ ...TO_PARQUET, job: { operation: 'convert', mateOutput: 's3://a/b.fq' } }], /mates of all uploads to one file/],
   [[{ ...TO_PARQUET, suffix: '*.bam' }], /plain text/],
   [[{ ...TO_PARQUET, output: { prefix: 's3://lake/', suffix: '.parquet' } }], /start of a key/],
 ])('an impossible trigger is refused at synthesis: %#', (triggers, cause) => {

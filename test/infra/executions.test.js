@@ -18,7 +18,7 @@ const count = { version: 1, operation: 'count', inputs: [await bucket.put('a.bam
 
 /** Runs the job of an upload. `meanwhile` comes between its first plan and its tasks, or `late` before reduce. */
 async function upload(name, records, { meanwhile, late, trigger = TRIGGER } = {}) {
-  return execute(`${name}-${records}`, await uploadEvent(bucket, `incoming/${name}.bam`, bamOf(records)), {
+  return execute(`${name.replaceAll(/\W/g, '-')}-${records}`, await uploadEvent(bucket, `incoming/${name}.bam`, bamOf(records)), {
     triggers: [trigger],
     async call(handler, event) {
       if (handler !== planStep) await late?.();
@@ -41,6 +41,17 @@ test('more workers than the stack allows draw a warning', async () => {
 
 describe('triggers', () => {
   const outdated = { skipped: 'the object was replaced or removed while its job ran' };
+
+  test("a chain's outputs take the upload's name, which stays text", async () => {
+    const steps = [{ operation: 'sort', output: 'sorted/{name}.bam', writeIndex: true }, { operation: 'convert' }];
+    const trigger = { ...TRIGGER, job: { operation: 'chain', steps } };
+    expect(await upload('run 1/{sample}', 2, { trigger })).toMatchObject({ summary: { records: 2 } });
+    expect([...(await bucket.keys('converted/run')), ...(await bucket.keys('sorted/'))]).toEqual([
+      'converted/run 1/{sample}.parquet',
+      'sorted/run 1/{sample}.bam',
+      'sorted/run 1/{sample}.bam.bai',
+    ]);
+  });
 
   test("a slow job never overwrites a newer upload's result", async () => {
     let newer;

@@ -10,7 +10,7 @@ import { inputName } from '../../stages/input-name.js';
 import { expandGlobs } from '../../storage/listing.js';
 import { withStoreSettings } from '../../storage/settings.js';
 import { isPipe } from '../../storage/spool.js';
-import { type Member, withNames } from './names.js';
+import { jobFor, type Member } from '../../pipeline/placeholders.js';
 import { batchOptions, withoutBatchOptions } from './options.js';
 import { checkApart } from './outputs.js';
 
@@ -36,19 +36,13 @@ function parseTemplate(given: unknown, { each, sheet }: Omit<Batch, 'members'>, 
   return parseJob(sheet ? { ...document, inputs: [sheet] } : document, spell);
 }
 
-function jobOf(template: Job, member: Member): Job {
-  const { inputs, mates } = member;
-  const job = withNames({ ...template, inputs: [], mate: undefined }, member);
-  return { ...job, inputs, mate: mates.length > 1 ? mates : mates[0] };
-}
-
 export async function parseBatch(given: unknown, spell = spellKey): Promise<Batch> {
   const settings = parseOptions(v.object(entriesOf(batchOptions)), given, spell);
   const template = parseTemplate(given, settings, spell);
   const listed = await withStoreSettings(storeSettingsOf(template, 'none'), async () =>
     settings.sheet ? (await import('./sheet.js')).readSheet(settings.sheet) : eachInput(template),
   );
-  const members = listed.map((member) => ({ ...member, job: jobOf(template, member) }));
+  const members = listed.map((member) => ({ ...member, job: jobFor(template, member) }));
   const files = members.flatMap(({ job }) => filesOf(job));
   const pipe = files.find(({ use, url }) => use === 'read' && (url === '-' || isPipe(url)));
   if (pipe) throw new SeqshardError('usage', 'a batch reads no pipes. Save this to a file.', { file: pipe.url });

@@ -2,9 +2,6 @@ import * as v from 'valibot';
 import { location, type OptionTable, trueOrFalse, type Written } from '../../base/options.js';
 import type { JobDocument, JobName } from '../../pipeline/job.js';
 
-/** What a batch fills in. After a `$` it is a shell's variable. */
-export const PLACEHOLDER = /(?<!\$)\{(name|sample)\}/g;
-
 const isSet = v.optional(trueOrFalse);
 
 /** What makes a job document stand for many jobs. The client obeys these, and no engine sees them. */

@@ -12,7 +12,7 @@ import { fileStore } from '../../storage/file.js';
 import { pinIfThere } from '../../storage/index.js';
 import { namesFrom } from '../../storage/listing.js';
 import { schemeOf, STDOUT } from '../../storage/urls.js';
-import type { Member } from './names.js';
+import type { Member } from '../../pipeline/placeholders.js';
 
 type Planned = Member & { job: Job };
 

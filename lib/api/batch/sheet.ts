@@ -4,7 +4,7 @@ import { groupedBy, isNew } from '../../base/collections.js';
 import { messageOf, SeqshardError } from '../../base/errors.js';
 import { readLines } from '../../codecs/side-file.js';
 import { inputName } from '../../stages/input-name.js';
-import { faultOfName, type Member } from './names.js';
+import { faultOfName, type Member } from '../../pipeline/placeholders.js';
 
 /** Excel saves semicolons where the comma is the decimal mark. */
 const DELIMITERS = [',', ';', '\t'];

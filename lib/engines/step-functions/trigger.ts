@@ -4,6 +4,7 @@ import { type JobFile, workFiles } from '../../pipeline/work.js';
 import { getJson, pinIfThere, putJson, requireJson } from '../../storage/index.js';
 import type { Pinned } from '../../storage/store.js';
 import { ENVIRONMENT, type Skipped, suffixesOf, type TriggerSettings, type UploadEvent } from './contract.js';
+import { jobOfTrigger } from './trigger-job.js';
 
 function spellingsOf(key: string): string[] {
   const decoded = [key.replaceAll('+', ' '), key].flatMap((text) => {
@@ -53,13 +54,11 @@ async function claimJob(execution: string, trigger: TriggerSettings, uploaded: P
     return { skipped: 'the other file of the pair is still to come' };
 
   const name = stem.slice(`s3://${trigger.bucket}/${trigger.prefix}`.length);
-  const job = {
-    version: 1,
-    ...trigger.job,
-    inputs: [uploads[0]!.url],
-    ...(uploads[1] && { mate: uploads[1].url }),
-    ...(trigger.output && { output: trigger.output.prefix + name + trigger.output.suffix }),
-  };
+  const job = jobOfTrigger(
+    trigger,
+    name,
+    uploads.map(({ url }) => url),
+  );
   return (await claim(execution, job, uploads)) ? { job, uploads } : { skipped: 'another execution has this job' };
 }
 

@@ -1,14 +1,16 @@
 // Putting a name where a job says {name} or {sample}. Whoever fills in a sheet or names a file must not steer the job.
-import { SeqshardError } from '../../base/errors.js';
-import { mapFiles } from '../../pipeline/job-files.js';
-import type { Job } from '../../pipeline/job.js';
-import { PLACEHOLDER } from './options.js';
+import { SeqshardError } from '../base/errors.js';
+import { filesOf, mapFiles } from './job-files.js';
+import type { Job } from './job.js';
 
-/** What one job of a batch reads, and is called. */
+/** What a batch or a trigger fills in. After a `$` it is a shell's variable. */
+export const PLACEHOLDER = /(?<!\$)\{(name|sample)\}/g;
+
+/** What one job of a batch or a trigger reads, and is called. */
 export interface Member {
-  /** After its first file. */
+  /** After its first file. That of an upload keeps the folders of its key. */
   name: string;
-  /** From a sheet. */
+  /** From a sheet, or an upload's name without its folders. */
   sample?: string;
   inputs: string[];
   mates: string[];
@@ -23,6 +25,10 @@ export function faultOfName(name: string): string | undefined {
   return isOnePart ? undefined : `cannot be part of a file's name: ${JSON.stringify(name)}`;
 }
 
+function faultOfPath(name: string): string | undefined {
+  return name.split('/').map(faultOfName).find(Boolean);
+}
+
 function faultOfWord(name: string): string | undefined {
   if (PLAIN_WORD.test(name)) return undefined;
   return `goes into a command or an option, so it may hold only letters, digits, and _ . + - within: ${JSON.stringify(name)}`;
@@ -35,7 +41,9 @@ function mapTexts<Value>(value: Value, change: (text: string) => string): Value 
   return Object.fromEntries(Object.entries(value).map(([key, item]) => [key, mapTexts(item, change)])) as Value;
 }
 
-export function withNames(job: Job, member: Member): Job {
+/** The member's own files are put in last, since their names may hold anything. */
+export function jobFor(template: Job, member: Member): Job {
+  const { inputs, mates } = member;
   function fill(text: string, faultOf: typeof faultOfName): string {
     return text.replace(PLACEHOLDER, (placeholder, key: 'name' | 'sample') => {
       const name = member[key];
@@ -46,6 +54,13 @@ export function withNames(job: Job, member: Member): Job {
       return name;
     });
   }
-  const withPaths = mapFiles(job, ({ url }) => fill(url, faultOfName));
-  return mapTexts(withPaths, (text) => fill(text, faultOfWord));
+  const bare = { ...template, inputs: [], mate: undefined };
+  // Files and other texts have different rules, and what has been filled in must not be filled in again.
+  const urls = filesOf(bare).map(({ url }) => fill(url, faultOfPath));
+  const withWords = mapTexts(
+    mapFiles(bare, () => ''),
+    (text) => fill(text, faultOfWord),
+  );
+  const job = mapFiles(withWords, () => urls.shift()!);
+  return { ...job, inputs, mate: mates.length > 1 ? mates : mates[0] };
 }
