@@ -14,6 +14,7 @@ const SIDE_BUNDLES = {
   'aws-operating': /^@aws-sdk\/client-(cloudwatch-logs|lambda|sqs)$/,
   'aws-sdk': /^@aws-sdk\//,
   cram: /^@gmod\/cram$/,
+  patterns: /^re2js$/,
 };
 
 /** What went into each bundle. */

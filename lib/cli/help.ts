@@ -1,7 +1,7 @@
 import { type Command, Help, type Option } from 'commander';
 
 /** The flags that most jobs need. A command's own follow the first few of them. */
-const EVERYDAY = new Set(['--region', '--mate', '--split-size', '--workers', '--stack', '--json']);
+const EVERYDAY = new Set(['--region', '--where', '--mate', '--split-size', '--workers', '--stack', '--json']);
 const MOST_OWN_FLAGS = 7;
 
 export function exampleText(example: string): string {

@@ -1,6 +1,7 @@
 import { Command, Option } from 'commander';
 import * as v from 'valibot';
 import { batchOptions, withoutBatchOptions } from '../api/batch/options.js';
+import { SeqshardError } from '../base/errors.js';
 import type { OptionTable } from '../base/options.js';
 import { type OperationName, operations } from '../operations/index.js';
 import { optionsOf, parseJob, type Spelling } from '../pipeline/job.js';
@@ -25,6 +26,17 @@ function flagFor({ flags, description, takes, schema }: OptionTable[string]): Op
   return takes && takes !== 'rest' ? option.argParser(PARSERS[takes] as (text: string) => unknown) : option;
 }
 
+/** `-e` keeps records in samtools, and drops them in bcftools. So neither it nor `-i` is taken. */
+function pointToWhere(command: Command): void {
+  for (const flags of ['-e, --expr [expression]', '-i, --include [expression]']) {
+    const option = new Option(flags).hideHelp();
+    command.addOption(option).on(`option:${option.name()}`, () => {
+      const message = `there is no ${option.short}, since samtools and bcftools give -e opposite meanings.`;
+      throw new SeqshardError('usage', `${message} Use --where, which keeps the records that pass.`);
+    });
+  }
+}
+
 function wordsAfterDashes(): string[] {
   const dashes = process.argv.indexOf('--', 2);
   return dashes < 0 ? [] : process.argv.slice(dashes + 1);
@@ -43,6 +55,7 @@ export function operationCommand(operation: OperationName, group?: string): Comm
   const flags = new Map(options.filter((option) => option !== rest).map(([name, option]) => [name, flagFor(option)]));
   if (rest) command.usage(`[options] <input...> ${rest[1].flags}`);
   for (const flag of flags.values()) command.addOption(flag);
+  pointToWhere(command);
   withRunFlags(command).option('--print-job', 'print the job document instead of running it');
   const own = Object.keys(operations[operation].options).flatMap((option) => flags.get(option) ?? []);
   return withShortHelp(command, own, `${group ? `${group} ` : ''}${name} ${example}`).action(

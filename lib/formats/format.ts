@@ -2,6 +2,7 @@ import type { SeqshardError } from '../base/errors.js';
 import type { Decoding } from '../codecs/codec.js';
 import type { CodecName } from '../codecs/index.js';
 import type { Position } from '../codecs/position.js';
+import type { MayPass } from '../expressions/ranges.js';
 import type { WrittenIndex } from '../genome/indexes/binned-writer.js';
 import type { TabixColumns } from '../genome/indexes/columns.js';
 import type { WrittenPart } from '../genome/indexes/merge.js';
@@ -31,9 +32,10 @@ export interface Split {
   context?: string;
 }
 
-/** The regions of a job. A reader may skip what it knows to lie outside them; the rest is filtered after it. */
+/** What a job chooses. A reader may skip what it knows to lie outside that; the rest is filtered after it. */
 export interface Wanted {
-  regions: Regions;
+  regions?: Regions;
+  mayPass?: MayPass;
   /** Tell it the contigs of what is skipped, since asking for a contig that no record has is an error. */
   sawContig(name: string): void;
 }

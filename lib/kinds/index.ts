@@ -8,6 +8,10 @@ function readStatistics(mates: number[]): KindEntry['statistics'] {
   return async () => (await import('./reads/statistics.js')).readStatistics(mates);
 }
 
+function readLanguage(mates: 1 | 2): KindEntry['language'] {
+  return async () => (await import('./reads/where.js')).readLanguage(mates);
+}
+
 export const kinds: Record<Kind, KindEntry> = {
   alignments: {
     workFormat: 'bam',
@@ -15,6 +19,7 @@ export const kinds: Record<Kind, KindEntry> = {
     headers: async () => (await import('./alignments/headers.js')).alignmentHeaders,
     statistics: async () => (await import('./alignments/flagstat.js')).flagstat,
     coordinates: async () => (await import('./alignments/coordinates.js')).alignmentCoordinates,
+    language: async () => (await import('./alignments/where.js')).alignmentLanguage,
     names: async () => (await import('./alignments/names.js')).alignmentNames,
     orders: {
       position: async () => (await import('./alignments/orders.js')).byPosition,
@@ -26,15 +31,23 @@ export const kinds: Record<Kind, KindEntry> = {
     headers: async () => (await import('./variants/headers.js')).variantHeaders,
     statistics: async () => (await import('./variants/statistics.js')).variantStatistics,
     coordinates: async () => (await import('./variants/coordinates.js')).variantCoordinates,
+    language: async () => (await import('./variants/where/language.js')).variantLanguage,
     orders: { position: async () => (await import('./variants/orders.js')).byPosition },
   },
-  reads: { holdsReads: true, statistics: readStatistics([0]), names: readNames },
-  pairs: { holdsReads: true, statistics: readStatistics([0, 1]) },
-  sequences: { holdsReads: true, hasLongRecords: true, statistics: readStatistics([0]), names: readNames },
+  reads: { holdsReads: true, language: readLanguage(1), statistics: readStatistics([0]), names: readNames },
+  pairs: { holdsReads: true, language: readLanguage(2), statistics: readStatistics([0, 1]) },
+  sequences: {
+    holdsReads: true,
+    hasLongRecords: true,
+    language: readLanguage(1),
+    statistics: readStatistics([0]),
+    names: readNames,
+  },
   features: {
     holdsReads: false,
     headers: async () => (await import('./features/headers.js')).featureHeaders,
     coordinates: async () => (await import('./features/coordinates.js')).featureCoordinates,
+    language: async () => (await import('./features/where.js')).featureLanguage,
     orders: { position: async () => (await import('./features/orders.js')).byPosition },
   },
 };

@@ -1,3 +1,4 @@
+import type { Language } from '../expressions/language.js';
 import type { Coordinates } from '../genome/regions/spans.js';
 import type { Arena, Bytes } from '../kernels/arena.js';
 import type { Batch } from '../kernels/batch.js';
@@ -75,6 +76,8 @@ export interface KindEntry {
   coordinates?(): Promise<Coordinates>;
   /** What it can be sorted by. Its records must hold all their bytes. */
   orders?: Partial<Record<Order, () => Promise<OpenKeys>>>;
+  /** That of `--where`. */
+  language(): Promise<Language>;
   /** Where neighbours of one name belong together. */
   names?(): Promise<Names>;
 }

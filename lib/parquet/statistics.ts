@@ -10,7 +10,7 @@ export interface Bounds {
   max: Buffer;
 }
 
-const NUMBER_READERS = {
+export const NUMBER_READERS = {
   boolean: (value: Buffer) => value.readUInt8(),
   int32: (value: Buffer) => value.readInt32LE(),
   int64: (value: Buffer) => value.readBigInt64LE(),

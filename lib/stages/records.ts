@@ -155,6 +155,8 @@ export interface Consumer<Result> {
 export interface OpenWork<Figures> {
   /** Lets the reader skip what the work would drop. */
   wanted?: Wanted;
+  /** The columns that it looks at, beside those of the reading's options. */
+  needs?: readonly string[];
   /** What it returns lasts until the next call. */
   apply?(batch: Batch): Batch | Promise<Batch>;
   /** Where a record of its last batch lay in the batch that it was given. */

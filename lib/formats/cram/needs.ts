@@ -9,5 +9,6 @@ export function needsTags(needs: ReadOptions['needs']): boolean {
 /** The reference gives the bases, and the values of MD and NM. */
 export function needsReference({ needs, md }: ReadOptions): boolean {
   if (!needs || needs.includes('seq')) return true;
-  return md !== false && needsTags(needs) && !needs.includes(ONLY_TAG_TYPES);
+  const needsRebuiltTags = needsTags(needs.filter((column) => !/^tags\.(?!MD|NM)/.test(column)));
+  return md !== false && needsRebuiltTags && !needs.includes(ONLY_TAG_TYPES);
 }

@@ -51,7 +51,7 @@ async function parseSlice(bytes: Buffer, at: number, version: Version, file: Ope
 }
 
 function isWanted({ contig, start, span }: Slice, { contigs }: CramHeader, { wanted }: OpenFile): boolean {
-  if (!wanted || contig === MANY_CONTIGS) return true;
+  if (!wanted?.regions || contig === MANY_CONTIGS) return true;
   return wanted.regions.overlaps(contigs[contig]?.name ?? UNPLACED, start - 1, start + span);
 }
 

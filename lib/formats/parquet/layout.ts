@@ -23,6 +23,8 @@ export interface Assembler {
   repeatsOf?: (leaf: LeafColumn) => number;
   /** The columns for what an operation needs, where they are not just those. Rows are only counted if there are none. */
   columnsFor?(needs: readonly string[]): readonly string[];
+  /** Where one need's values lie: its own column, then those that take what does not fit that. None if it has no column. */
+  storedIn?(need: string): readonly string[];
   /** Of a table with positions: its column of contigs, then the others that a record's span is worked out from. */
   placedBy?: readonly string[];
   /** Takes rows from the cursors (see assembly/parquet/column-cursor.ts). Returns how many records it appended. */

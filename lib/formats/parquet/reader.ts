@@ -13,6 +13,7 @@ import { TableReader } from '../../parquet/table-reader.js';
 import { WHOLE_HEADER, wholeHeader } from '../dataset-header.js';
 import type { Cursor, OpenFile, Reader, SplitReader } from '../format.js';
 import type { Assembler } from './layout.js';
+import { rangeIn } from './ranges.js';
 import { mayOverlap } from './regions.js';
 import { tableSources } from './sources.js';
 
@@ -27,7 +28,10 @@ const parseDirectory = memoize((bytes: Buffer) => JSON.parse(bytes.toString()) a
 
 function wantedBy({ options: { needs }, wanted }: OpenFile, assembler: Assembler): (leaf: LeafColumn) => boolean {
   if (!needs) return () => true;
-  const names = new Set([...(assembler.columnsFor?.(needs) ?? needs), ...((wanted && assembler.placedBy) ?? [])]);
+  const names = new Set([
+    ...(assembler.columnsFor?.(needs) ?? needs),
+    ...((wanted?.regions && assembler.placedBy) ?? []),
+  ]);
   return ({ path }) => path.some((_, i) => names.has(path.slice(0, i + 1).join('.')));
 }
 
@@ -52,10 +56,11 @@ function splitReader(
     return new SeqshardError('bad-input', message, { file: source.object.url, position: String(start) });
   }
 
-  /** Makes ready to read a row group from `row` on. False if the job's regions rule it out. */
+  /** Makes ready to read a row group from `row` on. False if the job's regions or its expression rule it out. */
   async function begin({ entry }: RowGroupPlace): Promise<boolean> {
     const chunks = parseChunks(await source.read(...entry));
     if (wanted && placedBy && !mayOverlap(chunks, placedBy[0]!, wanted)) return false;
+    if (wanted?.mayPass?.((need) => rangeIn(chunks, assembler.storedIn?.(need) ?? [])) === false) return false;
     await table.beginRowGroup(source, chunks);
     await table.skipRows(row);
     return true;

@@ -11,6 +11,7 @@ export function mayOverlap(
   contigColumn: string,
   { regions, sawContig }: Wanted,
 ): boolean {
+  if (!regions) return true;
   const [contigs, starts, ends] = [contigColumn, 'pos', 'end_pos'].map((name) => chunks.get(name));
   if (!contigs || (contigs.nulls > 0 && regions.byContig.has(UNPLACED))) return true;
   if (contigs.nulls === contigs.entries) return false;

@@ -8,6 +8,14 @@ export { bamChainLength, findBamCandidate, frameBamRecords, framedBamEnd, listBa
 export { listBamSpans } from './alignments/bam-spans';
 export { bamToFastq } from './alignments/bam-to-fastq';
 export { bamToSam, checkFitsBam } from './alignments/bam-to-sam';
+export {
+  appendBamBases,
+  appendBamCigar,
+  bamNumber,
+  bamQualities,
+  bamTagNumber,
+  findBamTag,
+} from './alignments/bam-values';
 export { columnsToBam } from './alignments/columns-to-bam';
 export { samLineOf, samToBam } from './alignments/sam-to-bam';
 export { findByte, freeBytes, newBytes, reserveBytes } from './base/buffers';
@@ -66,5 +74,5 @@ export { endOfSites, vcfToColumns } from './variants/vcf-columns';
 export { frequencyFaults, vcfToFrequencies } from './variants/vcf-frequencies';
 export { checkVcfLines, chooseVcfSamples } from './variants/vcf-lines';
 export { listVcfSpans, pushVcfEnd } from './variants/vcf-spans';
-export { tallyVariants } from './variants/vcf-statistics';
+export { classOf, tallyVariants } from './variants/vcf-statistics';
 export { chooseZstdSearch, compressZstd } from './zstd/encoder';

@@ -6,10 +6,14 @@ const { size: READ_NAME, at: FIELD } = layouts.BamRecord;
 
 const after = (record: number): number => record + 4 + memory().readUInt32LE(record);
 
+export function qnameAt(record: number): string {
+  const start = record + READ_NAME;
+  return memory().toString('latin1', start, start + memory()[record + FIELD.lReadName]! - 1);
+}
+
 export const alignmentNames: Names = {
   nameAt(record) {
-    const start = record + READ_NAME;
-    const name = memory().toString('latin1', start, start + memory()[record + FIELD.lReadName]! - 1);
+    const name = qnameAt(record);
     // Reads without a name have nothing to do with each other, and no name holds a space.
     return name === '*' ? ` ${memory().toString('latin1', record, after(record))}` : name;
   },

@@ -1,7 +1,19 @@
 import { firstWhere } from '../../genome/regions/intervals.js';
-import type { Spans } from '../../genome/regions/spans.js';
 import type { Arena, Bytes } from '../../kernels/arena.js';
 import type { Batch } from '../../kernels/batch.js';
+
+/** The records of a batch, by their index in it. The address of `count` is the batch's end. */
+export interface Listed {
+  count: number;
+  address(i: number): number;
+}
+
+/** Lists a batch's records. `after` gives the address of the next. */
+export function listed({ start, end }: Batch, after: (record: number, end: number) => number): Listed {
+  const addresses = [start];
+  for (let at = start; at < end;) addresses.push((at = after(at, end)));
+  return { count: addresses.length - 1, address: (i) => addresses[i]! };
+}
 
 /** Picks records out of batches. Each batch that it returns lasts until the next. */
 export class ChosenRecords {
@@ -14,7 +26,7 @@ export class ChosenRecords {
   }
 
   /** The records for which `isChosen` holds. It is asked once about each, in order. */
-  of(spans: Spans, isChosen: (i: number) => boolean): Batch {
+  of(spans: Listed, isChosen: (i: number) => boolean): Batch {
     const copy = this.copy.clear();
     this.rows = [];
     let count = 0;

@@ -65,7 +65,9 @@ export async function openRecords(
     if (work.chooses) chosenAt = works.length;
   }
   const sums = new Sums(codecNamed(input.codec).checksum, input.object.url);
-  let reader = await openSource(await contextAt(0), reading, works[0]?.wanted, sums);
+  const needs = reading.options.needs?.concat(works.flatMap((work) => work.needs ?? []));
+  const source = { ...reading, options: { ...reading.options, needs } };
+  let reader = await openSource(await contextAt(0), source, works[0]?.wanted, sums);
   if (!reader) return undefined;
 
   let count = 0;

@@ -108,7 +108,7 @@ export async function read(outer: Rounds, spec: ReadSpec): Promise<Records> {
   await spec.check?.(inputs);
   const { kind } = inputs[0]!;
   const header = spec.anyHeaders ? inputs[0]!.header : await commonHeader(inputs, rounds, spec.dataset?.keepsOrder);
-  let selection = await planSelection(spec, inputs, rounds);
+  let selection = await planSelection(spec, inputs, rounds, spec.anyHeaders ? undefined : header);
   const splits = cutIntoSplits(inputs, splitSizeOf(spec, sizeOfAll(inputs), rounds.engine));
   const options = await readOptionsOf(spec, kind, selection);
   let records: Records = { kind, header, inputs, options, works: [], splits };

@@ -1,10 +1,11 @@
 // A job's selection at work on batches.
 import { Regions } from '../../genome/regions/regions.js';
 import { Spans } from '../../genome/regions/spans.js';
+import type { Batch } from '../../kernels/batch.js';
 import { coordinatesOf } from '../../kinds/index.js';
 import { readPiece } from '../../storage/index.js';
 import type { BatchWork } from '../records.js';
-import { ChosenRecords } from './chosen.js';
+import { ChosenRecords, listed } from './chosen.js';
 import { checkContigs, type Selection, soughtContigs, tellingContigs } from './selection.js';
 
 /** Its figures are what the records of a split tell about the contigs that no header declares. */
@@ -14,21 +15,35 @@ export const selectWork: BatchWork<Selection, string[] | undefined> = {
   async open(task, selection) {
     const { regions: piece, requireFlags = 0, excludeFlags = 0, minMapq = 0 } = selection;
     const regions = piece && (await task.cached(piece.url, async () => Regions.fromBytes(await readPiece(piece))));
-    const spans = new Spans(await coordinatesOf(task.kind), task.header, task.arena);
+    const where = selection.where && (await (await import('./where.js')).openWhere(task, selection.where));
+    const goesBySpans = regions || requireFlags || excludeFlags || minMapq || !where;
+    const spans = goesBySpans ? new Spans(await coordinatesOf(task.kind), task.header, task.arena) : undefined;
     const chosen = new ChosenRecords(task.arena);
     const seen = new Set<string>();
     const sought = soughtContigs(selection);
 
-    function passes(i: number): boolean {
+    function spanPasses(spans: Spans, i: number): boolean {
       if (i === 0 || spans.contig(i) !== spans.contig(i - 1)) seen.add(spans.contig(i));
       const flag = spans.flag(i);
       if ((flag & requireFlags) !== requireFlags || flag & excludeFlags || spans.mapq(i) < minMapq) return false;
       return regions?.overlaps(spans.contig(i), spans.start(i), spans.end(i)) ?? true;
     }
 
+    function apply(batch: Batch): Batch {
+      const records = spans?.list(batch) ?? listed(batch, where!.language.after);
+      const taken = chosen.of(
+        records,
+        (i) => (!spans || spanPasses(spans, i)) && (!where || where.passes(records.address(i), records.address(i + 1))),
+      );
+      return { ...taken, count: where?.language.countIn?.(taken) ?? taken.count };
+    }
+
+    // What the expression skips could hold the only record that shows a region's contig to exist.
+    const mayPass = sought.length === 0 ? where?.mayPass : undefined;
     return {
-      wanted: regions && { regions, sawContig: (name) => void seen.add(name) },
-      apply: (batch) => chosen.of(spans.list(batch), passes),
+      wanted: (regions ?? mayPass) && { regions, mayPass, sawContig: (name) => void seen.add(name) },
+      needs: where?.needs,
+      apply,
       origin: (address) => chosen.originOf(address),
       close: () => (sought.length > 0 ? tellingContigs(seen, sought) : undefined),
     };

@@ -1,9 +1,7 @@
 import * as v from 'valibot';
 import { location, type OptionTable, trueOrFalse, wholeNumber } from '../../base/options.js';
+import { FLAG_NAMES } from '../../kinds/alignments/flags.js';
 
-/** By bit, as `samtools flags` names them. */
-const FLAG_NAMES =
-  'PAIRED PROPER_PAIR UNMAP MUNMAP REVERSE MREVERSE READ1 READ2 SECONDARY QCFAIL DUP SUPPLEMENTARY'.split(' ');
 const NOT_FLAGS = `must be a number from 0 to 65535, such as 4 or 0x900, or a list of ${FLAG_NAMES.join(', ')}`;
 
 function bitsOf(flags: string | number): number {
@@ -25,6 +23,9 @@ const NOT_FILES = 'must be a path or URL, or a list of them';
 const files = v.union([location, v.pipe(v.array(location), v.nonEmpty(NOT_FILES))], NOT_FILES);
 
 const text = v.pipe(v.string('must be text'), v.nonEmpty('must not be empty'));
+
+const LONGEST_EXPRESSION = 20_000;
+const NOT_A_FRACTION = 'must be a fraction from 0 to 1, such as 0.1';
 
 export const READERS = 'the commands that read records';
 
@@ -83,5 +84,25 @@ export const selectionOptions = {
     onlyFor: READERS,
     takes: 'number',
     schema: v.optional(wholeNumber(0, 255)),
+  },
+  where: {
+    flags: '--where <expression>',
+    description: 'take only records that pass, as in samtools view -e or bcftools view -i',
+    onlyFor: READERS,
+    schema: v.optional(v.pipe(text, v.maxLength(LONGEST_EXPRESSION, 'must have at most 20,000 characters'))),
+  },
+  subsample: {
+    flags: '--subsample <fraction>',
+    description: 'take this share of the reads, each with its mate, as samtools does',
+    onlyFor: READERS,
+    takes: 'number',
+    schema: v.optional(v.pipe(v.number(NOT_A_FRACTION), v.minValue(0, NOT_A_FRACTION), v.maxValue(1, NOT_A_FRACTION))),
+  },
+  seed: {
+    flags: '--seed <n>',
+    description: 'another seed makes --subsample take other reads; by default 0',
+    onlyFor: '--subsample',
+    takes: 'number',
+    schema: v.optional(wholeNumber(0, 2 ** 31 - 1)),
   },
 } satisfies OptionTable;

@@ -1,4 +1,4 @@
-// Which records a job takes: by region, flags and mapping quality.
+// Which records a job takes: by region, flags and mapping quality, and by what they hold.
 import { SeqshardError } from '../../base/errors.js';
 import { readRegionsFile } from '../../formats/regions-file.js';
 import { lociRange, meaningsOf, samtoolsRange } from '../../genome/regions/parse.js';
@@ -18,6 +18,7 @@ import {
   unknownContig,
 } from './contigs.js';
 import type { ReadingJob } from './options.js';
+import type { Where } from './where.js';
 
 /** A split tells of this many contigs that nobody asked for, as examples for an error. */
 const OTHER_CONTIGS_TOLD = 6;
@@ -26,6 +27,7 @@ const LOCI = /[^,\s]+/g;
 export interface Selection extends Pick<ReadingJob, 'requireFlags' | 'excludeFlags' | 'minMapq'> {
   /** A work file, from `Regions.toBytes`. */
   regions?: Piece;
+  where?: Where;
   /** For each region whose contig no header declares, the names that it could mean. The records must show one. */
   undeclared: string[][];
   /** The regions files that have such contigs. The records need not show those. */
@@ -123,11 +125,12 @@ async function resolveRegions(
   };
 }
 
-/** Undefined if the job takes every record. */
+/** Undefined if the job takes every record. `header` is the one that the inputs agree on, if they must. */
 export async function planSelection(
   job: ReadingJob,
   inputs: readonly InputFile[],
   rounds: Rounds,
+  header?: Piece,
 ): Promise<Selection | undefined> {
   const { requireFlags, excludeFlags, minMapq } = job;
   const filters = [requireFlags, excludeFlags, minMapq].some((filter) => filter !== undefined);
@@ -139,8 +142,10 @@ export async function planSelection(
     rounds.warn('--require-flags and --exclude-flags share a flag, so they select nothing.');
   const asksForRegions = Boolean(job.regions?.length || job.regionsFile || job.loci);
   rounds.obey(['regions', 'regionsFile', 'loci', 'requireFlags', 'excludeFlags', 'minMapq']);
-  const byFlags = { requireFlags, excludeFlags, minMapq, needs: kind === 'alignments' ? ['flag', 'mapq'] : [] };
-  if (!asksForRegions) return filters ? { ...byFlags, undeclared: [], examples: [] } : undefined;
+  const looksInside = job.where !== undefined || job.subsample !== undefined;
+  const where = looksInside ? await (await import('./where.js')).planWhere(job, inputs, header, rounds) : undefined;
+  const byFlags = { requireFlags, excludeFlags, minMapq, where, needs: kind === 'alignments' ? ['flag', 'mapq'] : [] };
+  if (!asksForRegions) return filters || where ? { ...byFlags, undeclared: [], examples: [] } : undefined;
   rounds.obey(job.regionsFile ? ['index', 'oneBased'] : ['index']);
   return { ...byFlags, ...(await rounds.once('regions', () => resolveRegions(job, inputs, rounds))) };
 }

@@ -21,8 +21,21 @@ export const alignmentsSource: TableSource<TagColumn[]> = {
   assembler(header, tags, { arena }) {
     const contigs = arena.bytes().append(contigTable(header));
     const typedTags = arena.bytes().append(packTags(tags));
+    /** A need names a tag as SAM does. */
+    function storedIn(need: string): string[] {
+      if (!need.startsWith('tags.')) return [need];
+      const tag = tags.find(({ name }) => need === `tags.${name}`);
+      return tag ? [`tags.${tag.column}`, 'other_tags'] : [];
+    }
+    function columnsOf(need: string): string[] {
+      // A read has as many qualities as bases.
+      if (need === 'qual') return [need, 'seq'];
+      return storedIn(need).length > 0 ? storedIn(need) : ['other_tags'];
+    }
     return {
       fields: fieldsWith(tags),
+      storedIn,
+      columnsFor: (needs) => needs.flatMap(columnsOf),
       placedBy: ['rname', 'pos', 'flag', 'cigar'],
       assemble(cursors, rows, out) {
         kernels.columnsToBam(cursors, rows, contigs.start, typedTags.start, tags.length, out.handle);

@@ -131,6 +131,7 @@ export const featuresSource: TableSource<Dialect> = {
     return {
       fields,
       placedBy: ['chrom', 'pos', 'end_pos'],
+      storedIn: (need) => [need],
       assemble(cursors, rows, out) {
         const takeRow = (): Value[] => fields.map((field, i) => takeValue(cursors, i, field));
         out.append(textOf(Array.from({ length: rows }, () => lineOf(takeRow(), dialect))));

@@ -49,6 +49,10 @@ export const variantsSource: TableSource<Pick<VariantsSchema, 'layout' | 'column
       repeatsOf: (leaf) => repeatsOf(schema, leaf),
       // Every line must have its place.
       columnsFor: (needs) => columnsFor(needs.length > 0 ? ['chrom', 'pos', ...needs] : []),
+      storedIn(need) {
+        const columns = columnsOf(need, schema);
+        return columns[0] === 'other_info' ? [] : columns;
+      },
       placedBy: columnsFor(schema.hasBlockLengths ? [...PLACE, 'genotypes.LEN'] : PLACE),
       assemble(cursors, rows, out) {
         const count = rows / rowsPerRecord(schema);

@@ -4,7 +4,7 @@ import { COMMA, DOT, LESS_THAN, spells, STAR } from '../base/text';
 import { Field, VcfLine } from './vcf-line';
 
 /** The counters, as `FIGURES` in lib/kinds/variants/statistics.ts names them. */
-enum Figure {
+export enum VariantFigure {
   Records,
   NoAlts,
   Snps,
@@ -21,10 +21,10 @@ enum Figure {
 
 // What an allele is, as bits, so that they add up over a line.
 const NO_CHANGE = 0;
-const SNP = 1 << Figure.Snps;
-const MNP = 1 << Figure.Mnps;
-const INDEL = 1 << Figure.Indels;
-const OTHER = 1 << Figure.Others;
+const SNP = 1 << VariantFigure.Snps;
+const MNP = 1 << VariantFigure.Mnps;
+const INDEL = 1 << VariantFigure.Indels;
+const OTHER = 1 << VariantFigure.Others;
 /** A breakend or `*`. It is in no class, but its line does have an ALT. */
 const UNCOUNTED = 1;
 
@@ -42,7 +42,7 @@ function isBracket(at: usize): bool {
   return load<u8>(at) == 91 || load<u8>(at) == 93;
 }
 
-function classOf(ref: usize, refEnd: usize, alt: usize, altEnd: usize): i32 {
+export function classOf(ref: usize, refEnd: usize, alt: usize, altEnd: usize): i32 {
   const first = load<u8>(alt);
   if (altEnd - alt == 1 && first == STAR) return UNCOUNTED;
   if (altEnd - alt == 1 && refEnd - ref == 1) {
@@ -88,17 +88,18 @@ function tallyLine(line: VcfLine, figures: usize): void {
     const to = baseAt(alt);
     if (found == SNP && min(from, to) >= 0 && from != to) {
       const isTransition = abs(from - to) == 2;
-      add(figures, isTransition ? Figure.Transitions : Figure.Transversions);
-      if (alts == 0) add(figures, isTransition ? Figure.FirstAltTransitions : Figure.FirstAltTransversions);
+      add(figures, isTransition ? VariantFigure.Transitions : VariantFigure.Transversions);
+      if (alts == 0)
+        add(figures, isTransition ? VariantFigure.FirstAltTransitions : VariantFigure.FirstAltTransversions);
     }
     alt = altEnd + 1;
   }
-  add(figures, Figure.Records);
-  if (classes == NO_CHANGE) add(figures, Figure.NoAlts);
-  for (let figure: i32 = Figure.Snps; figure <= Figure.Others; figure++)
+  add(figures, VariantFigure.Records);
+  if (classes == NO_CHANGE) add(figures, VariantFigure.NoAlts);
+  for (let figure: i32 = VariantFigure.Snps; figure <= VariantFigure.Others; figure++)
     if (classes & (1 << figure)) add(figures, figure);
-  if (alts > 1) add(figures, Figure.Multiallelic);
-  if (alts > 1 && classes == SNP) add(figures, Figure.MultiallelicSnps);
+  if (alts > 1) add(figures, VariantFigure.Multiallelic);
+  if (alts > 1 && classes == SNP) add(figures, VariantFigure.MultiallelicSnps);
 }
 
 /** Adds the lines to `figures`, which is an array of doubles. */

@@ -1,0 +1,3 @@
+/** By bit, as `samtools flags` names them. */
+export const FLAG_NAMES =
+  'PAIRED PROPER_PAIR UNMAP MUNMAP REVERSE MREVERSE READ1 READ2 SECONDARY QCFAIL DUP SUPPLEMENTARY'.split(' ');
