@@ -58,11 +58,39 @@ export function median(values) {
 }
 
 /** Runs the commands in turn, several times, and returns the median of each figure of each. */
-export function compare(commands, runs = RUNS) {
+export function compareWhole(commands, runs = RUNS) {
   const samples = Array.from({ length: runs }, () => commands.map(measure));
   return commands.map((_, i) =>
     Object.fromEntries(
       ['cpu', 'wall', 'megabytes'].map((figure) => [figure, median(samples.map((run) => run[i][figure]))]),
+    ),
+  );
+}
+
+/** For each program that is slow to start: the text by which a command names it, and a command that gives it no work. */
+const IDLE_COMMANDS = new Map([
+  [SEQSHARD, `echo '>a' | ${SEQSHARD} count - -j 1`],
+  ['duckdb -init', duckdb('SELECT 1')],
+]);
+const starts = new Map();
+
+/** From here on, the time of `idleCommand` is taken off that of each command that holds `text`. */
+export function declareStart(text, idleCommand) {
+  IDLE_COMMANDS.set(text, idleCommand);
+}
+
+function startsIn(command) {
+  return [...IDLE_COMMANDS]
+    .filter(([text]) => command.includes(text))
+    .map(([, idle]) => starts.get(idle) ?? starts.set(idle, compareWhole([idle], 5)[0]).get(idle));
+}
+
+/** The same, less the time that each command's programs take to start. */
+export function compare(commands, runs = RUNS) {
+  return compareWhole(commands, runs).map((whole, i) =>
+    startsIn(commands[i]).reduce(
+      (rest, start) => ({ ...rest, cpu: rest.cpu - start.cpu, wall: rest.wall - start.wall }),
+      whole,
     ),
   );
 }

@@ -1,11 +1,14 @@
-"""Converts a file to Parquet with zstd on one thread: peers.py polars-bio|oxbow bam|vcf|fastq INPUT OUTPUT."""
+"""Converts a file to Parquet with zstd on one thread.
+
+peers.py polars-bio|oxbow bam|vcf|fastq INPUT OUTPUT [TAG:TYPE...]
+"""
 
 import os
 import sys
 
 os.environ.update(POLARS_MAX_THREADS="1", TOKIO_WORKER_THREADS="1", RAYON_NUM_THREADS="1", OMP_NUM_THREADS="1")
 os.environ.update(TQDM_DISABLE="1")
-TAGS = {"NM": "i", "MD": "Z", "MC": "Z", "AS": "i", "XS": "i", "RG": "Z"}
+TAGS = dict(tag.split(":") for tag in sys.argv[5:] or ["NM:i"])
 
 
 def polars_bio(kind: str, source: str, target: str) -> None:
@@ -27,4 +30,4 @@ def oxbow(kind: str, source: str, target: str) -> None:
             writer.write_batch(pa.record_batch(batch))
 
 
-{"polars-bio": polars_bio, "oxbow": oxbow}[sys.argv[1]](*sys.argv[2:])
+{"polars-bio": polars_bio, "oxbow": oxbow}[sys.argv[1]](*sys.argv[2:5])

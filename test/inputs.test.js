@@ -4,6 +4,7 @@ import { spawnSync } from 'node:child_process';
 import { mkdirSync, readdirSync, readFileSync } from 'node:fs';
 import { gunzipSync } from 'node:zlib';
 import { beforeAll, describe, expect, test } from 'vitest';
+import { run } from '../lib/api/run.js';
 import { CLI, ROOT } from './support/environment.js';
 import { fixture, job, scratch, tool } from './support/run.js';
 import { startWorkBucket } from './support/work-bucket.js';
@@ -58,7 +59,7 @@ const FORMS = [
 
 /** Only the command has a stdin to read. */
 function jobOnPipe(document, file) {
-  const args = [CLI, 'run', at('job.json', JSON.stringify({ version: 1, ...document })), '--json'];
+  const args = [CLI, 'run', at('job.json', JSON.stringify(document)), '--json'];
   const { error, ...summary } = JSON.parse(spawnSync(process.execPath, args, { input: readFileSync(file) }).stdout);
   if (error) throw Object.assign(new Error(), error);
   return summary;
@@ -100,6 +101,19 @@ const OPERATIONS = [
       expect(linesOf(tool('samtools', ['view', output]))).toEqual(
         recordsOf(tool('samtools', ['sort', '-n', '-O', 'sam', source('bam')])),
       ),
+  },
+  {
+    name: 'chain',
+    format: 'bam',
+    output: 'out.bam',
+    documentOf: ({ inputs, output, splitSize, workers }) => ({
+      workers,
+      steps: [
+        { operation: 'convert', inputs, splitSize },
+        { operation: 'sort', output },
+      ],
+    }),
+    check: hasAlignments,
   },
   {
     name: 'split',
@@ -227,15 +241,14 @@ test('the table has every operation', () => {
   expect(new Set(OPERATIONS.map(({ operation }) => operation))).toEqual(new Set(all));
 });
 
-describe.each(OPERATIONS)('$name', ({ name, operation, format, options, output: ending, refuses, check }) => {
+describe.each(OPERATIONS)('$name', (row) => {
+  const { name, operation, format, options, output: ending, documentOf = (fields) => fields, refuses, check } = row;
   test.each(FORMS)('of $form', async (form) => {
     const output = ending && at(`${name} of ${form.form} ${ending}`);
     const inputs = [form.inputs(format)].flat();
-    const settings = { ...options, ...(output && { output }), splitSize: '2k', workers: 1 };
-    const running = (async () =>
-      form.isPipe
-        ? jobOnPipe({ operation, inputs, ...settings }, at(whole(format)))
-        : job(operation, inputs, settings))();
+    const fields = { inputs, ...options, ...(output && { output }), splitSize: '2k', workers: 1 };
+    const document = { version: 1, operation, ...documentOf(fields) };
+    const running = (async () => (form.isPipe ? jobOnPipe(document, at(whole(format))) : run(document)))();
     if (refuses?.(form))
       await expect(running).rejects.toMatchObject({ code: expect.stringMatching(/^(usage|bad-input)$/) });
     else check(await running, output, form);

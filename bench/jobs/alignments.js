@@ -1,11 +1,12 @@
-import { illuminaSam } from '../../test/support/illumina.js';
+import { fullQualities, illuminaSam } from '../../test/support/illumina.js';
 import { duckdb, expectSame, makeInput, race, SEQSHARD } from '../harness.js';
-import { makeBam, READS, viewIntoDuckdb } from './bam.js';
+import { makeBam, READS } from '../inputs.js';
+import { viewIntoDuckdb } from './bam.js';
 
 /** The reference that the reads of `makeBam` lie on. */
 function* referenceFasta() {
   const references = {};
-  for (const reads = illuminaSam(READS, 1, references); !reads.next().done;);
+  for (const reads = illuminaSam(READS, 1, references, fullQualities); !reads.next().done;);
   for (const [name, bases] of Object.entries(references)) yield `>${name}\n${bases.match(/.{1,60}/g).join('\n')}\n`;
 }
 
@@ -19,7 +20,7 @@ export default async function* () {
   yield race('BAM stats', stats[0], '`samtools flagstat`', stats[1], 1);
 
   const toSam = [`${SEQSHARD} convert reads.bam -o ours.sam -j 1`, 'samtools view -h --no-PG -o peer.sam reads.bam'];
-  yield race('BAM to SAM', toSam[0], '`samtools view`', toSam[1], 0.9);
+  yield race('BAM to SAM', toSam[0], '`samtools view`', toSam[1], 1.1);
   expectSame('cksum < ours.sam && rm ours.sam', 'cksum < peer.sam && rm peer.sam');
 
   yield race(

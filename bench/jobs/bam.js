@@ -1,7 +1,6 @@
-import { illuminaSam } from '../../test/support/illumina.js';
 import { compare, duckdb, expectSame, makeInput, measure, race, row, SEQSHARD, shell } from '../harness.js';
+import { BINNED, FULL, makeBam, SHAPES } from '../inputs.js';
 
-export const READS = 2_400_000;
 const FIELDS = {
   qname: 'VARCHAR',
   flag: 'INTEGER',
@@ -15,10 +14,6 @@ const FIELDS = {
   seq: 'VARCHAR',
   qual: 'VARCHAR',
 };
-
-export function makeBam() {
-  return makeInput('reads.bam', 'samtools view --no-PG -b', () => illuminaSam(READS, 1));
-}
 
 /** The peer's way to Parquet: the 11 fields as text, into DuckDB. */
 export function viewIntoDuckdb(viewArguments) {
@@ -34,6 +29,24 @@ function megabytesOfFields(file) {
       duckdb(`SELECT sum(total_compressed_size) FROM parquet_metadata('${file}') WHERE path_in_schema IN (${names})`),
     ) / 1e6
   );
+}
+
+/** Each setting has its aims: of speed, and of how much larger than samtools' its file may be. */
+function* toBam({ label, stem }) {
+  const settings = [{ name: '', flags: '', speed: 1.5, growth: 1.03 }];
+  if ([FULL.stem, BINNED.stem].includes(stem))
+    settings.push({ name: ' at `--level 1`', flags: '--level 1', speed: 2.5, growth: 1.1 });
+  const [peer, ...ours] = compare([
+    `samtools view --no-PG -b -o peer.bam ${stem}.bam`,
+    ...settings.map(({ flags }, i) => `${SEQSHARD} convert ${stem}.bam -o ours-${i}.bam -j 1 ${flags}`),
+  ]);
+  for (const [i, { name, speed, growth }] of settings.entries()) {
+    expectSame(`bgzip -dc ours-${i}.bam | cksum`, 'bgzip -dc peer.bam | cksum');
+    yield row(`BAM to BAM${name}, ${label}`, '`samtools view -b`', ours[i].cpu, peer.cpu, 'CPU s', speed);
+    const sizes = [`ours-${i}.bam`, 'peer.bam'].map((file) => shell(`wc -c < ${file}`) / 1e6);
+    yield row('its file', "samtools'", ...sizes, 'MB', Number((1 / growth).toFixed(3)));
+  }
+  shell('rm ours-?.bam peer.bam');
 }
 
 export default async function* () {
@@ -54,33 +67,18 @@ export default async function* () {
     1,
   );
 
-  const counts = [`${SEQSHARD} count reads.bam -j 1`, 'samtools view -c reads.bam'];
-  expectSame(...counts);
-  yield race('BAM count', counts[0], '`samtools view -c`', counts[1], 1);
-  const longCounts = counts.map((command) => command.replace('reads.bam', 'reads-10x.bam'));
-  yield race('BAM count at ten times the input', longCounts[0], '`samtools view -c`', longCounts[1], 1);
-
-  const megabytesOf = (file) => shell(`wc -c < ${file}`) / 1e6;
-  for (const [name, flags, speed, growth] of [
-    ['BAM to BAM', '', 1.5, 1.03],
-    ['BAM to BAM at `--level 1`', '--level 1', 2.5, 1.1],
-  ]) {
-    const ours = `${SEQSHARD} convert reads.bam -o ours.bam -j 1 ${flags}`;
-    yield race(name, ours, '`samtools view -b`', 'samtools view --no-PG -b -o peer.bam reads.bam', speed);
-    expectSame('bgzip -dc ours.bam | cksum', 'bgzip -dc peer.bam | cksum');
-    yield row(
-      'its size',
-      "samtools'",
-      megabytesOf('ours.bam'),
-      megabytesOf('peer.bam'),
-      'MB',
-      Number((1 / growth).toFixed(3)),
-    );
+  for (const shape of SHAPES) {
+    const input = await makeBam(shape);
+    const counts = [`${SEQSHARD} count ${input} -j 1`, `samtools view -c ${input}`];
+    expectSame(...counts);
+    yield race(`BAM \`count\`, ${shape.label}`, counts[0], '`samtools view -c`', counts[1], 1);
   }
-  shell('rm ours.bam peer.bam');
+  for (const shape of SHAPES) yield* toBam(shape);
 
   const [two, one] = compare([convert('reads.bam', 2), convert('reads.bam', 1)]);
-  yield row('BAM to Parquet, two workers', 'one worker', two.wall, one.wall, 'wall s', 1.7);
+  yield row('BAM to Parquet, two workers', 'one worker', two.wall, one.wall, 'wall s', 1.85);
+  const share = Number(shell(`"$PYTHON" "$BENCH/serial-share.py" ${convert('reads-10x.bam', 1)} --split-size 32M`));
+  yield row('the serial share, at ten times the input', 'the limit', share, 2, '%', 1);
   yield row('BAM to Parquet, peak memory', 'the limit', one.megabytes, 512, 'MB', 1);
   yield row(
     'the same at ten times the input',

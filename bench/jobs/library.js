@@ -1,5 +1,5 @@
 import { expectSame, makeInput, race } from '../harness.js';
-import { makeBam } from './bam.js';
+import { makeBam } from '../inputs.js';
 
 export default async function* () {
   await makeBam();

@@ -2,29 +2,46 @@
 import { statSync } from 'node:fs';
 import { cohortVcf } from '../../test/support/cohort.js';
 import { ROOT } from '../../test/support/environment.js';
-import { compare, DATA, expectSame, duckdb, makeInput, median, race, row, SEQSHARD, shell } from '../harness.js';
-import { makeBam } from './bam.js';
-import { makeFastq } from './reads.js';
-import { makeVcf } from './variants.js';
+import { illuminaFastq } from '../../test/support/fastq.js';
+import { illuminaSam } from '../../test/support/illumina.js';
+import {
+  compare,
+  compareWhole,
+  DATA,
+  declareStart,
+  expectSame,
+  duckdb,
+  makeInput,
+  median,
+  row,
+  SEQSHARD,
+  shell,
+} from '../harness.js';
+import { makeBam, makeFastq, FULL, SHAPES } from '../inputs.js';
 
 const PEERS = '"$BENCH/../.tools/peers/bin/python"';
+const TINY = { BAM: 'tiny.bam', FASTQ: 'tiny.fq', VCF: 'tiny.vcf.gz' };
 const megabytes = (file) => statSync(file).size / 1e6;
 
-/** pysam holds a current samtools and bcftools, which it runs in its own process. */
-function pysam(program, command, ...args) {
-  return `${PEERS} -c 'import pysam.${program} as tool; print(tool.${command}(*${JSON.stringify(args)}), end="")'`;
+/** The names and types of the tags in a BAM, which the peers must be told. */
+function tagsOf(bam) {
+  const fields = `samtools view ${bam} | awk -F '\\t' 'NR <= 20000 { for (i = 12; i <= NF; i++) print substr($i, 1, 4) }'`;
+  return shell(`${fields} | sort -u | xargs`).trim();
 }
 
-function* toParquet(kind, input) {
+function* toParquet(kind, input, label, aim) {
   const tools = ['polars-bio', 'oxbow'];
+  const program = (tool) => `${PEERS} "$BENCH/peers.py" ${tool} ${kind.toLowerCase()}`;
+  for (const tool of tools) declareStart(program(tool), `${program(tool)} ${TINY[kind]} tiny.parquet`);
+  const tags = kind === 'BAM' ? tagsOf(input) : '';
   const [ours, ...peers] = compare([
     `${SEQSHARD} convert ${input} -o ours-peers.parquet -j 1`,
-    ...tools.map((tool) => `${PEERS} "$BENCH/peers.py" ${tool} ${kind.toLowerCase()} ${input} ${tool}.parquet`),
+    ...tools.map((tool) => `${program(tool)} ${input} ${tool}.parquet ${tags}`),
   ]);
   const rows = (name) => duckdb(`SELECT count(*) FROM '${name}.parquet'`);
   for (const [i, tool] of tools.entries()) {
     expectSame(rows('ours-peers'), rows(tool));
-    yield row(`${kind} to Parquet`, tool, ours.cpu, peers[i].cpu, 'CPU s', 1.5);
+    yield row(`${kind} to Parquet, ${label}`, tool, ours.cpu, peers[i].cpu, 'CPU s', aim);
     yield row(
       'its file',
       `${tool}'s`,
@@ -39,7 +56,7 @@ function* toParquet(kind, input) {
 
 function* starts() {
   const small = `${SEQSHARD} convert "$BENCH/../fixtures/reads.bam" -o small.parquet`;
-  const [job, bare] = compare([small, '"$NODE" /dev/null'], 41).map(({ wall }) => 1000 * wall);
+  const [job, bare] = compareWhole([small, '"$NODE" /dev/null'], 41).map(({ wall }) => 1000 * wall);
   yield row('2,004 reads to Parquet, start to end', 'the limit', job, 100, 'ms', 1);
   yield row('the same', 'Node on an empty script', job, bare, 'ms');
   const bundle = ['map.js', 'kernels.wasm'].map((name) => megabytes(`${ROOT}/dist/functions/${name}`));
@@ -47,7 +64,7 @@ function* starts() {
   const loads = Array.from({ length: 21 }, () => Number(shell('"$NODE" "$BENCH/load-map.js"')));
   yield row('loading it and the AWS SDK, up to the first request', 'the limit', median(loads), 150, 'ms', 1);
   const node = '"$BENCH/../.tools/conda/bin/node"';
-  const [loaded] = compare([`${node} "$BENCH/../dist/functions/map.js"`], 21);
+  const [loaded] = compareWhole([`${node} "$BENCH/../dist/functions/map.js"`], 21);
   yield row(
     "starting conda-forge's Node 24, and loading the bundle alone",
     'the limit',
@@ -59,24 +76,16 @@ function* starts() {
 }
 
 export default async function* () {
-  await Promise.all([makeBam(), makeFastq()]);
-  const vcf = await makeVcf();
-  yield* toParquet('BAM', 'reads.bam');
+  await makeInput(TINY.BAM, 'samtools view -b', () => illuminaSam(6, 1));
+  await makeInput(TINY.FASTQ, 'cat', () => illuminaFastq(6, 1));
+  await makeInput(TINY.VCF, 'bgzip', () => cohortVcf(6, 200, 1));
+  for (const shape of SHAPES) {
+    const isFull = shape === FULL;
+    yield* toParquet('BAM', await makeBam(shape), shape.label, isFull ? 2.5 : 1.5);
+    yield* toParquet('FASTQ', await makeFastq(shape), shape.label, isFull ? 2 : 1.5);
+  }
   // polars-bio needs minutes for the whole cohort.
   await makeInput('cohort-part.vcf.gz', 'bgzip', () => cohortVcf(10_000, 200, 1));
-  yield* toParquet('VCF', 'cohort-part.vcf.gz');
-  yield* toParquet('FASTQ', 'reads.fq');
-
-  for (const [job, command] of Object.entries({ count: ['view', '-c'], stats: ['flagstat'] })) {
-    const [ours, peer] = [`${SEQSHARD} ${job} reads.bam -j 1`, pysam('samtools', ...command, 'reads.bam')];
-    expectSame(ours, peer);
-    yield race(`BAM ${job}`, ours, `samtools 1.24 \`${command.join(' ')}\`, in pysam`, peer, 1);
-  }
-  yield race(
-    'VCF stats',
-    `${SEQSHARD} stats ${vcf} -j 1`,
-    'bcftools 1.24 `stats`, in pysam',
-    pysam('bcftools', 'stats', vcf),
-  );
+  yield* toParquet('VCF', 'cohort-part.vcf.gz', '200 samples', 1.5);
   yield* starts();
 }

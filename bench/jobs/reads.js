@@ -1,14 +1,8 @@
-import { illuminaFastq } from '../../test/support/fastq.js';
 import { randomFrom } from '../../test/support/random.js';
 import { duckdb, expectSame, makeInput, measure, race, row, SEQSHARD, shell } from '../harness.js';
+import { makeFastq } from '../inputs.js';
 
-const READS = 2_000_000;
 const LONG_SEQUENCE = 1_020_000_000;
-
-/** Makes reads.fq, of about 730 MB. */
-export function makeFastq() {
-  return makeInput('reads.fq', 'cat', () => illuminaFastq(READS, 1));
-}
 
 /** The stretch that repeats is longer than a page, so it compresses no better than random bases. */
 function* longFasta() {

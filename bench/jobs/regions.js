@@ -3,9 +3,9 @@ import { promisify } from 'node:util';
 import { CLI } from '../../test/support/environment.js';
 import { serveRanges } from '../../test/support/range-server.js';
 import { DATA, expectSame, race, row, SEQSHARD, shell } from '../harness.js';
-import { makeBam } from './bam.js';
+import { makeBam } from '../inputs.js';
 
-const REGION = 'chr2:2,000,001-2,010,000';
+const REGION = 'chr2:1,000,001-1,010,000';
 
 export default async function* () {
   await makeBam();

@@ -10,7 +10,7 @@ import { startProxy } from '../../test/support/proxy.js';
 import { bucketAt } from '../../test/support/s3.js';
 import { startMinio } from '../../test/support/servers.js';
 import { DATA, env, median, row, RUNS, shell } from '../harness.js';
-import { makeBam } from './bam.js';
+import { makeBam } from '../inputs.js';
 
 const LATENCY_MS = 30;
 const BYTES_PER_SECOND = 75e6;

@@ -1,4 +1,4 @@
-import { illuminaSam } from '../../test/support/illumina.js';
+import { fullQualities, illuminaSam } from '../../test/support/illumina.js';
 import { compare, expectSame, makeInput, row, SEQSHARD } from '../harness.js';
 
 /** More than samtools holds in 300 MB. */
@@ -8,7 +8,7 @@ export default async function* () {
   // Mates lie together, and the templates in no order, as an aligner prints them.
   const input = `aligned-${READS}.bam`;
   await makeInput(input, 'samtools collate --no-PG -O -u - collate | samtools view --no-PG -b', () =>
-    illuminaSam(READS, 1),
+    illuminaSam(READS, 1, {}, fullQualities),
   );
   const peerSort = 'samtools sort -m 300M 2>/dev/null';
   const digest = (file, flags = '') => `samtools view ${flags} ${file} | cksum && rm ${file}`;

@@ -20,6 +20,16 @@ export function qualities(random, length = READ_LENGTH) {
   return text.slice(0, length);
 }
 
+/** All 40 levels, as on a HiSeq. They fall towards the end, and compress far less than binned ones. */
+export function fullQualities(random, length = READ_LENGTH) {
+  const bytes = Buffer.allocUnsafe(length);
+  for (let i = 0; i < length; i++) {
+    const drop = Math.floor(-Math.log(1 - random.next()) * (4 + (8 * i) / length));
+    bytes[i] = 33 + Math.max(2, 41 - drop);
+  }
+  return bytes.toString('latin1');
+}
+
 function align(random, reference, pos) {
   const take = (from, length) => reference.slice(pos - 1 + from, pos - 1 + from + length);
   const at = random.between(10, READ_LENGTH - 30);
@@ -42,16 +52,16 @@ function align(random, reference, pos) {
   return { cigar, seq, md: `${at}${take(at, 1)}${rest - 1}`, nm: 1, score: READ_LENGTH - 5 };
 }
 
-function samLine(random, { name, flag, contig, pos, matePos, tlen, read, mate }) {
+function samLine(random, qualitiesOf, { name, flag, contig, pos, matePos, tlen, read, mate }) {
   const mapq = random.chance(0.92) ? 60 : random.below(60);
-  const fields = [name, flag, contig, pos, mapq, read.cigar, '=', matePos, tlen, read.seq, qualities(random)];
+  const fields = [name, flag, contig, pos, mapq, read.cigar, '=', matePos, tlen, read.seq, qualitiesOf(random)];
   const secondBest = mapq === 60 ? random.pick([0, 0, 19, 20, 21, 23]) : random.between(100, 151);
   const tags = [`NM:i:${read.nm}`, `MD:Z:${read.md}`, `MC:Z:${mate.cigar}`, `AS:i:${read.score}`, `XS:i:${secondBest}`];
   return `${[...fields, ...tags, `RG:Z:lane${name.split(':')[3]}`].join('\t')}\n`;
 }
 
 /** A sorted SAM file of about `reads` paired reads, in chunks of text. `references` gets each contig's bases. */
-export function* illuminaSam(reads, seed, references = {}) {
+export function* illuminaSam(reads, seed, references = {}, qualitiesOf = qualities) {
   const random = randomFrom(seed);
   const pairs = Math.ceil(reads / 2 / CONTIGS.length);
   const step = (2 * READ_LENGTH) / COVERAGE;
@@ -66,7 +76,7 @@ export function* illuminaSam(reads, seed, references = {}) {
     let chunk = '';
     for (let pair = 0; pair < pairs; pair++) {
       const pos = 1 + Math.floor((pair + random.next()) * step);
-      while (waiting[0]?.pos <= pos) chunk += samLine(random, waiting.shift());
+      while (waiting[0]?.pos <= pos) chunk += samLine(random, qualitiesOf, waiting.shift());
       const tlen = 250 + random.below(100) + random.below(100) + random.below(100);
       const matePos = pos + tlen - READ_LENGTH;
       const [read, mate] = [align(random, reference, pos), align(random, reference, matePos)];
@@ -78,13 +88,13 @@ export function* illuminaSam(reads, seed, references = {}) {
         ])
         .map((bits) => bits + duplicate);
       const name = readName(random);
-      chunk += samLine(random, { name, flag, contig, pos, matePos, tlen, read, mate });
+      chunk += samLine(random, qualitiesOf, { name, flag, contig, pos, matePos, tlen, read, mate });
       const second = { name, flag: mateFlag, contig, pos: matePos, matePos: pos, tlen: -tlen, read: mate, mate: read };
       waiting.splice(waiting.findLastIndex((other) => other.pos <= matePos) + 1, 0, second);
       if (chunk.length < 1 << 16) continue;
       yield chunk;
       chunk = '';
     }
-    yield chunk + waiting.map((second) => samLine(random, second)).join('');
+    yield chunk + waiting.map((second) => samLine(random, qualitiesOf, second)).join('');
   }
 }
