@@ -3,7 +3,7 @@ import { createRequire } from 'node:module';
 import { App, Stack } from 'aws-cdk-lib';
 import { Architecture } from 'aws-cdk-lib/aws-lambda';
 import { Bucket } from 'aws-cdk-lib/aws-s3';
-import { type Place, Seqshard } from './index.js';
+import { type Place, Seqshard, type Trigger } from './index.js';
 
 const app = new App();
 const setting = (name: string): string | undefined => app.node.tryGetContext(name) as string | undefined;
@@ -18,11 +18,11 @@ function places(name: string): Place[] {
   return [{}, ...named];
 }
 
-const toParquet = {
-  prefix: 'incoming/',
-  job: { operation: 'convert' },
-  output: { prefix: 'converted/', suffix: '.parquet' },
-} as const;
+/** Athena reads all that lies in a table's folder, so each kind has its own. */
+function toParquet(suffix: string, kind: string): Trigger {
+  const output = { prefix: `converted/${kind}/`, suffix: '.parquet' };
+  return { prefix: 'incoming/', suffix, job: { operation: 'convert' }, output };
+}
 
 new Seqshard(stack, 'Seqshard', {
   inputs: places('inputs'),
@@ -32,13 +32,8 @@ new Seqshard(stack, 'Seqshard', {
   architecture: setting('architecture') === 'x86_64' ? Architecture.X86_64 : Architecture.ARM_64,
   modules: { 'insert-sizes': createRequire(import.meta.url).resolve('../examples/insert-sizes.ts') },
   triggers: [
-    { ...toParquet, suffix: '.bam' },
-    { ...toParquet, suffix: '.vcf.gz', output: { prefix: 'converted/', suffix: '.variants.parquet' } },
-    {
-      ...toParquet,
-      suffix: '_R1.fastq.gz',
-      mateSuffix: '_R2.fastq.gz',
-      output: { prefix: 'converted/', suffix: '.pairs.parquet' },
-    },
+    toParquet('.bam', 'alignments'),
+    toParquet('.vcf.gz', 'variants'),
+    { ...toParquet('_R1.fastq.gz', 'pairs'), mateSuffix: '_R2.fastq.gz' },
   ],
 });

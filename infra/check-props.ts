@@ -9,6 +9,8 @@ export function checkProps(props: SeqshardProps): void {
   if (!Number.isInteger(maxConcurrency) || maxConcurrency < 1 || maxConcurrency > 10_000) {
     throw new Error('maxConcurrency must be a whole number from 1 to 10,000.');
   }
+  if (props.maxTasks !== undefined && !(Number.isInteger(props.maxTasks) && props.maxTasks >= 1))
+    throw new Error('maxTasks must be a whole number, and at least 1.');
   if (!/^[^/].*\/$/.test(workPrefix))
     throw new Error('workPrefix must name a folder, as work/ does: its files expire.');
   if (memory && memory.toMebibytes() < LEAST_MEMORY_MIB) throw new Error('memory must be at least 1,024 MiB.');

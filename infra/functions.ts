@@ -22,12 +22,13 @@ export function lambdasOf({ maxConcurrency, memory, architecture }: SeqshardProp
   };
 }
 
-/** One of the three Lambdas, with a role that can so far write only its own log. */
+/** One of the Lambdas, with a role that can so far write only its own log. */
 export function createFunction(
   scope: Construct,
   name: string,
   props: SeqshardProps,
   environment: Record<string, string>,
+  timeout = Duration.minutes(15),
 ): lambda.Function {
   const { architecture = lambda.Architecture.ARM_64, vpc, vpcSubnets, securityGroups } = props;
   const role = new Role(scope, `${name}Role`, { assumedBy: new ServicePrincipal('lambda.amazonaws.com') });
@@ -42,7 +43,7 @@ export function createFunction(
   const settings = {
     ephemeralStorageSize: disk,
     memorySize: lambdasOf(props).mebibytes,
-    timeout: Duration.minutes(15),
+    timeout,
     architecture,
     role,
     logGroup,

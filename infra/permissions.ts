@@ -38,7 +38,7 @@ export function grantOnObjects(
 }
 
 /** Only a caller who may list a bucket is told that an object is missing. Anyone else is denied. */
-function grantListing(grantee: IGrantable, places: readonly FullPlace[]): void {
+export function grantListing(grantee: IGrantable, places: readonly FullPlace[]): void {
   for (const { bucket } of places) {
     Grant.addToPrincipalOrResource({
       grantee,
@@ -70,6 +70,12 @@ export function grantAccess({ plan, map, reduce }: LoopFunctions, { work, inputs
   // The indexes of a file that it replaces go with that file.
   for (const suffix of ALL_INDEX_SUFFIXES)
     grantOnObjects(reduce, ['s3:DeleteObject'], [...outputs, ...triggerOutputs], suffix);
+}
+
+/** How the URLs start that reduce may write. Plan is told, so that it can refuse any other before the work is paid for. */
+export function writableUrls({ work, outputs, triggers }: Access): string[] {
+  const places = [work, ...outputs, ...triggers.flatMap(({ output }) => output ?? [])];
+  return [...new Set(places.map(({ bucket, prefix }) => `s3://${bucket.bucketName}/${prefix}`))];
 }
 
 /** For a client, which follows a job, uploads a command's files and cleans up after a cancelled job. */

@@ -108,6 +108,11 @@ export interface SeqshardProps {
    */
   readonly maxConcurrency?: number;
   /**
+   * How many tasks of all jobs together may run at once. Jobs past it wait their turn.
+   * @default - 80% of the Lambdas that the account may run at once and has not reserved
+   */
+  readonly maxTasks?: number;
+  /**
    * The programs that `pipe` may start, spelled as a job's command spells them. This is no sandbox: see docs/pipe.md.
    * @default - none, so pipe is off
    */

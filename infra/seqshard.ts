@@ -8,17 +8,18 @@ import { DefinitionBody, LogLevel, StateMachine } from 'aws-cdk-lib/aws-stepfunc
 import { Construct } from 'constructs';
 import { ENVIRONMENT, STACK_OUTPUTS } from '../lib/engines/step-functions/contract.js';
 import { ALLOWED_COMMANDS } from '../lib/stages/tool/allowed.js';
+import { addGate, createGateQueue } from './admission.js';
 import { createBucket, sendEvents } from './bucket.js';
 import { checkProps } from './check-props.js';
 import { createFunction, lambdasOf } from './functions.js';
 import { createLogGroup, grantLogKey } from './logs.js';
 import { addOperatingOutputs, grantOperating, type Operated } from './operating.js';
-import { type FullPlace, grantAccess, grantOnObjects, grantWorkFiles, USE_KEY } from './permissions.js';
+import { type FullPlace, grantAccess, grantOnObjects, grantWorkFiles, USE_KEY, writableUrls } from './permissions.js';
 import type { Place, SeqshardProps } from './props.js';
 import { loopDefinition } from './state-machine.js';
 import { addRules, checkTrigger, type FullTrigger, settingsOf } from './triggers.js';
 
-/** Three Lambdas and a state machine that run seqshard jobs, and rules that start jobs for uploads. */
+/** Three Lambdas and a state machine that run seqshard jobs, a gate that admits them, and rules that start jobs for uploads. */
 export class Seqshard extends Construct {
   /** Holds the work files. */
   readonly bucket: IBucket;
@@ -68,12 +69,16 @@ export class Seqshard extends Construct {
     });
 
     const triggers = this.checkedTriggers(props);
+    const placesOf = (places: Place[] = props.bucket ? [] : [{}]): FullPlace[] =>
+      places.map((place) => this.complete(place));
+    const [inputs, outputs] = [placesOf(props.inputs), placesOf(props.outputs)];
+    const gateQueue = createGateQueue(this);
     const definition = loopDefinition(
       new Construct(this, 'States'),
       this.bucket,
       functions,
-      this.deadLetterQueue,
-      triggers.map(settingsOf),
+      { deadLetters: this.deadLetterQueue, gate: gateQueue },
+      { triggers: triggers.map(settingsOf), writable: writableUrls({ work: this.work, inputs, outputs, triggers }) },
     );
     // Under any other name, the group lengthens a policy that the whole account shares, and that has a limit.
     const logName = `/aws/vendedlogs/states/${Names.uniqueResourceName(this, { allowedSpecialCharacters: '-' })}`;
@@ -88,15 +93,13 @@ export class Seqshard extends Construct {
     grantOnObjects(this.stateMachine, ['s3:GetObject'], [this.work]);
     props.encryptionKey?.grantDecrypt(this.stateMachine);
 
+    addGate(this, props, { queue: gateQueue, machine: this.stateMachine, work: this.work, workUrl });
     addRules(this, triggers, this.stateMachine, this.deadLetterQueue);
     // Each object's event has a price, so only a bucket that is watched sends them.
     for (const bucket of new Set(triggers.map((trigger) => trigger.bucket))) {
       if (bucket === this.bucket && !props.bucket) sendEvents(bucket);
       else bucket.enableEventBridgeNotification();
     }
-    const placesOf = (places: Place[] = props.bucket ? [] : [{}]): FullPlace[] =>
-      places.map((place) => this.complete(place));
-    const [inputs, outputs] = [placesOf(props.inputs), placesOf(props.outputs)];
     grantAccess(functions, { work: this.work, inputs, outputs, triggers });
 
     new CfnOutput(this, STACK_OUTPUTS.stateMachine, { value: this.stateMachine.stateMachineArn });

@@ -11,7 +11,8 @@ import {
   SqsSendMessage,
 } from 'aws-cdk-lib/aws-stepfunctions-tasks';
 import type { Construct } from 'constructs';
-import { LASTING_ERROR, type TriggerSettings } from '../lib/engines/step-functions/contract.js';
+import { LASTING_ERROR, type StackSettings, TIMED_OUT } from '../lib/engines/step-functions/contract.js';
+import { admissionStates } from './admission.js';
 
 export interface LoopFunctions {
   plan: IFunction;
@@ -25,6 +26,10 @@ const BACKOFF = {
   maxDelay: Duration.minutes(1),
   jitterStrategy: sfn.JitterType.FULL,
 };
+/** A store that asks to slow down needs more than a moment. */
+const PASSING = { ...BACKOFF, interval: Duration.seconds(5), backoffRate: 4, errors: [sfn.Errors.ALL], maxAttempts: 2 };
+/** A job is lost with its plan or reduce, so these outlast about eight hours in which others use up the account's quota. */
+const PATIENT = { maxDelay: Duration.minutes(5), maxAttempts: 200 };
 const SENDING = { ...BACKOFF, errors: [sfn.Errors.ALL], maxAttempts: 3 };
 
 /**
@@ -41,13 +46,17 @@ const NOT_READY = [
   'AWSLambdaException',
 ].map((name) => `Lambda.${name}`);
 
+interface Invoking extends Pick<LambdaInvokeProps, 'payload' | 'resultPath'> {
+  final?: string[];
+  patience?: sfn.RetryProps;
+}
+
 /** Calls a function, and retries all but the errors that it calls lasting and those in `final`. */
 function invoke(
   scope: Construct,
   id: string,
   lambdaFunction: IFunction,
-  props: Pick<LambdaInvokeProps, 'payload' | 'resultPath'> = {},
-  final: string[] = [],
+  { final = [], patience, ...props }: Invoking = {},
 ): LambdaInvoke {
   const call = new LambdaInvoke(scope, id, {
     ...props,
@@ -56,8 +65,8 @@ function invoke(
     retryOnServiceExceptions: false,
   });
   call.addRetry({ errors: [LASTING_ERROR, ...final], maxAttempts: 0 });
-  call.addRetry({ ...BACKOFF, errors: NOT_READY, maxAttempts: 20 });
-  call.addRetry({ ...BACKOFF, errors: [sfn.Errors.ALL], maxAttempts: 2 });
+  call.addRetry({ ...BACKOFF, errors: NOT_READY, maxAttempts: 20, ...patience });
+  call.addRetry(PASSING);
   return call;
 }
 
@@ -108,44 +117,51 @@ function failurePath(scope: Construct, plan: IFunction, queue: IQueue): sfn.ICha
   return gather.next(describe);
 }
 
-/** The loop: plan, then a Map and plan again while there are tasks, then reduce. */
+/** The loop: plan, then an admitted Map and plan again while there are tasks, then reduce. */
 export function loopDefinition(
   scope: Construct,
   bucket: IBucket,
   functions: LoopFunctions,
-  deadLetters: IQueue,
-  triggers: TriggerSettings[],
+  queues: { deadLetters: IQueue; gate: IQueue },
+  settings: StackSettings,
 ): sfn.IChainable {
-  const failed = failurePath(scope, functions.plan, deadLetters);
+  const failed = failurePath(scope, functions.plan, queues.deadLetters);
   const step = (id: string, handler: IFunction, payload?: Record<string, unknown>): sfn.TaskStateBase =>
-    invoke(scope, id, handler, { payload: payload && sfn.TaskInput.fromObject(payload) }).addCatch(failed);
+    invoke(scope, id, handler, { payload: payload && sfn.TaskInput.fromObject(payload), patience: PATIENT }).addCatch(
+      failed,
+    );
 
   // One failed child would end the whole Map. So a task that is out of retries only records why,
   // and plan, which checks every receipt, decides what becomes of it.
   const recordFault = invoke(scope, 'Record fault', functions.map);
   // Plan's own turns are enough for a task that hangs, since each costs 15 minutes.
-  const runTask = invoke(scope, 'Run task', functions.map, {}, ['Sandbox.Timedout']);
+  const runTask = invoke(scope, 'Run task', functions.map, { final: [TIMED_OUT] });
   runTask.addCatch(recordFault, { resultPath: '$.failure' });
   const plan = step('Plan', functions.plan);
   const round = new sfn.DistributedMap(scope, 'Round', {
     itemReader: new TasksReader({ bucket, key: sfn.JsonPath.stringAt('$.tasksKey') }),
-    itemSelector: { ticket: sfn.JsonPath.objectAt('$$.Map.Item.Value') },
-    maxConcurrencyPath: '$.concurrency',
+    itemSelector: { ticket: sfn.JsonPath.objectAt('$$.Map.Item.Value'), execution: sfn.JsonPath.executionName },
+    maxConcurrencyPath: '$.places',
     mapExecutionType: sfn.StateMachineType.STANDARD,
     resultPath: sfn.JsonPath.DISCARD,
   });
   round.itemProcessor(runTask);
-  round.addCatch(plan, { errors: ['States.ExceedToleratedFailureThreshold'], resultPath: sfn.JsonPath.DISCARD });
+  round.addRetry({ ...PASSING, errors: ['States.ItemReaderFailed'] });
+  const { ask, giveBack } = admissionStates(scope, queues.gate);
+  ask.addRetry({ ...SENDING, maxAttempts: 10 }).addCatch(failed);
+  // The places come back with the next message anyway.
+  giveBack.addRetry(SENDING).addCatch(plan, { resultPath: sfn.JsonPath.DISCARD });
+  round.addCatch(giveBack, { errors: ['States.ExceedToleratedFailureThreshold'], resultPath: sfn.JsonPath.DISCARD });
   round.addCatch(failed);
 
   const next = new sfn.Choice(scope, 'What next?')
     .when(sfn.Condition.isPresent('$.skipped'), new sfn.Succeed(scope, 'Skipped'))
     .when(sfn.Condition.isPresent('$.summary'), announce(scope, 'Announce success', 'Job Succeeded', '$'));
-  next.when(sfn.Condition.numberGreaterThan('$.taskCount', 0), round.next(plan).next(next));
+  next.when(sfn.Condition.numberGreaterThan('$.taskCount', 0), ask.next(round).next(giveBack).next(plan).next(next));
   next.otherwise(step('Reduce', functions.reduce).next(next));
   return step('Begin', functions.plan, {
     execution: sfn.JsonPath.executionName,
     input: sfn.JsonPath.entirePayload,
-    triggers,
+    ...settings,
   }).next(next);
 }

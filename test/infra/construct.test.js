@@ -39,8 +39,9 @@ test('the props reach every Lambda, and the key every role that needs it', () =>
   const template = secured.template();
   const props = { MemorySize: 2048, Architectures: ['x86_64'], VpcConfig: Match.anyValue(), Runtime: 'nodejs24.x' };
   template.resourcePropertiesCountIs('AWS::Lambda::Function', props, 3);
-  template.resourceCountIs('AWS::Lambda::Function', 3);
-  for (const role of ['PlanRole', 'MapRole', 'ReduceRole', 'LoopRole']) {
+  // The gate needs more than S3, and sees no data.
+  template.resourcePropertiesCountIs('AWS::Lambda::Function', { VpcConfig: Match.absent() }, 1);
+  for (const role of ['PlanRole', 'MapRole', 'ReduceRole', 'GateRole', 'LoopRole']) {
     expect(
       allows(
         template,
@@ -105,10 +106,11 @@ test('a trigger may write beside its input under another suffix', () => {
   const triggers = [{ ...TO_PARQUET, output: { prefix: 'incoming/', suffix: '.parquet' } }];
   stackWith(() => ({ triggers }), at('beside'))
     .template()
-    .resourceCountIs('AWS::Events::Rule', 1);
+    .resourcePropertiesCountIs('AWS::Events::Rule', { EventPattern: { source: ['aws.s3'] } }, 1);
 });
 
-const resourceOf = (template, type) => Object.values(template.findResources(type))[0].Properties;
+const resourceOf = (template, type) =>
+  Object.entries(template.findResources(type)).find(([id]) => !/Ended|Admission/.test(id))[1].Properties;
 const definitionOf = (template) =>
   JSON.parse(flatten(resourceOf(template, 'AWS::StepFunctions::StateMachine').DefinitionString));
 
@@ -164,7 +166,7 @@ test("whoever may run jobs may use the key, also of the app's own bucket", () =>
 test('an idle Lambda is waited for, and a task that timed out is left to plan', () => {
   const { Begin, Round } = definitionOf(plain.template()).States;
   const retries = ({ Retry }, name) => Retry.find(({ ErrorEquals }) => ErrorEquals.includes(name)).MaxAttempts;
-  expect(retries(Begin, 'Lambda.ResourceNotReadyException')).toBe(20);
+  expect(retries(Begin, 'Lambda.ResourceNotReadyException')).toBe(200);
   expect(retries(Round.ItemProcessor.States['Run task'], 'Sandbox.Timedout')).toBe(0);
 });
 
@@ -176,7 +178,10 @@ const ACCEPTED = [
   ],
   [/^AwsSolutions-SF1$/, 'Errors are logged. All events would be several log records for each of thousands of tasks.'],
   [/^AwsSolutions-SF2$/, 'A job is traced by its receipts, and X-Ray would sample thousands of child executions.'],
-  [/^AwsSolutions-SQS3$/, 'The queue is itself the dead-letter queue.'],
+  [
+    /^AwsSolutions-SQS3$/,
+    "One queue is itself the dead-letter queue. A job repeats a message that the gate's queue has lost.",
+  ],
   [/^AwsSolutions-L1$/, 'The runtime is the one that the bundle is tested on.'],
   [/^AwsSolutions-IAM4\[.*AWSLambdaVPCAccessExecutionRole\]$/, 'Lambda needs it to join a VPC.'],
   [/^AwsSolutions-IAM5\[Resource::(<\w+\.Arn>|arn:.*:s3:::runs)\/.*\*\]$/, 'Access is granted by prefix.'],
@@ -193,7 +198,10 @@ const ACCEPTED = [
     'The Map watches and stops its own child executions.',
   ],
   [/^AwsSolutions-IAM5\[Resource::<\w+\.Arn>:\*\]$/, "CDK grants a Lambda's versions with the Lambda."],
-  [/^AwsSolutions-IAM5\[Resource::\*\]$/, 'The log delivery calls of Step Functions take no resource.'],
+  [
+    /^AwsSolutions-IAM5\[Resource::\*\]$/,
+    "The log delivery calls of Step Functions take no resource, nor does the question for Lambda's quota.",
+  ],
 ];
 
 test.each([

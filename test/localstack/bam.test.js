@@ -20,9 +20,9 @@ test('an upload under incoming/ is converted by its event', async () => {
   await bucket.put('incoming/notes.txt', 'no job for this');
   await bucket.put('incoming/run 1/a+b%20é.bam', reads);
   await expect
-    .poll(() => bucket.keys('converted/run'), { timeout: 120_000, interval: 500 })
-    .toEqual(['converted/run 1/a+b%20é.parquet']);
-  await expectConverted('converted/run 1/a+b%20é.parquet');
+    .poll(() => bucket.keys('converted/alignments/run'), { timeout: 120_000, interval: 500 })
+    .toEqual(['converted/alignments/run 1/a+b%20é.parquet']);
+  await expectConverted('converted/alignments/run 1/a+b%20é.parquet');
 });
 
 test('--stack converts in many tasks, and leaves only the summary', async () => {

@@ -18,7 +18,7 @@ export async function deployExample(name) {
   const folder = mkdtempSync(path.join(tmpdir(), 'seqshard-cdk-'));
   const context = {
     stack: name,
-    allow: ['cat', 'printenv', ...TOOLS].join(','),
+    allow: ['cat', 'printenv', 'sleep', ...TOOLS].join(','),
     tools: `${folder}/tools`,
     architecture: process.arch === 'x64' ? 'x86_64' : 'arm64',
   };
@@ -54,6 +54,7 @@ export async function deployExample(name) {
     const stack = {
       name,
       endpoint: server.endpoint,
+      lambdaLog: server.log && path.join(path.dirname(server.log), 'lambdas.jsonl'),
       bucket: output('SeqshardBucket'),
       stateMachine: output('StateMachine'),
     };

@@ -12,6 +12,7 @@ from localstack.services.lambda_.invocation.execution_environment import Executi
 from localstack.services.lambda_.invocation.lambda_models import FunctionVersion, InvocationResult
 from localstack.services.lambda_.invocation.plugins import RuntimeExecutorPlugin
 from localstack.services.lambda_.invocation.runtime_executor import RuntimeExecutor
+from quota import within_quota
 
 RUNTIME = Path(__file__).with_name("node-runtime.js")
 # Of the host's programs, a function sees only these, which Lambda's own runtime has too.
@@ -53,6 +54,10 @@ class NodeExecutor(RuntimeExecutor):
         self.process = None
 
     def invoke(self, payload: dict[str, str]) -> InvocationResult:
+        handler = self.function_version.config.handler.split(".")[0]
+        return within_quota(handler, payload["invoke-id"], lambda: self.call(payload))
+
+    def call(self, payload: dict[str, str]) -> InvocationResult:
         process = self.process = self.process or subprocess.Popen(
             [os.environ["LAMBDA_NODE"], RUNTIME],
             env=self.environment,

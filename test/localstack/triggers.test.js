@@ -91,7 +91,7 @@ test('a job ends with an event, and a doubled or late upload event does nothing'
   );
   expect((await deliverAgain(first)).result).toEqual({ skipped: 'the object has been replaced or removed since' });
   expect(
-    await query('FROM read_parquet($1)', at('twice.parquet', await bucket.get('converted/twice.parquet'))),
+    await query('FROM read_parquet($1)', at('twice.parquet', await bucket.get('converted/alignments/twice.parquet'))),
   ).toEqual([]);
 });
 
@@ -122,7 +122,7 @@ test('a pair starts once, when its second file arrives', async () => {
   expect(waiting.result).toEqual({ skipped: 'the other file of the pair is still to come' });
   expect((await upload('incoming/sample_R1.fastq.gz', fastq(1))).result.summary.records).toBe(1);
   expect((await deliverAgain(waiting)).result).toEqual({ skipped: 'another execution has this job' });
-  const file = at('pair.parquet', await bucket.get('converted/sample.pairs.parquet'));
+  const file = at('pair.parquet', await bucket.get('converted/pairs/sample.parquet'));
   expect(await query('SELECT name, mate_name FROM read_parquet($1)', file)).toEqual([
     { name: 'read/1', mate_name: 'read/2' },
   ]);

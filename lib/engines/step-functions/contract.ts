@@ -20,13 +20,26 @@ export const STACK_OUTPUTS = {
 /** The names of the errors that a Lambda throws. The state machine retries the second. */
 export const LASTING_ERROR = 'SeqshardError';
 export const PASSING_ERROR = 'SeqshardUnavailable';
+/** Lambda's name for a call that reached its time limit. */
+export const TIMED_OUT = 'Sandbox.Timedout';
 
 /** The Lambdas' environment. `work` is the URL under which each job has a work prefix, named by its id. */
 export const ENVIRONMENT = {
   work: 'SEQSHARD_WORK',
   concurrency: 'SEQSHARD_CONCURRENCY',
   stack: 'SEQSHARD_STACK',
+  maxTasks: 'SEQSHARD_MAX_TASKS',
 } as const;
+
+/** The gate's files, beside the jobs' work prefixes. No job's id has a ~. */
+export const ADMISSION_FOLDER = '~admission/';
+
+/** What the state machine tells a job's first plan. A Lambda's environment, of 4 KB, could not hold it. */
+export interface StackSettings {
+  triggers: TriggerSettings[];
+  /** How the URLs start that the stack may write. */
+  writable?: string[];
+}
 
 /** What to do with an upload. It is part of the state machine, so no upload can choose it. */
 export interface TriggerSettings {

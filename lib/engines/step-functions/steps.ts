@@ -10,6 +10,7 @@ import { checkJobId, cleanUp, type Task } from '../../pipeline/work.js';
 import { putJson, readPiece } from '../../storage/index.js';
 import { PartFile } from '../../storage/part-file.js';
 import { type StoreSettings, withStoreSettings } from '../../storage/settings.js';
+import { watchExecution } from './admission/stopping.js';
 import { begin, idOf, type NewExecution } from './begin.js';
 import {
   ENVIRONMENT,
@@ -33,7 +34,7 @@ const COMMAND_SHARE = 0.97;
 
 type SentTask = Task & { stores?: StoreSettings; release?: string };
 /** With `failure`, the task has used up its retries, and only the cause is recorded. */
-export type MapEvent = { ticket: Ticket; failure?: Failure };
+export type MapEvent = { ticket: Ticket; execution?: string; failure?: Failure };
 
 /** A job whose upload was replaced gives way to the newer upload's job. That is no failure. */
 async function guarded<Value>(work: string, step: () => Promise<Value>): Promise<Value | Skipped> {
@@ -105,15 +106,18 @@ export async function planStep(
   });
 }
 
-async function runTask({ ticket, failure }: MapEvent, limits: MapLimits): Promise<void> {
+async function runTask({ ticket, execution, failure }: MapEvent, limits: MapLimits): Promise<void> {
   const meter = startMeter('task');
   const task = JSON.parse(String(await readPiece(ticket))) as SentTask;
   noteTask(task);
+  using watch = watchExecution(execution);
+  const { signal } = watch;
   try {
     if (failure) throw fromErrorData(shownError(failure).error);
     checkRelease(task);
-    await withStoreSettings(task.stores, () => map(task, { ...limits, meter, onError: noteTaskError }));
+    await withStoreSettings(task.stores, () => map(task, { ...limits, meter, signal, onError: noteTaskError }));
   } catch (error) {
+    if (signal.aborted) return;
     noteTaskError(asSeqshardError(error));
     // The state machine retries a passing fault. Plan reports any other.
     if (!failure && asSeqshardError(error).code === 'unavailable') throw error;

@@ -11,7 +11,16 @@ import { MOST_TASKS } from '../ledger.js';
 import { splitsPerTask } from '../saved-rounds.js';
 import { RATES } from './rates.js';
 import { isShuffled, type Pass, shuffleRounds } from './shuffle.js';
-import { CORE_MEBIBYTES, type Lambdas, priced, type Spent, sumOf, TRANSITIONS, type Usage } from './usage.js';
+import {
+  CORE_MEBIBYTES,
+  type Lambdas,
+  priced,
+  type Spent,
+  STOP_CHECK_SECONDS,
+  sumOf,
+  TRANSITIONS,
+  type Usage,
+} from './usage.js';
 
 const MB = 1e6;
 /** Of one Lambda, and of one copy within S3. */
@@ -70,7 +79,7 @@ function roundOf(passes: readonly Pass[], splits: number, lambdas: Lambdas): { s
   );
   const written = sum(passes, (pass) => pass.written);
   const spent = sumOf([calls('task', tasks, lambdas, busy), calls('plan', 1, lambdas)]);
-  spent.getRequests += Math.floor(bytes / RANGE_SIZE);
+  spent.getRequests += Math.floor(bytes / RANGE_SIZE) + Math.floor(busy / STOP_CHECK_SECONDS);
   if (written / tasks > SMALLEST_PART) spent.putRequests += Math.floor(written / USUAL_PART) + tasks * MULTIPART_PUTS;
 
   const each = FIXED.task.seconds + busy / tasks;

@@ -11,9 +11,13 @@ const PRICES = {
 
 /**
  * What each call adds to the state machine's bill, which counts an execution's start and end too. A task is an
- * iteration and a child execution, a plan comes with its Map and a Choice, and reduce stands for the rest.
+ * iteration and a child execution, a plan comes with its Map, a Choice and two messages to the gate,
+ * and reduce stands for the rest.
  */
-export const TRANSITIONS = { task: 4, plan: 3, reduce: 4 };
+export const TRANSITIONS = { task: 4, plan: 5, reduce: 4 };
+
+/** A running task looks this often, with a GET, whether its execution has been stopped. */
+export const STOP_CHECK_SECONDS = 3;
 
 /** The Lambdas of a stack. */
 export interface Lambdas {
@@ -24,7 +28,7 @@ export interface Lambdas {
 
 /** This much memory buys one whole core. */
 export const CORE_MEBIBYTES = 1769;
-/** Two such jobs leave room for others under an account's usual 1,000 Lambdas. More tasks would add cost, and little speed. */
+/** Two such jobs fit under the cap of an account with the usual 1,000 Lambdas. More tasks would add cost, and little speed. */
 export const DEFAULT_LAMBDAS: Lambdas = { concurrency: 400, mebibytes: CORE_MEBIBYTES, architecture: 'arm64' };
 
 export interface Spent {

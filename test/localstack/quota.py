@@ -1,0 +1,48 @@
+"""An account's limit on running Lambdas. LocalStack's own refusal lacks the name by which AWS's is retried."""
+
+import json
+import os
+import threading
+from collections import Counter
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+from localstack.services.lambda_.invocation.lambda_models import InvocationResult
+from localstack.services.lambda_.provider import LambdaProvider
+from localstack.utils.patch import patch
+
+QUOTA = int(os.environ["LAMBDA_QUOTA"])
+LOG = Path(os.environ["TMPDIR"], "lambdas.jsonl")
+REFUSAL = {"errorType": "Lambda.TooManyRequestsException", "errorMessage": "Rate Exceeded."}
+
+free = threading.Semaphore(QUOTA)
+lock = threading.Lock()
+running: Counter[str] = Counter()
+
+
+def note(handler: str, change: int) -> None:
+    """Writes a line of JSON for each start (1), end (-1) and refusal (0)."""
+    with lock, LOG.open("a") as log:
+        running[handler] += change
+        print(json.dumps({"handler": handler, "change": change, "running": running}), file=log)
+
+
+def within_quota(handler: str, invoke_id: str, call: Callable[[], InvocationResult]) -> InvocationResult:
+    # Lambda itself tries again to deliver a queue's messages, so the gate waits.
+    if not free.acquire(blocking=handler == "gate"):
+        note(handler, 0)
+        return InvocationResult(invoke_id, json.dumps(REFUSAL).encode(), True, "")
+    note(handler, 1)
+    try:
+        return call()
+    finally:
+        note(handler, -1)
+        free.release()
+
+
+@patch(LambdaProvider.get_account_settings)
+def report_quota(original: Callable[..., Any], *args: object, **kwargs: object) -> Any:
+    settings = original(*args, **kwargs)
+    settings["AccountLimit"].update(ConcurrentExecutions=QUOTA, UnreservedConcurrentExecutions=QUOTA)
+    return settings
