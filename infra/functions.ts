@@ -1,4 +1,5 @@
 import { Duration, Stack } from 'aws-cdk-lib';
+import { CfnVPCEndpoint } from 'aws-cdk-lib/aws-ec2';
 import { ManagedPolicy, Role, ServicePrincipal } from 'aws-cdk-lib/aws-iam';
 import * as lambda from 'aws-cdk-lib/aws-lambda';
 import type { Construct } from 'constructs';
@@ -14,8 +15,18 @@ import { createToolsLayer } from './tools.js';
 
 const DEFAULT_DISK_MEBIBYTES = 512;
 
-export function lambdasOf({ maxConcurrency, memory, architecture }: SeqshardProps): Lambdas {
+/** An imported VPC does not show its endpoints, so this errs towards a warning. */
+function mayUseNat({ vpc, vpcSubnets }: SeqshardProps): boolean {
+  if (!vpc || vpc.selectSubnets(vpcSubnets).subnets.every((subnet) => vpc.isolatedSubnets.includes(subnet)))
+    return false;
+  const serviceOf = ({ serviceName }: CfnVPCEndpoint): string => JSON.stringify(Stack.of(vpc).resolve(serviceName));
+  return !vpc.node.findAll().some((child) => child instanceof CfnVPCEndpoint && serviceOf(child).includes('.s3"'));
+}
+
+export function lambdasOf(props: SeqshardProps): Lambdas {
+  const { maxConcurrency, memory, architecture } = props;
   return {
+    ...(mayUseNat(props) && { mayUseNat: true }),
     concurrency: maxConcurrency ?? DEFAULT_LAMBDAS.concurrency,
     mebibytes: memory?.toMebibytes() ?? DEFAULT_LAMBDAS.mebibytes,
     architecture: (architecture?.name as Lambdas['architecture'] | undefined) ?? DEFAULT_LAMBDAS.architecture,

@@ -1,4 +1,4 @@
-import { CfnOutput, Duration, Names, Stack } from 'aws-cdk-lib';
+import { Annotations, CfnOutput, Duration, Names, Stack } from 'aws-cdk-lib';
 import { type Alarm, TreatMissingData } from 'aws-cdk-lib/aws-cloudwatch';
 import { Grant, type IGrantable, ServicePrincipal } from 'aws-cdk-lib/aws-iam';
 import type { IKey } from 'aws-cdk-lib/aws-kms';
@@ -19,6 +19,9 @@ import type { Place, SeqshardProps } from './props.js';
 import { loopDefinition } from './state-machine.js';
 import { addRules, checkTrigger, type FullTrigger, settingsOf } from './triggers.js';
 
+const NAT_WARNING =
+  'Give the VPC a gateway endpoint for S3, if it has none. Through a NAT gateway, a job costs about 40 times as much.';
+
 /** Three Lambdas and a state machine that run seqshard jobs, a gate that admits them, and rules that start jobs for uploads. */
 export class Seqshard extends Construct {
   /** Holds the work files. */
@@ -38,6 +41,7 @@ export class Seqshard extends Construct {
     checkProps(props);
     const { workPrefix = 'work/' } = props;
     const lambdas = lambdasOf(props);
+    if (lambdas.mayUseNat) Annotations.of(this).addWarningV2('seqshard:nat', NAT_WARNING);
     this.bucket = props.bucket ?? createBucket(this, workPrefix, props.encryptionKey);
     this.work = { bucket: this.bucket, prefix: workPrefix };
     this.encryptionKey = props.encryptionKey;

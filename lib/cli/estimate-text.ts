@@ -7,11 +7,18 @@ export function durationText(seconds: number): string {
   return seconds < 7200 ? `${Math.round(seconds / 60)} min` : `${(seconds / 3600).toFixed(1)} h`;
 }
 
-export function estimateText({ splits, bytes, seconds, coreSeconds, usage }: Estimate): string {
+export function estimateText({ splits, bytes, seconds, coreSeconds, usage, surcharges }: Estimate): string {
+  const { retrieval, transfer, nat } = surcharges;
   return [
     `splits  ${grouped(splits)}`,
     `bytes   ${grouped(bytes)}`,
     `time    about ${durationText(seconds)} on Lambda, or ${durationText(coreSeconds)} on one core`,
-    `cost    about ${dollarText(usage.dollars)} on Lambda, at the us-east-1 prices of ${usage.pricesAsOf}\n`,
+    `cost    about ${dollarText(usage.dollars)} on Lambda, at the us-east-1 prices of ${usage.pricesAsOf}`,
+    ...(retrieval ? [`        of which ${dollarText(retrieval)} for retrieval from the inputs' storage class`] : []),
+    ...(transfer ? [`        of which ${dollarText(transfer)} for transfer from another region`] : []),
+    ...(nat
+      ? [`warning unless the stack's VPC has an endpoint for S3, its NAT gateway adds about ${dollarText(nat)}`]
+      : []),
+    '',
   ].join('\n');
 }

@@ -4,7 +4,7 @@ import { kernels } from '../kernels/index.js';
 import type { Compress } from './compression.js';
 import { Dictionary } from './dictionary.js';
 import { type LeafColumn, WIDTHS } from './schema.js';
-import { type Bounds, publish, widen } from './statistics.js';
+import { type Bounds, countNans, publish, widen } from './statistics.js';
 import { escapeStrayBytes } from './stray-bytes.js';
 import { dataPageHeader, dictionaryPageHeader, Encoding, type PageBytes } from './thrift.js';
 
@@ -15,6 +15,8 @@ const USES_PER_ENTRY = 4;
 export interface ChunkSummary {
   entries: number;
   nulls: number;
+  /** Of a floating-point column. */
+  nans?: number;
   plainSize: number;
   storedSize: number;
   /** The stored size of the dictionary page that leads the chunk, or 0. */
@@ -112,6 +114,8 @@ export class ColumnWriter {
     if (entries === 0) return;
     const present = kernels.countByte(this.definitions.start, this.definitions.end, 2 * leaf.depth + 1) * repeats;
     if (leaf.type === 'text') escapeStrayBytes(values);
+    if (leaf.type === 'float' || leaf.type === 'double')
+      this.summary.nans = (this.summary.nans ?? 0) + countNans(leaf.type, values) * repeats;
     this.finishedBytes += this.pendingBytes;
     const dictionary = this.indexValues(present);
 

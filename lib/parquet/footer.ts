@@ -59,9 +59,11 @@ function columnChunk(leaf: LeafColumn, chunk: ChunkSummary, compression: Compres
       field_6: bound(chunk.min),
       field_7: chunk.exact,
       field_8: chunk.exact,
+      field_9: chunk.nans === undefined ? undefined : BigInt(chunk.nans),
     },
   };
-  return { field_2: BigInt(offset), field_3: metadata };
+  // The format has given up field 2, the chunk's offset, and wants a 0 there.
+  return { field_2: 0n, field_3: metadata };
 }
 
 function checkSizes(file: string, rowGroups: number, size: number): void {

@@ -45,6 +45,16 @@ export function widen(bounds: Bounds | undefined, type: Leaf, values: Bytes, scr
   };
 }
 
+/** Bounds leave NaN out, so a reader may prune by them only if it knows that there is none. */
+export function countNans(type: 'float' | 'double', values: Bytes): number {
+  const view = new DataView(kernels.memory.buffer, values.start, values.length);
+  const width = WIDTHS[type];
+  let nans = 0;
+  for (let at = 0; at < view.byteLength; at += width)
+    if (Number.isNaN(width === 4 ? view.getFloat32(at, true) : view.getFloat64(at, true))) nans++;
+  return nans;
+}
+
 /** The bounds as the footer states them, if it can. `exact` is false where a long text was cut. */
 export function publish(type: Leaf, { min, max }: Bounds): (Bounds & { exact: boolean }) | undefined {
   if (type === 'float' || type === 'double') {

@@ -7,6 +7,9 @@ import { type Spent, sumOf } from './cost/usage.js';
 import { type Entry, type Receipt, type StepFile, type Task, workFiles } from './work.js';
 
 export const MOST_TASKS = 10_000;
+const TRIAL_TASKS = 3;
+/** In a smaller round, a trial would save too little for the time that it takes. */
+const LEAST_TRIED_ROUND = 4 * TRIAL_TASKS;
 
 /** What an engine needs to send outputs while a step's first round runs. */
 export interface Following {
@@ -18,6 +21,8 @@ export interface Following {
 /** Ends a call of plan: the operation can go on only once these tasks have run. */
 export class Waiting extends Error {
   following?: Following;
+  /** Of a step that runs a user's code: how many tasks of its first round have run, for how much, and how many have not. */
+  trial?: { tried: number; spent?: Spent; untried: number };
 
   constructor(
     readonly step: string,
@@ -52,6 +57,8 @@ interface LedgerState<Result> {
   failed?: Assignment[];
   /** Set while the pending tasks are a round that `retryFailed` has made, and that was not handed out yet. */
   isRetry?: boolean;
+  /** During a trial, only the tasks with a lower number may run. */
+  trialEnd?: number;
 }
 
 function hasFailed({ error }: Entry): boolean {
@@ -105,21 +112,32 @@ export class Ledger<Result> {
     for (let i = 0; i < assignments.length; i += size) {
       state.pending.push({ number: i / size, assignments: assignments.slice(i, i + size) });
     }
+    const isTried = this.step.trialGrowth && state.rounds === 1 && state.pending.length >= LEAST_TRIED_ROUND;
+    state.trialEnd = isTried ? TRIAL_TASKS : undefined;
     await this.save();
-    return new Waiting(this.step.step, this.tasks(), false);
+    return this.waiting(false);
   }
 
   /** Throws `Waiting` if some tasks have no receipt. Call it once it is known that no error so far counts. */
   async awaitPending(): Promise<void> {
-    const tasks = this.tasks();
-    if (tasks.length === 0) return;
-    if (this.state.isRetry) {
-      this.state.isRetry = false;
+    const { state } = this;
+    if (state.pending.length === 0) return;
+    const isTrialOver = this.tasks().length === 0;
+    if (isTrialOver) state.trialEnd! *= this.step.trialGrowth!;
+    if (state.isRetry || isTrialOver) {
+      state.isRetry = false;
       await this.save();
-      throw new Waiting(this.step.step, tasks, false);
+      throw this.waiting(false);
     }
     await this.liftStop();
-    throw new Waiting(this.step.step, tasks, true);
+    throw this.waiting(true);
+  }
+
+  private waiting(again: boolean): Waiting {
+    const { rounds, pending, spent } = this.state;
+    const tried = rounds === 1 && !again ? pending[0]!.number : 0;
+    const trial = this.step.trialGrowth ? { tried, spent, untried: pending.length } : undefined;
+    return Object.assign(new Waiting(this.step.step, this.tasks(), again), { trial });
   }
 
   /** A task that meets an error stops the later tasks of its round. This lets them run, and none can stop them again. */
@@ -174,8 +192,10 @@ export class Ledger<Result> {
     return { work, ledger, round: state.rounds, number, items: assignments.map(({ item }) => item) };
   }
 
+  /** The pending tasks that may run. They come first. */
   private tasks(): Task[] {
-    return this.state.pending.map((task) => this.taskOf(task));
+    const { pending, trialEnd = Infinity } = this.state;
+    return pending.filter(({ number }) => number < trialEnd).map((task) => this.taskOf(task));
   }
 
   save(): Promise<void> {

@@ -123,12 +123,18 @@ export async function map(task: Task, limits: MapLimits = {}): Promise<void> {
     requireJson<StepFile>(workFiles.step(task.work, task.ledger)),
   ]);
   if (done || task.number > last) return;
-  const attempt = new Attempt(task, Math.min(deadline, Date.now() + 1000 * taskTime), signal, divert, cutoff);
+  const seconds = Math.min(taskTime, task.seconds ?? Infinity);
+  const attempt = new Attempt(task, Math.min(deadline, Date.now() + 1000 * seconds), signal, divert, cutoff);
   const receipt = await attempt.run(await loadStep(step), shared);
   for (const { error } of receipt) if (error) onError?.(error);
   receipt[0]!.spent = meter?.();
   await putJson(workFiles.receipt(task), receipt, { ifAbsent: true });
-  if (receipt.some(({ error }) => error)) await putJson(workFiles.lastTask(task), task.number, { ifAbsent: true });
+  if (receipt.some(({ error }) => error)) await stopLaterTasks(task);
+}
+
+/** The round's later tasks are likely to fail alike, so they do not start until plan has looked. */
+export function stopLaterTasks(task: Task): Promise<void> {
+  return putJson(workFiles.lastTask(task), task.number, { ifAbsent: true });
 }
 
 /** Leaves the reason why a task has no receipt, for plan to give if it gives up. */

@@ -5,6 +5,7 @@ import { withFilesAsInputs } from '../stages/read/expand.js';
 import type { Load } from '../stages/rounds.js';
 import { joinSmallParts } from '../stages/write/join.js';
 import { getJson, putJson, requireJson, storeFor } from '../storage/index.js';
+import { withinBudget } from './cost/budget.js';
 import { type Spent, sumOf } from './cost/usage.js';
 import { checkWritten, writtenBy } from './job-files.js';
 import { type JobStep, stepsOf, withSteps } from './job.js';
@@ -66,8 +67,21 @@ async function giveUpIfHopeless(work: string, stalls: number): Promise<void> {
   throw new SeqshardError('unavailable', `tasks failed again and again: ${fault?.message ?? 'no cause was reported.'}`);
 }
 
-/** Reads the job and its receipts so far, and returns the next round. It never trusts that a round ran. */
-export async function plan(work: string, stalls = 0): Promise<Round> {
+/** Holds a job to --max-cost: by its estimate before the first round, and on a stack by its receipts from then on. */
+async function affordableTasks(
+  { work, replay }: SavedRounds,
+  jobFile: JobFile,
+  round: Waiting,
+  spent?: Spent,
+): Promise<Task[]> {
+  const { job, lambdas } = jobFile;
+  if (job.maxCost === undefined) return round.tasks;
+  if (!(await getJson(workFiles.round(work)))) (await import('./cost/forecast.js')).forecast(jobFile, replay.loads);
+  return lambdas ? withinBudget(job.maxCost, lambdas, sumOf([spent, ...replay.spent]), round) : round.tasks;
+}
+
+/** Reads the job and its receipts so far, and returns the next round. It never trusts that a round ran. `spent` is by the plans so far. */
+export async function plan(work: string, stalls = 0, spent?: Spent): Promise<Round> {
   const jobFile = await requireJson<JobFile>(workFiles.job(work));
   const rounds = new SavedRounds(work, jobFile);
   try {
@@ -75,12 +89,11 @@ export async function plan(work: string, stalls = 0): Promise<Round> {
     return { tasks: [], stalls: 0, loads: [] };
   } catch (error) {
     if (!(error instanceof Waiting)) throw error;
-    const { step, tasks, again, following } = error;
+    const { step, again, following } = error;
     const { loads } = rounds.replay;
-    if (jobFile.job.maxCost !== undefined && !(await getJson(workFiles.round(work))))
-      (await import('./cost/forecast.js')).forecast(jobFile, loads);
+    const tasks = await affordableTasks(rounds, jobFile, error, spent);
     if (again) await giveUpIfHopeless(work, stalls);
-    else await recordRound(step, tasks);
+    else await recordRound(error);
     return { step, tasks, stalls: again ? stalls + 1 : 0, loads, following };
   }
 }

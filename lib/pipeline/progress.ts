@@ -1,5 +1,6 @@
 import { getJson, putJson, storeFor } from '../storage/index.js';
-import { type Task, workFiles } from './work.js';
+import type { Waiting } from './ledger.js';
+import { workFiles } from './work.js';
 
 /** How far the current round is. */
 export interface Progress {
@@ -11,11 +12,11 @@ export interface Progress {
 
 export type RoundFile = Omit<Progress, 'doneTasks'> & { ledger: string; receipts: string };
 
-export function recordRound(step: string, [first, ...others]: readonly Task[]): Promise<void> {
+export function recordRound({ step, tasks: [first, ...others], trial }: Waiting): Promise<void> {
   const round: RoundFile = {
     stage: step,
     ledger: first!.ledger,
-    totalTasks: 1 + others.length,
+    totalTasks: trial ? trial.tried + trial.untried : 1 + others.length,
     receipts: workFiles.receipts(first!),
   };
   return putJson(workFiles.round(first!.work), round);

@@ -1,7 +1,7 @@
 import { resolve } from 'node:path';
 import pMap from 'p-map';
 import { isNew } from '../base/collections.js';
-import { SeqshardError } from '../base/errors.js';
+import { messageOf, SeqshardError } from '../base/errors.js';
 import { framedFiles } from '../stages/write/writing.js';
 import { append } from '../storage/copy.js';
 import type { Draft } from '../storage/draft.js';
@@ -122,6 +122,13 @@ async function publish(work: string, { signal, bill, early }: Reducing): Promise
 /** Joins the parts and publishes the outputs. It records its success before it cleans up, so it can be run again. */
 export async function reduce(work: string, reducing: Reducing = {}): Promise<Summary> {
   const summary = (await getJson<Summary>(workFiles.summary(work))) ?? (await publish(work, reducing));
-  await cleanUp(work);
-  return summary;
+  // The output is published, so the job has succeeded whatever becomes of its work files.
+  return cleanUp(work).then(
+    () => summary,
+    async (error: unknown) => {
+      const warnings = [...summary.warnings, `some work files in ${work} were not removed: ${messageOf(error)}`];
+      await putJson(workFiles.summary(work), { ...summary, warnings }).catch(() => undefined);
+      return { ...summary, warnings };
+    },
+  );
 }

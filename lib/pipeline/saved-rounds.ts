@@ -9,12 +9,14 @@ import type { Capacity, Effort, Load, Proof, Proving, Rounds, Step } from '../st
 import { getJson, putJson, requireJson, storeFor } from '../storage/index.js';
 import type { Piece } from '../storage/pieces.js';
 import { type JobStep, stepsOf } from './job.js';
-import { Ledger } from './ledger.js';
+import { Ledger, MOST_TASKS } from './ledger.js';
 import { Replay, type Warnings } from './replay.js';
 import { findAttempt, type OpenSeam, walkSeams } from './seams.js';
 import { type Entry, type JobFile, workFiles } from './work.js';
 
 const REPAIR_ROUNDS_BEFORE_SURVEY = 3;
+/** Under --max-cost a user's code is priced again each time that so many times more of its tasks have run. */
+const GUARDED_TRIAL_GROWTH = 8;
 const MOST_SPLITS_PER_TASK = 500;
 
 /** Tiny splits share a task. Each still makes its own guess and has its own seam. */
@@ -178,10 +180,13 @@ export class SavedRounds implements Rounds {
   }
 
   private async load<Result>(step: Step<never, never, Result>, shared: unknown, name: string): Promise<Ledger<Result>> {
+    const { taskTime, maxCost } = this.jobFile.job;
+    const trialGrowth = maxCost === undefined ? MOST_TASKS : GUARDED_TRIAL_GROWTH;
     const ledger = await Ledger.load<Result>(this.work, name, {
       step: step.name,
       shared,
-      taskTime: this.jobFile.job.taskTime,
+      taskTime,
+      ...(step.runsUsersCode && this.engine.remote && { trialGrowth }),
     });
     this.replay.spent.push(ledger.state.spent);
     return ledger;

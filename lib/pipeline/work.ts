@@ -43,6 +43,8 @@ export interface StepFile {
   step: string;
   shared: unknown;
   taskTime?: number;
+  /** Set where a few tasks are tried first: by what factor the number that may run grows after each trial. */
+  trialGrowth?: number;
 }
 
 export interface Task {
@@ -51,6 +53,8 @@ export interface Task {
   round: number;
   number: number;
   items: unknown[];
+  /** Under --max-cost: after how long it hands on its rest. */
+  seconds?: number;
 }
 
 /** What became of one item of a task. */

@@ -169,6 +169,8 @@ export interface OpenWork<Figures> {
 
 /** Something that chooses, changes or counts records on their way from a reader to a consumer. */
 export interface BatchWork<Settings, Figures = undefined> {
+  /** As of a step. */
+  runsUsersCode?: boolean;
   /** Set where it says which records the job takes, so that the summary counts only those that pass. */
   chooses?: boolean;
   open(task: ScanContext, settings: Settings): Promise<OpenWork<Figures>>;

@@ -4,6 +4,7 @@ import type { Cursor, Split } from '../formats/format.js';
 import type { Arena } from '../kernels/arena.js';
 import type { PartFile } from '../storage/part-file.js';
 import type { Content, Piece } from '../storage/pieces.js';
+import type { Pinned } from '../storage/store.js';
 import type { NewDataset, Output } from './outputs.js';
 
 /** What a step gets for one item of its task. */
@@ -27,6 +28,8 @@ export interface TaskContext {
 export interface Step<Shared, Item, Result> {
   /** Its key in a table of steps, by which map finds it. */
   name: string;
+  /** Its cost cannot be foreseen, so a stack tries a few of its tasks before the rest. */
+  runsUsersCode?: boolean;
   run(task: TaskContext, shared: Shared, item: Item): Promise<Result>;
 }
 
@@ -78,7 +81,7 @@ export interface Capacity {
 }
 
 /** An input, and how many of its stored bytes the job reads. */
-export interface Load {
+export interface Load extends Pick<Pinned, 'storageClass' | 'isInOtherRegion'> {
   format: string;
   codec: CodecName;
   isPaired?: boolean;

@@ -1,5 +1,6 @@
 import { fromIni } from '@aws-sdk/credential-provider-ini';
 import { type ErrorCode, messageOf, NO_SUCH_BUCKET, SeqshardError } from '../base/errors.js';
+import { MOST_ATTEMPTS, retryStrategy } from './retries.js';
 import { storeSettings } from './settings.js';
 
 // The SDK's notice about its own future releases would break our one-line errors.
@@ -10,7 +11,8 @@ const AGENT = { maxSockets: 160 };
 
 /** Settings for every AWS client. Credentials, region and endpoint come from the job's profile or the standard chain. */
 export const clientSettings = {
-  maxAttempts: 6,
+  maxAttempts: MOST_ATTEMPTS,
+  retryStrategy,
   requestHandler: { connectionTimeout: 10_000, socketTimeout: 30_000, httpAgent: AGENT, httpsAgent: AGENT },
   get profile(): string | undefined {
     return storeSettings().profile;

@@ -1,4 +1,6 @@
+import type { FileHandle } from 'node:fs/promises';
 import { KIB } from '../base/sizes.js';
+import { fileStore } from './file.js';
 import { storeFor } from './index.js';
 import { UNKNOWN_SIZE } from './live-pipe.js';
 import type { Pinned, Store } from './store.js';
@@ -37,13 +39,19 @@ export class Source {
   private readonly spare: Uint8Array[] = [];
 
   private constructor(
-    private readonly store: Store,
+    private readonly store: Pick<Store, 'pace' | 'read' | 'live'>,
     readonly object: Pinned,
     private readonly lookAhead: number,
   ) {}
 
   static async open(object: Pinned, lookAhead: number = PAGE_SIZE): Promise<Source> {
     return new Source(await storeFor(object.url), object, lookAhead);
+  }
+
+  /** Reads an open file that holds a copy of the object. */
+  static ofFile(file: FileHandle, object: Pinned): Source {
+    const read: Store['read'] = async (_, start, into) => void (await file.read(into, 0, into.length, start));
+    return new Source({ pace: fileStore.pace, read }, object, PAGE_SIZE);
   }
 
   /** Exactly these bytes, clipped to the object's end. */

@@ -13,6 +13,9 @@ export interface Pinned {
   isLive?: boolean;
   /** Milliseconds since the epoch. */
   modified?: number;
+  /** On S3, what makes its bytes dearer to read. The standard class has no name here. */
+  storageClass?: string;
+  isInOtherRegion?: boolean;
 }
 
 export interface Store {

@@ -4,12 +4,14 @@ import { AsyncLocalStorage } from 'node:async_hooks';
 import { readFileSync } from 'node:fs';
 import { ListMultipartUploadsCommand, S3Client } from '@aws-sdk/client-s3';
 import { expect, test } from 'vitest';
+import { gateStep } from '../../lib/engines/step-functions/admission/gate.js';
 import { LASTING_ERROR, PASSING_ERROR } from '../../lib/engines/step-functions/contract.js';
 import { clientSettings } from '../../lib/storage/aws.js';
 import { join } from '../../lib/storage/copy.js';
 import { bamWithDecoys, bgzf, HEADER, plainBam, randomAlignments } from '../support/bam.js';
 import { duplicateLines, DUPLICATES_HEADER } from '../support/duplicates.js';
 import { execute } from '../support/execution.js';
+import { arnOf, askOf, eventOf, fakeAccount } from '../support/gate.js';
 import { randomFrom } from '../support/random.js';
 import { job, scratch, tool } from '../support/run.js';
 import { startWorkBucket } from '../support/work-bucket.js';
@@ -149,6 +151,40 @@ test('most jobs outlast the faults, and none writes outside its own places', asy
   expect(succeeded.length).toBeGreaterThanOrEqual(0.75 * SEEDS.length);
   const writes = proxy.requests.filter(({ method, url }) => /PUT|POST/.test(method) && !url.includes('?delete'));
   expect(writes.filter(({ url }) => !/^\/own\/(work|out)\/job-\d+\//.test(url))).toEqual([]);
+});
+
+test('a gate that meets faults and kills admits every job, and never passes the cap', async () => {
+  const { told } = fakeAccount();
+  proxy.meddle = meddle;
+  const gates = SEEDS.slice(0, 2 + SEEDS.length / 8).map(async (seed) => {
+    const random = randomFrom(seed);
+    // The queue delivers a message until a call has taken it. A call makes about three requests.
+    async function deliver(event) {
+      const call = (resolve) =>
+        life
+          .run(
+            { requests: random.chance(0.4) ? random.below(3) : Infinity, die: () => resolve(false) },
+            gateStep,
+            event,
+          )
+          .then(
+            () => resolve(true),
+            () => resolve(false),
+          );
+      while (!(await new Promise(call)));
+    }
+    const jobs = new Set(Array.from({ length: 6 }, (_, i) => arnOf(i, `job-${seed}`)));
+    await deliver(eventOf(...[...jobs].map((job, i) => askOf(job, 1 + random.below(12), i))));
+    while (jobs.size > 0) {
+      const running = [...jobs].filter((job) => told.has(job));
+      expect(running.length).toBeGreaterThan(0);
+      expect(running.reduce((places, job) => places + told.get(job), 0)).toBeLessThanOrEqual(8);
+      const execution = random.pick(running);
+      jobs.delete(execution);
+      await deliver(eventOf({ type: 'round-over', execution }, { type: 'ended', execution }));
+    }
+  });
+  await Promise.all(gates);
 });
 
 test('an upload whose completion was answered but not heard is no lasting failure', async () => {

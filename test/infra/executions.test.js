@@ -185,6 +185,10 @@ describe('the client', () => {
     expect((await runRefused(['ExecutionDoesNotExist'])).records).toBe(3);
   });
 
+  test('polls on when it is throttled', async () => {
+    expect((await runRefused(['ThrottlingException', 'ThrottlingException'])).records).toBe(3);
+  });
+
   test('names the job when it loses sight of it', async () => {
     await expect(runRefused(['ExpiredTokenException'])).rejects.toThrow(/Log in again.*job resume count-\w+ --stack/);
     await expect(runRefused(['AccessDeniedException'])).rejects.toMatchObject({ code: 'access-denied' });

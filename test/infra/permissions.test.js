@@ -4,9 +4,11 @@ import { gzipSync } from 'node:zlib';
 import { CreateBucketCommand } from '@aws-sdk/client-s3';
 import { Bucket } from 'aws-cdk-lib/aws-s3';
 import { expect, test } from 'vitest';
+import { gateStep } from '../../lib/engines/step-functions/admission/gate.js';
 import { planStep } from '../../lib/engines/step-functions/steps.js';
 import { getJson } from '../../lib/storage/index.js';
 import { execute as executeWith } from '../support/execution.js';
+import { arnOf, askOf, eventOf, fakeAccount } from '../support/gate.js';
 import { scratch, tool } from '../support/run.js';
 import { bucketAt } from '../support/s3.js';
 import { startWorkBucket } from '../support/work-bucket.js';
@@ -179,7 +181,30 @@ test('and of the jobs that read or write further files', async () => {
   }
 });
 
+test('and of the gate, with a job that has gone and one that is aborted in its round', async () => {
+  const account = fakeAccount();
+  const [gone, aborted] = [arnOf('gone'), arnOf('aborted')];
+  account.ended.add(gone);
+  await as('GateRole', () => gateStep(eventOf(askOf(gone, 8), askOf(aborted, 8, 1))));
+  await as('GateRole', () => gateStep(eventOf({ type: 'ended', execution: aborted })));
+  const [note] = await own.keys('work/~admission/ended/');
+  expect(allows(template, 'MapRole', 's3:GetObject', `arn:aws:s3:::own/${note}`)).toBe(true);
+
+  const idOf = (type, name) => Object.keys(template.findResources(type)).find((id) => id.includes(name));
+  const machine = idOf('AWS::StepFunctions::StateMachine', 'Loop');
+  const resources = {
+    'lambda:GetAccountSettings': '*',
+    'states:SendTaskSuccess': machine,
+    'states:DescribeExecution': 'arn:aws:states:AWS::Region:AWS::AccountId:execution::gone',
+  };
+  expect(new Set(account.calls)).toEqual(new Set(Object.keys(resources)));
+  for (const [action, resource] of Object.entries(resources))
+    expect(allows(template, 'GateRole', action, resource), action).toBe(true);
+  expect(allows(template, 'LoopRole', 'sqs:SendMessage', idOf('AWS::SQS::Queue', 'Admission'))).toBe(true);
+});
+
 test.each([
+  ['GateRole', 's3:GetObject', 'own/work/job/job.json'],
   ['MapRole', 's3:GetObject', 'runs/private/a.bam'],
   ['MapRole', 's3:PutObject', 'runs/out/a.sam'],
   ['MapRole', 's3:DeleteObject', 'own/work/job/a'],

@@ -16,7 +16,7 @@ from quota import within_quota
 
 RUNTIME = Path(__file__).with_name("node-runtime.js")
 # Of the host's programs, a function sees only these, which Lambda's own runtime has too.
-SYSTEM_PROGRAMS = ("awk", "bash", "cat", "env", "grep", "ls", "mkfifo", "printenv", "sed", "sh", "tac")
+SYSTEM_PROGRAMS = ("awk", "bash", "cat", "env", "grep", "ls", "mkfifo", "printenv", "sed", "sh", "sleep", "tac")
 
 
 def surroundings(function_version: FunctionVersion) -> dict[str, str]:

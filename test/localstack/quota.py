@@ -6,15 +6,18 @@ import threading
 from collections import Counter
 from collections.abc import Callable
 from pathlib import Path
-from typing import Any
+from types import SimpleNamespace
 
+from localstack import config
+from localstack.services.lambda_.invocation import counting_service
 from localstack.services.lambda_.invocation.lambda_models import InvocationResult
-from localstack.services.lambda_.provider import LambdaProvider
-from localstack.utils.patch import patch
 
-QUOTA = int(os.environ["LAMBDA_QUOTA"])
+QUOTA = config.LAMBDA_LIMITS_CONCURRENT_EXECUTIONS
 LOG = Path(os.environ["TMPDIR"], "lambdas.jsonl")
 REFUSAL = {"errorType": "Lambda.TooManyRequestsException", "errorMessage": "Rate Exceeded."}
+
+# LocalStack still reports the quota, and leaves it to us to enforce it.
+counting_service.config = SimpleNamespace(LAMBDA_LIMITS_CONCURRENT_EXECUTIONS=1_000_000)
 
 free = threading.Semaphore(QUOTA)
 lock = threading.Lock()
@@ -39,10 +42,3 @@ def within_quota(handler: str, invoke_id: str, call: Callable[[], InvocationResu
     finally:
         note(handler, -1)
         free.release()
-
-
-@patch(LambdaProvider.get_account_settings)
-def report_quota(original: Callable[..., Any], *args: object, **kwargs: object) -> Any:
-    settings = original(*args, **kwargs)
-    settings["AccountLimit"].update(ConcurrentExecutions=QUOTA, UnreservedConcurrentExecutions=QUOTA)
-    return settings

@@ -10,14 +10,16 @@ const runEach = async (tasks, run) => {
  * reduce, and `round` gets a round's tasks and a function that runs one, or records its failure.
  */
 export async function execute(execution, input, options = {}) {
-  const { call = (handler, event) => handler(event), round = runEach, triggers = [] } = options;
+  const { call = (handler, event) => handler(event), round = runEach, triggers = [], writable } = options;
   const bucket = /^s3:\/\/[^/]+/.exec(process.env.SEQSHARD_WORK)[0];
-  let state = await call(planStep, { execution, input, triggers });
+  let state = await call(planStep, { execution, input, triggers, writable });
   while (state.taskCount > 0) {
     const tickets = await getJson(`${bucket}/${state.tasksKey}`);
     const lines = Buffer.from(await (await storeFor(bucket)).get(tickets[0].url));
     const byTask = new Map(tickets.map((ticket) => [JSON.parse(lines.subarray(ticket.start, ticket.end)), ticket]));
-    await round([...byTask.keys()], (task, failure) => mapStep({ ticket: byTask.get(task), failure }, 900_000));
+    await round([...byTask.keys()], (task, failure) =>
+      mapStep({ ticket: byTask.get(task), execution, failure }, 900_000),
+    );
     state = await call(planStep, state);
   }
   return state.skipped ? state : call(reduceStep, state);

@@ -79,7 +79,7 @@ export function startLocalStack() {
         // Python finds the executor through the dist-info folder beside it.
         PYTHONPATH: path.join(ROOT, 'test/localstack'),
         // That of a new account. The executor enforces it.
-        LAMBDA_QUOTA: '10',
+        LAMBDA_LIMITS_CONCURRENT_EXECUTIONS: '10',
         // Every round waits for the gate, which AWS calls as soon as its queue has a message.
         LAMBDA_EVENT_SOURCE_MAPPING_POLL_INTERVAL_SEC: '0.05',
         LAMBDA_EVENT_SOURCE_MAPPING_MAX_BACKOFF_ON_EMPTY_POLL_SEC: '0.1',

@@ -1,11 +1,10 @@
 import { tmpdir } from 'node:os';
 import path from 'node:path';
-import { sum } from '../../base/collections.js';
 import { SeqshardError } from '../../base/errors.js';
 import { uniqueName } from '../../base/names.js';
 import { dryRun, lambdasOf } from '../../engines/dry-run.js';
-import type { Estimate } from '../../pipeline/cost/estimate.js';
-import { dollarText, type Lambdas, priced, sumOf } from '../../pipeline/cost/usage.js';
+import { type Estimate, totalOf } from '../../pipeline/cost/estimate.js';
+import { dollarText, type Lambdas } from '../../pipeline/cost/usage.js';
 import { mapFiles } from '../../pipeline/job-files.js';
 import type { Job } from '../../pipeline/job.js';
 import type { Batch } from './jobs.js';
@@ -16,15 +15,9 @@ const PLANS_AT_ONCE = 8;
 
 /** The jobs run side by side, so they take as long as the slowest, or as the stack needs for all their work. */
 function together(estimates: readonly Estimate[], lambdas: Lambdas): Estimate {
-  const usage = priced(sumOf(estimates.map((each) => each.usage)), lambdas);
-  const busy = (usage.gbSeconds * 1024) / lambdas.mebibytes / lambdas.concurrency;
-  return {
-    splits: sum(estimates, ({ splits }) => splits),
-    bytes: sum(estimates, ({ bytes }) => bytes),
-    seconds: estimates.reduce((most, { seconds }) => Math.max(most, seconds), Math.ceil(busy)),
-    coreSeconds: sum(estimates, ({ coreSeconds }) => coreSeconds),
-    usage,
-  };
+  const total = totalOf(estimates, lambdas);
+  const busy = (total.usage.gbSeconds * 1024) / lambdas.mebibytes / lambdas.concurrency;
+  return { ...total, seconds: estimates.reduce((most, { seconds }) => Math.max(most, seconds), Math.ceil(busy)) };
 }
 
 /** Plan refuses an output whose folder is missing, and a dry run makes none. Nothing is written to the stand-in. */

@@ -1,8 +1,8 @@
 // How an error crosses from a Lambda, through the execution's history, to an event or the client.
-import { asSeqshardError, type ErrorCode, type ErrorData, toErrorData } from '../../base/errors.js';
+import { asSeqshardError, type ErrorCode, type ErrorData, SeqshardError, toErrorData } from '../../base/errors.js';
 import { cleanUp, isResumable, workFiles } from '../../pipeline/work.js';
 import { getJson, putJson } from '../../storage/index.js';
-import { type Failure, type JobFailed, LASTING_ERROR, PASSING_ERROR } from './contract.js';
+import { type Failure, type JobFailed, LASTING_ERROR, PASSING_ERROR, TIMED_OUT } from './contract.js';
 
 type ShownError = Pick<JobFailed, 'error' | 'errorUrl'>;
 
@@ -39,6 +39,12 @@ export async function failJob(work: string, cause: unknown): Promise<never> {
     () => undefined,
   );
   throw lambdaError(error, errorUrl);
+}
+
+/** After a turn that finished no task. If they reached Lambda's limit they will again, at 15 minutes each. */
+export async function giveUpIfTooSlow(work: string): Promise<void> {
+  if (!(await getJson<ErrorData>(workFiles.fault(work)))?.message.includes(TIMED_OUT)) return;
+  throw new SeqshardError('unavailable', "tasks ran into Lambda's 15 minutes, and none finished. Lower --split-size.");
 }
 
 function parsed<Value>(text: string): Partial<Value> | undefined {

@@ -3,7 +3,7 @@ import { asSeqshardError, fromErrorData } from '../../base/errors.js';
 import { uniqueName } from '../../base/names.js';
 import { checkRelease, RELEASE } from '../../base/release.js';
 import { priced, type Spent, sumOf, type Usage } from '../../pipeline/cost/usage.js';
-import { map, type MapLimits, reportFault } from '../../pipeline/map.js';
+import { map, type MapLimits, reportFault, stopLaterTasks } from '../../pipeline/map.js';
 import { plan } from '../../pipeline/plan.js';
 import { reduce } from '../../pipeline/reduce.js';
 import { checkJobId, cleanUp, type Task } from '../../pipeline/work.js';
@@ -20,9 +20,10 @@ import {
   type LoopState,
   type Skipped,
   type Ticket,
+  TIMED_OUT,
 } from './contract.js';
 import { type FailedExecution, jobFailed, jobSucceeded } from './events.js';
-import { failJob, lambdaError, shownError } from './failure.js';
+import { failJob, giveUpIfTooSlow, lambdaError, shownError } from './failure.js';
 import { noteJob, noteTask, noteTaskError } from './log.js';
 import { ownLambdas, startMeter } from './meter.js';
 import { isOutdated } from './trigger.js';
@@ -64,7 +65,8 @@ async function handOut(work: string, tasks: readonly SentTask[]): Promise<string
 async function nextRound(before: Omit<LoopState, 'tasksKey'>, meter: () => Spent): Promise<LoopState> {
   checkRelease(before);
   const { work, stores, release } = before;
-  const { tasks, stalls } = await withStoreSettings(stores, () => plan(work, before.stalls));
+  const { tasks, stalls } = await withStoreSettings(stores, () => plan(work, before.stalls, before.spent));
+  if (stalls > 0 && tasks.length === before.taskCount) await giveUpIfTooSlow(work);
   return {
     ...before,
     tasksKey: await handOut(
@@ -110,6 +112,7 @@ async function runTask({ ticket, execution, failure }: MapEvent, limits: MapLimi
   const meter = startMeter('task');
   const task = JSON.parse(String(await readPiece(ticket))) as SentTask;
   noteTask(task);
+  if (failure?.Error === TIMED_OUT) await stopLaterTasks(task);
   using watch = watchExecution(execution);
   const { signal } = watch;
   try {

@@ -4,9 +4,10 @@ import pMap from 'p-map';
 import * as layouts from '#layouts';
 import { SeqshardError } from '../../base/errors.js';
 import { grouped } from '../../base/numbers.js';
-import { KIB } from '../../base/sizes.js';
+import { KIB, MIB } from '../../base/sizes.js';
 import { type Bytes, Arena } from '../../kernels/arena.js';
 import { kernels, memory } from '../../kernels/index.js';
+import { schemeOf } from '../../storage/urls.js';
 import type { Reference, TakeBases } from '../fasta/reference.js';
 import type { OpenFile } from '../format.js';
 import type { CramHeader } from './header.js';
@@ -19,6 +20,10 @@ const [CONTIG, START, LENGTH] = [FIELD.contig / 4, FIELD.start / 4, FIELD.length
 /** Reading through a gap of this many bases costs less than another request. */
 const LONGEST_GAP = 32 * KIB;
 const CONCURRENT_READS = 16;
+/** A slice that jumps back this often, and needs as many reads of the reference, is not sorted. */
+const MOST_JUMPS = 64;
+/** An unsorted CRAM of this size holds about a million templates, whose requests cost $0.40. */
+const LARGEST_UNCOPIED = 64 * MIB;
 
 /** Neighbouring patches, by their indexes, and the 0-based, half-open range that they cover. */
 interface PatchGroup {
@@ -39,6 +44,28 @@ function liesWithin(patches: Bytes, start: number, end: number): boolean {
     if (words[at + START]! < start || words[at + START]! + words[at + LENGTH]! > end) return false;
   }
   return true;
+}
+
+function jumpsBack(patches: Bytes): number {
+  const words = wordsOf(patches);
+  let jumps = 0;
+  for (let at = PATCH_WORDS; at < words.length; at += PATCH_WORDS) {
+    const before = at - PATCH_WORDS;
+    const step =
+      words[at + CONTIG]! - words[before + CONTIG]! || words[at + START]! + LONGEST_GAP - words[before + START]!;
+    if (step < 0) jumps++;
+  }
+  return jumps;
+}
+
+/** Reads that are not sorted would each cost a request to a remote reference, so that is copied to this machine. */
+async function copyForUnsorted(reference: Reference, file: OpenFile): Promise<Disposable | undefined> {
+  const { url, size } = file.source.object;
+  const copy = await reference.readLocally();
+  if (copy || size <= LARGEST_UNCOPIED) return copy;
+  const need = `a copy of ${reference.url}, and the temporary folder has no room for its ${grouped(Math.ceil(reference.size / MIB))} MiB`;
+  const remedy = "On a stack, raise the construct's `disk`. On threads, give a local --reference";
+  throw new SeqshardError('storage', `its reads are not sorted, so each task needs ${need}. ${remedy}.`, { file: url });
 }
 
 /** Sorts the patches by their place. */
@@ -113,7 +140,11 @@ export async function patchReads(
   }
 
   // No MD5 covers just what is in use, so the whole contigs are checked against the header's.
+  const { reference: given } = header;
+  const jumps = given && schemeOf(given.url) ? jumpsBack(patches) : 0;
   const runs = sortIntoRuns(patches);
+  // eslint-disable-next-line @typescript-eslint/no-unused-vars -- the reference reads from it until it is disposed
+  using copy = Math.min(jumps, runs.length) > MOST_JUMPS ? await copyForUnsorted(given!, file) : undefined;
   for (const contig of new Set(runs.map((run) => run.contig))) {
     const reference = referenceFor(contig, header, url);
     const { name, md5 } = header.contigs[contig]!;

@@ -7,6 +7,7 @@ import { firstWhere } from '../../genome/regions/intervals.js';
 import { type Bytes, Arena } from '../../kernels/arena.js';
 import { kernels, memory } from '../../kernels/index.js';
 import { Source } from '../../storage/read-ahead.js';
+import { localCopyOf } from './local-copy.js';
 import type { ReferenceIndex, Sequence } from './reference-index.js';
 
 /** Bases are read this many at a time. */
@@ -31,6 +32,8 @@ function blockOf(blocks: NonNullable<ReferenceIndex['blocks']>, byte: number): n
 export class Reference {
   private readonly sequences: Map<string, Sequence>;
 
+  private copy?: Source;
+
   constructor(private readonly index: ReferenceIndex) {
     // Of two sequences with one name, the first counts.
     this.sequences = new Map(index.sequences.toReversed().map((sequence) => [sequence.name, sequence]));
@@ -38,6 +41,24 @@ export class Reference {
 
   get url(): string {
     return this.index.object.url;
+  }
+
+  /** The bytes of its file. */
+  get size(): number {
+    return this.index.object.size;
+  }
+
+  /** Reads from a copy on this machine, until the result is disposed. Undefined if there is no room for one. */
+  async readLocally(): Promise<Disposable | undefined> {
+    const copy = await localCopyOf(this.index.object);
+    if (!copy) return undefined;
+    this.copy = copy.source;
+    return {
+      [Symbol.dispose]: () => {
+        this.copy = undefined;
+        copy[Symbol.dispose]();
+      },
+    };
   }
 
   has(name: string): boolean {
@@ -74,7 +95,7 @@ export class Reference {
   /** The bases between two plain bytes. */
   private async basesIn(start: number, end: number, arena: Arena): Promise<Bytes> {
     const { object, blocks } = this.index;
-    const source = await Source.open(object);
+    const source = this.copy ?? (await Source.open(object));
     const bases = arena.bytes();
     if (blocks) {
       const [block, plain] = blocks[blockOf(blocks, start)]!;

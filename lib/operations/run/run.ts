@@ -43,7 +43,12 @@ async function runMap(
     throw new SeqshardError('usage', message, { file: output });
   }
   const needs = { overlap: module.exports.overlap, anyHeaders: true, onePass: true, check: checkOf(module, job) };
-  const { tally, results } = await scan(rounds, mapStep, await read(rounds, { ...job, ...needs }), source);
+  const { tally, results } = await scan(
+    rounds,
+    { ...mapStep, runsUsersCode: true },
+    await read(rounds, { ...job, ...needs }),
+    source,
+  );
   if (output === undefined) return { ...tally, result: { value: await merge(module, results) } };
   const text = await rounds.once('merged', async () => rounds.keep(Buffer.from(textOf(await merge(module, results)))));
   rounds.publish({ url: output, body: [text] });

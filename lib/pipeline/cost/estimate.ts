@@ -1,5 +1,6 @@
 // A model of a job on Lambda. docs/cost.md explains it.
 import { sum } from '../../base/collections.js';
+import { GIB } from '../../base/sizes.js';
 import { codecNamed } from '../../codecs/index.js';
 import { entryOf, type OperationName } from '../../operations/index.js';
 import type { Arrangement } from '../../stages/arrange/options.js';
@@ -13,6 +14,7 @@ import { RATES } from './rates.js';
 import { isShuffled, type Pass, shuffleRounds } from './shuffle.js';
 import {
   CORE_MEBIBYTES,
+  GB_PRICES,
   type Lambdas,
   priced,
   type Spent,
@@ -34,6 +36,16 @@ const FIXED = {
 };
 const MULTIPART_PUTS = 5;
 
+/** Dollars that are charged by the GB. */
+interface Surcharges {
+  /** For a storage class with a fee. It is part of the price. */
+  retrieval: number;
+  /** For inputs in another region. It is part of the price. */
+  transfer: number;
+  /** What a NAT gateway would add to the price, where the stack may use one. */
+  nat: number;
+}
+
 export interface Estimate {
   splits: number;
   /** Stored bytes of input. */
@@ -43,6 +55,7 @@ export interface Estimate {
   /** The same work on one core, which needs no survey. */
   coreSeconds: number;
   usage: Usage;
+  surcharges: Surcharges;
 }
 
 type Priceable = Arrangement & { operation: OperationName; splitSize?: number; workers?: number; mate?: unknown };
@@ -88,6 +101,39 @@ function roundOf(passes: readonly Pass[], splits: number, lambdas: Lambdas): { s
   return { seconds: FIXED.plan.seconds + Math.max(byStarts, byTurns), spent };
 }
 
+/** `reads` has an input once for each time that it is read. `workFileBytes` are written or read. */
+function surchargesOf(reads: readonly Load[], workFileBytes: number, { mayUseNat }: Lambdas): Surcharges {
+  const price = (perGb: (load: Load) => number): number => sum(reads, (load) => (load.bytes / GIB) * perGb(load));
+  return {
+    retrieval: price(({ storageClass = '' }) => GB_PRICES.retrieval[storageClass] ?? 0),
+    transfer: price(({ isInOtherRegion }) => (isInOtherRegion ? GB_PRICES.transfer : 0)),
+    nat: mayUseNat ? price(() => GB_PRICES.nat) + (workFileBytes / GIB) * GB_PRICES.nat : 0,
+  };
+}
+
+function withSurcharges(
+  spent: Spent,
+  surcharges: Surcharges,
+  lambdas: Lambdas,
+): Pick<Estimate, 'usage' | 'surcharges'> {
+  const usage = priced(spent, lambdas);
+  const dollars = Number((usage.dollars + surcharges.retrieval + surcharges.transfer).toFixed(6));
+  return { usage: { ...usage, dollars }, surcharges };
+}
+
+/** Of work that is done one after the other. */
+export function totalOf(estimates: readonly Estimate[], lambdas: Lambdas): Estimate {
+  const total = (name: keyof Surcharges): number => sum(estimates, ({ surcharges }) => surcharges[name]);
+  const surcharges = { retrieval: total('retrieval'), transfer: total('transfer'), nat: total('nat') };
+  return {
+    splits: sum(estimates, ({ splits }) => splits),
+    bytes: sum(estimates, ({ bytes }) => bytes),
+    seconds: sum(estimates, ({ seconds }) => seconds),
+    coreSeconds: sum(estimates, ({ coreSeconds }) => coreSeconds),
+    ...withSurcharges(sumOf(estimates.map(({ usage }) => usage)), surcharges, lambdas),
+  };
+}
+
 export function estimate(job: Priceable, loads: readonly Load[], stack: Lambdas): Estimate {
   const lambdas = { ...stack, concurrency: Math.min(stack.concurrency, job.workers ?? Infinity) };
   const { effort, cutting } = entryOf(job.operation);
@@ -97,7 +143,8 @@ export function estimate(job: Priceable, loads: readonly Load[], stack: Lambdas)
     sum(inputs, (load) => (codecNamed(load.codec).isOneSplit ? 1 : Math.ceil(load.bytes / splitSize)));
   const splits = splitsOf(job.mate ? loads.slice(0, loads.length / 2) : loads);
   const own = loads.map((load) => passOver(load, effort.conversions));
-  const rounds = surveyedLoads(loads, splitSize)
+  const surveyed = surveyedLoads(loads, splitSize);
+  const rounds = surveyed
     .filter((inputs) => splitsOf(inputs) > 0)
     .map((inputs) =>
       roundOf(
@@ -120,11 +167,13 @@ export function estimate(job: Priceable, loads: readonly Load[], stack: Lambdas)
 
   const copying = sum(own, ({ written }) => written) / NETWORK_RATE / Math.min(COPIES_IN_FLIGHT, splits || 1);
   const ends = [calls('plan', 1, lambdas), calls('reduce', 1, lambdas, copying)];
+  const workFileBytes = sum(work, ({ bytes, written }) => bytes + written) - bytes;
+  const surcharges = surchargesOf([...surveyed.flat(), ...loads], workFileBytes, lambdas);
   return {
     splits,
     bytes,
     seconds: Math.ceil(FIXED.plan.seconds + sum(rounds, ({ seconds }) => seconds) + FIXED.reduce.seconds + copying),
     coreSeconds: Math.ceil(sum(work, ({ coreSeconds }) => coreSeconds)),
-    usage: priced(sumOf([...ends, ...rounds.map(({ spent }) => spent)]), lambdas),
+    ...withSurcharges(sumOf([...ends, ...rounds.map(({ spent }) => spent)]), surcharges, lambdas),
   };
 }

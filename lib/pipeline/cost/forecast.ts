@@ -5,8 +5,8 @@ import { entryOf } from '../../operations/index.js';
 import type { Load } from '../../stages/rounds.js';
 import { type JobStep, stepsOf } from '../job.js';
 import type { JobFile } from '../work.js';
-import { type Estimate, estimate } from './estimate.js';
-import { DEFAULT_LAMBDAS, dollarText, type Lambdas, priced, sumOf } from './usage.js';
+import { type Estimate, estimate, totalOf } from './estimate.js';
+import { DEFAULT_LAMBDAS, dollarText, type Lambdas } from './usage.js';
 
 /** What a step hands on is not known beforehand. It is priced as a BAM of as many bytes as the step has read. */
 function estimateOfSteps(steps: readonly JobStep[], loads: readonly Load[], lambdas: Lambdas): Estimate {
@@ -17,13 +17,7 @@ function estimateOfSteps(steps: readonly JobStep[], loads: readonly Load[], lamb
     if (entryOf(step.operation).writesRecords) source = [{ format: 'bam', codec: 'bgzf', bytes: expected.bytes }];
     return expected;
   });
-  return {
-    splits: sum(estimates, ({ splits }) => splits),
-    bytes: sum(loads, ({ bytes }) => bytes),
-    seconds: sum(estimates, ({ seconds }) => seconds),
-    coreSeconds: sum(estimates, ({ coreSeconds }) => coreSeconds),
-    usage: priced(sumOf(estimates.map(({ usage }) => usage)), lambdas),
-  };
+  return { ...totalOf(estimates, lambdas), bytes: sum(loads, ({ bytes }) => bytes) };
 }
 
 /** Refuses a job that is dearer than it may be. */

@@ -9,6 +9,13 @@ const PRICES = {
   put: 0.005 / 1000,
 };
 
+/** The same for each GB that is read: from a storage class, from another region, and through a NAT gateway. */
+export const GB_PRICES = {
+  retrieval: { STANDARD_IA: 0.01, ONEZONE_IA: 0.01, GLACIER_IR: 0.03 } as Partial<Record<string, number>>,
+  transfer: 0.02,
+  nat: 0.045,
+};
+
 /**
  * What each call adds to the state machine's bill, which counts an execution's start and end too. A task is an
  * iteration and a child execution, a plan comes with its Map, a Choice and two messages to the gate,
@@ -24,6 +31,8 @@ export interface Lambdas {
   concurrency: number;
   mebibytes: number;
   architecture: keyof typeof PRICES.gbSecond;
+  /** Set where they are in a VPC that is not known to reach S3 without a NAT gateway. */
+  mayUseNat?: boolean;
 }
 
 /** This much memory buys one whole core. */

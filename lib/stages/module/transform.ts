@@ -29,6 +29,7 @@ function isPromise(value: unknown): value is PromiseLike<unknown> {
 }
 
 export const moduleWork: BatchWork<Transform> = {
+  runsUsersCode: true,
   async open(task, { source, chunkLength, header }) {
     const { module, views, origin, context } = await enterSplit(task, source);
     const { exports } = module;

@@ -88,7 +88,14 @@ function warnOfCohortKeys({ inputs, options }: Records, rounds: Rounds): void {
 }
 
 export function loadsOf({ inputs }: Pick<Records, 'inputs'>, splits: readonly InputSplit[] = []): Load[] {
-  const loads = inputs.map(({ format, codec, isPaired, object }) => ({ format, codec, isPaired, bytes: object.size }));
+  const loads = inputs.map(({ format, codec, isPaired, object }) => ({
+    format,
+    codec,
+    isPaired,
+    bytes: object.size,
+    storageClass: object.storageClass,
+    isInOtherRegion: object.isInOtherRegion,
+  }));
   for (const [input, own] of groupedBy(splits, (split) => split.input)) {
     const extents = own.flatMap(({ indexed }) => indexed?.extents ?? []);
     if (extents.length > 0) loads[input]!.bytes = sum(extents, ({ start, end }) => end - start);

@@ -145,7 +145,9 @@ export async function scan<Settings, Result, Holding extends Rows>(
   outflow?: Outflow<Result>,
 ): Promise<Scan<Result, Holding>> {
   const { reading, splits } = await forTasks(rounds, records);
-  const proof = await rounds.prove(step, { reading, settings }, splits, {
+  const works = await Promise.all(records.works.map(({ name }) => loadWork(name)));
+  const runsUsersCode = [step, ...works].some((code) => code.runsUsersCode);
+  const proof = await rounds.prove({ ...step, runsUsersCode }, { reading, settings }, splits, {
     survey: boundariesStep,
     outflow: outflow && {
       ...outflow,

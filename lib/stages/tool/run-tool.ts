@@ -68,7 +68,7 @@ export async function runTool(
   // Compressing for a pipe would only cost both sides time.
   const writing = { url: FEED, format: feed.format, kind, header, options: { ...feed.options, level: 0 } };
   const feeding = { tool, writing: await prepareWriting(rounds, writing) };
-  const { tally, legs } = await scan(rounds, pipeStep, records, feeding);
+  const { tally, legs } = await scan(rounds, { ...pipeStep, runsUsersCode: true }, records, feeding);
   const printouts = legs.flatMap(({ split, start, end, result }) => {
     const { region } = splits[split]!;
     return result ? { ...result, owns: region && ownedBy(region, start, end) } : [];

@@ -29,6 +29,10 @@ interface S3Access extends Manner {
 export function addressOf(url: string): Address {
   const [, Bucket, Key] = /^s3:\/\/([^/]+)\/(.+)$/is.exec(url) ?? [];
   if (!Bucket || !Key) throw new SeqshardError('usage', 'an S3 URL has the form s3://bucket/key.', { file: url });
+  if (Bucket.startsWith('arn:'))
+    throw new SeqshardError('usage', "an access point's ARN is not supported. Name its alias or its bucket.", {
+      file: url,
+    });
   return { Bucket, Key };
 }
 
@@ -44,6 +48,8 @@ async function createClient({ endpoint, region, requestPayer, unsigned, patient 
     ...(unsigned && UNSIGNED),
     ...(patient && { requestHandler: { ...requestHandler, socketTimeout: 4 * requestHandler.socketTimeout } }),
     ...(region && { region }),
+    // A request that waits for leave to send its body gets a connection of its own, and so a TLS handshake.
+    expectContinueHeader: false,
     forcePathStyle: Boolean(endpoint),
     // The signature already covers each body's SHA-256, and a ranged GET carries no checksum.
     requestChecksumCalculation: 'WHEN_REQUIRED',
@@ -73,6 +79,15 @@ const clients = new Map<string, Promise<S3Client>>();
 /** The SDK can follow a bucket to its region, but would ask the wrong one first for every range. */
 const bucketRegions = new Map<string, string>();
 
+function endpointOf(): string | undefined {
+  return process.env.AWS_ENDPOINT_URL_S3 ?? process.env.AWS_ENDPOINT_URL;
+}
+
+/** Whether a call has found the bucket in another region than our own. */
+export function isInOtherRegion({ Bucket }: Address): boolean {
+  return bucketRegions.has(`${endpointOf()} ${Bucket}`);
+}
+
 function clientFor(access: S3Access): Promise<S3Client> {
   const key = JSON.stringify(access);
   if (!clients.has(key)) clients.set(key, createClient(access));
@@ -90,7 +105,7 @@ function regionNamedBy(error: unknown): string | undefined {
 export async function withS3<Value>(url: string, call: Call<Value>, manner?: Manner): Promise<Value> {
   const at = addressOf(url);
   const { profile, requestPayer } = storeSettings();
-  const endpoint = process.env.AWS_ENDPOINT_URL_S3 ?? process.env.AWS_ENDPOINT_URL;
+  const endpoint = endpointOf();
   const bucket = `${endpoint} ${at.Bucket}`;
   const callIn = async (region?: string): Promise<Value> =>
     call(await clientFor({ endpoint, region, profile, requestPayer, ...manner }), at);

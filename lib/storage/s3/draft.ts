@@ -60,7 +60,8 @@ export class S3Draft extends Draft {
   override async copy({ url, start, end }: Piece, byReading: (piece: Piece) => Promise<void>): Promise<void> {
     // Buffered bytes must first be topped up to a whole part.
     const topUp = this.bufferedSize > 0 ? Math.max(0, SMALLEST_PART - this.bufferedSize) : 0;
-    if (schemeOf(url) !== 's3' || end - start - topUp < SMALLEST_PART) return byReading({ url, start, end });
+    // S3 copies a range only of an object that is larger than a smallest part.
+    if (schemeOf(url) !== 's3' || end - start - topUp <= SMALLEST_PART) return byReading({ url, start, end });
     await byReading({ url, start, end: start + topUp });
     if (this.bufferedSize > 0) await this.sendPart();
 

@@ -1,3 +1,4 @@
+import { setTimeout as sleep } from 'node:timers/promises';
 import {
   DeleteObjectsCommand,
   GetObjectCommand,
@@ -9,11 +10,13 @@ import pMap from 'p-map';
 import { statusOf } from '../aws.js';
 import { fillResuming } from '../resume.js';
 import type { Store } from '../store.js';
-import { addressOf, readS3, withS3 } from './client.js';
+import { addressOf, isInOtherRegion, readS3, withS3 } from './client.js';
 import { abortUpload, S3Draft, withDigest } from './draft.js';
 import { RANGE_SIZE, SMALLEST_PART } from './requests.js';
 
 const KEYS_PER_DELETE = 1000;
+const DELETE_ATTEMPTS = 3;
+const PASSING_CODES = ['InternalError', 'SlowDown'];
 
 /** A handler for `catch` that takes one HTTP status as an answer. */
 function tolerate(status: number): (error: unknown) => undefined {
@@ -35,6 +38,23 @@ export async function* listFrom(prefix: string, call = readS3): AsyncGenerator<s
   } while (ContinuationToken);
 }
 
+/** S3 answers 200 and lists the keys that it has kept, so the SDK does not try those again. */
+function removeBatch(urls: readonly string[]): Promise<void> {
+  return withS3(urls[0]!, async (s3, { Bucket }) => {
+    let Objects = urls.map((url) => ({ Key: addressOf(url).Key }));
+    for (let attempt = 1; ; attempt++) {
+      const { Errors: kept = [] } = await s3.send(
+        new DeleteObjectsCommand({ Bucket, Delete: { Objects, Quiet: true } }),
+      );
+      if (kept.length === 0) return;
+      const lasting = attempt === DELETE_ATTEMPTS ? kept[0] : kept.find(({ Code }) => !PASSING_CODES.includes(Code!));
+      if (lasting) throw Object.assign(new Error(`cannot delete: ${lasting.Message}`), { name: lasting.Code });
+      Objects = kept.map(({ Key }) => ({ Key: Key! }));
+      await sleep(250 * attempt);
+    }
+  });
+}
+
 export const s3Store: Store = {
   pace: { rangeSize: RANGE_SIZE, inFlight: 2 },
   smallestCopy: SMALLEST_PART,
@@ -49,7 +69,14 @@ export const s3Store: Store = {
           await (await s3.send(new GetObjectCommand({ ...at, Range: 'bytes=0-0' }))).Body?.transformToByteArray();
         throw error;
       });
-      return { url, size: head.ContentLength ?? 0, version: head.ETag, modified: head.LastModified?.getTime() };
+      return {
+        url,
+        size: head.ContentLength ?? 0,
+        version: head.ETag,
+        modified: head.LastModified?.getTime(),
+        ...(head.StorageClass && { storageClass: head.StorageClass }),
+        ...(isInOtherRegion(at) && { isInOtherRegion: true }),
+      };
     }),
 
   read: ({ url, version }, start, into, abortSignal) =>
@@ -97,14 +124,6 @@ export const s3Store: Store = {
   async remove(urls) {
     const batches: string[][] = [];
     for (let i = 0; i < urls.length; i += KEYS_PER_DELETE) batches.push(urls.slice(i, i + KEYS_PER_DELETE));
-    const removeBatch = (batch: string[]): Promise<void> =>
-      withS3(batch[0]!, async (s3, { Bucket }) => {
-        const Objects = batch.map((url) => ({ Key: addressOf(url).Key }));
-        // S3 answers 200, and lists the keys that it has kept.
-        const [kept] =
-          (await s3.send(new DeleteObjectsCommand({ Bucket, Delete: { Objects, Quiet: true } }))).Errors ?? [];
-        if (kept) throw Object.assign(new Error(`cannot delete: ${kept.Message}`), { name: kept.Code });
-      });
     await pMap(batches, removeBatch, { concurrency: 3 });
   },
 };
