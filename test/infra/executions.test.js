@@ -18,15 +18,19 @@ const count = { version: 1, operation: 'count', inputs: [await bucket.put('a.bam
 
 /** Runs the job of an upload. `meanwhile` comes between its first plan and its tasks, or `late` before reduce. */
 async function upload(name, records, { meanwhile, late, trigger = TRIGGER } = {}) {
-  return execute(`${name.replaceAll(/\W/g, '-')}-${records}`, await uploadEvent(bucket, `incoming/${name}.bam`, bamOf(records)), {
-    triggers: [trigger],
-    async call(handler, event) {
-      if (handler !== planStep) await late?.();
-      const state = await handler(event);
-      if (event.execution) await meanwhile?.();
-      return state;
+  return execute(
+    `${name.replaceAll(/\W/g, '-')}-${records}`,
+    await uploadEvent(bucket, `incoming/${name}.bam`, bamOf(records)),
+    {
+      triggers: [trigger],
+      async call(handler, event) {
+        if (handler !== planStep) await late?.();
+        const state = await handler(event);
+        if (event.execution) await meanwhile?.();
+        return state;
+      },
     },
-  });
+  );
 }
 
 /** The event for what a handler threw, as Lambda and Step Functions pass it on. */
