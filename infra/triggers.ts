@@ -80,7 +80,7 @@ export function checkTrigger(
   if (overlap(scope, trigger, work))
     refuse(`watches the work prefix ${work.prefix}, so its jobs would trigger it again.`);
   if (mateSuffix !== undefined && mayShareEnd(suffix, mateSuffix)) refuse('cannot tell the two files of a pair apart.');
-  const named = namedOutputs(trigger).filter(({ isShared }) => !isShared);
+  const named = namedOutputs(trigger);
   if (
     output?.suffix.endsWith('/') ||
     'partitionBy' in job ||
