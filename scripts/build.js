@@ -12,7 +12,8 @@ process.chdir(path.join(import.meta.dirname, '..'));
 /** Large packages that most jobs do not need. Each group is a bundle of its own, which is read only when it is used. */
 const SIDE_BUNDLES = {
   'aws-operating': /^@aws-sdk\/client-(cloudwatch-logs|lambda|sqs)$/,
-  'aws-sdk': /^@aws-sdk\//,
+  'aws-sdk': /^@(aws-sdk\/|smithy\/signature-v4$)/,
+  avro: /^avsc$/,
   cram: /^@gmod\/cram$/,
   patterns: /^re2js$/,
 };

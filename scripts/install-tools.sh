@@ -104,10 +104,22 @@ peer_packages() {
   "${uv[@]}" pip install --python "$tools/peers" -r "$1"
 }
 
+# Engines that read Iceberg tables, and Apache's REST catalog, which takes Hadoop and the like from Spark's jars.
+iceberg_packages() {
+  local uv=("$tools/conda/bin/uv" --quiet --native-tls) folder group name version variant
+  "${uv[@]}" venv --clear --python "$tools/conda/bin/python" "$tools/iceberg"
+  "${uv[@]}" pip install --python "$tools/iceberg" -r "$1"
+  while read -r folder group name version variant; do
+    curl -fsSL --create-dirs -o "$tools/iceberg/$folder/$name$variant.jar" \
+      "https://repo.maven.apache.org/maven2/$group/$name/$version/$name-$version$variant.jar"
+  done <"$2"
+}
+
 once debian_packages "$root/scripts/debian-packages.txt"
 once conda_packages python=3.13 uv minio-server duckdb-cli nodejs=24
 once python_packages "$root/test/localstack/requirements.txt" "$root/scripts/python-packages.txt"
 has_java || once java_package openjdk=21
 once picard_packages lib{picard,htsjdk,barclay,gkl,gatk-native-bindings,joptsimple,snappy}-java \
   libcommons-{lang3,math3,io,compress,logging}-java liblog4j2-java
+once iceberg_packages "$root/test/iceberg/referees/requirements.txt" "$root/test/iceberg/referees/jars.txt"
 if [ "${1:-}" = --peers ]; then once peer_packages "$root/bench/peer-packages.txt"; fi

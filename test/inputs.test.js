@@ -149,6 +149,22 @@ const OPERATIONS = [
     },
   },
   {
+    name: 'append',
+    format: 'vcf',
+    options: { table: at('table/'), sourceName: 'cohort' },
+    async check() {
+      await job('convert', at('table/'), { output: at('table.vcf') });
+      const placesIn = (file) => recordsOf(read(file)).map((line) => line.split('\t', 5));
+      expect(placesIn(at('table.vcf'))).toEqual(placesIn(source('vcf')));
+    },
+  },
+  // These take only a table.
+  ...['info', 'remove', 'compact', 'expire'].map((name) => ({
+    name: `table-${name}`,
+    format: 'vcf',
+    refuses: () => true,
+  })),
+  {
     name: 'schema',
     refuses: ({ isSeveral }) => isSeveral,
     format: 'fq',
@@ -251,6 +267,6 @@ describe.each(OPERATIONS)('$name', (row) => {
     const running = (async () => (form.isPipe ? jobOnPipe(document, at(whole(format))) : run(document)))();
     if (refuses?.(form))
       await expect(running).rejects.toMatchObject({ code: expect.stringMatching(/^(usage|bad-input)$/) });
-    else check(await running, output, form);
+    else await check(await running, output, form);
   });
 });

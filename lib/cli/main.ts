@@ -16,6 +16,7 @@ const EXIT_CODES: Partial<Record<ErrorCode, number>> = { usage: 2, unavailable: 
 /** An operation named `bam-check` is the command `check` of the group `bam`. */
 const GROUPS: Record<string, { description: string; example: string }> = {
   bam: { description: 'inspect the block and record boundaries of a BAM', example: 'bam check reads.bam' },
+  table: { description: 'look after an Iceberg table', example: 'table info s3://lake/calls/' },
 };
 
 const program = new Command('seqshard')

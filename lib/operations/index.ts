@@ -1,6 +1,7 @@
 import type { OptionTable } from '../base/options.js';
 import type { Cutting } from '../stages/read/splits.js';
 import type { Effort, StepTable } from '../stages/rounds.js';
+import { appendOptions } from '../stages/table/options.js';
 import { sortOptions, writingOptions } from '../stages/write/options.js';
 import * as boundaries from './boundaries/options.js';
 import { freqOptions } from './freq/options.js';
@@ -12,6 +13,7 @@ import { pipeOptions } from './pipe/options.js';
 import { runOptions } from './run/options.js';
 import { schemaOptions } from './schema/options.js';
 import { splitOptions } from './split/options.js';
+import { compactOptions, expireOptions, removeOptions } from './table/options.js';
 
 export interface OperationEntry<Table extends OptionTable = OptionTable, Result = unknown> {
   description: string;
@@ -28,6 +30,8 @@ export interface OperationEntry<Table extends OptionTable = OptionTable, Result 
   resultIsFigures: boolean;
   /** Set where its output is records, which the next step of a chain reads. */
   writesRecords?: boolean;
+  /** Set where it records which objects its records come of. A chain then tells it, in `madeFrom`. */
+  namesOrigins?: boolean;
   /** Set where it runs code that is deployed with a stack, so that no client can plan it for one. */
   runsDeployedCode?: boolean;
   /** Those that it has beside the stages'. */
@@ -155,6 +159,56 @@ export const operations = {
     steps: {},
     runsDeployedCode: true,
     load: async () => (await import('./run/run.js')).run,
+  }),
+  append: entry({
+    description: 'add the records to an Iceberg table',
+    example: 'NA12878.g.vcf.gz --table s3://lake/calls/',
+    options: appendOptions,
+    effort: CONVERTS,
+    resultIsFigures: true,
+    namesOrigins: true,
+    steps: {},
+    load: async () => (await import('./table/append.js')).append,
+  }),
+  'table-info': entry({
+    description: "print a table's size, and count its sources and samples",
+    example: 's3://lake/calls/',
+    options: {},
+    wholeFile: true,
+    effort: READS,
+    resultIsFigures: false,
+    steps: {},
+    load: async () => (await import('./table/upkeep.js')).info,
+  }),
+  'table-remove': entry({
+    description: 'remove the rows of some samples or sources',
+    example: 's3://lake/calls/ --samples NA12878',
+    options: removeOptions,
+    wholeFile: true,
+    effort: CONVERTS,
+    resultIsFigures: true,
+    steps: {},
+    load: async () => (await import('./table/upkeep.js')).remove,
+  }),
+  'table-compact': entry({
+    description: 'rewrite the data files into a few, sorted by position',
+    example: 's3://lake/calls/',
+    options: compactOptions,
+    wholeFile: true,
+    effort: { conversions: 4 },
+    resultIsFigures: true,
+    steps: {},
+    load: async () => (await import('./table/upkeep.js')).compact,
+  }),
+  'table-expire': entry({
+    description: 'drop old snapshots, and delete the files that only they need',
+    example: 's3://lake/calls/ --older-than 24',
+    options: expireOptions,
+    wholeFile: true,
+    effort: READS,
+    resultIsFigures: true,
+    steps: { expire: async () => (await import('./table/upkeep.js')).expireStep },
+    load: async () => (await import('./table/upkeep.js')).expire,
   }),
   splits: entry({
     description: 'print where each split starts and ends',

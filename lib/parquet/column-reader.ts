@@ -2,7 +2,7 @@ import { crc32 } from 'node:zlib';
 import type { Bytes, Arena } from '../kernels/arena.js';
 import { kernels } from '../kernels/index.js';
 import type { Decompress } from './decompression.js';
-import { Damage, ThriftReader } from './footer-reader.js';
+import { type ColumnChunk, Damage, type DecodedPage, type Pages, ThriftReader } from './footer-reader.js';
 import { type LeafColumn, WIDTHS } from './schema.js';
 import { restoreStrayBytes } from './stray-bytes.js';
 import { Encoding } from './thrift.js';
@@ -24,6 +24,7 @@ export class ColumnReader {
   bytesPerRow = 0;
   private stored: Buffer = NOTHING;
   private decompress?: Decompress;
+  private foreign?: Pages;
   private readonly values: Bytes;
   /** The definition levels, the repetition levels and a zero. */
   private readonly levels: Bytes;
@@ -44,10 +45,11 @@ export class ColumnReader {
   }
 
   get isDone(): boolean {
-    return this.rowsLeft === 0 && this.stored.length === 0;
+    return this.rowsLeft === 0 && (this.foreign?.isDone() ?? this.stored.length === 0);
   }
 
-  beginChunk(stored: Buffer, decompress: Decompress): void {
+  beginChunk(stored: Buffer, decompress: Decompress, { openPages }: ColumnChunk): void {
+    this.foreign = openPages?.(stored, decompress, this.room.largestPage);
     this.stored = stored;
     this.decompress = decompress;
     this.rowsLeft = 0;
@@ -55,6 +57,7 @@ export class ColumnReader {
   }
 
   async nextPage(): Promise<void> {
+    if (this.foreign) return this.takeDecoded(await this.foreign.next());
     const { page, largestPage } = this.room;
     this.check(this.stored.length > 0, 'too few rows');
     const reader = new ThriftReader(this.stored);
@@ -83,7 +86,7 @@ export class ColumnReader {
   private decodeData(entries: number, encoding: number): void {
     const { levels, values, dictionaryStarts: starts } = this;
     const { page, indexes, largestPage } = this.room;
-    const { type, depth } = this.leaf;
+    const { depth } = this.leaf;
     const present = 2 * depth + 1;
     let at = page.start;
     if (depth > 0) at = kernels.decodeLevels(indexes.clear().handle, at, page.end, depth, entries);
@@ -112,9 +115,24 @@ export class ColumnReader {
       this.check(encoding === Encoding.plain, 'an unknown encoding');
       this.takePlain(values, at, count);
     }
+    this.placeCursor(entries);
+  }
+
+  private takeDecoded({ definitions, repetitions, values }: DecodedPage): void {
+    const { start } = this.levels.clear().append(definitions).append(repetitions).appendZeros(1);
+    const { type, depth } = this.leaf;
+    this.check(depth === 0 || kernels.areLevelsSound(start, definitions.length, depth), 'malformed lists');
+    this.values.clear().append(values);
+    if (type === 'text') restoreStrayBytes(this.values);
+    this.placeCursor(definitions.length);
+  }
+
+  private placeCursor(entries: number): void {
+    const { levels, values } = this;
+    const { type, depth } = this.leaf;
     this.rowsLeft = kernels.countByte(levels.start + entries, levels.end - 1, 0);
     this.bytesPerRow = (values.length + entries) / this.rowsLeft;
-    kernels.placeColumnCursor(this.cursor, values.start, levels.start, entries, WIDTHS[type], present);
+    kernels.placeColumnCursor(this.cursor, values.start, levels.start, entries, WIDTHS[type], 2 * depth + 1);
   }
 
   /** Moves the PLAIN values that end the page into `values`. */

@@ -3,6 +3,7 @@ import { deserializeTCompactProtocol, readVarInt, readZigZagBigInt } from 'hypar
 import { SeqshardError } from '../base/errors.js';
 import type { Source } from '../storage/read-ahead.js';
 import type { Compression } from './compression.js';
+import type { Decompress } from './decompression.js';
 import { CODECS, LARGEST_FOOTER, MAGIC, PHYSICAL_TYPES } from './footer.js';
 import { VERSION_KEY, VERSIONS } from './metadata.js';
 import type { Field, Leaf, Table, Type } from './schema.js';
@@ -27,6 +28,14 @@ export interface Footer extends Table {
   rowGroups: RowGroupPlace[];
 }
 
+/** Whole rows of one column: a byte of each level for every entry, and the values as a cursor takes them. */
+export type DecodedPage = Record<'definitions' | 'repetitions' | 'values', Uint8Array>;
+
+export interface Pages {
+  isDone(): boolean;
+  next(): Promise<DecodedPage>;
+}
+
 export interface ColumnChunk {
   type: Leaf;
   compression: Compression;
@@ -37,9 +46,11 @@ export interface ColumnChunk {
   /** In PLAIN encoding without a length. */
   min?: Buffer;
   max?: Buffer;
+  /** Set where another program wrote it. */
+  openPages?(stored: Buffer, decompress: Decompress, largestPage: number): Pages;
 }
 
-type Parsed = ReturnType<typeof deserializeTCompactProtocol>;
+export type Parsed = ReturnType<typeof deserializeTCompactProtocol>;
 
 /** Reads Thrift's compact protocol from some bytes. */
 export class ThriftReader {
@@ -73,15 +84,15 @@ export class ThriftReader {
   }
 }
 
-function bufferOf(bytes: Uint8Array): Buffer {
+export function bufferOf(bytes: Uint8Array): Buffer {
   return Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
 }
 
-function textOf(bytes: Uint8Array = new Uint8Array()): string {
+export function textOf(bytes: Uint8Array = new Uint8Array()): string {
   return bufferOf(bytes).toString();
 }
 
-function nameOf<Name extends string>(codes: Record<Name, number>, code: unknown): Name {
+export function nameOf<Name extends string>(codes: Record<Name, number>, code: unknown): Name {
   const name = (Object.keys(codes) as Name[]).find((key) => codes[key] === code);
   if (name === undefined) throw new Damage('has an unknown type or codec');
   return name;
@@ -128,7 +139,14 @@ function parseFooter(bytes: Buffer, start: number, file: string): Footer {
 }
 
 /** Refuses a file that is not whole, or not our own. */
-export async function readFooter(source: Source): Promise<Footer> {
+export function readFooter(source: Source): Promise<Footer> {
+  return parsingFooter(source, parseFooter);
+}
+
+export async function parsingFooter<Value>(
+  source: Source,
+  parse: (bytes: Buffer, start: number, file: string) => Value,
+): Promise<Value> {
   const { url: file, size } = source.object;
   const damaged = (cause: string): SeqshardError =>
     new SeqshardError('bad-input', `the Parquet footer ${cause}. The file is damaged or was cut short.`, { file });
@@ -139,7 +157,7 @@ export async function readFooter(source: Source): Promise<Footer> {
   if (length > Math.min(LARGEST_FOOTER, end - MAGIC.length)) throw damaged('has an impossible length');
   const bytes = await source.read(end - length, end);
   try {
-    return parseFooter(bytes, end - length, file);
+    return parse(bytes, end - length, file);
   } catch (error) {
     throw error instanceof SeqshardError ? error : damaged(error instanceof Damage ? error.message : 'is malformed');
   }

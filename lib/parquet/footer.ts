@@ -22,22 +22,29 @@ const TYPICAL_CHUNK_ENTRY = 90;
 export const PHYSICAL_TYPES = { boolean: 0, int32: 1, int64: 2, float: 4, double: 5, text: 6 };
 export const CODECS: Record<Compression, number> = { none: 0, snappy: 1, gzip: 2, zstd: 6 };
 const Repetition = { required: 0, optional: 1, repeated: 2 };
-const STRING_ANNOTATION = { field_6: 0, field_10: { field_1: {} } };
-const LIST_ANNOTATION = { field_6: 3, field_10: { field_3: {} } };
+const STRING = { converted: 0, logical: { field_1: {} } };
+const LIST = { converted: 3, logical: { field_3: {} } };
 const TYPE_DEFINED_ORDER = { field_1: {} };
 
-function groupElements(name: string, repetition: number | undefined, fields: readonly Field[]): Struct[] {
-  const children = fields.filter((field) => leavesOf([field]).length > 0);
-  return [{ field_3: repetition, field_4: name, field_5: children.length }, ...children.flatMap(schemaElements)];
+function annotated(type: { converted: number; logical: Struct } | undefined, id?: number): Struct {
+  return { field_6: type?.converted, field_9: id, field_10: type?.logical };
 }
 
-function schemaElements({ name, type }: Field): Struct[] {
+function groupElements(name: string, repetition: number | undefined, fields: readonly Field[], id?: number): Struct[] {
+  const children = fields.filter((field) => leavesOf([field]).length > 0);
+  return [
+    { field_3: repetition, field_4: name, field_5: children.length, field_9: id },
+    ...children.flatMap(schemaElements),
+  ];
+}
+
+function schemaElements({ name, type, id }: Field): Struct[] {
   const optional = { field_3: Repetition.optional, field_4: name };
   if (typeof type === 'string')
-    return [{ field_1: PHYSICAL_TYPES[type], ...optional, ...(type === 'text' && STRING_ANNOTATION) }];
-  if ('struct' in type) return groupElements(name, Repetition.required, type.struct);
-  const items = groupElements('list', Repetition.repeated, [{ name: 'element', type: type.list }]);
-  return [{ ...optional, field_5: 1, ...LIST_ANNOTATION }, ...items];
+    return [{ field_1: PHYSICAL_TYPES[type], ...optional, ...annotated(type === 'text' ? STRING : undefined, id) }];
+  if ('struct' in type) return groupElements(name, Repetition.required, type.struct, id);
+  const items = groupElements('list', Repetition.repeated, [{ name: 'element', type: type.list, id: type.itemId }]);
+  return [{ ...optional, field_5: 1, ...annotated(LIST, id) }, ...items];
 }
 
 function columnChunk(leaf: LeafColumn, chunk: ChunkSummary, compression: Compression, offset: number): Struct {

@@ -1,11 +1,14 @@
 export type Leaf = 'text' | 'boolean' | 'int32' | 'int64' | 'float' | 'double';
 
 /** Leaves, lists and items may be null. A struct never is, and an empty one is left out. */
-export type Type = Leaf | { list: Type } | { struct: Field[] };
+export type Type = Leaf | { list: Type; itemId?: number } | { struct: Field[] };
 
 export interface Field {
   name: string;
   type: Type;
+  /** In an Iceberg table: its field id, and what it holds. */
+  id?: number;
+  doc?: string;
 }
 
 /** What a Parquet file holds besides its rows. */
@@ -22,17 +25,18 @@ export interface LeafColumn {
   type: Leaf;
   /** How many lists hold it. Its greatest definition level is twice that, plus one. */
   depth: number;
+  id?: number;
 }
 
 /** The size of a value in kernel memory. Text has none, and a boolean takes a byte. */
 export const WIDTHS: Record<Leaf, number> = { text: 0, boolean: 1, int32: 4, int64: 8, float: 4, double: 8 };
 
 export function leavesOf(fields: readonly Field[], parents: string[] = [], depth = 0): LeafColumn[] {
-  return fields.flatMap(({ name, type }) => {
+  return fields.flatMap(({ name, type, id }) => {
     const path = [...parents, name];
-    if (typeof type === 'string') return [{ path, type, depth }];
+    if (typeof type === 'string') return [{ path, type, depth, id }];
     if ('struct' in type) return leavesOf(type.struct, path, depth);
-    return leavesOf([{ name: 'element', type: type.list }], [...path, 'list'], depth + 1);
+    return leavesOf([{ name: 'element', type: type.list, id: type.itemId }], [...path, 'list'], depth + 1);
   });
 }
 

@@ -18,7 +18,7 @@ export const NUMBER_READERS = {
   double: (value: Buffer) => value.readDoubleLE(),
 };
 
-function isBefore(type: Leaf, a: Buffer, b: Buffer): boolean {
+export function isBefore(type: Leaf, a: Buffer, b: Buffer): boolean {
   return type === 'text' ? a.compare(b) < 0 : NUMBER_READERS[type](a) < NUMBER_READERS[type](b);
 }
 

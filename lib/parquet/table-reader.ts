@@ -64,7 +64,7 @@ export class TableReader {
     });
     const stored = await fetchChunks(source, wanted);
     for (const [i, chunk] of wanted.entries()) {
-      this.columns[i]!.beginChunk(stored.get(chunk)!, await decompressors[chunk.compression]());
+      this.columns[i]!.beginChunk(stored.get(chunk)!, await decompressors[chunk.compression](), chunk);
     }
   }
 

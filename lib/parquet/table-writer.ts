@@ -92,7 +92,7 @@ export class TableWriter {
     return this.rowGroups;
   }
 
-  private async endRowGroup(): Promise<void> {
+  async endRowGroup(): Promise<void> {
     if (this.rows === 0) return;
     const chunks: ChunkSummary[] = [];
     for (const column of this.columns) {

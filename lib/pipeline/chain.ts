@@ -1,12 +1,14 @@
 // A chain runs its steps one after another, as if each were a job on the file that the one before has written. That
 // file lies among the work files, so nothing is published until the last step has ended.
 import { basename } from 'node:path';
+import pMap from 'p-map';
 import { sum } from '../base/collections.js';
 import { SeqshardError, shownName, withRemedy } from '../base/errors.js';
 import { uniqueName } from '../base/names.js';
 import { valuesOf } from '../base/options.js';
 import { formats } from '../formats/index.js';
 import { readOptions } from '../formats/options.js';
+import { matesOf } from '../formats/pair-options.js';
 import { entryOf } from '../operations/index.js';
 import type { Output } from '../stages/outputs.js';
 import { NoInputYet, openInputs } from '../stages/read/input.js';
@@ -27,10 +29,34 @@ import type { SavedRounds } from './saved-rounds.js';
 import type { Summary } from './work.js';
 
 /** Where records lie, and what it takes to read them. */
-type Source = Pick<JobStep, 'inputs' | 'mate' | 'interleaved' | 'dataset' | 'reference'>;
+type Source = Pick<JobStep, 'inputs' | 'mate' | 'interleaved' | 'dataset' | 'inputTable' | 'reference' | 'madeFrom'>;
 
-function sourceOf({ inputs, mate, interleaved, dataset, reference }: JobStep): Source {
-  return { inputs, mate, interleaved, dataset, reference };
+function sourceOf({ inputs, mate, interleaved, dataset, inputTable, reference, madeFrom }: JobStep): Source {
+  return { inputs, mate, interleaved, dataset, inputTable, reference, madeFrom };
+}
+
+/** They say where a step's records lie and how fast it goes, and not what it makes of them. */
+const NO_PART_OF_RECIPE = [
+  'inputs',
+  'mate',
+  'output',
+  'mateOutput',
+  'dataset',
+  'workers',
+  'splitSize',
+  'taskTime',
+  'maxCost',
+];
+
+/** What the records that a step will write come of. Objects are pinned before it reads them, so that a change shows. */
+async function originOfStep(rounds: SavedRounds, step: JobStep, asked: JobStep): Promise<JobStep['madeFrom']> {
+  if (step.inputTable)
+    throw new SeqshardError('usage', 'what comes of a table cannot be appended to another. Write a file first.');
+  const urls = [...step.inputs, ...matesOf(step)];
+  const objects =
+    step.madeFrom?.objects ?? (await rounds.once('origin', () => pMap(urls, (url) => pin(url), { concurrency: 16 })));
+  const options = Object.entries(asked).filter(([name]) => !NO_PART_OF_RECIPE.includes(name));
+  return { objects, recipe: [...(step.madeFrom?.recipe ?? []), Object.fromEntries(options)] };
 }
 
 /** A failure says which step it is of. */
@@ -121,6 +147,8 @@ export async function runChain(chain: SavedRounds, given: readonly JobStep[]): P
   for (const [i, asked] of steps.entries()) {
     const step = asked.inputs.length > 0 ? asked : { ...source!, ...asked, inputs: source!.inputs };
     const rounds = chain.beginStep(`step-${i + 1}`, step, i);
+    const isAsked = handsOn[i] && steps.slice(i + 1).some(({ operation }) => entryOf(operation).namesOrigins);
+    const madeFrom = isAsked ? await inStep(i, () => originOfStep(rounds, step, asked)) : undefined;
     try {
       summaries.push(withoutWorkFile(await inStep(i, () => runOperation(rounds, step, asked))));
     } catch (error) {
@@ -128,7 +156,7 @@ export async function runChain(chain: SavedRounds, given: readonly JobStep[]): P
       if (error instanceof Waiting && i + 1 < steps.length) error.following = undefined;
       throw error;
     }
-    source = handsOn[i] ? await inStep(i, () => handOn(rounds, step)) : sourceOf(step);
+    source = handsOn[i] ? { ...(await inStep(i, () => handOn(rounds, step))), madeFrom } : sourceOf(step);
     warnings.push(...summaries[i]!.warnings.map((warning) => `step ${i + 1}: ${warning}`));
   }
   return {

@@ -1,5 +1,6 @@
 // The files that a job names, as its options declare them.
 import type { FileTrait } from '../base/options.js';
+import { optionInCatalog } from '../iceberg/names.js';
 import { checkFolder, checkOutputs } from '../stages/write/check-outputs.js';
 import { type Job, type JobStep, optionsOf, stepsOf, withSteps } from './job.js';
 
@@ -15,6 +16,7 @@ function mapFilesOfStep(job: JobStep, rename: (file: JobFileName) => string): Jo
   );
   const renamed: Record<string, unknown> = { ...job };
   for (const trait of [{ option: 'inputs', use: 'read' } as const, ...traits] as Omit<JobFileName, 'url'>[]) {
+    if (trait.option === optionInCatalog(job)) continue;
     const one = (given: string): string => {
       const mark = trait.mark && given.startsWith(trait.mark) ? trait.mark : '';
       return mark + rename({ ...trait, url: given.slice(mark.length) });

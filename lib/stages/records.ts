@@ -159,6 +159,8 @@ export interface OpenWork<Figures> {
   needs?: readonly string[];
   /** What it returns lasts until the next call. */
   apply?(batch: Batch): Batch | Promise<Batch>;
+  /** Gives what it has held back, when the split ends. Its reader must end only between what belongs together. */
+  finish?(): Batch;
   /** Where a record of its last batch lay in the batch that it was given. */
   origin?(address: number): number;
   /** The error for a bad record that it made itself. */

@@ -8,6 +8,7 @@ const batchWorks = {
   owned: async () => (await import('./regions/owned.js')).ownedWork,
   mates: async () => (await import('./arrange/pairing.js')).matesWork,
   marks: async () => (await import('./duplicates/apply.js')).marksWork,
+  calls: async () => (await import('./table/call-works.js')).combineCallsWork,
   frequencies: async () => (await import('./frequencies.js')).frequenciesWork,
 };
 

@@ -4,13 +4,30 @@ Every function takes the command's flags as keywords: `--split-size 64M` is `spl
 """
 
 from ._client import BatchJob, SeqshardError, SeqshardWarning, Summary, run
-from ._operations import chain, convert, count, freq, index, kmers, pipe, sort, split, stats
+from ._operations import (
+    append,
+    chain,
+    convert,
+    count,
+    freq,
+    index,
+    kmers,
+    pipe,
+    sort,
+    split,
+    stats,
+    table_compact,
+    table_expire,
+    table_info,
+    table_remove,
+)
 
 __all__ = [
     "BatchJob",
     "SeqshardError",
     "SeqshardWarning",
     "Summary",
+    "append",
     "chain",
     "convert",
     "count",
@@ -22,4 +39,8 @@ __all__ = [
     "sort",
     "split",
     "stats",
+    "table_compact",
+    "table_expire",
+    "table_info",
+    "table_remove",
 ]

@@ -62,6 +62,31 @@ def index(inputs: Inputs, **options: Any) -> list[str]:
     return list(_run("index", inputs, **options).result["outputs"])
 
 
+def append(inputs: Inputs, table: Location, **options: Any) -> Summary:
+    """Adds the records to an Iceberg table: a folder, or with `catalog` NAMESPACE.NAME."""
+    return _run("append", inputs, table=table, **options)
+
+
+def table_info(table: Location, **options: Any) -> dict[str, Any]:
+    """An Iceberg table's size, samples and sources."""
+    return _run("table-info", table, **options).result
+
+
+def table_remove(table: Location, **options: Any) -> Summary:
+    """Removes the rows of some `samples` or `sources`."""
+    return _run("table-remove", table, **options)
+
+
+def table_compact(table: Location, **options: Any) -> Summary:
+    """Rewrites the data files into a few, sorted by position."""
+    return _run("table-compact", table, **options)
+
+
+def table_expire(table: Location, **options: Any) -> Summary:
+    """Drops old snapshots, and deletes the files that only they need."""
+    return _run("table-expire", table, **options)
+
+
 def freq(inputs: Inputs, output: Location, **options: Any) -> Summary:
     """Writes allele frequencies as CSV. `--from` is spelled `from_`."""
     return _run("freq", inputs, output=output, **options)

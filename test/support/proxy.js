@@ -10,6 +10,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
  * - `{ lose: 'request' }` resets the connection before the server is asked, `{ lose: 'answer' }` after it has acted.
  * - `{ cutAfter }` breaks the body off after that many bytes.
  * - With `stall`, those two fall silent instead, and leave the connection open.
+ * - `{ path }` asks the server for that in place of the request's own.
  *
  * All answers together pass at `bytesPerSecond`, and each request notes the bytes that it `received`.
  */
@@ -30,12 +31,12 @@ export async function startProxy(upstream, { bytesPerSecond = Infinity } = {}) {
     const { method, url, headers } = incoming;
     const seen = { method, url, headers, body: '', received: 0 };
     proxy.requests.push(seen);
-    const { status, lose, cutAfter, stall } = (await proxy.meddle(seen)) || {};
+    const { status, lose, cutAfter, stall, path = url } = (await proxy.meddle(seen)) || {};
     const breakOff = () => stall || (lose ? outgoing.socket?.resetAndDestroy() : outgoing.destroy());
     if (status) return void incoming.resume().on('end', () => outgoing.writeHead(status).end());
     if (lose === 'request') return void breakOff();
 
-    const forwarded = request(upstream + url, { method, headers }, async (answer) => {
+    const forwarded = request(upstream + path, { method, headers }, async (answer) => {
       if (lose) return void answer.resume().on('end', breakOff);
       outgoing.writeHead(answer.statusCode, answer.headers);
       if (cutAfter === undefined) return void pipeline(paced(answer, seen), outgoing, () => undefined);

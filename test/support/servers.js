@@ -60,6 +60,15 @@ export function startMinio() {
   );
 }
 
+/** Apache's own REST catalog, whose tables lie in a folder. */
+export function startRestCatalog(warehouse) {
+  const tools = path.join(ROOT, '.tools/iceberg');
+  const spark = `${tools}/lib/python3.13/site-packages/pyspark/jars`;
+  const source = path.join(ROOT, 'test/iceberg/referees/RestCatalog.java');
+  const java = ['java', '-XX:TieredStopAtLevel=1', '-XX:+UseSerialGC', '-cp', `${tools}/rest/*:${spark}/*`, source];
+  return startServer((port, folder) => ({ command: [...java, String(port), folder, warehouse] }), '/v1/config');
+}
+
 export function startLocalStack() {
   return startServer(
     (port, folder) => ({

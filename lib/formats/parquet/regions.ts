@@ -5,12 +5,10 @@ import type { Wanted } from '../format.js';
 /** A bound that is the contig's very name: neither cut short nor escaped. */
 const WHOLE_NAME = /^[ -~]{0,63}$/;
 
-/** Whether a row group's statistics leave it possible that a record lies in the regions. */
-export function mayOverlap(
-  chunks: Map<string, ColumnChunk>,
-  contigColumn: string,
-  { regions, sawContig }: Wanted,
-): boolean {
+type Bounds = Pick<ColumnChunk, 'entries' | 'nulls' | 'min' | 'max'>;
+
+/** Whether the statistics of a row group or a file leave it possible that a record lies in the regions. */
+export function mayOverlap(chunks: Map<string, Bounds>, contigColumn: string, { regions, sawContig }: Wanted): boolean {
   if (!regions) return true;
   const [contigs, starts, ends] = [contigColumn, 'pos', 'end_pos'].map((name) => chunks.get(name));
   if (!contigs || (contigs.nulls > 0 && regions.byContig.has(UNPLACED))) return true;
@@ -22,7 +20,7 @@ export function mayOverlap(
   // Only the records can show whether a contig between the bounds exists at all.
   if (first !== last && [...regions.byContig.keys()].some((name) => first < name && name < last)) return true;
 
-  const boundOf = (chunk: ColumnChunk | undefined, bound: 'min' | 'max'): number | undefined =>
+  const boundOf = (chunk: Bounds | undefined, bound: 'min' | 'max'): number | undefined =>
     chunk?.[bound] && chunk.nulls <= contigs.nulls ? Number(chunk[bound].readBigInt64LE()) : undefined;
   // A base to spare on each side covers a POS of 0 and features without a length.
   const start = (boundOf(starts, 'min') ?? -Infinity) - 2;

@@ -16,8 +16,12 @@ async function* rowGroupsOf(parts: AsyncIterable<WrittenPart>): AsyncGenerator<R
   for await (const { notes } of parts) yield* JSON.parse(notes.toString()) as RowGroupSummary[];
 }
 
-export function parquetWriter<Setup>(layout: TableLayout<Setup>): Writer<Setup> {
+export type ParquetWriter<Setup> = Writer<Setup> & { layout: TableLayout<Setup> };
+
+export function parquetWriter<Setup>(layout: TableLayout<Setup>): ParquetWriter<Setup> {
   return {
+    layout,
+
     async prepare(target, preview) {
       checkIndexable(target, false);
       const setup = await layout.prepare(target, preview);

@@ -43,6 +43,7 @@ export { pushFeatureSpan, takePlainValue } from './features/features';
 export { appendSequences, copyKmerBucket, emptyKmerPool, kmerBucketSize, poolKmers } from './kmers/buckets';
 export { talliesToColumns, talliesToText } from './kmers/output';
 export { drainTallies, prefixTallies, restoreTallies, sortTallies, tallySuffixes } from './kmers/tallies';
+export { columnsToRows, rowsToColumns, valueInRow } from './parquet/rows';
 export { addToDictionary } from './parquet/dictionary';
 export { floatExtremes, integerExtremes, isAsciiText, textExtremes } from './parquet/extremes';
 export {
@@ -69,7 +70,7 @@ export { appendFrames, findFrame, gatherFrames, mergeFrames, sortFrames } from '
 export { listLineKeys } from './shuffle/line-keys';
 export { bcfToLines, findBcfCandidate } from './variants/bcf-records';
 export { columnsToJson } from './variants/columns-to-json';
-export { columnsToVcf } from './variants/columns-to-vcf';
+export { columnsToCalls, columnsToVcf } from './variants/columns-to-vcf';
 export { endOfSites, vcfToColumns } from './variants/vcf-columns';
 export { frequencyFaults, vcfToFrequencies } from './variants/vcf-frequencies';
 export { checkVcfLines, chooseVcfSamples } from './variants/vcf-lines';

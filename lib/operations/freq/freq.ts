@@ -29,8 +29,8 @@ function regionsOf({ chr, from, to, regions, regionsFile, loci }: FreqJob): stri
 }
 
 /** INFO describes the whole cohort, so only the calls can answer for some of its samples. */
-function sourceOf({ source, samples, samplesFile }: FreqJob, rounds: Rounds): FrequencyQuery['source'] {
-  if (!samples && !samplesFile) return source ?? 'info';
+function sourceOf({ source, samples, samplesFile, inputTable }: FreqJob, rounds: Rounds): FrequencyQuery['source'] {
+  if (!samples && !samplesFile) return source ?? (inputTable ? 'genotypes' : 'info');
   if (source === 'info')
     rounds.warn(
       "--source info gives the whole cohort's frequencies wherever INFO has them. Leave it out for those of the chosen samples",
@@ -66,10 +66,18 @@ export const freq: Operation<FreqJob, { output: string; rows: number }> = {
     // The headers must agree: the rows name no samples, so nothing would show that they count different cohorts.
     const needs = [...SITE_COLUMNS, ...(query.source === 'info' ? INFO_COLUMNS : []), CALLS];
     const check = onlyKinds(['variants'], 'only variants have allele frequencies');
-    const variants = await read(rounds, { ...job, regions, needs, check, onePass: true });
+    // A table's samples lie in rows of their own. Its reader adds those up, into lines that have AC and AN.
+    const countsCalls = job.inputTable && query.source === 'genotypes' ? { missingToRef: job.missingToRef } : undefined;
+    if (countsCalls) rounds.obey(['missingToRef']);
+    const variants = await read(rounds, { ...job, regions, needs, check, countsCalls, onePass: true });
     const header = await rounds.once('columns', () => rounds.keep(FREQUENCIES_HEADER));
-    const rows = { ...withWork(variants, 'frequencies', query, header), kind: 'frequencies' } as const;
-    const { tally, outputs, figuresOf } = await writeRows(rounds, rows, query, destination);
+    const rows = {
+      ...withWork(variants, 'frequencies', countsCalls ? { ...query, source: 'info' } : query, header),
+      kind: 'frequencies',
+    } as const;
+    const { tally, outputs, figuresOf } = await (job.inputTable
+      ? writeFiles(rounds, rows, destination)
+      : writeRows(rounds, rows, query, destination));
     rounds.publish(outputs[0]!);
     return { ...tally, result: { output, rows: sum(figuresOf('frequencies'), (figures) => figures.rows) } };
   },

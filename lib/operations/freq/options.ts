@@ -1,5 +1,5 @@
 import * as v from 'valibot';
-import { location, oneOf, type OptionTable, wholeNumber } from '../../base/options.js';
+import { location, oneOf, type OptionTable, trueOrFalse, wholeNumber } from '../../base/options.js';
 import { fileOutput } from '../../stages/write/options.js';
 
 export const freqOptions = {
@@ -12,6 +12,12 @@ export const freqOptions = {
     description:
       "info takes INFO's AF, AC and AN; genotypes counts the calls (default: info, unless samples are chosen)",
     schema: v.optional(oneOf(['info', 'genotypes'])),
+  },
+  missingToRef: {
+    flags: '--missing-to-ref',
+    description: 'of a table: a sample without a record at a site has two reference alleles there',
+    onlyFor: 'counting the calls of an Iceberg table',
+    schema: v.optional(trueOrFalse),
   },
   chr: {
     flags: '--chr <contig>',

@@ -27,14 +27,17 @@ export async function drain(reader: SplitReader, consume: (batch: Batch) => Prom
 }
 
 /** A reader of what a work makes of another's batches. Those may be empty, so that a task can watch its time. */
-export function through(reader: SplitReader, { apply, origin, refuse }: OpenWork<unknown>): SplitReader {
+export function through(reader: SplitReader, { apply, finish, origin, refuse }: OpenWork<unknown>): SplitReader {
   if (!apply) return reader;
+  let isFinished = false;
   return {
     ...reader,
     async next() {
       try {
         const batch = await reader.next();
-        return batch && (await apply(batch));
+        if (batch || isFinished) return batch && (await apply(batch));
+        isFinished = true;
+        return finish?.();
       } catch (error) {
         throw placed(error, reader);
       }

@@ -1,25 +1,43 @@
 import { matesOf } from '../../formats/pair-options.js';
+import { SeqshardError } from '../../base/errors.js';
+import { optionInCatalog } from '../../iceberg/names.js';
+import { pinIfThere } from '../../storage/index.js';
 import { expandGlob, expandGlobs, isFolder, isListable, mayBeGlob } from '../../storage/listing.js';
 import type { Rounds } from '../rounds.js';
 import type { ReadingJob } from './options.js';
 
-type Expansion = Pick<ReadingJob, 'inputs' | 'dataset' | 'mate'>;
+type Expansion = Pick<ReadingJob, 'inputs' | 'dataset' | 'inputTable' | 'mate'>;
 
 const isDataset = (url: string): boolean => isListable(url) && isFolder(url);
 
 async function expand(url: string): Promise<Expansion> {
   if (!isDataset(url)) return { inputs: await expandGlob(url) };
-  const { dataset, files } = await (await import('../dataset/manifest.js')).openDataset(url);
-  return { inputs: files, dataset };
+  try {
+    const { dataset, files } = await (await import('../dataset/manifest.js')).openDataset(url);
+    return { inputs: files, dataset };
+  } catch (error) {
+    const hint = await pinIfThere(url.replace(/\/?$/, '/metadata/version-hint.text'), { orDenied: true });
+    if (!hint) throw error;
+    return { inputs: [url], inputTable: { table: url } };
+  }
+}
+
+function checkAlone({ inputs }: ReadingJob): void {
+  if (inputs.length > 1) throw new SeqshardError('usage', 'a table must be the only input.');
 }
 
 /** The job as its operation sees it: with files in place of patterns and datasets. */
 export async function withFilesAsInputs<Job extends ReadingJob>(job: Job, rounds: Rounds): Promise<Job> {
   const mates = matesOf(job);
+  if (job.inputs.length > 0 && optionInCatalog(job) === 'inputs') {
+    checkAlone(job);
+    return { ...job, inputTable: { table: job.inputs[0]!, catalog: job.catalog } };
+  }
   if (!job.inputs.some((url) => mayBeGlob(url) || isDataset(url)) && !mates.some(mayBeGlob)) return job;
   const expansion = await rounds.once('files', async (): Promise<Expansion> => {
     const all: Expansion[] = [];
     for (const url of job.inputs) all.push(await expand(url));
+    if (all.some(({ inputTable }) => inputTable)) checkAlone(job);
     const files = all.length === 1 ? all[0]! : { inputs: all.flatMap(({ inputs }) => inputs) };
     return mates.length > 0 ? { ...files, mate: await expandGlobs(mates) } : files;
   });

@@ -1,6 +1,9 @@
 import * as v from 'valibot';
 import { location, type OptionTable, size, type Values } from '../../base/options.js';
 import { readOptions } from '../../formats/options.js';
+import type { TableName } from '../../iceberg/names.js';
+import type { Pinned } from '../../storage/store.js';
+import { catalogOptions } from '../table/options.js';
 import type { Dataset } from '../dataset/manifest.js';
 import { READERS, selectionOptions } from './selection-options.js';
 
@@ -27,6 +30,7 @@ export const readingOptions = {
     onlyFor: 'plain gzip',
     schema: v.optional(location),
   },
+  ...catalogOptions,
   ...readOptions,
 } satisfies OptionTable;
 
@@ -35,4 +39,8 @@ export type ReadingJob = Values<typeof readingOptions> & {
   inputs: string[];
   /** Set by plan, where the inputs are the files of one dataset. */
   dataset?: Dataset;
+  /** Set by plan, where the input is an Iceberg table. */
+  inputTable?: TableName;
+  /** Set by a chain, where the input is a work file: what its first step read, and the options of the steps since. */
+  madeFrom?: { objects: Pinned[]; recipe: object[] };
 };

@@ -9,6 +9,7 @@ import { kinds } from '../../kinds/index.js';
 import type { Kind } from '../../kinds/kind.js';
 import type { InputFile, InputSplit, Records } from '../records.js';
 import type { Load, Rounds } from '../rounds.js';
+import type { TableReading } from '../table/read.js';
 import { withWork } from '../works.js';
 import { addCheckpoints } from './checkpoints.js';
 import { commonHeader } from './headers.js';
@@ -20,7 +21,7 @@ import { cutIntoSplits, type Cutting, sizeOfAll, splitSizeOf } from './splits.js
 import { type SurveyName, surveysOf } from './traits.js';
 
 /** What an operation needs of its records, beside what the user asks for. */
-export interface ReadNeeds extends Pick<ReadOptions, 'overlap' | 'indexing'> {
+export interface ReadNeeds extends Pick<ReadOptions, 'overlap' | 'indexing'>, Pick<TableReading, 'countsCalls'> {
   /** The columns that it looks at, as in `ReadOptions`. They may depend on the kind. */
   needs?: ReadOptions['needs'] | ((kind: Kind) => Promise<ReadOptions['needs']>);
   /** Refuses, before any survey, inputs that the operation cannot take. All are of one kind. */
@@ -111,7 +112,16 @@ function takesOnePass({ onePass, workers = 1, interleaved, ...job }: ReadSpec): 
 
 export async function read(outer: Rounds, spec: ReadSpec): Promise<Records> {
   const rounds = outer.scope('read');
-  const inputs = await openInputs(rounds, spec.inputs, valuesOf(readOptions, spec), takesOnePass(spec));
+  const tables = spec.inputTable && (await import('../table/read.js'));
+  const table = await tables?.openTable(
+    rounds,
+    spec.inputTable!,
+    valuesOf(readOptions, spec),
+    spec.needs !== undefined,
+  );
+  const inputs = table
+    ? [table.input]
+    : await openInputs(rounds, spec.inputs, valuesOf(readOptions, spec), takesOnePass(spec));
   await spec.check?.(inputs);
   const { kind } = inputs[0]!;
   const header = spec.anyHeaders ? inputs[0]!.header : await commonHeader(inputs, rounds, spec.dataset?.keepsOrder);
@@ -122,6 +132,10 @@ export async function read(outer: Rounds, spec: ReadSpec): Promise<Records> {
   rounds.obey(['splitSize', 'taskTime']);
   rounds.expect(loadsOf(records));
   warnOfCohortKeys(records, rounds);
+  if (table) {
+    records = await tables!.readTable(rounds, table, records, spec, selection);
+    return spec.wholeNames ? withWholeNames(records, rounds, spec) : records;
+  }
 
   for (const [name, load] of Object.entries(SURVEYS))
     if (inputs.some((input) => surveysOf(input).includes(name as SurveyName)))

@@ -16,7 +16,7 @@ import type { TaskContext } from '../rounds.js';
 /** Plain bytes. A merge holds one block of each run. */
 export const BLOCK_SIZE = 256 * KIB;
 export const BLOCK_HEAD_SIZE = 8;
-const FRAME_HEAD_SIZE = 8;
+export const FRAME_HEAD_SIZE = 8;
 
 /** Some blocks in a row. Their first keys are an even sample of all the keys. */
 export interface RunEntry {

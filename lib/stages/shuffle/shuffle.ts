@@ -79,6 +79,8 @@ export interface Partitioning {
   firstKeys?: string[];
   /** In plain bytes. By default it follows the engine. */
   partitionSize?: number;
+  /** In its place: about how many there are to be. */
+  partitions?: number;
   /**
    * Keys whose `slice(0, groupEnd)` is the same are a group, which one task gets whole. No group's may start that of
    * another. With it the batches hold frames, so the first thing that takes them must know those.
@@ -98,7 +100,7 @@ export async function merged(
   records: Records,
   tally: Tally,
   spilled: readonly Piece[],
-  { firstKeys, partitionSize, groupEnd }: Partitioning,
+  { firstKeys, partitionSize, partitions: count, groupEnd }: Partitioning,
 ): Promise<Records> {
   const rounds = outer.scope('merge');
   const runs = await mergeIntoFewer(
@@ -106,7 +108,8 @@ export async function merged(
     spilled.map((segment): Run => [segment]),
   );
   function choose(entries: RunEntry[][]): Bound[] {
-    const bounds = firstKeys?.map((key) => ({ key })) ?? evenBounds(rounds.engine, partitionSize)(entries);
+    const size = count ? sum(entries.flat(), ({ plainSize }) => plainSize) / count : partitionSize;
+    const bounds = firstKeys?.map((key) => ({ key })) ?? evenBounds(rounds.engine, size)(entries);
     return groupEnd === undefined ? bounds : betweenGroups(bounds, groupEnd);
   }
   const partitions = await rounds.once('partitions', () => cutRuns(rounds, runs, choose));

@@ -2,8 +2,8 @@ import { kernels } from '../../../kernels/index.js';
 import type { Kind } from '../../../kinds/kind.js';
 import { READ_SIZE, titleOf } from '../../../kinds/reads/read.js';
 import type { Field } from '../../../parquet/schema.js';
-import type { Preview, Writer } from '../../format.js';
-import { parquetWriter } from '../writer.js';
+import type { Preview } from '../../format.js';
+import { type ParquetWriter, parquetWriter } from '../writer.js';
 
 export type ReadKind = Extract<Kind, 'reads' | 'pairs' | 'sequences'>;
 
@@ -28,7 +28,7 @@ async function findSeparator(preview: Preview): Promise<string> {
   return separator ?? ' ';
 }
 
-export function tableWriter(kind: ReadKind): Writer<string> {
+export function tableWriter(kind: ReadKind): ParquetWriter<string> {
   return parquetWriter<string>({
     prepare: (_target, preview) => findSeparator(preview),
     table: (_target, separator) => ({ fields: FIELDS[kind], metadata: { [SEPARATOR_KEY]: separator } }),

@@ -17,7 +17,7 @@ const RAW_FIELDS: Field[] = [
   { name: 'other_info', type: 'text' },
   { name: 'other_genotypes', type: 'text' },
 ];
-const LEAF_TYPES = { Flag: 'boolean', Integer: 'int64', Float: 'double', String: 'text' } as const;
+export const LEAF_TYPES = { Flag: 'boolean', Integer: 'int64', Float: 'double', String: 'text' } as const;
 
 export interface VariantsSchema {
   layout: Layout;

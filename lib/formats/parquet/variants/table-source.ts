@@ -8,10 +8,10 @@ import { packVariantTable } from './kernel-table.js';
 import { repeatsOf, rowsPerRecord, schemaOf, type VariantsSchema } from './schema.js';
 
 /** What a region goes by. A line has no field for its end. */
-const PLACE = ['chrom', 'pos', 'ref', 'alt', 'info.END', 'info.SVLEN'];
+export const PLACE = ['chrom', 'pos', 'ref', 'alt', 'info.END', 'info.SVLEN'];
 
 /** The columns for one need, which names a key as the header does, and genotypes as the nested layout does. */
-function columnsOf(need: string, schema: VariantsSchema): string[] {
+export function columnsOf(need: string, schema: VariantsSchema): string[] {
   const [, struct, id] = /^(info|genotypes)(?:\.(.*))?$/.exec(need) ?? [];
   if (!struct) return need === 'qual' ? [need, 'other_info'] : [need];
   const section = struct === 'info' ? 'info' : 'format';

@@ -149,3 +149,18 @@ export function columnsToVcf(cursors: usize, count: i32, plan: usize, withSample
     out.push<u8>(NEWLINE);
   }
 }
+
+/** Appends a line for each row of the long layout, whose table has one sample. A last field has that sample's name. */
+export function columnsToCalls(cursors: usize, count: i32, plan: usize, target: usize): void {
+  const table = changetype<VariantTable>(plan);
+  const out = changetype<Bytes>(target);
+  const samples = ColumnCursor.at(cursors, table.siteLeaves);
+  for (; count > 0; count--) {
+    writeSite(out, table, cursors);
+    writeGenotypes(out, table, cursors);
+    out.push<u8>(TAB);
+    const name = samples.nextText();
+    out.append(name, samples.length);
+    out.push<u8>(NEWLINE);
+  }
+}

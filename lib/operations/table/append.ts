@@ -1,0 +1,46 @@
+import { SeqshardError } from '../../base/errors.js';
+import { valuesOf } from '../../base/options.js';
+import { read } from '../../stages/read/read.js';
+import { selectionOptions } from '../../stages/read/selection-options.js';
+import { appendRecords, type AppendResult } from '../../stages/table/append.js';
+import type { appendOptions } from '../../stages/table/options.js';
+import { originOf } from '../../stages/table/origins.js';
+import type { Operation } from '../operation.js';
+import type { JobWith } from '../options.js';
+
+type AppendJob = JobWith<typeof appendOptions>;
+
+/** The options that say which records come of an input. */
+function recipeOf(job: AppendJob): object {
+  const { samples, samplesFile, interleaved, md } = job;
+  return {
+    ...valuesOf(selectionOptions, job),
+    index: undefined,
+    samples,
+    samplesFile,
+    interleaved,
+    md,
+    steps: job.madeFrom?.recipe,
+  };
+}
+
+export const append: Operation<AppendJob, AppendResult> = {
+  async plan(job, rounds) {
+    const { table, catalog, location, sourceName, inputTable, mate, madeFrom } = job;
+    if (inputTable)
+      throw new SeqshardError('usage', 'a table cannot be appended to another. Convert it first.', {
+        file: inputTable.table,
+      });
+    const isOneSource = [sourceName, mate, madeFrom].some((value) => value !== undefined);
+    const records = await read(rounds, { ...job, anyHeaders: !isOneSource });
+    const objects = madeFrom?.objects ?? records.inputs.map(({ object }) => object);
+    const origins = await rounds.once('origins', async () =>
+      (isOneSource ? [objects] : objects.map((object) => [object])).map((own) =>
+        originOf(own, recipeOf(job), sourceName),
+      ),
+    );
+    return appendRecords(rounds, records, { table, catalog, location }, origins);
+  },
+  report: ({ table, added, replaced, unchanged, rows }) =>
+    `${table}: ${added} added, ${replaced} replaced, ${unchanged} unchanged; ${rows} rows written\n`,
+};

@@ -1,0 +1,70 @@
+// Appending records to a table. Every change of the table is made by a task, so that a dry run or a refused price
+// changes nothing, and each may be made twice to the same effect.
+import { randomUUID } from 'node:crypto';
+import { groupedBy, sum } from '../../base/collections.js';
+import type { TableName } from '../../iceberg/names.js';
+import { scan } from '../read/scan.js';
+import type { Records } from '../records.js';
+import type { Rounds, Tally } from '../rounds.js';
+import { readJson } from '../work-files.js';
+import { commitAppendStep } from './commit-append.js';
+import type { Origin } from './origins.js';
+import { type Prepared, prepareTableStep } from './prepare.js';
+import { commitPurging } from './purge.js';
+import { writeRowsStep } from './write-rows.js';
+
+export interface AppendResult {
+  table: string;
+  /** How many sources were new, took the place of an earlier version, and were there already. */
+  added: number;
+  replaced: number;
+  unchanged: number;
+  /** Those that the job put into the table. */
+  rows: number;
+}
+
+/** `origins` has an entry for each of the records' inputs, or one for all of them. */
+export async function appendRecords(
+  outer: Rounds,
+  records: Records,
+  name: TableName,
+  origins: Origin[],
+): Promise<Tally & { result: AppendResult }> {
+  const rounds = outer.scope('append');
+  const { kind, inputs, options, works } = records;
+  const isOne = origins.length === 1;
+  const changedHeader = works.findLast(({ header }) => header)?.header;
+  const sources = origins.map((origin, i) => ({
+    ...origin,
+    header: isOne ? records.header : (changedHeader ?? inputs[i]!.header),
+  }));
+  if (name.catalog) rounds.obey(['location']);
+
+  const shown = { name, kind, sources, inputs: inputs.slice(0, sources.length), options };
+  const { table, wanted } = await readJson<Prepared>((await rounds.each(prepareTableStep, shown, [null]))[0]!);
+  const sourceOf = ({ input }: { input: number }): number => (isOne ? 0 : input);
+  const isWanted = new Set(wanted);
+  const splits = records.splits.filter((split) => isWanted.has(sourceOf(split)));
+  const unchanged = sources.length - wanted.length;
+  const result = { table: name.table, added: 0, replaced: 0, unchanged, rows: 0 };
+  if (wanted.length === 0) return { records: 0, splits: 0, repairedSplits: 0, result };
+
+  const settings = {
+    table,
+    sources: sources.map(({ source, header }) => ({ source, header })),
+    maxRecordSize: options.maxRecordSize,
+  };
+  const { tally, legs } = await scan(rounds, writeRowsStep, { ...records, splits }, settings);
+  const bySource = groupedBy(legs, ({ split }) => sourceOf(splits[split]!));
+  const written = wanted.map((i) => {
+    const parts = (bySource.get(i) ?? []).flatMap(({ result }) => result ?? []);
+    return {
+      ...sources[i]!,
+      records: sum(parts, (part) => part.records),
+      files: parts.flatMap(({ file }) => file ?? []),
+    };
+  });
+  const job = await rounds.once('job', async () => randomUUID());
+  const counts = await commitPurging(rounds, commitAppendStep, { name, job, written });
+  return { ...tally, result: { ...result, ...counts, unchanged: unchanged + counts.unchanged } };
+}

@@ -1,0 +1,106 @@
+import pMap from 'p-map';
+import { sum } from '../../base/collections.js';
+import { SeqshardError } from '../../base/errors.js';
+import { inTable } from '../../formats/table-files.js';
+import type { NewFile } from '../../iceberg/data-files.js';
+import type { TableName } from '../../iceberg/names.js';
+import type { Kind } from '../../kinds/kind.js';
+import { parseHeader } from '../../kinds/variants/header.js';
+import { pin, readPiece } from '../../storage/index.js';
+import type { Piece } from '../../storage/pieces.js';
+import type { Pinned } from '../../storage/store.js';
+import type { Step } from '../rounds.js';
+import { type Lake, LakeAccess } from './lake.js';
+import { haveSameObjects, type Origin } from './origins.js';
+import { type Committed, type Purged, purging } from './purge.js';
+import { SOURCE, type SourceRow, writeSources } from './sources.js';
+import { discardFiles } from './writer.js';
+
+type Written = Origin & { header: Piece; records: number; files: NewFile[] };
+type Counts = Record<'added' | 'replaced' | 'unchanged' | 'rows', number>;
+
+const rowsOf = ({ files }: Written): number => sum(files, ({ rows }) => rows);
+
+async function* sourceRows(kind: Kind, job: string, sources: readonly Written[]): AsyncGenerator<SourceRow> {
+  const { headers } = await inTable[kind]();
+  const appended_at = new Date().toISOString();
+  for (const one of sources) {
+    const header = await readPiece(one.header);
+    const samples = kind === 'variants' ? parseHeader(header).samples : [];
+    const counts = { record_count: one.records, row_count: rowsOf(one) };
+    yield {
+      source: one.source,
+      version: one.version,
+      job,
+      appended_at,
+      samples,
+      ...counts,
+      ...(headers?.store(header) ?? { header }),
+    };
+  }
+}
+
+async function checkUnchanged({ url, version }: Pinned): Promise<void> {
+  if ((await pin(url)).version !== version)
+    throw new SeqshardError('input-changed', 'the object was replaced while its job ran.', { file: url });
+}
+
+/** One commit shows all the sources that the table does not have by now, and drops their earlier versions. */
+export const commitAppendStep: Step<
+  { name: TableName; job: string; written: Written[]; purged?: Purged },
+  null,
+  Committed<Counts>
+> = {
+  name: 'commit-append',
+  async run(task, { name, job, written, purged }) {
+    const access = await LakeAccess.to(name, true);
+    /** The rows for the companion, by the sources that they are of. They serve again after a lost race. */
+    const described = new Map<string, NewFile[]>();
+
+    async function attempt(lake: Lake): Promise<Committed<Counts> | undefined> {
+      const known = new Map<string, Pick<SourceRow, 'version' | 'job'>>();
+      for await (const row of lake.sources(
+        ['version', 'job'],
+        written.map(({ source }) => source),
+      ))
+        known.set(row.source, row);
+      const fresh = written.filter(({ source, version }) => known.get(source)?.version !== version);
+      const doubled = written.filter((one) => !fresh.includes(one) && known.get(one.source)!.job !== job);
+      const replaced = fresh.filter(({ source }) => known.has(source));
+
+      if (fresh.length > 0) {
+        await pMap(
+          fresh.flatMap(({ objects }) => objects),
+          checkUnchanged,
+          { concurrency: 16 },
+        );
+        const dropped = replaced.map(({ source }) => source);
+        const values = dropped.map((source) => Buffer.from(source).toString('latin1'));
+        const old = await purging(task, lake, { column: SOURCE.name, values }, purged);
+        if ('needs' in old) return old;
+        const key = JSON.stringify(fresh.map(({ source }) => source));
+        if (!described.has(key))
+          described.set(key, await writeSources(lake.sourcesShape, sourceRows(lake.kind, job, fresh)));
+        const added = [...old.added, ...fresh.flatMap(({ files }) => files)];
+        const operation = old.removed.length > 0 ? 'overwrite' : 'append';
+        const next = await lake.commit(
+          { operation, added, removed: old.removed },
+          { dropped, added: described.get(key)! },
+        );
+        if (!next) return undefined;
+        await access.settle(next);
+      }
+      await discardFiles(doubled.flatMap(({ files }) => files));
+      for (const { source, version } of replaced)
+        if (haveSameObjects(version, known.get(source)!.version))
+          task.warn(
+            `${source} was in the table by other options, and those rows are replaced. To keep both, give --source-name.`,
+          );
+      const added = written.length - doubled.length - replaced.length;
+      const rows = sum(written, rowsOf) - sum(doubled, rowsOf);
+      return { result: { added, replaced: replaced.length, unchanged: doubled.length, rows } };
+    }
+
+    return access.change(attempt);
+  },
+};

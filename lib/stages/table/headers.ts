@@ -1,0 +1,96 @@
+// One header for the records of a table, from those of its sources.
+import { SeqshardError } from '../../base/errors.js';
+import type { ReadOptions } from '../../formats/options.js';
+import { inTable } from '../../formats/table-files.js';
+import { linesOfHeader, type NamedHeader, textOfHeader } from '../../kinds/header-lines.js';
+import { headersOf } from '../../kinds/index.js';
+import type { Kind } from '../../kinds/kind.js';
+import { COUNTS_HEADER } from '../../kinds/variants/allele-counts.js';
+import { definitionsOf, parseHeader, readable, withSamples } from '../../kinds/variants/header.js';
+import { chooseSamples } from '../read/samples.js';
+import type { Lake } from './lake.js';
+import { readSources } from './sources.js';
+
+type Warn = (message: string) => void;
+
+/** The sources that still have a header, and one of some samples if those are given. */
+async function* headersIn(lake: Lake, samples?: ReadonlySet<string>): AsyncGenerator<NamedHeader> {
+  const { headers } = await inTable[lake.kind]();
+  for await (const row of lake.sources(['samples', 'header', 'details'])) {
+    if (lake.kind === 'variants' && row.header.length === 0) continue;
+    if (samples && !row.samples.some((name) => samples.has(name))) continue;
+    yield { file: row.source, header: headers?.restore(row) ?? row.header };
+  }
+}
+
+/** A table takes sources whose keys differ in type, which a merge refuses. Such a key is declared as any text. */
+async function mergeVariantHeaders(headers: AsyncIterable<NamedHeader> | NamedHeader[], warn: Warn): Promise<Buffer> {
+  const declared = new Map<string, string>();
+  const differing = new Set<string>();
+  function keyOf(line: string): { key: string; type: string } | undefined {
+    const [definition] = /^##(INFO|FORMAT)=/.test(line) ? definitionsOf(line) : [];
+    const [id, number, type] = ['ID', 'Number', 'Type'].map((name) => definition?.attributes.get(name));
+    return definition && { key: `${definition.section}/${id}`, type: type === 'Flag' ? type : `${number} ${type}` };
+  }
+  function agrees(line: string): boolean {
+    const { key, type } = keyOf(line) ?? {};
+    if (key === undefined) return true;
+    if (!declared.has(key)) declared.set(key, type!);
+    return declared.get(key) === type || !differing.add(key);
+  }
+  async function* agreeing(): AsyncGenerator<NamedHeader> {
+    for await (const { file, header } of headers)
+      yield { file, header: textOfHeader(linesOfHeader(withSamples(header, [])).filter(agrees)) };
+  }
+  const merged = await (await headersOf('variants')).merge!(agreeing(), { warn });
+  for (const key of differing)
+    warn(`the sources differ in the type of ${readable(key)}, so the header declares it as any text.`);
+  const asText = (line: string): string =>
+    line.replace(/Number=[^,>]*/, 'Number=.').replace(/Type=[^,>]*/, 'Type=String');
+  return differing.size === 0
+    ? merged
+    : textOfHeader(linesOfHeader(merged).map((line) => (differing.has(keyOf(line)?.key ?? '') ? asText(line) : line)));
+}
+
+async function mergeHeaders(
+  kind: Kind,
+  headers: AsyncIterable<NamedHeader> | NamedHeader[],
+  warn: Warn,
+): Promise<Buffer> {
+  if (kind === 'variants') return mergeVariantHeaders(headers, warn);
+  return (await (await headersOf(kind)).merge?.(headers, { warn })) ?? Buffer.alloc(0);
+}
+
+/** Returns a function that warns of a new source, such as one of another reference, that clashes with the oldest. */
+export async function clashFinder(lake: Lake, warn: Warn): Promise<(added: NamedHeader) => Promise<void>> {
+  const { headers } = await inTable[lake.kind]();
+  const files = (await lake.companion.live()).slice(0, 1);
+  let oldest: NamedHeader | undefined;
+  for await (const row of readSources(lake.sourcesShape, files, ['source', 'header', 'details']))
+    if (row.header.length > 0) oldest ??= { file: row.source, header: headers?.restore(row) ?? row.header };
+  return async (added) => {
+    if ((oldest ??= added).file === added.file) return;
+    await mergeHeaders(lake.kind, [oldest, added], () => undefined).catch((error: SeqshardError) => {
+      if (error.code !== 'bad-input') throw error;
+      warn(`${error.message} SQL can query both, but no job can read both from the table.`);
+    });
+  };
+}
+
+/** Of variants, it names the chosen samples, or all in the order in which they came. */
+export async function headerOfTable(lake: Lake, options: ReadOptions, warn: Warn): Promise<Buffer> {
+  const { kind, shape } = lake;
+  const samples = new Set<string>();
+  let isEmpty = true;
+  for await (const row of lake.sources(['samples', 'record_count', 'row_count'])) {
+    for (const name of row.samples) samples.add(name);
+    isEmpty &&= row.row_count === 0 && row.record_count > 0;
+  }
+  if (isEmpty) throw new SeqshardError('bad-input', 'the table has no sources.', { file: shape.name });
+  const all = { kind, header: withSamples(COUNTS_HEADER, [...samples]), first: { block: 0, offset: 0 } };
+  const choice = (options.samples ?? options.samplesFile) && (await chooseSamples(all, options, shape.name));
+  if (kind !== 'variants') return mergeHeaders(kind, headersIn(lake), warn);
+  const chosen = choice ? parseHeader(choice.header).samples : [...samples];
+  if (choice && chosen.length === 0) throw new SeqshardError('usage', 'no sample is left.', { file: shape.name });
+  return withSamples(await mergeVariantHeaders(headersIn(lake, choice ? new Set(chosen) : undefined), warn), chosen);
+}

@@ -1,0 +1,44 @@
+// What a table knows a job's inputs by.
+import { createHash } from 'node:crypto';
+import { realpathSync } from 'node:fs';
+import { SeqshardError, shownName } from '../../base/errors.js';
+import { storeSettings } from '../../storage/settings.js';
+import type { Pinned } from '../../storage/store.js';
+import { schemeOf } from '../../storage/urls.js';
+
+export interface Origin {
+  /** What the column `source` has. */
+  source: string;
+  /** Another version of a source replaces its rows. */
+  version: string;
+  /** The job commits only while these are the objects' current versions, so it never undoes a newer upload's. */
+  objects: Pinned[];
+}
+
+const isPiped = ({ url }: Pinned): boolean => Object.hasOwn(storeSettings().spooled ?? {}, url);
+
+function sourceOf(object: Pinned): string {
+  const { url } = object;
+  if (isPiped(object))
+    throw new SeqshardError('usage', 'a pipe has no name for the table to know it by. Give --source-name.', {
+      file: url,
+    });
+  return schemeOf(url) ? shownName(url) : realpathSync(url);
+}
+
+/** One source that is made of some objects. `recipe` has the options that say which records come of them. */
+export function originOf(objects: Pinned[], recipe: object, name?: string): Origin {
+  const versions = objects.map(({ version, size }) => version?.replaceAll('"', '') ?? size).join(' ');
+  const options = JSON.stringify(recipe);
+  const digest = options === '{}' ? '' : `#${createHash('sha256').update(options).digest('hex').slice(0, 16)}`;
+  return {
+    source: name ?? sourceOf(objects[0]!),
+    version: versions + digest,
+    objects: objects.filter((one) => !isPiped(one)),
+  };
+}
+
+/** Whether two versions of a source come of the same objects, though perhaps by other options. */
+export function haveSameObjects(a: string, b: string): boolean {
+  return a.replace(/#\w+$/, '') === b.replace(/#\w+$/, '');
+}

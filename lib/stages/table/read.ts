@@ -1,0 +1,150 @@
+// A table as a job's input. Its manifests rule out the files that have none of the job's samples or regions.
+import { SeqshardError } from '../../base/errors.js';
+import type { ReadOptions } from '../../formats/options.js';
+import { inTable, mayOverlap } from '../../formats/table-files.js';
+import { TABLE_FORMAT } from '../../formats/index.js';
+import { Regions } from '../../genome/regions/regions.js';
+import { boundsOf, matcherOf } from '../../iceberg/data-files.js';
+import type { DataFile } from '../../iceberg/manifests.js';
+import type { TableName } from '../../iceberg/names.js';
+import { needsSamples, parseHeader, storedName } from '../../kinds/variants/header.js';
+import { readPiece } from '../../storage/index.js';
+import type { Piece } from '../../storage/pieces.js';
+import type { Pinned } from '../../storage/store.js';
+import { type Selection, soughtContigs, tellingContigs } from '../read/selection.js';
+import { cutIntoSplits, type Cutting, sizeOfAll, splitSizeOf } from '../read/splits.js';
+import type { InputFile, Records } from '../records.js';
+import type { Rounds } from '../rounds.js';
+import { readJson } from '../work-files.js';
+import { withWork } from '../works.js';
+import { type CallCounting, combined, withReachingVariants } from './calls.js';
+import { headerOfTable } from './headers.js';
+import { idOf, LakeAccess } from './lake.js';
+import { inputOf, keepDirectory, tableFileOf } from './rows.js';
+
+type StoredBounds = [column: string, entries: number, nulls: number, min?: string, max?: string];
+type ListedFile = Pinned & { bounds: StoredBounds[] };
+
+export interface OpenTable {
+  /** It has no bytes, and stands for the whole table. */
+  input: InputFile;
+  /** A work file that lists the data files. */
+  files: Piece;
+}
+
+export interface TableReading {
+  splitSize?: number;
+  cutting?: Cutting;
+  /** Set where the job wants the counts of each allele, and not the lines. */
+  countsCalls?: CallCounting;
+}
+
+/** Fixes the snapshot that the job reads. */
+export function openTable(rounds: Rounds, name: TableName, options: ReadOptions, isQuiet: boolean): Promise<OpenTable> {
+  return rounds.once('table', async () => {
+    const lake = await (await LakeAccess.to(name)).load();
+    const { kind, shape } = lake;
+    const { assembler, contigColumn } = await inTable[kind]();
+    if (!assembler)
+      throw new SeqshardError('usage', `a table of ${kind} can be queried by SQL, but not read back.`, {
+        file: name.table,
+      });
+    if (options.mate || options.interleaved)
+      throw new SeqshardError('usage', 'a table takes neither --mate nor --interleaved.');
+    const header = await headerOfTable(lake, options, (message) => isQuiet || rounds.warn(message));
+    let live = await lake.records.live();
+    if (options.samples ?? options.samplesFile) {
+      const share = matcherOf(idOf(shape, 'sample'), parseHeader(header).samples.map(storedName));
+      live = live.filter((file) => share(file) !== 'none');
+    }
+    const placeOf = (file: DataFile): StoredBounds[] =>
+      (contigColumn ? [contigColumn, 'pos', 'end_pos'] : []).flatMap((column): StoredBounds[] => {
+        const { entries, nulls, min, max } = boundsOf(file, idOf(shape, column));
+        if (Number.isNaN(nulls)) return [];
+        return [
+          min && max
+            ? [column, entries, nulls, min.toString('base64'), max.toString('base64')]
+            : [column, entries, nulls],
+        ];
+      });
+    const files = live.map((file): ListedFile => ({ ...tableFileOf(file), bounds: placeOf(file) }));
+    const directory = await keepDirectory(rounds, { table: name.table, fields: shape.fields, kind });
+    return {
+      input: inputOf({ url: name.table, size: 0 }, kind, await rounds.keep(header), directory),
+      files: await rounds.keep(Buffer.from(JSON.stringify(files))),
+    };
+  });
+}
+
+/** The rows that the selection takes, as the reader of data files spells them. */
+async function selectedRows(
+  rounds: Rounds,
+  table: OpenTable,
+  given: Records,
+  spec: TableReading,
+  selection?: Selection,
+): Promise<Records> {
+  const { kind, header, directory } = table.input;
+  const { files, contigs } = await rounds.once('files', async () => {
+    const { contigColumn } = await inTable[kind]();
+    const regions = selection?.regions && Regions.fromBytes(await readPiece(selection.regions));
+    const seen = new Set<string>();
+    function mayHold({ bounds }: ListedFile): boolean {
+      const decoded = (text?: string): Buffer | undefined =>
+        text === undefined ? undefined : Buffer.from(text, 'base64');
+      const columns = new Map(
+        bounds.map(([column, entries, nulls, min, max]) => [
+          column,
+          { entries, nulls, min: decoded(min), max: decoded(max) },
+        ]),
+      );
+      return !regions || mayOverlap(columns, contigColumn!, { regions, sawContig: (name) => void seen.add(name) });
+    }
+    const files = (await readJson<ListedFile[]>(table.files)).filter(mayHold).map(({ url, size }) => ({ url, size }));
+    return { files, contigs: selection ? tellingContigs(seen, soughtContigs(selection)) : [] };
+  });
+  // Writers look at the first input's first records, and those of variants are no lines until they are combined.
+  const first = kind === 'variants' || files.length === 0 ? [table.input] : [];
+  const inputs = [...first, ...files.map((file) => inputOf(file, kind, header, directory!))];
+  rounds.expect([{ format: TABLE_FORMAT, codec: 'plain', bytes: sizeOfAll(inputs) }]);
+  const records = {
+    ...given,
+    inputs,
+    splits: cutIntoSplits(inputs, splitSizeOf(spec, sizeOfAll(inputs), rounds.engine)),
+  };
+  return selection
+    ? withWork(records, 'select', { ...selection, examples: [...selection.examples, ...contigs] })
+    : records;
+}
+
+/** `given` are the records of the input that stands for the table. */
+export async function readTable(
+  rounds: Rounds,
+  table: OpenTable,
+  given: Records,
+  spec: TableReading,
+  selection?: Selection,
+): Promise<Records> {
+  const select = (needs: readonly string[] | undefined, asked = selection): Promise<Records> =>
+    selectedRows(rounds, table, { ...given, options: { ...given.options, needs } }, spec, asked);
+  const { needs } = given.options;
+  if (given.kind !== 'variants') return select(needs);
+  if (spec.cutting === 'none') {
+    const message = "a table's variants must be sorted into lines, which takes a job. Use run, or convert them first.";
+    throw new SeqshardError('usage', message, { file: table.input.object.url });
+  }
+
+  const hasChoice = Boolean(given.options.samples ?? given.options.samplesFile);
+  if (!spec.countsCalls) {
+    const hasSamples = needsSamples({ needs }, await readPiece(given.header));
+    // Calls share a line if their whole sites agree, so the lines must not depend on what the job looks at.
+    const calls = await select(needs && [...needs, 'id', 'qual', 'filter', 'info', 'sample']);
+    return combined(rounds, calls, { hasChoice, hasSamples });
+  }
+  const regions = selection?.regions && (await withReachingVariants(rounds, await select([]), selection.regions));
+  const calls = await select([...(needs ?? []), 'sample'], selection && { ...selection, regions });
+  const counts = await combined(rounds, calls, { hasChoice, counting: spec.countsCalls });
+  return selection?.regions
+    ? withWork(counts, 'select', { regions: selection.regions, undeclared: [], examples: [], needs: [] })
+    : counts;
+}
