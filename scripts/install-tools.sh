@@ -15,32 +15,57 @@ once() {
   echo "$wanted" >"$stamp"
 }
 
-# Unpacks Debian packages and wraps the named programs. Elsewhere the programs must be on PATH.
-debian_packages() {
-  local list=$1 state=$tools/apt unpacked=$tools/debian program
-  if ! command -v apt-get >/dev/null; then
-    for program in $(awk '!/^#/ { $1 = ""; print }' "$list"); do
-      command -v "$program" >/dev/null || { echo "Install $program, then run this again." >&2; exit 1; }
-    done
-    return
-  fi
-  mkdir -p "$state/lists/partial" "$state/cache/archives/partial" "$unpacked"
-  local apt=(apt-get -qq -o "Dir::State::Lists=$state/lists" -o "Dir::Cache=$state/cache"
-    -o Debug::NoLocking=1 -o "APT::Sandbox::User=$(id -un)")
-  "${apt[@]}" update
-  # shellcheck disable=SC2046
-  "${apt[@]}" install -y --download-only --reinstall --no-install-recommends $(awk '!/^#/ { print $1 }' "$list")
-  for package in "$state"/cache/archives/*.deb; do dpkg -x "$package" "$unpacked"; done
-  rm -rf "$state"
-  for program in $(awk '!/^#/ { $1 = ""; print }' "$list"); do
-    cat >"$tools/bin/$program" <<WRAPPER
-#!/bin/sh
-libraries="$unpacked/usr/lib/$(uname -m)-linux-gnu"
-[ -d "\$libraries/bcftools" ] && export BCFTOOLS_PLUGINS="\$libraries/bcftools"
-LD_LIBRARY_PATH="\$libraries:$unpacked/usr/lib" exec "$unpacked/usr/bin/$program" "\$@"
-WRAPPER
-    chmod +x "$tools/bin/$program"
+# Without apt-get, the named programs must be on PATH.
+has_apt() {
+  command -v apt-get >/dev/null && return
+  for program in "$@"; do
+    command -v "$program" >/dev/null || { echo "Install $program, then run this again." >&2; exit 1; }
   done
+  return 1
+}
+
+# Unpacks Debian packages into the folder $1: those in $2 with what this machine lacks for them, and those in $3 alone.
+unpack() {
+  local state=$tools/apt package
+  local apt=(apt-get -qq -o "Dir::State::Lists=$state/lists" -o "Dir::Cache=$state"
+    -o Debug::NoLocking=1 -o "APT::Sandbox::User=$(id -un)")
+  mkdir -p "$1" "$state/archives/partial"
+  [ -d "$state/lists" ] || { mkdir -p "$state/lists/partial" && "${apt[@]}" update; }
+  # shellcheck disable=SC2086
+  [ -z "$2" ] || "${apt[@]}" install -y --download-only --reinstall --no-install-recommends $2
+  # shellcheck disable=SC2086
+  [ -z "${3:-}" ] || (cd "$state/archives" && "${apt[@]}" download $3)
+  for package in "$state"/archives/*.deb; do dpkg -x "$package" "$1" && rm "$package"; done
+}
+
+# Puts the program $2 of the unpacked folder $1 on the tests' PATH.
+wrap() {
+  local wrapper=$tools/bin/${2##*/}
+  cat >"$wrapper" <<WRAPPER
+#!/bin/sh
+libraries="$1/usr/lib/$(uname -m)-linux-gnu"
+[ -d "\$libraries/bcftools" ] && export BCFTOOLS_PLUGINS="\$libraries/bcftools"
+LD_LIBRARY_PATH="\$libraries:\$libraries/pulseaudio:$1/usr/lib" exec "$1/$2" "\$@"
+WRAPPER
+  chmod +x "$wrapper"
+}
+
+debian_packages() {
+  local folder=$tools/debian libraries programs program
+  libraries=$folder/usr/lib/$(uname -m)-linux-gnu
+  programs=$(awk '!/^#/ { $1 = ""; print }' "$1")
+  # shellcheck disable=SC2086
+  has_apt $programs mosdepth || return 0
+  unpack "$folder" "$(awk '!/^#/ { print $1 }' "$1")" mosdepth
+  # mosdepth loads libhts.so, a link that only htslib's development package has.
+  ln -sf "$(find "$libraries" /usr/lib -name libhts.so.3 -print -quit)" "$libraries/libhts.so"
+  for program in $programs mosdepth; do wrap "$folder" "usr/bin/$program"; done
+}
+
+browser_package() {
+  has_apt chromium || return 0
+  unpack "$tools/browser" "$*"
+  wrap "$tools/browser" usr/lib/chromium/chromium
 }
 
 # Makes the folder $1 anew, with the conda-forge packages that follow.
@@ -61,15 +86,36 @@ conda_create() {
 }
 
 conda_packages() {
-  rm -f "$tools/python_packages.done"
+  rm -f "$tools"/{python_packages,peer_packages,multiqc_package,iceberg_packages}.done
   conda_create "$tools/conda" "$@"
   ln -sf ../conda/bin/minio ../conda/bin/duckdb "$tools/bin/"
 }
 
-python_packages() {
+# Makes the Python environment $1 anew, with what the lists that follow name.
+python_environment() {
   local uv=("$tools/conda/bin/uv" --quiet --native-tls) list
-  "${uv[@]}" venv --clear --python "$tools/conda/bin/python" "$tools/python"
-  for list in "$@"; do "${uv[@]}" pip install --python "$tools/python" -r "$list"; done
+  "${uv[@]}" venv --clear --python "$tools/conda/bin/python" "$tools/$1"
+  for list in "${@:2}"; do "${uv[@]}" pip install --python "$tools/$1" -r "$list"; done
+}
+
+python_packages() { python_environment python "$@"; }
+
+# These want other versions of pyarrow than the tests, so each has an environment of its own.
+peer_packages() { python_environment peers "$1"; }
+
+multiqc_package() {
+  python_environment multiqc "$1"
+  ln -sf ../multiqc/bin/multiqc "$tools/bin/"
+}
+
+# Engines that read Iceberg tables, and Apache's REST catalog, which takes Hadoop and the like from Spark's jars.
+iceberg_packages() {
+  local folder group name version variant
+  python_environment iceberg "$1"
+  while read -r folder group name version variant; do
+    curl -fsSL --create-dirs -o "$tools/iceberg/$folder/$name$variant.jar" \
+      "https://repo.maven.apache.org/maven2/$group/$name/$version/$name-$version$variant.jar"
+  done <"$2"
 }
 
 # The example in Java is run from its source, which takes a JDK, and its text block takes release 15 or later.
@@ -82,44 +128,24 @@ java_package() {
   ln -sf ../java/bin/java "$tools/bin/"
 }
 
-# Picard's jars, without the many packages that Debian has it depend on. Without apt-get, put picard.jar there.
-picard_packages() {
-  local folder=$tools/picard package
-  command -v apt-get >/dev/null || { ls "$folder"/usr/share/java/picard.jar; return; }
-  rm -rf "$folder"
-  mkdir -p "$folder/lists/partial"
-  local apt=(apt-get -qq -o "Dir::State::Lists=$folder/lists" -o "Dir::Cache=$folder"
-    -o Debug::NoLocking=1 -o "APT::Sandbox::User=$(id -un)")
-  "${apt[@]}" update
-  (cd "$folder" && "${apt[@]}" download "$@")
-  for package in "$folder"/*.deb; do dpkg -x "$package" "$folder"; done
+# The jars of Picard and FastQC, without the many packages that Debian has them depend on.
+# Without apt-get, put picard.jar and FastQC's jars into .tools/picard/usr/share/java.
+jar_packages() {
+  has_apt || { ls "$tools"/picard/usr/share/java/picard.jar; return; }
+  rm -rf "$tools/picard"
+  unpack "$tools/picard" "" "$*"
   # The bridges from Log4j to other loggers need those loggers.
-  rm -rf "$folder"/{lists,*.deb,*.bin,usr/share/java/log4j-to-*}
+  rm -f "$tools"/picard/usr/share/java/log4j-to-*
 }
 
-# The benchmark's peers want other versions of pyarrow, so they get an environment of their own.
-peer_packages() {
-  local uv=("$tools/conda/bin/uv" --quiet --native-tls)
-  "${uv[@]}" venv --clear --python "$tools/conda/bin/python" "$tools/peers"
-  "${uv[@]}" pip install --python "$tools/peers" -r "$1"
-}
-
-# Engines that read Iceberg tables, and Apache's REST catalog, which takes Hadoop and the like from Spark's jars.
-iceberg_packages() {
-  local uv=("$tools/conda/bin/uv" --quiet --native-tls) folder group name version variant
-  "${uv[@]}" venv --clear --python "$tools/conda/bin/python" "$tools/iceberg"
-  "${uv[@]}" pip install --python "$tools/iceberg" -r "$1"
-  while read -r folder group name version variant; do
-    curl -fsSL --create-dirs -o "$tools/iceberg/$folder/$name$variant.jar" \
-      "https://repo.maven.apache.org/maven2/$group/$name/$version/$name-$version$variant.jar"
-  done <"$2"
-}
-
+trap 'rm -rf "$tools/apt"' EXIT
 once debian_packages "$root/scripts/debian-packages.txt"
 once conda_packages python=3.13 uv minio-server duckdb-cli nodejs=24
 once python_packages "$root/test/localstack/requirements.txt" "$root/scripts/python-packages.txt"
 has_java || once java_package openjdk=21
-once picard_packages lib{picard,htsjdk,barclay,gkl,gatk-native-bindings,joptsimple,snappy}-java \
+once jar_packages fastqc lib{picard,htsjdk,barclay,gkl,gatk-native-bindings,joptsimple,snappy,jbzip2}-java \
   libcommons-{lang3,math3,io,compress,logging}-java liblog4j2-java
 once iceberg_packages "$root/test/iceberg/referees/requirements.txt" "$root/test/iceberg/referees/jars.txt"
+once browser_package chromium chromium-common
+once multiqc_package "$root/test/qc/requirements.txt"
 if [ "${1:-}" = --peers ]; then once peer_packages "$root/bench/peer-packages.txt"; fi
