@@ -38,9 +38,9 @@ function distance(a: string, b: string): number {
   return rows[a.length]![b.length]!;
 }
 
-/** A name without its case, and without what qualifies it, such as `INFO/` or `flag.`. */
+/** A name without its case, and without what qualifies it, such as `INFO/`, `flag.` or a tag's brackets. */
 function gist(name: string): string {
-  return name.toLowerCase().replace(/^[a-z]+[/.]/, '');
+  return name.toLowerCase().replace(/^[a-z]+[/.]|^\[|\]$/g, '');
 }
 
 /** For a name that is not among `known`. It suggests the nearest, or else lists some. */

@@ -120,23 +120,25 @@ export function bcftoolsExpression(random, depth = 2) {
       () => `(${single()}${words('+ - * /')}${pick([single(), 3])})`,
       () => pick(['(D4[0]+D4[1])/(D4[2]+D4[3])', 'ABS(MQ-30)', 'INFO/DP+MQ*2', 'MAX(AD[:1]/FMT/DP)']),
     );
+  const computed = () => `${ofSample()}${words('+ - * /')}${pick([ofSample(), 2, 'QUAL'])}${pick(ORDERS)}${literal()}`;
   const aboutSamples = () =>
     oneOf(
       random,
       () => `${ofSamples()}${pick(ORDERS)}${literal()}`,
-      () => `${ofSample()}${words('+ - * /')}${pick([ofSample(), 2, 'QUAL'])}${pick(ORDERS)}${literal()}`,
       () => `${ofSample()}${pick(ORDERS)}${pick([ofSample(), single()])}`,
       () => `${words('FMT/DP GQ[1] VF AD AD[:2]')}${equality()}"."`,
       () =>
         `${words('GT GT GT[0] FMT/GT[1-2]')}${equality()}"${words('het hom hap ref alt mis RR AA RA Aa R A 0/1 1|1 ./.')}"`,
       () => pick(['GT~"\\."', 'GT!~"1"', 'FT="PASS"', 'FT!="low"', 'FT="."', 'FT~"^l"']),
     );
+  // In N_PASS, bcftools fails on arithmetic at a site that lacks one of the keys.
   const amongSamples = () => pick([aboutSamples(), `${aboutSamples()} ${words('& | && ||')} ${aboutSamples()}`]);
   const comparison = () =>
     oneOf(
       random,
       aboutSamples,
       aboutSamples,
+      computed,
       () => `${ofSite()} ${pick(ORDERS)} ${pick([literal(), literal(), single()])}`,
       () => `${words('QUAL INFO/DP MQ FR')}${pick(ORDERS)}${literal()}`,
       () => pick([`POS${pick(ORDERS)}${pick([below(100), 2e7 + 151])}`, `CHROM${equality()}"${words('c d')}"`]),
