@@ -24,9 +24,32 @@ function toParquet(suffix: string, kind: string): Trigger {
   return { prefix: 'incoming/', suffix, job: { operation: 'convert' }, output };
 }
 
+/** From an uploaded pair to marked alignments and their calls. `reference` is a key, with its .fai beside it. */
+function calling(reference: string): Trigger {
+  const aligner = ['minimap2', '-ax', 'sr', '-t1', '-R', String.raw`@RG\tID:{sample}\tSM:{sample}`, '$0', '-'];
+  const caller = ['freebayes', '-f', '$0', '--stdin'];
+  const aligned = { output: 'aligned/{name}.bam', markDuplicates: true, writeIndex: true };
+  return {
+    prefix: 'reads/',
+    suffix: '_R1.fastq.gz',
+    mateSuffix: '_R2.fastq.gz',
+    job: {
+      operation: 'chain',
+      steps: [
+        { operation: 'pipe', files: [reference], command: aligner, ...aligned },
+        { operation: 'pipe', files: [reference, `${reference}.fai`], flank: 1000, command: caller },
+      ],
+    },
+    output: { prefix: 'calls/', suffix: '.vcf.gz' },
+  };
+}
+
+const reference = setting('reference');
+
 new Seqshard(stack, 'Seqshard', {
   inputs: places('inputs'),
   outputs: places('outputs'),
+  tables: [{ prefix: 'lake/', glueDatabase: setting('database') }],
   allowedCommands: setting('allow')?.split(','),
   tools: setting('tools'),
   architecture: setting('architecture') === 'x86_64' ? Architecture.X86_64 : Architecture.ARM_64,
@@ -35,5 +58,7 @@ new Seqshard(stack, 'Seqshard', {
     toParquet('.bam', 'alignments'),
     toParquet('.vcf.gz', 'variants'),
     { ...toParquet('_R1.fastq.gz', 'pairs'), mateSuffix: '_R2.fastq.gz' },
+    { prefix: 'calls/', suffix: '.vcf.gz', job: { operation: 'append', table: 'lake/calls/' } },
+    ...(reference ? [calling(reference)] : []),
   ],
 });

@@ -19,6 +19,7 @@ export function checkProps(props: SeqshardProps): void {
     { prefix: workPrefix },
     ...(props.inputs ?? []),
     ...(props.outputs ?? []),
+    ...(props.tables ?? []),
     ...triggers.flatMap((trigger) => [trigger, trigger.output ?? {}]),
   ];
   for (const { prefix = '', suffix = '', mateSuffix = '' } of places) {
@@ -27,6 +28,11 @@ export function checkProps(props: SeqshardProps): void {
     if (pattern) throw new Error(`A prefix or suffix is plain text, so ${pattern} cannot hold * or ?.`);
     if (/^(\/|s3:\/\/)/.test(prefix))
       throw new Error(`A prefix is the start of a key, as runs/ is, so ${prefix} is none.`);
+  }
+  for (const { glueDatabase, prefix = '' } of props.tables ?? []) {
+    if (/[^/]$/.test(prefix)) throw new Error(`The prefix of tables names a folder, so ${prefix} must end with /.`);
+    if (glueDatabase !== undefined && !/^[a-z\d_]+$/.test(glueDatabase))
+      throw new Error(`Athena takes only lower-case letters, digits and _ in a database's name, not ${glueDatabase}.`);
   }
   for (const job of triggers.flatMap<StepDocument>(({ job }) => ('steps' in job ? job.steps : job))) {
     const program = job.operation === 'pipe' ? job.command?.[0] : undefined;

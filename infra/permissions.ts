@@ -13,8 +13,8 @@ export interface Access {
   triggers: (FullPlace & { output?: FullPlace })[];
 }
 
-const READ = ['s3:GetObject'];
-const WRITE = ['s3:PutObject', 's3:AbortMultipartUpload'];
+export const READ = ['s3:GetObject'];
+export const WRITE = ['s3:PutObject', 's3:AbortMultipartUpload'];
 /** A multipart upload decrypts its parts to complete them. */
 export const USE_KEY = ['kms:GenerateDataKey', 'kms:Decrypt'];
 
@@ -49,7 +49,7 @@ export function grantListing(grantee: IGrantable, places: readonly FullPlace[]):
   }
 }
 
-/** Map cannot delete or publish, and reduce reads no input that no trigger watches. */
+/** Outside tables, map cannot delete or publish. Reduce reads no input that no trigger watches. */
 export function grantAccess({ plan, map, reduce }: LoopFunctions, { work, inputs, outputs, triggers }: Access): void {
   for (const handler of [plan, map, reduce]) {
     grantOnObjects(handler, [...READ, ...WRITE], [work]);
@@ -72,10 +72,14 @@ export function grantAccess({ plan, map, reduce }: LoopFunctions, { work, inputs
     grantOnObjects(reduce, ['s3:DeleteObject'], [...outputs, ...triggerOutputs], suffix);
 }
 
+export function urlOf({ bucket, prefix }: FullPlace): string {
+  return `s3://${bucket.bucketName}/${prefix}`;
+}
+
 /** How the URLs start that reduce may write. Plan is told, so that it can refuse any other before the work is paid for. */
 export function writableUrls({ work, outputs, triggers }: Access): string[] {
   const places = [work, ...outputs, ...triggers.flatMap(({ output }) => output ?? [])];
-  return [...new Set(places.map(({ bucket, prefix }) => `s3://${bucket.bucketName}/${prefix}`))];
+  return [...new Set(places.map(urlOf))];
 }
 
 /** For a client, which follows a job, uploads a command's files and cleans up after a cancelled job. */

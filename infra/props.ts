@@ -14,6 +14,21 @@ export interface Place {
   readonly prefix?: string;
 }
 
+/** A folder that is an Iceberg table, or holds some. */
+export interface TablePlace extends Place {
+  /**
+   * A database of the account's Glue catalog whose tables lie here, so that Athena sees them. Jobs may create and
+   * change any table in it.
+   * @default - no catalog
+   */
+  readonly glueDatabase?: string;
+  /**
+   * Whether the construct creates that database, with this place as its location. It is kept when the stack is deleted.
+   * @default true
+   */
+  readonly createDatabase?: boolean;
+}
+
 type WithoutFiles<Job> = Job extends unknown ? Omit<Job, 'version' | 'inputs' | 'output' | 'mate'> : never;
 
 /**
@@ -61,6 +76,16 @@ export interface SeqshardProps {
    * @default - all of the construct's bucket if it is a new one, else nowhere
    */
   readonly outputs?: Place[];
+  /**
+   * Where jobs may create, change and read Iceberg tables.
+   * @default - only the tables that triggers append to in their own buckets
+   */
+  readonly tables?: TablePlace[];
+  /**
+   * The ARNs of the S3 Tables buckets in which they may do so.
+   * @default - none
+   */
+  readonly tableBuckets?: string[];
   /** @default - none */
   readonly triggers?: Trigger[];
   /**

@@ -14,10 +14,19 @@ import { checkProps } from './check-props.js';
 import { createFunction, lambdasOf } from './functions.js';
 import { createLogGroup, grantLogKey } from './logs.js';
 import { addOperatingOutputs, grantOperating, type Operated } from './operating.js';
-import { type FullPlace, grantAccess, grantOnObjects, grantWorkFiles, USE_KEY, writableUrls } from './permissions.js';
+import {
+  type FullPlace,
+  grantAccess,
+  grantOnObjects,
+  grantWorkFiles,
+  urlOf,
+  USE_KEY,
+  writableUrls,
+} from './permissions.js';
 import type { Place, SeqshardProps } from './props.js';
 import { loopDefinition } from './state-machine.js';
-import { addRules, checkTrigger, type FullTrigger, settingsOf } from './triggers.js';
+import { addTables } from './tables.js';
+import { addRules, checkTrigger, type FullTrigger, settingsOf, tablesOf } from './triggers.js';
 
 const NAT_WARNING =
   'Give the VPC a gateway endpoint for S3, if it has none. Through a NAT gateway, a job costs about 40 times as much.';
@@ -76,13 +85,18 @@ export class Seqshard extends Construct {
     const placesOf = (places: Place[] = props.bucket ? [] : [{}]): FullPlace[] =>
       places.map((place) => this.complete(place));
     const [inputs, outputs] = [placesOf(props.inputs), placesOf(props.outputs)];
+    const tables = [...(props.tables ?? []).map((place) => this.complete(place)), ...triggers.flatMap(tablesOf)];
     const gateQueue = createGateQueue(this);
     const definition = loopDefinition(
       new Construct(this, 'States'),
       this.bucket,
       functions,
       { deadLetters: this.deadLetterQueue, gate: gateQueue },
-      { triggers: triggers.map(settingsOf), writable: writableUrls({ work: this.work, inputs, outputs, triggers }) },
+      {
+        triggers: triggers.map(settingsOf),
+        writable: writableUrls({ work: this.work, inputs, outputs, triggers }),
+        tables: tables.map(urlOf),
+      },
     );
     // Under any other name, the group lengthens a policy that the whole account shares, and that has a limit.
     const logName = `/aws/vendedlogs/states/${Names.uniqueResourceName(this, { allowedSpecialCharacters: '-' })}`;
@@ -105,6 +119,7 @@ export class Seqshard extends Construct {
       else bucket.enableEventBridgeNotification();
     }
     grantAccess(functions, { work: this.work, inputs, outputs, triggers });
+    addTables(this, functions, tables, props.tableBuckets ?? []);
 
     new CfnOutput(this, STACK_OUTPUTS.stateMachine, { value: this.stateMachine.stateMachineArn });
     new CfnOutput(this, STACK_OUTPUTS.bucket, { value: this.bucket.bucketName });

@@ -10,13 +10,16 @@ import { suffixesOf, type TriggerSettings } from '../lib/engines/step-functions/
 import { templateOf } from '../lib/engines/step-functions/trigger-job.js';
 import { messageOf } from '../lib/base/errors.js';
 import { INDEX_SUFFIXES } from '../lib/genome/indexes/bins.js';
-import { filesOf, type JobFileName } from '../lib/pipeline/job-files.js';
+import { changedTables, filesOf, type JobFileName } from '../lib/pipeline/job-files.js';
+import type { Job } from '../lib/pipeline/job.js';
 import { PLACEHOLDER } from '../lib/pipeline/placeholders.js';
-import type { FullPlace } from './permissions.js';
+import { type FullPlace, urlOf } from './permissions.js';
 import type { Trigger } from './props.js';
 
 /** A trigger with its defaults filled in. */
 export type FullTrigger = Omit<Trigger, 'output'> & FullPlace & { output?: FullPlace & { suffix: string } };
+
+const TABLE_FILE_ENDINGS = ['.parquet', '.avro', '.metadata.json', 'version-hint.text'];
 
 function mayShareEnd(a: string, b: string): boolean {
   return a.endsWith(b) || b.endsWith(a);
@@ -32,22 +35,41 @@ function overlap(scope: Construct, a: Prefixed, b: Prefixed): boolean {
 /** Where a trigger's jobs write: how the URLs start, and how they end. Without a suffix they may end in any way. */
 type Written = { prefix: string; suffix?: string };
 
-/** The files that the job itself names, beside the trigger's output. */
-function namedOutputs(trigger: FullTrigger): JobFileName[] {
+function jobOf(trigger: FullTrigger): Job {
   const urls = suffixesOf(trigger).map((end) => `s3://bucket/upload${end}`);
   try {
-    return filesOf(templateOf(settingsOf(trigger), urls)).filter(({ use }) => use === 'written');
+    return templateOf(settingsOf(trigger), urls);
   } catch (error) {
     throw refusalOf(trigger, `has a wrong job: ${messageOf(error)}`);
   }
 }
 
+/** The files that the job itself names, beside the trigger's output. */
+function namedOutputs(trigger: FullTrigger): JobFileName[] {
+  return filesOf(jobOf(trigger)).filter(({ use }) => use === 'written');
+}
+
+/** The tables that the job changes in the trigger's own bucket. */
+export function tablesOf(trigger: FullTrigger): FullPlace[] {
+  const root = urlOf({ bucket: trigger.bucket, prefix: '' });
+  return changedTables(jobOf(trigger))
+    .filter((url) => url.startsWith(root))
+    .map((url) => ({ bucket: trigger.bucket, prefix: beforePlaceholder(url.slice(root.length)) }));
+}
+
+function beforePlaceholder(url: string): string {
+  return url.replace(new RegExp(`${PLACEHOLDER.source}.*`), '');
+}
+
 function writtenBy(trigger: FullTrigger): Written[] {
   const named = namedOutputs(trigger).map(({ url }) => ({
-    prefix: url.replace(new RegExp(`${PLACEHOLDER.source}.*`), ''),
+    prefix: beforePlaceholder(url),
     suffix: url.endsWith('/') ? undefined : url.split('}').at(-1),
   }));
-  return [...named, settingsOf(trigger).output ?? []].flat();
+  const tables = changedTables(jobOf(trigger)).flatMap((url) =>
+    TABLE_FILE_ENDINGS.map((suffix) => ({ prefix: beforePlaceholder(url), suffix })),
+  );
+  return [...named, ...tables, settingsOf(trigger).output ?? []].flat();
 }
 
 function feeds(scope: Construct, trigger: FullTrigger, next: FullTrigger): boolean {
@@ -87,6 +109,8 @@ export function checkTrigger(
     named.some(({ mayBeFolder, url }) => mayBeFolder && url.endsWith('/'))
   )
     refuse('would write a dataset, which a second upload of a key could not replace. Give it the suffix .parquet.');
+  if (tablesOf(trigger).some(({ prefix }) => /^$|[*?]/.test(prefix)))
+    refuse('must name its table by a folder, with no * or ?.');
   const common = named.find(({ isFolder, url }) => !isFolder && !url.match(PLACEHOLDER));
   if (common?.option === 'mateOutput')
     refuse('would write the mates of all uploads to one file. Put {name} into mateOutput.');
@@ -98,7 +122,7 @@ export function checkTrigger(
 }
 
 export function settingsOf({ bucket, prefix, suffix, mateSuffix, job, output }: FullTrigger): TriggerSettings {
-  const target = output && { prefix: `s3://${output.bucket.bucketName}/${output.prefix}`, suffix: output.suffix };
+  const target = output && { prefix: urlOf(output), suffix: output.suffix };
   return { bucket: bucket.bucketName, prefix, suffix, mateSuffix, job, output: target };
 }
 

@@ -32,6 +32,8 @@ export interface OperationEntry<Table extends OptionTable = OptionTable, Result 
   writesRecords?: boolean;
   /** Set where it records which objects its records come of. A chain then tells it, in `madeFrom`. */
   namesOrigins?: boolean;
+  /** Set where its tasks write to the Iceberg table that its `table`, or else its input, names. */
+  changesTable?: boolean;
   /** Set where it runs code that is deployed with a stack, so that no client can plan it for one. */
   runsDeployedCode?: boolean;
   /** Those that it has beside the stages'. */
@@ -164,6 +166,7 @@ export const operations = {
     description: 'add the records to an Iceberg table',
     example: 'NA12878.g.vcf.gz --table s3://lake/calls/',
     options: appendOptions,
+    changesTable: true,
     effort: CONVERTS,
     resultIsFigures: true,
     namesOrigins: true,
@@ -184,6 +187,7 @@ export const operations = {
     description: 'remove the rows of some samples or sources',
     example: 's3://lake/calls/ --samples NA12878',
     options: removeOptions,
+    changesTable: true,
     wholeFile: true,
     effort: CONVERTS,
     resultIsFigures: true,
@@ -194,6 +198,7 @@ export const operations = {
     description: 'rewrite the data files into a few, sorted by position',
     example: 's3://lake/calls/',
     options: compactOptions,
+    changesTable: true,
     wholeFile: true,
     effort: { conversions: 4 },
     resultIsFigures: true,
@@ -204,6 +209,7 @@ export const operations = {
     description: 'drop old snapshots, and delete the files that only they need',
     example: 's3://lake/calls/ --older-than 24',
     options: expireOptions,
+    changesTable: true,
     wholeFile: true,
     effort: READS,
     resultIsFigures: true,

@@ -1,6 +1,7 @@
 // The files that a job names, as its options declare them.
 import type { FileTrait } from '../base/options.js';
 import { optionInCatalog } from '../iceberg/names.js';
+import { entryOf } from '../operations/index.js';
 import { checkFolder, checkOutputs } from '../stages/write/check-outputs.js';
 import { type Job, type JobStep, optionsOf, stepsOf, withSteps } from './job.js';
 
@@ -42,6 +43,13 @@ export function filesOf(job: Job): JobFileName[] {
 /** The URLs of the files that the job may write. */
 export function writtenBy(job: Job): string[] {
   return filesOf(job).flatMap(({ use, url }) => (use === 'read' ? [] : url));
+}
+
+/** The folders of the tables that the job changes. A table in a catalog has none that the job knows. */
+export function changedTables(job: Job): string[] {
+  return stepsOf(job).flatMap((step: JobStep & { table?: string }) =>
+    entryOf(step.operation).changesTable && !step.catalog ? (step.table ?? step.inputs[0]!).replace(/\/?$/, '/') : [],
+  );
 }
 
 /** Refuses, before any work is done, an output that cannot be written or would take the place of an input. */

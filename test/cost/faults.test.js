@@ -4,6 +4,7 @@ import { AsyncLocalStorage } from 'node:async_hooks';
 import { readFileSync } from 'node:fs';
 import { ListMultipartUploadsCommand, S3Client } from '@aws-sdk/client-s3';
 import { expect, test } from 'vitest';
+import { run } from '../../lib/api/run.js';
 import { gateStep } from '../../lib/engines/step-functions/admission/gate.js';
 import { LASTING_ERROR, PASSING_ERROR } from '../../lib/engines/step-functions/contract.js';
 import { clientSettings } from '../../lib/storage/aws.js';
@@ -91,6 +92,19 @@ const SORTED = await sample('unsorted.sam', unsorted, '.sam', Math.ceil(unsorted
   markDuplicates: true,
 });
 
+const CHAIN = {
+  ...SORTED,
+  options: {
+    operation: 'chain',
+    steps: [
+      { operation: 'sort', sortBy: 'name', splitSize: SORTED.splitSize },
+      { operation: 'convert', markDuplicates: true },
+    ],
+  },
+};
+await run({ version: 1, inputs: [at('unsorted.sam')], output: at('chained.sam'), workers: 1, ...CHAIN.options });
+CHAIN.right = readFileSync(at('chained.sam'));
+
 const SPLIT = {
   ...SMALL[2],
   chunk: 'reads.part001.fastq',
@@ -108,7 +122,7 @@ test.concurrent.for(SEEDS)('job %i ends with the right output, or fails and leav
   proxy.meddle = meddle;
   const random = randomFrom(seed);
   const { input, suffix, splitSize, records, right, options, chunk } =
-    { 1: LARGE, 2: SORTED, 3: SPLIT }[seed % 8] ?? random.pick(SMALL);
+    { 1: LARGE, 2: SORTED, 3: SPLIT, 4: CHAIN }[seed % 8] ?? random.pick(SMALL);
   const name = `job-${seed}`;
   const key = `out/${name}/${chunk ?? `result${suffix}`}`;
   const document = {
@@ -116,7 +130,7 @@ test.concurrent.for(SEEDS)('job %i ends with the right output, or fails and leav
     operation: 'convert',
     inputs: [input],
     output: bucket.url(chunk ? `out/${name}/` : key),
-    splitSize,
+    ...(!options.steps && { splitSize }),
     ...options,
   };
   await bucket.put(key, 'earlier');

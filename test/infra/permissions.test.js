@@ -7,6 +7,7 @@ import { expect, test } from 'vitest';
 import { gateStep } from '../../lib/engines/step-functions/admission/gate.js';
 import { planStep } from '../../lib/engines/step-functions/steps.js';
 import { getJson } from '../../lib/storage/index.js';
+import { layCohort } from '../iceberg/support.js';
 import { execute as executeWith } from '../support/execution.js';
 import { arnOf, askOf, eventOf, fakeAccount } from '../support/gate.js';
 import { scratch, tool } from '../support/run.js';
@@ -20,13 +21,16 @@ const { minio, proxy, bucket: own } = await startWorkBucket();
 const runs = bucketAt(minio.endpoint, 'runs');
 await runs.client.send(new CreateBucketCommand({ Bucket: 'runs' }));
 
+const TABLE_BUCKET = 'arn:aws:s3tables:us-east-1:123456789012:bucket/lake';
 const template = stackWith((stack) => {
   const bucket = Bucket.fromBucketName(stack, 'Runs', 'runs');
   return {
     bucket: Bucket.fromBucketName(stack, 'Own', 'own'),
     inputs: [{ bucket, prefix: 'in/' }],
     outputs: [{ bucket, prefix: 'out/' }],
-    triggers: [TO_PARQUET],
+    tables: [{ bucket, prefix: 'lake/', glueDatabase: 'genomics' }],
+    tableBuckets: [TABLE_BUCKET],
+    triggers: [TO_PARQUET, { prefix: 'calls/', suffix: '.vcf', job: { operation: 'append', table: 'calls-table' } }],
   };
 }, at('stack')).template();
 
@@ -102,6 +106,34 @@ test('every call of a job, a failed job and a triggered job is allowed', async (
   expect([...used]).toEqual(
     expect.arrayContaining(['MapRole s3:PutObject', 'PlanRole s3:DeleteObject', 'ReduceRole s3:DeleteObject']),
   );
+});
+
+test('so is every change of a table, and only map makes them', async () => {
+  const { samples, files } = layCohort(at, 5, 2);
+  const inputs = await Promise.all(files.map((file, i) => runs.put(`in/${i}.vcf`, readFileSync(file))));
+  for (const table of [runs.url('lake/calls/'), own.url('calls-table/')]) {
+    const name = table.split('/').at(-2);
+    const run = async (operation, options) =>
+      (await execute(`${operation}-${name}`, { version: 1, operation, inputs: [table], ...options })).summary;
+    expect((await run('append', { inputs, table })).result.added).toBe(2);
+    await run('table-remove', { samples: [samples[0]] });
+    await run('table-compact');
+    expect((await run('table-expire')).result.snapshots).toBeGreaterThan(0);
+    expect((await run('count')).records).toBe(5);
+  }
+  expect(allows(template, 'MapRole', 's3:PutObject', 'arn:aws:s3:::own/calls-table-2/a')).toBe(false);
+
+  const inGlue = 'arn:aws:glue:AWS::Region:AWS::AccountId:table/genomics/calls';
+  const rolesThatMay = (...call) =>
+    ['Plan', 'Map', 'Reduce'].filter((role) => allows(template, `${role}Role`, ...call));
+  expect(rolesThatMay('glue:GetTable', inGlue)).toEqual(['Plan', 'Map']);
+  expect(rolesThatMay('glue:UpdateTable', inGlue)).toEqual(['Map']);
+  expect(rolesThatMay('glue:UpdateTable', inGlue.replace('genomics', 'sales'))).toEqual([]);
+  expect(rolesThatMay('s3tables:PutTableData', `${TABLE_BUCKET}/table/1234`)).toEqual(['Map']);
+  template.hasResource('AWS::Glue::Database', {
+    DeletionPolicy: 'Retain',
+    Properties: { DatabaseInput: { Name: 'genomics', LocationUri: 's3://runs/lake/' } },
+  });
 });
 
 test('so is removing stale indexes, with or without a new one, and for a trigger', async () => {

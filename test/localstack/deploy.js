@@ -19,6 +19,7 @@ export async function deployExample(name) {
   const context = {
     stack: name,
     allow: ['cat', 'printenv', 'sleep', ...TOOLS].join(','),
+    reference: 'genome/ref.fa',
     tools: `${folder}/tools`,
     architecture: process.arch === 'x64' ? 'x86_64' : 'arm64',
   };

@@ -1,12 +1,15 @@
 import { readFileSync } from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
+import { gzipSync } from 'node:zlib';
 import { EventBridgeClient, PutRuleCommand, PutTargetsCommand } from '@aws-sdk/client-eventbridge';
 import { DescribeExecutionCommand, ListExecutionsCommand, SFNClient, StartExecutionCommand } from '@aws-sdk/client-sfn';
 import { CreateQueueCommand, ListQueuesCommand, ReceiveMessageCommand, SQSClient } from '@aws-sdk/client-sqs';
 import { expect, test } from 'vitest';
+import { layCohort, outputOf } from '../iceberg/support.js';
+import { callsOf, simulateCalling } from '../support/calling.js';
 import { query } from '../support/duckdb.js';
-import { fixture, scratch } from '../support/run.js';
-import { bucket, stack } from './stack.js';
+import { fixture, scratch, tool } from '../support/run.js';
+import { bucket, onStack, stack } from './stack.js';
 
 const at = scratch();
 const reads = readFileSync(fixture('reads.bam'));
@@ -126,4 +129,45 @@ test('a pair starts once, when its second file arrives', async () => {
   expect(await query('SELECT name, mate_name FROM read_parquet($1)', file)).toEqual([
     { name: 'read/1', mate_name: 'read/2' },
   ]);
+});
+
+test('an uploaded pair becomes a marked, indexed BAM and a VCF, as by the same tools run by hand', async () => {
+  const { reference, fai, r1, r2 } = simulateCalling(at);
+  await bucket.put('genome/ref.fa', readFileSync(reference));
+  await bucket.put('genome/ref.fa.fai', readFileSync(fai));
+  await upload('reads/run/NA1_R1.fastq.gz', gzipSync(readFileSync(r1)));
+  expect(await upload('reads/run/NA1_R2.fastq.gz', gzipSync(readFileSync(r2)))).toMatchObject({ status: 'SUCCEEDED' });
+
+  const aligned = tool('minimap2', ['-ax', 'sr', '-t1', '-R', String.raw`@RG\tID:NA1\tSM:NA1`, reference, r1, r2]);
+  const byHand = at('by-hand.bam');
+  const steps = 'samtools fixmate -m -u - - | samtools sort -u | samtools markdup - "$0"';
+  tool('sh', ['-c', steps, byHand], { input: aligned });
+  const bam = at('NA1.bam', await bucket.get('aligned/run/NA1.bam'));
+  at('NA1.bam.bai', await bucket.get('aligned/run/NA1.bam.bai'));
+  // Copies of one fragment tie in their scores, so the tools may keep different ones.
+  const placesIn = (file, ...options) =>
+    tool('sh', ['-c', 'samtools view "$@" | cut -f3,4,6,10', '-', ...options, file]);
+  for (const flags of [['-f1024'], ['-F1028']]) expect(placesIn(bam, ...flags)).toBe(placesIn(byHand, ...flags));
+  expect(placesIn(bam, '-f1024')).not.toBe('');
+  expect(Number(tool('samtools', ['view', '-c', bam, 'chr2']))).toBeGreaterThan(1000);
+  const calls = callsOf(at('by-hand.vcf', tool('freebayes', ['-f', reference, byHand])));
+  expect(callsOf(at('NA1.vcf.gz', await bucket.get('calls/run/NA1.vcf.gz')))).toBe(calls);
+});
+
+test('uploads of three samples become one table, and a doubled event adds nothing', async () => {
+  const { cohort, samples, files } = layCohort(at, 30, 3);
+  const runs = await Promise.all(
+    samples.map((name, i) => upload(`calls/${name}.vcf.gz`, gzipSync(readFileSync(files[i])))),
+  );
+  expect(runs.map(({ result }) => result.summary.result.added)).toEqual([1, 1, 1]);
+  expect((await deliverAgain(runs[0])).result).toEqual({ skipped: 'another execution has this job' });
+  const table = bucket.url('lake/calls/');
+  const again = await onStack(['append', bucket.url(`calls/${samples[0]}.vcf.gz`), '--table', table]);
+  expect(again.stdout).toContain('0 added, 0 replaced, 1 unchanged');
+  expect(await onStack(['table-compact', table])).toMatchObject({ status: 0 });
+  const { stdout } = await onStack(['freq', table, '--samples', samples.join(',')]);
+  expect(stdout).toBe(await outputOf('freq', cohort, at('freq.csv'), { source: 'genotypes' }));
+
+  const refused = await onStack(['append', bucket.url(`calls/${samples[0]}.vcf.gz`), '--table', bucket.url('other/')]);
+  expect(refused.stderr).toMatch(/may not write here.*`tables`/);
 });

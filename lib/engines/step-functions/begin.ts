@@ -1,8 +1,8 @@
 // From an execution's input to a job under its work prefix.
 import { SeqshardError } from '../../base/errors.js';
 import { checkRelease } from '../../base/release.js';
-import { filesOf } from '../../pipeline/job-files.js';
-import { type Job, parseJob } from '../../pipeline/job.js';
+import { changedTables, filesOf } from '../../pipeline/job-files.js';
+import { parseJob } from '../../pipeline/job.js';
 import { beginJob, forgetFailures } from '../../pipeline/plan.js';
 import { type JobFile, workFiles } from '../../pipeline/work.js';
 import { getJson, putJson, requireJson } from '../../storage/index.js';
@@ -21,19 +21,17 @@ export function idOf(execution: string, input: unknown): string {
   return has<ResumeInput>(input, 'resume') ? input.resume : execution;
 }
 
-/** Only reduce writes outputs, so S3 would refuse one when all the work has been paid for. */
-function checkMayWrite(job: Job, writable: readonly string[]): void {
-  for (const { use, url } of filesOf(job)) {
-    // A file that is kept may be there already, and is then only read.
-    if (use !== 'written' || writable.some((place) => url.replace(/^s3:/i, 's3:').startsWith(place))) continue;
-    const remedy = "Add the place to the construct's `outputs` and deploy again, or choose another output.";
-    throw new SeqshardError('access-denied', `the stack may not write here. ${remedy}`, { file: url });
-  }
+/** S3 would refuse an output only when all the work has been paid for. `prop` is the construct's that lists the places. */
+function checkMayWrite(urls: readonly string[], places: readonly string[], prop: string): void {
+  const file = urls.find((url) => !places.some((place) => url.replace(/^s3:/i, 's3:').startsWith(place)));
+  if (file === undefined) return;
+  const remedy = `Add the place to the construct's \`${prop}\` and deploy again, or choose another.`;
+  throw new SeqshardError('access-denied', `the stack may not write here. ${remedy}`, { file });
 }
 
 export async function begin(
   work: string,
-  { execution, input, triggers, writable }: NewExecution,
+  { execution, input, triggers, writable, tables }: NewExecution,
 ): Promise<JobFile | Skipped> {
   if (has<ResumeInput>(input, 'resume')) {
     const jobFile = await requireJson<JobFile>(workFiles.job(work));
@@ -50,7 +48,10 @@ export async function begin(
   if ('skipped' in asked) return asked;
   const job = parseJob(asked.job);
   checkRemote(job);
-  if (writable) checkMayWrite(job, writable);
+  // A file that is kept may be there already, and is then only read.
+  const outputs = filesOf(job).flatMap(({ use, url }) => (use === 'written' ? url : []));
+  if (writable) checkMayWrite(outputs, writable, 'outputs');
+  if (tables) checkMayWrite(changedTables(job), tables, 'tables');
   const lambdas = ownLambdas();
   const engine = { workers: Math.min(job.workers ?? Infinity, lambdas.concurrency), remote: true };
   const jobFile = { job, engine, lambdas, stores: storeSettingsOf(job, work), uploads: asked.uploads };

@@ -39,6 +39,8 @@ export interface StackSettings {
   triggers: TriggerSettings[];
   /** How the URLs start that the stack may write. */
   writable?: string[];
+  /** The same for tables. */
+  tables?: string[];
 }
 
 /** What to do with an upload. It is part of the state machine, so no upload can choose it. */
