@@ -1,5 +1,5 @@
 // What jobs need to read and change Iceberg tables, in folders and in AWS's catalogs.
-import { Stack } from 'aws-cdk-lib';
+import { RemovalPolicy, Stack } from 'aws-cdk-lib';
 import { CfnDatabase } from 'aws-cdk-lib/aws-glue';
 import { PolicyStatement } from 'aws-cdk-lib/aws-iam';
 import type { Construct } from 'constructs';
@@ -51,6 +51,6 @@ export function addTables(
     if (!createDatabase) continue;
     const databaseInput = { name, locationUri: urlOf(place) };
     // Deleting a database drops its tables, so it outlives the stack as the bucket does.
-    new CfnDatabase(scope, `Database-${name}`, { catalogId: stack.account, databaseInput }).applyRemovalPolicy();
+    new CfnDatabase(scope, `Database-${name}`, { catalogId: stack.account, databaseInput }).applyRemovalPolicy(RemovalPolicy.RETAIN);
   }
 }

@@ -168,7 +168,8 @@ export function parseChunks(entry: Buffer): Map<string, ColumnChunk> {
   const { field_1: columns, field_5: offset, field_6: size } = new ThriftReader(entry).struct();
   const chunks = new Map<string, ColumnChunk>();
   let end = Number(offset);
-  for (const { field_2: start, field_3: column } of columns as Parsed[]) {
+  for (const { field_3: column } of columns as Parsed[]) {
+    const start = column.field_11 ?? column.field_9;
     if (Number(start) !== end || !(column.field_7 > 0)) throw new Damage('has columns that do not follow each other');
     const { field_3: nulls, field_5: max, field_6: min } = column.field_12;
     chunks.set(column.field_3.map(textOf).join('.'), {
