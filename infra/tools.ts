@@ -17,7 +17,7 @@ const UNUSED =
   /^(conda-meta|include|man|share\/(man|doc|info|locale|terminfo)|lib\/(pkgconfig|cmake))$|^lib\/[^/]+\.a$|(^|\/)__pycache__$/;
 /** Of the programs in Lambda's own Node.js runtime, those that a pipe might use. */
 const RUNTIME_PROGRAMS =
-  'awk base64 bash cat cut echo env grep head ls md5sum mkfifo node paste printenv sed sh sha256sum sort tac tail tee tr uniq wc'.split(
+  'awk base64 bash cat cut echo env grep head ls md5sum mkfifo node paste printenv sed sh sha256sum sleep sort tac tail tee tr uniq wc'.split(
     ' ',
   );
 

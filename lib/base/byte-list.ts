@@ -8,7 +8,7 @@ export class ByteList {
   private used = 0;
 
   /** One character of a string stands for one byte. */
-  append(piece: Buffer | string): this {
+  append(piece: Uint8Array | string): this {
     const at = this.reserve(piece.length);
     if (typeof piece === 'string') this.chunk.write(piece, at, 'latin1');
     else this.chunk.set(piece, at);

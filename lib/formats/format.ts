@@ -10,7 +10,7 @@ import type { Regions } from '../genome/regions/regions.js';
 import type { Arena } from '../kernels/arena.js';
 import type { Batch } from '../kernels/batch.js';
 import type { Kind, Rows } from '../kinds/kind.js';
-import type { Field } from '../parquet/schema.js';
+import type { Table } from '../parquet/schema.js';
 import type { ByteSink } from '../storage/part-file.js';
 import type { Content, Piece } from '../storage/pieces.js';
 import type { Source } from '../storage/read-ahead.js';
@@ -48,6 +48,8 @@ export interface OpenFile {
   options: ReadOptions;
   arena: Arena;
   wanted?: Wanted;
+  /** From --header-from: the metadata of the table that that file would make. */
+  borrowed?: Record<string, string>;
   warn(message: string, count?: number): void;
 }
 
@@ -59,6 +61,10 @@ export interface FileHead {
   ownHeader?: Buffer;
   /** What `readSplit` needs to know of this very file. It is kept apart, since many files may share one header. */
   directory?: Buffer;
+  /** Set where its batches hold calls, which must be combined into lines. See kinds/variants/calls.ts. */
+  holdsCalls?: boolean;
+  /** The conditional options that this very file obeys. */
+  obeys?: string[];
   first: Cursor;
 }
 
@@ -132,11 +138,16 @@ export interface Writer<Setup = unknown> {
   open(target: Target, setup: Setup, part: ByteSink, task: Pick<OpenFile, 'arena' | 'warn'>): Promise<Sink>;
   /** What comes before the parts. */
   head(target: Target, setup: Setup): Uint8Array[];
-  end(target: Target, setup: Setup, parts: AsyncIterable<WrittenPart>, headSize: number): Promise<Ending>;
+  end(
+    target: Target,
+    setup: Setup,
+    parts: AsyncIterable<WrittenPart>,
+    sizes: { head: number; body: number },
+  ): Promise<Ending>;
   /** Whether this output obeys --level. */
   hasLevels?(setup: Setup, options: WriteOptions): boolean;
-  /** The columns, if it writes a table. */
-  fields?(target: Target, setup: Setup): Field[];
+  /** The columns and the metadata, if it writes a table. */
+  table?(target: Target, setup: Setup): Table;
 }
 
 /** A sink's output, as a receipt names it. */

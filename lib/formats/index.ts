@@ -3,12 +3,9 @@ import { TABIX_PRESETS } from '../genome/indexes/columns.js';
 import type { Dialect } from '../kinds/features/feature.js';
 import { dialectOf, EXTENSIONS } from './features/detect.js';
 import type { Format, Indexer, Writer, WriterEntry } from './format.js';
-import type { ReadKind } from './parquet/reads/table.js';
 import { isFasta, isFastq, isJsonl, isSam, isVcf, nameIfText, startsWith } from './recognisers.js';
+import { tableWriters } from './tables.js';
 
-const readsTable = (kind: ReadKind): WriterEntry => ({
-  load: async () => (await import('./parquet/reads/table.js')).tableWriter(kind),
-});
 const fastaWriter = { load: async (): Promise<Writer> => (await import('./fasta/writer.js')).fastaWriter };
 const fastqWriter = { load: async (): Promise<Writer> => (await import('./fastq/writer.js')).fastqWriter };
 
@@ -42,8 +39,18 @@ function featureFormat(dialect: Dialect): Format {
   };
 }
 
-function resultFormat(extension: string, writers: Format['writers']): Format {
-  return { kinds: [], extensions: [extension], indexes: [], isPiped: false, needsHeader: false, writers };
+function delimitedFormat(extension: string, separator: string, own: Format['writers'] = {}): Format {
+  const tables = tableWriters(async (layout) =>
+    (await import('./delimited/writer.js')).delimitedWriter(layout, separator),
+  );
+  return {
+    kinds: [],
+    extensions: [extension],
+    indexes: [],
+    isPiped: false,
+    needsHeader: false,
+    writers: { ...tables, ...own },
+  };
 }
 
 /** The first format that recognises a file reads it. */
@@ -60,21 +67,7 @@ export const formats: Record<string, Format> = {
       needsEnd: true,
       load: async () => (await import('./parquet/reader.js')).parquetReader,
     },
-    writers: {
-      alignments: {
-        obeys: ['tags'],
-        load: async () => (await import('./parquet/alignments/table.js')).alignmentsWriter,
-      },
-      variants: {
-        obeys: ['layout', 'strict'],
-        load: async () => (await import('./parquet/variants/table.js')).variantsWriter,
-      },
-      features: { load: async () => (await import('./parquet/features/table.js')).featuresWriter },
-      reads: readsTable('reads'),
-      pairs: readsTable('pairs'),
-      sequences: readsTable('sequences'),
-      kmers: { load: async () => (await import('./parquet/kmers/table.js')).kmersWriter },
-    },
+    writers: tableWriters(async (layout) => (await import('./parquet/writer.js')).parquetWriter(layout)),
   },
   bam: {
     kinds: ['alignments'],
@@ -200,8 +193,10 @@ export const formats: Record<string, Format> = {
   narrowpeak: featureFormat('narrowpeak'),
   gff3: featureFormat('gff3'),
   gtf: featureFormat('gtf'),
-  csv: resultFormat('.csv', { frequencies: { load: async () => (await import('./csv/writer.js')).frequenciesWriter } }),
-  tsv: resultFormat('.tsv', { kmers: { load: async () => (await import('./tsv/writer.js')).kmersTextWriter } }),
+  csv: delimitedFormat('.csv', ','),
+  tsv: delimitedFormat('.tsv', '\t', {
+    kmers: { load: async () => (await import('./delimited/kmers.js')).kmersTextWriter },
+  }),
 };
 
 function namesOf(hasTrait: (format: Format) => unknown): string[] {

@@ -9,6 +9,10 @@ export const TAG = /^[A-Za-z][A-Za-z0-9](:([AifZH]|B:[cCsSiIf]))?$/;
 export const LAYOUTS = ['nested', 'wide', 'long'] as const;
 export type Layout = (typeof LAYOUTS)[number];
 
+function names(what: string): v.GenericSchema<string[]> {
+  return v.pipe(v.array(v.string(), 'must be a list of names'), v.nonEmpty(`must name ${what}`));
+}
+
 export const readOptions = {
   ...pairOptions,
   reference: {
@@ -28,12 +32,19 @@ export const readOptions = {
     flags: '--samples <list>',
     description: 'of variants: only these samples, in this order; ^A,B leaves them out',
     takes: 'list',
-    schema: v.optional(v.pipe(v.array(v.string(), 'must be a list of names'), v.nonEmpty('must name a sample'))),
+    schema: v.optional(names('a sample')),
   },
   samplesFile: {
     flags: '--samples-file <file>',
     description: 'the same from a file, a name to a line; ^FILE leaves them out',
     file: { use: 'read', mark: '^' },
+    schema: v.optional(location),
+  },
+  headerFrom: {
+    flags: '--header-from <file>',
+    description: 'of Parquet that another program wrote: the file or table whose header it had',
+    file: { use: 'read' },
+    onlyFor: 'Parquet that another program wrote',
     schema: v.optional(location),
   },
   chunkLength: {
@@ -99,6 +110,20 @@ export const writeOptions = {
       'of variants: nested (default; a list for each key), wide (a struct for each sample) or long (a row for each)',
     onlyFor: 'variants that are written as Parquet',
     schema: v.optional(oneOf(LAYOUTS)),
+  },
+  columns: {
+    flags: '--columns <list>',
+    description: 'of Parquet, CSV and TSV: only these, in this order, such as chrom,pos,info.AF',
+    onlyFor: 'Parquet, CSV and TSV',
+    takes: 'list',
+    schema: v.optional(names('a column')),
+  },
+  splitInfo: {
+    flags: '--split-info <keys>',
+    description: 'of variants: make these annotations, such as CSQ,ANN, lists of structs',
+    onlyFor: 'variants that are written as Parquet, CSV or TSV',
+    takes: 'list',
+    schema: v.optional(names('an INFO key')),
   },
   strict: {
     flags: '--strict',

@@ -15,6 +15,7 @@ const MESSAGES = byNumber<keyof typeof layouts.Notice, string>(layouts.Notice, {
   NoQualities: 'a read has no qualities, and gets B for each base, as from samtools fastq.',
   PlusLine: 'a read has other text than its title after its "+", which is not kept.',
   StrayByte: 'a sequence has control characters or bytes beyond ASCII among its bases, which are dropped.',
+  UnfitTag: 'a tag has another type than its column, or comes twice, and is left out. Add other_tags to --columns.',
   Comment: 'a sequence has a ";" among its bases. Comments are not supported, so their letters count as bases.',
 });
 

@@ -11,7 +11,7 @@ import type { MergeHeaders } from './header-lines.js';
 export type Kind = 'alignments' | 'variants' | 'reads' | 'pairs' | 'sequences' | 'features';
 
 /** What a writer can be given: records, or the rows of an operation's result, which nothing reads back. */
-export type Rows = Kind | 'kmers' | 'frequencies';
+export type Rows = Kind | 'kmers' | 'frequencies' | 'depths';
 
 /** The `stats` of one kind. `Figures` are those of one split, as small, plain data. */
 export interface Statistics<Figures = unknown> {

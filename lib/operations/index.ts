@@ -108,7 +108,7 @@ export const operations = {
     load: async () => (await import('./indexing/indexing.js')).index,
   }),
   freq: entry({
-    description: 'write allele frequencies as CSV',
+    description: 'write allele frequencies, also for each population',
     example: 'cohort.vcf.gz -r chr6:40,002,000-40,003,000',
     options: freqOptions,
     effort: READS,

@@ -13,7 +13,7 @@ import {
 } from './footer-reader.js';
 import { CODECS, PHYSICAL_TYPES } from './footer.js';
 import { foreignPages, type StoredLeaf } from './foreign-pages.js';
-import type { Leaf, LeafColumn } from './schema.js';
+import { columnName, type Leaf, type LeafColumn } from './schema.js';
 
 /** Iceberg lets a column's type widen, and leaves the old files as they are. */
 const WIDENS_TO: Partial<Record<Leaf, Leaf>> = { int32: 'int64', float: 'double' };
@@ -67,8 +67,14 @@ export function readAnyFooter(source: Source): Promise<AnyFile> {
   });
 }
 
+export function typeOf({ physical }: StoredLeaf): Leaf | undefined {
+  return (Object.keys(PHYSICAL_TYPES) as Leaf[]).find((name) => PHYSICAL_TYPES[name] === physical);
+}
+
 export interface FoundColumns {
   has(leaf: LeafColumn): boolean;
+  /** Those that were not sought. */
+  others: StoredLeaf[];
   /** By the dotted paths of the leaves that were sought. */
   chunksOf(rowGroup: number): Map<string, ColumnChunk>;
 }
@@ -86,25 +92,30 @@ export function findColumns(
     const place = keyOf(leaf) === undefined ? undefined : places.get(keyOf(leaf));
     if (place === undefined) return [];
     const stored = leaves[place]!;
-    const type = (Object.keys(PHYSICAL_TYPES) as Leaf[]).find((name) => PHYSICAL_TYPES[name] === stored.physical);
+    const type = typeOf(stored);
     const depth = stored.repetitions.filter((repetition) => repetition === 'REPEATED').length;
     if (depth !== leaf.depth || (type !== leaf.type && WIDENS_TO[type!] !== leaf.type)) {
       const [is, needed] = [
         'list of '.repeat(depth) + (type ?? 'another type'),
         'list of '.repeat(leaf.depth) + leaf.type,
       ];
-      throw new SeqshardError('bad-input', `its column ${stored.path.join('.')} holds ${is}, and not ${needed}.`, {
+      throw new SeqshardError('bad-input', `its column ${columnName(stored)} holds ${is}, and not ${needed}.`, {
         file,
       });
     }
     return { leaf, place, stored, isWidened: type !== leaf.type };
   });
+  const taken = new Set(found.map(({ place }) => place));
   const paths = new Set(found.map(({ leaf }) => leaf.path.join('.')));
 
   function chunkOf({ leaf, stored, isWidened }: (typeof found)[number], column: Parsed): ColumnChunk {
     const { field_4: codec, field_5: entries, field_7: size, field_12: statistics } = column.field_3;
     const { field_3: nulls, field_5: max, field_6: min } = statistics ?? {};
     const start = startOf(column);
+    if (!Object.values(CODECS).includes(codec)) {
+      const message = `its column ${columnName(stored)} has a compression that seqshard lacks. Write it with zstd, snappy or gzip.`;
+      throw new SeqshardError('bad-input', message, { file });
+    }
     return {
       type: leaf.type,
       compression: nameOf(CODECS, codec),
@@ -118,6 +129,7 @@ export function findColumns(
   }
 
   return {
+    others: leaves.filter((_, place) => !taken.has(place)),
     has: ({ path }) => paths.has(path.join('.')),
     chunksOf: (rowGroup) =>
       new Map(found.map((one) => [one.leaf.path.join('.'), chunkOf(one, rowGroups[rowGroup]!.columns[one.place]!)])),

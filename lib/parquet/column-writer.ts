@@ -1,31 +1,19 @@
+import { MIB } from '../base/sizes.js';
 import type { Arena, Bytes } from '../kernels/arena.js';
 import { crc32 } from '../kernels/crc32.js';
 import { kernels } from '../kernels/index.js';
+import type { Column } from './columns.js';
 import type { Compress } from './compression.js';
 import { Dictionary } from './dictionary.js';
+import { type ChunkSummary, isOfPlace, type PageSummary, PLACE_PAGE_ROWS, START_COLUMN } from './page-index.js';
 import { type LeafColumn, WIDTHS } from './schema.js';
-import { type Bounds, countNans, publish, widen } from './statistics.js';
+import { type Bounds, countNans, isBefore, publish, widen } from './statistics.js';
 import { escapeStrayBytes } from './stray-bytes.js';
 import { dataPageHeader, dictionaryPageHeader, Encoding, type PageBytes } from './thrift.js';
 
+export const PAGE_SIZE = MIB;
 /** A dictionary pays while each of its values is used about this often. */
 const USES_PER_ENTRY = 4;
-
-/** What the footer needs to know of one column chunk. */
-export interface ChunkSummary {
-  entries: number;
-  nulls: number;
-  /** Of a floating-point column. */
-  nans?: number;
-  plainSize: number;
-  storedSize: number;
-  /** The stored size of the dictionary page that leads the chunk, or 0. */
-  dictionarySize: number;
-  /** In base64. */
-  min?: string;
-  max?: string;
-  exact?: boolean;
-}
 
 /** What the columns of a table share. */
 export interface Workshop {
@@ -57,11 +45,19 @@ function packBooleans(values: Buffer): Uint8Array {
   return packed;
 }
 
+function statedBounds({ type }: LeafColumn, bounds?: Bounds): Pick<ChunkSummary, 'min' | 'max' | 'exact'> {
+  const stated = bounds && publish(type, bounds);
+  return stated ? { min: stated.min.toString('base64'), max: stated.max.toString('base64'), exact: stated.exact } : {};
+}
+
 /** Turns what kernels append to one column into compressed pages, and those into column chunks. */
 export class ColumnWriter {
-  readonly values: Bytes;
-  readonly definitions: Bytes;
-  readonly repetitions: Bytes;
+  private readonly leaf: LeafColumn;
+  private readonly values: Bytes;
+  private readonly definitions: Bytes;
+  private readonly repetitions: Bytes;
+  private readonly isOfPlace: boolean;
+  private pageSummaries: PageSummary[] = [];
   /** What the chunk's finished pages hold, as `pendingBytes` counts it. */
   private finishedBytes = 0;
   private pages: Page[] = [];
@@ -71,17 +67,15 @@ export class ColumnWriter {
   private dictionary?: Dictionary;
 
   constructor(
-    private readonly leaf: LeafColumn,
+    { leaf, values, definitions, repetitions }: Column,
     private readonly compress: Compress,
     private readonly workshop: Workshop,
     /** How many rows each appended row stands for. */
     private readonly repeats: number,
   ) {
-    const { arena } = workshop;
-    this.values = arena.bytes();
-    this.definitions = arena.bytes();
-    this.repetitions = arena.bytes();
-    if (leaf.type !== 'boolean') this.dictionary = new Dictionary(WIDTHS[leaf.type], arena);
+    [this.leaf, this.values, this.definitions, this.repetitions] = [leaf, values, definitions, repetitions];
+    this.isOfPlace = isOfPlace(leaf);
+    if (leaf.type !== 'boolean') this.dictionary = new Dictionary(WIDTHS[leaf.type], workshop.arena);
   }
 
   private static emptySummary(): ChunkSummary {
@@ -89,11 +83,16 @@ export class ColumnWriter {
   }
 
   /** The size of the page being collected, for a reader that has decoded it. */
-  get pendingBytes(): number {
+  private get pendingBytes(): number {
     return (this.values.length + this.definitions.length) * this.repeats;
   }
 
-  /** The same for the whole chunk. */
+  get hasFullPage(): boolean {
+    if (this.pendingBytes >= PAGE_SIZE) return true;
+    return this.isOfPlace && this.definitions.length * this.repeats >= PLACE_PAGE_ROWS;
+  }
+
+  /** The size of the whole chunk, for a reader that has decoded it. */
   get decodedBytes(): number {
     return this.finishedBytes + this.pendingBytes;
   }
@@ -117,6 +116,9 @@ export class ColumnWriter {
     if (leaf.type === 'float' || leaf.type === 'double')
       this.summary.nans = (this.summary.nans ?? 0) + countNans(leaf.type, values) * repeats;
     this.finishedBytes += this.pendingBytes;
+    const rows =
+      leaf.depth > 0 ? kernels.countByte(this.repetitions.start, this.repetitions.end, 0) * repeats : entries;
+    const stated = this.isOfPlace ? { nulls: entries - present, ...this.boundsOfPlaces() } : {};
     const dictionary = this.indexValues(present);
 
     const { page, indexes } = this.workshop;
@@ -133,7 +135,9 @@ export class ColumnWriter {
     this.summary.nulls += entries - present;
     for (const buffer of [values, this.definitions, this.repetitions]) buffer.clear();
     const encoding = dictionary ? Encoding.dictionary : Encoding.plain;
+    const sizeBefore = this.summary.storedSize;
     this.pages.push(this.store(page, (bytes) => dataPageHeader(bytes, entries, encoding)));
+    this.pageSummaries.push({ rows, storedSize: this.summary.storedSize - sizeBefore, ...stated });
   }
 
   endChunk(): { pages: Page[]; summary: ChunkSummary } {
@@ -148,19 +152,26 @@ export class ColumnWriter {
       if (this.repeats === 1 && entries * USES_PER_ENTRY > summary.entries - summary.nulls) this.dictionary = undefined;
       dictionary.reset();
     }
-    const stated = this.bounds && publish(this.leaf.type, this.bounds);
-    if (stated) {
-      Object.assign(summary, {
-        min: stated.min.toString('base64'),
-        max: stated.max.toString('base64'),
-        exact: stated.exact,
-      });
-    }
-    this.pages = [];
+    Object.assign(summary, statedBounds(this.leaf, this.bounds));
+    if (this.pageSummaries.length > 1) summary.pages = this.pageSummaries;
+    [this.pages, this.pageSummaries] = [[], []];
     this.finishedBytes = 0;
     this.summary = ColumnWriter.emptySummary();
     this.bounds = undefined;
     return { pages, summary };
+  }
+
+  /** The bounds of the page being collected. It also notes whether starts go on ascending. */
+  private boundsOfPlaces(): Pick<PageSummary, 'min' | 'max'> {
+    const { leaf, values, summary } = this;
+    const bounds = widen(undefined, leaf.type, values, this.workshop.indexes);
+    if (leaf.path[0] === START_COLUMN && bounds && summary.isAscending !== false) {
+      const last = this.pageSummaries.at(-1)?.max;
+      const goesBack = last !== undefined && isBefore(leaf.type, bounds.min, Buffer.from(last, 'base64'));
+      summary.isAscending = !goesBack && Boolean(kernels.areAscending(values.start, values.end));
+    }
+    const { min, max } = statedBounds(leaf, bounds);
+    return { min, max };
   }
 
   /** The page's levels and items, with all repeats. A repeated column's items are booleans or indexes. */

@@ -5,7 +5,7 @@ import type { Source } from '../storage/read-ahead.js';
 import type { Compression } from './compression.js';
 import type { Decompress } from './decompression.js';
 import { CODECS, LARGEST_FOOTER, MAGIC, PHYSICAL_TYPES } from './footer.js';
-import { VERSION_KEY, VERSIONS } from './metadata.js';
+import { READ_VERSIONS, VERSION, VERSION_KEY } from './metadata.js';
 import type { Field, Leaf, Table, Type } from './schema.js';
 
 /** The footer's length and the magic number. */
@@ -109,7 +109,7 @@ function takeField(elements: Iterator<Parsed, void>): Field {
 }
 
 /** `start` is the footer's offset. The row groups never exist as objects all at once. */
-function parseFooter(bytes: Buffer, start: number, file: string): Footer {
+function parseFooter(bytes: Buffer, start: number, file: string): Footer | undefined {
   const reader = new ThriftReader(bytes);
   reader.skipNumber();
   const elements = reader.list((element) => element);
@@ -126,20 +126,17 @@ function parseFooter(bytes: Buffer, start: number, file: string): Footer {
   const metadata = Object.fromEntries((pairs as Parsed[]).map((pair) => [textOf(pair.field_1), textOf(pair.field_2)]));
 
   const version = metadata[VERSION_KEY];
-  if (version === undefined || !textOf(writer).startsWith('seqshard ')) {
-    const message = `this Parquet file was written by ${textOf(writer) || 'another program'}. seqshard reads only its own.`;
+  if (version === undefined || !textOf(writer).startsWith('seqshard ')) return undefined;
+  if (!READ_VERSIONS.includes(version)) {
+    const message = `its tables are of version ${version}, and this release reads up to version ${VERSION}. Upgrade seqshard.`;
     throw new SeqshardError('bad-input', message, { file });
   }
-  if (!Object.values(VERSIONS).includes(version)) {
-    const message = `its tables are of version ${version}, and this release reads up to version ${VERSIONS.packed}. Upgrade seqshard.`;
-    throw new SeqshardError('bad-input', message, { file });
-  }
-  if (!isBackToBack || end !== start) throw new Damage('does not fit the row groups');
+  if (!isBackToBack || end > start) throw new Damage('does not fit the row groups');
   return { fields: (takeField(elements.values()).type as { struct: Field[] }).struct, metadata, rowGroups };
 }
 
-/** Refuses a file that is not whole, or not our own. */
-export function readFooter(source: Source): Promise<Footer> {
+/** Undefined if another program wrote the file. */
+export function readFooter(source: Source): Promise<Footer | undefined> {
   return parsingFooter(source, parseFooter);
 }
 

@@ -1,10 +1,11 @@
 // Field ids and enum values are those of parquet.thrift.
+import { ByteList } from '../base/byte-list.js';
 import { SeqshardError } from '../base/errors.js';
 import { grouped } from '../base/numbers.js';
 import { MIB } from '../base/sizes.js';
-import type { ChunkSummary } from './column-writer.js';
 import type { Compression } from './compression.js';
 import { sizeOfMetadata, storedMetadata } from './metadata.js';
+import { type ChunkSummary, columnIndex, isOfPlace, offsetIndex, sortingColumns } from './page-index.js';
 import { type Field, type LeafColumn, leavesOf, type Table } from './schema.js';
 import type { RowGroupSummary } from './table-writer.js';
 import { Encoding, serialize, serializeAround, serializeTexts, type Struct } from './thrift.js';
@@ -17,7 +18,7 @@ export const LARGEST_FOOTER = 64 * MIB;
 /** The rest of a footer holds the row groups of any one file of a dataset. */
 const LARGEST_METADATA = 56 * MIB;
 const ROOM_FOR_KEYS = 1024;
-const TYPICAL_CHUNK_ENTRY = 90;
+const TYPICAL_CHUNK_ENTRY = 100;
 
 export const PHYSICAL_TYPES = { boolean: 0, int32: 1, int64: 2, float: 4, double: 5, text: 6 };
 export const CODECS: Record<Compression, number> = { none: 0, snappy: 1, gzip: 2, zstd: 6 };
@@ -93,25 +94,34 @@ export function checkFits(file: string, table: Table, rowGroups: number): void {
   checkSizes(file, rowGroups, entries + size);
 }
 
-/** The footer of a file that holds the magic number and then these row groups, back to back. */
+/** The page index and the footer of a file that holds the magic number and then `size` bytes of row groups. */
 export async function buildFooter(
   file: string,
   table: Table,
   compression: Compression,
   rowGroups: AsyncIterable<RowGroupSummary> | Iterable<RowGroupSummary>,
+  size: number,
 ): Promise<Buffer> {
   const leaves = leavesOf(table.fields);
   const serialized: Uint8Array[][] = [];
   let offset = MAGIC.length;
   let totalRows = 0;
+  const isIndexed = leaves.some(isOfPlace);
+  const indexes = new ByteList();
+  function placeOf(index?: Uint8Array): [offset?: bigint, length?: number] {
+    return index ? [BigInt(MAGIC.length + size + indexes.append(index).length - index.length), index.length] : [];
+  }
   for await (const { rows, chunks } of rowGroups) {
     const start = offset;
     const columns = chunks.map((chunk, i) => {
+      const [leaf, at] = [leaves[i]!, offset];
       offset += chunk.storedSize;
-      return columnChunk(leaves[i]!, chunk, compression, offset - chunk.storedSize);
+      const [field_4, field_5] = placeOf(isIndexed ? offsetIndex(chunk, rows, at) : undefined);
+      const [field_6, field_7] = placeOf(isOfPlace(leaf) ? columnIndex(leaf, chunk, rows) : undefined);
+      return { ...columnChunk(leaf, chunk, compression, at), field_4, field_5, field_6, field_7 };
     });
     const plainSize = BigInt(chunks.reduce((sum, chunk) => sum + chunk.plainSize, 0));
-    const place = { field_5: BigInt(start), field_6: BigInt(offset - start) };
+    const place = { field_4: sortingColumns(leaves, chunks), field_5: BigInt(start), field_6: BigInt(offset - start) };
     serialized.push([serialize({ field_1: columns, field_2: plainSize, field_3: BigInt(rows), ...place })]);
     totalRows += rows;
   }
@@ -126,5 +136,5 @@ export async function buildFooter(
   const sizeOf = (pieces: Uint8Array[]): number => pieces.reduce((sum, { length }) => sum + length, 0);
   const footer = footerWith(storedMetadata(table.metadata, LARGEST_FOOTER - sizeOf(footerWith({})) - ROOM_FOR_KEYS));
   checkSizes(file, serialized.length, sizeOf(footer));
-  return Buffer.concat([...footer, new Uint8Array(Uint32Array.of(sizeOf(footer)).buffer), MAGIC]);
+  return Buffer.concat([indexes.joined(), ...footer, new Uint8Array(Uint32Array.of(sizeOf(footer)).buffer), MAGIC]);
 }

@@ -9,8 +9,9 @@ import type { Table } from './schema.js';
 type Metadata = Table['metadata'];
 
 export const VERSION_KEY = 'seqshard.version';
-/** A file gets the lowest that describes it, so that older releases read all that they can. */
-export const VERSIONS = { plain: '1', packed: '2' };
+/** Version 1 has no page index, no packed values, no --columns and no --split-info. */
+export const VERSION = '2';
+export const READ_VERSIONS = ['1', VERSION];
 const PACKED = '.gz';
 const LONG_VALUE = MIB;
 
@@ -22,12 +23,12 @@ function packed(metadata: Metadata): Metadata {
   const entries = Object.entries(metadata).map(([key, value]): [string, string | Buffer] =>
     value.length < LONG_VALUE ? [key, value] : [key + PACKED, gzipSync(value, { level: 1 }).toString('base64')],
   );
-  return { [VERSION_KEY]: VERSIONS.packed, ...Object.fromEntries(entries) };
+  return Object.fromEntries(entries);
 }
 
 /** As a footer stores it: packed only if it would take more than `room` bytes. */
 export function storedMetadata(metadata: Metadata, room: number): Metadata {
-  return sizeOfMetadata(metadata) <= room ? { [VERSION_KEY]: VERSIONS.plain, ...metadata } : packed(metadata);
+  return { [VERSION_KEY]: VERSION, ...(sizeOfMetadata(metadata) <= room ? metadata : packed(metadata)) };
 }
 
 /** `longest` is how many bytes a packed value may have. */

@@ -27,8 +27,10 @@ export function storedFields(fields: readonly Field[]): Field[] {
 }
 
 function linesOf(fields: readonly Field[], prefix = ''): [string, string][] {
-  const nameOf = (type: Type): string =>
-    typeof type === 'string' ? type : 'list' in type ? `list<${nameOf(type.list)}>` : 'struct';
+  const nameOf = (type: Type): string => {
+    if (typeof type === 'string') return type;
+    return 'list' in type ? `list<${nameOf(type.list)}>` : `struct<${type.struct.map(({ name }) => name).join(', ')}>`;
+  };
   return fields.flatMap(({ name, type }) =>
     typeof type === 'object' && 'struct' in type
       ? linesOf(type.struct, `${prefix}${name}.`)

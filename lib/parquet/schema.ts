@@ -31,6 +31,15 @@ export interface LeafColumn {
 /** The size of a value in kernel memory. Text has none, and a boolean takes a byte. */
 export const WIDTHS: Record<Leaf, number> = { text: 0, boolean: 1, int32: 4, int64: 8, float: 4, double: 8 };
 
+export function dottedPath({ path }: Pick<LeafColumn, 'path'>): string {
+  return path.join('.');
+}
+
+/** A leaf as SQL names it, without the parts of its lists. */
+export function columnName({ path }: Pick<LeafColumn, 'path'>): string {
+  return path.join('.').replaceAll('.list.element', '');
+}
+
 export function leavesOf(fields: readonly Field[], parents: string[] = [], depth = 0): LeafColumn[] {
   return fields.flatMap(({ name, type, id }) => {
     const path = [...parents, name];

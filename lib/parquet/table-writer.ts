@@ -1,12 +1,12 @@
 import { MIB } from '../base/sizes.js';
-import type { Bytes, Arena } from '../kernels/arena.js';
-import { packWords } from '../kernels/structs.js';
+import type { Arena, Bytes } from '../kernels/arena.js';
 import type { ByteSink } from '../storage/part-file.js';
-import { type ChunkSummary, ColumnWriter, type Workshop } from './column-writer.js';
+import { ColumnWriter, type Workshop } from './column-writer.js';
+import type { Column, Columns } from './columns.js';
 import { type Compression, loadCompressor } from './compression.js';
-import { type Field, type LeafColumn, leavesOf } from './schema.js';
+import type { ChunkSummary } from './page-index.js';
+import type { LeafColumn } from './schema.js';
 
-export const PAGE_SIZE = MIB;
 /** A row group ends when it takes this much memory. Most of that is its compressed pages. */
 export const ROW_GROUP_SIZE = 64 * MIB;
 
@@ -23,7 +23,7 @@ export interface RowGroupSummary {
   chunks: ChunkSummary[];
 }
 
-/** Writes finished row groups to a part. Kernels fill its columns; see assembly/parquet/column.ts. */
+/** Writes finished row groups to a part. Kernels fill its columns. */
 export class TableWriter {
   private readonly rowGroups: RowGroupSummary[] = [];
   private rows = 0;
@@ -31,16 +31,15 @@ export class TableWriter {
   private entriesBeforeVector = 0;
 
   private constructor(
-    /** In the order of the schema's leaves. */
-    readonly columns: readonly ColumnWriter[],
-    private readonly array: Bytes,
+    private readonly filled: Columns,
+    private readonly columns: readonly ColumnWriter[],
     private readonly stored: Bytes,
     private readonly part: ByteSink,
   ) {}
 
   /** `repeatsOf` says how many rows each row stands for that is appended to a leaf. */
   static async open(
-    fields: readonly Field[],
+    filled: Columns,
     compression: Compression,
     part: ByteSink,
     arena: Arena,
@@ -58,26 +57,21 @@ export class TableWriter {
       arena,
       usesHuffman,
     };
-    const columns = leavesOf(fields).map((leaf) => new ColumnWriter(leaf, newCompressor(), workshop, repeatsOf(leaf)));
-    const handles = columns.flatMap(({ values, definitions, repetitions }) => [values, definitions, repetitions]);
-    const array = arena.bytes().append(packWords(handles.map(({ handle }) => handle)));
-    return new TableWriter(columns, array, workshop.stored, part);
-  }
-
-  /** The array of columns, as kernels take it. */
-  get address(): number {
-    return this.array.start;
+    const writerOf = (column: Column): ColumnWriter =>
+      new ColumnWriter(column, newCompressor(), workshop, repeatsOf(column.leaf));
+    return new TableWriter(filled, filled.stored.map(writerOf), workshop.stored, part);
   }
 
   /** Says that whole rows were appended to every column. */
   async addRows(count: number): Promise<void> {
     const endsVector = (this.rows % VECTOR_ROWS) + count >= VECTOR_ROWS;
     this.rows += count;
+    this.filled.dropUnstored();
     let held = 0;
     let decoded = 0;
     let entries = 0;
     for (const column of this.columns) {
-      if (column.pendingBytes >= PAGE_SIZE) column.endPage();
+      if (column.hasFullPage) column.endPage();
       held += column.heldBytes;
       decoded += column.decodedBytes;
       entries += column.entries;

@@ -1,5 +1,9 @@
-import { frequencyFinder, type FrequencyQuery } from '../kinds/variants/frequencies.js';
+import { frequencyFinder } from '../kinds/variants/frequencies.js';
+import type { FrequencyQuery } from '../kinds/variants/frequency-fields.js';
+import type { Groups } from '../kinds/variants/groups.js';
+import type { Piece } from '../storage/pieces.js';
 import type { BatchWork } from './records.js';
+import { readJson } from './work-files.js';
 
 export interface FrequencyFigures {
   rows: number;
@@ -8,9 +12,10 @@ export interface FrequencyFigures {
 }
 
 /** Turns variants into the rows of their allele frequencies. */
-export const frequenciesWork: BatchWork<FrequencyQuery, FrequencyFigures> = {
-  async open({ header, arena, input, warn }, query) {
-    const frequenciesOf = frequencyFinder(header, query, arena, (message, count) =>
+export const frequenciesWork: BatchWork<FrequencyQuery & { groups?: Piece }, FrequencyFigures> = {
+  async open({ header, arena, input, warn, cached }, query) {
+    const groups = query.groups && (await cached(query.groups.url, () => readJson<Groups>(query.groups!)));
+    const frequenciesOf = frequencyFinder(header, query, groups, arena, (message, count) =>
       warn(`${input.object.url}: ${message}`, count),
     );
     const figures = { rows: 0, usesCalls: false };

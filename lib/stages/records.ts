@@ -29,6 +29,9 @@ export interface InputFile {
   cohortKeys?: string[];
   /** Set where its reader gives single reads, and the job makes pairs of them. */
   isPaired?: boolean;
+  /** As in `FileHead`. */
+  holdsCalls?: boolean;
+  obeys?: string[];
   first: Cursor;
   /** The checksums of what lies before the first record. */
   headStretches?: Stretch[];

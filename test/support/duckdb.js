@@ -17,7 +17,8 @@ export async function keyValueMetadata(file) {
 /** A table's bytes with the column chunks overwritten that a condition picks. A job that reads one of them fails. */
 export async function withoutChunks(file, condition) {
   const bytes = readFileSync(file);
-  const columns = 'file_offset::INT AS start, total_compressed_size::INT AS size';
+  const columns =
+    'coalesce(dictionary_page_offset, data_page_offset)::INT AS start, total_compressed_size::INT AS size';
   const chunks = await query(`SELECT ${columns} FROM parquet_metadata($1) WHERE ${condition}`, file);
   if (chunks.length === 0) throw new Error(`no chunk has ${condition}`);
   for (const { start, size } of chunks) bytes.fill(0xff, start, start + size);

@@ -107,7 +107,7 @@ export function featureWriter(to: Dialect): Writer {
     },
     encoder(target, task) {
       const { dialect } = parseHeader(target.header);
-      if (isAlready(dialect, to)) return copyRecords(target, task);
+      if (isAlready(dialect, to)) return copyRecords();
       return (batch, out) => out.append(textOf(linesOf(batch).map((line) => converted(line, dialect, to, task.warn))));
     },
   });

@@ -3,8 +3,9 @@ import * as layouts from '#layouts';
 import { SeqshardError } from '../../base/errors.js';
 import type { Arena } from '../../kernels/arena.js';
 import { kernels } from '../../kernels/index.js';
-import { pack, packWords } from '../../kernels/structs.js';
+import { pack } from '../../kernels/structs.js';
 import { storedName } from '../../kinds/variants/header.js';
+import { Columns } from '../../parquet/columns.js';
 import { type Field, leavesOf } from '../../parquet/schema.js';
 import { escapeStrayBytes, toStoredText } from '../../parquet/stray-bytes.js';
 import { schemaOf, type VariantsSchema } from '../parquet/variants/schema.js';
@@ -40,19 +41,13 @@ const lines = streamWriter({
   encoder({ header, options }, task) {
     const { arena } = task;
     const schema = schemaOf(header, 'nested');
-    const columns = leavesOf(schema.fields).map(({ type }) => ({
-      type,
-      buffers: [arena.bytes(), arena.bytes(), arena.bytes()],
-    }));
-    const array = arena
-      .bytes()
-      .append(packWords(columns.flatMap(({ buffers }) => buffers.map(({ handle }) => handle))));
+    const columns = new Columns(arena, schema.fields);
     const members = arena.bytes().append(packMembers(schema, arena));
-    const shred = shredderOf(schema, options, array.start, task);
+    const shred = shredderOf(schema, options, columns, task);
     return (batch, out) => {
       const rows = shred(batch);
-      for (const { type, buffers } of columns) if (type === 'text') escapeStrayBytes(buffers[0]!);
-      kernels.columnsToJson(array.start, rows, members.start, members.end, out.handle);
+      for (const { leaf, values } of columns.all) if (leaf.type === 'text') escapeStrayBytes(values);
+      kernels.columnsToJson(columns.address, rows, members.start, members.end, out.handle);
     };
   },
 });

@@ -1,13 +1,21 @@
 import type { Arena, Bytes } from '../../kernels/arena.js';
 import type { Batch } from '../../kernels/batch.js';
+import type { AnyFile } from '../../parquet/any-file.js';
+import type { Columns } from '../../parquet/columns.js';
 import type { Field, LeafColumn, Table } from '../../parquet/schema.js';
-import type { TableWriter } from '../../parquet/table-writer.js';
-import type { OpenFile, Preview, SplitReader, Target } from '../format.js';
+import type { FileHead, OpenFile, Preview, SplitReader, Target } from '../format.js';
+
+export interface Described<Setup> {
+  header: Buffer;
+  setup: Setup;
+}
 
 /** How the rows of one kind's table become records again: the mirror of `TableLayout`. */
 export interface TableSource<Setup = unknown> {
   /** Runs in plan, on the footer's key-value metadata. `setup` is plain data, which every task gets. */
-  describe(metadata: Record<string, string>, file: OpenFile): { header: Buffer; setup: Setup };
+  describe(metadata: Record<string, string>, file: OpenFile): Described<Setup>;
+  /** Fits what the metadata says to a file that may have any columns. */
+  fit?(described: Described<Setup>, stored: AnyFile, file: OpenFile): Described<Setup> & Pick<FileHead, 'holdsCalls'>;
   assembler(header: Buffer, setup: Setup, file: OpenFile): Assembler;
   /** Where records depend on the rows after them. `rows` goes on to the file's end, and the split ends at `end`. */
   readAhead?(rows: SplitReader, end: number, file: OpenFile): SplitReader;
@@ -17,6 +25,8 @@ export interface TableSource<Setup = unknown> {
 export interface Assembler {
   /** The columns that get a cursor, in the file's order. */
   fields: Field[];
+  /** Set for a leaf that no file has, whose cursor it places itself. */
+  isMade?(leaf: LeafColumn): boolean;
   /** The default is 1. No batch ends inside a record. */
   rowsPerRecord?: number;
   /** For a leaf that is the same in all of a record's rows, their number. Only the first of them need be read. */
@@ -32,9 +42,10 @@ export interface Assembler {
 }
 
 /** How the records of one kind become rows. */
-export interface TableLayout<Setup> {
+export interface TableLayout<Setup = unknown> {
   prepare(target: Target, preview: Preview): Promise<Setup>;
-  table(target: Target, setup: Setup): Table;
+  /** `filled` are the columns that the shredder fills, where those are more than the table's. */
+  table(target: Target, setup: Setup): Table & { filled?: Field[] };
   /** How many rows each row stands for that is appended to a leaf. The default is 1. */
   repeatsOf?(target: Target, leaf: LeafColumn): number;
   /** Cuts a batch that could make far more than a page. Pages and row groups can end after each piece. */
@@ -43,7 +54,7 @@ export interface TableLayout<Setup> {
   shredder(
     target: Target,
     setup: Setup,
-    columns: TableWriter,
+    columns: Columns,
     arena: Arena,
     warn: OpenFile['warn'],
   ): (batch: Batch) => number;

@@ -22,13 +22,18 @@ export interface StoredRows {
   has?(leaf: LeafColumn): boolean;
 }
 
-function wantedBy({ options: { needs }, wanted }: OpenFile, assembler: Assembler): (leaf: LeafColumn) => boolean {
-  if (!needs) return () => true;
+/** Says which leaves the job reads. */
+export function wantedBy(
+  { options: { needs }, wanted }: OpenFile,
+  assembler: Assembler,
+): (leaf: LeafColumn) => boolean {
+  const isStored = (leaf: LeafColumn): boolean => !assembler.isMade?.(leaf);
+  if (!needs) return isStored;
   const names = new Set([
     ...(assembler.columnsFor?.(needs) ?? needs),
     ...((wanted?.regions && assembler.placedBy) ?? []),
   ]);
-  return ({ path }) => path.some((_, i) => names.has(path.slice(0, i + 1).join('.')));
+  return (leaf) => isStored(leaf) && leaf.path.some((_, i) => names.has(leaf.path.slice(0, i + 1).join('.')));
 }
 
 /** Undefined if no row group starts in the split. Otherwise it reads those that start before `end`. */

@@ -1,11 +1,12 @@
 import type { WrittenPart } from '../../genome/indexes/merge.js';
 import type { Compression } from '../../parquet/compression.js';
 import { buildFooter, checkFits, MAGIC } from '../../parquet/footer.js';
-import type { LeafColumn } from '../../parquet/schema.js';
+import type { LeafColumn, Table } from '../../parquet/schema.js';
 import { ROW_GROUP_SIZE, type RowGroupSummary, TableWriter } from '../../parquet/table-writer.js';
 import { WHOLE_HEADER } from '../dataset-header.js';
 import type { Target, Writer } from '../format.js';
 import { checkIndexable } from '../stream/writer.js';
+import { CHOSEN_COLUMNS, chosenFields, columnsFor } from './chosen-columns.js';
 import type { TableLayout } from './layout.js';
 
 function compressionOf({ options }: Target): Compression {
@@ -16,29 +17,41 @@ async function* rowGroupsOf(parts: AsyncIterable<WrittenPart>): AsyncGenerator<R
   for await (const { notes } of parts) yield* JSON.parse(notes.toString()) as RowGroupSummary[];
 }
 
-export type ParquetWriter<Setup> = Writer<Setup> & { layout: TableLayout<Setup> };
+export function parquetWriter<Setup>(layout: TableLayout<Setup>): Writer<Setup> {
+  function table(target: Target, setup: Setup): Table {
+    const { kind, wholeHeader, options } = target;
+    const whole = layout.table(target, setup);
+    return {
+      fields: chosenFields(whole.fields, target),
+      // Most callers need only the fields, and a header may be large.
+      get metadata() {
+        return {
+          'seqshard.kind': kind,
+          ...whole.metadata,
+          ...(wholeHeader && { [WHOLE_HEADER]: wholeHeader }),
+          ...(options.columns && { [CHOSEN_COLUMNS]: JSON.stringify(options.columns) }),
+        };
+      },
+    };
+  }
 
-export function parquetWriter<Setup>(layout: TableLayout<Setup>): ParquetWriter<Setup> {
   return {
-    layout,
-
+    table,
     async prepare(target, preview) {
       checkIndexable(target, false);
       const setup = await layout.prepare(target, preview);
       const rowGroups = Math.max(preview.parts, Math.floor(preview.inputSize / ROW_GROUP_SIZE));
-      checkFits(target.url, layout.table(target, setup), rowGroups);
+      checkFits(target.url, table(target, setup), rowGroups);
       return setup;
     },
 
     hasLevels: (_setup, { compression }) => compression === 'gzip',
 
-    fields: (target, setup) => layout.table(target, setup).fields,
-
     async open(target, setup, part, { arena, warn }) {
       const repeatsOf = (leaf: LeafColumn): number => layout.repeatsOf?.(target, leaf) ?? 1;
-      const { fields } = layout.table(target, setup);
-      const columns = await TableWriter.open(
-        fields,
+      const columns = columnsFor(layout, target, setup, arena);
+      const writer = await TableWriter.open(
+        columns,
         compressionOf(target),
         part,
         arena,
@@ -48,22 +61,18 @@ export function parquetWriter<Setup>(layout: TableLayout<Setup>): ParquetWriter<
       const shred = layout.shredder(target, setup, columns, arena, warn);
       return {
         async write(batch) {
-          for (const piece of layout.cut?.(target, batch) ?? [batch]) await columns.addRows(shred(piece));
+          for (const piece of layout.cut?.(target, batch) ?? [batch]) await writer.addRows(shred(piece));
         },
-        close: async () => Buffer.from(JSON.stringify(await columns.close())),
+        close: async () => Buffer.from(JSON.stringify(await writer.close())),
       };
     },
 
     head: () => [MAGIC],
 
-    async end(target, setup, parts) {
-      const { fields, metadata } = layout.table(target, setup);
-      const { kind, wholeHeader } = target;
-      const table = {
-        fields,
-        metadata: { 'seqshard.kind': kind, ...metadata, ...(wholeHeader && { [WHOLE_HEADER]: wholeHeader }) },
+    async end(target, setup, parts, { body }) {
+      return {
+        tail: [await buildFooter(target.url, table(target, setup), compressionOf(target), rowGroupsOf(parts), body)],
       };
-      return { tail: [await buildFooter(target.url, table, compressionOf(target), rowGroupsOf(parts))] };
     },
   };
 }

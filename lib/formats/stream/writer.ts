@@ -7,7 +7,7 @@ import type { Bytes } from '../../kernels/arena.js';
 import type { Batch } from '../../kernels/batch.js';
 import { isStream } from '../../storage/file-place.js';
 import { STDOUT } from '../../storage/urls.js';
-import type { OpenFile, Target, Writer } from '../format.js';
+import type { OpenFile, Preview, Target, Writer } from '../format.js';
 import type { IndexLayout } from './index-writer.js';
 
 /** An output of this name is compressed, as BGZF. */
@@ -15,20 +15,26 @@ export const GZIP_SUFFIX = /\.b?gz$/i;
 /** Those of the codecs that are only read, and of archives. */
 export const UNWRITTEN_SUFFIXES = ['.bz2', '.zst', '.xz', '.zip'];
 
-export interface StreamLayout {
+/** `Setup` is as in `Writer`. */
+export interface StreamLayout<Setup = undefined> {
   /** Set for a binary format, which is BGZF whatever its name. */
   alwaysBgzf?: boolean;
   /** Set where the format can have an index. */
   index?: IndexLayout;
-  header(target: Target): Uint8Array;
+  prepare?(target: Target, preview: Preview): Promise<Setup>;
+  header(target: Target, setup: Setup): Uint8Array;
+  /** Cuts a batch that could make far more bytes than it has. */
+  cut?(target: Target, batch: Batch): Iterable<Batch>;
   /** Returns a function that appends a batch's records to `out`. */
-  encoder(target: Target, task: Pick<OpenFile, 'arena' | 'warn'>): (batch: Batch, out: Bytes) => void;
+  encoder(target: Target, task: Pick<OpenFile, 'arena' | 'warn'>, setup: Setup): (batch: Batch, out: Bytes) => void;
 }
 
 /** For a format whose records are written as they are spelled in memory. */
-export const copyRecords: StreamLayout['encoder'] = () => (batch, out) => out.appendRange(batch.start, batch.end);
+export function copyRecords(): (batch: Batch, out: Bytes) => void {
+  return (batch, out) => out.appendRange(batch.start, batch.end);
+}
 
-function isBgzf({ url, options: { compression } }: Target, { alwaysBgzf = false }: StreamLayout): boolean {
+function isBgzf({ url, options: { compression } }: Target, alwaysBgzf = false): boolean {
   const suffix = extname(url);
   if (UNWRITTEN_SUFFIXES.includes(suffix.toLowerCase()))
     throw new SeqshardError('usage', `seqshard writes no ${suffix} files. Use .gz for BGZF.`, { file: url });
@@ -44,21 +50,21 @@ export function checkIndexable({ url, options }: Pick<Target, 'url' | 'options'>
   throw new SeqshardError('usage', message, { file: url });
 }
 
-export function streamWriter(layout: StreamLayout): Writer<{ bgzf: boolean }> {
+export function streamWriter<Setup = undefined>(layout: StreamLayout<Setup>): Writer<{ bgzf: boolean; own: Setup }> {
   return {
-    prepare(target) {
-      const bgzf = isBgzf(target, layout);
+    async prepare(target, preview) {
+      const bgzf = isBgzf(target, layout.alwaysBgzf);
       checkIndexable(target, bgzf && layout.index !== undefined);
-      return Promise.resolve({ bgzf });
+      return { bgzf, own: (await layout.prepare?.(target, preview))! };
     },
 
     hasLevels: ({ bgzf }) => bgzf,
 
-    async open(target, { bgzf }, part, task) {
+    async open(target, { bgzf, own }, part, task) {
       const index = target.options.writeIndex
         ? await (await import('./index-writer.js')).openIndexSink(target, layout.index!, task.arena)
         : undefined;
-      const encode = layout.encoder(target, task);
+      const encode = layout.encoder(target, task, own);
       const pending = task.arena.bytes();
       const flush = async (length: number): Promise<void> => {
         const plain = (): Buffer => pending.view().subarray(0, length);
@@ -68,11 +74,13 @@ export function streamWriter(layout: StreamLayout): Writer<{ bgzf: boolean }> {
         pending.shift(length);
       };
       return {
-        write(batch) {
-          const before = pending.length;
-          encode(batch, pending);
-          index?.add(batch, pending, before);
-          return flush(pending.length - (bgzf ? pending.length % BGZF_BLOCK_SIZE : 0));
+        async write(batch) {
+          for (const piece of layout.cut?.(target, batch) ?? [batch]) {
+            const before = pending.length;
+            encode(piece, pending);
+            index?.add(piece, pending, before);
+            await flush(pending.length - (bgzf ? pending.length % BGZF_BLOCK_SIZE : 0));
+          }
         },
         async close() {
           await flush(pending.length);
@@ -81,14 +89,14 @@ export function streamWriter(layout: StreamLayout): Writer<{ bgzf: boolean }> {
       };
     },
 
-    head(target, { bgzf }) {
-      const header = layout.header(target);
+    head(target, { bgzf, own }) {
+      const header = layout.header(target, own);
       return bgzf ? bgzfBlocks(header, target.options.level) : [header];
     },
 
-    async end(target, { bgzf }, parts, headSize) {
+    async end(target, { bgzf }, parts, { head }) {
       const index = target.options.writeIndex
-        ? await (await import('./index-writer.js')).wholeIndex(target, layout.index!, headSize, parts)
+        ? await (await import('./index-writer.js')).wholeIndex(target, layout.index!, head, parts)
         : undefined;
       return { tail: bgzf ? [BGZF_END] : [], index };
     },

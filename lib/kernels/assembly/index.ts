@@ -45,7 +45,8 @@ export { talliesToColumns, talliesToText } from './kmers/output';
 export { drainTallies, prefixTallies, restoreTallies, sortTallies, tallySuffixes } from './kmers/tallies';
 export { columnsToRows, rowsToColumns, valueInRow } from './parquet/rows';
 export { addToDictionary } from './parquet/dictionary';
-export { floatExtremes, integerExtremes, isAsciiText, textExtremes } from './parquet/extremes';
+export { columnsToCells } from './parquet/cells';
+export { areAscending, floatExtremes, integerExtremes, isAsciiText, textExtremes } from './parquet/extremes';
 export {
   areLevelsSound,
   arePlainValues,
@@ -68,6 +69,7 @@ export { talliedCycles, tallyReads } from './reads/stats';
 export { areKeysInOrder } from './shuffle/frame';
 export { appendFrames, findFrame, gatherFrames, mergeFrames, sortFrames } from './shuffle/frames';
 export { listLineKeys } from './shuffle/line-keys';
+export { joinAnnotations, splitAnnotations } from './variants/annotations';
 export { bcfToLines, findBcfCandidate } from './variants/bcf-records';
 export { columnsToJson } from './variants/columns-to-json';
 export { columnsToCalls, columnsToVcf } from './variants/columns-to-vcf';

@@ -26,6 +26,7 @@ interface Said {
   classes: number;
   /** Undefined without a GT. */
   called?: number[];
+  genotype?: string;
 }
 
 function listedBy({ ref, alt: alts, end }: Call): Listed[] {
@@ -42,10 +43,21 @@ function listedBy({ ref, alt: alts, end }: Call): Listed[] {
   });
 }
 
+/** A GT in which the allele `own` is 1, the first other ALT is 2, and any further one 3. */
+function renumbered(genotype = '.', own?: number): string {
+  let other: number | undefined;
+  return genotype.replace(/\d+/g, (digits) => {
+    const index = Number(digits);
+    return index === 0 ? '0' : index === own ? '1' : index === (other ??= index) ? '2' : '3';
+  });
+}
+
 export interface Counting {
   samples: number;
   /** Whether a sample without a record has two reference alleles. */
   missingToRef?: boolean;
+  /** With it a line has each sample's GT in place of counts. Allele 1 is its own, and 2 and 3 stand for any others. */
+  bySample?: boolean;
   /** For messages. */
   table: string;
 }
@@ -89,13 +101,16 @@ export class AlleleCounter implements CallCombiner {
       if (call.ref.length > (this.alleles.get(allele.key)?.call.ref.length ?? -1))
         this.alleles.set(allele.key, { ...allele, call });
     }
-    if (sample >= 0) this.said.push({ sample, listed, classes, called: this.calledBy(call) });
+    if (sample >= 0) this.said.push({ sample, listed, classes, called: this.calledBy(call), genotype: call.genotype });
   }
 
   *endPosition(): Iterable<string> {
     for (const allele of this.alleles.values()) {
       const { chrom, pos, ref, end } = allele.call;
-      yield `${chrom}\t${pos}\t.\t${ref}\t${allele.alt}\t.\t.\tEND=${end}${this.countsOf(allele, pos)}`;
+      const site = (alts: string): string => `${chrom}\t${pos}\t.\t${ref}\t${alts}\t.\t.\tEND=${end}`;
+      const genotypes = this.counting.bySample ? new Array<string>(this.counting.samples) : undefined;
+      const counts = this.countsOf(allele, pos, genotypes);
+      yield genotypes ? `${site(`${allele.alt},<*>,<*>`)}\tGT\t${genotypes.join('\t')}` : site(allele.alt) + counts;
     }
     this.alleles.clear();
     this.said = [];
@@ -121,13 +136,13 @@ export class AlleleCounter implements CallCombiner {
   }
 
   /** A sample counts by its record that lists the allele, else by one of the allele's class, else by its block. */
-  private countsOf(allele: Listed, pos: number): string {
+  private countsOf(allele: Listed, pos: number, genotypes?: string[]): string {
     const { fits, calls, blockEnds, blockCalls } = this;
     const [LISTS, IS_OF_CLASS] = [2, 1];
     fits.fill(0);
     let count = 0;
     let hasGenotypes = false;
-    for (const { sample, listed, classes, called } of this.said) {
+    for (const { sample, listed, classes, called, genotype } of this.said) {
       const own = listed.find(({ key }) => key === allele.key);
       const fit = own ? LISTS : classes & allele.class ? IS_OF_CLASS : 0;
       if (own && fits[sample] === LISTS)
@@ -136,12 +151,16 @@ export class AlleleCounter implements CallCombiner {
       fits[sample] = fit;
       calls[sample] = called?.length ?? 0;
       hasGenotypes ||= called !== undefined;
+      if (genotypes) genotypes[sample] = renumbered(genotype, own?.index);
       if (own && called) for (const index of called) count += Number(index === own.index);
     }
     const otherwise = this.counting.missingToRef ? ASSUMED_PLOIDY : 0;
     let total = 0;
-    for (let i = 0; i < fits.length; i++)
-      total += fits[i] ? calls[i]! : blockEnds[i]! >= pos ? blockCalls[i]! : otherwise;
+    for (let i = 0; i < fits.length; i++) {
+      const called = fits[i] ? calls[i]! : blockEnds[i]! >= pos ? blockCalls[i]! : otherwise;
+      if (genotypes && !fits[i]) genotypes[i] = '0/'.repeat(called).slice(0, -1) || '.';
+      total += called;
+    }
     return hasGenotypes || total > 0 ? `;AC=${count};AN=${total}` : '';
   }
 }

@@ -1,24 +1,19 @@
-// In memory, frequencies are the rows of their CSV file, under its header line.
-import { NEWLINE } from '../../base/text.js';
+// In memory, frequencies are packed rows, under the JSON of their fields.
+import * as layouts from '#layouts';
 import type { Arena } from '../../kernels/arena.js';
 import type { Batch } from '../../kernels/batch.js';
-import { kernels } from '../../kernels/index.js';
+import { kernels, words } from '../../kernels/index.js';
+import { pack, packWords } from '../../kernels/structs.js';
+import { plainText } from '../../parquet/packed-rows.js';
+import type { FrequencyQuery } from './frequency-fields.js';
+import type { Groups } from './groups.js';
 import { parseHeader } from './header.js';
-
-export const FREQUENCIES_HEADER = Buffer.from('chrom,pos,ref,alt,af,ac,an\n');
 
 /** In the order in which assembly/variants/vcf-frequencies.ts counts them. */
 const FAULTS = ['AF', 'AC', 'AN'].flatMap((key) => [
   `INFO/${key} has the wrong number of values, and counts as absent`,
   `INFO/${key} has a value that is no finite number, which counts as absent`,
 ]);
-
-export interface FrequencyQuery {
-  source: 'info' | 'genotypes';
-  /** The first and the last POS. */
-  from?: number;
-  to?: number;
-}
 
 export interface Frequencies extends Batch {
   /** Whether any of them depends on the genotypes. */
@@ -29,21 +24,40 @@ export interface Frequencies extends Batch {
 export function frequencyFinder(
   header: Buffer,
   query: FrequencyQuery,
+  groups: Groups | undefined,
   arena: Arena,
   warn: (message: string, count: number) => void,
 ): (variants: Batch) => Frequencies {
-  const { source, from = 0, to = Infinity } = query;
-  const { definitions } = parseHeader(header);
+  const { source, from = 0, to = Infinity, figures = [] } = query;
+  const { definitions, samples } = parseHeader(header);
   const [afHasRef, acHasRef] = ['AF', 'AC'].map((id) => {
     const declared = definitions.find(({ section, attributes }) => section === 'INFO' && attributes.get('ID') === id);
     return declared?.attributes.get('Number') === 'R';
   }) as [boolean, boolean];
-  const usesInfo = source === 'info';
-  const counts = arena.bytes().handle;
+  const memberships = groups?.ofSamples ?? (figures.length > 0 ? samples.map(() => [0]) : []);
+  const names = groups?.names.map((name) => plainText(Buffer.from(name, 'latin1'))) ?? [];
+  const fields = pack(layouts.Counting, {
+    usesInfo: source === 'info',
+    afHasRef,
+    acHasRef,
+    hasWholeCounts: query.hasWholeCounts,
+    groups: groups?.names.length ?? Math.min(1, figures.length),
+    groupNames: arena.bytes().append(Buffer.concat(names)).handle,
+    memberships: arena.bytes().append(packWords(memberships.flatMap((own) => [own.length, ...own]))).handle,
+    withCallRate: figures.includes('call-rate'),
+    withGenotypes: figures.includes('genotypes'),
+    withHardyWeinberg: figures.includes('hwe'),
+    mostAlts: query.onlyFirstAlt ? 1 : -1,
+    counts: arena.bytes().handle,
+    rows: 0,
+    rowStart: 0,
+  });
+  const counting = arena.bytes().append(fields).start;
+  const rowCount = (counting + layouts.Counting.at.rows) / 4;
   const rows = arena.bytes();
   return ({ start, end }) => {
-    const { handle } = rows.clear();
-    const used = kernels.vcfToFrequencies(start, end, from, to, usesInfo, afHasRef, acHasRef, counts, handle);
+    words()[rowCount] = 0;
+    const used = kernels.vcfToFrequencies(start, end, from, to, counting, rows.clear().handle);
     for (const [i, fault] of FAULTS.entries()) {
       const count = kernels.frequencyFaults(i);
       if (count > 0) warn(fault, count);
@@ -51,7 +65,7 @@ export function frequencyFinder(
     return {
       start: rows.start,
       end: rows.end,
-      count: kernels.countByte(rows.start, rows.end, NEWLINE),
+      count: words()[rowCount]!,
       usesCalls: Boolean(used),
     };
   };

@@ -1,21 +1,24 @@
 import { sum } from '../../base/collections.js';
 import { SeqshardError } from '../../base/errors.js';
-import { formats } from '../../formats/index.js';
-import { FREQUENCIES_HEADER, type FrequencyQuery } from '../../kinds/variants/frequencies.js';
+import { formats, TABLE_FORMAT } from '../../formats/index.js';
+import { frequencyFields, type FrequencyQuery } from '../../kinds/variants/frequency-fields.js';
+import { readGroups } from '../../kinds/variants/groups.js';
+import { parseHeader } from '../../kinds/variants/header.js';
 import type { Destination } from '../../stages/outputs.js';
 import { onlyKinds, read } from '../../stages/read/read.js';
 import type { Records } from '../../stages/records.js';
 import type { Rounds } from '../../stages/rounds.js';
 import { withWork } from '../../stages/works.js';
 import { writeFiles } from '../../stages/write/files.js';
-import { destinationOf } from '../../stages/write/write.js';
+import { resultDestination, resultHeader } from '../../stages/write/results.js';
+import { readPiece } from '../../storage/index.js';
+import type { Piece } from '../../storage/pieces.js';
 import type { Operation } from '../operation.js';
 import type { JobWith } from '../options.js';
 import type { freqOptions } from './options.js';
 
 type FreqJob = JobWith<typeof freqOptions>;
 
-const FORMAT = 'csv';
 const SITE_COLUMNS = ['chrom', 'pos', 'ref', 'alt'];
 const INFO_COLUMNS = ['info.AF', 'info.AC', 'info.AN'];
 const CALLS = 'genotypes.GT';
@@ -29,7 +32,15 @@ function regionsOf({ chr, from, to, regions, regionsFile, loci }: FreqJob): stri
 }
 
 /** INFO describes the whole cohort, so only the calls can answer for some of its samples. */
-function sourceOf({ source, samples, samplesFile, inputTable }: FreqJob, rounds: Rounds): FrequencyQuery['source'] {
+function sourceOf(
+  { source, samples, samplesFile, inputTable, groups, figures }: FreqJob,
+  rounds: Rounds,
+): FrequencyQuery['source'] {
+  if (groups ?? figures?.length) {
+    if (source === 'info')
+      throw new SeqshardError('usage', '--groups and --figures count the calls. Leave out --source info.');
+    return 'genotypes';
+  }
   if (!samples && !samplesFile) return source ?? (inputTable ? 'genotypes' : 'info');
   if (source === 'info')
     rounds.warn(
@@ -45,7 +56,7 @@ async function writeRows(
   { source }: FrequencyQuery,
   destination: Destination,
 ): ReturnType<typeof writeFiles> {
-  if (source === 'info' && rows.inputs.every(({ format }) => formats[format]!.isTable)) {
+  if (source === 'info' && rows.inputs.every(({ format, holdsCalls }) => formats[format]!.isTable && !holdsCalls)) {
     const options = { ...rows.options, needs: [...SITE_COLUMNS, ...INFO_COLUMNS] };
     const ofSites = await writeFiles(rounds.scope('sites'), { ...rows, options }, destination, { tentative: true });
     if (!ofSites.figuresOf('frequencies').some(({ usesCalls }) => usesCalls)) return ofSites;
@@ -53,28 +64,42 @@ async function writeRows(
   return writeFiles(rounds, rows, destination);
 }
 
+async function groupsOf({ groups }: FreqJob, { header }: Records, rounds: Rounds): Promise<Piece | undefined> {
+  if (groups === undefined) return undefined;
+  return rounds.once('groups', async () => {
+    const { samples } = parseHeader(await readPiece(header));
+    return rounds.keep(Buffer.from(JSON.stringify(await readGroups(groups, samples, rounds.warn.bind(rounds)))));
+  });
+}
+
 export const freq: Operation<FreqJob, { output: string; rows: number }> = {
   async plan(job, rounds) {
-    const { output, from, to } = job;
-    const query = { source: sourceOf(job, rounds), from, to };
+    const { output, from, to, figures } = job;
     const regions = regionsOf(job);
-    const destination = destinationOf({ output }, FORMAT);
-    const { format } = destination.files[0]!;
-    if (format !== FORMAT)
-      throw new SeqshardError('usage', `freq writes CSV, but the output's name says ${format}.`, { file: output });
+    const destination = resultDestination(output, 'frequencies', 'csv');
+    const hasWholeCounts = destination.files[0]!.format === TABLE_FORMAT;
+    const query = {
+      source: sourceOf(job, rounds),
+      from,
+      to,
+      figures,
+      hasGroups: job.groups !== undefined,
+      hasWholeCounts,
+    };
 
     // The headers must agree: the rows name no samples, so nothing would show that they count different cohorts.
     const needs = [...SITE_COLUMNS, ...(query.source === 'info' ? INFO_COLUMNS : []), CALLS];
     const check = onlyKinds(['variants'], 'only variants have allele frequencies');
     // A table's samples lie in rows of their own. Its reader adds those up, into lines that have AC and AN.
-    const countsCalls = job.inputTable && query.source === 'genotypes' ? { missingToRef: job.missingToRef } : undefined;
+    const bySample = query.hasGroups || Boolean(figures?.length);
+    const countsCalls =
+      job.inputTable && query.source === 'genotypes' ? { missingToRef: job.missingToRef, bySample } : undefined;
     if (countsCalls) rounds.obey(['missingToRef']);
     const variants = await read(rounds, { ...job, regions, needs, check, countsCalls, onePass: true });
-    const header = await rounds.once('columns', () => rounds.keep(FREQUENCIES_HEADER));
-    const rows = {
-      ...withWork(variants, 'frequencies', countsCalls ? { ...query, source: 'info' } : query, header),
-      kind: 'frequencies',
-    } as const;
+    const ofCounts = countsCalls && (bySample ? { onlyFirstAlt: true } : ({ source: 'info' } as const));
+    const settings = { ...query, ...ofCounts, groups: await groupsOf(job, variants, rounds) };
+    const header = await resultHeader(rounds, frequencyFields(query));
+    const rows = { ...withWork(variants, 'frequencies', settings, header), kind: 'frequencies' } as const;
     const { tally, outputs, figuresOf } = await (job.inputTable
       ? writeFiles(rounds, rows, destination)
       : writeRows(rounds, rows, query, destination));

@@ -1,5 +1,6 @@
 import * as v from 'valibot';
 import { location, oneOf, type OptionTable, trueOrFalse, wholeNumber } from '../../base/options.js';
+import { FIGURES } from '../../kinds/variants/frequency-fields.js';
 import { fileOutput } from '../../stages/write/options.js';
 
 export const freqOptions = {
@@ -12,6 +13,18 @@ export const freqOptions = {
     description:
       "info takes INFO's AF, AC and AN; genotypes counts the calls (default: info, unless samples are chosen)",
     schema: v.optional(oneOf(['info', 'genotypes'])),
+  },
+  groups: {
+    flags: '--groups <file>',
+    description: 'a sample and its populations on each line; each population gets rows',
+    file: { use: 'read' },
+    schema: v.optional(location),
+  },
+  figures: {
+    flags: '--figures <list>',
+    description: `add columns: ${FIGURES.join(', ')}`,
+    takes: 'list',
+    schema: v.optional(v.array(oneOf(FIGURES), 'must be a list')),
   },
   missingToRef: {
     flags: '--missing-to-ref',

@@ -1,5 +1,6 @@
 import { SeqshardError } from '../../base/errors.js';
 import { formats, TABLE_FORMAT } from '../../formats/index.js';
+import { parseHeader, storedName } from '../../kinds/variants/header.js';
 import { readFooter } from '../../parquet/footer-reader.js';
 import { athenaDdl, schemaText, storedFields } from '../../parquet/schema-text.js';
 import type { Field } from '../../parquet/schema.js';
@@ -9,6 +10,7 @@ import { sample } from '../../stages/read/open-split.js';
 import type { InputFile } from '../../stages/records.js';
 import type { Rounds } from '../../stages/rounds.js';
 import { loadWriter, NO_PREVIEW, prepareWriting, targetOf } from '../../stages/write/writing.js';
+import { readPiece } from '../../storage/index.js';
 import { Source } from '../../storage/read-ahead.js';
 import { schemeOf } from '../../storage/urls.js';
 import type { Operation } from '../operation.js';
@@ -21,16 +23,18 @@ const SOME_FOLDER = 's3://BUCKET/FOLDER/';
 
 async function fieldsOf(job: SchemaJob, input: InputFile, rounds: Rounds): Promise<Field[]> {
   const { object, format, kind, header } = input;
-  const changesColumns = job.tags ?? job.layout ?? job.samples ?? job.samplesFile;
-  if (formats[format]!.isTable && !changesColumns) return (await readFooter(await Source.open(object))).fields;
-  const options = { tags: job.tags, layout: job.layout };
+  const { tags, layout, columns, splitInfo, samples, samplesFile } = job;
+  const options = { tags, layout, columns, splitInfo };
+  const changesColumns = tags ?? layout ?? columns ?? splitInfo ?? samples ?? samplesFile;
+  const footer = formats[format]!.isTable && !changesColumns && (await readFooter(await Source.open(object)));
+  if (footer) return footer.fields;
   const preview = { ...NO_PREVIEW, sample: sample.bind(undefined, { inputs: [input], options: job }) };
   const writing = await prepareWriting(
     rounds,
     { url: object.url, format: TABLE_FORMAT, kind, header, options },
     preview,
   );
-  return storedFields((await loadWriter(writing)).fields!(await targetOf(writing), writing.setup));
+  return storedFields((await loadWriter(writing)).table!(await targetOf(writing), writing.setup).fields);
 }
 
 function ddlOf(
@@ -47,6 +51,14 @@ function ddlOf(
   return athenaDdl(folder?.split('/').findLast(Boolean) ?? kind, fields, folder ?? SOME_FOLDER, partitioning);
 }
 
+/** Standard SQL, in which a list's items count from 1. */
+async function sampleOrderOf({ kind, header, object }: InputFile): Promise<string> {
+  const samples = kind === 'variants' ? parseHeader(await readPiece(header)).samples : [];
+  if (samples.length === 0) throw new SeqshardError('usage', 'it has no samples.', { file: object.url });
+  const rows = samples.map((name, i) => `  (${i + 1}, '${storedName(name).replaceAll("'", "''")}')`);
+  return `CREATE VIEW samples AS SELECT * FROM (VALUES\n${rows.join(',\n')}\n) AS samples (sample_index, sample);\n`;
+}
+
 /** Reads no more than headers and the file's start, so it has no splits. */
 export const schema: Operation<SchemaJob, { kind: string; fields: Field[]; text: string }> = {
   async plan(job, rounds) {
@@ -54,7 +66,8 @@ export const schema: Operation<SchemaJob, { kind: string; fields: Field[]; text:
     if (job.location && !job.athena) throw new SeqshardError('usage', '--location applies only with --athena.');
     const input = (await openInputs(rounds, job.inputs.slice(0, 1), job))[0]!;
     const fields = await fieldsOf(job, input, rounds);
-    const text = job.athena ? ddlOf(job, input, fields, rounds) : schemaText(fields);
+    const parts = [job.athena && ddlOf(job, input, fields, rounds), job.sampleOrder && (await sampleOrderOf(input))];
+    const text = parts.filter(Boolean).join('\n') || schemaText(fields);
     return { records: 0, splits: 0, repairedSplits: 0, result: { kind: input.kind, fields, text } };
   },
   report: ({ text }) => text,

@@ -83,3 +83,10 @@ export async function openDataset(url: string): Promise<{ dataset: Dataset; file
   };
   return { dataset: { folder, partitionKey, keepsOrder }, files: await pMap(files, checked, { concurrency: 32 }) };
 }
+
+/** Undefined if the folder is no dataset. */
+export async function firstFileOf(url: string): Promise<string | undefined> {
+  const folder = url.replace(/\/?$/, '/');
+  const isDataset = await (await storeFor(folder)).get(folder + MANIFEST);
+  return isDataset && folder + (await readManifest(folder)).files[0]!.path;
+}

@@ -53,7 +53,7 @@ async function writeByContig(records: Records, writing: Writing, rounds: Rounds)
   }
 
   const target = await targetOf(writing);
-  const columns = (await loadWriter(writing)).fields!(target, setup).map(({ name }) => name);
+  const columns = (await loadWriter(writing)).table!(target, setup).fields.map(({ name }) => name);
   const partitionKey = safeNames(['contig'], columns)[0]!;
   const lists = await pMap(results, ({ list }) => readJson<ContigPart[]>(list), {
     concurrency: 32,

@@ -26,8 +26,7 @@ function checkAlone({ inputs }: ReadingJob): void {
   if (inputs.length > 1) throw new SeqshardError('usage', 'a table must be the only input.');
 }
 
-/** The job as its operation sees it: with files in place of patterns and datasets. */
-export async function withFilesAsInputs<Job extends ReadingJob>(job: Job, rounds: Rounds): Promise<Job> {
+async function expanded<Job extends ReadingJob>(job: Job, rounds: Rounds): Promise<Job> {
   const mates = matesOf(job);
   if (job.inputs.length > 0 && optionInCatalog(job) === 'inputs') {
     checkAlone(job);
@@ -42,4 +41,14 @@ export async function withFilesAsInputs<Job extends ReadingJob>(job: Job, rounds
     return mates.length > 0 ? { ...files, mate: await expandGlobs(mates) } : files;
   });
   return { ...job, ...expansion };
+}
+
+/** The job as its operation sees it: with files in place of patterns, datasets and other programs' tables. */
+export async function withFilesAsInputs<Job extends ReadingJob>(given: Job, rounds: Rounds): Promise<Job> {
+  const job = await expanded(given, rounds);
+  const { inputTable, headerFrom } = job;
+  if (!inputTable || headerFrom === undefined) return job;
+  const { foreignFilesOf } = await import('../table/lake.js');
+  const { files } = await rounds.once('data-files', async () => ({ files: await foreignFilesOf(inputTable) }));
+  return files ? { ...job, inputs: files, inputTable: undefined } : job;
 }

@@ -46,7 +46,7 @@ export async function openInput(
   url: string,
   options: ReadOptions,
   rounds: Pick<Rounds, 'keep' | 'warn'>,
-  { format: knownFormat, onePass }: { format?: string; onePass?: boolean } = {},
+  { format: knownFormat, onePass, borrowed }: { format?: string; onePass?: boolean } & Pick<OpenFile, 'borrowed'> = {},
 ): Promise<InputFile> {
   using arena = new Arena();
   const object = await (onePass ? pinForOnePass : pin)(url);
@@ -56,10 +56,17 @@ export async function openInput(
     detectCodec(source),
     !object.isLive && source.peek(object.size - KIB, object.size),
   ]);
-  const file: OpenFile = { source, codec, options, arena, warn: (message) => rounds.warn(`${url}: ${message}`) };
+  const file: OpenFile = {
+    source,
+    codec,
+    options,
+    arena,
+    borrowed,
+    warn: (message) => rounds.warn(`${url}: ${message}`),
+  };
 
   const format = knownFormat ?? (await detectFormat(file));
-  if (object.isLive && formats[format]!.reader!.needsEnd) return openInput(url, options, rounds, { format });
+  if (object.isLive && formats[format]!.reader!.needsEnd) return openInput(url, options, rounds, { format, borrowed });
   const sums = new Sums(codecNamed(codec).checksum, url);
   const head = await (await formats[format]!.reader!.load()).readHead({ ...file, decoding: { sums } });
   const headStretches = sums.between({ block: 0, offset: 0 }, head.first);
@@ -74,10 +81,12 @@ export async function openInput(
     header: await rounds.keep(choice?.header ?? head.header),
     ownHeader: ownHeader && (await rounds.keep(ownHeader)),
     directory: head.directory && (await rounds.keep(head.directory)),
-    samples: choice && (await rounds.keep(choice.indexes)),
+    // A call names its sample, and is chosen by that.
+    samples: choice && !head.holdsCalls ? await rounds.keep(choice.indexes) : undefined,
     cohortKeys: choice?.cohortKeys,
   };
-  return { object, codec, format, kind: head.kind, ...kept, first: head.first, headStretches };
+  const { kind, first, holdsCalls, obeys } = head;
+  return { object, codec, format, kind, ...kept, first, headStretches, holdsCalls, obeys };
 }
 
 function asPairs(inputs: InputFile[], { mate, interleaved }: ReadOptions): InputFile[] {
@@ -102,15 +111,18 @@ export async function openInputs(
   if (urls[0] === HANDED_ON) throw new NoInputYet();
   checkLanes(urls, matesOf(options));
   const keep = urls.length > 1 ? keepingOnce(rounds) : rounds.keep.bind(rounds);
-  const inputs = await rounds.once('inputs', () =>
-    pMap(
-      [...urls, ...matesOf(options)],
-      (url) => openInput(url, options, { keep, warn: rounds.warn.bind(rounds) }, { onePass }),
-      {
-        concurrency: 16,
-      },
-    ),
-  );
+  const store = { keep, warn: rounds.warn.bind(rounds) };
+  const inputs = await rounds.once('inputs', async () => {
+    const whole = { ...options, samples: undefined, samplesFile: undefined };
+    const borrowed =
+      options.headerFrom === undefined
+        ? undefined
+        : await (
+            await import('./header-from.js')
+          ).borrowedMetadata(options.headerFrom, whole, (url) => openInput(url, whole, store));
+    const open = (url: string): Promise<InputFile> => openInput(url, options, store, { onePass, borrowed });
+    return pMap([...urls, ...matesOf(options)], open, { concurrency: 16 });
+  });
   const odd = inputs.find(({ kind }) => kind !== inputs[0]!.kind);
   if (odd) {
     const message = `it holds ${odd.kind}, but ${inputs[0]!.object.url} holds ${inputs[0]!.kind}. One job reads one kind.`;

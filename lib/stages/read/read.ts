@@ -9,6 +9,7 @@ import { kinds } from '../../kinds/index.js';
 import type { Kind } from '../../kinds/kind.js';
 import type { InputFile, InputSplit, Records } from '../records.js';
 import type { Load, Rounds } from '../rounds.js';
+import type { SelectCalls } from '../table/calls.js';
 import type { TableReading } from '../table/read.js';
 import { withWork } from '../works.js';
 import { addCheckpoints } from './checkpoints.js';
@@ -110,6 +111,24 @@ function takesOnePass({ onePass, workers = 1, interleaved, ...job }: ReadSpec): 
   return onePass === true && workers === 1 && !interleaved && !needsCopy;
 }
 
+async function linesOfCalls(
+  rounds: Rounds,
+  calls: Records,
+  { cutting }: ReadSpec,
+  selection?: Selection,
+): Promise<Records> {
+  const odd = calls.inputs.find(({ holdsCalls }) => !holdsCalls);
+  if (odd)
+    throw new SeqshardError('usage', 'it holds lines, but another input has a row for each call. Convert that first.', {
+      file: odd.object.url,
+    });
+  const select: SelectCalls = async (needs, asked) => {
+    const records = { ...calls, options: { ...calls.options, needs } };
+    return asked ? withWork(records, 'select', asked) : records;
+  };
+  return (await import('../table/calls.js')).readCalls(rounds, calls, select, { cutting }, selection);
+}
+
 export async function read(outer: Rounds, spec: ReadSpec): Promise<Records> {
   const rounds = outer.scope('read');
   const tables = spec.inputTable && (await import('../table/read.js'));
@@ -136,6 +155,7 @@ export async function read(outer: Rounds, spec: ReadSpec): Promise<Records> {
     records = await tables!.readTable(rounds, table, records, spec, selection);
     return spec.wholeNames ? withWholeNames(records, rounds, spec) : records;
   }
+  if (inputs.some(({ holdsCalls }) => holdsCalls)) return linesOfCalls(rounds, records, spec, selection);
 
   for (const [name, load] of Object.entries(SURVEYS))
     if (inputs.some((input) => surveysOf(input).includes(name as SurveyName)))

@@ -12,7 +12,7 @@ export function surveysOf({ format, codec, isPaired }: Omit<Load, 'bytes'>): Sur
   return codecNamed(codec).needsCheckpoints ? ['checkpoints', ...ofRecords] : ofRecords;
 }
 
-export function optionsObeyedBy({ format, codec, isPaired }: InputFile): string[] {
-  const own = [formats[format]!.reader!, codecNamed(codec)].flatMap(({ obeys = [] }) => obeys);
+export function optionsObeyedBy({ format, codec, isPaired, obeys }: InputFile): string[] {
+  const own = [formats[format]!.reader!, codecNamed(codec), { obeys }].flatMap((one) => one.obeys ?? []);
   return isPaired ? [...own, 'checkNames'] : own;
 }

@@ -15,6 +15,7 @@ import { subsampler } from './subsample.js';
 export interface Where extends Pick<ReadingJob, 'where' | 'subsample' | 'seed'> {
   /** The one that all the inputs agree on, if they must. A key may be declared by only some of them. */
   header?: Piece;
+  looksAtSamples?: boolean;
 }
 
 export interface OpenWhere {
@@ -36,20 +37,15 @@ export async function planWhere(
   if (subsample !== undefined && !holdsReads)
     throw new SeqshardError('usage', `--subsample chooses reads by their names, and the input holds ${first.kind}.`);
   rounds.obey(['where', 'subsample', ...(subsample === undefined ? [] : ['seed'])]);
-  if (where !== undefined) {
-    await rounds.once('where', async () => {
-      using arena = new Arena();
-      const surroundings = { header: await readPiece(header ?? first.header), arena, doubt: rounds.warn.bind(rounds) };
-      await compile(
-        where,
-        await language(),
-        surroundings,
-        header || inputs.length === 1 ? undefined : first.object.url,
-      );
-      return null;
-    });
-  }
-  return { where, subsample, seed, header };
+  if (where === undefined) return { subsample, seed, header };
+  const looksAtSamples = await rounds.once('where', async () => {
+    using arena = new Arena();
+    const surroundings = { header: await readPiece(header ?? first.header), arena, doubt: rounds.warn.bind(rounds) };
+    const file = header || inputs.length === 1 ? undefined : first.object.url;
+    const { needs } = await compile(where, await language(), surroundings, file);
+    return needs.some((need) => need.startsWith('genotypes'));
+  });
+  return { where, subsample, seed, header, looksAtSamples };
 }
 
 export async function openWhere(task: ScanContext, { where, subsample, seed = 0, header }: Where): Promise<OpenWhere> {

@@ -17,6 +17,8 @@ const LARGEST_BATCH = 256 * MIB;
 
 export interface CallCounting {
   missingToRef?: boolean;
+  /** As in `Counting`. */
+  bySample?: boolean;
 }
 
 export interface Combining {

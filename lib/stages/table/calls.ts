@@ -1,13 +1,16 @@
-// Bringing together the calls at each position, which may lie in any of a table's files.
+// Bringing together the calls at each position, which may lie in any of a table's files, or anywhere in
+// the Parquet that a query has made of the long layout.
 import { SeqshardError } from '../../base/errors.js';
 import { memoize } from '../../base/memo.js';
 import { Regions } from '../../genome/regions/regions.js';
 import { COUNTS_HEADER } from '../../kinds/variants/allele-counts.js';
 import { variantCoordinates } from '../../kinds/variants/coordinates.js';
-import { readable } from '../../kinds/variants/header.js';
+import { needsSamples, parseHeader, readable, withSamples } from '../../kinds/variants/header.js';
 import { readPiece } from '../../storage/index.js';
 import type { Piece } from '../../storage/pieces.js';
 import { scan, scanStep } from '../read/scan.js';
+import type { Selection } from '../read/selection.js';
+import type { Cutting } from '../read/splits.js';
 import type { Records } from '../records.js';
 import type { Rounds } from '../rounds.js';
 import { addKeyed, NUMBER_KEY_LENGTH, numberKey, POSITION_KEY_LENGTH, positionKey } from '../shuffle/keyed.js';
@@ -15,9 +18,7 @@ import { shuffle } from '../shuffle/shuffle.js';
 import { spillStep } from '../shuffle/spill.js';
 import { putAside, readJson } from '../work-files.js';
 import { withWork } from '../works.js';
-import { callReader, type Combining, sampleIndexes } from './call-works.js';
-
-export type { CallCounting } from './call-works.js';
+import { type CallCounting, callReader, type Combining, sampleIndexes } from './call-works.js';
 
 /** Counting cuts a contig only between windows of this many bases. A reference block is copied into each that it reaches. */
 const WINDOW = 16_384;
@@ -40,7 +41,7 @@ export const spillCallsStep = spillStep('spill-calls', (task, { hasChoice, count
       const sample = indexes.get(call.sample);
       if (sample === undefined && hasChoice) return;
       if (sample === undefined && call.sample)
-        return task.warn(`no source has the sample ${readable(call.sample)}, so its rows are left out`);
+        return task.warn(`the header lacks the sample ${readable(call.sample)}, so its rows are left out`);
       if (call.chrom !== chrom) {
         const rank = ranks.get(readable((chrom = call.chrom)));
         contigKey = rank === undefined ? `${numberKey(LAST)}${chrom}\0` : numberKey(rank);
@@ -58,10 +59,12 @@ export const spillCallsStep = spillStep('spill-calls', (task, { hasChoice, count
 });
 
 /** The lines that the calls make, in the order of their positions. */
-export async function combined(rounds: Rounds, calls: Records, settings: Combining): Promise<Records> {
+async function combined(rounds: Rounds, calls: Records, settings: Combining): Promise<Records> {
   const groupEnd = -NUMBER_KEY_LENGTH - (settings.counting ? POSITION_KEY_LENGTH : 0);
   const sorted = await shuffle(rounds, calls, { spill: spillCallsStep, settings, groupEnd });
-  const header = settings.counting && (await rounds.once('counts', () => rounds.keep(COUNTS_HEADER)));
+  const countsHeader = async (): Promise<Buffer> =>
+    withSamples(COUNTS_HEADER, settings.counting!.bySample ? parseHeader(await readPiece(calls.header)).samples : []);
+  const header = settings.counting && (await rounds.once('counts', async () => rounds.keep(await countsHeader())));
   // The job's records are the lines, which the next scan counts.
   return withWork({ ...sorted, tally: undefined }, 'calls', settings, header);
 }
@@ -83,7 +86,7 @@ export const findReachingStep = scanStep('find-reaching', async (task, piece: Pi
 });
 
 /** A deletion that reaches into a region is counted at its own position, so the regions gain those positions. */
-export async function withReachingVariants(rounds: Rounds, calls: Records, regions: Piece): Promise<Piece> {
+async function withReachingVariants(rounds: Rounds, calls: Records, regions: Piece): Promise<Piece> {
   const found = (await scan(rounds, findReachingStep, calls, regions)).results.flatMap((piece) => piece ?? []);
   if (found.length === 0) return regions;
   return rounds.once('reached', async () => {
@@ -94,4 +97,48 @@ export async function withReachingVariants(rounds: Rounds, calls: Records, regio
       for (const [contig, start] of await readJson<Place[]>(piece)) all.add({ contig, start, end: start + 1 });
     return rounds.keep(all.done().toBytes());
   });
+}
+
+export interface CallReading {
+  cutting?: Cutting;
+  /** Set where the job wants the counts of each allele, and not the lines. */
+  countsCalls?: CallCounting;
+}
+
+/** Gives the calls that a selection takes. `needs` is as in `ReadOptions`. */
+export type SelectCalls = (needs: readonly string[] | undefined, selection?: Selection) => Promise<Records>;
+
+/** `given` are the records as they would be if their input held lines. */
+export async function readCalls(
+  rounds: Rounds,
+  given: Records,
+  select: SelectCalls,
+  { cutting, countsCalls }: CallReading,
+  selection?: Selection,
+): Promise<Records> {
+  const refusal = (message: string): SeqshardError =>
+    new SeqshardError('usage', message, { file: given.inputs[0]!.object.url });
+  if (cutting === 'none')
+    throw refusal('its rows must be sorted into lines, which takes a job. Use run, or convert it first.');
+  const { needs, samples, samplesFile } = given.options;
+  const hasChoice = Boolean(samples ?? samplesFile);
+  const nothingElse = { undeclared: [], examples: [], needs: [] };
+  if (selection?.where?.looksAtSamples) {
+    if (countsCalls)
+      throw refusal('its calls are counted one by one, so --where can look only at their sites. Convert it first.');
+    const calls = await select(undefined, selection.regions && { ...selection, where: undefined });
+    const lines = await combined(rounds, calls, { hasChoice, hasSamples: true });
+    return withWork(lines, 'select', { ...nothingElse, where: selection.where });
+  }
+  if (!countsCalls) {
+    const hasSamples = needsSamples({ needs }, await readPiece(given.header));
+    // Calls share a line if their whole sites agree, so the lines must not depend on what the job looks at.
+    const calls = await select(needs && [...needs, 'id', 'qual', 'filter', 'info', 'sample'], selection);
+    return combined(rounds, calls, { hasChoice, hasSamples });
+  }
+  const regions =
+    selection?.regions && (await withReachingVariants(rounds, await select([], selection), selection.regions));
+  const calls = await select([...(needs ?? []), 'sample'], selection && { ...selection, regions });
+  const counts = await combined(rounds, calls, { hasChoice, counting: countsCalls });
+  return selection?.regions ? withWork(counts, 'select', { ...nothingElse, regions: selection.regions }) : counts;
 }

@@ -1,14 +1,16 @@
 // One header for the records of a table, from those of its sources.
 import { SeqshardError } from '../../base/errors.js';
+import type { Target } from '../../formats/format.js';
 import type { ReadOptions } from '../../formats/options.js';
 import { inTable } from '../../formats/table-files.js';
+import { membersOf } from '../../iceberg/schema.js';
 import { linesOfHeader, type NamedHeader, textOfHeader } from '../../kinds/header-lines.js';
 import { headersOf } from '../../kinds/index.js';
 import type { Kind } from '../../kinds/kind.js';
 import { COUNTS_HEADER } from '../../kinds/variants/allele-counts.js';
 import { definitionsOf, parseHeader, readable, withSamples } from '../../kinds/variants/header.js';
 import { chooseSamples } from '../read/samples.js';
-import type { Lake } from './lake.js';
+import { type Lake, LakeAccess } from './lake.js';
 import { readSources } from './sources.js';
 
 type Warn = (message: string) => void;
@@ -93,4 +95,14 @@ export async function headerOfTable(lake: Lake, options: ReadOptions, warn: Warn
   const chosen = choice ? parseHeader(choice.header).samples : [...samples];
   if (choice && chosen.length === 0) throw new SeqshardError('usage', 'no sample is left.', { file: shape.name });
   return withSamples(await mergeVariantHeaders(headersIn(lake, choice ? new Set(chosen) : undefined), warn), chosen);
+}
+
+/** What a conversion of the table's records to Parquet would be told. */
+export async function describeTable(
+  table: string,
+  options: ReadOptions,
+): Promise<Pick<Target, 'kind' | 'header' | 'options'>> {
+  const lake = await (await LakeAccess.to({ table })).load();
+  const tags = membersOf(lake.shape.fields.find(({ name }) => name === 'tags')).flatMap(({ doc }) => doc ?? []);
+  return { kind: lake.kind, header: await headerOfTable(lake, options, () => undefined), options: { tags } };
 }

@@ -6,7 +6,7 @@ import { SeqshardError } from '../../base/errors.js';
 import { openCatalog, untilCommitted } from '../../iceberg/catalog.js';
 import { matcherOf, type NewFile, toDataFile } from '../../iceberg/data-files.js';
 import type { DataFile } from '../../iceberg/manifests.js';
-import { type Catalog, currentSchema, type Table } from '../../iceberg/metadata.js';
+import { type Catalog, currentSchema, type Table, urlOf } from '../../iceberg/metadata.js';
 import type { TableName } from '../../iceberg/names.js';
 import { fieldsOf, widened } from '../../iceberg/schema.js';
 import { type FileChange, TableFiles } from '../../iceberg/snapshots.js';
@@ -184,7 +184,11 @@ export class LakeAccess {
     });
     if (!records) throw refusal('usage', 'there is no such table.');
     const { properties = {}, 'table-uuid': uuid } = records.metadata;
-    if (!properties[KIND]) throw refusal('bad-input', 'this Iceberg table was not made by seqshard append.');
+    if (!properties[KIND])
+      throw refusal(
+        'bad-input',
+        'this Iceberg table was not made by seqshard append. To read its rows, give --header-from.',
+      );
     if (properties[FORMAT_VERSION] !== '1') throw refusal('bad-input', 'the table needs a later seqshard.');
 
     const { serial } = lastChangeOf(records);
@@ -199,4 +203,13 @@ export class LakeAccess {
     // The companion is ahead where a whole change came between the two loads.
     return appliedBy(companion) > serial ? undefined : new Lake(new TableFiles(records), new TableFiles(companion));
   }
+}
+
+/** The data files of a table that another program has made, as of a query's result. Undefined for one of ours. */
+export async function foreignFilesOf(name: TableName): Promise<string[] | undefined> {
+  const table = await (await openCatalog(name, false)).load();
+  if (!table || table.metadata.properties?.[KIND]) return undefined;
+  const files = (await new TableFiles(table).live()).map(({ file_path }) => urlOf(file_path));
+  if (files.length > 0) return files;
+  throw new SeqshardError('bad-input', 'the table has no rows.', { file: name.table });
 }

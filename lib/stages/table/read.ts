@@ -7,17 +7,17 @@ import { Regions } from '../../genome/regions/regions.js';
 import { boundsOf, matcherOf } from '../../iceberg/data-files.js';
 import type { DataFile } from '../../iceberg/manifests.js';
 import type { TableName } from '../../iceberg/names.js';
-import { needsSamples, parseHeader, storedName } from '../../kinds/variants/header.js';
+import { parseHeader, storedName } from '../../kinds/variants/header.js';
 import { readPiece } from '../../storage/index.js';
 import type { Piece } from '../../storage/pieces.js';
 import type { Pinned } from '../../storage/store.js';
 import { type Selection, soughtContigs, tellingContigs } from '../read/selection.js';
-import { cutIntoSplits, type Cutting, sizeOfAll, splitSizeOf } from '../read/splits.js';
+import { cutIntoSplits, sizeOfAll, splitSizeOf } from '../read/splits.js';
 import type { InputFile, Records } from '../records.js';
 import type { Rounds } from '../rounds.js';
 import { readJson } from '../work-files.js';
 import { withWork } from '../works.js';
-import { type CallCounting, combined, withReachingVariants } from './calls.js';
+import { type CallReading, readCalls } from './calls.js';
 import { headerOfTable } from './headers.js';
 import { idOf, LakeAccess } from './lake.js';
 import { inputOf, keepDirectory, tableFileOf } from './rows.js';
@@ -32,12 +32,7 @@ export interface OpenTable {
   files: Piece;
 }
 
-export interface TableReading {
-  splitSize?: number;
-  cutting?: Cutting;
-  /** Set where the job wants the counts of each allele, and not the lines. */
-  countsCalls?: CallCounting;
-}
+export type TableReading = CallReading & { splitSize?: number };
 
 /** Fixes the snapshot that the job reads. */
 export function openTable(rounds: Rounds, name: TableName, options: ReadOptions, isQuiet: boolean): Promise<OpenTable> {
@@ -125,26 +120,9 @@ export async function readTable(
   spec: TableReading,
   selection?: Selection,
 ): Promise<Records> {
-  const select = (needs: readonly string[] | undefined, asked = selection): Promise<Records> =>
+  const select = (needs: readonly string[] | undefined, asked?: Selection): Promise<Records> =>
     selectedRows(rounds, table, { ...given, options: { ...given.options, needs } }, spec, asked);
-  const { needs } = given.options;
-  if (given.kind !== 'variants') return select(needs);
-  if (spec.cutting === 'none') {
-    const message = "a table's variants must be sorted into lines, which takes a job. Use run, or convert them first.";
-    throw new SeqshardError('usage', message, { file: table.input.object.url });
-  }
-
-  const hasChoice = Boolean(given.options.samples ?? given.options.samplesFile);
-  if (!spec.countsCalls) {
-    const hasSamples = needsSamples({ needs }, await readPiece(given.header));
-    // Calls share a line if their whole sites agree, so the lines must not depend on what the job looks at.
-    const calls = await select(needs && [...needs, 'id', 'qual', 'filter', 'info', 'sample']);
-    return combined(rounds, calls, { hasChoice, hasSamples });
-  }
-  const regions = selection?.regions && (await withReachingVariants(rounds, await select([]), selection.regions));
-  const calls = await select([...(needs ?? []), 'sample'], selection && { ...selection, regions });
-  const counts = await combined(rounds, calls, { hasChoice, counting: spec.countsCalls });
-  return selection?.regions
-    ? withWork(counts, 'select', { regions: selection.regions, undeclared: [], examples: [], needs: [] })
-    : counts;
+  return given.kind === 'variants'
+    ? readCalls(rounds, given, select, spec, selection)
+    : select(given.options.needs, selection);
 }

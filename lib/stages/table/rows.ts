@@ -117,9 +117,9 @@ export const rewriteRowsStep = scanStep(
             packed.appendTo(columns.address, { start, end });
             rows++;
           });
-        await columns.addRows(rows);
+        await writer.table.addRows(rows);
         if ((rowsInGroup += rows) < table.rowGroupRows) return;
-        await columns.endRowGroup();
+        await writer.table.endRowGroup();
         rowsInGroup = 0;
       },
       close: async (): Promise<NewFile[]> => [(await writer.close()) ?? []].flat(),

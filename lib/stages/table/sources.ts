@@ -105,7 +105,7 @@ export async function writeSources(
     await using writer = await openDataFile({ ...table, fields }, arena);
     const bytes = arena.bytes().append(Buffer.concat(held.map(({ packed }) => packed)));
     new PackedRows(fields, arena).appendTo(writer.columns.address, bytes);
-    await writer.columns.addRows(held.length);
+    await writer.table.addRows(held.length);
     const file = (await writer.close())!;
     // Every append reads these bounds, and those of other columns would only slow it.
     const columns = file.columns.filter((column) => column.id === id);

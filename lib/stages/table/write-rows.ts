@@ -29,7 +29,7 @@ export const writeRowsStep = scanStep('write-rows', async (task, { table, source
   const writer = await openDataFile({ ...table, fields: [...fields, sourceField] }, arena, repeats);
   const { columns } = writer;
   const shred = open(columns, arena, warn);
-  const names = columns.columns.at(-1)!;
+  const names = columns.all.at(-1)!;
   const name = plainText(Buffer.from(source));
   let records = 0;
   return {
@@ -40,7 +40,7 @@ export const writeRowsStep = scanStep('write-rows', async (task, { table, source
         const rows = shred(piece);
         names.definitions.append(Buffer.alloc(rows / rowsPerRecord, PRESENT));
         names.values.append(Buffer.alloc((rows / rowsPerRecord) * name.length, name));
-        await columns.addRows(rows);
+        await writer.table.addRows(rows);
       }
     },
     async close(): Promise<{ records: number; file?: NewFile }> {

@@ -3,6 +3,7 @@ import { randomUUID } from 'node:crypto';
 import { describeFile, type NewFile } from '../../iceberg/data-files.js';
 import { locationIn, urlOf } from '../../iceberg/metadata.js';
 import type { Arena } from '../../kernels/arena.js';
+import { Columns } from '../../parquet/columns.js';
 import { buildFooter, MAGIC } from '../../parquet/footer.js';
 import type { Field, LeafColumn } from '../../parquet/schema.js';
 import { TableWriter } from '../../parquet/table-writer.js';
@@ -20,7 +21,8 @@ export interface TableShape {
 }
 
 export interface DataFileWriter extends AsyncDisposable {
-  columns: TableWriter;
+  columns: Columns;
+  table: TableWriter;
   /** Undefined, and nothing is written, if there are no rows. */
   close(): Promise<NewFile | undefined>;
 }
@@ -34,14 +36,18 @@ export async function openDataFile(
   const path = locationIn(table, `data/${randomUUID()}.parquet`);
   const file = new PartFile(urlOf(path));
   await file.write(MAGIC);
-  const columns = await TableWriter.open(fields, COMPRESSION, file, arena, repeatsOf);
+  const columns = new Columns(arena, fields);
+  const writer = await TableWriter.open(columns, COMPRESSION, file, arena, repeatsOf);
   let isClosed = false;
   return {
     columns,
+    table: writer,
     async close() {
-      const rowGroups = await columns.close();
+      const rowGroups = await writer.close();
       if (rowGroups.length === 0) return undefined;
-      await file.write(await buildFooter(path, { fields, metadata: {} }, COMPRESSION, rowGroups));
+      await file.write(
+        await buildFooter(path, { fields, metadata: {} }, COMPRESSION, rowGroups, file.length - MAGIC.length),
+      );
       await file.close();
       isClosed = true;
       return describeFile(path, file.length, fields, rowGroups);

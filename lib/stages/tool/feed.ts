@@ -89,7 +89,7 @@ export async function openFeed(
       await (sink ??= await begin()).close();
       // A command need not read on to the end marker.
       const { leftInput } = child;
-      for (const bytes of (await writer.end(target, writing.setup, noParts(), 0)).tail)
+      for (const bytes of (await writer.end(target, writing.setup, noParts(), { head: 0, body: 0 })).tail)
         await stdin.write(bytes as Buffer);
       await child.finish().catch(failWithLogs);
       if (leftInput) task.warn('the command ended without reading all of its input.');

@@ -91,7 +91,13 @@ export async function frameOf({ framing }: Output, given?: Target): Promise<Endi
   const [writer, target] = [await loadWriter(writing), given ?? (await targetOf(writing))];
   const head = writer.head(target, writing.setup);
   const written = pMapIterable(parts, describe, { concurrency: 32 });
-  return { head, ...(await writer.end(target, writing.setup, written, totalSize(head))) };
+  return {
+    head,
+    ...(await writer.end(target, writing.setup, written, {
+      head: totalSize(head),
+      body: totalSize(parts.map(({ data }) => data)),
+    })),
+  };
 }
 
 /** The files that outputs make, each followed by its index. Framing can refuse an output, so it comes before any draft. */

@@ -1,11 +1,27 @@
 import { kernels } from '../../../kernels/index.js';
 import { buildHeader, contigTable } from '../../../kinds/alignments/header-text.js';
+import { typeOf } from '../../../parquet/any-file.js';
+import type { StoredLeaf } from '../../../parquet/foreign-pages.js';
 import { fromStoredText } from '../../../parquet/stray-bytes.js';
 import { TAG } from '../../options.js';
 import type { TableSource } from '../layout.js';
 import { fromStoredContigs } from './stored-contigs.js';
 import { fieldsWith, type TagColumn } from './table.js';
-import { packTags } from './tags.js';
+import { packTags, standardType, VALID_NAME } from './tags.js';
+
+/** A column shows neither whether a text is of type A, H or Z, nor the size of an array's integers. */
+function guessedType(leaf: StoredLeaf, name: string): string {
+  const type = typeOf(leaf);
+  const fitting =
+    leaf.path.length > 2
+      ? type === 'float'
+        ? ['B:f']
+        : ['B:i', 'B:C', 'B:S']
+      : type === 'text'
+        ? ['Z', 'A']
+        : [type === 'float' ? 'f' : 'i'];
+  return fitting.find((one) => one === standardType(name)) ?? fitting[0]!;
+}
 
 export const alignmentsSource: TableSource<TagColumn[]> = {
   describe(metadata) {
@@ -16,6 +32,19 @@ export const alignmentsSource: TableSource<TagColumn[]> = {
       fromStoredContigs(metadata['seqshard.contigs']!),
     );
     return { header, setup: tags };
+  },
+
+  fit({ header, setup: known }, { leaves }, { warn }) {
+    const tags = leaves.filter(({ path }) => path[0]!.toLowerCase() === 'tags' && path.length > 1);
+    const setup = tags.flatMap((leaf): TagColumn[] => {
+      const column = leaf.path[1]!;
+      const tag = known.find((one) => one.column.toLowerCase() === column.toLowerCase());
+      if (tag || !VALID_NAME.test(column)) return tag ? [tag] : [];
+      const type = guessedType(leaf, column);
+      warn(`its header's file does not show the tag ${column}, so that is taken to be ${column}:${type}.`);
+      return [{ column, name: column, type }];
+    });
+    return { header, setup };
   },
 
   assembler(header, tags, { arena }) {

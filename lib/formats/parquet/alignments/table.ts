@@ -1,9 +1,10 @@
 import { memoize } from '../../../base/memo.js';
 import { kernels } from '../../../kernels/index.js';
+import { withNotices } from '../../../kernels/notices.js';
 import { contigNames, parseHeader } from '../../../kinds/alignments/header.js';
 import { type Field, safeNames, type Type } from '../../../parquet/schema.js';
 import { toStoredBytes } from '../../../parquet/stray-bytes.js';
-import { parquetWriter } from '../writer.js';
+import type { TableLayout } from '../layout.js';
 import { toStoredContigs } from './stored-contigs.js';
 import { chooseTags, packTags, type TypedTag, warningsOfLookalikes } from './tags.js';
 
@@ -43,8 +44,8 @@ const headerMetadata = memoize((header: Buffer): Record<string, Buffer> => ({
   'seqshard.contigs': toStoredContigs(header),
 }));
 
-export const alignmentsWriter = parquetWriter<TypedTag[]>({
-  prepare: ({ options }, preview) => chooseTags(options.tags, preview),
+export const alignmentsLayout: TableLayout<TypedTag[]> = {
+  prepare: ({ options }, preview) => chooseTags(options, preview),
 
   table({ header }, tags) {
     const names = safeNames(tags.map(({ name }) => name));
@@ -63,9 +64,13 @@ export const alignmentsWriter = parquetWriter<TypedTag[]>({
     for (const message of warningsOfLookalikes(tags)) warn(message, 0);
     const names = arena.bytes().append(contigNames(header));
     const typedTags = arena.bytes().append(packTags(tags));
+    const leaves = [...FIXED_FIELDS.map(({ name }) => name), 'other_tags'];
+    const wanted = leaves.reduce((bits, name, leaf) => bits | (Number(columns.stores(name)) << leaf), 0);
     return ({ start, end, count }) => {
-      kernels.bamToColumns(start, end, count, columns.address, names.start, typedTags.start, tags.length);
+      withNotices(warn, () =>
+        kernels.bamToColumns(start, end, count, columns.address, names.start, typedTags.start, tags.length, wanted),
+      );
       return count;
     };
   },
-});
+};

@@ -1,6 +1,7 @@
 import { Arena } from '../../../kernels/arena.js';
 import { kernels } from '../../../kernels/index.js';
 import type { Preview } from '../../format.js';
+import type { WriteOptions } from '../../options.js';
 
 /** A tag that has a column. Its type is spelled as in SAM, with an array's items: `i`, `Z`, `B:C`. */
 export interface TypedTag {
@@ -11,7 +12,7 @@ export interface TypedTag {
 /** Among `needs`, it says that only the tags' names and types are looked at, so their values may be wrong. */
 export const ONLY_TAG_TYPES = 'only tag types';
 
-const VALID_NAME = /^[A-Za-z][A-Za-z0-9]$/;
+export const VALID_NAME = /^[A-Za-z][A-Za-z0-9]$/;
 /** Beyond this many, the rarer tags stay in `other_tags`. */
 const MOST_SEEN_TAGS = 200;
 
@@ -23,7 +24,7 @@ const STANDARD_TYPES: Record<string, string> = {
   'B:S': 'FZ',
 };
 
-function standardType(name: string): string {
+export function standardType(name: string): string {
   return Object.keys(STANDARD_TYPES).find((type) => STANDARD_TYPES[type]!.split(' ').includes(name)) ?? 'Z';
 }
 
@@ -48,9 +49,21 @@ async function seenTags({ sample }: Preview): Promise<Map<string, string>> {
   return seen;
 }
 
+/** The members of `tags` that --columns names. Undefined if it takes the whole struct. */
+function tagsAmong(columns?: readonly string[]): string[] | undefined {
+  if (!columns || columns.some((name) => /^tags$/i.test(name))) return undefined;
+  return columns.flatMap((name) => /^tags\.([A-Za-z][A-Za-z\d])(_\d)?$/i.exec(name)?.[1] ?? []);
+}
+
 /** The tags that get a column: those that were asked for, else those at the file's start. */
-export async function chooseTags(asked: readonly string[] | undefined, preview: Preview): Promise<TypedTag[]> {
+export async function chooseTags({ tags, columns }: WriteOptions, preview: Preview): Promise<TypedTag[]> {
+  const named = tagsAmong(columns);
+  if ((tags ?? named)?.length === 0) return [];
   const seen = await seenTags(preview);
+  // A column's name has no case, so tags.nm is NM, unless the file has nm.
+  const spelled = (name: string): string =>
+    seen.has(name) ? name : ([...seen.keys()].find((tag) => tag.toLowerCase() === name.toLowerCase()) ?? name);
+  const asked = tags ?? named?.map(spelled);
   const chosen = asked?.map((tag): [string, string] => {
     const name = tag.slice(0, 2);
     return [name, tag.slice(3) || (seen.get(name) ?? standardType(name))];

@@ -13,13 +13,12 @@ import {
   standardCells,
   textOf,
 } from '../../../kinds/features/feature.js';
-import type { ColumnWriter } from '../../../parquet/column-writer.js';
+import type { Column } from '../../../parquet/columns.js';
 import { Damage } from '../../../parquet/footer-reader.js';
 import type { Field } from '../../../parquet/schema.js';
 import { fromStoredText, toStoredText } from '../../../parquet/stray-bytes.js';
 import { faultOf } from '../../features/line.js';
-import type { TableSource } from '../layout.js';
-import { parquetWriter } from '../writer.js';
+import type { TableLayout, TableSource } from '../layout.js';
 
 type Value = string | number | undefined;
 
@@ -73,7 +72,7 @@ function lineOf([chrom = '.', pos = 1, end = pos, ...values]: Value[], dialect: 
   return line;
 }
 
-function appendValues(column: ColumnWriter, { type }: Field, values: Value[]): void {
+function appendValues(column: Column, { type }: Field, values: Value[]): void {
   column.definitions.append(Uint8Array.from(values, (value) => Number(value !== undefined)));
   const present = values.filter((value) => value !== undefined);
   const sizeOf = (value: string | number): number => (typeof value === 'string' ? 4 + value.length : 8);
@@ -95,7 +94,7 @@ function takeValue(cursors: number, index: number, { type }: Field): Value {
   return type === 'double' ? memory().readDoubleLE(at) : Number(memory().readBigInt64LE(at));
 }
 
-export const featuresWriter = parquetWriter<null>({
+export const featuresLayout: TableLayout<null> = {
   prepare: () => Promise.resolve(null),
 
   table({ header }) {
@@ -104,7 +103,7 @@ export const featuresWriter = parquetWriter<null>({
     return { fields: fieldsOf(dialect), metadata };
   },
 
-  shredder({ header }, _setup, { columns }, _heap, warn) {
+  shredder({ header }, _setup, { all: columns }, _arena, warn) {
     const { dialect } = parseHeader(header);
     return (batch) => {
       const rows = linesOf(batch).map((line) => rowOf(line, dialect, warn));
@@ -117,7 +116,7 @@ export const featuresWriter = parquetWriter<null>({
       return rows.length;
     };
   },
-});
+};
 
 export const featuresSource: TableSource<Dialect> = {
   describe(metadata) {

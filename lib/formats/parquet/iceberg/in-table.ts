@@ -1,7 +1,7 @@
 import type { Arena } from '../../../kernels/arena.js';
 import type { Batch } from '../../../kernels/batch.js';
+import type { Columns } from '../../../parquet/columns.js';
 import type { Field, LeafColumn } from '../../../parquet/schema.js';
-import type { TableWriter } from '../../../parquet/table-writer.js';
 import type { OpenFile, Preview, Target } from '../../format.js';
 import type { Assembler } from '../layout.js';
 
@@ -19,7 +19,7 @@ export interface Shredding {
   repeatsOf?(leaf: LeafColumn): number;
   cut?(batch: Batch): Iterable<Batch>;
   /** As `TableLayout.shredder`. */
-  open(columns: TableWriter, arena: Arena, warn: OpenFile['warn']): (batch: Batch) => number;
+  open(columns: Columns, arena: Arena, warn: OpenFile['warn']): (batch: Batch) => number;
 }
 
 /** The records of one kind in an Iceberg table. Its columns are those of the kind's own files, and `source`. */

@@ -7,11 +7,11 @@ import type { Target } from '../../format.js';
 import { TAG } from '../../options.js';
 import { fromStoredContigs, toStoredContigs } from '../alignments/stored-contigs.js';
 import { alignmentsSource } from '../alignments/table-source.js';
-import { alignmentsWriter, fieldsWith, type TagColumn } from '../alignments/table.js';
-import { featuresSource, featuresWriter } from '../features/table.js';
+import { alignmentsLayout, fieldsWith, type TagColumn } from '../alignments/table.js';
+import { featuresLayout, featuresSource } from '../features/table.js';
 import type { TableLayout } from '../layout.js';
 import { tableSource } from '../reads/table-source.js';
-import { FIELDS, type ReadKind, tableWriter } from '../reads/table.js';
+import { FIELDS, type ReadKind, readsLayout } from '../reads/table.js';
 import type { InTable, Shredding, TableColumns } from './in-table.js';
 
 function shreddingBy<Setup>(layout: TableLayout<Setup>, target: Target, setup: Setup, fields: Field[]): Shredding {
@@ -33,7 +33,7 @@ export const alignmentsInTable: InTable = {
   contigColumn: 'rname',
 
   async wants(target, preview) {
-    const tags = await alignmentsWriter.layout.prepare(target, preview);
+    const tags = await alignmentsLayout.prepare(target, preview);
     const own = fieldsWith(tags.map((tag) => ({ ...tag, column: tag.name }))).find(({ name }) => name === 'tags')!;
     const { struct } = own.type as { struct: Field[] };
     return withTags(struct.map((member, i) => ({ ...member, doc: `${member.name}:${tags[i]!.type}` })));
@@ -41,7 +41,7 @@ export const alignmentsInTable: InTable = {
 
   shredding(target, table) {
     const { tags, fields } = tagsIn(table);
-    return shreddingBy(alignmentsWriter.layout, target, tags, fields);
+    return shreddingBy(alignmentsLayout, target, tags, fields);
   },
 
   assembler(header, table, file) {
@@ -60,12 +60,12 @@ function featureFields(fields: readonly Field[]): Field[] {
   return fields.map((field) => (field.name === 'source' ? { ...field, name: 'feature_source' } : field));
 }
 
-const featuresWant = (target: Target): Field[] => featureFields(featuresWriter.layout.table(target, null).fields);
+const featuresWant = (target: Target): Field[] => featureFields(featuresLayout.table(target, null).fields);
 
 export const featuresInTable: InTable = {
   contigColumn: 'chrom',
   wants: async (target) => featuresWant(target),
-  shredding: (target, table) => shreddingBy(featuresWriter.layout, target, null, table.placed(featuresWant(target))),
+  shredding: (target, table) => shreddingBy(featuresLayout, target, null, table.placed(featuresWant(target))),
 
   assembler(header, table, file) {
     const assembler = featuresSource.assembler(header, parseFeatureHeader(header).dialect, file);
@@ -91,7 +91,7 @@ export function readsInTable(kind: ReadKind): InTable {
   });
   return {
     wants: async () => FIELDS[kind],
-    shredding: (target, table) => shreddingBy(tableWriter(kind).layout, target, SEPARATOR, table.placed(FIELDS[kind])),
+    shredding: (target, table) => shreddingBy(readsLayout(kind), target, SEPARATOR, table.placed(FIELDS[kind])),
     // A long sequence is several rows, and a table keeps no order of its rows.
     assembler: kind === 'sequences' ? undefined : assembler,
   };

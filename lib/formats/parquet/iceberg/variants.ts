@@ -1,15 +1,12 @@
 // Variants in a table: the long layout, with a row for each call. They are read back as calls; see kinds/variants/calls.ts.
-import { kernels } from '../../../kernels/index.js';
-import { CALL_FIELDS } from '../../../kinds/variants/calls.js';
 import { type Key, parseHeader, readable, storedName } from '../../../kinds/variants/header.js';
 import { holds } from '../../../iceberg/schema.js';
 import type { Field, Leaf } from '../../../parquet/schema.js';
 import { fromStoredText } from '../../../parquet/stray-bytes.js';
-import { packVariantTable } from '../variants/kernel-table.js';
 import { LEAF_TYPES, repeatsOf, rowsPerRecord, schemaOf, type VariantsSchema } from '../variants/schema.js';
 import { shredderOf } from '../variants/shredder.js';
-import { columnsOf, PLACE } from '../variants/table-source.js';
-import { variantsWriter } from '../variants/table.js';
+import { callsAssembler } from '../variants/table-source.js';
+import { variantsLayout } from '../variants/table.js';
 import type { InTable, TableColumns } from './in-table.js';
 
 const SECTIONS = { info: 'INFO/', genotypes: 'FORMAT/' };
@@ -75,9 +72,9 @@ export const variantsInTable: InTable = {
       fields: schema.fields,
       rowsPerRecord: rowsPerRecord(schema),
       repeatsOf: (leaf) => repeatsOf(schema, leaf),
-      cut: (batch) => variantsWriter.layout.cut!(long, batch),
-      open: ({ address }, arena, warn) =>
-        shredderOf(schema, target.options, address, {
+      cut: (batch) => variantsLayout.cut!(long, batch),
+      open: (columns, arena, warn) =>
+        shredderOf(schema, target.options, columns, {
           arena,
           warn: (message, count) => saidAlready.has(message.split(' in the header')[0]!) || warn(message, count),
         }),
@@ -85,20 +82,10 @@ export const variantsInTable: InTable = {
   },
 
   assembler(header, table, { arena }) {
-    const own = { ...schemaOf(header, 'long'), format: parseHeader(header).format, samples: [''] };
-    const schema = inColumns(own, table, () => true);
-    const plan = packVariantTable(schema, arena);
-    const columnsFor = (needs: readonly string[]): string[] => needs.flatMap((need) => columnsOf(need, schema));
-    const placedBy = columnsFor(schema.hasBlockLengths ? [...PLACE, 'genotypes.LEN'] : PLACE);
-    return {
-      fields: schema.fields,
-      columnsFor: (needs) => [...placedBy, ...columnsFor(needs)],
-      placedBy,
-      assemble(cursors, rows, out) {
-        kernels.columnsToCalls(cursors, rows, plan, out.handle);
-        kernels.checkVcfLines(out.start, out.end, CALL_FIELDS);
-        return rows;
-      },
-    };
+    const own = { ...schemaOf(header, 'long'), format: parseHeader(header).format };
+    return callsAssembler(
+      inColumns(own, table, () => true),
+      arena,
+    );
   },
 };

@@ -1,11 +1,11 @@
 import { kernels } from '../../../kernels/index.js';
 import { lettersPerKey, parseCounting } from '../../../kinds/kmers/tallies.js';
 import type { Field } from '../../../parquet/schema.js';
-import { parquetWriter } from '../writer.js';
+import type { TableLayout } from '../layout.js';
 
 const COUNT: Field = { name: 'count', type: 'int64' };
 
-export const kmersWriter = parquetWriter<null>({
+export const kmersLayout: TableLayout<null> = {
   prepare: () => Promise.resolve(null),
 
   table: ({ header }) => ({
@@ -22,4 +22,4 @@ export const kmersWriter = parquetWriter<null>({
       return count;
     };
   },
-});
+};

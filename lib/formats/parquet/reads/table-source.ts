@@ -1,7 +1,10 @@
 // The way back from the tables of reads, pairs and sequences.
+import { SeqshardError } from '../../../base/errors.js';
 import type { Bytes } from '../../../kernels/arena.js';
 import { kernels } from '../../../kernels/index.js';
 import { fieldOf, offsetOf, READ_SIZE } from '../../../kinds/reads/read.js';
+import { type AnyFile, findColumns } from '../../../parquet/any-file.js';
+import { leavesOf } from '../../../parquet/schema.js';
 import type { Cursor, OpenFile, SplitReader } from '../../format.js';
 import type { TableSource } from '../layout.js';
 import { FIELDS, type ReadKind, SEPARATOR_KEY } from './table.js';
@@ -61,11 +64,23 @@ function linkRows(rows: SplitReader, end: number, { arena, options: { overlap = 
   };
 }
 
+/** Whether some row may go on with the sequence before it. */
+function hasChunks(stored: AnyFile, file: string): boolean {
+  const { chunksOf } = findColumns(stored, leavesOf(FIELDS.sequences), file);
+  return stored.rowGroups.some((_, i) => chunksOf(i).get('pos')?.max?.readBigInt64LE() !== 1n);
+}
+
 export function tableSource(kind: ReadKind): TableSource<string> {
   const fields = FIELDS[kind];
   const counted = kind === 'sequences' ? ['pos'] : [];
   return {
     describe: (metadata) => ({ header: Buffer.alloc(0), setup: metadata[SEPARATOR_KEY] ?? ' ' }),
+    fit(described, stored, { source }) {
+      if (kind !== 'sequences' || !hasChunks(stored, source.object.url)) return described;
+      const message =
+        'it holds sequences in several rows each, which a query may have dropped or reordered. Join them in SQL.';
+      throw new SeqshardError('bad-input', message, { file: source.object.url });
+    },
     assembler(_header, separator, { arena }) {
       const titles = arena.bytes();
       return {

@@ -3,7 +3,7 @@ import type { Kind } from '../../../kinds/kind.js';
 import { READ_SIZE, titleOf } from '../../../kinds/reads/read.js';
 import type { Field } from '../../../parquet/schema.js';
 import type { Preview } from '../../format.js';
-import { type ParquetWriter, parquetWriter } from '../writer.js';
+import type { TableLayout } from '../layout.js';
 
 export type ReadKind = Extract<Kind, 'reads' | 'pairs' | 'sequences'>;
 
@@ -28,8 +28,8 @@ async function findSeparator(preview: Preview): Promise<string> {
   return separator ?? ' ';
 }
 
-export function tableWriter(kind: ReadKind): ParquetWriter<string> {
-  return parquetWriter<string>({
+export function readsLayout(kind: ReadKind): TableLayout<string> {
+  return {
     prepare: (_target, preview) => findSeparator(preview),
     table: (_target, separator) => ({ fields: FIELDS[kind], metadata: { [SEPARATOR_KEY]: separator } }),
     shredder(_target, separator, columns) {
@@ -41,5 +41,5 @@ export function tableWriter(kind: ReadKind): ParquetWriter<string> {
         return (end - start) / READ_SIZE / mates;
       };
     },
-  });
+  };
 }

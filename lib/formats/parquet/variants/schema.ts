@@ -2,6 +2,7 @@
 import { type Key, parseHeader } from '../../../kinds/variants/header.js';
 import { type Field, type LeafColumn, safeNames, type Type } from '../../../parquet/schema.js';
 import type { Layout } from '../../options.js';
+import { annotationFields, type SplitKey } from './split-info.js';
 
 const SITE_FIELDS: Field[] = [
   { name: 'chrom', type: 'text' },
@@ -17,6 +18,8 @@ const RAW_FIELDS: Field[] = [
   { name: 'other_info', type: 'text' },
   { name: 'other_genotypes', type: 'text' },
 ];
+/** The columns that say nothing of samples. */
+export const SITE_NAMES = [...SITE_FIELDS.map(({ name }) => name), 'info', 'other_info'];
 export const LEAF_TYPES = { Flag: 'boolean', Integer: 'int64', Float: 'double', String: 'text' } as const;
 
 export interface VariantsSchema {
@@ -27,6 +30,8 @@ export interface VariantsSchema {
   format: Key[];
   samples: string[];
   hasBlockLengths: boolean;
+  /** `fields` has these keys as lists of texts. See split-info.ts. */
+  split: SplitKey[];
   /** The name in the table of each key, and in the wide layout of each sample, in the order above. */
   columns: Record<'info' | 'format' | 'samples', string[]>;
 }
@@ -39,8 +44,14 @@ function structOf(keys: readonly Key[], names: readonly string[], wrap = (type: 
 }
 
 /** `stored` has the names in a file that is being read, since the first release gave suffixes by another rule. */
-export function schemaOf(header: Buffer, layout: Layout, stored?: VariantsSchema['columns']): VariantsSchema {
-  const { info, samples, format: declared, hasBlockLengths } = parseHeader(header);
+export function schemaOf(
+  header: Buffer,
+  layout: Layout,
+  stored?: VariantsSchema['columns'],
+  splitIds: readonly string[] = [],
+): VariantsSchema {
+  const { info: own, samples, format: declared, hasBlockLengths } = parseHeader(header);
+  const info = own.map((key) => (splitIds.includes(key.id) ? { ...key, isList: true } : key));
   const format = samples.length > 0 ? declared : [];
   const taken = [...SITE_FIELDS, ...RAW_FIELDS, { name: 'info' }].map(({ name }) => name);
   const columns = {
@@ -66,7 +77,11 @@ export function schemaOf(header: Buffer, layout: Layout, stored?: VariantsSchema
     ...genotypes[layout],
     ...RAW_FIELDS,
   ];
-  return { layout, fields, info, format, samples, hasBlockLengths, columns };
+  const split = [...new Set(splitIds)].map((id) => {
+    const type = { list: { struct: annotationFields(header, id) } };
+    return { id, field: { name: columns.info[info.findIndex((key) => key.id === id)]!, type } };
+  });
+  return { layout, fields, info, format, samples, hasBlockLengths, split, columns };
 }
 
 export function rowsPerRecord({ layout, samples }: VariantsSchema): number {

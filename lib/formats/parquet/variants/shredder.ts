@@ -4,10 +4,12 @@ import type { Batch } from '../../../kernels/batch.js';
 import { kernels, memory, RefusedRecord } from '../../../kernels/index.js';
 import { byNumber } from '../../../kernels/structs.js';
 import { readable } from '../../../kinds/variants/header.js';
+import type { Columns } from '../../../parquet/columns.js';
 import type { OpenFile } from '../../format.js';
 import type { WriteOptions } from '../../options.js';
 import { packVariantTable } from './kernel-table.js';
-import { rowsPerRecord, type VariantsSchema } from './schema.js';
+import { rowsPerRecord, SITE_NAMES, type VariantsSchema } from './schema.js';
+import { placesOf } from './split-info.js';
 
 const ODDITIES = byNumber<keyof typeof layouts.Oddity, (key: string) => string>(layouts.Oddity, {
   Undeclared: (key) => `${key} is not declared in the header`,
@@ -21,16 +23,27 @@ const LARGEST_LINE = 128 * MIB;
 const NOTE_SIZE = 16;
 const LONGEST_NAME = 60;
 
-/** Returns a function that appends a batch to the columns at an address, and returns how many rows that made. */
+/** Returns a function that appends a batch to the columns, and returns how many rows that made. */
 export function shredderOf(
   schema: VariantsSchema,
   { strict, maxRecordSize = 0 }: WriteOptions,
-  columns: number,
+  columns: Columns,
   { arena, warn }: Pick<OpenFile, 'arena' | 'warn'>,
 ): (batch: Batch) => number {
   const plan = packVariantTable(schema, arena);
   const notes = arena.bytes();
   const largest = Math.max(LARGEST_LINE, maxRecordSize / 2);
+
+  const stored = new Set(columns.stored.map(({ leaf }) => leaf.path[0]!));
+  const withSamples = [...stored].some((name) => !SITE_NAMES.includes(name));
+  const annotations = placesOf(schema.fields, schema.split);
+
+  /** Whether the output has the column of a key, whose name is empty for QUAL. */
+  function hasColumn(section: 'info' | 'format', id: string): boolean {
+    const name = schema.columns[section][schema[section].findIndex((key) => key.id === id)];
+    if (section === 'info') return id ? name !== undefined && columns.stores('info', name) : stored.has('qual');
+    return columns.stored.some(({ leaf: { path } }) => path[0] !== 'info' && path[1] === name && name);
+  }
 
   function report(note: number): void {
     const bytes = memory();
@@ -40,13 +53,21 @@ export function shredderOf(
     const key = `${isFormat ? 'FORMAT' : 'INFO'}/${readable(name)}`;
     const oddity = ODDITIES[bytes.readUInt16LE(note + 6)]!(key);
     if (strict) throw new RefusedRecord(bytes.readUInt32LE(note), `fails --strict: ${oddity}`);
-    warn(`${oddity}, and is kept as text in ${isFormat ? 'other_genotypes' : 'other_info'}`);
+    const raw = isFormat ? 'other_genotypes' : 'other_info';
+    if (stored.has(raw)) warn(`${oddity}, and is kept as text in ${raw}`);
+    else if (hasColumn(isFormat ? 'format' : 'info', name)) warn(`${oddity}, and is left out. Add ${raw} to --columns`);
   }
 
   return ({ start, end, count }) => {
-    const rounded = kernels.vcfToColumns(start, end, plan, columns, notes.clear().handle, largest);
+    const rounded = kernels.vcfToColumns(start, end, plan, columns.address, withSamples, notes.clear().handle, largest);
     if (rounded > 0) warn('a number has more digits than a double holds, and is rounded', rounded);
     for (let note = notes.start; note < notes.end; note += NOTE_SIZE) report(note);
+    for (const [i, place] of annotations.entries()) {
+      const odd = kernels.splitAnnotations(columns.address, ...place);
+      const cause = `an annotation of INFO/${readable(schema.split[i]!.id)} lacks the ${place[2]} fields of the header`;
+      if (odd > 0 && strict) throw new RefusedRecord(start, `or one after it fails --strict: ${cause}`);
+      if (odd > 0) warn(`${cause}. Missing ones are null, and the last takes any more`, odd);
+    }
     return count * rowsPerRecord(schema);
   };
 }

@@ -1,17 +1,20 @@
 import { memoize } from '../../../base/memo.js';
+import type { Arena } from '../../../kernels/arena.js';
 import { kernels } from '../../../kernels/index.js';
-import { checkedHeader, needsSamples, SITE_COLUMNS } from '../../../kinds/variants/header.js';
+import { CALL_FIELDS } from '../../../kinds/variants/calls.js';
+import { checkedHeader, needsSamples, SITE_COLUMNS, withSamples } from '../../../kinds/variants/header.js';
 import { fromStoredText } from '../../../parquet/stray-bytes.js';
 import { type Layout, LAYOUTS } from '../../options.js';
-import type { TableSource } from '../layout.js';
+import type { Assembler, TableSource } from '../layout.js';
 import { packVariantTable } from './kernel-table.js';
 import { repeatsOf, rowsPerRecord, schemaOf, type VariantsSchema } from './schema.js';
+import { annotationJoiner, besideAnnotations, isWhole } from './split-info.js';
 
 /** What a region goes by. A line has no field for its end. */
-export const PLACE = ['chrom', 'pos', 'ref', 'alt', 'info.END', 'info.SVLEN'];
+const PLACE = ['chrom', 'pos', 'ref', 'alt', 'info.END', 'info.SVLEN'];
 
 /** The columns for one need, which names a key as the header does, and genotypes as the nested layout does. */
-export function columnsOf(need: string, schema: VariantsSchema): string[] {
+function columnsOf(need: string, schema: VariantsSchema): string[] {
   const [, struct, id] = /^(info|genotypes)(?:\.(.*))?$/.exec(need) ?? [];
   if (!struct) return need === 'qual' ? [need, 'other_info'] : [need];
   const section = struct === 'info' ? 'info' : 'format';
@@ -20,9 +23,43 @@ export function columnsOf(need: string, schema: VariantsSchema): string[] {
   return [...owners.flatMap((owner) => members.map((member) => `${owner}.${member}`)), `other_${struct}`];
 }
 
-const schemasOf = memoize<Buffer, Partial<Record<Layout, VariantsSchema>>>(() => ({}));
+interface Stored extends Pick<VariantsSchema, 'layout' | 'columns'> {
+  /** The keys of --split-info. */
+  split?: string[];
+  /** Set where the rows of a site may have been dropped or parted, so that each is read by itself. */
+  holdsCalls?: boolean;
+}
 
-export const variantsSource: TableSource<Pick<VariantsSchema, 'layout' | 'columns'>> = {
+const schemasOf = memoize<Buffer, Map<string, VariantsSchema>>(() => new Map());
+
+/** What the assemblers of lines and of calls share. `assemble` need not know of annotations. */
+function assemblerOf(schema: VariantsSchema, arena: Arena, own: Pick<Assembler, 'assemble'>): Assembler {
+  const join = annotationJoiner(schema.fields, schema.split, arena);
+  return {
+    fields: besideAnnotations(schema.fields, schema.split),
+    isMade: (leaf) => isWhole(schema.split, leaf),
+    placedBy: (schema.hasBlockLengths ? [...PLACE, 'genotypes.LEN'] : PLACE).flatMap((need) => columnsOf(need, schema)),
+    assemble: (cursors, rows, out) => (join(cursors, rows), own.assemble(cursors, rows, out)),
+  };
+}
+
+/** Of the long layout. See kinds/variants/calls.ts. */
+export function callsAssembler(schema: VariantsSchema, arena: Arena): Assembler {
+  const plan = packVariantTable({ ...schema, samples: [''] }, arena);
+  const assembler = assemblerOf(schema, arena, {
+    assemble(cursors, rows, out) {
+      kernels.columnsToCalls(cursors, rows, plan, out.handle);
+      kernels.checkVcfLines(out.start, out.end, CALL_FIELDS);
+      return rows;
+    },
+  });
+  return {
+    ...assembler,
+    columnsFor: (needs) => [...assembler.placedBy!, ...needs.flatMap((need) => columnsOf(need, schema))],
+  };
+}
+
+export const variantsSource: TableSource<Stored> = {
   describe(metadata, { source }) {
     const layout = LAYOUTS.find((name) => name === metadata['seqshard.layout']);
     if (!layout) throw new Error('the layout is unknown');
@@ -34,31 +71,48 @@ export const variantsSource: TableSource<Pick<VariantsSchema, 'layout' | 'column
     };
     return {
       header: checkedHeader(fromStoredText(metadata['seqshard.header']!), source.object.url),
-      setup: { layout, columns },
+      setup: { layout, columns, split: JSON.parse(metadata['seqshard.split_info'] ?? '[]') as string[] },
     };
   },
 
-  assembler(header, { layout, columns }, { arena, options }) {
-    const schema = (schemasOf(header)[layout] ??= schemaOf(header, layout, columns));
+  fit({ header, setup: { columns } }, { leaves }, { warn }) {
+    const paths = leaves.map(({ path }) => path.map((name) => name.toLowerCase()));
+    const has = (name: string): boolean => paths.some(([first]) => first === name.toLowerCase());
+    const isSplit = (name: string): boolean =>
+      paths.some((path) => path[0] === 'info' && path[1] === name.toLowerCase() && path.length > 4);
+    const wide = schemaOf(header, 'wide', columns);
+    const split = wide.info.filter((_, i) => isSplit(wide.columns.info[i]!)).map(({ id }) => id);
+    const layout = has('sample') ? 'long' : has('genotypes') ? 'nested' : 'wide';
+    const holdsCalls = layout === 'long' && wide.samples.length > 0;
+    if (layout !== 'wide' || wide.samples.length === 0 || wide.columns.samples.some(has))
+      return { header, holdsCalls, setup: { layout, columns, split, holdsCalls } };
+    warn('it lacks the column genotypes, so it is read without samples.');
+    return { header: withSamples(header, []), setup: { layout, columns, split } };
+  },
+
+  assembler(header, { layout, columns, split, holdsCalls }, { arena, options }) {
+    const [known, key] = [schemasOf(header), JSON.stringify([layout, columns, split])];
+    const schema = known.get(key) ?? known.set(key, schemaOf(header, layout, columns, split)).get(key)!;
+    if (holdsCalls) return callsAssembler(schema, arena);
     const plan = packVariantTable(schema, arena);
     const samples = needsSamples(options, header) ? schema.samples.length : 0;
-    const columnsFor = (needs: readonly string[]): string[] => needs.flatMap((need) => columnsOf(need, schema));
     return {
-      fields: schema.fields,
+      ...assemblerOf(schema, arena, {
+        assemble(cursors, rows, out) {
+          const count = rows / rowsPerRecord(schema);
+          kernels.columnsToVcf(cursors, count, plan, samples > 0, out.handle);
+          kernels.checkVcfLines(out.start, out.end, SITE_COLUMNS.length + (samples && 1 + samples));
+          return count;
+        },
+      }),
       rowsPerRecord: rowsPerRecord(schema),
       repeatsOf: (leaf) => repeatsOf(schema, leaf),
       // Every line must have its place.
-      columnsFor: (needs) => columnsFor(needs.length > 0 ? ['chrom', 'pos', ...needs] : []),
+      columnsFor: (needs) =>
+        (needs.length > 0 ? ['chrom', 'pos', ...needs] : []).flatMap((need) => columnsOf(need, schema)),
       storedIn(need) {
         const columns = columnsOf(need, schema);
         return columns[0] === 'other_info' ? [] : columns;
-      },
-      placedBy: columnsFor(schema.hasBlockLengths ? [...PLACE, 'genotypes.LEN'] : PLACE),
-      assemble(cursors, rows, out) {
-        const count = rows / rowsPerRecord(schema);
-        kernels.columnsToVcf(cursors, count, plan, samples > 0, out.handle);
-        kernels.checkVcfLines(out.start, out.end, SITE_COLUMNS.length + (samples && 1 + samples));
-        return count;
       },
     };
   },

@@ -4,25 +4,28 @@ import { grouped } from '../../../base/numbers.js';
 import { NEWLINE } from '../../../base/text.js';
 import { kernels } from '../../../kernels/index.js';
 import { storedName } from '../../../kinds/variants/header.js';
+import { PAGE_SIZE } from '../../../parquet/column-writer.js';
 import { leavesOf } from '../../../parquet/schema.js';
 import { toStoredBytes } from '../../../parquet/stray-bytes.js';
-import { PAGE_SIZE } from '../../../parquet/table-writer.js';
 import type { Target } from '../../format.js';
-import { parquetWriter } from '../writer.js';
+import type { TableLayout } from '../layout.js';
 import { repeatsOf, rowsPerRecord, schemaOf } from './schema.js';
 import { shredderOf } from './shredder.js';
+import { besideAnnotations, withAnnotations } from './split-info.js';
 
 /** Readers take long to open a table that is much wider. */
 const MOST_WIDE_COLUMNS = 2000;
 
-const schemaFor = memoize(({ header, options }: Target) => schemaOf(header, options.layout ?? 'nested'));
+const schemaFor = memoize(({ header, options }: Target) =>
+  schemaOf(header, options.layout ?? 'nested', undefined, options.splitInfo),
+);
 
 function byColumn(columns: readonly string[], names: readonly string[]): Record<string, string> {
   return Object.fromEntries(columns.map((column, i) => [column, storedName(names[i]!)]));
 }
 
 const metadataFor = memoize((target: Target): Record<string, string | Buffer> => {
-  const { layout, columns, info, format, samples } = schemaFor(target);
+  const { layout, columns, info, format, samples, split } = schemaFor(target);
   const [infoIds, formatIds] = [info, format].map((keys) => keys.map(({ id }) => id));
   const names = {
     info: byColumn(columns.info, infoIds!),
@@ -34,10 +37,11 @@ const metadataFor = memoize((target: Target): Record<string, string | Buffer> =>
     'seqshard.layout': layout,
     'seqshard.samples': JSON.stringify(samples.map(storedName)),
     'seqshard.names': JSON.stringify(names),
+    ...(split.length > 0 && { 'seqshard.split_info': JSON.stringify(split.map(({ id }) => id)) }),
   };
 });
 
-export const variantsWriter = parquetWriter<null>({
+export const variantsLayout: TableLayout<null> = {
   prepare(target) {
     const { layout, fields, samples } = schemaFor(target);
     const width = leavesOf(fields).length;
@@ -48,7 +52,14 @@ export const variantsWriter = parquetWriter<null>({
     throw new SeqshardError('usage', message, { file: target.url });
   },
 
-  table: (target) => ({ fields: schemaFor(target).fields, metadata: metadataFor(target) }),
+  table(target) {
+    const { fields, split } = schemaFor(target);
+    return {
+      fields: withAnnotations(fields, split),
+      filled: besideAnnotations(fields, split),
+      metadata: metadataFor(target),
+    };
+  },
 
   repeatsOf: (target, leaf) => repeatsOf(schemaFor(target), leaf),
 
@@ -62,5 +73,5 @@ export const variantsWriter = parquetWriter<null>({
   },
 
   shredder: (target, _setup, columns, arena, warn) =>
-    shredderOf(schemaFor(target), target.options, columns.address, { arena, warn }),
-});
+    shredderOf(schemaFor(target), target.options, columns, { arena, warn }),
+};

@@ -1,4 +1,5 @@
 // BAM records into the columns of the alignments table.
+import { Notice, notice } from '../base/notices';
 import { Leaf, TypedTag, typedTag } from './table';
 import { NO_QUALITY } from './bam-fields';
 import {
@@ -75,7 +76,14 @@ function pushTyped(column: Column, typed: TypedTag, tag: usize, end: usize): boo
 }
 
 /** @inline */
-function pushTags(record: BamRecord, longCigar: usize, columns: usize, typedTags: usize, typedCount: i32): void {
+function pushTags(
+  record: BamRecord,
+  longCigar: usize,
+  columns: usize,
+  typedTags: usize,
+  typedCount: i32,
+  keepsOthers: bool,
+): void {
   const others = Column.at(columns, Leaf.FirstTag + typedCount);
   const end = record.end;
   let out: usize = 0;
@@ -90,6 +98,8 @@ function pushTags(record: BamRecord, longCigar: usize, columns: usize, typedTags
     if (hasColumn && pushTyped(Column.at(columns, Leaf.FirstTag + index), typed, tag, next)) {
       typed.lastRecord = record.address;
       filled++;
+    } else if (!keepsOthers) {
+      if (index < typedCount && typed.name == load<u16>(tag)) notice(Notice.UnfitTag);
     } else {
       if (out) store<u8>(out++, TAB);
       else out = others.beginText((end - tag) * TEXT_PER_BYTE);
@@ -109,7 +119,10 @@ function pushTags(record: BamRecord, longCigar: usize, columns: usize, typedTags
   }
 }
 
-/** Appends the `count` records from `at` to `end` as rows. */
+/**
+ * Appends the `count` records from `at` to `end` as rows. `wanted` has a bit for each `Leaf`, where `FirstTag` stands
+ * for `other_tags`. The columns that are not wanted may get anything.
+ */
 export function bamToColumns(
   at: usize,
   end: usize,
@@ -118,6 +131,7 @@ export function bamToColumns(
   names: usize,
   typedTags: usize,
   typedCount: i32,
+  wanted: i32,
 ): void {
   for (let index = 0; index < typedCount; index++) {
     const typed = typedTag(typedTags, index);
@@ -138,32 +152,38 @@ export function bamToColumns(
     const bases = record.lSeq;
 
     let column = Column.at(columns, Leaf.Qname);
-    if (record.lReadName == 2 && load<u16>(record.name) == u16(STAR)) column.definitions.put<u8>(NULL);
-    else putText(column, record.name, record.lReadName - usize(load<u8>(record.cigar - 1) == 0));
-
+    if (wanted & (1 << Leaf.Qname)) {
+      if (record.lReadName == 2 && load<u16>(record.name) == u16(STAR)) column.definitions.put<u8>(NULL);
+      else putText(column, record.name, record.lReadName - usize(load<u8>(record.cigar - 1) == 0));
+    }
     putNumber<i32>(Column.at(columns, Leaf.Flag), record.flag);
-    pushContig(Column.at(columns, Leaf.Rname), names, record.refId);
+    if (wanted & (1 << Leaf.Rname)) pushContig(Column.at(columns, Leaf.Rname), names, record.refId);
     pushPosition(Column.at(columns, Leaf.Pos), record.pos != -1, record.position + 1);
-    pushPosition(Column.at(columns, Leaf.EndPos), record.pos != -1, record.lastPosition(cigar, cigarEnd));
+    if (wanted & (1 << Leaf.EndPos))
+      pushPosition(Column.at(columns, Leaf.EndPos), record.pos != -1, record.lastPosition(cigar, cigarEnd));
     putNumber<i32>(Column.at(columns, Leaf.Mapq), record.mapq);
 
     column = Column.at(columns, Leaf.Cigar);
     column.definitions.put<u8>(u8(cigar < cigarEnd));
-    if (cigar < cigarEnd) column.endText(writeCigar(column.beginText((cigarEnd - cigar) * 3), cigar, cigarEnd));
+    if (cigar < cigarEnd && wanted & (1 << Leaf.Cigar))
+      column.endText(writeCigar(column.beginText((cigarEnd - cigar) * 3), cigar, cigarEnd));
 
-    pushContig(Column.at(columns, Leaf.Rnext), names, record.nextRefId);
+    if (wanted & (1 << Leaf.Rnext)) pushContig(Column.at(columns, Leaf.Rnext), names, record.nextRefId);
     pushPosition(Column.at(columns, Leaf.Pnext), record.nextPos != -1, record.matePosition + 1);
     putNumber<i64>(Column.at(columns, Leaf.Tlen), record.templateLength);
 
-    column = Column.at(columns, Leaf.Seq);
-    column.definitions.put<u8>(u8(bases > 0));
-    if (bases > 0) column.endText(writeBases(column.beginText(bases), record.seq, bases));
-
-    const hasQualities = bases > 0 && load<u8>(record.qual) != NO_QUALITY;
-    column = Column.at(columns, Leaf.Qual);
-    column.definitions.put<u8>(u8(hasQualities));
-    if (hasQualities) column.endText(writeQualities(column.beginText(bases), record.qual, bases));
-
-    pushTags(record, longCigar, columns, typedTags, typedCount);
+    if (wanted & (1 << Leaf.Seq)) {
+      column = Column.at(columns, Leaf.Seq);
+      column.definitions.put<u8>(u8(bases > 0));
+      if (bases > 0) column.endText(writeBases(column.beginText(bases), record.seq, bases));
+    }
+    if (wanted & (1 << Leaf.Qual)) {
+      const hasQualities = bases > 0 && load<u8>(record.qual) != NO_QUALITY;
+      column = Column.at(columns, Leaf.Qual);
+      column.definitions.put<u8>(u8(hasQualities));
+      if (hasQualities) column.endText(writeQualities(column.beginText(bases), record.qual, bases));
+    }
+    const keepsOthers = (wanted & (1 << Leaf.FirstTag)) != 0;
+    if (typedCount || keepsOthers) pushTags(record, longCigar, columns, typedTags, typedCount, keepsOthers);
   }
 }

@@ -12,6 +12,7 @@ export enum Notice {
   PlusLine,
   StrayByte,
   Comment,
+  UnfitTag,
 }
 
 /** A 32-bit count for each. */

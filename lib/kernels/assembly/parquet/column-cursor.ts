@@ -1,4 +1,4 @@
-import { NULL } from './column';
+import { Column, NULL } from './column';
 
 /**
  * Reads what a `Column` collected: one page of a Parquet leaf, checked, as PLAIN values and one byte
@@ -97,6 +97,20 @@ export class ColumnCursor {
   nextText(): usize {
     this.length = 0;
     return this.next() == NULL ? 0 : this.takeText();
+  }
+
+  /** Goes to a column's entries, and empties the column. They stay where they are until it is filled again. */
+  takeOver(column: Column, width: usize, depth: u32): void {
+    const zeros = column.definitions.length + 1 - column.repetitions.length;
+    memory.fill(column.repetitions.reserve(zeros), 0, zeros);
+    this.values = column.values.start;
+    this.definitions = column.definitions.start;
+    this.toRepetition = column.repetitions.start - column.definitions.start;
+    this.width = width;
+    this.present = 2 * depth + 1;
+    column.values.end = column.values.start;
+    column.definitions.end = column.definitions.start;
+    column.repetitions.end = column.repetitions.start;
   }
 
   /** Passes over a row, or the rest of one. */

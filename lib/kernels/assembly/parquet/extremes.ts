@@ -76,3 +76,9 @@ export function isAsciiText(from: usize, end: usize): bool {
   }
   return high == 0;
 }
+
+/** Whether no int64 is less than the one before it. */
+export function areAscending(from: usize, end: usize): bool {
+  for (let at = from + 8; at < end; at += 8) if (load<i64>(at) < load<i64>(at - 8)) return false;
+  return true;
+}

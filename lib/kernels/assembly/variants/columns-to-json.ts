@@ -108,25 +108,11 @@ export function columnsToJson(columns: usize, rows: i32, members: usize, members
   const out = changetype<Bytes>(target);
   for (let at = members, leaf = 0; at < membersEnd; at += offsetof<Member>()) {
     const member = changetype<Member>(at);
-    if (!member.leaves) readBack(Column.at(columns, leaf++), member);
+    const width = member.type == ValueType.Text ? 0 : member.type == ValueType.Flag ? 1 : 8;
+    if (!member.leaves) member.cursor.takeOver(Column.at(columns, leaf++), width, member.depth);
   }
   for (; rows > 0; rows--) {
     writeObject(out, members, membersEnd, false);
     out.push<u8>(NEWLINE);
   }
-}
-
-/** Puts the member's cursor on a column's entries, which stay where they are until the column is filled again. */
-function readBack(column: Column, member: Member): void {
-  const zeros = column.definitions.length + 1 - column.repetitions.length;
-  memory.fill(column.repetitions.reserve(zeros), 0, zeros);
-  const cursor = member.cursor;
-  cursor.values = column.values.start;
-  cursor.definitions = column.definitions.start;
-  cursor.toRepetition = column.repetitions.start - column.definitions.start;
-  cursor.width = member.type == ValueType.Text ? 0 : member.type == ValueType.Flag ? 1 : 8;
-  cursor.present = 2 * member.depth + 1;
-  column.values.end = column.values.start;
-  column.definitions.end = column.definitions.start;
-  column.repetitions.end = column.repetitions.start;
 }

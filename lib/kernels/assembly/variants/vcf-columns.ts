@@ -132,16 +132,24 @@ export function endOfSites(at: usize, end: usize, size: f64): usize {
  * Appends the lines from `at` to `end` as rows. A site is appended once, even if it is to have a row for each sample.
  * `oddities` gets a note of each value that is kept as raw text. Returns how many numbers were rounded.
  */
-export function vcfToColumns(at: usize, end: usize, plan: usize, columns: usize, oddities: usize, largest: f64): u32 {
+export function vcfToColumns(
+  at: usize,
+  end: usize,
+  plan: usize,
+  columns: usize,
+  withSamples: bool,
+  oddities: usize,
+  largest: f64,
+): u32 {
   store<u32>(ROUNDED, 0);
   const table = changetype<VariantTable>(plan);
   const notes = changetype<Bytes>(oddities);
   while (at < end) {
     const line = VcfLine.at(at, end);
     table.line++;
-    checkSize(table, line, largest);
+    if (withSamples) checkSize(table, line, largest);
     pushSite(table, line, columns, notes);
-    pushGenotypes(table, line, columns, notes);
+    if (withSamples) pushGenotypes(table, line, columns, notes);
     at = line.newline + 1;
   }
   return load<u32>(ROUNDED);

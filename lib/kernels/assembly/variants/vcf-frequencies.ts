@@ -1,27 +1,11 @@
-// VCF lines into the CSV rows of `freq`.
+// VCF lines into the rows of `freq`.
 import { countByte } from '../parquet/runs';
-import { Bytes, copy, find, refuse, refuseAsTooLarge } from '../base/bytes';
-import { NUMBER_ROOM, writeDecimal } from '../base/number-text';
+import { Bytes, find, refuseAsTooLarge } from '../base/bytes';
 import { isNumber, parseFloat64 } from '../base/numbers';
-import {
-  APOSTROPHE,
-  AT_SIGN,
-  BAR,
-  CARRIAGE_RETURN,
-  COLON,
-  COMMA,
-  DOT,
-  EQUALS,
-  MINUS,
-  NEWLINE,
-  PLUS,
-  QUOTE,
-  SEMICOLON,
-  SLASH,
-  TAB,
-  writeInteger,
-  ZERO,
-} from '../base/text';
+import { BAR, COLON, COMMA, SEMICOLON, SLASH, TAB, ZERO } from '../base/text';
+import { beginRow, Counting, endRow, putCount, putReal, share } from './frequency-rows';
+import { writeGroupRows } from './group-frequencies';
+import { ALLELES, readCall } from './vcf-calls';
 import { Field, GT, isMissing, VcfLine } from './vcf-line';
 
 // Text as little-endian numbers.
@@ -76,6 +60,13 @@ class Values {
     if (!isMissing(from, this.at - 1)) countFault(this.faults + 1);
     return NaN;
   }
+
+  nextCount(counting: Counting): f64 {
+    const value = this.next();
+    if (!counting.hasWholeCounts || isNaN(value) || (value == floor(value) && abs(value) < 1e18)) return value;
+    countFault(this.faults + 1);
+    return NaN;
+  }
 }
 
 const frequencies = changetype<Values>(memory.data(offsetof<Values>()));
@@ -85,23 +76,6 @@ const totals = changetype<Values>(memory.data(offsetof<Values>()));
 /** @inline */
 function tallyAllele(counts: usize, allele: u32): void {
   store<u32>(counts + 4 * allele, load<u32>(counts + 4 * allele) + 1);
-}
-
-/** Counts the alleles of the sample's field at `at`, at any ploidy. */
-function countCall(line: VcfLine, at: usize, place: i32, alleles: u32, counts: usize): void {
-  const end = find(at, line.newline, TAB);
-  for (; place > 0; place--) at = find(at, end, COLON) + 1;
-  while (at < end && load<u8>(at) != COLON) {
-    const first = at;
-    let allele: f64 = 0;
-    for (; u32(load<u8>(at)) - ZERO < 10; at++) allele = allele * 10 + f64(load<u8>(at) - ZERO);
-    if (allele >= alleles) {
-      refuse(line.start(Field.Chrom), 'has a GT that calls allele {}, but its ALT has {}', allele, alleles - 1);
-    }
-    if (at > first) tallyAllele(counts, u32(allele));
-    else if (load<u8>(at) == SLASH || load<u8>(at) == BAR || load<u8>(at) == DOT) at++;
-    else refuse(line.start(Field.Chrom), 'has a GT that is no genotype');
-  }
 }
 
 /** Counts the calls of each allele into `counts`, and returns their sum. NaN if the line has no GT. */
@@ -128,7 +102,12 @@ function countCalls(line: VcfLine, alleles: u32, target: Bytes): f64 {
       if (max(first, second) < quickBelow && (between == SLASH || between == BAR) && (after == COLON || after == TAB)) {
         tallyAllele(counts, first);
         tallyAllele(counts, second);
-      } else countCall(line, at, place, alleles, counts);
+      } else {
+        for (let i = readCall(line, at, place, alleles) - 1; i >= 0; i--) {
+          const allele = load<i32>(ALLELES.start + 4 * i);
+          if (allele >= 0) tallyAllele(counts, allele);
+        }
+      }
     }
   }
   let total: f64 = 0;
@@ -136,62 +115,34 @@ function countCalls(line: VcfLine, alleles: u32, target: Bytes): f64 {
   return total;
 }
 
-/** Writes a cell and a comma. An apostrophe keeps a spreadsheet from taking the text for a formula. */
-function writeText(out: usize, at: usize, end: usize): usize {
-  const first = at < end ? load<u8>(at) : 0;
-  const isFormula = first == EQUALS || first == PLUS || first == MINUS || first == AT_SIGN || first == CARRIAGE_RETURN;
-  const special = min(min(find(at, end, COMMA), find(at, end, QUOTE)), find(at, end, CARRIAGE_RETURN));
-  if (isFormula || special < end) {
-    store<u8>(out++, QUOTE);
-    if (isFormula) store<u8>(out++, APOSTROPHE);
-    for (; at < end; at++) {
-      if (load<u8>(at) == QUOTE) store<u8>(out++, QUOTE);
-      store<u8>(out++, load<u8>(at));
-    }
-    store<u8>(out++, QUOTE);
-  } else out = copy(out, at, end - at);
-  store<u8>(out, COMMA);
-  return out + 1;
-}
-
-/** Writes a cell, which is empty for NaN, and what follows it. One value has one spelling, whatever the input's. */
-function writeNumber(out: usize, value: f64, after: u8): usize {
-  if (abs(value) < 1e18 && value == floor(value)) out = writeInteger(out, i64(value));
-  else if (!isNaN(value)) out = writeDecimal(out, value, false);
-  store<u8>(out, after);
-  return out + 1;
-}
-
-/** To six significant digits, as bcftools gives it. NaN unless `total` is positive. */
-function share(count: f64, total: f64): f64 {
-  const exact = count / total;
-  if (!(total > 0) || !isFinite(exact)) return NaN;
-  let scale: f64 = 1e5;
-  while (abs(exact) * scale < 1e5 && scale < 1e22) scale *= 10;
-  return nearest(exact * scale) / scale;
-}
-
 /** Returns whether it had to turn to the genotypes. */
-function writeRows(line: VcfLine, usesInfo: bool, afHasRef: bool, acHasRef: bool, counts: Bytes, rows: Bytes): bool {
+function writeRows(line: VcfLine, counting: Counting, rows: Bytes): bool {
+  const counts = counting.counts;
   const altEnd = line.end(Field.Alt);
   const alleles: u32 = countByte(line.start(Field.Alt), altEnd, COMMA) + 2;
   const start = line.start(Field.Chrom);
-  const size = f64(alleles - 1) * f64(line.end(Field.Ref) - start) + f64(altEnd - line.start(Field.Alt));
+  const size =
+    (f64(alleles - 1) * f64(line.end(Field.Ref) - start) + f64(altEnd - line.start(Field.Alt))) *
+    max(1, counting.groups);
   if (size > LARGEST_ROWS)
     refuseAsTooLarge(start, 'would give {} bytes of rows, and the limit is {}', size, LARGEST_ROWS);
+  if (counting.groups) {
+    writeGroupRows(line, alleles, counting, rows);
+    return true;
+  }
   frequencies.end = alleleCounts.end = totals.end = 0;
-  if (usesInfo) {
-    frequencies.seek(line, AF_KEY, alleles - u32(!afHasRef), 0);
-    alleleCounts.seek(line, AC_KEY, alleles - u32(!acHasRef), 2);
+  if (counting.usesInfo) {
+    frequencies.seek(line, AF_KEY, alleles - u32(!counting.afHasRef), 0);
+    alleleCounts.seek(line, AC_KEY, alleles - u32(!counting.acHasRef), 2);
     totals.seek(line, AN_KEY, 1, 4);
   }
-  if (afHasRef) frequencies.next();
-  if (acHasRef) alleleCounts.next();
-  const statedTotal = totals.next();
+  if (counting.afHasRef) frequencies.next();
+  if (counting.acHasRef) alleleCounts.next();
+  const statedTotal = totals.nextCount(counting);
   let calls: f64 = -1;
 
   for (let alt = line.start(Field.Alt), allele: u32 = 1; allele < alleles; allele++) {
-    let count = alleleCounts.next();
+    let count = alleleCounts.nextCount(counting);
     let total = statedTotal;
     let frequency = frequencies.next();
     if (isNaN(frequency)) frequency = share(count, total);
@@ -203,40 +154,25 @@ function writeRows(line: VcfLine, usesInfo: bool, afHasRef: bool, acHasRef: bool
     }
 
     const end = find(alt, altEnd, COMMA);
-    let out = rows.reserve(2 * (line.end(Field.Ref) - line.start(Field.Chrom) + end - alt) + 5 * NUMBER_ROOM);
-    out = writeInteger(writeText(out, line.start(Field.Chrom), line.end(Field.Chrom)), line.position);
-    store<u8>(out, COMMA);
-    out = writeText(writeText(out + 1, line.start(Field.Ref), line.end(Field.Ref)), alt, end);
-    rows.end = writeNumber(writeNumber(writeNumber(out, frequency, COMMA), count, COMMA), total, NEWLINE);
+    beginRow(line, alt, end, counting, rows);
+    putReal(rows, frequency);
+    putCount(rows, count, counting);
+    putCount(rows, total, counting);
+    endRow(rows, counting);
     alt = end + 1;
   }
   return calls != -1;
 }
 
-/**
- * Appends a row for each ALT allele of the lines whose POS is from `first` to `last`. Returns whether INFO left
- * any to the genotypes. `afHasRef` and `acHasRef` say that the key's values begin with that of REF.
- * `counts` is scratch space.
- */
-export function vcfToFrequencies(
-  at: usize,
-  end: usize,
-  first: f64,
-  last: f64,
-  usesInfo: bool,
-  afHasRef: bool,
-  acHasRef: bool,
-  counts: usize,
-  rows: usize,
-): bool {
+/** Appends the rows of the lines whose POS is from `first` to `last`. Returns whether any depends on the genotypes. */
+export function vcfToFrequencies(at: usize, end: usize, first: f64, last: f64, counting: usize, rows: usize): bool {
   memory.fill(FAULTS, 0, 4 * 6);
   let usesCalls = false;
   while (at < end) {
     const line = VcfLine.at(at, end);
     const position = f64(line.position);
     if (line.hasAlt && position >= first && position <= last) {
-      if (writeRows(line, usesInfo, afHasRef, acHasRef, changetype<Bytes>(counts), changetype<Bytes>(rows)))
-        usesCalls = true;
+      if (writeRows(line, changetype<Counting>(counting), changetype<Bytes>(rows))) usesCalls = true;
     }
     at = line.newline + 1;
   }

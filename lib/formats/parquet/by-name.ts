@@ -1,0 +1,73 @@
+// Parquet that is not one of our whole tables: another program has filtered or rewritten it, or it has only some
+// columns. Those are found by their names, and must have the types of ours.
+import { SeqshardError } from '../../base/errors.js';
+import { memoize } from '../../base/memo.js';
+import { type AnyFile, findColumns, readAnyFooter } from '../../parquet/any-file.js';
+import { columnName, type LeafColumn, leavesOf } from '../../parquet/schema.js';
+import type { Source } from '../../storage/read-ahead.js';
+import type { OpenFile } from '../format.js';
+import type { Assembler } from './layout.js';
+import { FIELDS } from './reads/table.js';
+import type { StoredRows } from './row-groups.js';
+
+const MOST_NAMED = 5;
+
+/** In an Iceberg table, `source` names a row's file, and a GFF's own column has another name. */
+export const footerOf = memoize(async (source: Source): Promise<AnyFile> => {
+  const footer = await readAnyFooter(source);
+  const own = footer.leaves.find(({ path }) => path[0] === 'feature_source');
+  for (const leaf of own ? footer.leaves : []) if (leaf.path[0] === 'source') leaf.path = ['table_source'];
+  if (own) own.path = ['source'];
+  return footer;
+});
+
+/** The metadata that says what a file holds. Reads have no header, so their columns are enough. */
+export function metadataOf({ metadata, leaves }: AnyFile, { borrowed, source }: OpenFile): Record<string, string> {
+  if (borrowed ?? metadata['seqshard.kind']) return borrowed ?? metadata;
+  const names = new Set(leaves.map(({ path }) => path[0]!.toLowerCase()));
+  const kind = (['pairs', 'reads', 'sequences'] as const).find((one) =>
+    FIELDS[one].every(({ name }) => names.has(name)),
+  );
+  if (kind) return { 'seqshard.kind': kind };
+  const message =
+    "this Parquet file lacks seqshard's header. Give --header-from the file or the table that its rows came of.";
+  throw new SeqshardError('bad-input', message, { file: source.object.url });
+}
+
+function listed(names: readonly string[]): string {
+  const distinct = [...new Set(names)];
+  const more = distinct.length > MOST_NAMED ? ` and ${distinct.length - MOST_NAMED} more` : '';
+  return distinct.slice(0, MOST_NAMED).join(', ') + more;
+}
+
+/** A record can do without a key, a tag or the text that fits no column. */
+function isOptional({ path }: LeafColumn): boolean {
+  return columnName({ path }).includes('.') || path[0]!.startsWith('other_');
+}
+
+/** `wanted` are the leaves that the job reads. */
+export async function rowsByName(
+  file: OpenFile,
+  { fields }: Assembler,
+  wanted: (leaf: LeafColumn) => boolean,
+): Promise<StoredRows> {
+  const { url } = file.source.object;
+  const footer = await footerOf(file.source);
+  const leaves = leavesOf(fields);
+  const { others, ...columns } = findColumns(footer, leaves, url);
+  // An end follows from the other columns, but for that of a feature.
+  const isNeeded = (leaf: LeafColumn): boolean =>
+    leaf.path[0] !== 'end_pos' || fields.some(({ name }) => name === 'field_count');
+  const missing = leaves.filter((leaf) => wanted(leaf) && isNeeded(leaf) && !columns.has(leaf));
+  const required = missing.filter((leaf) => !isOptional(leaf)).map(columnName);
+  if (required.length > 0)
+    throw new SeqshardError('bad-input', `it lacks the column ${listed(required)}.`, { file: url });
+  // Each is one fact about the file, so the splits' counts must not add up.
+  if (missing.length > 0) file.warn(`it lacks the column ${listed(missing.map(columnName))}, which counts as null.`, 0);
+  if (others.length > 0 && !file.options.needs)
+    file.warn(
+      `its header and its records have no place for the column ${listed(others.map(columnName))}, which is left out.`,
+      0,
+    );
+  return { rowGroups: footer.rowGroups, ...columns };
+}

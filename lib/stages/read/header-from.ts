@@ -1,0 +1,33 @@
+// --header-from. Parquet that has lost our metadata borrows that of the table which another input would make.
+import { TABLE_FORMAT } from '../../formats/index.js';
+import type { ReadOptions } from '../../formats/options.js';
+import { readPiece } from '../../storage/index.js';
+import { isFolder } from '../../storage/listing.js';
+import type { InputFile } from '../records.js';
+import { loadWriter, NO_PREVIEW } from '../write/writing.js';
+import { sample } from './open-split.js';
+import type { Preview, Target } from '../../formats/format.js';
+
+type Lender = Pick<Target, 'kind' | 'header' | 'options'> & { preview: Preview };
+
+async function lenderAt(url: string, options: ReadOptions, open: (url: string) => Promise<InputFile>): Promise<Lender> {
+  const file = isFolder(url) ? await (await import('../dataset/manifest.js')).firstFileOf(url) : url;
+  if (file === undefined)
+    return { ...(await (await import('../table/headers.js')).describeTable(url, options)), preview: NO_PREVIEW };
+  const input = await open(file);
+  const preview = { ...NO_PREVIEW, sample: sample.bind(undefined, { inputs: [input], options }) };
+  return { kind: input.kind, header: await readPiece(input.header), options: {}, preview };
+}
+
+/** `url` is a file, a dataset or an Iceberg table. `options` must choose no samples. */
+export async function borrowedMetadata(
+  url: string,
+  options: ReadOptions,
+  open: (url: string) => Promise<InputFile>,
+): Promise<Record<string, string>> {
+  const { preview, ...lender } = await lenderAt(url, options, open);
+  const target = { ...lender, url };
+  const writer = await loadWriter({ format: TABLE_FORMAT, kind: target.kind });
+  const { metadata } = writer.table!(target, await writer.prepare(target, preview));
+  return Object.fromEntries(Object.entries(metadata).map(([key, value]) => [key, value.toString()]));
+}
