@@ -1,11 +1,11 @@
 import { Command, Option } from 'commander';
 import * as v from 'valibot';
 import { batchOptions, withoutBatchOptions } from '../api/batch/options.js';
-import { SeqshardError } from '../base/errors.js';
 import type { OptionTable } from '../base/options.js';
 import { type OperationName, operations } from '../operations/index.js';
 import { optionsOf, parseJob, type Spelling } from '../pipeline/job.js';
 import { runJobOrBatch } from './batch-command.js';
+import { filesAndRegions, takeHabits } from './habits.js';
 import { withShortHelp } from './help.js';
 import { RepeatableOption } from './repeats.js';
 import { runDocument } from './run-document.js';
@@ -18,23 +18,14 @@ const PARSERS = {
   list: (text: string, before: string[] = []): string[] => [...before, ...text.split(',').filter(Boolean)],
 };
 
-function flagFor({ flags, description, takes, schema }: OptionTable[string]): Option {
+function flagFor(name: string, { flags, description, takes, schema }: OptionTable[string]): Option {
   const preset = v.getDefault(schema) as string | number | boolean | undefined;
   const shown =
     preset === undefined || typeof preset === 'boolean' ? description : `${description} (default: ${preset})`;
   const option = takes && takes !== 'number' ? new RepeatableOption(flags, shown) : new Option(flags, shown);
+  // To commander, --no-reference would be a value of --reference.
+  if (/^no[A-Z]/.test(name)) option.negate = false;
   return takes && takes !== 'rest' ? option.argParser(PARSERS[takes] as (text: string) => unknown) : option;
-}
-
-/** `-e` keeps records in samtools, and drops them in bcftools. So neither it nor `-i` is taken. */
-function pointToWhere(command: Command): void {
-  for (const flags of ['-e, --expr [expression]', '-i, --include [expression]']) {
-    const option = new Option(flags).hideHelp();
-    command.addOption(option).on(`option:${option.name()}`, () => {
-      const message = `there is no ${option.short}, since samtools and bcftools give -e opposite meanings.`;
-      throw new SeqshardError('usage', `${message} Use --where, which keeps the records that pass.`);
-    });
-  }
 }
 
 function wordsAfterDashes(): string[] {
@@ -44,7 +35,7 @@ function wordsAfterDashes(): string[] {
 
 /** The command that runs one operation. Its flags are the job's options. */
 export function operationCommand(operation: OperationName, group?: string): Command {
-  const { description, example } = operations[operation];
+  const { description, example, takesRegions } = operations[operation];
   const name = group ? operation.slice(group.length + 1) : operation;
   const command = new Command(name).description(description).argument('[input...]', 'paths, URLs, or - for stdin');
   // Making the flags of every command would slow each start.
@@ -52,10 +43,13 @@ export function operationCommand(operation: OperationName, group?: string): Comm
 
   const options = Object.entries<OptionTable[string]>({ ...optionsOf(operation), ...batchOptions });
   const rest = options.find(([, { takes }]) => takes === 'rest');
-  const flags = new Map(options.filter((option) => option !== rest).map(([name, option]) => [name, flagFor(option)]));
+  const flags = new Map(
+    options.filter((option) => option !== rest).map(([name, option]) => [name, flagFor(name, option)]),
+  );
   if (rest) command.usage(`[options] <input...> ${rest[1].flags}`);
+  if (takesRegions) command.usage('[options] <input...> [region...]');
   for (const flag of flags.values()) command.addOption(flag);
-  pointToWhere(command);
+  takeHabits(command);
   withRunFlags(command).option('--print-job', 'print the job document instead of running it');
   const own = Object.keys(operations[operation].options).flatMap((option) => flags.get(option) ?? []);
   return withShortHelp(command, own, `${group ? `${group} ` : ''}${name} ${example}`).action(
@@ -68,7 +62,8 @@ export function operationCommand(operation: OperationName, group?: string): Comm
         return runDocument(words, others, given, valuesOf(typed));
       }
       const after = rest ? wordsAfterDashes() : [];
-      const inputs = words.slice(0, words.length - after.length);
+      const before = words.slice(0, words.length - after.length);
+      const [inputs, regions] = takesRegions ? filesAndRegions(before) : [before, []];
       if (words.length === 0 && given.sheet === undefined) command.error("error: missing required argument 'input'");
       const document = {
         version: 1,
@@ -76,6 +71,7 @@ export function operationCommand(operation: OperationName, group?: string): Comm
         ...((inputs.length > 0 || given.sheet === undefined) && { inputs }),
         ...(rest && { [rest[0]]: after }),
         ...valuesOf(typed),
+        ...(regions.length > 0 && { regions: [...((given.region as string[] | undefined) ?? []), ...regions] }),
       };
       const spell: Spelling = (name) =>
         name === rest?.[0] ? `the ${name} after --` : (flags.get(name)?.long ?? flags.get(name)?.short ?? name);

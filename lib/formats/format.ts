@@ -9,7 +9,7 @@ import type { WrittenPart } from '../genome/indexes/merge.js';
 import type { Regions } from '../genome/regions/regions.js';
 import type { Arena } from '../kernels/arena.js';
 import type { Batch } from '../kernels/batch.js';
-import type { Kind, Rows } from '../kinds/kind.js';
+import type { Fingerprint, Kind, Rows } from '../kinds/kind.js';
 import type { Table } from '../parquet/schema.js';
 import type { ByteSink } from '../storage/part-file.js';
 import type { Content, Piece } from '../storage/pieces.js';
@@ -105,6 +105,8 @@ export interface Sink {
   write(batch: Batch): Promise<void>;
   /** Returns what `Writer.end` needs to know of this part. */
   close(): Promise<Uint8Array | undefined>;
+  /** Where the format has no place for some records: how many of those it was given. */
+  leftOut?(): number;
 }
 
 /** One output file of a job. */
@@ -121,6 +123,8 @@ export interface Target {
 export interface Preview {
   /** Shows the input's first records, which are the same at any split size. `needs` is as in `ReadOptions`. */
   sample(inspect: (batch: Batch) => void, needs?: string[]): Promise<void>;
+  /** Set where those records number the contigs as the output does. */
+  hasOwnHeader?: boolean;
   /** About how many parts will hold records. */
   parts: number;
   inputSize: number;
@@ -144,6 +148,10 @@ export interface Writer<Setup = unknown> {
     parts: AsyncIterable<WrittenPart>,
     sizes: { head: number; body: number },
   ): Promise<Ending>;
+  /** Where a part must say how many records come before it: copies it with that number. Its size stays. */
+  renumber?(part: Piece, notes: Buffer, recordsBefore: number, out: ByteSink): Promise<void>;
+  /** Where a header must declare what the records name: the header to write them under anew, if the parts lacked any. */
+  amend?(target: Target, notes: AsyncIterable<Buffer>, warn: OpenFile['warn']): Promise<Buffer | undefined>;
   /** Whether this output obeys --level. */
   hasLevels?(setup: Setup, options: WriteOptions): boolean;
   /** The columns and the metadata, if it writes a table. */
@@ -154,6 +162,9 @@ export interface Writer<Setup = unknown> {
 export interface Part {
   data: Piece;
   notes: Piece;
+  records: number;
+  /** Under --verify: the fingerprint of the records that it was given, and the CRC-32 of its bytes. */
+  given?: Fingerprint & { crc: number };
 }
 
 /** A file that gets an index where it lies. */
@@ -193,6 +204,8 @@ export interface ReaderEntry {
 export interface WriterEntry {
   /** The conditional options that it obeys. */
   obeys?: readonly string[];
+  /** The fields of a `Fingerprint` that it does not keep. */
+  changes?: readonly string[];
   /** Where it writes only some of each record: what a reader may spare itself. */
   spares?(options: WriteOptions): Pick<ReadOptions, 'needs' | 'md'>;
   load(): Promise<Writer>;
@@ -215,8 +228,10 @@ export interface Format {
   isTable?: boolean;
   /** Of a binary format: the one that holds the same as text. */
   asText?: string;
-  /** Of a format without writers: the one that is written in its place. */
+  /** Of a format that is written only where a job names it: the one that stands in for it otherwise. */
   writtenAs?: string;
+  /** Set where writing it may take a second read of the records. */
+  mayRewrite?: boolean;
   /** Where several formats hold one kind: whether the records under this header are spelled in it. */
   spells?(kind: Kind, header: Buffer): boolean;
   reader?: ReaderEntry;

@@ -6,7 +6,10 @@ import type { Format, Indexer, Writer, WriterEntry } from './format.js';
 import { isFasta, isFastq, isJsonl, isSam, isVcf, nameIfText, startsWith } from './recognisers.js';
 import { tableWriters } from './tables.js';
 
-const fastaWriter = { load: async (): Promise<Writer> => (await import('./fasta/writer.js')).fastaWriter };
+const fastaWriter = {
+  changes: ['qualities'],
+  load: async (): Promise<Writer> => (await import('./fasta/writer.js')).fastaWriter,
+};
 const fastqWriter = { load: async (): Promise<Writer> => (await import('./fastq/writer.js')).fastqWriter };
 
 /** Of the writers that make reads of alignments. */
@@ -99,7 +102,12 @@ export const formats: Record<string, Format> = {
       load: async () => (await import('./cram/reader.js')).cramReader,
       indexer: async () => (await import('./cram/indexer.js')).craiIndexer,
     },
-    writers: {},
+    writers: {
+      alignments: {
+        obeys: ['reference', 'noReference'],
+        load: async () => (await import('./cram/writer.js')).cramWriter,
+      },
+    },
   },
   bcf: {
     kinds: ['variants'],
@@ -109,12 +117,13 @@ export const formats: Record<string, Format> = {
     needsHeader: true,
     asText: 'vcf',
     writtenAs: 'vcf',
+    mayRewrite: true,
     reader: {
       recognises: startsWith('BCF'),
       load: async () => (await import('./bcf/reader.js')).bcfReader,
       indexer: binnedIndexer,
     },
-    writers: {},
+    writers: { variants: { load: async () => (await import('./bcf/writer.js')).bcfWriter } },
   },
   jsonl: {
     kinds: ['variants'],
@@ -172,7 +181,9 @@ export const formats: Record<string, Format> = {
       load: async () => (await import('./sam/reader.js')).samReader,
       indexer: binnedIndexer,
     },
-    writers: { alignments: { load: async () => (await import('./sam/writer.js')).samWriter } },
+    writers: {
+      alignments: { changes: ['last digits of floats'], load: async () => (await import('./sam/writer.js')).samWriter },
+    },
   },
   vcf: {
     kinds: ['variants'],
@@ -210,6 +221,6 @@ export const WRITTEN_FORMATS = namesOf(isWritten);
 /** What a piped command may print. */
 export const PRINTED_FORMATS = namesOf(({ isPiped }) => isPiped);
 /** What a piped command can be fed. */
-export const FED_FORMATS = namesOf((format) => format.isPiped && isWritten(format));
+export const FED_FORMATS = namesOf((format) => format.isPiped && !format.writtenAs);
 /** That of datasets. */
 export const TABLE_FORMAT = namesOf(({ isTable }) => isTable)[0]!;

@@ -1,5 +1,15 @@
 import * as v from 'valibot';
-import { location, oneOf, type OptionTable, size, trueOrFalse, type Values, wholeNumber } from '../base/options.js';
+import {
+  entriesOf,
+  location,
+  oneOf,
+  type OptionTable,
+  size,
+  trueOrFalse,
+  type Values,
+  valuesOf,
+  wholeNumber,
+} from '../base/options.js';
 import { MIB } from '../base/sizes.js';
 import { COMPRESSIONS } from '../parquet/compression.js';
 import { pairOptions } from './pair-options.js';
@@ -16,8 +26,8 @@ function names(what: string): v.GenericSchema<string[]> {
 export const readOptions = {
   ...pairOptions,
   reference: {
-    flags: '--reference <file>',
-    description: 'of CRAM: the FASTA that it was written with, plain or BGZF',
+    flags: '-T, --reference <file>',
+    description: 'of CRAM, read or written: the FASTA of its contigs, plain or BGZF',
     file: { use: 'read' },
     onlyFor: 'CRAM',
     schema: v.optional(location),
@@ -104,6 +114,18 @@ export const writeOptions = {
     takes: 'number',
     schema: v.optional(wholeNumber(0, 9)),
   },
+  verify: {
+    flags: '--verify',
+    description: 'read the output back, and publish it only if it has the records; the summary gets their digest',
+    onlyFor: 'an output of records',
+    schema: v.optional(trueOrFalse),
+  },
+  noReference: {
+    flags: '--no-reference',
+    description: 'write CRAM that holds all its bases, and is larger',
+    onlyFor: 'an output in CRAM',
+    schema: v.optional(trueOrFalse),
+  },
   layout: {
     flags: '--layout <name>',
     description:
@@ -152,7 +174,14 @@ export type ReadOptions = Values<typeof readOptions> & {
    */
   needs?: readonly string[];
 };
-export type WriteOptions = Values<typeof writeOptions> & {
-  /** As the job's reading has it. */
-  maxRecordSize?: number;
-};
+export type WriteOptions = Values<typeof writeOptions> & Partial<Pick<ReadOptions, 'maxRecordSize' | 'reference'>>;
+
+/** A writer also goes by some options of the job's reading. */
+export function writeOptionsOf(job: WriteOptions): WriteOptions {
+  return { ...valuesOf(writeOptions, job), maxRecordSize: job.maxRecordSize, reference: job.reference };
+}
+
+let defaults: ReadOptions | undefined;
+export function defaultReadOptions(): ReadOptions {
+  return (defaults ??= v.parse(v.object(entriesOf(readOptions)), {}));
+}

@@ -3,8 +3,8 @@ import { kernels, memory, words } from './index.js';
 
 /** A growable buffer in kernel memory, which kernels append to as well. It moves when it grows. */
 export class Bytes {
-  /** The address of its three fields, as kernels take it. */
-  readonly handle = kernels.newBytes();
+  /** `handle` is the address of its three fields, as kernels take it. */
+  constructor(readonly handle = kernels.newBytes()) {}
 
   get start(): number {
     return words()[(this.handle + layouts.Bytes.at.start) >> 2]!;

@@ -16,6 +16,11 @@ const MESSAGES = byNumber<keyof typeof layouts.Notice, string>(layouts.Notice, {
   PlusLine: 'a read has other text than its title after its "+", which is not kept.',
   StrayByte: 'a sequence has control characters or bytes beyond ASCII among its bases, which are dropped.',
   UnfitTag: 'a tag has another type than its column, or comes twice, and is left out. Add other_tags to --columns.',
+  OwnCigar:
+    'CRAM has no = or X, and joins neighbouring operations. seqshard reads such a CIGAR back as it was, and other programs with M.',
+  OwnFields:
+    "a read has a CIGAR, a MAPQ or a mate's contig that does not fit its flag. seqshard reads that back from CRAM, and other programs do not.",
+  RoundedToSingle: 'a Float has more digits than BCF holds, and is rounded.',
   Comment: 'a sequence has a ";" among its bases. Comments are not supported, so their letters count as bases.',
 });
 

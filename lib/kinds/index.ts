@@ -1,8 +1,11 @@
 import { SeqshardError } from '../base/errors.js';
 import type { Coordinates } from '../genome/regions/spans.js';
-import type { HeaderRules, Kind, KindEntry, Names, Rows } from './kind.js';
+import type { HeaderRules, Kind, KindEntry, Names, OpenFingerprint, Rows } from './kind.js';
 
 const readNames = async (): Promise<Names> => (await import('./reads/names.js')).readNames;
+
+const fingerprintOf = (name: 'alignments' | 'variants' | 'reads' | 'features') => async (): Promise<OpenFingerprint> =>
+  (await import('./fingerprints.js')).fingerprints[name];
 
 function readStatistics(mates: number[]): KindEntry['statistics'] {
   return async () => (await import('./reads/statistics.js')).readStatistics(mates);
@@ -15,6 +18,7 @@ function readLanguage(mates: 1 | 2): KindEntry['language'] {
 export const kinds: Record<Kind, KindEntry> = {
   alignments: {
     workFormat: 'bam',
+    fingerprint: fingerprintOf('alignments'),
     holdsReads: true,
     headers: async () => (await import('./alignments/headers.js')).alignmentHeaders,
     statistics: async () => (await import('./alignments/flagstat.js')).flagstat,
@@ -27,6 +31,7 @@ export const kinds: Record<Kind, KindEntry> = {
     },
   },
   variants: {
+    fingerprint: fingerprintOf('variants'),
     holdsReads: false,
     headers: async () => (await import('./variants/headers.js')).variantHeaders,
     statistics: async () => (await import('./variants/statistics.js')).variantStatistics,
@@ -34,9 +39,21 @@ export const kinds: Record<Kind, KindEntry> = {
     language: async () => (await import('./variants/where/language.js')).variantLanguage,
     orders: { position: async () => (await import('./variants/orders.js')).byPosition },
   },
-  reads: { holdsReads: true, language: readLanguage(1), statistics: readStatistics([0]), names: readNames },
-  pairs: { holdsReads: true, language: readLanguage(2), statistics: readStatistics([0, 1]) },
+  reads: {
+    fingerprint: fingerprintOf('reads'),
+    holdsReads: true,
+    language: readLanguage(1),
+    statistics: readStatistics([0]),
+    names: readNames,
+  },
+  pairs: {
+    fingerprint: fingerprintOf('reads'),
+    holdsReads: true,
+    language: readLanguage(2),
+    statistics: readStatistics([0, 1]),
+  },
   sequences: {
+    fingerprint: fingerprintOf('reads'),
     holdsReads: true,
     hasLongRecords: true,
     language: readLanguage(1),
@@ -44,6 +61,7 @@ export const kinds: Record<Kind, KindEntry> = {
     names: readNames,
   },
   features: {
+    fingerprint: fingerprintOf('features'),
     holdsReads: false,
     headers: async () => (await import('./features/headers.js')).featureHeaders,
     coordinates: async () => (await import('./features/coordinates.js')).featureCoordinates,

@@ -17,10 +17,24 @@ export type Rows = Kind | 'kmers' | 'frequencies' | 'depths';
 export interface Statistics<Figures = unknown> {
   /** The columns that it looks at. */
   needs?: readonly string[];
-  tally(header: Buffer, arena: Arena): { write(batch: Batch): void; close(): Figures };
+  tally(
+    header: Buffer,
+    arena: Arena,
+    warn: (message: string, count: number) => void,
+  ): { write(batch: Batch): void; close(): Figures };
   /** Gets the splits' figures in input order. `text` is what the command prints. */
   merge(figures: Figures[], header: Buffer, inputs: readonly string[]): { text: string };
 }
+
+/** Hashes of some records, in hex. docs/verifying.md says what they cover. */
+export interface Fingerprint {
+  /** It adds up over any cut of the records, in any order. */
+  digest: string;
+  /** By the names of the kind's fields. They depend on the records' order. */
+  fields: Record<string, string>;
+}
+
+export type OpenFingerprint = (header: Buffer, arena: Arena) => { write(batch: Batch): void; close(): Fingerprint };
 
 /** The names of records in kernel memory. Mates have the same. */
 export interface Names {
@@ -76,6 +90,7 @@ export interface KindEntry {
   coordinates?(): Promise<Coordinates>;
   /** What it can be sorted by. Its records must hold all their bytes. */
   orders?: Partial<Record<Order, () => Promise<OpenKeys>>>;
+  fingerprint(): Promise<OpenFingerprint>;
   /** That of `--where`. */
   language(): Promise<Language>;
   /** Where neighbours of one name belong together. */

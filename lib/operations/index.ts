@@ -2,13 +2,13 @@ import type { OptionTable } from '../base/options.js';
 import type { Cutting } from '../stages/read/splits.js';
 import type { Effort, StepTable } from '../stages/rounds.js';
 import { appendOptions } from '../stages/table/options.js';
-import { sortOptions, writingOptions } from '../stages/write/options.js';
+import { sortOptions, viewOptions, writingOptions } from '../stages/write/options.js';
 import * as boundaries from './boundaries/options.js';
 import { freqOptions } from './freq/options.js';
 import { indexingOptions } from './indexing/options.js';
 import { kmersOptions } from './kmers/options.js';
 import type { Operation } from './operation.js';
-import type { JobWith } from './options.js';
+import { countOptions, type JobWith, statsOptions } from './options.js';
 import { pipeOptions } from './pipe/options.js';
 import { runOptions } from './run/options.js';
 import { schemaOptions } from './schema/options.js';
@@ -22,6 +22,8 @@ export interface OperationEntry<Table extends OptionTable = OptionTable, Result 
   options: Table;
   /** Set where regions and filters do not apply. */
   wholeFile?: boolean;
+  /** Set where its command takes regions after its inputs. */
+  takesRegions?: boolean;
   /** What the cost model prices it as. */
   effort: Effort;
   /** Set where its splits do not follow the engine. */
@@ -53,16 +55,16 @@ export const operations = {
   count: entry({
     description: 'print the number of records',
     example: 'reads.bam',
-    options: {},
+    options: countOptions,
     effort: READS,
     resultIsFigures: true,
-    steps: {},
+    steps: { digest: async () => (await import('./count.js')).digestStep },
     load: async () => (await import('./count.js')).count,
   }),
   stats: entry({
     description: 'print statistics of the records',
     example: 'reads.bam',
-    options: {},
+    options: statsOptions,
     effort: READS,
     resultIsFigures: true,
     steps: { stats: async () => (await import('./stats.js')).statsStep },
@@ -77,6 +79,17 @@ export const operations = {
     resultIsFigures: true,
     steps: {},
     load: async () => (await import('./convert.js')).convert,
+  }),
+  view: entry({
+    description: 'print the records as text',
+    example: 'reads.cram chr1:1,000-2,000 -T ref.fa -q 20',
+    options: viewOptions,
+    takesRegions: true,
+    writesRecords: true,
+    effort: CONVERTS,
+    resultIsFigures: true,
+    steps: {},
+    load: async () => (await import('./convert.js')).view,
   }),
   sort: entry({
     description: 'sort the records of one or more files',
@@ -295,5 +308,5 @@ export type OperationName = keyof typeof operations;
 
 export function entryOf(name: OperationName): OperationEntry {
   if (name !== LIST_SPLITS) return operations[name] as OperationEntry;
-  return { ...operations.count, load: async () => (await import('./portable-splits.js')).portableSplits };
+  return { ...operations.count, options: {}, load: async () => (await import('./portable-splits.js')).portableSplits };
 }

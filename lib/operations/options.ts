@@ -1,6 +1,7 @@
 import * as v from 'valibot';
-import { type OptionTable, trueOrFalse, type Values, wholeNumber } from '../base/options.js';
+import { location, type OptionTable, trueOrFalse, type Values, wholeNumber } from '../base/options.js';
 import { type ReadingJob, readingOptions } from '../stages/read/options.js';
+import { fileOutput } from '../stages/write/options.js';
 
 const NOT_DOLLARS = 'must be a number of dollars, such as 0.50';
 
@@ -37,3 +38,21 @@ export const commonOptions = {
 export type JobWith<Table extends OptionTable = Record<never, never>> = ReadingJob &
   Values<typeof commonOptions> &
   Values<Table>;
+
+export const countOptions = {
+  digest: {
+    flags: '--digest',
+    description: 'also print a digest of the records, which is the same in any format',
+    schema: v.optional(trueOrFalse),
+  },
+} satisfies OptionTable;
+
+export const statsOptions = {
+  output: { ...fileOutput, schema: v.optional(location) },
+  reads: {
+    flags: '--reads',
+    description: 'of alignments: the lengths and qualities of their reads, in place of their flags',
+    onlyFor: 'alignments',
+    schema: v.optional(trueOrFalse),
+  },
+} satisfies OptionTable;

@@ -1,33 +1,49 @@
 import { SeqshardError, shownName } from '../base/errors.js';
+import { contigCount } from '../kinds/alignments/header.js';
 import { kinds } from '../kinds/index.js';
 import type { Kind, Statistics } from '../kinds/kind.js';
 import { read } from '../stages/read/read.js';
 import { scan, scanStep } from '../stages/read/scan.js';
+import type { InputFile } from '../stages/records.js';
+import { writeText } from '../stages/write/text.js';
 import { readPiece } from '../storage/index.js';
+import { STDOUT } from '../storage/urls.js';
 import type { Operation } from './operation.js';
-import type { JobWith } from './options.js';
+import type { JobWith, statsOptions } from './options.js';
 
-function statisticsOf(kind: Kind): Promise<Statistics> {
+/** What is summed up of alignments, unless that is their flags. */
+type Subject = 'statisticsOfReads' | 'statisticsOfUnaligned' | null;
+
+async function statisticsOf(kind: Kind, subject: Subject): Promise<Statistics> {
+  if (subject) return (await import('../kinds/alignments/read-statistics.js'))[subject];
   const load = kinds[kind].statistics;
   if (!load) throw new SeqshardError('usage', `there are no statistics for ${kind}. Try count.`);
   return load();
 }
 
-export const statsStep = scanStep('stats', async ({ kind, header, arena }) =>
-  (await statisticsOf(kind)).tally(header, arena),
+export const statsStep = scanStep('stats', async ({ kind, header, arena, warn }, subject: Subject) =>
+  (await statisticsOf(kind, subject)).tally(header, arena, warn),
 );
 
-/** The figures depend on the kind. `text` is how they are printed. */
-export const stats: Operation<JobWith, { text: string }> = {
+/** The figures depend on the kind. `text` is how they are printed, or written to `output`. */
+export const stats: Operation<JobWith<typeof statsOptions>, { text: string; output?: string }> = {
   async plan(job, rounds) {
-    const records = await read(rounds, {
-      ...job,
-      onePass: true,
-      needs: async (kind) => (await statisticsOf(kind)).needs,
-    });
-    const { tally, results } = await scan(rounds, statsStep, records, null);
-    const { merge } = await statisticsOf(records.kind);
-    return { ...tally, result: merge(results, await readPiece(records.header), job.inputs.map(shownName)) };
+    let subject: Subject = null;
+    async function check([first]: InputFile[]): Promise<void> {
+      if (first!.kind !== 'alignments') return;
+      rounds.obey(['reads']);
+      if (job.reads) subject = 'statisticsOfReads';
+      else if (contigCount(await readPiece(first!.header)) === 0) subject = 'statisticsOfUnaligned';
+    }
+    const needs = async (kind: Kind): Promise<Statistics['needs']> => (await statisticsOf(kind, subject)).needs;
+    const records = await read(rounds, { ...job, onePass: true, check, needs });
+    const { tally, results } = await scan(rounds, statsStep, records, subject);
+    const { merge } = await statisticsOf(records.kind, subject);
+    const result = merge(results, await readPiece(records.header), job.inputs.map(shownName));
+    const { output } = job;
+    if (output === undefined || output === STDOUT) return { ...tally, result };
+    await writeText(rounds, [await rounds.once('text', () => rounds.keep(Buffer.from(result.text)))], output, {});
+    return { ...tally, result: { ...result, output } };
   },
-  report: ({ text }) => text,
+  report: ({ text, output }) => (output === undefined ? text : ''),
 };

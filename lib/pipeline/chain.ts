@@ -164,6 +164,7 @@ export async function runChain(chain: SavedRounds, given: readonly JobStep[]): P
     records: summaries[0]!.records,
     splits: sum(summaries, (summary) => summary.splits),
     repairedSplits: sum(summaries, (summary) => summary.repairedSplits),
+    written: summaries.findLast(({ written }) => written !== undefined)?.written,
     warnings,
     result: { steps: summaries },
   };

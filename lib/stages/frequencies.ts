@@ -6,7 +6,6 @@ import type { BatchWork } from './records.js';
 import { readJson } from './work-files.js';
 
 export interface FrequencyFigures {
-  rows: number;
   /** Whether any row depends on the genotypes. */
   usesCalls: boolean;
 }
@@ -18,11 +17,10 @@ export const frequenciesWork: BatchWork<FrequencyQuery & { groups?: Piece }, Fre
     const frequenciesOf = frequencyFinder(header, query, groups, arena, (message, count) =>
       warn(`${input.object.url}: ${message}`, count),
     );
-    const figures = { rows: 0, usesCalls: false };
+    const figures = { usesCalls: false };
     return {
       apply(variants) {
         const batch = frequenciesOf(variants);
-        figures.rows += batch.count;
         figures.usesCalls ||= batch.usesCalls;
         return batch;
       },

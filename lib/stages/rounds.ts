@@ -138,6 +138,10 @@ export interface Tally {
   records: number;
   splits: number;
   repairedSplits: number;
+  /** Of a job that writes records: how many its output has. */
+  written?: number;
+  /** With --verify or --digest: a digest of those records, or of the counted ones. */
+  digest?: string;
 }
 
 /** Makes splits of items that are no byte ranges, so that their tasks can hand on their rest. Each is one "byte" long. */

@@ -1,8 +1,9 @@
 import type { FileHandle } from 'node:fs/promises';
 import { KIB } from '../base/sizes.js';
 import { fileStore } from './file.js';
-import { storeFor } from './index.js';
+import { readPiece, storeFor } from './index.js';
 import { UNKNOWN_SIZE } from './live-pipe.js';
+import { type Content, sizeOf, withoutFirstBytes } from './pieces.js';
 import type { Pinned, Store } from './store.js';
 
 const PAGE_SIZE = 64 * KIB;
@@ -46,6 +47,20 @@ export class Source {
 
   static async open(object: Pinned, lookAhead: number = PAGE_SIZE): Promise<Source> {
     return new Source(await storeFor(object.url), object, lookAhead);
+  }
+
+  /** Bytes and pieces of work files, one after another. */
+  static ofContents(contents: readonly Content[], object: Pinned): Source {
+    async function read(_: Pinned, start: number, into: Uint8Array): Promise<void> {
+      let at = 0;
+      for (const content of withoutFirstBytes(contents, start)) {
+        if (at === into.length) return;
+        const room = into.subarray(at, (at = Math.min(into.length, at + sizeOf(content))));
+        if (content instanceof Uint8Array) room.set(content.subarray(0, room.length));
+        else room.set(await readPiece({ ...content, end: content.start + room.length }));
+      }
+    }
+    return new Source({ pace: { rangeSize: 4 * KIB * KIB, inFlight: 1 }, read }, object, PAGE_SIZE);
   }
 
   /** Reads an open file that holds a copy of the object. */

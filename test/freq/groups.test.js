@@ -6,7 +6,7 @@ import { job, scratch, tool } from '../support/run.js';
 
 const at = scratch();
 const random = randomFrom(7);
-const samples = Array.from({ length: 300 }, (_, i) => `S${i}`);
+const samples = Array.from({ length: 300 }, (_, i) => `NA${i}`);
 const lines = Array.from({ length: 60 }, (_, i) => {
   const [alts, share, inbred] = [random.pick(['C', 'C', 'C,G', 'C,G,T']), random.next(), random.pick([0, 0, 0.2, 1])];
   const allele = () =>

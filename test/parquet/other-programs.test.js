@@ -54,7 +54,9 @@ test('alignments and reads come back', async () => {
   const sorted = (text) => recordsOf(text).map((line) => line.split('\t').sort().join());
   expect(sorted(sam)).toEqual(sorted(tool('samtools', ['view', '-q30', reads])));
   const fastq = fixture('released/sources/r1.fq');
-  expect(await outputOf('convert', await byDuckDB(fastq, 'LIMIT 3'), at('back.fq'))).toBe(tool('head', ['-12', fastq]));
+  expect(await outputOf('convert', await byDuckDB(fastq, 'LIMIT 3'), at('back.fq'))).toBe(
+    tool('head', ['-12', fastq], { encoding: 'latin1' }),
+  );
 });
 
 test.each(["data_page_version='2.0', compression='zstd'", 'use_dictionary=False, row_group_size=7'])(
@@ -73,7 +75,7 @@ test.each([
   ['SELECT *', {}, /lacks seqshard's header. Give --header-from/],
   ['SELECT * EXCLUDE (ref)', { headerFrom: cohort }, /it lacks the column ref\./],
   ['SELECT * REPLACE (pos::TEXT AS pos)', { headerFrom: cohort }, /its column pos holds text, and not int64/],
-  ['SELECT *', { headerFrom: reads }, /it lacks the column qname/],
+  ['SELECT *', { headerFrom: reads }, /its column qual holds double, and not text/],
 ])('%s is refused by name', async (sql, options, cause) => {
   await expect(job('convert', await byDuckDB(cohort, sql), { output: at('no.tsv'), ...options })).rejects.toThrow(
     cause,

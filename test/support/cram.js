@@ -85,3 +85,18 @@ export function samtoolsText(file, reference, { md = true } = {}) {
   const args = ['view', '-h', '--no-PG', ...decoding, ...(reference ? ['-T', reference] : []), file];
   return tool('samtools', args, { encoding: 'latin1' });
 }
+
+/** The records of SAM text, each with its tags in order, and without those that `left` matches. */
+export function withSortedTags(text, left = /^$/) {
+  const records = text.split('\n').filter((line) => /^[^@]/.test(line));
+  return records.map((line) => {
+    const fields = line.split('\t');
+    return [
+      ...fields.slice(0, 11),
+      ...fields
+        .slice(11)
+        .filter((tag) => !left.test(tag))
+        .sort(),
+    ].join('\t');
+  });
+}

@@ -27,3 +27,15 @@ export function markByPicard(cases) {
     ...spelled,
   ]);
 }
+
+/** The lines of SAM that htsjdk reads for each case: a file, its reference, and perhaps a contig, a start and an end. */
+export function readByHtsjdk(cases) {
+  const java = [
+    '-XX:TieredStopAtLevel=1',
+    '-cp',
+    `${ROOT}/.tools/picard/usr/share/java/*`,
+    `${ROOT}/test/support/Htsjdk.java`,
+  ];
+  const printed = tool('java', [...java, ...cases.map((words) => words.join('\n'))], { encoding: 'latin1' });
+  return printed.split('@end\n').slice(0, -1);
+}

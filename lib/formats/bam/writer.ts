@@ -1,9 +1,9 @@
-import { kernels } from '../../kernels/index.js';
+import { kernels, memory } from '../../kernels/index.js';
 import { streamWriter } from '../stream/writer.js';
 
 export const bamWriter = streamWriter({
   alwaysBgzf: true,
-  index: { binary: true },
+  index: { sizeAt: (at) => 4 + memory().readUInt32LE(at) },
   header: ({ header }) => header,
   encoder:
     () =>

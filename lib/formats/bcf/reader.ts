@@ -1,29 +1,15 @@
 import { memoize } from '../../base/memo.js';
 import { kernels, memory } from '../../kernels/index.js';
-import { checkedHeader, definitionsIn, needsSamples, parseHeader, readable } from '../../kinds/variants/header.js';
+import { checkedHeader, needsSamples, parseHeader, readable } from '../../kinds/variants/header.js';
 import type { Reader } from '../format.js';
 import { addressesIn, originOf } from '../stream/lines.js';
 import { type Parser, type Stream, streamReader } from '../stream/reader.js';
+import { numbered, statesFirstPhase } from './dictionaries.js';
 
 /** The magic number, the version and the length of the header's text. */
 const PREAMBLE_SIZE = 9;
 /** A record's fields of fixed size. A guess looks at one byte more. */
 const FIXED_SIZE = 32;
-const MOST_NAMES = 1 << 24;
-
-/** Records name contigs and keys by number: by a definition's IDX, or else by its turn after `names`. */
-function numbered(header: Buffer, sections: readonly string[], names: string[] = []): string[] {
-  const known = new Set(names);
-  for (const { section, attributes } of definitionsIn(header)) {
-    if (!sections.includes(section)) continue;
-    const name = attributes.get('ID')!;
-    const index = Number(attributes.get('IDX') ?? names.length);
-    if (!known.has(name) && !name.includes('\t') && index < MOST_NAMES) names[index] = name;
-    known.add(name);
-  }
-  return names;
-}
-
 /** See `writeName` in the kernel. A number without a name gets an empty one. */
 function dictionaryOf(names: readonly string[]): Buffer {
   const words = new Uint32Array(names.length + 2);
@@ -54,7 +40,7 @@ function parser({ window, file: { arena, options } }: Stream, header: Buffer): P
   const contigs = arena.bytes().append(dictionaries.contigs);
   const keys = arena.bytes().append(dictionaries.keys);
   const samples = parseHeader(header).samples.length;
-  const isRecent = /^##fileformat=VCFv4\.[4-9]/.test(header.toString('latin1', 0, 32));
+  const isRecent = statesFirstPhase(header);
   const lines = arena.bytes();
   const origins = arena.bytes();
   return {

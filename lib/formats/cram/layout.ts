@@ -8,7 +8,7 @@ import { BYTE_ARRAY_LEN, BYTE_ARRAY_STOP, type Encoding, EXTERNAL, HUFFMAN, MISS
 
 type SliceField = keyof typeof layouts.Slice.at;
 type Series = Extract<SliceField, Uppercase<string>>;
-type CodecFields = Record<Series | 'core' | 'substitutions' | 'tagLists' | 'tagListCount', number>;
+type CodecFields = Record<Series | 'core' | 'corrections' | 'substitutions' | 'tagLists' | 'tagListCount', number>;
 
 /** The kernel's `Slice` has a field for each data series, under its two capitals. */
 const SERIES = Object.keys(layouts.Slice.at).filter((field) => /^[A-Z]{2}$/.test(field));
@@ -21,6 +21,8 @@ const SKIPPED = layouts.Encoding.Skipped;
 
 /** The block of bits, among the ids of the external blocks. */
 export const CORE = 'core';
+/** The id of our own block. See assembly/cram/corrections.ts. */
+export const CORRECTIONS = 0x7371;
 export type BlockId = number | typeof CORE;
 
 /** Returns the address of a copy, which lasts as long as the arena. */
@@ -56,7 +58,15 @@ export function chooseSeries(scheme: Scheme, needs: readonly string[] | undefine
     known = blocks.size;
     for (const [, encoding] of all.filter(isDecoded)) blocksOf(encoding).forEach((id) => blocks.add(id));
   }
-  return { encodings: new Map(all.map((entry) => [entry[0], isDecoded(entry) ? entry[1] : SKIPPED])), blocks };
+  const encodings: SeriesChoice['encodings'] = new Map(
+    all.map((entry) => [entry[0], isDecoded(entry) ? entry[1] : SKIPPED]),
+  );
+  // Another program may have given the id to a series.
+  if (!all.some(([, encoding]) => blocksOf(encoding).includes(CORRECTIONS))) {
+    encodings.set('corrections', { id: EXTERNAL, block: CORRECTIONS, stopByte: 0 });
+    blocks.add(CORRECTIONS);
+  }
+  return { encodings, blocks };
 }
 
 /** Canonical codes: by length, then by symbol. */
@@ -123,6 +133,7 @@ export function placeCodecs(
   );
   return {
     core: blocks.get(CORE)!,
+    corrections: choice.encodings.has('corrections') ? codec(choice.encodings.get('corrections')) : 0,
     substitutions: place(arena, Buffer.from(scheme.substitutions)),
     tagLists: place(arena, tagLists),
     tagListCount: tagLists.length,

@@ -1,4 +1,4 @@
-// Fills a decoded slice with the bases that it shares with the reference, once their MD5 is checked.
+// Fetches the bases of the reference under a slice's reads. For a decoded slice, it checks their MD5.
 import { createHash } from 'node:crypto';
 import pMap from 'p-map';
 import * as layouts from '#layouts';
@@ -7,6 +7,7 @@ import { grouped } from '../../base/numbers.js';
 import { KIB, MIB } from '../../base/sizes.js';
 import { type Bytes, Arena } from '../../kernels/arena.js';
 import { kernels, memory } from '../../kernels/index.js';
+import type { Pinned } from '../../storage/store.js';
 import { schemeOf } from '../../storage/urls.js';
 import type { Reference, TakeBases } from '../fasta/reference.js';
 import type { OpenFile } from '../format.js';
@@ -59,8 +60,7 @@ function jumpsBack(patches: Bytes): number {
 }
 
 /** Reads that are not sorted would each cost a request to a remote reference, so that is copied to this machine. */
-async function copyForUnsorted(reference: Reference, file: OpenFile): Promise<Disposable | undefined> {
-  const { url, size } = file.source.object;
+async function copyForUnsorted(reference: Reference, { url, size }: Pinned): Promise<Disposable | undefined> {
   const copy = await reference.readLocally();
   if (copy || size <= LARGEST_UNCOPIED) return copy;
   const need = `a copy of ${reference.url}, and the temporary folder has no room for its ${grouped(Math.ceil(reference.size / MIB))} MiB`;
@@ -101,6 +101,54 @@ function mismatch(place: string, reference: Reference, file: string): SeqshardEr
   return new SeqshardError('bad-input', `the MD5 of ${place} is not that in ${reference.url}. ${remedy}.`, { file });
 }
 
+/** Applies some patches to the kernel's `Slice` at `address`. */
+function patcherOf(address: number, patches: Bytes, first = 0, count = patches.length / PATCH_SIZE): TakeBases {
+  return (bases, start, length) => {
+    const at = patches.start + first * PATCH_SIZE;
+    kernels.patchCramReads(address, at, at + count * PATCH_SIZE, bases, start, length);
+  };
+}
+
+/** Applies the patches that lie in one stretch of a contig, and returns its MD5. */
+export async function fillStretch(
+  address: number,
+  patches: Bytes,
+  reference: Reference,
+  name: string,
+  start: number,
+  end: number,
+): Promise<string> {
+  const [hash, patchAll] = [createHash('md5'), patcherOf(address, patches)];
+  await reference.read(name, start, end, (bases, from, length) => {
+    hash.update(memory().subarray(bases, bases + length));
+    patchAll(bases, from, length);
+  });
+  return hash.digest('hex');
+}
+
+/** Applies patches that may lie anywhere. `reads` is the file of the reads, and `check` is given each contig first. */
+export async function fillPatches(
+  address: number,
+  patches: Bytes,
+  { reference, contigs }: Pick<CramHeader, 'reference' | 'contigs'>,
+  reads: Pinned,
+  check?: (contig: number) => Promise<void>,
+): Promise<void> {
+  const jumps = reference && schemeOf(reference.url) ? jumpsBack(patches) : 0;
+  const runs = sortIntoRuns(patches);
+  // eslint-disable-next-line @typescript-eslint/no-unused-vars -- the reference reads from it until it is disposed
+  using copy = Math.min(jumps, runs.length) > MOST_JUMPS ? await copyForUnsorted(reference!, reads) : undefined;
+  for (const contig of new Set(runs.map((run) => run.contig))) await check?.(contig);
+  // All reads must be over before an error frees what they write to.
+  const patchRun = ({ contig, start, end, first, count }: PatchGroup): Promise<void> =>
+    reference!.read(contigs[contig]!.name, start, end, patcherOf(address, patches, first, count));
+  await pMap(runs, patchRun, { concurrency: CONCURRENT_READS, stopOnError: false }).catch(
+    ({ errors }: AggregateError) => {
+      throw errors[0];
+    },
+  );
+}
+
 /** `slice` is decoded at `address`. */
 export async function patchReads(
   address: number,
@@ -111,13 +159,7 @@ export async function patchReads(
 ): Promise<void> {
   if (patches.length === 0) return;
   const { url } = file.source.object;
-  const patcher =
-    (first: number, count: number): TakeBases =>
-    (bases, start, length) => {
-      const at = patches.start + first * PATCH_SIZE;
-      kernels.patchCramReads(address, at, at + count * PATCH_SIZE, bases, start, length);
-    };
-  const patchAll = patcher(0, patches.length / PATCH_SIZE);
+  const patchAll = patcherOf(address, patches);
   const [start, end] = [Math.max(0, slice.start - 1), slice.start - 1 + slice.span];
 
   if (slice.embeddedReference) {
@@ -129,33 +171,15 @@ export async function patchReads(
   if (slice.md5) {
     const reference = referenceFor(slice.contig, header, url);
     const { name } = header.contigs[slice.contig]!;
-    const hash = createHash('md5');
-    await reference.read(name, start, end, (bases, from, length) => {
-      hash.update(memory().subarray(bases, bases + length));
-      patchAll(bases, from, length);
-    });
-    if (hash.digest('hex') !== slice.md5)
+    if ((await fillStretch(address, patches, reference, name, start, end)) !== slice.md5)
       throw mismatch(`${name}:${grouped(start + 1)}-${grouped(end)}`, reference, url);
     if (liesWithin(patches, start, end)) return;
   }
 
   // No MD5 covers just what is in use, so the whole contigs are checked against the header's.
-  const { reference: given } = header;
-  const jumps = given && schemeOf(given.url) ? jumpsBack(patches) : 0;
-  const runs = sortIntoRuns(patches);
-  // eslint-disable-next-line @typescript-eslint/no-unused-vars -- the reference reads from it until it is disposed
-  using copy = Math.min(jumps, runs.length) > MOST_JUMPS ? await copyForUnsorted(given!, file) : undefined;
-  for (const contig of new Set(runs.map((run) => run.contig))) {
+  await fillPatches(address, patches, header, file.source.object, async (contig) => {
     const reference = referenceFor(contig, header, url);
     const { name, md5 } = header.contigs[contig]!;
     if (md5 && md5 !== (await reference.md5(name))) throw mismatch(name, reference, url);
-  }
-  // All reads must be over before an error frees what they write to.
-  const patchRun = (run: PatchGroup): Promise<void> =>
-    header.reference!.read(header.contigs[run.contig]!.name, run.start, run.end, patcher(run.first, run.count));
-  await pMap(runs, patchRun, { concurrency: CONCURRENT_READS, stopOnError: false }).catch(
-    ({ errors }: AggregateError) => {
-      throw errors[0];
-    },
-  );
+  });
 }

@@ -16,7 +16,7 @@ const GAMMA = 9;
 
 const BASES = 'ACGTN';
 /** Gives each base's four substitutes their codes in order. */
-const IN_ORDER = 0b00_01_10_11;
+export const IN_ORDER = 0b00_01_10_11;
 
 export type Encoding =
   | { id: typeof MISSING }

@@ -9,7 +9,7 @@ export interface Version {
   end: string;
 }
 
-const THREE = {
+export const THREE = {
   major: 3,
   crcSize: 4,
   end: '0f000000ffffffff0fe0454f4600000000010005bdd94f0001000606010001000100ee63014b',

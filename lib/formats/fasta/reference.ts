@@ -1,6 +1,6 @@
 import { createHash } from 'node:crypto';
 import { SeqshardError } from '../../base/errors.js';
-import { MIB } from '../../base/sizes.js';
+import { KIB, MIB } from '../../base/sizes.js';
 import { bgzf } from '../../codecs/bgzf.js';
 import { Window } from '../../codecs/window.js';
 import { firstWhere } from '../../genome/regions/intervals.js';
@@ -12,6 +12,7 @@ import type { ReferenceIndex, Sequence } from './reference-index.js';
 
 /** Bases are read this many at a time. */
 const PIECE = 2 * MIB;
+const SMALL_CONTIG = 32 * KIB;
 
 /** Gets `length` bases in upper case at an address, from the 0-based `start` on. They last until it returns. */
 export type TakeBases = (bases: number, start: number, length: number) => void;
@@ -33,6 +34,7 @@ export class Reference {
   private readonly sequences: Map<string, Sequence>;
 
   private copy?: Source;
+  private source?: Promise<Source>;
 
   constructor(private readonly index: ReferenceIndex) {
     // Of two sequences with one name, the first counts.
@@ -61,6 +63,10 @@ export class Reference {
     };
   }
 
+  lengthOf(name: string): number | undefined {
+    return this.sequences.get(name)?.length;
+  }
+
   has(name: string): boolean {
     return this.sequences.has(name);
   }
@@ -71,7 +77,7 @@ export class Reference {
     for (let at = start; at < Math.min(end, sequence.length); at += PIECE) {
       using arena = new Arena();
       const length = Math.min(end, sequence.length, at + PIECE) - at;
-      const bases = await this.basesIn(byteOf(sequence, at), byteOf(sequence, at + length - 1) + 1, arena);
+      const bases = await this.basesIn(sequence, byteOf(sequence, at), byteOf(sequence, at + length - 1) + 1, arena);
       if (bases.length !== length || bases.view().includes('>')) {
         const message = `${name} does not lie where its index says. Remake the index with samtools faidx.`;
         throw new SeqshardError('bad-input', message, { file: this.url });
@@ -93,9 +99,9 @@ export class Reference {
   }
 
   /** The bases between two plain bytes. */
-  private async basesIn(start: number, end: number, arena: Arena): Promise<Bytes> {
+  private async basesIn(sequence: Sequence, start: number, end: number, arena: Arena): Promise<Bytes> {
     const { object, blocks } = this.index;
-    const source = this.copy ?? (await Source.open(object));
+    const source = this.copy ?? (await (this.source ??= Source.open(object)));
     const bases = arena.bytes();
     if (blocks) {
       const [block, plain] = blocks[blockOf(blocks, start)]!;
@@ -105,7 +111,9 @@ export class Reference {
       await window.need(end - start);
       kernels.appendReferenceBases(window.at, Math.min(window.end, window.at + end - start), bases.handle);
     } else {
-      const text = arena.bytes().append(await source.read(start, end));
+      // Small contigs come in the file's order, and share the pages that a source keeps.
+      const isSmall = sequence.length <= SMALL_CONTIG;
+      const text = arena.bytes().append(await (isSmall ? source.peek(start, end) : source.read(start, end)));
       kernels.appendReferenceBases(text.start, text.end, bases.handle);
     }
     return bases;

@@ -9,8 +9,8 @@ function readsWriter(withQualities: boolean): Writer {
     encoder({ options: { tags = [] } }, { arena, warn }) {
       // A tag may be named with its type, which only a table's column needs.
       const names = arena.bytes().append(Buffer.from(tags.map((tag) => tag.slice(0, 2)).join('')));
-      return ({ start, end }, out) =>
-        withNotices(warn, () => kernels.bamToFastq(start, end, withQualities, names.handle, out.handle));
+      return ({ start, end, count }, out) =>
+        count - withNotices(warn, () => kernels.bamToFastq(start, end, withQualities, names.handle, out.handle));
     },
   });
 }

@@ -13,8 +13,8 @@ import { coordinatesOf } from '../../kinds/index.js';
 import type { Target } from '../format.js';
 
 export interface IndexLayout {
-  /** Set where records are written as they are in memory. Otherwise each is one line. */
-  binary?: boolean;
+  /** The size of the written record at an address. By default each is one line. */
+  sizeAt?(address: number): number;
   /** Absent for alignments, whose index numbers the contigs as the header does. */
   tabix?: TabixColumns;
   /** Set where it is a CSI however short the contigs are. */
@@ -35,7 +35,7 @@ export async function indexedSpans({ kind, header }: Pick<Target, 'kind' | 'head
   return new Spans({ ...coordinates, listSpans: coordinates.listIndexedSpans ?? coordinates.listSpans }, header, arena);
 }
 
-export async function openIndexSink(target: Target, { binary }: IndexLayout, arena: Arena): Promise<IndexSink> {
+export async function openIndexSink(target: Target, { sizeAt }: IndexLayout, arena: Arena): Promise<IndexSink> {
   const spans = await indexedSpans(target, arena);
   const indexer = new PartIndexer();
   const blockSizes: number[] = [];
@@ -44,7 +44,7 @@ export async function openIndexSink(target: Target, { binary }: IndexLayout, are
       const { count } = spans.list(batch);
       const { end } = out;
       for (let i = 0, at = out.start + from; i < count; i++) {
-        const size = binary ? spans.address(i + 1) - spans.address(i) : kernels.findByte(at, end, NEWLINE) + 1 - at;
+        const size = sizeAt?.(at) ?? kernels.findByte(at, end, NEWLINE) + 1 - at;
         indexer.add(spans, i, size);
         at += size;
       }

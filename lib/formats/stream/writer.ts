@@ -25,8 +25,8 @@ export interface StreamLayout<Setup = undefined> {
   header(target: Target, setup: Setup): Uint8Array;
   /** Cuts a batch that could make far more bytes than it has. */
   cut?(target: Target, batch: Batch): Iterable<Batch>;
-  /** Returns a function that appends a batch's records to `out`. */
-  encoder(target: Target, task: Pick<OpenFile, 'arena' | 'warn'>, setup: Setup): (batch: Batch, out: Bytes) => void;
+  /** Returns a function that appends a batch's records to `out`. Where it leaves some out, it returns how many. */
+  encoder(target: Target, task: Pick<OpenFile, 'arena' | 'warn'>, setup: Setup): (batch: Batch, out: Bytes) => unknown;
 }
 
 /** For a format whose records are written as they are spelled in memory. */
@@ -65,6 +65,7 @@ export function streamWriter<Setup = undefined>(layout: StreamLayout<Setup>): Wr
         ? await (await import('./index-writer.js')).openIndexSink(target, layout.index!, task.arena)
         : undefined;
       const encode = layout.encoder(target, task, own);
+      let leftOut = 0;
       const pending = task.arena.bytes();
       const flush = async (length: number): Promise<void> => {
         const plain = (): Buffer => pending.view().subarray(0, length);
@@ -77,11 +78,13 @@ export function streamWriter<Setup = undefined>(layout: StreamLayout<Setup>): Wr
         async write(batch) {
           for (const piece of layout.cut?.(target, batch) ?? [batch]) {
             const before = pending.length;
-            encode(piece, pending);
+            const dropped = encode(piece, pending);
+            if (typeof dropped === 'number') leftOut += dropped;
             index?.add(piece, pending, before);
             await flush(pending.length - (bgzf ? pending.length % BGZF_BLOCK_SIZE : 0));
           }
         },
+        leftOut: () => leftOut,
         async close() {
           await flush(pending.length);
           return index?.notes();

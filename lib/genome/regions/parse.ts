@@ -43,3 +43,8 @@ export function meaningsOf(text: string, rangeOf: (text: string) => Interval | u
   const colon = text.lastIndexOf(':');
   return [...(colon > 0 ? ranged(text.slice(0, colon), text.slice(colon + 1)) : []), ...whole(text)];
 }
+
+/** The regions of a list. A comma parts two of them, unless it stands between braces or groups a position's digits. */
+export function itemsOf(list: string): string[] {
+  return list.match(/(?:\{[^}]*\}|:\d{1,3}(?:,\d{3}(?![^,-]))+|(?<=:[\d,]*)-\d{1,3}(?:,\d{3}(?![^,]))+|[^,])+/g) ?? [];
+}

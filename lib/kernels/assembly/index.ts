@@ -6,7 +6,7 @@ export { listBamNameKeys, listBamPositionKeys } from './alignments/bam-keys';
 export { listMateKeys, pairMates, takeMates } from './alignments/bam-mates';
 export { bamChainLength, findBamCandidate, frameBamRecords, framedBamEnd, listBamTags } from './alignments/bam-records';
 export { listBamSpans } from './alignments/bam-spans';
-export { bamToFastq } from './alignments/bam-to-fastq';
+export { bamToFastq, bamToReads } from './alignments/bam-to-fastq';
 export { bamToSam, checkFitsBam } from './alignments/bam-to-sam';
 export {
   appendBamBases,
@@ -22,6 +22,9 @@ export { findByte, freeBytes, newBytes, reserveBytes } from './base/buffers';
 export { countTidyLines, tidyLines } from './base/lines';
 export { noticeCounts } from './base/notice-counts';
 export { bzip2DecodedUpTo, bzip2WorkspaceSize, decodeBzip2Block, findBzip2Block, mirrorBytes } from './bzip2/decoder';
+export { cutCramSlice } from './cram/cutting';
+export { encodeCramSlice } from './cram/encode-reads';
+export { compressRans } from './cram/rans';
 export { decodeCramReads, patchCramReads } from './cram/reads';
 export { cramToBam } from './cram/to-bam';
 export { foldForCrc } from './deflate/crc32';
@@ -36,6 +39,9 @@ export {
   resolveHistory,
 } from './deflate/inflate';
 export { findDeflateBlock } from './deflate/search';
+export { digestAlignments } from './digest/alignments';
+export { digestFeatures, digestVariants } from './digest/lines';
+export { digestReads } from './digest/reads';
 export { frameWithEnds } from './duplicates/ends';
 export { applyMarks, findDuplicates } from './duplicates/marks';
 export { addTemplates, endTemplate } from './duplicates/templates';
@@ -73,6 +79,7 @@ export { joinAnnotations, splitAnnotations } from './variants/annotations';
 export { bcfToLines, findBcfCandidate } from './variants/bcf-records';
 export { columnsToJson } from './variants/columns-to-json';
 export { columnsToCalls, columnsToVcf } from './variants/columns-to-vcf';
+export { vcfToBcf } from './variants/vcf-to-bcf';
 export { endOfSites, vcfToColumns } from './variants/vcf-columns';
 export { frequencyFaults, vcfToFrequencies } from './variants/vcf-frequencies';
 export { checkVcfLines, chooseVcfSamples } from './variants/vcf-lines';

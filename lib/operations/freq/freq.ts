@@ -1,4 +1,3 @@
-import { sum } from '../../base/collections.js';
 import { SeqshardError } from '../../base/errors.js';
 import { formats, TABLE_FORMAT } from '../../formats/index.js';
 import { frequencyFields, type FrequencyQuery } from '../../kinds/variants/frequency-fields.js';
@@ -100,10 +99,11 @@ export const freq: Operation<FreqJob, { output: string; rows: number }> = {
     const settings = { ...query, ...ofCounts, groups: await groupsOf(job, variants, rounds) };
     const header = await resultHeader(rounds, frequencyFields(query));
     const rows = { ...withWork(variants, 'frequencies', settings, header), kind: 'frequencies' } as const;
-    const { tally, outputs, figuresOf } = await (job.inputTable
+    const { tally, outputs } = await (job.inputTable
       ? writeFiles(rounds, rows, destination)
       : writeRows(rounds, rows, query, destination));
     rounds.publish(outputs[0]!);
-    return { ...tally, result: { output, rows: sum(figuresOf('frequencies'), (figures) => figures.rows) } };
+    const { written, ...ofInput } = tally;
+    return { ...ofInput, result: { output, rows: written! } };
   },
 };

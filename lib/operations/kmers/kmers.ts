@@ -1,5 +1,6 @@
 import { sum } from '../../base/collections.js';
 import type { Part, Split } from '../../formats/format.js';
+import { READ_COLUMNS } from '../../kinds/alignments/as-reads.js';
 import type { Counting } from '../../kinds/kmers/tallies.js';
 import type { Writing } from '../../stages/outputs.js';
 import { onlyKinds, read } from '../../stages/read/read.js';
@@ -15,7 +16,7 @@ import { binKmersStep, countKmersStep, type Tallied, type Tallying, writeHistogr
 
 type KmersJob = JobWith<typeof kmersOptions>;
 
-const check = onlyKinds(['reads', 'pairs', 'sequences'], 'k-mers are counted in reads and sequences (FASTQ and FASTA)');
+const check = onlyKinds(['reads', 'pairs', 'sequences', 'alignments'], 'k-mers are counted in reads and sequences');
 
 export interface KmersResult {
   output: string;
@@ -69,7 +70,12 @@ export const kmers: Operation<KmersJob, KmersResult> = {
   async plan(job, rounds) {
     const { k, output, minCount } = job;
     const writing = await prepareCounts(job, rounds);
-    const records = await read(rounds, { ...job, overlap: k - 1, check });
+    const records = await read(rounds, {
+      ...job,
+      overlap: k - 1,
+      check,
+      needs: async (kind) => (kind === 'alignments' ? READ_COLUMNS : undefined),
+    });
     const inputSize = sum(records.inputs, ({ object, codec }) => object.size * (codec === 'plain' ? 1 : 4));
     const bucketing = chooseBucketing(k, !job.forwardOnly, inputSize);
     const { tally, results } = await scan(rounds, spillKmersStep, records, bucketing);

@@ -1,6 +1,7 @@
 // The first half of counting: a split's k-mers, uncounted, into the buckets of the shuffle.
 import { KIB } from '../../base/sizes.js';
 import { kernels, memory } from '../../kernels/index.js';
+import { readsOfAlignments } from '../../kinds/alignments/as-reads.js';
 import { scanStep } from '../../stages/read/scan.js';
 import type { Piece } from '../../storage/pieces.js';
 import { RUN_SIZE, RunWriter } from './buckets.js';
@@ -33,6 +34,7 @@ export const spillKmersStep = scanStep(
     const text = task.arena.bytes();
     const suffixes = task.arena.bytes();
     const emptyPool = (): number => kernels.emptyKmerPool(room.handle, RUN_SIZE, k, canonical, suffixBits, width);
+    const asReads = task.kind === 'alignments' ? readsOfAlignments(task.arena, task.warn) : undefined;
     const runs: Piece[] = [];
     let pool = emptyPool();
 
@@ -51,7 +53,8 @@ export const spillKmersStep = scanStep(
     }
 
     return {
-      async write({ start, end }) {
+      async write(batch) {
+        const { start, end } = asReads?.(batch) ?? batch;
         kernels.appendSequences(start, end, text.clear().handle);
         for (let at = text.start; (at = kernels.poolKmers(pool, at, text.end)) < text.end;) await spill();
       },

@@ -1,6 +1,7 @@
 import * as v from 'valibot';
 import { folder, location, oneOf, type OptionTable, wholeNumber } from '../../base/options.js';
 import { FED_FORMATS, PRINTED_FORMATS } from '../../formats/index.js';
+import { writeOptions } from '../../formats/options.js';
 import { arrangingOptions } from '../../stages/arrange/options.js';
 import { fileOutput, writingOptions } from '../../stages/write/options.js';
 import type { JobWith } from '../options.js';
@@ -9,7 +10,7 @@ const WORDS = 'must be a list of words, the first of which names a program';
 const SETTINGS = 'must be a list of settings, each as NAME=VALUE';
 const SECONDS = 'must be a number of seconds above 0';
 
-const { mateOutput, format, writeIndex, compression, layout, strict, tags } = writingOptions;
+const { mateOutput, format } = writingOptions;
 
 export const pipeOptions = {
   command: {
@@ -71,11 +72,7 @@ export const pipeOptions = {
     schema: v.optional(folder),
   },
   format,
-  writeIndex,
-  compression,
-  layout,
-  strict,
-  tags,
+  ...writeOptions,
 } satisfies OptionTable;
 
 export type PipeJob = JobWith<typeof pipeOptions>;

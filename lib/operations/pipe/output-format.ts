@@ -1,6 +1,6 @@
 // What the job's output is written as. Its name may leave that to the command.
 import { SeqshardError } from '../../base/errors.js';
-import { FED_FORMATS, formats } from '../../formats/index.js';
+import { formats } from '../../formats/index.js';
 import { checkIndexable, UNWRITTEN_SUFFIXES } from '../../formats/stream/writer.js';
 import { kinds } from '../../kinds/index.js';
 import type { Kind } from '../../kinds/kind.js';
@@ -13,7 +13,7 @@ import type { PipeJob } from './options.js';
 
 /** Undefined where plain text would do too, as in a `.tsv` or a `.jsonl`. */
 export function askedFormat({ output, format = formatByName(output) }: PipeJob): string | undefined {
-  return format && (FED_FORMATS.includes(format) || formats[format]!.isTable) ? format : undefined;
+  return format && (formats[format]!.isPiped || formats[format]!.isTable) ? format : undefined;
 }
 
 export function writtenFormat(job: PipeJob, printed: string, kind: Kind): string {
@@ -22,16 +22,9 @@ export function writtenFormat(job: PipeJob, printed: string, kind: Kind): string
   return job.format ?? askedFormat(job) ?? (holdsKind ? named : (formats[printed]!.writtenAs ?? printed));
 }
 
-function unwrittenSuffixOf(url: string): string | undefined {
-  const onlyRead = Object.values(formats).filter(({ writtenAs }) => writtenAs);
-  const suffixes = [...onlyRead.flatMap(({ extensions }) => extensions), ...UNWRITTEN_SUFFIXES];
-  return suffixes.find((suffix) => url.toLowerCase().endsWith(suffix));
-}
-
-/** Refuses what no command could make right, before hours are spent on running them. */
 export function checkOutputFormat(job: PipeJob): void {
   const { output: url } = job;
-  const suffix = unwrittenSuffixOf(url);
+  const suffix = UNWRITTEN_SUFFIXES.find((end) => url.toLowerCase().endsWith(end));
   if (suffix && !job.format && job.expect !== TEXT) {
     const message = `seqshard writes no ${suffix} files. Choose another extension, such as .bam, .vcf.gz or .txt.gz.`;
     throw new SeqshardError('usage', message, { file: url });

@@ -54,8 +54,8 @@ export const pipe: Operation<PipeJob, PipeResult> = {
       tool,
       feed,
     );
-    const printed = await writePrinted(rounds, runs, job, flank);
+    const { printed, ...figures } = await writePrinted(rounds, runs, job, flank);
     if (job.logs) await publishLogs(rounds, runs.printouts, job.logs, name);
-    return { ...runs.tally, result: { output: job.output, commands: runs.printouts.length, printed } };
+    return { ...runs.tally, ...figures, result: { output: job.output, commands: runs.printouts.length, printed } };
   },
 };

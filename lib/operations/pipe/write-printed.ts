@@ -5,7 +5,7 @@ import { formats } from '../../formats/index.js';
 import { readOptions, writeOptions } from '../../formats/options.js';
 import { headersOf, kinds } from '../../kinds/index.js';
 import type { Kind } from '../../kinds/kind.js';
-import type { Rounds } from '../../stages/rounds.js';
+import type { Rounds, Tally } from '../../stages/rounds.js';
 import { detectPrinted, TEXT } from '../../stages/tool/detect.js';
 import { readBack } from '../../stages/tool/read-back.js';
 import type { ToolRuns } from '../../stages/tool/run-tool.js';
@@ -15,6 +15,8 @@ import { readPiece } from '../../storage/index.js';
 import { sizeOf } from '../../storage/pieces.js';
 import type { PipeJob } from './options.js';
 import { askedFormat, writtenFormat } from './output-format.js';
+
+type Written = Pick<Tally, 'written' | 'digest'>;
 
 /** Where no command printed records. */
 async function writeWithoutRecords(rounds: Rounds, runs: ToolRuns, isBlank: boolean, job: PipeJob): Promise<void> {
@@ -39,22 +41,22 @@ async function writeWithoutRecords(rounds: Rounds, runs: ToolRuns, isBlank: bool
   throw new SeqshardError('tool', message, { file: url });
 }
 
-/** Returns their kind. */
 async function writeRecords(
   rounds: Rounds,
   runs: ToolRuns,
   printed: string,
   job: PipeJob,
   flank?: number,
-): Promise<Kind> {
+): Promise<Written & { kind: Kind }> {
   try {
     const records = await readBack(rounds, runs, printed, {
       options: valuesOf(readOptions, job),
       flank,
       isPaired: job.mateOutput !== undefined,
     });
-    await write(rounds, records, destinationOf({ ...job, format: writtenFormat(job, printed, records.kind) }));
-    return records.kind;
+    const destination = destinationOf({ ...job, format: writtenFormat(job, printed, records.kind) });
+    const { written, digest } = await write(rounds, records, destination);
+    return { kind: records.kind, written, ...(digest && { digest }) };
   } catch (error) {
     const mayBeText = error instanceof SeqshardError && error.code === 'tool' && !job.expect && !askedFormat(job);
     throw mayBeText ? withRemedy(error, `If it only looks like ${printed}, give --expect text.`) : error;
@@ -82,18 +84,23 @@ function checkUnowned(rounds: Rounds, { cutsRegions }: ToolRuns): void {
   rounds.warn(`${cause}, so all of it is kept, also for records that two regions were fed.`);
 }
 
-/** Returns the format that the commands printed. */
-export async function writePrinted(rounds: Rounds, all: ToolRuns, job: PipeJob, flank?: number): Promise<string> {
+/** `printed` is the format that the commands printed. */
+export async function writePrinted(
+  rounds: Rounds,
+  all: ToolRuns,
+  job: PipeJob,
+  flank?: number,
+): Promise<Written & { printed: string }> {
   const runs = { ...all, printouts: all.printouts.filter(({ stdout }) => sizeOf(stdout) > 0) };
   const expectation = { expect: job.expect, fed: runs.fed.format, asked: askedFormat(job) };
   const options = valuesOf(readOptions, job);
   const printed = await rounds.once('printed', () => detectPrinted(runs.printouts, expectation, options));
-  let kind: Kind | undefined;
-  if (printed !== undefined && printed !== TEXT) kind = await writeRecords(rounds, runs, printed, job, flank);
-  else await writeWithoutRecords(rounds, runs, printed === undefined, job);
+  const hasRecords = printed !== undefined && printed !== TEXT;
+  if (!hasRecords) await writeWithoutRecords(rounds, runs, printed === undefined, job);
+  const { kind, ...figures } = hasRecords ? await writeRecords(rounds, runs, printed, job, flank) : { kind: undefined };
 
-  if (runs.printouts.length === 0) return TEXT;
+  if (runs.printouts.length === 0) return { printed: TEXT };
   if (flank === undefined) await warnOfPartialSites(rounds, all, kind);
   else if (!kind || !kinds[kind].coordinates) checkUnowned(rounds, runs);
-  return printed ?? TEXT;
+  return { ...figures, printed: printed ?? TEXT };
 }

@@ -49,8 +49,10 @@ async function runMap(
     await read(rounds, { ...job, ...needs }),
     source,
   );
-  if (output === undefined) return { ...tally, result: { value: await merge(module, results) } };
-  const text = await rounds.once('merged', async () => rounds.keep(Buffer.from(textOf(await merge(module, results)))));
+  if (output === undefined) return { ...tally, result: { value: await merge(module, results, job.params) } };
+  const text = await rounds.once('merged', async () =>
+    rounds.keep(Buffer.from(textOf(await merge(module, results, job.params)))),
+  );
   rounds.publish({ url: output, body: [text] });
   return { ...tally, result: { output } };
 }
@@ -58,7 +60,7 @@ async function runMap(
 export const run: Operation<RunJob, RunResult> = {
   async plan(job, rounds) {
     const { output, chunkLength } = job;
-    const source = await findModule(job.module, rounds);
+    const source = { ...(await findModule(job.module, rounds)), params: job.params };
     const module = await loadModule(source);
     const maps = isMap(module);
     if (source.bundle && output !== undefined && !output.endsWith('/')) await checkOutputs([output], [job.module]);

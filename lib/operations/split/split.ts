@@ -1,6 +1,5 @@
-import { valuesOf } from '../../base/options.js';
 import { formats } from '../../formats/index.js';
-import { writeOptions } from '../../formats/options.js';
+import { writeOptionsOf } from '../../formats/options.js';
 import { matesOf } from '../../formats/pair-options.js';
 import { kinds } from '../../kinds/index.js';
 import { writeChunks } from '../../stages/chunks/write.js';
@@ -29,7 +28,7 @@ export const split: Operation<JobWith<typeof splitOptions>, SplitResult> = {
       chunks: job.chunks,
       format,
       hasMateFiles: input.kind === 'pairs' && !job.interleaved && !formats[format]!.isTable,
-      options: { ...valuesOf(writeOptions, job), maxRecordSize: job.maxRecordSize },
+      options: writeOptionsOf(job),
     });
     return { ...tally, result: { output: job.output, chunks } };
   },

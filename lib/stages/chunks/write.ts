@@ -9,6 +9,7 @@ import { scan } from '../read/scan.js';
 import type { Records } from '../records.js';
 import type { Rounds, Tally } from '../rounds.js';
 import { prepareWritings } from '../write/files.js';
+import { finishParts } from '../write/finish.js';
 import { outputOf } from '../write/writing.js';
 import { dealStep } from './deal.js';
 import { weigh } from './weigh.js';
@@ -68,7 +69,7 @@ export async function writeChunks(
     );
   }
   const urls = filled.map((_, chunk) => urlsOf(chunking, chunk));
-  const outputs = filled.flatMap((legs, chunk) =>
+  const parted = filled.flatMap((legs, chunk) =>
     urls[chunk]!.map((url, file) =>
       outputOf(
         { ...writings[file]!, url },
@@ -76,7 +77,8 @@ export async function writeChunks(
       ),
     ),
   );
+  const { outputs, ...figures } = await finishParts(rounds, parted, writings.length);
   // The first file comes last, so that it shows that all are there, however many there are.
   for (const output of outputs.toReversed()) rounds.publish(output);
-  return { tally, chunks: urls };
+  return { tally: { ...tally, ...figures }, chunks: urls };
 }

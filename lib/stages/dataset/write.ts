@@ -14,6 +14,7 @@ import type { Records } from '../records.js';
 import type { Rounds, Tally } from '../rounds.js';
 import { readJson } from '../work-files.js';
 import { previewOf, writeStep } from '../write/files.js';
+import { finishParts } from '../write/finish.js';
 import { loadWriter, outputOf, prepareWriting, targetOf } from '../write/writing.js';
 import { intoFiles } from './files.js';
 import { FILE_ENDING, partitionFolder } from './manifest.js';
@@ -95,11 +96,12 @@ export async function writeDataset(
   const outputs = files.map(({ path, parts }, i) => ({
     ...outputOf(
       writing,
-      parts.map(({ data, notes }) => ({ data, notes })),
+      parts.map(({ data, notes, records, given }) => ({ data, notes, records, given })),
     ),
     url: `${folder}${path}part-${String(i).padStart(5, '0')}-${run}${FILE_ENDING}`,
   }));
   const contigs = narrowsHeaders ? files.map(({ parts }) => contigsOf(parts)) : undefined;
-  rounds.publish({ folder, run, files: outputs, contigs, ...layout });
-  return { tally, files: files.length };
+  const { outputs: finished, ...figures } = await finishParts(rounds, outputs);
+  rounds.publish({ folder, run, files: finished, contigs, ...layout });
+  return { tally: { ...tally, ...figures }, files: files.length };
 }

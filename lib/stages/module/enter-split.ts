@@ -19,7 +19,7 @@ export async function enterSplit(
     module,
     views: await loadViews(kind),
     origin: originOf(task, module.exports.positions),
-    context: { kind: kind as RecordKind, file: shownName(object.url), header },
+    context: { kind: kind as RecordKind, file: shownName(object.url), header, params: source.params ?? {} },
   };
 }
 

@@ -9,6 +9,7 @@ import type { Piece } from '../../storage/pieces.js';
 import { scanStep } from '../read/scan.js';
 import { enterSplit } from './enter-split.js';
 import type { ModuleSource, UserModule } from './module.js';
+import type { Params } from './types.js';
 
 export const mapStep = scanStep('map', async (task, source: ModuleSource) => {
   const { module, views, origin, context } = await enterSplit(task, source);
@@ -63,11 +64,11 @@ function plain(this: Record<string, unknown>, key: string, value: unknown): unkn
   throw new TypeError('JSON cannot hold the keys of this Map. Make them distinct texts, or return a list.');
 }
 
-export async function merge(module: UserModule, results: Piece[]): Promise<unknown> {
+export async function merge(module: UserModule, results: Piece[], params: Params = {}): Promise<unknown> {
   const parts = await pMap(results, async (piece) => deserialize(await readPiece(piece)), { concurrency: 32 });
   try {
     return JSON.parse(
-      JSON.stringify(await module.waitFor(Promise.resolve(module.exports.merge!(parts))), plain) ?? 'null',
+      JSON.stringify(await module.waitFor(Promise.resolve(module.exports.merge!(parts, { params }))), plain) ?? 'null',
     );
   } catch (error) {
     throw module.failure(error);

@@ -10,7 +10,7 @@ import type { Piece } from '../../storage/pieces.js';
 import type { Rounds, TaskContext } from '../rounds.js';
 import { type Bundle, bundleModule, DEPLOYED_MODULES, deployedFile } from './bundle.js';
 import { moduleGlobals } from './globals.js';
-import type { MapModule, TransformModule } from './types.js';
+import type { MapModule, Params, TransformModule } from './types.js';
 
 /** What the bundle is called in a raw stack trace. */
 const SCRIPT = 'seqshard-module';
@@ -21,6 +21,7 @@ export interface ModuleSource {
   name: string;
   /** On threads: its bundle as a work file, so that all of a job runs one version. */
   bundle?: Piece;
+  params?: Params;
 }
 
 type ErrorPlace = Pick<ErrorContext, 'file' | 'position'>;

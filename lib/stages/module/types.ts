@@ -3,8 +3,14 @@ import type { RecordKind, RecordOf, RecordSource } from '../../records/types.js'
 
 type MaybePromise<Value> = Value | Promise<Value>;
 
-/** What a module is told of the records' file. */
-export type ModuleContext<Kind extends RecordKind = RecordKind> = Pick<RecordSource<Kind>, 'kind' | 'file' | 'header'>;
+/** What the job gives a module: texts from --param, or any JSON from a job's `params`. */
+export type Params = Readonly<Record<string, unknown>>;
+
+/** What a module is told of the records' file, and of the job. */
+export type ModuleContext<Kind extends RecordKind = RecordKind> = Pick<
+  RecordSource<Kind>,
+  'kind' | 'file' | 'header'
+> & { params: Params };
 
 interface Settings<Kind extends RecordKind> {
   /** What the input must hold. Any other is refused before work is done. */
@@ -21,9 +27,9 @@ export interface MapModule<Kind extends RecordKind = RecordKind, Part = unknown>
    * Reads one split's records, once. It may also run on a retry or on a wrongly guessed split, where its result is
    * dropped, so it should have no other effect. The result may hold whatever `structuredClone` can copy.
    */
-  map(split: RecordSource<Kind>): MaybePromise<Part>;
+  map(split: RecordSource<Kind> & { params: Params }): MaybePromise<Part>;
   /** Gets the results in input order, and returns the job's: text, or anything that JSON can hold. */
-  merge(parts: Part[]): unknown;
+  merge(parts: Part[], job: { params: Params }): unknown;
 }
 
 /** A module that changes records on their way to an output. It has `filter`, `transform` or both, run in that order. */

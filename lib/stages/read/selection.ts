@@ -1,7 +1,7 @@
 // Which records a job takes: by region, flags and mapping quality, and by what they hold.
 import { SeqshardError } from '../../base/errors.js';
 import { readRegionsFile } from '../../formats/regions-file.js';
-import { lociRange, meaningsOf, samtoolsRange } from '../../genome/regions/parse.js';
+import { itemsOf, lociRange, meaningsOf, samtoolsRange } from '../../genome/regions/parse.js';
 import { type Region, Regions } from '../../genome/regions/regions.js';
 import { UNPLACED } from '../../genome/regions/spans.js';
 import { coordinatesOf } from '../../kinds/index.js';
@@ -41,16 +41,19 @@ export interface Selection extends Pick<ReadingJob, 'requireFlags' | 'excludeFla
 }
 
 /** Each region that the job itself spells out, as its possible meanings. */
-function askedRegions({ regions = [], loci }: ReadingJob): Region[][] {
+function askedRegions({ regions = [], loci }: ReadingJob, declared: ReadonlySet<string>): Region[][] {
   const parse = (text: string, rangeOf: typeof lociRange): Region[] => {
     const meanings = meaningsOf(text, rangeOf);
     if (meanings.length === 0) throw badRange(text);
     return meanings;
   };
-  return [
-    ...regions.map((text) => parse(text, samtoolsRange)),
-    ...(loci?.match(LOCI) ?? []).map((text) => parse(text, lociRange)),
-  ];
+  function parseList(text: string): Region[][] {
+    const [whole, items] = [meaningsOf(text, samtoolsRange), itemsOf(text)];
+    if (items.length < 2 || whole.some(({ contig }) => declared.has(contig))) return [parse(text, samtoolsRange)];
+    // Where no header declares the contigs, only the records can show that one has a comma in its name.
+    return items.map((item) => [...parse(item, samtoolsRange), ...(declared.size > 0 ? [] : whole)]);
+  }
+  return [...regions.flatMap(parseList), ...(loci?.match(LOCI) ?? []).map((text) => parse(text, lociRange))];
 }
 
 /** Those of `contigs` that tell something about `asked`: near matches, and a few others. */
@@ -90,7 +93,7 @@ async function resolveRegions(
   if (coordinates.declaresAll) declared.add(UNPLACED);
 
   const undeclared = new Map<string, string[]>();
-  const regions = askedRegions(job).flatMap((meanings) => {
+  const regions = askedRegions(job, declared).flatMap((meanings) => {
     const found = declaredMeanings(meanings, declared);
     if (found.length > 0) return found;
     const names = meanings.map(({ contig }) => contig);

@@ -47,7 +47,7 @@ export async function appendRecords(
   const splits = records.splits.filter((split) => isWanted.has(sourceOf(split)));
   const unchanged = sources.length - wanted.length;
   const result = { table: name.table, added: 0, replaced: 0, unchanged, rows: 0 };
-  if (wanted.length === 0) return { records: 0, splits: 0, repairedSplits: 0, result };
+  if (wanted.length === 0) return { records: 0, splits: 0, repairedSplits: 0, written: 0, result };
 
   const settings = {
     table,
@@ -66,5 +66,9 @@ export async function appendRecords(
   });
   const job = await rounds.once('job', async () => randomUUID());
   const counts = await commitPurging(rounds, commitAppendStep, { name, job, written });
-  return { ...tally, result: { ...result, ...counts, unchanged: unchanged + counts.unchanged } };
+  return {
+    ...tally,
+    written: sum(written, (one) => one.records),
+    result: { ...result, ...counts, unchanged: unchanged + counts.unchanged },
+  };
 }

@@ -1,6 +1,7 @@
 // A table's data files as packed rows, which can be rewritten without knowing what they mean.
 import { clamp, sum } from '../../base/collections.js';
 import { SeqshardError } from '../../base/errors.js';
+import { defaultReadOptions } from '../../formats/options.js';
 import type { TableDirectory } from '../../formats/table-files.js';
 import { TABLE_FORMAT } from '../../formats/index.js';
 import type { NewFile } from '../../iceberg/data-files.js';
@@ -17,7 +18,6 @@ import { cutIntoSplits, sizeOfAll, splitSizeOf } from '../read/splits.js';
 import type { InputFile, Records } from '../records.js';
 import type { Rounds } from '../rounds.js';
 import type { Lake } from './lake.js';
-import { defaultReadOptions } from './sources.js';
 import { openDataFile, type TableShape } from './writer.js';
 
 /** A reader skips whole row groups, so a table has about so many, unless they would be too small or too large. */

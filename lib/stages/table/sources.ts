@@ -1,9 +1,7 @@
 // The companion table, which has a row for each source.
-import * as v from 'valibot';
 import { pMapIterable } from 'p-map';
-import { entriesOf } from '../../base/options.js';
 import { MIB } from '../../base/sizes.js';
-import { type ReadOptions, readOptions } from '../../formats/options.js';
+import { defaultReadOptions } from '../../formats/options.js';
 import { readDataFile, type StoredHeader } from '../../formats/table-files.js';
 import { type NewFile, withWholeBounds } from '../../iceberg/data-files.js';
 import type { DataFile } from '../../iceberg/manifests.js';
@@ -56,12 +54,6 @@ function cellOf(value: SourceRow[SourceColumn]): Cell {
 function valueOf(cell: Cell, column: string): SourceRow[SourceColumn] {
   if (Array.isArray(cell)) return cell.map((name) => name.toString('latin1'));
   return Buffer.isBuffer(cell) && column !== 'header' && column !== 'details' ? String(cell) : cell;
-}
-
-let defaults: ReadOptions | undefined;
-
-export function defaultReadOptions(): ReadOptions {
-  return (defaults ??= v.parse(v.object(entriesOf(readOptions)), {}));
 }
 
 async function rowsOf(table: TableShape, file: DataFile, columns: readonly string[]): Promise<object[]> {

@@ -26,14 +26,19 @@ export const writingOptions = {
   },
   partitionBy: {
     flags: '--partition-by <key>',
-    description: 'of a dataset: contig gives each contig a folder',
-    schema: v.optional(oneOf(['contig'])),
+    description: 'of a dataset: contig (or chrom) gives each contig a folder',
+    schema: v.optional(oneOf(['contig', 'chrom'])),
   },
   ...arrangingOptions,
   ...writeOptions,
 } satisfies OptionTable;
 
 export const sortOptions = without(writingOptions, 'sort', 'mateOutput');
+
+export const viewOptions = {
+  ...writingOptions,
+  output: { ...writingOptions.output, schema: v.optional(location, '-') },
+} satisfies OptionTable;
 
 export type WritingJob = Values<typeof writingOptions>;
 

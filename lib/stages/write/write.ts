@@ -2,14 +2,14 @@
 import { SeqshardError } from '../../base/errors.js';
 import { valuesOf } from '../../base/options.js';
 import { formats, TABLE_FORMAT } from '../../formats/index.js';
-import { writeOptions, type WriteOptions } from '../../formats/options.js';
+import { type WriteOptions, writeOptionsOf } from '../../formats/options.js';
 import { HANDED_ON, STDOUT } from '../../storage/urls.js';
 import { arranged } from '../arrange/arrange.js';
 import { arrangingOptions, asksForOrder } from '../arrange/options.js';
 import type { Destination } from '../outputs.js';
 import type { Records } from '../records.js';
 import type { Rounds, Tally } from '../rounds.js';
-import { writeFiles } from './files.js';
+import { previewOf, writeFiles } from './files.js';
 import { formatForNameless } from './like-input.js';
 import type { WritingJob } from './options.js';
 import { outputFormatOf, prepareWriting, writerEntry } from './writing.js';
@@ -25,9 +25,9 @@ export interface WriteResult {
 }
 
 /** Checks what a job says of its output, before any work is done. `otherwise` is the format of a name that shows none. */
-export function destinationOf(job: WritingJob & Pick<WriteOptions, 'maxRecordSize'>, otherwise?: string): Destination {
+export function destinationOf(job: WritingJob & WriteOptions, otherwise?: string): Destination {
   const { output, mateOutput, format, partitionBy } = job;
-  const options: WriteOptions = { ...valuesOf(writeOptions, job), maxRecordSize: job.maxRecordSize };
+  const options = writeOptionsOf(job);
   if (output === HANDED_ON) options.level ??= 1;
   const refusal = (message: string): SeqshardError => new SeqshardError('usage', message, { file: output });
   const arrangement = valuesOf(arrangingOptions, job);
@@ -37,7 +37,12 @@ export function destinationOf(job: WritingJob & Pick<WriteOptions, 'maxRecordSiz
   if (output.endsWith('/')) {
     if (format && format !== TABLE_FORMAT) throw refusal(`a dataset is Parquet. For ${format}, name a file.`);
     if (mateOutput) throw refusal('a dataset has a row for each pair, so --mate-output does not apply.');
-    return { files: [{ url: output, format: TABLE_FORMAT }], options, arrangement, dataset: { partitionBy } };
+    return {
+      files: [{ url: output, format: TABLE_FORMAT }],
+      options,
+      arrangement,
+      dataset: { partitionBy: partitionBy && 'contig' },
+    };
   }
   if (partitionBy) throw refusal('--partition-by needs a dataset: an output that ends with /.');
   const urls = mateOutput === undefined ? [output] : [output, mateOutput];
@@ -48,19 +53,18 @@ export function destinationOf(job: WritingJob & Pick<WriteOptions, 'maxRecordSiz
 
 /** A table's writer looks at the input's first records, and by the end of a shuffle a pipe has lost those. */
 export function readsOnce({ dataset, files, arrangement = {} }: Destination): boolean {
-  return !dataset && !(asksForOrder(arrangement) && formats[files[0]!.format]?.isTable);
+  const { isTable, mayRewrite } = formats[files[0]!.format] ?? {};
+  return !dataset && !(asksForOrder(arrangement) ? isTable : mayRewrite);
 }
 
 /** Refuses what the writer would refuse, before a shuffle is paid for. */
-async function checkWritable(
-  rounds: Rounds,
-  { kind, header }: Records,
-  { files, options }: Destination,
-): Promise<void> {
+async function checkWritable(rounds: Rounds, records: Records, { files, options }: Destination): Promise<void> {
+  const { kind, header } = records;
+  const preview = records.inputs.some(({ object }) => object.isLive) ? undefined : previewOf(records);
   for (const file of files) {
     writerEntry(file.format, kind);
     // A table's writer prepares by looking at the records.
-    if (!formats[file.format]!.isTable) await prepareWriting(rounds, { ...file, kind, header, options });
+    if (!formats[file.format]!.isTable) await prepareWriting(rounds, { ...file, kind, header, options }, preview);
   }
 }
 

@@ -61,12 +61,25 @@ export async function openPart(task: TaskContext, writing: Writing, name = 'outp
   const target = await task.cached(`target ${name}`, () => targetOf(writing, (header) => kept(task, header)));
   const data = task.part(name);
   const notes = task.part(`${name}-notes`);
-  const sink = await (await loadWriter(writing)).open(target, writing.setup, data, task);
+  const witness = writing.options.verify
+    ? await (await import('./witness.js')).openWitness(target, data, task.arena)
+    : undefined;
+  const sink = await (await loadWriter(writing)).open(target, writing.setup, witness?.part ?? data, task);
+  let records = 0;
   return {
-    write: (batch) => sink.write(batch),
+    write(batch) {
+      records += batch.count;
+      witness?.write(batch);
+      return sink.write(batch);
+    },
     async close() {
       await notes.write((await sink.close()) ?? new Uint8Array());
-      return { data: data.cut(), notes: notes.cut() };
+      return {
+        data: data.cut(),
+        notes: notes.cut(),
+        records: records - (sink.leftOut?.() ?? 0),
+        given: witness?.close(),
+      };
     },
   };
 }

@@ -1,4 +1,5 @@
 // Alignments as the reads that they came from.
+import { Read } from '../reads/read';
 import { NOT_PRIMARY, NO_QUALITY, PAIRED, READ1, READ2, REVERSED } from './bam-fields';
 import { BamRecord, tagEnd } from './bam-record';
 import { Bytes, copy } from '../base/bytes';
@@ -66,9 +67,10 @@ function writeNamedTags(out: usize, record: BamRecord, names: Bytes): usize {
   return out;
 }
 
-/** Appends the primary records from `at` to `end` as FASTQ, or without qualities as FASTA. */
-export function bamToFastq(at: usize, end: usize, withQualities: bool, tagNames: usize, text: usize): void {
+/** Appends the primary records from `at` to `end` as FASTQ, or without qualities as FASTA. Returns how many. */
+export function bamToFastq(at: usize, end: usize, withQualities: bool, tagNames: usize, text: usize): i32 {
   const reads = changetype<Bytes>(text);
+  let written = 0;
   const names = changetype<Bytes>(tagNames);
   for (; at < end; at = changetype<BamRecord>(at).end) {
     const record = changetype<BamRecord>(at);
@@ -93,5 +95,29 @@ export function bamToFastq(at: usize, end: usize, withQualities: bool, tagNames:
     }
     store<u8>(out, NEWLINE);
     reads.end = out + 1;
+    written++;
+  }
+  return written;
+}
+
+/**
+ * Fills `reads` with the primary records whose flag has `wanted` under `mask`, as they were sequenced. Their titles
+ * stay in the records, and `text` takes their bases and qualities.
+ */
+export function bamToReads(at: usize, end: usize, mask: i32, wanted: i32, text: usize, reads: usize): void {
+  // A record has a byte and a half for each base, so with this much room the text never moves.
+  let out = changetype<Bytes>(text).reserve(2 * (end - at));
+  for (; at < end; at = changetype<BamRecord>(at).end) {
+    const record = changetype<BamRecord>(at);
+    const count = usize(record.lSeq);
+    if ((record.flag & mask) != wanted) continue;
+    if (record.flag & NOT_PRIMARY || count == 0) {
+      notice(record.flag & NOT_PRIMARY ? Notice.NotPrimary : Notice.NoBases);
+      continue;
+    }
+    const hasQualities = load<u8>(record.qual) != NO_QUALITY;
+    Read.add(changetype<Bytes>(reads), record.name, record.lReadName - 1, out, count, hasQualities ? out + count : 0);
+    out = record.flag & REVERSED ? writeOtherStrand(out, record.seq, count) : writeBases(out, record.seq, count);
+    if (hasQualities) out = writeScores(out, record, count);
   }
 }

@@ -13,6 +13,9 @@ export enum Notice {
   StrayByte,
   Comment,
   UnfitTag,
+  OwnCigar,
+  OwnFields,
+  RoundedToSingle,
 }
 
 /** A 32-bit count for each. */

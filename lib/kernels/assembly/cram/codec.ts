@@ -116,6 +116,12 @@ function readLongItf8(block: Block, first: u32): i32 {
   return ((first & (0x7f >> more)) << (8 * more)) | (next >> (32 - 8 * more));
 }
 
+/** Of an external codec. */
+export function hasMore(codec: Codec): bool {
+  const block = changetype<Block>(codec.first);
+  return block.at < block.end;
+}
+
 export function readByte(codec: Codec): i32 {
   if (codec.encoding == Encoding.External) return load<u8>(take(changetype<Block>(codec.first), 1));
   return codec.encoding >= Encoding.Constant ? codec.first : readFromCore(codec);

@@ -6,7 +6,7 @@ import { arrayLength, readArray, readByte, readInteger, spend } from './codec';
 import { addStretch, Likeness } from './md';
 import { Patch, CramRead, Slice, TO_POOL } from './slice';
 
-enum Operation {
+export enum Operation {
   Match,
   Insertion,
   Deletion,
@@ -16,7 +16,7 @@ enum Operation {
   Padding,
 }
 
-enum Feature {
+export enum Feature {
   BaseAndQuality = 66, // B
   Deletion = 68, // D
   HardClip = 72, // H

@@ -12,7 +12,10 @@ export const MD = 1;
 export const NM = 2;
 
 const MD_STRING: u32 = 0x5a444d; // MDZ
-const NM_NAME: u16 = 0x4d4e; // NM
+export const MD_NAME: u16 = 0x444d; // MD
+export const NM_NAME: u16 = 0x4d4e; // NM
+/** htslib's note of which of MD and NM the read never had. It is no tag of the read. */
+export const CF_TAG: u32 = 0x434663; // cFC
 const LETTER_N: u8 = 78;
 const CARET: u8 = 94;
 

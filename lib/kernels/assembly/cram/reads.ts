@@ -2,26 +2,13 @@
 import { MATE_REVERSED, MATE_UNMAPPED, NO_QUALITY, PAIRED } from '../alignments/bam-fields';
 import { UNMAPPED } from '../alignments/bam-record';
 import { Bytes, refuse } from '../base/bytes';
-import { arrayLength, Encoding, readArray, readBytes, readInteger, spend, startSlice } from './codec';
+import { arrayLength, Encoding, hasMore, readArray, readBytes, readInteger, spend, startSlice } from './codec';
+import { HAS_CIGAR, HAS_MAPQ, HAS_MATE_CONTIG, IS_MAPPED } from './corrections';
 import { decodeFeatures } from './features';
-import { MD, NM } from './md';
-import { Patch, CramRead, Slice, TagCodec, TO_STRETCHES } from './slice';
+import { CF_TAG, MD, MD_NAME, NM, NM_NAME } from './md';
+import { CramFlag, CramRead, MANY_CONTIGS, MateFlag, Patch, Slice, TO_STRETCHES, TagCodec } from './slice';
 
-// The bits of the CF series.
-const HAS_QUALITIES = 1;
-const DETACHED = 2;
-const MATE_FOLLOWS = 4;
-const NO_BASES = 8;
-// The bits of the MF series.
-const MF_REVERSED = 1;
-const MF_UNMAPPED = 2;
-
-const MANY_CONTIGS = -2;
 const LETTER_N: u8 = 78;
-/** htslib's note of which of MD and NM the read never had. It is no tag of the read. */
-const CF_TAG: u32 = 0x434663; // cFC
-const MD_NAME: u16 = 0x444d;
-const NM_NAME: u16 = 0x4d4e;
 
 /** @inline */
 function checkedContig(slice: Slice, id: i32): i32 {
@@ -36,16 +23,16 @@ function decodeMate(slice: Slice, read: CramRead, index: i32, cramFlags: i32): v
   read.first = index;
   read.next = read.mateContig = -1;
   read.matePos = read.tlen = 0;
-  if (cramFlags & DETACHED) {
+  if (cramFlags & CramFlag.Detached) {
     const mateFlags = readInteger(slice.MF);
-    if (mateFlags & MF_REVERSED) read.flag |= PAIRED | MATE_REVERSED;
-    if (mateFlags & MF_UNMAPPED) read.flag |= MATE_UNMAPPED;
+    if (mateFlags & MateFlag.Reversed) read.flag |= PAIRED | MATE_REVERSED;
+    if (mateFlags & MateFlag.Unmapped) read.flag |= MATE_UNMAPPED;
     if (!slice.hasNames) slice.pool.append(readArray(slice.RN), arrayLength);
     const mateContig = checkedContig(slice, readInteger(slice.NS));
     if (read.flag & PAIRED) read.mateContig = mateContig;
     read.matePos = readInteger(slice.NP);
     read.tlen = readInteger(slice.TS);
-  } else if (cramFlags & MATE_FOLLOWS) {
+  } else if (cramFlags & CramFlag.MateFollows) {
     const between = readInteger(slice.NF);
     if (u32(between) >= u32(slice.count - index - 1)) refuse(0, "puts a read's mate outside its slice");
     read.next = index + 1 + between;
@@ -83,7 +70,7 @@ function appendRepeated(pool: Bytes, byte: u8, count: i32): void {
 /** @inline */
 function decodeSequence(slice: Slice, read: CramRead, pool: Bytes, cramFlags: i32): void {
   const length = read.length;
-  read.hasBases = i32(!(cramFlags & NO_BASES));
+  read.hasBases = i32(!(cramFlags & CramFlag.NoBases));
   read.lastPos = read.pos;
   read.mapq = 0;
   if (read.flag & UNMAPPED && length > 0) pool.append(readBytes(slice.BA, length), length);
@@ -93,8 +80,27 @@ function decodeSequence(slice: Slice, read: CramRead, pool: Bytes, cramFlags: i3
     decodeFeatures(slice, read);
     read.mapq = readInteger(slice.MQ);
   }
-  if (cramFlags & HAS_QUALITIES && length > 0)
+  if (cramFlags & CramFlag.HasQualities && length > 0)
     memory.copy(pool.start + read.qualities, readBytes(slice.QS, length), length);
+}
+
+/** The index of the next read that has corrections, or -1. */
+function nextCorrected(slice: Slice, after: i32): i32 {
+  return changetype<usize>(slice.corrections) && hasMore(slice.corrections)
+    ? after + 1 + readInteger(slice.corrections)
+    : -1;
+}
+
+function correct(slice: Slice, read: CramRead, bits: i32): void {
+  if (bits & HAS_CIGAR) {
+    const count = readInteger(slice.corrections);
+    spend(4 * i64(count));
+    slice.pool.end = slice.pool.start + read.cigar;
+    for (let i = 0; i < count; i++) slice.pool.push<u32>(readInteger(slice.corrections));
+  }
+  if (bits & HAS_MAPQ) read.mapq = readInteger(slice.corrections);
+  if (bits & HAS_MATE_CONTIG) read.mateContig = checkedContig(slice, readInteger(slice.corrections));
+  if (bits & IS_MAPPED) read.flag &= ~UNMAPPED;
 }
 
 /** Refuses a slice that decodes to more than `limit` bytes. */
@@ -104,6 +110,7 @@ export function decodeCramReads(address: usize, limit: i32): void {
   startSlice(slice.core, limit);
   spend(i64(slice.count) * offsetof<CramRead>());
   slice.reads.reserve(slice.count * offsetof<CramRead>());
+  let corrected = nextCorrected(slice, -1);
   for (let index = 0, pos = slice.start; index < slice.count; index++) {
     const read = slice.read(index);
     read.flag = readInteger(slice.BF);
@@ -118,11 +125,17 @@ export function decodeCramReads(address: usize, limit: i32): void {
     if (slice.hasNames) pool.append(readArray(slice.RN), arrayLength);
     decodeMate(slice, read, index, cramFlags);
     read.tags = pool.length;
-    const isAligned = !(read.flag & UNMAPPED) && !(cramFlags & NO_BASES) && read.contig >= 0;
+    const isAligned = !(read.flag & UNMAPPED) && !(cramFlags & CramFlag.NoBases) && read.contig >= 0;
     read.rebuilds = slice.rebuildsTags && isAligned ? MD | NM : 0;
+    const corrections = index == corrected ? readInteger(slice.corrections) : 0;
+    read.rebuilds &= ~corrections;
     decodeTags(slice, read, pool);
     read.letters = pool.length;
     decodeSequence(slice, read, pool, cramFlags);
+    if (index == corrected) {
+      correct(slice, read, corrections);
+      corrected = nextCorrected(slice, index);
+    }
     read.end = pool.length;
   }
 }

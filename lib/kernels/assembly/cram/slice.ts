@@ -3,6 +3,22 @@
 import { Bytes } from '../base/bytes';
 import { Codec } from './codec';
 
+/** The bits of the CF series. */
+export enum CramFlag {
+  HasQualities = 1,
+  Detached = 2,
+  MateFollows = 4,
+  NoBases = 8,
+}
+
+/** The bits of the MF series. */
+export enum MateFlag {
+  Reversed = 1,
+  Unmapped = 2,
+}
+
+export const MANY_CONTIGS = -2;
+
 /** Laid out by lib/formats/cram/layout.ts. */
 @unmanaged
 export class Slice {
@@ -32,6 +48,8 @@ export class Slice {
   tagLists: usize;
   tagListCount: i32;
 
+  /** 0 unless the slice has our block of them. See ./corrections.ts. */
+  corrections: Codec;
   // The data series, by the specification's names.
   BF: Codec;
   CF: Codec;

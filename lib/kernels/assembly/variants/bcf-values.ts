@@ -3,17 +3,17 @@ import { Bytes, find, refuse } from '../base/bytes';
 import { NUMBER_ROOM, writeDecimal } from '../base/number-text';
 import { BAR, COMMA, DOT, NEWLINE, SLASH, TAB, writeInteger } from '../base/text';
 
-const INT8 = 1;
-const INT16 = 2;
-const INT32 = 3;
-const FLOAT = 5;
+export const INT8 = 1;
+export const INT16 = 2;
+export const INT32 = 3;
+export const FLOAT = 5;
 export const CHARACTER = 7;
 /** A count of this means that the true one follows. */
-const LONG_COUNT: u32 = 15;
+export const LONG_COUNT: u32 = 15;
 /** The two least values of each integer type stand for these. */
-const MISSING = i32.MIN_VALUE;
-const END_OF_VECTOR = MISSING + 1;
-const MISSING_FLOAT = 0x7f800001;
+export const MISSING = i32.MIN_VALUE;
+export const END_OF_VECTOR = MISSING + 1;
+export const MISSING_FLOAT = 0x7f800001;
 
 /** Reads the values of one part of a record, and refuses any that reaches past its end. */
 @unmanaged

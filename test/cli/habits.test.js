@@ -1,0 +1,92 @@
+// What users type from the habit of samtools and bcftools.
+import { readFileSync } from 'node:fs';
+import { expect, test } from 'vitest';
+import { itemsOf } from '../../lib/genome/regions/parse.js';
+import { expectRefusal, fixture, job, scratch, seqshard, tool } from '../support/run.js';
+
+const at = scratch();
+const cohort = fixture('released/sources/cohort.vcf');
+const reads = at('reads.bam');
+tool('samtools', ['sort', '--write-index', '-o', reads, fixture('reads.bam')]);
+const recordsOf = (text) => text.replace(/^[@#].*\n/gm, '');
+
+test("view takes samtools' flags and regions", async () => {
+  const flags = ['-f', 1, '-F', 16, '-q', 20, '-@', 2, '-s', '7.5'];
+  const regions = ['chr1:1-20,000', 'chr2'];
+  const expected = tool('samtools', ['view', '-M', ...flags, reads, ...regions]);
+  expect(expected).not.toBe('');
+  for (const words of [regions, [regions.join()], ['-r', regions[0], regions[1]]])
+    expect(recordsOf((await seqshard(['view', reads, ...words, ...flags])).stdout)).toBe(expected);
+  expectRefusal(await seqshard(['view', reads, 'absent.bam']), /absent.bam/);
+});
+
+test("-s also lists bcftools' samples, and any input is printed as its text", async () => {
+  const [sample] = tool('bcftools', ['query', '-l', cohort]).split('\n');
+  const { stdout } = await seqshard([
+    'view',
+    fixture('released/stored/variants-nested.parquet'),
+    '-s',
+    sample,
+    '--threads',
+    0,
+  ]);
+  expect(stdout).toMatch(new RegExp(`\tFORMAT\t${sample}\nchr`));
+});
+
+test.each([
+  ['chr1:1,000-2,000', 1],
+  ['chr1:1,000-2,000,000,chr2,3:5,4', 4],
+  ['{a,b}:1-5,1:100-200,2:100', 3],
+  ['1,2,100', 3],
+])('%s lists %i regions', (list, count) => expect(itemsOf(list)).toHaveLength(count));
+
+test('a contig may have a comma in its name', async () => {
+  const bed = at('commas.bed', 'a,b\t0\t5\nc\t0\t5\nd\t0\t5\n');
+  for (const [list, count] of [
+    ['a,b', 1],
+    ['c,d', 2],
+  ])
+    expect((await job('count', bed, { regions: [list] })).records).toBe(count);
+});
+
+test('an unaligned BAM has the statistics and the k-mers of its reads', async () => {
+  const fastq = at('reads.fq', tool('samtools', ['fastq', reads]));
+  tool('samtools', ['import', '-0', fastq, '-o', at('unaligned.bam')]);
+  const { text, ...figures } = (await job('stats', fastq)).result;
+  expect((await job('stats', at('unaligned.bam'))).result).toMatchObject({
+    ...figures,
+    text: expect.stringContaining('in total'),
+  });
+  expect(await seqshard(['stats', reads, '--reads', '-o', at('stats.txt')])).toMatchObject({ stdout: '', status: 0 });
+  expect(readFileSync(at('stats.txt'), 'utf8')).toBe(text);
+  for (const input of [fastq, at('unaligned.bam'), reads]) await job('kmers', input, { k: 9, output: `${input}.tsv` });
+  for (const input of [at('unaligned.bam'), reads])
+    expect(readFileSync(`${input}.tsv`)).toEqual(readFileSync(`${fastq}.tsv`));
+});
+
+test('a module takes parameters, and the summary counts what was written', async () => {
+  const filter = at('least.js', 'export const filter = (read, { params }) => read.mapq >= Number(params.least);');
+  const { stdout } = await seqshard([
+    'run',
+    reads,
+    '--module',
+    filter,
+    '--param',
+    'least=30',
+    '-o',
+    at('good.bam'),
+    '--json',
+  ]);
+  expect(JSON.parse(stdout)).toMatchObject({
+    records: 2004,
+    written: Number(tool('samtools', ['view', '-c', '-q30', reads])),
+  });
+  const map = at(
+    'echo.js',
+    'export const map = ({ params }) => params.a; export const merge = (parts, { params }) => [parts[0], params.b];',
+  );
+  expect((await job('run', reads, { module: map, params: { a: [1], b: 'x=y' } })).result.value).toEqual([[1], 'x=y']);
+  expectRefusal(await seqshard(['run', reads, '--module', map, '--param', 'a']), /--param must be NAME=VALUE/, 2);
+  const primary = Number(tool('samtools', ['view', '-c', '-F0x900', '-e', 'length(seq) > 0', reads]));
+  expect((await job('convert', reads, { output: at('primary.fq') })).written).toBe(primary);
+});
