@@ -1,5 +1,5 @@
 // Builds dist/: the kernels, the package's entry points and the Lambda bundles.
-import { chmodSync, copyFileSync, mkdirSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
+import { chmodSync, copyFileSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import path from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { build } from 'esbuild';
@@ -71,7 +71,12 @@ function sideBundle(name, filter) {
  * latest releases, which may no longer run on our oldest Node.
  */
 async function buildPackage() {
-  const imports = { '#kernels': './kernels.wasm', '#worker': './worker.js', '#functions': './functions/package.json' };
+  const imports = {
+    '#kernels': './kernels.wasm',
+    '#page': './page.html',
+    '#worker': './worker.js',
+    '#functions': './functions/package.json',
+  };
   const sides = Object.entries(SIDE_BUNDLES).map(([name, filter]) => sideBundle(name, filter));
   await bundle('dist', imports, {
     entryPoints: {
@@ -104,8 +109,21 @@ async function buildFunctions() {
     minifySyntax: true,
     external: ['@mongodb-js/zstd'],
   };
-  await bundle('dist/functions', { '#kernels': './kernels.wasm' }, options);
+  await bundle('dist/functions', { '#kernels': './kernels.wasm', '#page': './page.html' }, options);
   copyFileSync('dist/kernels.wasm', 'dist/functions/kernels.wasm');
+}
+
+/** The style and the script that every quality report ends with. */
+async function buildPage() {
+  const entryPoints = ['lib/quality/page/browser.ts', 'lib/quality/page/page.css'];
+  const options = { bundle: true, minify: true, metafile: true, write: false, outdir: 'dist', target: 'es2020' };
+  const { outputFiles, metafile } = await build({ entryPoints, ...options });
+  metafiles.push(metafile);
+  const [script, style] = ['.js', '.css'].map((end) => outputFiles.find(({ path }) => path.endsWith(end)).text);
+  const licence = readFileSync('node_modules/uplot/LICENSE', 'utf8');
+  const text = `<style>${style}</style>\n<script>/* uPlot\n${licence}*/\n${script}</script>`;
+  mkdirSync('dist/functions', { recursive: true });
+  for (const folder of ['dist', 'dist/functions']) writeFileSync(`${folder}/page.html`, text);
 }
 
 async function writeJobSchema() {
@@ -127,7 +145,7 @@ const stamp = sourceStamp();
 mkdirSync('dist', { recursive: true });
 for (const name of readdirSync('dist')) if (!/^(kernels|types)/.test(name)) rmSync(`dist/${name}`, { recursive: true });
 await buildKernels();
-await Promise.all([buildPackage(), buildFunctions(), writeJobSchema()]);
+await Promise.all([buildPackage(), buildFunctions(), buildPage(), writeJobSchema()]);
 // The Lambdas' folder is deployed by itself, so it has its own copy.
 const notices = thirdPartyNotices(metafiles);
 for (const folder of ['dist', 'dist/functions']) writeFileSync(`${folder}/THIRD_PARTY_NOTICES.txt`, notices);

@@ -7,7 +7,7 @@ const LIB = path.resolve(import.meta.dirname, '../lib');
 
 /** A folder imports only from those before it. */
 const LAYERS =
-  'base storage kernels codecs parquet iceberg genome expressions kinds formats records stages operations pipeline engines api cli'.split(
+  'base storage kernels codecs parquet iceberg genome expressions kinds quality formats records stages operations pipeline engines api cli'.split(
     ' ',
   );
 /** These reach a format through the registry. Only the BAM boundary tools are about one format. */

@@ -1,6 +1,11 @@
-/** As C's `%.2f`, which rounds an exact tie to the even digit. */
+/** As C's `%.2f` and its like, which round an exact tie to the even digit. */
+export function fixed(value: number, decimals: number): string {
+  const isTie = (value * 2 ** (decimals + 1)) % 2 === 1 && (value * 10 ** decimals) % 2 === 0.5;
+  return (isTie ? value - 10 ** -(decimals + 1) : value).toFixed(decimals);
+}
+
 export function twoDecimals(value: number): string {
-  return ((value * 100) % 2 === 0.5 ? value - 0.001 : value).toFixed(2);
+  return fixed(value, 2);
 }
 
 /** 81920113 as 81,920,113. Loading `Intl` for this would slow every start. */

@@ -18,7 +18,7 @@ const NOT_ASCII = /[\x80-\xff]/;
 export async function readRegionsFile(
   file: string,
   oneBased: boolean | undefined,
-  take: (region: Region) => void,
+  take: (region: Region, name?: string) => void,
 ): Promise<string[]> {
   const counts = { lines: 0, regions: 0, ranges: 0, empty: 0 };
   const refusal = (cause: string): Error =>
@@ -35,10 +35,10 @@ export async function readRegionsFile(
     const bed = position === undefined ? cells : `${cells}\t${position}`;
     const fault = faultOf(bed, 'bed');
     if (fault) throw refusal(fault);
-    const { chrom, pos, end } = parseFeature(bed, 'bed');
+    const { chrom, pos, end, cells: rest } = parseFeature(bed, 'bed');
     const start = pos - (oneBased || position !== undefined ? 2 : 1);
     if (start < 0) throw refusal('starts at 0, but its positions count from 1');
-    take({ contig: NOT_ASCII.test(chrom) ? Buffer.from(chrom, 'latin1').toString() : chrom, start, end });
+    take({ contig: NOT_ASCII.test(chrom) ? Buffer.from(chrom, 'latin1').toString() : chrom, start, end }, rest[0]);
     counts.regions++;
     if (position === undefined) counts.ranges++;
     if (start === end) counts.empty++;

@@ -74,6 +74,11 @@ export class Bytes {
   }
 }
 
+/** Valid until the next allocation or `await`. */
+export function doublesIn({ start, length }: Bytes): Float64Array {
+  return new Float64Array(kernels.memory.buffer, start, length / 8);
+}
+
 /** Owns buffers and other things that last as long as a piece of work, and releases them together. */
 export class Arena {
   private readonly releases: (() => unknown)[] = [];

@@ -1,4 +1,5 @@
 import type { OptionTable } from '../base/options.js';
+import { qcOptions } from '../stages/quality/options.js';
 import type { Cutting } from '../stages/read/splits.js';
 import type { Effort, StepTable } from '../stages/rounds.js';
 import { appendOptions } from '../stages/table/options.js';
@@ -8,7 +9,7 @@ import { freqOptions } from './freq/options.js';
 import { indexingOptions } from './indexing/options.js';
 import { kmersOptions } from './kmers/options.js';
 import type { Operation } from './operation.js';
-import { countOptions, type JobWith, statsOptions } from './options.js';
+import { countOptions, depthOptions, type JobWith, statsOptions } from './options.js';
 import { pipeOptions } from './pipe/options.js';
 import { runOptions } from './run/options.js';
 import { schemaOptions } from './schema/options.js';
@@ -69,6 +70,24 @@ export const operations = {
     resultIsFigures: true,
     steps: { stats: async () => (await import('./stats.js')).statsStep },
     load: async () => (await import('./stats.js')).stats,
+  }),
+  qc: entry({
+    description: 'write a quality report, and the files that MultiQC reads',
+    example: 'reads.bam -o qc/',
+    options: qcOptions,
+    effort: READS,
+    resultIsFigures: true,
+    steps: {},
+    load: async () => (await import('./qc.js')).qc,
+  }),
+  depth: entry({
+    description: 'write the depth of coverage, in runs or as means',
+    example: 'reads.bam --window 1000 -o depth.bed.gz',
+    options: depthOptions,
+    effort: READS,
+    resultIsFigures: true,
+    steps: { cover: async () => (await import('./depth.js')).coverStep },
+    load: async () => (await import('./depth.js')).depth,
   }),
   convert: entry({
     description: 'write the records in another format',

@@ -1,5 +1,7 @@
 import * as v from 'valibot';
 import { location, type OptionTable, trueOrFalse, type Values, wholeNumber } from '../base/options.js';
+import { writeOptions } from '../formats/options.js';
+import { coverageOptions } from '../stages/coverage/options.js';
 import { type ReadingJob, readingOptions } from '../stages/read/options.js';
 import { fileOutput } from '../stages/write/options.js';
 
@@ -55,4 +57,16 @@ export const statsOptions = {
     onlyFor: 'alignments',
     schema: v.optional(trueOrFalse),
   },
+} satisfies OptionTable;
+
+export const depthOptions = {
+  output: {
+    ...fileOutput,
+    description: 'BED, also as .bed.gz; .parquet, .tsv or .csv; or - for stdout',
+    schema: v.optional(location, '-'),
+  },
+  ...coverageOptions,
+  writeIndex: writeOptions.writeIndex,
+  compression: writeOptions.compression,
+  level: writeOptions.level,
 } satisfies OptionTable;

@@ -5,12 +5,14 @@ import type { NamedContigs } from '../genome/regions/spans.js';
 import type { Piece } from '../storage/pieces.js';
 import type { Arrangement } from './arrange/options.js';
 import type { Dataset } from './dataset/manifest.js';
+import type { QualityAsked } from './quality/options.js';
 
 export interface Destination {
   /** One file, or those of the first and the second mates, or a dataset's folder. */
   files: { url: string; format: string }[];
   options: WriteOptions;
   arrangement?: Arrangement;
+  quality?: QualityAsked;
   dataset?: { partitionBy?: 'contig' };
 }
 

@@ -37,5 +37,8 @@ export const stageSteps: StepTable = {
   'commit-append': async () => (await import('./table/commit-append.js')).commitAppendStep,
   'commit-removal': async () => (await import('./table/remove.js')).commitRemovalStep,
   'commit-compaction': async () => (await import('./table/compact.js')).commitCompactionStep,
+  'write-depths': async () => (await import('./coverage/write.js')).writeDepthsStep,
+  'quality-depths': async () => (await import('./quality/depths.js')).depthsStep,
+  'quality-add': async () => (await import('./quality/work.js')).addQualityStep,
   map: async () => (await import('./module/map.js')).mapStep,
 };

@@ -12,6 +12,10 @@ export async function readJson<Value>(piece: Piece): Promise<Value> {
   return JSON.parse(String(await readPiece(piece))) as Value;
 }
 
+export function keptJson<Value>(task: Pick<TaskContext, 'cached'>, piece: Piece): Promise<Value> {
+  return task.cached(`json ${piece.url} ${piece.start}`, () => readJson<Value>(piece));
+}
+
 /** Stores what may be too large for a receipt. */
 export async function putAside(task: Pick<TaskContext, 'part'>, value: unknown): Promise<Piece> {
   const file = task.part('aside');
@@ -27,4 +31,15 @@ export function keepingOnce(rounds: Rounds): Rounds['keep'] {
     const { createHash } = await import('node:crypto');
     return cached(createHash('sha256').update(bytes).digest('base64'), () => rounds.keep(bytes));
   };
+}
+
+/** The same for maps and typed arrays, which JSON cannot hold. */
+export async function putValueAside(task: Pick<TaskContext, 'part'>, value: unknown): Promise<Piece> {
+  const file = task.part('aside');
+  await file.write((await import('node:v8')).serialize(value));
+  return file.cut();
+}
+
+export async function readValue<Value>(piece: Piece): Promise<Value> {
+  return (await import('node:v8')).deserialize(await readPiece(piece)) as Value;
 }

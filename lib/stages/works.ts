@@ -9,6 +9,7 @@ const batchWorks = {
   mates: async () => (await import('./arrange/pairing.js')).matesWork,
   marks: async () => (await import('./duplicates/apply.js')).marksWork,
   calls: async () => (await import('./table/call-works.js')).combineCallsWork,
+  quality: async () => (await import('./quality/work.js')).qualityWork,
   frequencies: async () => (await import('./frequencies.js')).frequenciesWork,
 };
 

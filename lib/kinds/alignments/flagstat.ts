@@ -48,7 +48,7 @@ const LINES: Line[] = [
 ];
 
 /** The count of each line, for the reads that passed quality control and then for those that failed. */
-type FlagFigures = [passed: number[], failed: number[]];
+export type FlagFigures = [passed: number[], failed: number[]];
 
 function figuresOf(counts: Float64Array): FlagFigures {
   const figures: FlagFigures = [LINES.map(() => 0), LINES.map(() => 0)];

@@ -1,5 +1,5 @@
 // The figures of `seqkit stats -a`, and quality by cycle. Splits add up counts, so the result is exact.
-import type { Arena, Bytes } from '../../kernels/arena.js';
+import { type Arena, doublesIn } from '../../kernels/arena.js';
 import type { Batch } from '../../kernels/batch.js';
 import { kernels } from '../../kernels/index.js';
 import type { Statistics } from '../kind.js';
@@ -27,11 +27,6 @@ interface ReadFigures extends LengthFigures {
   qualityByCycle: number[];
 }
 
-function numbersIn(bytes: Bytes): number[] {
-  const view = bytes.view();
-  return Array.from({ length: view.length / 8 }, (_, i) => view.readDoubleLE(8 * i));
-}
-
 /** Tallies one read of every record. */
 function tallyMate(mate: number, mates: number, arena: Arena): { write(batch: Batch): void; close(): Counts } {
   const tally = arena.bytes().appendZeros(8 * (FIRST_CYCLE + 2 * CYCLES));
@@ -40,9 +35,9 @@ function tallyMate(mate: number, mates: number, arena: Arena): { write(batch: Ba
     write: ({ start, end }) =>
       kernels.tallyReads(start + mate * READ_SIZE, end, mates * READ_SIZE, tally.start, long.handle),
     close() {
-      const sums = numbersIn(tally);
+      const sums = [...doublesIn(tally)];
       const short = sums.splice(-CYCLES).flatMap((count, length): Histogram => (count ? [[length, count]] : []));
-      const lengths = mergeHistograms([short, numbersIn(long).map((length) => [length, 1])]);
+      const lengths = mergeHistograms([short, [...doublesIn(long)].map((length) => [length, 1])]);
       return { sums: sums.slice(0, sums.findLastIndex(Boolean) + 1), lengths };
     },
   };

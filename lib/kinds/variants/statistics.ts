@@ -48,6 +48,13 @@ function textOf(figures: VariantFigures): string {
   ].join('\n');
 }
 
+export function summaryOf(splits: number[][], header: Buffer): VariantFigures & { tsTv: number | null; text: string } {
+  const sums = FIGURES.map((name, i) => [name, splits.reduce((sum, counters) => sum + counters[i]!, 0)]);
+  const figures = { samples: parseHeader(header).samples.length, ...Object.fromEntries(sums) } as VariantFigures;
+  const tsTv = figures.transversions > 0 ? figures.transitions / figures.transversions : null;
+  return { ...figures, tsTv, text: textOf(figures) };
+}
+
 export const variantStatistics: Statistics<number[]> = {
   needs: ['ref', 'alt'],
 
@@ -59,10 +66,5 @@ export const variantStatistics: Statistics<number[]> = {
     };
   },
 
-  merge(splits, header) {
-    const sums = FIGURES.map((name, i) => [name, splits.reduce((sum, counters) => sum + counters[i]!, 0)]);
-    const figures = { samples: parseHeader(header).samples.length, ...Object.fromEntries(sums) } as VariantFigures;
-    const tsTv = figures.transversions > 0 ? figures.transitions / figures.transversions : null;
-    return { ...figures, tsTv, text: textOf(figures) };
-  },
+  merge: summaryOf,
 };

@@ -51,7 +51,7 @@ export const checkOrderStep = scanStep('check-order', openOrderCheck);
 export const sortStep = spillStep('sort', openKeys);
 
 /** A look at the first records spares most unsorted inputs the round that checks them all. */
-async function startsInOrder(records: Records, sorting: Sorting): Promise<boolean> {
+export async function startsInOrder(records: Records, sorting: Sorting): Promise<boolean> {
   using arena = new Arena();
   const check = await openOrderCheck(peekingContext(arena), sorting);
   try {

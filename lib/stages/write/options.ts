@@ -3,6 +3,7 @@ import { location, oneOf, type OptionTable, type Values, without } from '../../b
 import { WRITTEN_FORMATS } from '../../formats/index.js';
 import { writeOptions } from '../../formats/options.js';
 import { arrangingOptions } from '../arrange/options.js';
+import { besideOptions } from '../quality/options.js';
 
 /** What every operation takes that writes records. */
 export const writingOptions = {
@@ -31,6 +32,7 @@ export const writingOptions = {
   },
   ...arrangingOptions,
   ...writeOptions,
+  ...besideOptions,
 } satisfies OptionTable;
 
 export const sortOptions = without(writingOptions, 'sort', 'mateOutput');

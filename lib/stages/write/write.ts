@@ -3,10 +3,12 @@ import { SeqshardError } from '../../base/errors.js';
 import { valuesOf } from '../../base/options.js';
 import { formats, TABLE_FORMAT } from '../../formats/index.js';
 import { type WriteOptions, writeOptionsOf } from '../../formats/options.js';
+import { matesOf } from '../../formats/pair-options.js';
 import { HANDED_ON, STDOUT } from '../../storage/urls.js';
 import { arranged } from '../arrange/arrange.js';
 import { arrangingOptions, asksForOrder } from '../arrange/options.js';
 import type { Destination } from '../outputs.js';
+import type { ReadingJob } from '../read/options.js';
 import type { Records } from '../records.js';
 import type { Rounds, Tally } from '../rounds.js';
 import { previewOf, writeFiles } from './files.js';
@@ -25,12 +27,14 @@ export interface WriteResult {
 }
 
 /** Checks what a job says of its output, before any work is done. `otherwise` is the format of a name that shows none. */
-export function destinationOf(job: WritingJob & WriteOptions, otherwise?: string): Destination {
+export function destinationOf(job: WritingJob & WriteOptions & ReadingJob, otherwise?: string): Destination {
   const { output, mateOutput, format, partitionBy } = job;
   const options = writeOptionsOf(job);
   if (output === HANDED_ON) options.level ??= 1;
   const refusal = (message: string): SeqshardError => new SeqshardError('usage', message, { file: output });
   const arrangement = valuesOf(arrangingOptions, job);
+  const inputs = [job.dataset?.folder ?? job.inputs[0], matesOf(job)[0]];
+  const quality = job.qc === undefined ? undefined : { folder: job.qc, targets: job.targets, inputs };
   if (job.sortBy === 'name' && job.writeIndex) throw refusal('--write-index needs the order by position, not by name.');
   if (mateOutput && asksForOrder(arrangement))
     throw refusal('files of mates cannot be sorted. Leave out --mate-output.');
@@ -41,6 +45,7 @@ export function destinationOf(job: WritingJob & WriteOptions, otherwise?: string
       files: [{ url: output, format: TABLE_FORMAT }],
       options,
       arrangement,
+      quality,
       dataset: { partitionBy: partitionBy && 'contig' },
     };
   }
@@ -48,7 +53,7 @@ export function destinationOf(job: WritingJob & WriteOptions, otherwise?: string
   const urls = mateOutput === undefined ? [output] : [output, mateOutput];
   const formatOf = (url: string): string =>
     outputFormatOf(url, format, otherwise ?? (url === STDOUT || url === HANDED_ON ? LIKE_INPUT : undefined));
-  return { files: urls.map((url) => ({ url, format: formatOf(url) })), options, arrangement };
+  return { files: urls.map((url) => ({ url, format: formatOf(url) })), options, arrangement, quality };
 }
 
 /** A table's writer looks at the input's first records, and by the end of a shuffle a pipe has lost those. */
@@ -91,12 +96,16 @@ export async function write(
   const rounds = outer.scope('write');
   for (const file of destination.files)
     if (file.format === LIKE_INPUT) file.format = await formatForNameless(file.url, given.inputs[0]!);
-  const { arrangement = {} } = destination;
+  const { arrangement = {}, quality } = destination;
   if (asksForOrder(arrangement)) await checkWritable(rounds, given, destination);
-  const records = await (destination.files.length > 1
-    ? inPairs(rounds, given, destination)
-    : arranged(rounds, given, arrangement));
-  const [output, mateOutput] = destination.files.map(({ url }) => url) as [string, string?];
+  const urls = destination.files.map(({ url }) => url);
+  const [output, mateOutput] = urls as [string, string?];
+  const reporting = quality && (await (await import('../quality/beside.js')).planReport(rounds, given, quality, urls));
+  const withReport = (records: Records): Records => reporting?.(records) ?? records;
+  const records =
+    mateOutput === undefined
+      ? withReport(await arranged(rounds, given, arrangement))
+      : await inPairs(rounds, withReport(given), destination);
   if (destination.dataset) {
     const { tally, files } = await (await import('../dataset/write.js')).writeDataset(rounds, records, destination);
     return { ...tally, result: { output, files } };

@@ -20,10 +20,10 @@ export enum VariantFigure {
 }
 
 // What an allele is, as bits, so that they add up over a line.
-const NO_CHANGE = 0;
-const SNP = 1 << VariantFigure.Snps;
+export const NO_CHANGE = 0;
+export const SNP = 1 << VariantFigure.Snps;
 const MNP = 1 << VariantFigure.Mnps;
-const INDEL = 1 << VariantFigure.Indels;
+export const INDEL = 1 << VariantFigure.Indels;
 const OTHER = 1 << VariantFigure.Others;
 /** A breakend or `*`. It is in no class, but its line does have an ALT. */
 const UNCOUNTED = 1;
@@ -64,7 +64,7 @@ export function classOf(ref: usize, refEnd: usize, alt: usize, altEnd: usize): i
 }
 
 /** A, C, G and T are 0 to 3, so the two bases of a transition lie 2 apart. Anything else is -1. */
-function baseAt(at: usize): i32 {
+export function baseAt(at: usize): i32 {
   const letter = letterAt(at);
   return letter == 65 ? 0 : letter == 67 ? 1 : letter == 71 ? 2 : letter == 84 ? 3 : -1;
 }
@@ -74,7 +74,7 @@ function add(figures: usize, figure: i32): void {
   store<f64>(figures + 8 * figure, load<f64>(figures + 8 * figure) + 1);
 }
 
-function tallyLine(line: VcfLine, figures: usize): void {
+export function tallyLine(line: VcfLine, figures: usize): void {
   const ref = line.start(Field.Ref);
   const end = line.end(Field.Alt);
   let classes = NO_CHANGE;

@@ -1,0 +1,115 @@
+// The distributions of depth for a report, from a sweep over the collected steps.
+import { addUp, Counter, type Counts } from '../../quality/counts.js';
+import { type DepthFigures, type Depths, type DepthsByContig, NO_DEPTHS } from '../../quality/alignments/mosdepth.js';
+import type { Piece } from '../../storage/pieces.js';
+import { contigsBetween, type Tract, windowsOf } from '../coverage/places.js';
+import { type Coverage, cutIntoRanges, meansOf, type Range, sweep } from '../coverage/sweep.js';
+import type { Rounds, Step } from '../rounds.js';
+import { kept, keptJson, putValueAside, readJson, readValue } from '../work-files.js';
+
+/** With more contigs than this, only the whole has a distribution. */
+const MOST_CONTIGS_WITH_COUNTS = 10_000;
+
+type Found = Pick<DepthFigures, 'genome' | 'regions'>;
+
+function addDepths(one: Depths | undefined, other: Depths): Depths {
+  const { length, bases, least, most, counts = new Map() as Counts } = one ?? NO_DEPTHS;
+  return {
+    length: length + other.length,
+    bases: bases + other.bases,
+    least: Math.min(least, other.least),
+    most: Math.max(most, other.most),
+    counts: other.counts && addUp(counts, other.counts),
+  };
+}
+
+/** Gathers the depths of one contig after another. */
+class Gathering {
+  private readonly found: DepthsByContig = { all: NO_DEPTHS, each: new Map() };
+  private readonly counter = new Counter();
+  private contig = -1;
+
+  constructor(private readonly keepsCounts: boolean) {}
+
+  add(contig: number, depth: number, count: number): void {
+    if (contig !== this.contig) this.end();
+    this.contig = contig;
+    this.counter.add(depth, count);
+  }
+
+  end(): DepthsByContig {
+    const counts = this.counter.take();
+    if (counts.size === 0) return this.found;
+    let depths = NO_DEPTHS;
+    for (const [depth, length] of counts)
+      depths = addDepths(depths, { length, bases: length * depth, least: depth, most: depth });
+    this.found.all = addDepths(this.found.all, { ...depths, counts });
+    this.found.each.set(this.contig, { ...depths, counts: this.keepsCounts ? counts : undefined });
+    return this.found;
+  }
+}
+
+/** `contigs` is the JSON of the numbers of those that count. */
+export const depthsStep: Step<Coverage & { contigs: Piece }, Range, Piece> = {
+  name: 'quality-depths',
+  async run(task, { chunks, targets, window, ...coverage }, [from, to]) {
+    const header = await kept(task, coverage.header);
+    const counted = new Set(await keptJson<number[]>(task, coverage.contigs));
+    const [genome, regions] = [0, 1].map(() => new Gathering(counted.size <= MOST_CONTIGS_WITH_COUNTS)) as [
+      Gathering,
+      Gathering,
+    ];
+    const cutFor = (gathering: Gathering, tracts: Tract[]): (Tract & { gathering: Gathering })[] =>
+      tracts
+        .filter(({ contig, start, end }) => counted.has(contig) && start < to && end > from)
+        .map(({ contig, start, end }) => ({ contig, start: Math.max(start, from), end: Math.min(end, to), gathering }));
+    const contigs = contigsBetween(header, from, to).filter(({ contig }) => counted.has(contig));
+    const tracts = [...cutFor(genome, contigs), ...cutFor(regions, targets ? await keptJson(task, targets) : [])];
+    await sweep(task, chunks, {
+      tracts: tracts.sort((a, b) => a.start - b.start),
+      cover: ({ contig, gathering }, start, end, depth) => gathering.add(contig, depth, end - start),
+    });
+    if (window) {
+      const windows = windowsOf(header, contigs, window, from, to);
+      (await meansOf(task, chunks, windows)).forEach((mean, i) => regions.add(windows[i]!.contig, Math.round(mean), 1));
+    }
+    return putValueAside(task, { genome: genome.end(), regions: regions.end() } satisfies Found);
+  },
+};
+
+export async function sweepDepths(
+  rounds: Rounds,
+  coverage: Coverage,
+  counted: () => Promise<Set<number>>,
+): Promise<() => Promise<DepthFigures>> {
+  const contigs = await rounds.once('contigs', async () =>
+    rounds.keep(Buffer.from(JSON.stringify([...(await counted())]))),
+  );
+  const pieces = await rounds.each(depthsStep, { ...coverage, contigs }, await cutIntoRanges(rounds, coverage));
+  return async () => {
+    const [genome, regions] = [0, 1].map((): DepthsByContig => ({ all: NO_DEPTHS, each: new Map() })) as [
+      DepthsByContig,
+      DepthsByContig,
+    ];
+    for (const piece of pieces) {
+      const found = await readValue<Found>(piece);
+      for (const [sum, { all, each }] of [
+        [genome, found.genome],
+        [regions, found.regions!],
+      ] as const) {
+        if (all.counts) sum.all = addDepths(sum.all, all);
+        for (const [contig, depths] of each) sum.each.set(contig, addDepths(sum.each.get(contig), depths));
+      }
+    }
+    if (coverage.window) {
+      // The windows cover all bases. Only their distribution is their own.
+      const each = [...genome.each].map(
+        ([contig, depths]) => [contig, { ...depths, counts: regions.each.get(contig)?.counts }] as const,
+      );
+      return { genome, regions: { all: { ...genome.all, counts: regions.all.counts }, each: new Map(each) } };
+    }
+    if (!coverage.targets) return { genome };
+    const targets = await readJson<Tract[]>(coverage.targets);
+    return { genome, regions, unreadTargets: targets.filter(({ contig }) => !genome.each.has(contig)).length };
+  };
+}

@@ -1,0 +1,35 @@
+import * as v from 'valibot';
+import { folder, type OptionTable } from '../../base/options.js';
+import { coverageOptions } from '../coverage/options.js';
+
+export interface QualityAsked {
+  folder: string;
+  targets?: string;
+  window?: number;
+  /** The first input and its mate, for a report whose records go to no file of their own. */
+  inputs?: (string | undefined)[];
+}
+
+export const qcOptions = {
+  output: {
+    flags: '-o, --output <folder>',
+    description: 'a folder or an s3:// prefix for NAME.qc.html and the files that MultiQC reads',
+    file: { use: 'written', isFolder: true, lastFile: /^qc\.html$/ },
+    schema: folder,
+  },
+  ...coverageOptions,
+  window: { ...coverageOptions.window, description: 'also the distribution of the mean depths of such windows' },
+  overlapsOnce: { ...coverageOptions.overlapsOnce, description: 'a report always counts so' },
+} satisfies OptionTable;
+
+/** What a job takes that writes records. */
+export const besideOptions = {
+  qc: {
+    flags: '--qc <folder>',
+    description: 'also write the quality report of the written records there',
+    file: { use: 'written', isFolder: true },
+    onlyFor: 'an output of records',
+    schema: v.optional(folder),
+  },
+  targets: { ...coverageOptions.targets, onlyFor: '--qc on sorted alignments' },
+} satisfies OptionTable;
