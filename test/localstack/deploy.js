@@ -8,6 +8,7 @@ import { ROOT, SEALED } from '../support/environment.js';
 import { startLocalStack } from '../support/servers.js';
 import { gatherTools } from './tools.js';
 
+const CDK = path.join(ROOT, 'node_modules/aws-cdk/bin/cdk');
 /** These reach the Lambdas only through the construct's `tools`. */
 const TOOLS = ['minimap2', 'freebayes', 'samtools'];
 
@@ -32,24 +33,14 @@ export async function deployExample(name) {
     AWS_ENDPOINT_URL_S3: server.endpoint,
     CDK_S3_FORCE_PATH_STYLE: 'true',
   };
-  const cdk = (...args) =>
-    promisify(execFile)('npx', ['cdk', ...args, ...settings, '--output', `${folder}/out`], {
-      cwd: ROOT,
-      env,
-    });
+  const cdk = (cwd, ...args) => promisify(execFile)(process.execPath, [CDK, ...args, '--no-notices'], { cwd, env });
 
   try {
     gatherTools(context.tools, TOOLS);
-    await cdk('bootstrap');
-    await cdk(
-      'deploy',
-      '--require-approval',
-      'never',
-      '--method',
-      'direct',
-      '--outputs-file',
-      `${folder}/outputs.json`,
-    );
+    // Where it finds a cdk.json, bootstrap synthesizes the app too.
+    await cdk(folder, 'bootstrap', `aws://000000000000/${SEALED.AWS_REGION}`);
+    const files = ['--output', `${folder}/out`, '--outputs-file', `${folder}/outputs.json`];
+    await cdk(ROOT, 'deploy', '--require-approval', 'never', '--method', 'direct', ...files, ...settings);
     const outputs = Object.entries(JSON.parse(readFileSync(`${folder}/outputs.json`))[name]);
     const output = (key) => outputs.find(([id]) => id.includes(key))[1];
     const stack = {

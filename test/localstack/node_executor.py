@@ -8,11 +8,13 @@ import tempfile
 import threading
 from pathlib import Path
 
+from aborting import abort_at_once
 from localstack.services.lambda_.invocation.execution_environment import ExecutionEnvironment
 from localstack.services.lambda_.invocation.lambda_models import FunctionVersion, InvocationResult
 from localstack.services.lambda_.invocation.plugins import RuntimeExecutorPlugin
 from localstack.services.lambda_.invocation.runtime_executor import RuntimeExecutor
 from quota import within_quota
+from thrift import spare_work
 
 RUNTIME = Path(__file__).with_name("node-runtime.js")
 # Of the host's programs, a function sees only these, which Lambda's own runtime has too.
@@ -112,4 +114,6 @@ class NodeExecutorPlugin(RuntimeExecutorPlugin):
 
     def load(self, *args: object, **kwargs: object) -> type[RuntimeExecutor]:
         ExecutionEnvironment.get_log_group_name = log_group_of
+        abort_at_once()
+        spare_work()
         return NodeExecutor

@@ -90,8 +90,10 @@ export function startLocalStack() {
         // That of a new account. The executor enforces it.
         LAMBDA_LIMITS_CONCURRENT_EXECUTIONS: '10',
         // Every round waits for the gate, which AWS calls as soon as its queue has a message.
-        LAMBDA_EVENT_SOURCE_MAPPING_POLL_INTERVAL_SEC: '0.05',
+        LAMBDA_EVENT_SOURCE_MAPPING_POLL_INTERVAL_SEC: '0.01',
         LAMBDA_EVENT_SOURCE_MAPPING_MAX_BACKOFF_ON_EMPTY_POLL_SEC: '0.1',
+        SQS_DISABLE_CLOUDWATCH_METRICS: '1',
+        LS_LOG: 'error',
         LAMBDA_RUNTIME_EXECUTOR: 'node',
         LAMBDA_NODE: path.join(ROOT, '.tools/conda/bin/node'),
       },
