@@ -1,10 +1,10 @@
 import { readFileSync } from 'node:fs';
-import { GetExecutionHistoryCommand, ListExecutionsCommand, SFNClient } from '@aws-sdk/client-sfn';
+import { GetExecutionHistoryCommand, SFNClient } from '@aws-sdk/client-sfn';
 import { expect, test } from 'vitest';
 import { expectSameLines, parquetRecords, samtoolsRecords } from '../support/alignments.js';
 import { bamWithDecoys } from '../support/bam.js';
 import { expectRefusal, fixture, scratch } from '../support/run.js';
-import { bucket, onStack, stack } from './stack.js';
+import { bucket, executionOf, onStack, stack } from './stack.js';
 
 const at = scratch();
 const reads = readFileSync(fixture('reads.bam'));
@@ -28,7 +28,7 @@ test('an upload under incoming/ is converted by its event', async () => {
 test('--stack converts in many tasks, and leaves only the summary', async () => {
   const input = await bucket.put('bam/reads.bam', reads);
   const splitSize = Math.ceil(reads.length / 4);
-  const { stdout, stderr } = await onStack([
+  const { id, stdout, stderr } = await onStack([
     'convert',
     input,
     '-o',
@@ -42,15 +42,9 @@ test('--stack converts in many tasks, and leaves only the summary', async () => 
   await expectConverted('bam/out.parquet');
 
   const sfn = new SFNClient({ endpoint: stack.endpoint });
-  const { executions } = await sfn.send(new ListExecutionsCommand({ stateMachineArn: stack.stateMachine }));
-  const histories = await Promise.all(
-    executions.map(({ executionArn }) => sfn.send(new GetExecutionHistoryCommand({ executionArn }))),
-  );
-  const ours = histories.findIndex(({ events }) =>
-    events[0]?.executionStartedEventDetails.input.includes('bam/out.parquet'),
-  );
-  expect(histories[ours].events.map(({ type }) => type)).toContain('MapRunSucceeded');
-  expect(await bucket.keys(`work/${executions[ours].name}/`)).toEqual([`work/${executions[ours].name}/summary.json`]);
+  const { events } = await sfn.send(new GetExecutionHistoryCommand({ executionArn: executionOf(id) }));
+  expect(events.map(({ type }) => type)).toContain('MapRunSucceeded');
+  expect(await bucket.keys(`work/${id}/`)).toEqual([`work/${id}/summary.json`]);
 });
 
 test('a fooled guess is repaired', async () => {

@@ -6,7 +6,7 @@ import { SFNClient, StopExecutionCommand } from '@aws-sdk/client-sfn';
 import { expect, test } from 'vitest';
 import { CLI } from '../support/environment.js';
 import { expectRefusal, fixture, seqshard } from '../support/run.js';
-import { bucket, onStack, stack } from './stack.js';
+import { bucket, executionOf, onStack, stack } from './stack.js';
 
 const input = await bucket.put('jobs/reads.bam', readFileSync(fixture('reads.bam')));
 const env = { AWS_ENDPOINT_URL: stack.endpoint };
@@ -26,7 +26,7 @@ test('--detach prints an id, whose status ends with the summary', async () => {
 test('a job that was stopped from outside is resumed from its receipts', async () => {
   const id = (await onStack(['count', input, '--detach', '--task-time', 0, '--split-size', '60k'])).stdout.trim();
   await expect.poll(() => bucket.keys(`work/${id}/saved/count/1/`), { ...patiently, interval: 20 }).toHaveLength(2);
-  const executionArn = `${stack.stateMachine.replace(':stateMachine:', ':execution:')}:${id}`;
+  const executionArn = executionOf(id);
   await new SFNClient({ endpoint: stack.endpoint }).send(new StopExecutionCommand({ executionArn }));
   await expect.poll(() => statusOf(id), patiently).toMatchObject({ state: 'cancelled', progress: { stage: 'count' } });
   expect(await jobCommand('resume', id)).toMatchObject({ stdout: '2004\n', status: 0 });
