@@ -44,6 +44,16 @@ function calling(reference: string): Trigger {
   };
 }
 
+/** A CRAM is published only once it has been read back, and holds the records of the BAM. */
+function archiving(reference: string): Trigger {
+  return {
+    prefix: 'archive/',
+    suffix: '.bam',
+    job: { operation: 'convert', reference, verify: true, writeIndex: true },
+    output: { prefix: 'archived/', suffix: '.cram' },
+  };
+}
+
 const reference = setting('reference');
 
 new Seqshard(stack, 'Seqshard', {
@@ -59,6 +69,6 @@ new Seqshard(stack, 'Seqshard', {
     toParquet('.vcf.gz', 'variants'),
     { ...toParquet('_R1.fastq.gz', 'pairs'), mateSuffix: '_R2.fastq.gz' },
     { prefix: 'calls/', suffix: '.vcf.gz', job: { operation: 'append', table: 'lake/calls/' } },
-    ...(reference ? [calling(reference)] : []),
+    ...(reference ? [calling(reference), archiving(reference)] : []),
   ],
 });

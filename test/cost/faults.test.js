@@ -66,7 +66,7 @@ function faultyLambda(random, onKill) {
   };
 }
 
-/** The right output is samtools' or the input itself. Parquet must equal that of a job without faults. */
+/** The right output is samtools' or the input itself. Parquet and CRAM must equal that of a job without faults. */
 async function sample(name, bytes, suffix, splitSize, expected, options = {}) {
   const file = at(name, bytes);
   const { records } = await job('convert', file, { output: at(`right${suffix}`), splitSize, ...options });
@@ -111,6 +111,12 @@ const SPLIT = {
   options: { operation: 'split', chunks: 1, compression: 'none' },
 };
 
+// Its containers are renumbered, and then read back.
+const CRAM = await sample('archived.bam', bam, '.cram', Math.ceil(bam.length / 3), undefined, {
+  noReference: true,
+  verify: true,
+});
+
 async function openUploads(name) {
   const { Uploads = [] } = await bucket.client.send(new ListMultipartUploadsCommand({ Bucket: 'own' }));
   return Uploads.filter(({ Key }) => Key.includes(`${name}/`));
@@ -122,7 +128,7 @@ test.concurrent.for(SEEDS)('job %i ends with the right output, or fails and leav
   proxy.meddle = meddle;
   const random = randomFrom(seed);
   const { input, suffix, splitSize, records, right, options, chunk } =
-    { 1: LARGE, 2: SORTED, 3: SPLIT, 4: CHAIN }[seed % 8] ?? random.pick(SMALL);
+    { 1: LARGE, 2: SORTED, 3: SPLIT, 4: CHAIN, 5: CRAM }[seed % 8] ?? random.pick(SMALL);
   const name = `job-${seed}`;
   const key = `out/${name}/${chunk ?? `result${suffix}`}`;
   const document = {

@@ -10,7 +10,7 @@ import { getJson } from '../../lib/storage/index.js';
 import { layCohort } from '../iceberg/support.js';
 import { execute as executeWith } from '../support/execution.js';
 import { arnOf, askOf, eventOf, fakeAccount } from '../support/gate.js';
-import { scratch, tool } from '../support/run.js';
+import { fixture, scratch, tool } from '../support/run.js';
 import { bucketAt } from '../support/s3.js';
 import { startWorkBucket } from '../support/work-bucket.js';
 import { allows, stackWith, TO_PARQUET } from './stacks.js';
@@ -145,6 +145,15 @@ test('so is removing stale indexes, with or without a new one, and for a trigger
     expect(await runs.keys('out/indexed')).toEqual(['out/indexed.bam', ...(writeIndex ? ['out/indexed.bam.csi'] : [])]);
   }
   expect(allows(template, 'ReduceRole', 's3:DeleteObject', 'arn:aws:s3:::own/converted/a.fa.gz.gzi')).toBe(true);
+});
+
+test('and of a CRAM that is renumbered, verified and indexed', async () => {
+  const bam = readFileSync(fixture('reads.bam'));
+  const job = { version: 1, operation: 'convert', inputs: [await runs.put('in/archive.bam', bam)] };
+  const options = { noReference: true, verify: true, writeIndex: true, splitSize: Math.ceil(bam.length / 2) };
+  const { summary } = await execute('archive', { ...job, ...options, output: runs.url('out/archive.cram') });
+  expect(summary).toMatchObject({ records: 2004, splits: 2 });
+  expect(await runs.keys('out/archive')).toEqual(['out/archive.cram', 'out/archive.cram.crai']);
 });
 
 test('and of a resume, which runs a failed command again', async () => {

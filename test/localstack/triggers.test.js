@@ -7,6 +7,7 @@ import { CreateQueueCommand, ListQueuesCommand, ReceiveMessageCommand, SQSClient
 import { expect, test } from 'vitest';
 import { layCohort, outputOf } from '../iceberg/support.js';
 import { callsOf, simulateCalling } from '../support/calling.js';
+import { withSortedTags } from '../support/cram.js';
 import { query } from '../support/duckdb.js';
 import { fixture, scratch, tool } from '../support/run.js';
 import { bucket, onStack, stack } from './stack.js';
@@ -17,6 +18,9 @@ const { endpoint, stateMachine: stateMachineArn } = stack;
 const sfn = new SFNClient({ endpoint });
 const sqs = new SQSClient({ endpoint, useQueueUrlAsEndpoint: false });
 const events = new EventBridgeClient({ endpoint });
+const calling = simulateCalling(at);
+await bucket.put('genome/ref.fa', readFileSync(calling.reference));
+await bucket.put('genome/ref.fa.fai', readFileSync(calling.fai));
 
 async function eventually(look) {
   for (const deadline = Date.now() + 200_000; Date.now() < deadline; await sleep(500)) {
@@ -132,9 +136,7 @@ test('a pair starts once, when its second file arrives', async () => {
 });
 
 test('an uploaded pair becomes a marked, indexed BAM and a VCF, as by the same tools run by hand', async () => {
-  const { reference, fai, r1, r2 } = simulateCalling(at);
-  await bucket.put('genome/ref.fa', readFileSync(reference));
-  await bucket.put('genome/ref.fa.fai', readFileSync(fai));
+  const { reference, r1, r2 } = calling;
   await upload('reads/run/NA1_R1.fastq.gz', gzipSync(readFileSync(r1)));
   expect(await upload('reads/run/NA1_R2.fastq.gz', gzipSync(readFileSync(r2)))).toMatchObject({ status: 'SUCCEEDED' });
 
@@ -154,6 +156,22 @@ test('an uploaded pair becomes a marked, indexed BAM and a VCF, as by the same t
   expect(callsOf(at('NA1.vcf.gz', await bucket.get('calls/run/NA1.vcf.gz')))).toBe(calls);
 });
 
+test('an uploaded BAM is archived as a verified, indexed CRAM, in which samtools finds the same records', async () => {
+  const { reference, sorted } = calling;
+  const { result } = await upload('archive/run/NA1.bam', readFileSync(sorted));
+  const records = Number(tool('samtools', ['view', '-c', sorted]));
+  expect(result.summary).toMatchObject({ records, written: records, digest: expect.stringMatching(/^[0-9a-f]{16}$/) });
+
+  const cram = at('NA1.cram', await bucket.get('archived/run/NA1.cram'));
+  at('NA1.cram.crai', await bucket.get('archived/run/NA1.cram.crai'));
+  tool('samtools', ['index', sorted]);
+  const recordsIn = (file, ...regions) =>
+    withSortedTags(tool('samtools', ['view', '-T', reference, file, ...regions]), /^MD:/);
+  expect(recordsIn(cram)).toEqual(recordsIn(sorted));
+  expect(recordsIn(cram, 'chr2:2000-3000')).toEqual(recordsIn(sorted, 'chr2:2000-3000'));
+  expect(recordsIn(cram, 'chr2:2000-3000').length).toBeGreaterThan(100);
+});
+
 test('uploads of three samples become one table, and a doubled event adds nothing', async () => {
   const { cohort, samples, files } = layCohort(at, 30, 3);
   const runs = await Promise.all(
@@ -164,7 +182,7 @@ test('uploads of three samples become one table, and a doubled event adds nothin
   const table = bucket.url('lake/calls/');
   const again = await onStack(['append', bucket.url(`calls/${samples[0]}.vcf.gz`), '--table', table]);
   expect(again.stdout).toContain('0 added, 0 replaced, 1 unchanged');
-  expect(await onStack(['table-compact', table])).toMatchObject({ status: 0 });
+  expect(await onStack(['table compact', table])).toMatchObject({ status: 0 });
   const { stdout } = await onStack(['freq', table, '--samples', samples.join(',')]);
   expect(stdout).toBe(await outputOf('freq', cohort, at('freq.csv'), { source: 'genotypes' }));
 
