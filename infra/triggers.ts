@@ -9,7 +9,7 @@ import type { Construct } from 'constructs';
 import { suffixesOf, type TriggerSettings } from '../lib/engines/step-functions/contract.js';
 import { templateOf } from '../lib/engines/step-functions/trigger-job.js';
 import { messageOf } from '../lib/base/errors.js';
-import { INDEX_SUFFIXES } from '../lib/genome/indexes/bins.js';
+import { ALL_INDEX_SUFFIXES } from '../lib/genome/indexes/bins.js';
 import { changedTables, filesOf, type JobFileName } from '../lib/pipeline/job-files.js';
 import type { Job } from '../lib/pipeline/job.js';
 import { PLACEHOLDER } from '../lib/pipeline/placeholders.js';
@@ -73,7 +73,7 @@ function writtenBy(trigger: FullTrigger): Written[] {
 }
 
 function feeds(scope: Construct, trigger: FullTrigger, next: FullTrigger): boolean {
-  const indexes = JSON.stringify(trigger.job).includes('"writeIndex"') ? INDEX_SUFFIXES : [];
+  const indexes = JSON.stringify(trigger.job).includes('"writeIndex"') ? ALL_INDEX_SUFFIXES : [];
   return writtenBy(trigger).some(({ prefix: url, suffix = '' }) => {
     const [, bucketName = '', prefix = ''] = /^s3:\/\/([^/]*)\/?(.*)/s.exec(url) ?? [];
     const endings = ['', ...indexes].map((index) => suffix + index);

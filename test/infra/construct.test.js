@@ -88,6 +88,17 @@ test.each([
     /triggered again by its own output/,
   ],
   [[TO_PARQUET, { ...TO_PARQUET, prefix: 'conv', suffix: 'parquet', output: { suffix: '.bam' } }], /triggered again/],
+  [
+    [
+      {
+        ...TO_PARQUET,
+        job: { operation: 'convert', noReference: true, writeIndex: true },
+        output: { prefix: 'old/', suffix: '.cram' },
+      },
+      { ...TO_PARQUET, prefix: 'old/', suffix: '.crai', output: { prefix: 'incoming/', suffix: '.bam' } },
+    ],
+    /triggered again/,
+  ],
   [[{ ...TO_PARQUET, prefix: '' }], /watches the work prefix/],
   [[{ ...TO_PARQUET, job: { operation: 'convert', splitSize: 'huge' } }], /wrong job: .*splitSize/],
   [[{ ...TO_PARQUET, output: undefined }], /wrong job: .*output/],
