@@ -40,7 +40,8 @@ test("a dry run on a stack takes that stack's Lambdas", async () => {
   const template = stackWith(() => ({ memory: Size.mebibytes(3538), maxConcurrency: 1 }), at()).template();
   const Outputs = Object.entries(template.findOutputs('*')).map(([OutputKey, { Value }]) => ({
     OutputKey,
-    OutputValue: Value,
+    // CloudFormation would resolve a reference to a string.
+    OutputValue: typeof Value === 'string' ? Value : JSON.stringify(Value),
   }));
   vi.spyOn(CloudFormationClient.prototype, 'send').mockResolvedValue({ Stacks: [{ Outputs }] });
   const document = { ...conversion, output: bucket.url('never.parquet') };

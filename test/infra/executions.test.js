@@ -50,10 +50,11 @@ describe('triggers', () => {
     const steps = [{ operation: 'sort', output: 'sorted/{name}.bam', writeIndex: true }, { operation: 'convert' }];
     const trigger = { ...TRIGGER, job: { operation: 'chain', steps } };
     expect(await upload('run 1/{sample}', 2, { trigger })).toMatchObject({ summary: { records: 2 } });
+    // A contig of the upload is too long for a .bai.
     expect([...(await bucket.keys('converted/run')), ...(await bucket.keys('sorted/'))]).toEqual([
       'converted/run 1/{sample}.parquet',
       'sorted/run 1/{sample}.bam',
-      'sorted/run 1/{sample}.bam.bai',
+      'sorted/run 1/{sample}.bam.csi',
     ]);
   });
 

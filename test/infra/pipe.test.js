@@ -13,12 +13,12 @@ const layersOf = (stack) => [LayerVersion.fromLayerVersionArn(stack, 'Tools', LA
 const imageOf = (stack) => DockerImageCode.fromEcr(Repository.fromRepositoryName(stack, 'Images', 'tools'));
 const allowing = (list) => ({ Environment: { Variables: { SEQSHARD_ALLOWED_COMMANDS: list } } });
 
-test('layers and the disk go to the map Lambda, and the allowed commands to all', () => {
+test('layers and the disk go to the map Lambda, and the allowed commands to all but the gate', () => {
   const propsFor = (stack) => ({ allowedCommands: ['minimap2'], layers: layersOf(stack), disk: Size.gibibytes(4) });
   const template = stackWith(propsFor, at('layers')).template();
   template.resourcePropertiesCountIs(LAMBDA, allowing('["minimap2"]'), 3);
   template.hasResourceProperties(LAMBDA, { Handler: 'map.handler', Layers: [LAYER], EphemeralStorage: { Size: 4096 } });
-  template.resourcePropertiesCountIs(LAMBDA, { Layers: Match.absent(), EphemeralStorage: Match.absent() }, 2);
+  template.resourcePropertiesCountIs(LAMBDA, { Layers: Match.absent(), EphemeralStorage: Match.absent() }, 3);
 });
 
 test("an image takes the place of the map Lambda's bundle, and by itself allows nothing", () => {
