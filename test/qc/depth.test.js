@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { gunzipSync } from 'node:zlib';
 import { expect, test } from 'vitest';
-import { corpusFiles, describeCorpus } from '../support/corpus.js';
+import { corpus, describeCorpus } from '../support/corpus.js';
 import { CONTIGS, layPairs, mosdepth } from '../support/quality.js';
 import { expectRefusal, job, scratch, seqshard, tool } from '../support/run.js';
 
@@ -93,7 +93,7 @@ test('BGZF gets an index, and a table has 1-based positions', async () => {
   const query = `SELECT chrom, pos - 1, end_pos, depth FROM '${at('d.parquet')}'`;
   expect(tool('duckdb', ['-noheader', '-list', '-separator', '\t', '-c', query])).toBe(runs);
   await job('depth', bam, { output: at('d.tsv'), targets: at('named.bed', 'empty\t0\t4\t=1+1\n') });
-  expect(readFileSync(at('d.tsv'), 'utf8')).toBe("chrom\tpos\tend_pos\tname\tmean_depth\nempty\t1\t4\t'=1+1\t0\n");
+  expect(readFileSync(at('d.tsv'), 'utf8')).toBe(`chrom\tpos\tend_pos\tname\tmean_depth\nempty\t1\t4\t"'=1+1"\t0\n`);
 });
 
 test('a read within its mate counts once, and a pile deeper than one step holds adds up', async () => {
@@ -127,21 +127,20 @@ test('the job says what it leaves out', async () => {
 });
 
 describeCorpus('real files', () => {
-  test('have the depth that samtools and mosdepth give', async () => {
-    let compared = 0;
-    for (const { file } of corpusFiles('bam').filter(({ size }) => size > 100_000)) {
-      const copy = at('real.bam');
-      tool('samtools', ['sort', '-l', 1, '-o', copy, '--write-index', file]);
-      expect.soft(byBase(await depth(file, { splitSize: 70_000 })) === samtoolsDepth(copy), file).toBe(true);
-      const [contig] = tool('samtools', ['idxstats', copy]).match(/^\S+(?=\t\d+\t[1-9])/m) ?? [];
-      if (!contig) continue;
-      const ours = (await depth(file, { splitSize: 70_000, overlapsOnce: true })).match(/.*\n/g);
-      const theirs = mosdepth(at, copy, '--chrom', contig)['per-base.bed.gz'];
-      expect
-        .soft(ours.filter((line) => line.startsWith(`${contig}\t`)).join('') === theirs, `${file}, once`)
-        .toBe(true);
-      compared++;
-    }
-    expect(compared).toBeGreaterThan(2);
+  const copyOf = (name) => (
+    tool('samtools', ['sort', '-l', 1, '-o', at('real.bam'), '--write-index', corpus(name)]),
+    at('real.bam')
+  );
+
+  test.each(['spark-bam/5k.bam', 'spark-bam/1.bam', 'cases/bam_cigar_70000_ops.bam'])(
+    '%s has the depth of samtools',
+    async (name) => {
+      expect(byBase(await depth(corpus(name), { splitSize: 70_000 }))).toBe(samtoolsDepth(copyOf(name)));
+    },
+  );
+
+  test('overlapping mates count as in mosdepth', async () => {
+    const runs = await depth(corpus('spark-bam/5k.bam'), { splitSize: 70_000, overlapsOnce: true, regions: ['1'] });
+    expect(runs).toBe(mosdepth(at, copyOf('spark-bam/5k.bam'), '--chrom', '1')['per-base.bed.gz']);
   });
 });

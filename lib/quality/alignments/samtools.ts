@@ -80,7 +80,7 @@ export function summaryNumbers(sums: Sums, of: Histograms, isSorted: boolean): [
         .toExponential(6)
         .replace(/(?<=e.)(?=.$)/, '0'),
     ],
-    ['average length', fixed(ratio(sums.bases, sums.reads), 0)],
+    ['average length', sums.reads && Math.floor(sums.bases / sums.reads)],
     ['average first fragment length', fixed(ratio(sums.firstBases, sums.firstReads), 0)],
     ['average last fragment length', fixed(ratio(sums.lastBases, sums.lastReads), 0)],
     ['maximum length', Math.max(longestFirst, longestLast, largest(of.lengths), largest(of.supplementaryLengths))],

@@ -78,7 +78,10 @@ function noteInsert(record: BamRecord, notes: usize): void {
   const size = min(abs(record.templateLength), LONGEST_INSERT);
   if (size == 0 && record.refId != record.nextRefId) return;
   const isReversed = (record.flag & REVERSED) != 0;
-  const facesAway = isReversed ? record.matePosition > record.position : record.matePosition < record.position;
+  // Where both start at one position, the first read counts as the left one.
+  const isLeft =
+    record.position == record.matePosition ? (record.flag & READ1) != 0 : record.position < record.matePosition;
+  const facesAway = isLeft == isReversed;
   const opposed = facesAway ? AlignmentHistogram.outward : AlignmentHistogram.inward;
   note(notes, isReversed == ((record.flag & MATE_REVERSED) != 0) ? AlignmentHistogram.otherwise : opposed, f64(size));
 }

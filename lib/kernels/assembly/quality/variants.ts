@@ -126,16 +126,19 @@ function tallyCall(sums: usize): bool {
 function tallyDepth(sums: usize, at: usize, end: usize, place: i32): void {
   for (; place > 0; place--) at = find(at, end, COLON) + 1;
   let depth: u64 = 0;
+  let isGiven = false;
   for (let value: u64 = 0; at <= end; at++) {
     const byte = load<u8>(at);
-    if (u32(byte) - ZERO < 10) value = 10 * value + byte - ZERO;
-    else {
+    if (u32(byte) - ZERO < 10) {
+      value = 10 * value + byte - ZERO;
+      isGiven = true;
+    } else {
       depth += value;
       value = 0;
       if (byte == COLON) break;
     }
   }
-  if (depth == 0) return;
+  if (!isGiven) return;
   addToSum(sums, SampleSum.depth, f64(depth));
   addToSum(sums, SampleSum.depths);
 }
