@@ -92,6 +92,7 @@ const OPERATIONS = [
   },
   { name: 'convert to BAM', format: 'bam', output: 'out.bam', check: hasAlignments },
   { name: 'convert to VCF', format: 'vcf', output: 'out.vcf', check: hasRecordsOf('vcf') },
+  { name: 'view', format: 'bam', output: 'out.sam', check: hasAlignments },
   {
     name: 'sort',
     format: 'bam',

@@ -1,7 +1,7 @@
 // The packed package, installed outside the checkout and used as a user would.
 import { cpSync, readdirSync, readFileSync } from 'node:fs';
 import { beforeAll, expect, test } from 'vitest';
-import { ROOT } from './support/environment.js';
+import { PYTHON, ROOT } from './support/environment.js';
 import { fixture, scratch, tool } from './support/run.js';
 import { startWorkBucket } from './support/work-bucket.js';
 
@@ -20,7 +20,7 @@ beforeAll(() => {
   // The tests run on the build that is there, so packing must not build again.
   const manifest = JSON.stringify({ ...JSON.parse(readFileSync(`${ROOT}/package.json`)), scripts: {} });
   tool('mkdir', [at('source')]);
-  tool('cp', ['-R', `${ROOT}/dist`, `${ROOT}/docs`, at('source')]);
+  tool('cp', ['-R', `${ROOT}/dist`, `${ROOT}/docs`, `${ROOT}/python`, at('source')]);
   // Only `npm ci` makes the types, so those in dist/ may be stale.
   tool('rm', ['-rf', at('source/dist/types')]);
   tsc('-p', `${ROOT}/tsconfig.types.json`, '--noCheck', '--outDir', at('source/dist/types'));
@@ -46,6 +46,15 @@ test.each(NODES)('its command converts on threads and reads back, with %s', (nod
   expect(seqshard('convert', 'reads.parquet', '-o', '-', '--format', 'sam')).toBe(
     tool('samtools', ['view', '-h', '--no-PG', fixture('reads.bam')]),
   );
+});
+
+test('its Python client builds as a wheel, which runs its command', () => {
+  const offline = ['--quiet', '--disable-pip-version-check', '--no-index', '--no-build-isolation'];
+  inProject(PYTHON, ['-m', 'pip', 'wheel', ...offline, '-w', 'wheels', './node_modules/seqshard/python']);
+  const [wheel] = readdirSync(at('wheels'));
+  const env = { ...process.env, PYTHONPATH: at(`wheels/${wheel}`), SEQSHARD_BIN: at('node_modules/.bin/seqshard') };
+  const program = 'import seqshard, sys; print(seqshard.count(sys.argv[1]))';
+  expect(tool(PYTHON, ['-c', program, fixture('reads.bam')], { cwd: at(), env })).toBe('2004\n');
 });
 
 test("the construct synthesizes in a user's own app", () => {

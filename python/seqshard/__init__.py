@@ -4,15 +4,18 @@ Every function takes the command's flags as keywords: `--split-size 64M` is `spl
 """
 
 from ._client import BatchJob, SeqshardError, SeqshardWarning, Summary, run
+from ._dataset import dataset
 from ._operations import (
     append,
     chain,
     convert,
     count,
+    depth,
     freq,
     index,
     kmers,
     pipe,
+    qc,
     sort,
     split,
     stats,
@@ -31,10 +34,13 @@ __all__ = [
     "chain",
     "convert",
     "count",
+    "dataset",
+    "depth",
     "freq",
     "index",
     "kmers",
     "pipe",
+    "qc",
     "run",
     "sort",
     "split",

@@ -14,6 +14,8 @@ from dataclasses import dataclass, field
 from types import FrameType
 from typing import TYPE_CHECKING, Any
 
+from ._dataset import dataset
+
 if TYPE_CHECKING:
     import pyarrow.dataset
 
@@ -52,6 +54,11 @@ class Summary:
     """What a finished job reports."""
 
     records: int
+    """How many were read, after regions and filters."""
+    written: int | None = None
+    """How many were written, where the output is records."""
+    digest: str | None = None
+    """Of the records, with `verify` or `digest`."""
     splits: int
     repaired_splits: int
     warnings: list[str]
@@ -64,12 +71,9 @@ class Summary:
 
     def dataset(self, **options: Any) -> pyarrow.dataset.Dataset:
         """Opens the job's Parquet output. The options are those of `pyarrow.dataset.dataset`."""
-        import pyarrow.dataset
-
         if self.output is None:
             raise ValueError("this job wrote no output")
-        partitioning = "hive" if self.output.endswith("/") else None
-        return pyarrow.dataset.dataset(self.output, **{"format": "parquet", "partitioning": partitioning, **options})
+        return dataset(self.output, **options)
 
 
 def _program() -> str:
@@ -124,6 +128,8 @@ def _error(data: Mapping[str, Any]) -> SeqshardError:
 def _summary(answer: Mapping[str, Any], output: Location | None) -> Summary:
     return Summary(
         records=answer["records"],
+        written=answer.get("written"),
+        digest=answer.get("digest"),
         splits=answer["splits"],
         repaired_splits=answer["repairedSplits"],
         warnings=answer["warnings"],
@@ -147,9 +153,11 @@ def _batch_job(row: Mapping[str, Any]) -> BatchJob:
 def _batch_summary(answer: Mapping[str, Any]) -> Summary:
     jobs = [_batch_job(row) for row in answer["jobs"]]
     done = [(job.name, job.summary) for job in jobs if job.summary]
+    written = [summary.written for _, summary in done if summary.written is not None]
     failures = [f"{job.name} failed: {job.error}" for job in jobs if job.error]
     return Summary(
         records=sum(summary.records for _, summary in done),
+        written=sum(written) if written else None,
         splits=sum(summary.splits for _, summary in done),
         repaired_splits=sum(summary.repaired_splits for _, summary in done),
         warnings=[*failures, *answer["warnings"], *(f"{name}: {text}" for name, one in done for text in one.warnings)],

@@ -5,21 +5,31 @@ from __future__ import annotations
 import os
 import re
 from collections.abc import Iterable, Mapping
-from typing import Any
+from tempfile import TemporaryDirectory
+from typing import TYPE_CHECKING, Any, overload
 
-from ._client import Location, Summary, run
+from ._client import Location, SeqshardError, Summary, run
+
+if TYPE_CHECKING:
+    import pyarrow
 
 Inputs = Location | Iterable[Location]
+
+# The options that a job document takes only as lists. A string is read as the command reads the flag's value.
+_REPEATED = {"inputs", "regions", "files", "env", "params", "sources"}
+_WITH_COMMAS = {"samples", "columns", "splitInfo", "tags", "checkers", "figures"}
+
+
+def _listed(name: str, value: object) -> object:
+    if isinstance(value, str) and name in _WITH_COMMAS:
+        return [item for item in value.split(",") if item]
+    return [value] if isinstance(value, (str, os.PathLike)) and name in _REPEATED else value
 
 
 def _spelled(options: Mapping[str, Any]) -> dict[str, Any]:
     """Keywords as the options of a job document."""
     named = {re.sub("_(.)", lambda m: m[1].upper(), name.rstrip("_")): value for name, value in options.items()}
-    given = {name: value for name, value in named.items() if value is not None}
-    if "inputs" in given:
-        inputs = given["inputs"]
-        given["inputs"] = [inputs] if isinstance(inputs, (str, os.PathLike)) else list(inputs)
-    return given
+    return {name: _listed(name, value) for name, value in named.items() if value is not None}
 
 
 def _run(operation: str, inputs: Inputs | None, **options: Any) -> Summary:
@@ -87,9 +97,30 @@ def table_expire(table: Location, **options: Any) -> Summary:
     return _run("table-expire", table, **options)
 
 
-def freq(inputs: Inputs, output: Location, **options: Any) -> Summary:
-    """Writes allele frequencies as CSV. `--from` is spelled `from_`."""
-    return _run("freq", inputs, output=output, **options)
+@overload
+def freq(inputs: Inputs, output: None = None, **options: Any) -> pyarrow.Table: ...
+@overload
+def freq(inputs: Inputs, output: Location, **options: Any) -> Summary: ...
+def freq(inputs: Inputs, output: Location | None = None, **options: Any) -> pyarrow.Table | Summary:
+    """Allele frequencies as a table, or written to `output` as CSV, TSV or Parquet. `--from` is spelled `from_`."""
+    if output is not None:
+        return _run("freq", inputs, output=output, **options)
+    if options.get("stack"):
+        raise SeqshardError("on a stack, give freq an output on S3, and open that with dataset().", "usage")
+    import pyarrow  # noqa: F401 (if it is missing, say so before the job runs)
+
+    with TemporaryDirectory() as folder:
+        return _run("freq", inputs, output=os.path.join(folder, "freq.parquet"), **options).dataset().to_table()
+
+
+def qc(inputs: Inputs, output: Location, **options: Any) -> Summary:
+    """Writes the figures of quality control."""
+    return _run("qc", inputs, output=output, **options)
+
+
+def depth(inputs: Inputs, output: Location, **options: Any) -> Summary:
+    """Writes the depth of coverage, with `window` or `targets` for each of those."""
+    return _run("depth", inputs, output=output, **options)
 
 
 def kmers(inputs: Inputs, output: Location, *, k: int, **options: Any) -> Summary:

@@ -1,4 +1,5 @@
 import csv
+import json
 import os
 from pathlib import Path
 
@@ -49,6 +50,38 @@ def test_freq(tmp_path):
     seqshard.freq(tmp_path / "a.vcf", tmp_path / "af.csv", chr="1", from_=6)
     rows = csv.DictReader((tmp_path / "af.csv").read_text().splitlines())
     assert [(row["pos"], row["af"]) for row in rows] == [("9", "0.5")]
+
+
+def test_freq_without_an_output_is_a_table(tmp_path):
+    (tmp_path / "a.vcf").write_text(VCF)
+    table = seqshard.freq(tmp_path / "a.vcf")
+    assert table.select(["chrom", "pos", "af"]).to_pydict() == {"chrom": ["1", "1"], "pos": [5, 9], "af": [0.25, 0.5]}
+    assert seqshard.freq(tmp_path / "a.vcf", from_=10).schema == table.schema
+
+
+def test_a_string_stands_for_a_list(tmp_path):
+    summary = seqshard.convert(READS, tmp_path / "a.parquet", regions="chr2:1-1,000,000,000", columns="qname,pos")
+    assert (summary.dataset().schema.names, summary.written) == (["qname", "pos"], 668)
+
+
+def test_every_option_that_must_be_a_list_is_known():
+    operations = json.loads((READS.parents[1] / "dist" / "job.schema.json").read_text())["anyOf"]
+    lists = {name for one in operations for name, form in one["properties"].items() if form.get("type") == "array"}
+    known = seqshard._operations._REPEATED | seqshard._operations._WITH_COMMAS
+    assert lists - {"command", "steps"} == known - {"params"}
+
+
+def test_contigs_that_are_numbers_stay_text(tmp_path):
+    (tmp_path / "a.vcf").write_text(VCF + "01\t5\t.\tA\tC\t.\t.\t.\n")
+    summary = seqshard.convert(tmp_path / "a.vcf", f"{tmp_path}/a/", partition_by="contig")
+    for opened in summary.dataset(), seqshard.dataset(tmp_path / "a"):
+        assert sorted(opened.to_table()["contig"].to_pylist()) == ["01", "1", "1"]
+
+
+def test_the_summary_has_what_was_written_and_its_digest(tmp_path):
+    first, second = (seqshard.convert(READS, tmp_path / name, verify=True) for name in ("a.bam", "a.parquet"))
+    assert first.written == 2004
+    assert first.digest and first.digest == second.digest
 
 
 def test_a_failure_raises_with_its_cause(tmp_path):
