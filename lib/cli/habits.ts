@@ -10,26 +10,58 @@ import { schemeOf } from '../storage/urls.js';
 /** samtools' -s is a seed, a point and a fraction. That of bcftools lists samples. */
 const SEED_AND_FRACTION = /^(\d*)(\.\d+)$/;
 
+/** The flags that `view --help` describes first. */
+export const VIEW_FLAGS = ['output', 'format', 'reference', 'requireFlags', 'excludeFlags', 'minMapq', 'columns'];
+
+/** What to do in place of some flags of `samtools view` and `bcftools view`. */
+const NOT_IN_VIEW = {
+  '-c': 'Use the command count.',
+  '-H': "The header is always printed. Leave it out with grep -v '^@', or for VCF with grep -v '^#'.",
+  '-b': 'Name the output x.bam, or give --format bam.',
+  '-C': 'Name the output x.cram, or give --format cram.',
+  '-O': "The output's name shows its format, or else --format does.",
+  '-L': 'Use -R, which takes a BED.',
+};
+
+/** Without a description, no help shows the flag. */
+function take(command: Command, flags: string, act: (value: string, short: string) => void, description = ''): void {
+  const option = new Option(flags, description);
+  command.addOption(option).on(`option:${option.name()}`, (value: string) => act(value, option.short!));
+}
+
+export function takeHabitsOfView(command: Command): void {
+  // In samtools, -h asks for the header. As help, it would put that text in the place of the records.
+  take(command, '-h', () => process.argv.at(-2) === command.name() && process.argv.at(-1) === '-h' && command.help());
+  for (const [flag, remedy] of Object.entries(NOT_IN_VIEW))
+    take(command, flag, () => {
+      throw new SeqshardError('usage', `view has no ${flag}. ${remedy}`);
+    });
+}
+
 export function takeHabits(command: Command): void {
-  function take(flags: string, act: (value: string, short: string) => void): void {
-    const option = new Option(flags).hideHelp();
-    command.addOption(option).on(`option:${option.name()}`, (value: string) => act(value, option.short!));
-  }
   function give(flag: string, value: string): void {
     if (!(command as unknown as EventEmitter).emit(`option:${flag}`, value))
       throw new SeqshardError('usage', `this command has no --${flag}.`);
   }
 
   // Their 0 means no threads beside the main one.
-  take('-@, --threads <n>', (count) => give('workers', count === '0' ? '1' : count));
-  take('-s <value>', (value) => {
+  take(command, '-@, --threads <n>', (count) => give('workers', count === '0' ? '1' : count), 'the same as --workers');
+  take(
+    command,
+    '-s <value>',
+    giveSamplesOrShare,
+    'SEED.FRACTION for --seed and --subsample; anything else for --samples',
+  );
+  function giveSamplesOrShare(value: string): void {
     const [, seed, fraction] = SEED_AND_FRACTION.exec(value) ?? [];
     if (fraction === undefined) return give('samples', value);
+    if (Number(fraction) === 0)
+      throw new SeqshardError('usage', `-s ${value} is a seed and a fraction of 0. To keep all reads, leave it out.`);
     give('subsample', fraction);
     if (Number(seed) > 0) give('seed', seed!);
-  });
+  }
   for (const flags of ['-e, --expr [expression]', '-i, --include [expression]'])
-    take(flags, (_value, short) => {
+    take(command, flags, (_value, short) => {
       const message = `there is no ${short}, since samtools and bcftools give -e opposite meanings.`;
       throw new SeqshardError('usage', `${message} Use --where, which keeps the records that pass.`);
     });

@@ -8,7 +8,7 @@ export function exampleText(example: string): string {
   return `\nExample:\n  seqshard ${example}`;
 }
 
-/** Makes `--help` fit a screen: it describes some flags, and only names the rest. `--help-all` describes them all. */
+/** Makes `--help` fit a screen: it describes some flags, and only names the rest of the command's own. `--help-all` describes them all. */
 export function withShortHelp(command: Command, own: readonly Option[], example: string): Command {
   const isShown = (option: Option): boolean =>
     EVERYDAY.has(option.long!) || own.slice(0, MOST_OWN_FLAGS).includes(option);
@@ -23,8 +23,11 @@ export function withShortHelp(command: Command, own: readonly Option[], example:
       visibleOptions: () => command.options.filter((option) => option.description && (showsAll || isShown(option))),
     });
   return command.addHelpText('after', () => {
-    const others = command.options.filter((option) => option.description && !isShown(option)).map(({ long }) => long);
-    const more = new Help().boxWrap(`See --help-all for: ${others.join(' ')}`, 80);
+    const others = own.filter((option) => !isShown(option)).map(({ long }) => long);
+    const more = new Help().boxWrap(
+      `See --help-all for ${others.length > 0 ? `${others.join(' ')} and ` : ''}the flags of every job.`,
+      80,
+    );
     return `${showsAll ? '' : `\n${more}\n`}${exampleText(example)}`;
   });
 }

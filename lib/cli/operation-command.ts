@@ -5,7 +5,7 @@ import type { OptionTable } from '../base/options.js';
 import { type OperationName, operations } from '../operations/index.js';
 import { optionsOf, parseJob, type Spelling } from '../pipeline/job.js';
 import { runJobOrBatch } from './batch-command.js';
-import { filesAndRegions, takeHabits } from './habits.js';
+import { filesAndRegions, takeHabits, takeHabitsOfView, VIEW_FLAGS } from './habits.js';
 import { withShortHelp } from './help.js';
 import { RepeatableOption } from './repeats.js';
 import { runDocument } from './run-document.js';
@@ -50,8 +50,10 @@ export function operationCommand(operation: OperationName, group?: string): Comm
   if (takesRegions) command.usage('[options] <input...> [region...]');
   for (const flag of flags.values()) command.addOption(flag);
   takeHabits(command);
+  if (operation === 'view') takeHabitsOfView(command);
   withRunFlags(command).option('--print-job', 'print the job document instead of running it');
-  const own = Object.keys(operations[operation].options).flatMap((option) => flags.get(option) ?? []);
+  const names = new Set([...(operation === 'view' ? VIEW_FLAGS : []), ...Object.keys(operations[operation].options)]);
+  const own = [...names].flatMap((option) => flags.get(option) ?? []);
   return withShortHelp(command, own, `${group ? `${group} ` : ''}${name} ${example}`).action(
     (words: string[], given: Record<string, unknown> & RunFlags) => {
       const typed = [...flags].filter(([, flag]) => command.getOptionValueSource(flag.attributeName()) === 'cli');

@@ -206,6 +206,8 @@ export interface WriterEntry {
   obeys?: readonly string[];
   /** The fields of a `Fingerprint` that it does not keep. */
   changes?: readonly string[];
+  /** Set where it makes reads of alignments, so that their mates can go to two files. */
+  makesReads?: boolean;
   /** Where it writes only some of each record: what a reader may spare itself. */
   spares?(options: WriteOptions): Pick<ReadOptions, 'needs' | 'md'>;
   load(): Promise<Writer>;

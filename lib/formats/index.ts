@@ -14,6 +14,7 @@ const fastqWriter = { load: async (): Promise<Writer> => (await import('./fastq/
 
 /** Of the writers that make reads of alignments. */
 const AS_READS: Omit<WriterEntry, 'load'> = {
+  makesReads: true,
   obeys: ['tags'],
   spares({ tags = [] }) {
     if (tags.length === 0) return { needs: ['qname', 'flag', 'seq', 'qual'] };

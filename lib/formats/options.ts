@@ -130,7 +130,7 @@ export const writeOptions = {
     flags: '--layout <name>',
     description:
       'of variants: nested (default; a list for each key), wide (a struct for each sample) or long (a row for each)',
-    onlyFor: 'variants that are written as Parquet',
+    onlyFor: 'variants that are written as Parquet, CSV or TSV',
     schema: v.optional(oneOf(LAYOUTS)),
   },
   columns: {
@@ -150,14 +150,14 @@ export const writeOptions = {
   strict: {
     flags: '--strict',
     description: 'of variants: fail on a value that is undeclared or defies its type, instead of keeping its text',
-    onlyFor: 'variants that are written as Parquet or JSON Lines',
+    onlyFor: 'variants that are written as Parquet, CSV, TSV or JSON Lines',
     schema: v.optional(trueOrFalse),
   },
   tags: {
     flags: '--tags <list>',
     description:
-      'of alignments: the tags that get a column in Parquet, or follow the name in FASTQ and FASTA, such as NM,XA:Z',
-    onlyFor: 'alignments that are written as Parquet, FASTQ or FASTA',
+      'of alignments: the tags that get a column in a table, or follow the name in FASTQ and FASTA, such as NM,XA:Z',
+    onlyFor: 'alignments that are written as Parquet, CSV, TSV, FASTQ or FASTA',
     takes: 'list',
     schema: v.optional(v.array(v.pipe(v.string(), v.regex(TAG, 'must name tags as NM, XS:i or ML:B:C do')))),
   },

@@ -116,11 +116,16 @@ function parseFooter(bytes: Buffer, start: number, file: string): Footer | undef
   reader.skipNumber();
   let end = MAGIC.length;
   let isBackToBack = true;
-  const rowGroups = reader.list(({ field_3: rows, field_5: offset, field_6: size }, at): RowGroupPlace => {
-    isBackToBack &&= Number(offset) === end && size > 0 && rows > 0;
-    end += Number(size);
-    return { start: Number(offset), rows: Number(rows), entry: [start + at, start + reader.offset] };
-  });
+  let pageIndexSize = 0;
+  const rowGroups = reader.list(
+    ({ field_1: columns, field_3: rows, field_5: offset, field_6: size }, at): RowGroupPlace => {
+      for (const { field_5: ofOffsets = 0, field_7: ofBounds = 0 } of columns as Parsed[])
+        pageIndexSize += ofOffsets + ofBounds;
+      isBackToBack &&= Number(offset) === end && size > 0 && rows > 0;
+      end += Number(size);
+      return { start: Number(offset), rows: Number(rows), entry: [start + at, start + reader.offset] };
+    },
+  );
   // Ids are stored as differences, so the rest reads as a struct whose ids are lower by four.
   const { field_1: pairs = [], field_2: writer } = reader.struct();
   const metadata = Object.fromEntries((pairs as Parsed[]).map((pair) => [textOf(pair.field_1), textOf(pair.field_2)]));
@@ -131,7 +136,7 @@ function parseFooter(bytes: Buffer, start: number, file: string): Footer | undef
     const message = `its tables are of version ${version}, and this release reads up to version ${VERSION}. Upgrade seqshard.`;
     throw new SeqshardError('bad-input', message, { file });
   }
-  if (!isBackToBack || end > start) throw new Damage('does not fit the row groups');
+  if (!isBackToBack || end + pageIndexSize !== start) throw new Damage('does not fit the row groups');
   return { fields: (takeField(elements.values()).type as { struct: Field[] }).struct, metadata, rowGroups };
 }
 

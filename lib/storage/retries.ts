@@ -6,7 +6,7 @@ export const MOST_ATTEMPTS = 6;
 /** The longest first pause for each kind of error that is worth another attempt. Each further one may be twice as long. */
 const FIRST_PAUSE_MS: Record<string, number> = { THROTTLING: 500, TRANSIENT: 100 };
 
-interface Token {
+export interface Token {
   getRetryCount(): number;
   getRetryDelay(): number;
 }

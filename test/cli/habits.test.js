@@ -20,6 +20,13 @@ test("view takes samtools' flags and regions", async () => {
   expectRefusal(await seqshard(['view', reads, 'absent.bam']), /absent.bam/);
 });
 
+test('view -h prints records, and the flags that view lacks name their remedy', async () => {
+  expect((await seqshard(['view', '-h', reads])).stdout).toBe(tool('samtools', ['view', '-h', '--no-PG', reads]));
+  expect((await seqshard(['view', '-h'])).stdout).toContain('--min-mapq');
+  expectRefusal(await seqshard(['view', '-bS', reads]), /view has no -b.*--format bam/, 2);
+  expectRefusal(await seqshard(['view', '-s', '1.0', reads]), /a fraction of 0/, 2);
+});
+
 test("-s also lists bcftools' samples, and any input is printed as its text", async () => {
   const [sample] = tool('bcftools', ['query', '-l', cohort]).split('\n');
   const { stdout } = await seqshard([

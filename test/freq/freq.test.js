@@ -5,7 +5,7 @@ import { cohortVcf } from '../support/cohort.js';
 import { corpus, corpusFiles, describeCorpus } from '../support/corpus.js';
 import { query, withoutChunks } from '../support/duckdb.js';
 import { expectRefusal, fixture, job, scratch, seqshard, tool } from '../support/run.js';
-import { converted, vcfOf } from '../support/variants.js';
+import { vcfOf } from '../support/variants.js';
 
 const at = scratch();
 const HEADER = 'chrom,pos,ref,alt,af,ac,an';
@@ -205,14 +205,13 @@ test.each([
   ['0/x', {}, /has a GT that is no genotype/],
   ['0/1', { from: 5, to: 4 }, /--from 5 lies after --to 4/],
   ['0/1', { chr: 'c', regions: ['c'] }, /--chr or regions, not both/],
-  ['0/1', { output: at('out.parquet') }, /freq writes CSV/],
+  ['0/1', { output: at('out.vcf') }, /frequencies are written as parquet, csv, tsv/],
 ])('the call %s with %j is refused', async (call, options, cause) => {
   await expect(freq(vcf([`c 1 . A C . . . GT 0/0 ${call}`]), options)).rejects.toThrow(cause);
 });
 
-test('only variants have frequencies, and only frequencies are written as CSV', async () => {
+test('only variants have frequencies', async () => {
   await expect(freq(fixture('reads.bam'))).rejects.toThrow(/it holds alignments/);
-  await expect(converted(vcf([]), at('variants.csv'))).rejects.toThrow(/variants cannot be written as csv/);
 });
 
 describeCorpus('the corpus', () => {

@@ -76,3 +76,9 @@ test('the call rate and the genotypes count whole calls, and odd files say what 
   );
   await expect(job('freq', small, { groups })).rejects.toThrow(/names no sample of the input/);
 });
+
+test('a file without samples says why its figures are empty', async () => {
+  const sites = at('sites.vcf', vcf([], '', ['chr1 1 . A C . . .']));
+  const { warnings } = await job('freq', sites, { figures, output: at('none.csv') });
+  expect(warnings).toEqual([expect.stringContaining('has no samples')]);
+});

@@ -71,6 +71,10 @@ describe('CSV and TSV', () => {
     expect(await query(`SELECT ${plain} FROM read_csv($1, all_varchar = true, quote = '"')`, text)).toEqual(expected);
   });
 
+  test('the mates of alignments are refused, since pairing them changes their flags', async () => {
+    await expect(converted(reads, '1.csv', { mateOutput: at('2.csv') })).rejects.toThrow(/written as FASTQ or FASTA/);
+  });
+
   test('lists are joined, and text stays text', async () => {
     const keys = ['INFO T 1 String', 'INFO F 0 Flag', 'FORMAT AD R Integer'];
     const input = at(

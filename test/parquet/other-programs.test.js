@@ -82,6 +82,18 @@ test.each([
   );
 });
 
+test.each(['mapq + 300 AS mapq', '-1 AS flag'])('%s is refused, and not cut to fit', async (change) => {
+  const file = await byDuckDB(reads, `SELECT * REPLACE (${change})`);
+  await expect(job('convert', file, { headerFrom: reads, output: at('no.bam') })).rejects.toThrow(
+    /no number from 0 to/,
+  );
+});
+
+test('a region finds the records that a query has moved, whatever end_pos says', async () => {
+  const file = await byDuckDB(reads, 'SELECT * REPLACE (pos + 100000 AS pos)');
+  expect((await job('count', file, { headerFrom: reads, regions: ['chr2:100000'] })).records).toBe(668);
+});
+
 test('what a record can do without draws a warning', async () => {
   const file = await byDuckDB(cohort, 'SELECT * EXCLUDE (genotypes, end_pos, other_info), 1 AS score');
   const { warnings, records } = await job('convert', file, { headerFrom: cohort, output: at('sites.vcf') });

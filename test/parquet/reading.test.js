@@ -5,8 +5,7 @@ import { beforeAll, describe, expect, test } from 'vitest';
 import { expectSameLines, samtoolsRecords } from '../support/alignments.js';
 import { bgzf, HEADER, plainBam, randomAlignments } from '../support/bam.js';
 import { corpusFiles, describeCorpus } from '../support/corpus.js';
-import { query, withoutChunks } from '../support/duckdb.js';
-import { PYTHON } from '../support/environment.js';
+import { withoutChunks } from '../support/duckdb.js';
 import { randomFrom } from '../support/random.js';
 import { expectRefusal, fixture, job, scratch, seqshard, tool } from '../support/run.js';
 
@@ -126,20 +125,12 @@ describe('what cannot be read is refused', () => {
     ['cut short', () => bytes.subarray(0, -1), /footer is missing/],
     ['of only the magic number', () => 'PAR1', /footer is missing/],
     ['with a piece cut out', () => Buffer.concat([bytes.subarray(0, 50), bytes.subarray(60)]), /does not fit/],
-    ['of a later version', () => replaced(/(?<=seqshard\.version..)1/s, '3'), /version 3.*Upgrade seqshard/],
+    ['of a later version', () => replaced(/(?<=seqshard\.version..)2/s, '3'), /version 3.*Upgrade seqshard/],
     ['of an unknown kind', () => replaced('alignments', 'assemblies'), /table of assemblies/],
     ['with spoilt metadata', () => replaced('[["chr1"', '{["chr1"'), /metadata is malformed/],
     ['compressed again', () => gzipSync(bytes), /second compression/],
   ])('a file %s', async (_name, content, cause) => {
     expectRefusal(await seqshard(['count', at('bad.parquet', content())]), cause);
-  });
-
-  test("another program's file, even with our metadata", async () => {
-    await query(`COPY (FROM '${table}') TO '${at('duck.parquet')}'`);
-    await expect(job('count', at('duck.parquet'))).rejects.toThrow(/written by DuckDB.*reads only its own/);
-    const rewrite = 'import sys, pyarrow.parquet as p; p.write_table(p.read_table(sys.argv[1]), sys.argv[2])';
-    tool(PYTHON, ['-c', rewrite, table, at('arrow.parquet')]);
-    await expect(job('count', at('arrow.parquet'))).rejects.toThrow(/written by parquet-cpp/);
   });
 
   test('a changed byte in a page or its header never changes a record', async () => {

@@ -117,6 +117,6 @@ test('a file that readers would refuse is refused first', () => {
   checkFits('out.parquet', table, 32_767);
   expect(() => checkFits('out.parquet', table, 32_768)).toThrow(/32,768 row groups/);
   expect(() => checkFits('out.parquet', { ...table, fields: Array(25).fill(table.fields[0]) }, 30_000)).toThrow(
-    /footer of 65 MiB/,
+    /footer of 72 MiB/,
   );
 });

@@ -52,7 +52,7 @@ const KEYS = [
   ...['DP 1 Integer', 'MQ 1 Float', 'FR A Float', 'D4 4 Integer', 'DB 0 Flag', 'CSQ . String', 'SV 1 String'].map(
     (key) => `INFO ${key}`,
   ),
-  ...['GT 1 String', 'DP 1 Integer', 'GQ 1 Integer', 'AD R Integer', 'VF 1 Float', 'FT 1 String'].map(
+  ...['GT 1 String', 'DP 1 Integer', 'GQ 1 Integer', 'AD R Integer', 'XD R Integer', 'VF 1 Float', 'FT 1 String'].map(
     (key) => `FORMAT ${key}`,
   ),
 ];
@@ -82,10 +82,12 @@ function randomSite(random, place) {
     DP: () => orMissing(below(40)),
     GQ: () => orMissing(below(99)),
     AD: () => orMissing(list(alts.length + 1, () => below(20))),
+    XD: () => values.AD(),
     VF: () => orMissing(pick(FLOATS)),
     FT: () => pick(['PASS', 'low', '.']),
   };
-  const keys = Object.keys(values).filter((key) => key === 'GT' || chance(0.85));
+  // Where a site lacks the key of a SMPL_ function, bcftools takes the values of the site before. So all have XD.
+  const keys = Object.keys(values).filter((key) => key === 'GT' || key === 'XD' || chance(0.85));
   const call = () => keys.slice(0, chance(0.1) ? 2 : undefined).map((key) => values[key]());
   const filter = pick(['PASS', 'PASS', '.', 'q10', 's50', 'q10;s50', 's50;q10']);
   const id = pick(['.', 'rs1', 'rs22']);
@@ -108,9 +110,10 @@ export function bcftoolsExpression(random, depth = 2) {
   const words = (text) => pick(text.split(' '));
   const literal = () => pick([below(3), below(20), below(60), pick(FLOATS)]);
   const equality = () => words('= == !=');
-  const ofSample = () => words('FMT/DP FORMAT/DP GQ VF AD[:0] FMT/AD[*:1] SMPL_MAX(AD) sSUM(AD) SMPL_AVG(AD)');
+  const ofSample = () => words('FMT/DP FORMAT/DP GQ VF AD[:0] FMT/AD[*:1] SMPL_MAX(XD) sSUM(XD) SMPL_AVG(XD)');
   const ofSamples = () => pick([ofSample(), words('AD FMT/DP[0] GQ[1-2] GQ[2-] VF[0,3] AD[1:0] AD[0:*] AD[0-1:1]')]);
-  const single = () => words('QUAL INFO/DP MQ FR[0] FR[1] D4[2] N_ALT N_SAMPLES F_MISSING N_MISSING AN');
+  // No subscript lies past its list's end, where bcftools takes the last value.
+  const single = () => words('QUAL INFO/DP MQ FR[0] D4[1] D4[2] N_ALT N_SAMPLES F_MISSING N_MISSING AN');
   const ofSite = () =>
     oneOf(
       random,
@@ -142,7 +145,7 @@ export function bcftoolsExpression(random, depth = 2) {
       () => `${ofSite()} ${pick(ORDERS)} ${pick([literal(), literal(), single()])}`,
       () => `${words('QUAL INFO/DP MQ FR')}${pick(ORDERS)}${literal()}`,
       () => pick([`POS${pick(ORDERS)}${pick([below(100), 2e7 + 151])}`, `CHROM${equality()}"${words('c d')}"`]),
-      () => pick([`${words('QUAL INFO/DP MQ FR FR[1] CSQ SV ALT ID')}${equality()}"."`, `DB=${below(2)}`]),
+      () => pick([`${words('QUAL INFO/DP MQ FR FR[0] CSQ SV ALT ID')}${equality()}"."`, `DB=${below(2)}`]),
       () => `TYPE${words('= != ~ !~')}"${words('snp indel mnp ref other overlap')}"`,
       () => `FILTER${words('= != ~ !~')}"${words('PASS . q10 q10;s50')}"`,
       () => `${words('REF ALT ALT[0] ALT[1] ID CSQ CSQ[1] SV')}${equality()}"${words('A C * rs1 stop DEL')}"`,

@@ -211,6 +211,13 @@ describe('variants', () => {
     expect(await count(odd, 'V<0')).toBe(0);
   });
 
+  test("take a subscript past a list's end, and a key that the site lacks, as missing", async () => {
+    const lines = ['c 1 . A C . . FR=1 AD 3,4', 'c 2 . A C,G . . FR=1,2 GT 0/1'];
+    const keys = ['INFO FR A Float', 'FORMAT GT 1 String', 'FORMAT AD R Integer'];
+    const file = at('short.vcf', vcfOf({ keys, samples: ['a'], lines }));
+    for (const where of ['FR[1]>0', 'FR[1]="."', 'SMPL_MAX(AD)>0']) expect(await count(file, where), where).toBe(1);
+  });
+
   test('with values that defy their type pass alike from text and from a table, with a warning', async () => {
     await job('convert', odd, { output: at('odd.parquet') });
     for (const file of [odd, at('odd.parquet')]) {

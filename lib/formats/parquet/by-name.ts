@@ -69,5 +69,7 @@ export async function rowsByName(
       `its header and its records have no place for the column ${listed(others.map(columnName))}, which is left out.`,
       0,
     );
-  return { rowGroups: footer.rowGroups, ...columns };
+  // A query that moves a record seldom moves its end too, so regions must not go by that column's statistics.
+  const { has, chunksOf } = footer.isOurs ? columns : findColumns(footer, leaves.filter(isNeeded), url);
+  return { rowGroups: footer.rowGroups, has, chunksOf };
 }

@@ -63,6 +63,14 @@ async function writeRows(
   return writeFiles(rounds, rows, destination);
 }
 
+async function warnOfNoCalls({ header }: Records, rounds: Rounds): Promise<void> {
+  const hasSamples = await rounds.once(
+    'has-samples',
+    async () => parseHeader(await readPiece(header)).samples.length > 0,
+  );
+  if (!hasSamples) rounds.warn('the input has no samples, so there are no calls to count, and every figure is empty.');
+}
+
 async function groupsOf({ groups }: FreqJob, { header }: Records, rounds: Rounds): Promise<Piece | undefined> {
   if (groups === undefined) return undefined;
   return rounds.once('groups', async () => {
@@ -95,6 +103,7 @@ export const freq: Operation<FreqJob, { output: string; rows: number }> = {
       job.inputTable && query.source === 'genotypes' ? { missingToRef: job.missingToRef, bySample } : undefined;
     if (countsCalls) rounds.obey(['missingToRef']);
     const variants = await read(rounds, { ...job, regions, needs, check, countsCalls, onePass: true });
+    if (query.source === 'genotypes' && !job.inputTable) await warnOfNoCalls(variants, rounds);
     const ofCounts = countsCalls && (bySample ? { onlyFirstAlt: true } : ({ source: 'info' } as const));
     const settings = { ...query, ...ofCounts, groups: await groupsOf(job, variants, rounds) };
     const header = await resultHeader(rounds, frequencyFields(query));

@@ -13,8 +13,8 @@ export const kmersOptions = {
   },
   format: {
     flags: '--format <name>',
-    description: "tsv or parquet; by default the output's extension, or else tsv",
-    schema: v.optional(oneOf(['tsv', 'parquet'])),
+    description: "tsv, csv or parquet; by default the output's extension, or else tsv",
+    schema: v.optional(oneOf(['tsv', 'csv', 'parquet'])),
   },
   compression: writeOptions.compression,
   level: writeOptions.level,

@@ -81,7 +81,7 @@ async function inPairs(rounds: Rounds, records: Records, destination: Destinatio
     const message = `it holds ${kind}, but --mate-output takes pairs. Give --mate or --interleaved.`;
     throw new SeqshardError('usage', message, { file: inputs[0]?.object.url });
   }
-  const odd = destination.files.find(({ format }) => formats[format]!.kinds.includes(kind));
+  const odd = destination.files.find(({ format }) => !formats[format]!.writers[kind]?.makesReads);
   if (odd)
     throw new SeqshardError('usage', 'the mates of alignments are written as FASTQ or FASTA.', { file: odd.url });
   await checkWritable(rounds, records, destination);

@@ -54,6 +54,16 @@ function nextContig(column: ColumnCursor, contigs: usize): i32 {
   return id;
 }
 
+/**
+ * A query may have put any number into the column.
+ * @inline
+ */
+function nextUpTo<T>(cursors: usize, leaf: Leaf, most: u64, cause: string): u64 {
+  const value = u64(i64(ColumnCursor.at(cursors, leaf).nextOr<T>(<T>0)));
+  if (value > most) refuse(0, cause);
+  return value;
+}
+
 /** Appends a record for each row. `contigs` is a name table. */
 export function columnsToBam(
   cursors: usize,
@@ -80,8 +90,8 @@ export function columnsToBam(
     for (let index = 0; index < typedCount; index++) room += roomFor(ColumnCursor.at(cursors, Leaf.FirstTag + index));
 
     const record = beginRecord(out, room, 0);
-    record.flag = u16(ColumnCursor.at(cursors, Leaf.Flag).nextOr<i32>(0));
-    record.mapq = u8(ColumnCursor.at(cursors, Leaf.Mapq).nextOr<i32>(0));
+    record.flag = u16(nextUpTo<i32>(cursors, Leaf.Flag, 0xffff, 'has a flag that is no number from 0 to 65535'));
+    record.mapq = u8(nextUpTo<i32>(cursors, Leaf.Mapq, 0xff, 'has a mapq that is no number from 0 to 255'));
     record.refId = nextContig(ColumnCursor.at(cursors, Leaf.Rname), contigs);
     record.nextRefId = nextContig(ColumnCursor.at(cursors, Leaf.Rnext), contigs);
     putName(record, name, name + names.length);
