@@ -1,4 +1,5 @@
 // Runs every command of the manual, page by page, on made-up files of the names that it uses.
+// A block of `text` right after a block of commands or of Python is what the last of them prints.
 import { cpSync, existsSync, mkdirSync, readdirSync, readFileSync, symlinkSync } from 'node:fs';
 import path from 'node:path';
 import { gzipSync } from 'node:zlib';
@@ -41,6 +42,13 @@ beforeAll(async () => {
   );
   files('samples.csv', 'sample,fastq_1,fastq_2\nNA1,a_R1.fq.gz,a_R2.fq.gz\n');
   files('cases.txt', trio.join('\n'));
+  files('populations.tsv', 'NA12878\tEUR\nNA12891\tEUR\nNA12892\tEUR\nS00004\tAFR\nS00005\tAFR\n');
+  const annotation = '##INFO=<ID=CSQ,Number=.,Type=String,Description="Format: Allele|Consequence|SYMBOL">';
+  const site = 'chr17\t43045712\t.\tT\tC\t.\t.\tCSQ=C|missense_variant|BRCA1,C|intron_variant|';
+  files(
+    'annotated.vcf',
+    `##fileformat=VCFv4.2\n${annotation}\n#CHROM\tPOS\tID\tREF\tALT\tQUAL\tFILTER\tINFO\n${site}\n`,
+  );
   files('exons.bed', 'chr1\t0\t1000000\n');
   files('genes.gtf', 'chr2\tmade\texon\t5\t90\t.\t+\t.\tgene_id "g"; transcript_id "t";\n');
   files('genes.gff3.gz', gzipSync('##gff-version 3\nchr2\tmade\tgene\t5\t90\t.\t+\t.\tID=g\n'));
@@ -60,25 +68,45 @@ const pages = [
 ];
 const read = (page) => readFileSync(`${ROOT}/${page}`, 'utf8');
 
+/** A page's blocks of code, each with what the page says that it prints. */
+function blocksOf(page) {
+  const blocks = read(page).matchAll(/^```(\w*)\n([^]*?)^```(?:\n\n```text\n([^]*?)^```)?/gm);
+  return [...blocks].map(([, language, code, printed]) => ({ language, code, printed }));
+}
+
+/** Other programs' commands are run only where they lead to an output that is shown, or to a command of ours. */
 function commandsOf(page) {
-  const blocks = read(page)
-    .replaceAll('\\\n', '')
-    .split(/^```.*$/m)
-    .filter((_, i) => i % 2);
-  return blocks.flatMap((block) => block.match(/^seqshard [a-z].*/gm) ?? []);
+  return blocksOf(page).flatMap(({ language, code, printed }) => {
+    if (language === 'python') return [];
+    const wanted = printed ? /^.+/gm : /^(seqshard [a-z]|duckdb -c "COPY).*/gm;
+    const commands = code.replaceAll('\\\n', '').match(wanted) ?? [];
+    return commands.map((command, i) => ({ command, printed: i === commands.length - 1 ? printed : undefined }));
+  });
+}
+
+function folderFor(name) {
+  cpSync(files(), at(name), { recursive: true });
+  return at(name);
 }
 
 test.each(pages.filter((page) => commandsOf(page).length > 0))('the commands of %s work', (page) => {
-  const folder = at(page.replace('/', '-'));
-  cpSync(files(), folder, { recursive: true });
-  for (const command of commandsOf(page)) {
+  const folder = folderFor(page.replace('/', '-'));
+  for (const { command, printed } of commandsOf(page)) {
     // These are no jobs, and need a stack.
     if (/^seqshard (job|doctor) /.test(command)) expect(shell(`${command} --help`, folder)).toContain('Usage:');
     // One that needs a store or a stack is only checked.
     else if (/:\/\/|--stack/.test(command))
       expect(JSON.parse(shell(command.replace(/^seqshard \w+/, '$& --print-job'), folder)).version).toBe(1);
+    else if (printed) expect(shell(`exec 2>&1; ${command}`, folder), command).toBe(printed);
     else expect(() => shell(command, folder), command).not.toThrow();
   }
+});
+
+test('the programs of docs/python.md print what it shows', () => {
+  const cwd = folderFor('python');
+  const programs = blocksOf('docs/python.md').filter(({ printed }) => printed);
+  expect(programs.length).toBeGreaterThan(3);
+  for (const { code, printed } of programs) expect(tool(PYTHON, ['-c', code], { cwd, env })).toBe(printed);
 });
 
 /** The anchors that GitHub gives a page's headings. */
