@@ -145,7 +145,7 @@ export function bcftoolsExpression(random, depth = 2) {
       () => `${ofSite()} ${pick(ORDERS)} ${pick([literal(), literal(), single()])}`,
       () => `${words('QUAL INFO/DP MQ FR')}${pick(ORDERS)}${literal()}`,
       () => pick([`POS${pick(ORDERS)}${pick([below(100), 2e7 + 151])}`, `CHROM${equality()}"${words('c d')}"`]),
-      () => pick([`${words('QUAL INFO/DP MQ FR FR[0] CSQ SV ALT ID')}${equality()}"."`, `DB=${below(2)}`]),
+      () => pick([`${words('QUAL INFO/DP MQ FR D4[1] CSQ SV ALT ID')}${equality()}"."`, `DB=${below(2)}`]),
       () => `TYPE${words('= != ~ !~')}"${words('snp indel mnp ref other overlap')}"`,
       () => `FILTER${words('= != ~ !~')}"${words('PASS . q10 q10;s50')}"`,
       () => `${words('REF ALT ALT[0] ALT[1] ID CSQ CSQ[1] SV')}${equality()}"${words('A C * rs1 stop DEL')}"`,

@@ -65,6 +65,20 @@ describe('alignments', () => {
     );
   });
 
+  // Among random expressions, a field that always has one value can pass unseen.
+  test('each field by itself parts the reads as in samtools', async () => {
+    const expressions = (
+      'library=="L1" qname=~"1" rname=="one" rnext=="*" mrname=="one" seq=~"AAA" flag>99 mapq>20 pos>300 endpos>300 ' +
+      'pnext>300 mpos>300 tlen>0 refid>0 mrefid>0 ncigar>2 qlen>40 rlen>40 sclen>0 max(qual)>40'
+    ).split(' ');
+    const [[sam]] = await (prepared ??= forms());
+    for (const where of expressions) {
+      const expected = view('-e', where);
+      expect([0, view().length], where).not.toContain(expected.length);
+      expect(await chosen(sam, { where }, keyOf), where).toEqual(expected);
+    }
+  });
+
   test.each([
     [0.3, undefined],
     [0.5, 1],

@@ -18,7 +18,7 @@ const TAG_TYPE = 2;
 const TAG_VALUE = 3;
 
 const librariesOf = memoize(
-  (header: Buffer) => new Map(headerLines(parseHeader(header).text, '@RG').map((fields) => [fields.ID, fields.LB])),
+  (header: Buffer) => new Map(headerLines(parseHeader(header).text, 'RG').map((fields) => [fields.ID, fields.LB])),
 );
 
 /** `flag` and each of its bits. */
