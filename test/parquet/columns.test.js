@@ -184,3 +184,8 @@ test('the page index finds a position in one page, and a sorted row group says s
     '[]\n',
   );
 });
+
+test('k-mers are written as CSV by --format too', async () => {
+  const { stdout } = await seqshard(['kmers', at('a.fa', '>a\nAAA\n'), '-k', 2, '--format', 'csv']);
+  expect(stdout).toBe('kmer,count\nAA,2\n');
+});
