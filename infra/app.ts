@@ -54,6 +54,20 @@ function archiving(reference: string): Trigger {
   };
 }
 
+/** Each upload's report gets a folder of its own, since names may repeat in the uploads' folders. */
+const inspecting: Trigger = {
+  prefix: 'inspect/',
+  suffix: '.bam',
+  job: {
+    operation: 'chain',
+    steps: [
+      { operation: 'qc', output: 'reports/{name}/' },
+      { operation: 'depth', window: 1000, writeIndex: true },
+    ],
+  },
+  output: { prefix: 'reports/', suffix: '/depth.bed.gz' },
+};
+
 const reference = setting('reference');
 
 new Seqshard(stack, 'Seqshard', {
@@ -69,6 +83,7 @@ new Seqshard(stack, 'Seqshard', {
     toParquet('.vcf.gz', 'variants'),
     { ...toParquet('_R1.fastq.gz', 'pairs'), mateSuffix: '_R2.fastq.gz' },
     { prefix: 'calls/', suffix: '.vcf.gz', job: { operation: 'append', table: 'lake/calls/' } },
+    inspecting,
     ...(reference ? [calling(reference), archiving(reference)] : []),
   ],
 });

@@ -90,6 +90,28 @@ const OPERATIONS = [
     format: 'bam',
     check: ({ result }) => expect(result.text).toBe(tool('samtools', ['flagstat', source('bam')])),
   },
+  {
+    name: 'qc',
+    format: 'bam',
+    options: { output: at('reports/') },
+    check: ({ result }) =>
+      expect(sum(result.reports.map(({ figures }) => figures.alignments.reads))).toBe(
+        Number(tool('samtools', ['view', '-c', '-F', 0x900, source('bam')])),
+      ),
+  },
+  {
+    name: 'depth',
+    format: 'bam',
+    output: 'out.bed',
+    check(_, output) {
+      const covered = linesOf(read(output))
+        .map((line) => line.split('\t'))
+        .map(([, start, end, depth]) => (end - start) * depth);
+      expect(sum(covered)).toBe(
+        sum(linesOf(tool('samtools', ['depth', source('bam')])).map((line) => Number(line.split('\t')[2]))),
+      );
+    },
+  },
   { name: 'convert to BAM', format: 'bam', output: 'out.bam', check: hasAlignments },
   { name: 'convert to VCF', format: 'vcf', output: 'out.vcf', check: hasRecordsOf('vcf') },
   { name: 'view', format: 'bam', output: 'out.sam', check: hasAlignments },

@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { gzipSync } from 'node:zlib';
+import { gunzipSync, gzipSync } from 'node:zlib';
 import { EventBridgeClient, PutRuleCommand, PutTargetsCommand } from '@aws-sdk/client-eventbridge';
 import { DescribeExecutionCommand, ListExecutionsCommand, SFNClient, StartExecutionCommand } from '@aws-sdk/client-sfn';
 import { CreateQueueCommand, ListQueuesCommand, ReceiveMessageCommand, SQSClient } from '@aws-sdk/client-sqs';
@@ -9,7 +9,8 @@ import { layCohort, outputOf } from '../iceberg/support.js';
 import { callsOf, simulateCalling } from '../support/calling.js';
 import { withSortedTags } from '../support/cram.js';
 import { query } from '../support/duckdb.js';
-import { fixture, scratch, tool } from '../support/run.js';
+import { layPairs, qc } from '../support/quality.js';
+import { fixture, job, scratch, tool } from '../support/run.js';
 import { bucket, onStack, stack } from './stack.js';
 
 const at = scratch();
@@ -154,6 +155,18 @@ test('an uploaded pair becomes a marked, indexed BAM and a VCF, as by the same t
   expect(Number(tool('samtools', ['view', '-c', bam, 'chr2']))).toBeGreaterThan(1000);
   const calls = callsOf(at('by-hand.vcf', tool('freebayes', ['-f', reference, byHand])));
   expect(callsOf(at('NA1.vcf.gz', await bucket.get('calls/run/NA1.vcf.gz')))).toBe(calls);
+});
+
+test('an uploaded BAM gets the report and the depth that it gets on threads', async () => {
+  const { bam } = layPairs(at, 1, 300);
+  expect(await upload('inspect/run/s1.bam', readFileSync(bam))).toMatchObject({ status: 'SUCCEEDED' });
+  const local = await qc(at, bam);
+  for (const ending of ['qc.html', 'stats', 'mosdepth.global.dist.txt'])
+    expect(String(await bucket.get(`reports/run/s1/s1.${ending}`))).toBe(local[ending]);
+  await job('depth', bam, { window: 1000, output: at('depth.bed.gz') });
+  expect(gunzipSync(await bucket.get('reports/run/s1/depth.bed.gz'))).toEqual(
+    gunzipSync(readFileSync(at('depth.bed.gz'))),
+  );
 });
 
 test('an uploaded BAM is archived as a verified, indexed CRAM, in which samtools finds the same records', async () => {

@@ -5,22 +5,21 @@ import { beforeAll, expect, test } from 'vitest';
 import { run } from '../../lib/api/run.js';
 import { cohortVcf } from '../support/cohort.js';
 import { CLI } from '../support/environment.js';
-import { illuminaFastq } from '../support/illumina.js';
+import { illuminaFastq } from '../support/fastq.js';
 import { layPairs, qc } from '../support/quality.js';
 import { expectRefusal, job, scratch, seqshard, tool } from '../support/run.js';
 
 const at = scratch();
 const read = (name) => readFileSync(at(name), 'utf8');
 const { bam, unsorted } = layPairs(at, 1, 300);
-const [r1, r2] = [1, 2].map((mate) =>
-  at(`lane_R${mate}.fq`, [...illuminaFastq(300, mate)].join('').replace(/^@.*\d+:\d+.*/gm, '@r')),
-);
+const [r1, r2] = [1, 2].map((mate) => at(`lane_R${mate}.fq`, [...illuminaFastq(300, 1, { mate })].join('')));
 const HOSTILE = `<img src=x onerror=alert(1)></script>"'&`;
 const vcf = at('cohort.vcf', [...cohortVcf(200, 3, 1)].join(''));
 
 beforeAll(async () => {
   await job('qc', [bam, vcf], { output: at('all/'), targets: at('t.bed', 'chr1\t0\t500\n') });
   await job('qc', r1, { mate: r2, output: at('all/') });
+  await job('qc', layPairs(at, 2, 50).bam, { output: at('all/') });
 });
 
 test('MultiQC finds every report, and shows each sample under its name', () => {
@@ -44,12 +43,13 @@ test('MultiQC finds every report, and shows each sample under its name', () => {
     'Bcftools cohort cohort.bcftools_stats.txt',
     'FastQC lane_R1 lane.R1.fastqc_data.txt',
     'FastQC lane_R2 lane.R2.fastqc_data.txt',
-    'Mosdepth s1 s1.mosdepth.global.dist.txt',
     'Mosdepth s1 s1.mosdepth.region.dist.txt',
     'Mosdepth s1 s1.mosdepth.summary.txt',
-    'Samtools s1 s1.flagstat',
-    'Samtools s1 s1.idxstats',
-    'Samtools s1 s1.stats',
+    'Mosdepth s2 s2.mosdepth.global.dist.txt',
+    'Mosdepth s2 s2.mosdepth.summary.txt',
+    ...['s1', 's2'].flatMap((name) =>
+      ['flagstat', 'idxstats', 'stats'].map((file) => `Samtools ${name} ${name}.${file}`),
+    ),
   ]);
   for (const file of readdirSync(at('all')).filter((name) => !/dist|json/.test(name)))
     expect(read(`all/${file}`), file).toContain('Made by seqshard');

@@ -3,6 +3,7 @@ import { folder, location, oneOf, type OptionTable, wholeNumber } from '../../ba
 import { FED_FORMATS, PRINTED_FORMATS } from '../../formats/index.js';
 import { writeOptions } from '../../formats/options.js';
 import { arrangingOptions } from '../../stages/arrange/options.js';
+import { besideOptions } from '../../stages/quality/options.js';
 import { fileOutput, writingOptions } from '../../stages/write/options.js';
 import type { JobWith } from '../options.js';
 
@@ -73,6 +74,7 @@ export const pipeOptions = {
   },
   format,
   ...writeOptions,
+  ...besideOptions,
 } satisfies OptionTable;
 
 export type PipeJob = JobWith<typeof pipeOptions>;

@@ -32,13 +32,13 @@ function summaryRow(name: string, { length, bases, least, most }: Depths = NO_DE
 }
 
 /** The share that has at least each depth, from the greatest down. */
-function sharesOf(counts: Counts = new Map()): [depth: number, share: number][] {
+function sharesOf(counts: Counts = new Map(), least = LEAST_SHARE): [depth: number, share: number][] {
   const all = sum([...counts.values()]);
   const low = Array.from({ length: Math.min(LISTED_UP_TO, largest(counts)) + 1 }, (_, depth) => depth);
   const depths = [...low, ...inOrder(counts).flatMap(([depth]) => (depth > LISTED_UP_TO ? depth : []))];
   let share = 0;
   const shares = depths.reverse().map((depth): [number, number] => [depth, (share += (counts.get(depth) ?? 0) / all)]);
-  return shares.filter(([, reaching]) => reaching >= LEAST_SHARE);
+  return shares.filter(([, reaching]) => reaching >= least);
 }
 
 function distributionText({ all, each }: DepthsByContig, nameOf: (contig: number) => string): string {
@@ -60,20 +60,24 @@ function headlinesOf({ length, bases, counts = new Map() }: Depths): Headline[] 
   return [
     { key: 'meanDepth', label: 'Mean depth', value: bases / length, unit: '×', decimals: 2 },
     { key: 'medianDepth', label: 'Median depth', value: quantile(counts, 0.5), unit: '×', decimals: 0 },
-    ...[1, 10, 30].map(reaching),
+    {
+      ...reaching(1),
+      concern: reaching(1).value < 1 && 'Under 1% of the bases are covered. For a panel, give --targets.',
+    },
+    ...[10, 30].map(reaching),
   ];
 }
 
 function plotted(key: string, what: string, { counts }: Depths, note: string): Table {
   // A few deep places would squeeze all the others into a corner.
-  const shares = sharesOf(counts).reverse();
-  const end = shares.findIndex(([, share]) => share < 0.005 * (shares[1]?.[1] ?? 0));
+  const shares = sharesOf(counts, 0).reverse().slice(1);
+  const end = shares.findIndex(([, share]) => share < 0.005 * shares[0]![1]);
   return {
     key,
     title: `Depth of ${what}`,
     columns: ['depth', 'percent'],
     rows: shares.slice(0, end < 0 ? undefined : end + 1).map(([depth, share]) => [depth, 100 * share]),
-    plot: { as: 'lines', x: 'Depth', y: '% with at least this depth', top: 100 },
+    plot: { as: 'lines', x: 'Depth', y: '% with at least this depth' },
     note,
   };
 }
@@ -99,7 +103,7 @@ export function depthReport(
     ...rowsOf('total', genome.all, regions?.all),
   ];
   const hasTargets = unreadTargets !== undefined;
-  const scope = `Of the ${grouped(genome.each.size)} contigs that have reads. Overlapping mates count once, and duplicates not at all.`;
+  const scope = `Of the contigs that have reads (${grouped(genome.each.size)}). Overlapping mates count once, and duplicates not at all.`;
   const concern =
     Boolean(unreadTargets) && `Targets on contigs without reads are in no figure (${grouped(unreadTargets!)}).`;
   const ofRegions = regions && {

@@ -41,7 +41,7 @@ function draw(place: HTMLElement, { as, x, y, top = 0, labels, series }: Drawing
       { label: y, labelSize: 20, values: (_, ticks) => ticks.map((tick) => compact.format(tick)) },
     ],
     series: [
-      { label: x, value: (_, _place, _series, i) => labels[i ?? -1] ?? '' },
+      { label: ' ', value: (_, _place, _series, i) => (i === null ? '' : `At ${labels[i]}:`) },
       ...series.map(({ name }, i): uPlot.Series => ({
         label: name,
         stroke: COLOURS[i],

@@ -26,7 +26,9 @@ function cellHtml(cell: Cell): string {
 
 function headlineHtml({ label, value, unit, decimals = unit ? 1 : 0, concern }: Headline): string {
   if (!Number.isFinite(value)) return '';
-  return `<div class="card${concern ? ' wrong' : ''}"><b>${numberText(value, decimals)}${unit ?? ''}</b>${escaped(label)}</div>`;
+  const least = 10 ** -decimals;
+  const shown = value > 0 && value < least ? `&lt;${numberText(least, decimals)}` : numberText(value, decimals);
+  return `<div class="card${concern ? ' wrong' : ''}"><b>${shown}${unit ?? ''}</b>${escaped(label)}</div>`;
 }
 
 function rowsHtml({ columns, rows }: Table): string {

@@ -157,7 +157,7 @@ export function adapterContent(starts: Counts[], longest: number, reads: number)
     title: 'Adapters',
     columns: ['Position', ...Object.keys(ADAPTERS)],
     rows,
-    plot: { as: 'lines', x: POSITION, y: '% of reads that have begun one', top: 5 },
+    plot: { as: 'lines', x: POSITION, y: '% of the reads', top: 5 },
     verdict: worstOf((rows.at(-1) ?? []).slice(1).map((share) => verdictOf(+share, 5, 10))),
     concern: 'Over 5% of the reads run into an adapter. Trim them.',
   };
