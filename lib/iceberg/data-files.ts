@@ -12,9 +12,14 @@ export interface NewFile {
   size: number;
   rows: number;
   rowGroupStarts: number[];
+  /** When it was written, in milliseconds since 1970. */
+  writtenAt: number;
   /** The bounds are in base64. Iceberg spells them as Parquet does. */
   columns: { id: number; nulls: number; min?: string; max?: string }[];
 }
+
+/** A file that no snapshot names may belong to a job that is yet to commit, until it is this old. */
+export const ORPHAN_AGE_MS = 24 * 3600 * 1000;
 
 /** Only the outermost columns are described, and of those no floats, which would need a count of their NaNs. */
 export function describeFile(path: string, size: number, fields: Field[], groups: RowGroupSummary[]): NewFile {
@@ -33,7 +38,7 @@ export function describeFile(path: string, size: number, fields: Field[], groups
   let end = MAGIC.length;
   const sizes = groups.map(({ chunks }) => sum(chunks, ({ storedSize }) => storedSize));
   const rowGroupStarts = sizes.map((size) => (end += size) - size);
-  return { path, size, rows: sum(groups, ({ rows }) => rows), rowGroupStarts, columns };
+  return { path, size, rows: sum(groups, ({ rows }) => rows), rowGroupStarts, writtenAt: Date.now(), columns };
 }
 
 /** Parquet's bounds cut a long text short. These show which values of a column the file has, from least to greatest. */

@@ -3,7 +3,8 @@ import { randomInt } from 'node:crypto';
 import pMap from 'p-map';
 import { inGroupsOf, sum } from '../base/collections.js';
 import { SeqshardError } from '../base/errors.js';
-import { type NewFile, toDataFile } from './data-files.js';
+import { pinIfThere } from '../storage/index.js';
+import { type NewFile, ORPHAN_AGE_MS, toDataFile } from './data-files.js';
 import type { DataFile, Entry, Manifest } from './manifests.js';
 import {
   DATA,
@@ -14,7 +15,7 @@ import {
   writeManifest,
   writeManifestList,
 } from './manifests.js';
-import { currentSnapshot, type Snapshot, type Table } from './metadata.js';
+import { currentSnapshot, type Snapshot, type Table, urlOf } from './metadata.js';
 
 const MOST_ENTRIES = 8192;
 
@@ -54,6 +55,7 @@ export class TableFiles {
     const { metadata } = this.table;
     if (metadata['partition-specs'].some(({ fields }) => fields.length > 0))
       this.refuse('the table has been partitioned, so seqshard can read it but not change it');
+    await this.checkNotExpired(change.added);
     const id = randomInt(1, 2 ** 48 - 1);
     const manifests = await this.nextManifests(id, change);
     const data = manifests.filter(({ content }) => content === DATA);
@@ -73,6 +75,14 @@ export class TableFiles {
       },
     };
     return this.table.commit({ snapshot, properties: change.properties });
+  }
+
+  /** A job may be resumed after `expire` has taken its files for those of a failed one. */
+  private async checkNotExpired(added: readonly NewFile[]): Promise<void> {
+    const old = added.filter(({ writtenAt }) => writtenAt < Date.now() - ORPHAN_AGE_MS / 2);
+    const found = await pMap(old, ({ path }) => pinIfThere(urlOf(path)), { concurrency: 16 });
+    if (found.includes(undefined))
+      this.refuse('files that the job wrote a day ago have expired since, so nothing was changed. Start the job anew');
   }
 
   private async nextManifests(id: number, { added, removed, mergesBelow }: FileChange): Promise<Manifest[]> {

@@ -56,7 +56,10 @@ async function originOfStep(rounds: SavedRounds, step: JobStep, asked: JobStep):
   const objects =
     step.madeFrom?.objects ?? (await rounds.once('origin', () => pMap(urls, (url) => pin(url), { concurrency: 16 })));
   const options = Object.entries(asked).filter(([name]) => !NO_PART_OF_RECIPE.includes(name));
-  return { objects, recipe: [...(step.madeFrom?.recipe ?? []), Object.fromEntries(options)] };
+  const named = filesOf(asked).filter(({ use, option }) => use === 'read' && !NO_PART_OF_RECIPE.includes(option));
+  const { versionsOf } = await import('../stages/table/origins.js');
+  const versions = await rounds.once('versions', () => versionsOf(named.map(({ url }) => url)));
+  return { objects, recipe: [...(step.madeFrom?.recipe ?? []), { ...Object.fromEntries(options), versions }] };
 }
 
 /** A failure says which step it is of. */

@@ -134,6 +134,12 @@ test('a wrong reference or order is refused, and nothing is written', async () =
   expect(warnings).toEqual([expect.stringContaining('may be the wrong reference')]);
 });
 
+/**
+ * In these originals htsjdk sees other records than samtools does: it makes up other names, leaves a read without a
+ * CIGAR mapped, and stops at an empty block.
+ */
+const MISREAD_BY_HTSJDK = /1001_name.cram|cigar.pass2|bam_empty_block_inside/;
+
 describeCorpus('the alignments of the corpus', () => {
   const files = corpusFiles('bam', 'sam', 'cram').filter((row) => row.expect === 'ok' && !row.path.includes('longref'));
   const written = [];
@@ -159,13 +165,21 @@ describeCorpus('the alignments of the corpus', () => {
   test('htsjdk reads the same in each as in its original', () => {
     const none = at('none.fa', '>none\nA\n');
     tool('samtools', ['faidx', none]);
+    // htsjdk fails on most mapped reads of a CRAM without a reference, whoever has written it.
+    function bySamtools({ file, output }) {
+      tool('samtools', ['view', '-O', 'cram,no_ref', '-o', `${output}.samtools.cram`, file]);
+      return `${output}.samtools.cram`;
+    }
+    const rows = written.filter(({ path }) => !MISREAD_BY_HTSJDK.test(path));
     const read = readByHtsjdk(
-      written.flatMap(({ file, output, reference = none }) => [file, output].map((one) => [one, reference])),
+      rows.flatMap((row) =>
+        [row.file, row.output, row.reference ? row.file : bySamtools(row)].map((one) => [one, row.reference ?? none]),
+      ),
     );
-    const legible = written
-      .map((row, i) => ({ ...row, texts: read.slice(2 * i, 2 * i + 2) }))
-      .filter(({ texts }) => !texts[0].includes('failed: '));
-    expect(legible.length).toBeGreaterThan(0.7 * written.length);
+    const legible = rows
+      .map((row, i) => ({ ...row, texts: read.slice(3 * i, 3 * i + 3) }))
+      .filter(({ texts: [original, , theirs] }) => !`${original}${theirs}`.includes('failed: '));
+    expect(legible.length).toBeGreaterThan(0.4 * written.length);
     for (const { path, texts } of legible)
       expect.soft(withSortedTags(texts[1], LOST_BY_HTSJDK), path).toEqual(withSortedTags(texts[0], LOST_BY_HTSJDK));
   });

@@ -1,6 +1,8 @@
+import { randomUUID } from 'node:crypto';
 import { cpSync, existsSync, readdirSync, readFileSync, rmSync, utimesSync, writeFileSync } from 'node:fs';
 import { gzipSync } from 'node:zlib';
 import { describe, expect, test } from 'vitest';
+import { LakeAccess } from '../../lib/stages/table/lake.js';
 import { query } from '../support/duckdb.js';
 import { randomFrom } from '../support/random.js';
 import { fixture, job, scratch, seqshard, tool } from '../support/run.js';
@@ -82,11 +84,14 @@ describe('a cohort that is appended sample by sample', () => {
   });
 
   test('loses the files of killed jobs only when they are a day old', async () => {
-    const [old, fresh] = ['old', 'fresh'].map((name) => at(`calls/data/${name}.parquet`, ''));
-    for (const name of readdirSync(table, { recursive: true }))
-      if (!name.includes('fresh')) utimesSync(table + name, 1, 1);
-    await job('table-expire', table);
-    expect([old, fresh].map(existsSync)).toEqual([false, true]);
+    const lay = (name) => at(`calls/${name}`, '');
+    const left = [`data/${randomUUID()}.parquet`, 'data/.seqshard-draft'].map(lay);
+    const ofUser = ['data/mine.parquet', `data/part-0-${randomUUID()}.parquet`, 'metadata/mine.avro'].map(lay);
+    for (const name of readdirSync(table, { recursive: true })) utimesSync(table + name, 1, 1);
+    const fresh = lay(`data/${randomUUID()}.parquet`);
+    const { warnings } = await job('table-expire', table);
+    expect([...left, ...ofUser, fresh].filter(existsSync)).toEqual([...ofUser, fresh]);
+    expect(warnings).toEqual([expect.stringContaining('again tomorrow for the 1 that')]);
     expect(await freqOf(table)).toBe(await freqOf(cohort, { samples: samples.slice(2) }));
   });
 
@@ -109,6 +114,10 @@ test('a cohort in one file comes back whole, and loses one sample', async () => 
   expect(valuesIn(at('back.vcf'))).toBe(valuesIn(cohort));
   await job('table-remove', table, { samples: [samples[1]] });
   expect(await freqOf(table)).toBe(await freqOf(cohort, { samples: [`^${samples[1]}`] }));
+  utimesSync(at('cohort.vcf.gz'), 1, 1);
+  expect((await job('append', at('cohort.vcf.gz'), { table })).warnings).toEqual([
+    expect.stringContaining(`such as ${samples[1]}. If any had been removed`),
+  ]);
 });
 
 test('--missing-to-ref counts the samples whose files have only their variants', async () => {
@@ -244,7 +253,7 @@ test('a job that fails or is only priced adds no rows', async () => {
   );
   expect(await infoOf(table)).toMatchObject({ rows: 300, snapshots: 1, samples: [samples[0]] });
   expect(readFileSync(`${table}metadata/version-hint.text`, 'utf8')).toBe('2');
-  await expect(job('count', `${table}data/${dataFiles(table)[0]}`)).rejects.toThrow(/Give the table itself/);
+  await expect(job('count', `${table}data/${dataFiles(table)[0]}`)).rejects.toThrow(/lacks seqshard's header/);
 });
 
 test('other options replace the rows, and say so', async () => {
@@ -252,6 +261,62 @@ test('other options replace the rows, and say so', async () => {
   const { result, warnings } = await job('append', cohort, { table: at('options/'), regions: ['chr2'] });
   expect(result).toMatchObject({ replaced: 1, rows: 400 });
   expect(warnings).toEqual([expect.stringContaining('--source-name')]);
+});
+
+test.each([
+  ['append', (options) => options],
+  [
+    'chain',
+    ({ table, ...options }) => ({
+      steps: [
+        { operation: 'convert', ...options },
+        { operation: 'append', table },
+      ],
+    }),
+  ],
+])('%s notices that a file of samples or regions has changed', async (operation, spelled) => {
+  const table = at(`lists-${operation}/`);
+  const [samplesFile, regionsFile] = [at('list.txt', samples[0]), at('list.bed', 'chr1\t0\t200000000\n')];
+  async function rowsAfterAppending() {
+    await job(operation, cohort, spelled({ table, samplesFile, regionsFile }));
+    const { rows, snapshots } = await infoOf(table);
+    return [rows, snapshots];
+  }
+  expect([await rowsAfterAppending(), await rowsAfterAppending()]).toEqual([
+    [100, 1],
+    [100, 1],
+  ]);
+  at('list.txt', samples.join('\n'));
+  expect(await rowsAfterAppending()).toEqual([400, 2]);
+  at('list.bed', 'chr1\t0\t200000000\nchr2\t0\t200000000\n');
+  expect(await rowsAfterAppending()).toEqual([800, 3]);
+});
+
+test('--older-than keeps an old snapshot that was current a moment ago', async () => {
+  const table = at('aged/');
+  for (const file of files.slice(0, 2)) await append(file, table);
+  const json = `${table}metadata/v${read(`${table}metadata/version-hint.text`)}.metadata.json`;
+  writeFileSync(json, read(json).replace(/("timestamp-ms":)\d+/g, '$11000'));
+  const before = dataFiles(table);
+  await job('table-compact', table);
+  expect((await job('table-expire', table, { olderThan: 1 })).result.snapshots).toBe(1);
+  expect(dataFiles(table)).toEqual(expect.arrayContaining(before));
+});
+
+test('a job that is resumed after its files have expired commits nothing', async () => {
+  await append(files[0], at('resumed/'));
+  const { records } = await (await LakeAccess.to({ table: at('resumed/') }, true)).load();
+  const gone = {
+    path: at('resumed/data/gone.parquet'),
+    size: 9,
+    rows: 1,
+    rowGroupStarts: [4],
+    writtenAt: 0,
+    columns: [],
+  };
+  const change = { operation: 'append', added: [gone], removed: [], mergesBelow: 0 };
+  await expect(records.commit(change)).rejects.toThrow(/have expired since/);
+  expect((await infoOf(at('resumed/'))).rows).toBe(300);
 });
 
 test('a source of another reference draws a warning', async () => {

@@ -14,7 +14,7 @@ afterEach(() => vi.restoreAllMocks());
 // Users keep digests, so these values must never change.
 test.each([
   ['reads.sam', '00d1a73f2d8a2b19', ['bam', 'sam.gz', 'cram', 'parquet']],
-  ['cohort.vcf', 'X', ['vcf.gz', 'bcf', 'parquet', 'jsonl']],
+  ['cohort.vcf', 'ce4568eea884e788', ['vcf.gz', 'bcf', 'parquet', 'jsonl']],
   ['r1.fq', 'fddac2f26ebdd009', ['fq.gz', 'parquet']],
   ['genome.fa', 'd6ebe6ab4bb2f42d', ['fa', 'parquet']],
   ['genes.gtf', 'eb098f71729eba87', ['gtf', 'parquet']],

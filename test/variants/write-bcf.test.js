@@ -1,6 +1,6 @@
 import { existsSync } from 'node:fs';
 import { expect, test } from 'vitest';
-import { vcf } from '../iceberg/support.js';
+import { outputOf, vcf } from '../iceberg/support.js';
 import { cohortVcf } from '../support/cohort.js';
 import { corpusFiles, describeCorpus } from '../support/corpus.js';
 import { job, scratch, tool } from '../support/run.js';
@@ -66,6 +66,9 @@ test.each([
   ['1 . A C . . I=1.5 GT 0', '"1.5" in I'],
   ['1 . A C . . . GT:R 0:1,1e39', '"1e39" in R'],
   ['1 . A C . . . GT x/1', '"x/1" in GT'],
+  ['1 . A C . . . GT 0/', '"0/" in GT'],
+  ['1 . A C . . . GT |0/1', '".0/1" in GT'],
+  ['1 . A C . . . . 0/1', 'more values than FORMAT has keys'],
   ['1 . A C high . . GT 0', '"high" in QUAL'],
   ['1 . A C . . . GT 0:1', 'more values than FORMAT has keys'],
   ['3000000000 . A C . . . GT 0', 'reaches position 3,000,000,000'],
@@ -73,6 +76,24 @@ test.each([
   const failure = job('convert', at('bad.vcf', vcf(KEYS, 'a', [`chr1 ${line}`])), { output: at('bad.bcf') });
   await expect(failure).rejects.toThrow(new RegExp(`bad.vcf: the \\w+ at byte \\d+ .*${cause}`));
   expect(existsSync(at('bad.bcf'))).toBe(false);
+});
+
+test('from VCF 4.4 on, a first phase is spelled only where the other alleles do not imply it', async () => {
+  const calls = {
+    '|0|1': '0|1',
+    '/0/1': '0/1',
+    '|0/1': '|0/1',
+    '/0|1': '/0|1',
+    '|1': '1',
+    '/1': '/1',
+    '/.': '.',
+    '|.': '|.',
+  };
+  const lines = Object.keys(calls).map((call) => `chr1 1 . A C . . . GT ${call}`);
+  const input = at('phases.vcf', vcf(KEYS, 'a', lines).replace('VCFv4.2', 'VCFv4.4'));
+  await job('convert', input, { output: at('phases.bcf'), verify: true });
+  const back = await outputOf('convert', at('phases.bcf'), at('back.vcf'));
+  expect(back.match(/(?<=\tGT\t).*/g)).toEqual(Object.values(calls));
 });
 
 test('a rounded float draws a warning', async () => {
@@ -84,14 +105,19 @@ test('a rounded float draws a warning', async () => {
 
 /** They have numbers beyond 32 bits, text for an Integer, or a contig such as <1>. */
 const BEYOND_BCF =
-  /HG001_GRCh38|gvcf_multiallelic|view64bit.[12]|longrefs|complexfile_passed_000|passed_body_(chrom|id|pos)/;
+  /HG001_GRCh38|gvcf_multiallelic\/|view64bit.[12]|longrefs|complexfile_passed_000|passed_body_(chrom|id|pos)/;
 
 describeCorpus('the variants of the corpus', () => {
-  test.each(corpusFiles('vcf', 'bcf').filter((row) => row.expect === 'ok'))(
-    '$path survives BCF',
-    async ({ file, size }) => {
-      await job('convert', file, { output: at('out.bcf'), verify: true, splitSize: Math.ceil(size / 3) });
-      expect(recordsIn(at('out.bcf'))).toBe(recordsIn(file));
-    },
-  );
+  const files = corpusFiles('vcf', 'bcf').filter((row) => row.expect === 'ok');
+
+  test.each(files.filter(({ path }) => BEYOND_BCF.test(path)))('$path is refused by its value', async ({ file }) => {
+    const failure = job('convert', file, { output: at('beyond.bcf') });
+    await expect(failure).rejects.toThrow(/at byte [\d,]+ (has the value "|names "|reaches position \d).*BCF/);
+    expect(existsSync(at('beyond.bcf'))).toBe(false);
+  });
+
+  test.each(files.filter(({ path }) => !BEYOND_BCF.test(path)))('$path survives BCF', async ({ file, size }) => {
+    await job('convert', file, { output: at('out.bcf'), verify: true, splitSize: Math.ceil(size / 3) });
+    expect(recordsIn(at('out.bcf'))).toBe(recordsIn(file));
+  });
 });

@@ -154,10 +154,11 @@ export class SliceEncoder {
       SM: Array<number>(5).fill(IN_ORDER),
       TD: sized(this.tagLists.view()),
     };
-    const used = Object.entries(SERIES).filter(([, series]) => this.series[series]!.length > 0);
+    // htsjdk wants an encoding even for a series that no read uses.
+    const series = Object.entries(SERIES);
     const maps = [
       mapOf(Object.entries(kept).map(([key, value]) => [Buffer.from(key), Buffer.from(value)])),
-      mapOf(used.map(([name, series]) => [Buffer.from(name), seriesEncoding(name, idOf(series))])),
+      mapOf(series.map(([name, number]) => [Buffer.from(name), seriesEncoding(name, idOf(number))])),
       mapOf(tagIds.map((id) => [itf8(id), tagEncoding(id)])),
     ];
     return block(ContentType.compressionHeader, 0, Buffer.concat(maps));

@@ -4,15 +4,16 @@ import { read } from '../../stages/read/read.js';
 import { selectionOptions } from '../../stages/read/selection-options.js';
 import { appendRecords, type AppendResult } from '../../stages/table/append.js';
 import type { appendOptions } from '../../stages/table/options.js';
-import { originOf } from '../../stages/table/origins.js';
+import { originOf, versionsOf } from '../../stages/table/origins.js';
 import type { Operation } from '../operation.js';
 import type { JobWith } from '../options.js';
 
 type AppendJob = JobWith<typeof appendOptions>;
 
-/** The options that say which records come of an input. */
-function recipeOf(job: AppendJob): object {
-  const { samples, samplesFile, interleaved, md } = job;
+/** The options that say which records come of an input, and the versions of the files that they name. */
+async function recipeOf(job: AppendJob): Promise<object> {
+  const { samples, samplesFile, regionsFile, interleaved, md } = job;
+  const lists = [regionsFile ?? [], samplesFile?.replace(/^\^/, '') ?? []].flat();
   return {
     ...valuesOf(selectionOptions, job),
     index: undefined,
@@ -20,6 +21,7 @@ function recipeOf(job: AppendJob): object {
     samplesFile,
     interleaved,
     md,
+    lists: lists.length > 0 ? await versionsOf(lists) : undefined,
     steps: job.madeFrom?.recipe,
   };
 }
@@ -34,11 +36,11 @@ export const append: Operation<AppendJob, AppendResult> = {
     const isOneSource = [sourceName, mate, madeFrom].some((value) => value !== undefined);
     const records = await read(rounds, { ...job, anyHeaders: !isOneSource });
     const objects = madeFrom?.objects ?? records.inputs.map(({ object }) => object);
-    const origins = await rounds.once('origins', async () =>
-      (isOneSource ? [objects] : objects.map((object) => [object])).map((own) =>
-        originOf(own, recipeOf(job), sourceName),
-      ),
-    );
+    const origins = await rounds.once('origins', async () => {
+      const recipe = await recipeOf(job);
+      const groups = isOneSource ? [objects] : objects.map((object) => [object]);
+      return groups.map((own) => originOf(own, recipe, sourceName));
+    });
     return appendRecords(rounds, records, { table, catalog, location }, origins);
   },
   report: ({ table, added, replaced, unchanged, rows }) =>

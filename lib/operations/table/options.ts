@@ -23,7 +23,7 @@ const NO_HOURS = 'must be a number of hours';
 export const expireOptions = {
   olderThan: {
     flags: '--older-than <hours>',
-    description: 'keep the snapshots of the last so many hours, for queries that are under way',
+    description: 'keep the snapshots that were current in the last so many hours, for queries that are under way',
     takes: 'number',
     schema: v.optional(v.pipe(v.number(NO_HOURS), v.finite(NO_HOURS), v.minValue(0, NO_HOURS)), 0),
   },

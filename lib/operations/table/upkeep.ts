@@ -114,7 +114,9 @@ export const compact: Operation<JobWith<typeof compactOptions>, { filesBefore: n
   report: ({ filesBefore, filesAfter }) => `data files: ${filesBefore} before, ${filesAfter} now\n`,
 };
 
-export const expireStep: Step<{ name: TableName; hours: number }, null, Omit<Expired, 'refs'>> = {
+type Expiry = Pick<Expired, 'snapshots' | 'files'>;
+
+export const expireStep: Step<{ name: TableName; hours: number }, null, Expiry> = {
   name: 'expire',
   async run(task, { name, hours }) {
     const access = await LakeAccess.to(name, true);
@@ -124,11 +126,16 @@ export const expireStep: Step<{ name: TableName; hours: number }, null, Omit<Exp
     const sources = await expireTable(access.catalogs.sources, name.table, before);
     for (const ref of new Set([...records.refs, ...sources.refs]))
       task.warn(`the branch or tag ${ref} keeps its snapshot, with all its rows.`);
+    const spared = records.spared + sources.spared;
+    if (spared > 0)
+      task.warn(
+        `data files of failed or running jobs are kept for a day, and may hold removed rows. Run expire again tomorrow for the ${spared} that are left.`,
+      );
     return { snapshots: records.snapshots, files: records.files + sources.files };
   },
 };
 
-export const expire: Operation<JobWith<typeof expireOptions>, Omit<Expired, 'refs'>> = {
+export const expire: Operation<JobWith<typeof expireOptions>, Expiry> = {
   async plan(job, rounds) {
     if (TABLE_BUCKET.test(job.catalog ?? ''))
       throw new SeqshardError(

@@ -5,7 +5,7 @@ import { inTable } from '../../formats/table-files.js';
 import type { NewFile } from '../../iceberg/data-files.js';
 import type { TableName } from '../../iceberg/names.js';
 import type { Kind } from '../../kinds/kind.js';
-import { parseHeader } from '../../kinds/variants/header.js';
+import { parseHeader, readable } from '../../kinds/variants/header.js';
 import { pin, readPiece } from '../../storage/index.js';
 import type { Piece } from '../../storage/pieces.js';
 import type { Pinned } from '../../storage/store.js';
@@ -20,13 +20,14 @@ type Written = Origin & { header: Piece; records: number; files: NewFile[] };
 type Counts = Record<'added' | 'replaced' | 'unchanged' | 'rows', number>;
 
 const rowsOf = ({ files }: Written): number => sum(files, ({ rows }) => rows);
+const samplesOf = (kind: Kind, header: Buffer): string[] => (kind === 'variants' ? parseHeader(header).samples : []);
 
 async function* sourceRows(kind: Kind, job: string, sources: readonly Written[]): AsyncGenerator<SourceRow> {
   const { headers } = await inTable[kind]();
   const appended_at = new Date().toISOString();
   for (const one of sources) {
     const header = await readPiece(one.header);
-    const samples = kind === 'variants' ? parseHeader(header).samples : [];
+    const samples = samplesOf(kind, header);
     const counts = { record_count: one.records, row_count: rowsOf(one) };
     yield {
       source: one.source,
@@ -45,6 +46,23 @@ async function checkUnchanged({ url, version }: Pinned): Promise<void> {
     throw new SeqshardError('input-changed', 'the object was replaced while its job ran.', { file: url });
 }
 
+async function warnOfReplacing(
+  warn: (message: string) => void,
+  kind: Kind,
+  { source, version, header }: Written,
+  old: Pick<SourceRow, 'version' | 'samples'>,
+): Promise<void> {
+  if (haveSameObjects(version, old.version))
+    warn(`${source} was in the table by other options, and those rows are replaced. To keep both, give --source-name.`);
+  // The table keeps no names of removed samples, so it cannot tell them from new ones.
+  const had = new Set(old.samples);
+  const gained = samplesOf(kind, await readPiece(header)).filter((name) => !had.has(name));
+  if (gained.length > 0)
+    warn(
+      `${source} has samples that its old rows lacked, such as ${readable(gained[0]!)}. If any had been removed, remove it again.`,
+    );
+}
+
 /** One commit shows all the sources that the table does not have by now, and drops their earlier versions. */
 export const commitAppendStep: Step<
   { name: TableName; job: string; written: Written[]; purged?: Purged },
@@ -58,9 +76,9 @@ export const commitAppendStep: Step<
     const described = new Map<string, NewFile[]>();
 
     async function attempt(lake: Lake): Promise<Committed<Counts> | undefined> {
-      const known = new Map<string, Pick<SourceRow, 'version' | 'job'>>();
+      const known = new Map<string, Pick<SourceRow, 'version' | 'job' | 'samples'>>();
       for await (const row of lake.sources(
-        ['version', 'job'],
+        ['version', 'job', 'samples'],
         written.map(({ source }) => source),
       ))
         known.set(row.source, row);
@@ -91,11 +109,7 @@ export const commitAppendStep: Step<
         await access.settle(next);
       }
       await discardFiles(doubled.flatMap(({ files }) => files));
-      for (const { source, version } of replaced)
-        if (haveSameObjects(version, known.get(source)!.version))
-          task.warn(
-            `${source} was in the table by other options, and those rows are replaced. To keep both, give --source-name.`,
-          );
+      for (const one of replaced) await warnOfReplacing(task.warn, lake.kind, one, known.get(one.source)!);
       const added = written.length - doubled.length - replaced.length;
       const rows = sum(written, rowsOf) - sum(doubled, rowsOf);
       return { result: { added, replaced: replaced.length, unchanged: doubled.length, rows } };

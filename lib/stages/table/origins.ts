@@ -2,6 +2,7 @@
 import { createHash } from 'node:crypto';
 import { realpathSync } from 'node:fs';
 import { SeqshardError, shownName } from '../../base/errors.js';
+import { pin } from '../../storage/index.js';
 import { storeSettings } from '../../storage/settings.js';
 import type { Pinned } from '../../storage/store.js';
 import { schemeOf } from '../../storage/urls.js';
@@ -26,9 +27,16 @@ function sourceOf(object: Pinned): string {
   return schemeOf(url) ? shownName(url) : realpathSync(url);
 }
 
+const versionOf = ({ version, size }: Pinned): string | number => version?.replaceAll('"', '') ?? size;
+
+/** For a recipe, since a file that an option names may change under its name. */
+export async function versionsOf(urls: readonly string[]): Promise<(string | number)[]> {
+  return Promise.all(urls.map(async (url) => versionOf(await pin(url))));
+}
+
 /** One source that is made of some objects. `recipe` has the options that say which records come of them. */
 export function originOf(objects: Pinned[], recipe: object, name?: string): Origin {
-  const versions = objects.map(({ version, size }) => version?.replaceAll('"', '') ?? size).join(' ');
+  const versions = objects.map(versionOf).join(' ');
   const options = JSON.stringify(recipe);
   const digest = options === '{}' ? '' : `#${createHash('sha256').update(options).digest('hex').slice(0, 16)}`;
   return {

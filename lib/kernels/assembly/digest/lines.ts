@@ -1,8 +1,8 @@
 // The digests of variants and features, whose values have several spellings as text.
 import { Bytes, find } from '../base/bytes';
 import { findName } from '../base/name-table';
-import { COLON, COMMA, DOT, EQUALS, NEWLINE, SEMICOLON, TAB, ZERO } from '../base/text';
-import { Field, isMissing, VcfLine } from '../variants/vcf-line';
+import { BAR, COLON, COMMA, DOT, EQUALS, NEWLINE, SEMICOLON, SLASH, TAB, ZERO } from '../base/text';
+import { Field, GT, isMissing, VcfLine } from '../variants/vcf-line';
 import { addField, addTo, finish, hashBytes, hashNumber, mix } from './hash';
 
 /** What a table of keys says of one that it lacks. It has 0 for an Integer, and 1 for a Float. */
@@ -13,7 +13,7 @@ const TEXT = -1;
 class FormatKey {
   name: u64;
   type: i32;
-  padding: i32;
+  isGenotype: i32;
 }
 
 const formatKeys = changetype<Bytes>(memory.data(offsetof<Bytes>(), 4));
@@ -62,6 +62,16 @@ function hashInfo(line: VcfLine, keys: usize): u64 {
   return sum;
 }
 
+/** Where a GT starts, past a first phase that its other alleles imply: `|0|1` is `0|1`. */
+function pastImpliedPhase(at: usize): usize {
+  const prefix = load<u8>(at);
+  if (prefix != BAR && prefix != SLASH) return at;
+  let end = at + 1;
+  while (!endsValue(load<u8>(end), COLON)) end++;
+  const implied = find(at + 1, end, SLASH) < end || isMissing(at + 1, end) ? SLASH : BAR;
+  return at + usize(prefix == implied);
+}
+
 /** Neither the order of the keys counts, nor whether a missing value is spelled out. */
 function hashGenotypes(line: VcfLine, keys: usize): u64 {
   if (line.start(Field.FirstSample) > line.newline) return 0;
@@ -69,7 +79,8 @@ function hashGenotypes(line: VcfLine, keys: usize): u64 {
   for (let at = line.start(Field.Format); at <= line.end(Field.Format);) {
     const nameEnd = find(at, line.end(Field.Format), COLON);
     formatKeys.push<u64>(hashBytes(0, at, nameEnd));
-    formatKeys.push<i64>(findName(keys, at, nameEnd));
+    formatKeys.push<i32>(findName(keys, at, nameEnd));
+    formatKeys.push<i32>(i32(nameEnd == at + 2 && load<u16>(at) == GT));
     at = nameEnd + 1;
   }
   let sum: u64 = 0;
@@ -78,6 +89,7 @@ function hashGenotypes(line: VcfLine, keys: usize): u64 {
     do {
       const key = changetype<FormatKey>(place);
       const isNamed = place < formatKeys.end;
+      if (isNamed && key.isGenotype) at = pastImpliedPhase(at);
       sum += hashValue(mix(isNamed ? key.name : place - formatKeys.end, sample), at, COLON, isNamed ? key.type : TEXT);
       place += offsetof<FormatKey>();
       at = valueEnd + 1;

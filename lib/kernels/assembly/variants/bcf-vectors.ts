@@ -126,12 +126,13 @@ export function addNumbers(at: usize, separator: u8, isFloat: bool): usize {
 }
 
 /**
- * Adds one sample's GT, and returns its end, or 0 if it is none. See `writeGenotype` in ./bcf-values.ts.
+ * Adds one sample's GT, and returns its end, or 0 if it is none. Before VCF 4.4, no GT starts with a phase.
  * @inline
  */
 export function addGenotype(at: usize, statesFirstPhase: bool): usize {
   unfit = at;
   const hasPrefix = load<u8>(at) == BAR || load<u8>(at) == SLASH;
+  if (hasPrefix && !statesFirstPhase) return 0;
   let phase = i32(load<u8>(at) == BAR);
   let implied = 1;
   let count = 0;
@@ -142,6 +143,8 @@ export function addGenotype(at: usize, statesFirstPhase: bool): usize {
     addInteger((at > first ? (allele + 1) << 1 : 0) | phase);
     count++;
     if (at == first && load<u8>(at) == DOT) at++;
+    // Only a whole value may be empty.
+    if (at == first && at > unfit) return 0;
     if (load<u8>(at) != BAR && load<u8>(at) != SLASH) break;
   }
   const head = items.end - 4 * count;

@@ -4,7 +4,7 @@
 //   | each key of INFO and its value | each key of FORMAT and the values of all samples
 import { Bytes, find, refuse } from '../base/bytes';
 import { findName } from '../base/name-table';
-import { COLON, COMMA, EQUALS, SEMICOLON, TAB } from '../base/text';
+import { COLON, COMMA, DOT, EQUALS, SEMICOLON, TAB } from '../base/text';
 import { MISSING_FLOAT } from './bcf-values';
 import {
   addGenotype,
@@ -123,11 +123,19 @@ function putInfo(encoder: BcfEncoder, line: VcfLine, out: Bytes): i32 {
   return count;
 }
 
+function refuseExtraValues(record: usize): void {
+  refuse(record, 'has a sample with more values than FORMAT has keys');
+}
+
 /** Returns how many keys there are, or -1. */
 function putGenotypes(encoder: BcfEncoder, line: VcfLine, out: Bytes): i32 {
   const record = line.start(Field.Chrom);
   const formatEnd = line.end(Field.Format);
-  if (isMissing(line.start(Field.Format), formatEnd)) return 0;
+  if (isMissing(line.start(Field.Format), formatEnd)) {
+    for (let at = formatEnd; at < line.newline; at++)
+      if (load<u8>(at) != TAB && load<u8>(at) != DOT) refuseExtraValues(record);
+    return 0;
+  }
   const first = cursors.reserve(4 * encoder.samples);
   const last = first + 4 * encoder.samples;
   for (let cursor = first, at = formatEnd; cursor < last; cursor += 4, at = find(at + 1, line.newline, TAB))
@@ -158,7 +166,7 @@ function putGenotypes(encoder: BcfEncoder, line: VcfLine, out: Bytes): i32 {
   }
   for (let cursor = first; cursor < last; cursor += 4) {
     const at = load<usize>(cursor);
-    if (at < line.newline && load<u8>(at) != TAB) refuse(record, 'has a sample with more values than FORMAT has keys');
+    if (at < line.newline && load<u8>(at) != TAB) refuseExtraValues(record);
   }
   return count;
 }
