@@ -88,6 +88,20 @@ test('what CRAM has no series for comes back too, with a warning', async () => {
   expect(basesOf(samtoolsText(at('odd.cram'), reference))).toEqual(['ACTT', 'ACGT', 'GTAC', 'A=GT']);
 });
 
+test.each([
+  ['a read group that is declared twice', ['a', 'b', 'c'].map((id) => `r 0 c 1 9 4M * 0 0 ACGT * RG:Z:${id}`)],
+  ['a first read past the end of its contig', ['r 0 c 9 9 4M * 0 0 ACGT *']],
+])('samtools reads %s', async (_, lines) => {
+  const reference = at('eight.fa', '>c\nACGTACGT\n');
+  const header = ['@SQ SN:c LN:8', '@RG ID:a', '@RG ID:a SM:again', '@RG ID:b', '@RG ID:c'];
+  const sam = at('odd.sam', [...header, ...lines, ''].join('\n').replaceAll(' ', '\t'));
+  await job('convert', sam, { reference, output: at('odd.cram'), verify: true, writeIndex: true });
+  const expected = withSortedTags(samtoolsText(sam));
+  expect(withSortedTags(samtoolsText(at('odd.cram'), reference), DERIVED)).toEqual(expected);
+  tool('samtools', ['view', '-O', 'cram,no_ref', '-o', at('theirs.cram'), sam]);
+  expect(withSortedTags(await textOf(at('theirs.cram')))).toEqual(expected);
+});
+
 test('a long read, a long CIGAR and many small contigs', async () => {
   const random = randomFrom(8);
   const bases = Object.fromEntries([

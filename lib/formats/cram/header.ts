@@ -28,10 +28,15 @@ export function contigsOf(text: Buffer): CramHeader['contigs'] {
   }));
 }
 
+export function groupIdsOf(text: Buffer): string[] {
+  return headerLines(text, 'RG').map(({ ID = '' }) => ID);
+}
+
 export const loadHeader = memoize((saved: Buffer): CramHeader => {
   const header = JSON.parse(saved.toString()) as SavedHeader;
   const text = Buffer.from(header.text, 'latin1');
-  const tags = headerLines(text, 'RG').map(({ ID = '' }) => Buffer.from(`RGZ${ID}\0`, 'latin1'));
+  // htslib gives no number to a line that repeats an ID.
+  const tags = [...new Set(groupIdsOf(text))].map((id) => Buffer.from(`RGZ${id}\0`, 'latin1'));
   return {
     version: header.version,
     contigs: contigsOf(text),

@@ -19,6 +19,8 @@ const COLUMN_OF: Record<string, string> = { RN: 'qname', BA: 'seq', BS: 'seq', Q
 const CONSTANT = layouts.Encoding.Constant;
 const SKIPPED = layouts.Encoding.Skipped;
 
+/** For the contig of a slice in which each read names its own. */
+export const MANY_CONTIGS = -2;
 /** The block of bits, among the ids of the external blocks. */
 export const CORE = 'core';
 /** The id of our own block. See assembly/cram/corrections.ts. */

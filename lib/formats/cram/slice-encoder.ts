@@ -11,7 +11,7 @@ import type { OpenFile } from '../format.js';
 import { blockCompressor } from './block-codecs.js';
 import { block, containerHeader, ContentType, type Counted, counter, type Extent, itf8, sized } from './framing.js';
 import type { CramHeader } from './header.js';
-import { CORRECTIONS, place } from './layout.js';
+import { CORRECTIONS, MANY_CONTIGS, place } from './layout.js';
 import { fillPatches, fillStretch } from './patches.js';
 import { BYTE_ARRAY_LEN, BYTE_ARRAY_STOP, EXTERNAL, HUFFMAN, IN_ORDER } from './scheme.js';
 
@@ -107,6 +107,7 @@ export class SliceEncoder {
   async next(start: number, end: number, isLast: boolean): Promise<Container | undefined> {
     try {
       if (start === end || !kernels.cutCramSlice(this.address, start, end, isLast)) return undefined;
+      this.avoidEmptyStretch();
       const md5 = await this.fetchReference();
       withNotices(this.warn, () => kernels.encodeCramSlice(this.address, start));
       if (this.field('differing') > MOST_DIFFERING * Math.max(LEAST_COMPARED, this.field('compared')))
@@ -122,6 +123,18 @@ export class SliceEncoder {
     }
   }
 
+  /** htslib cannot read a slice of one contig that starts past its end, but can if each read names that contig. */
+  private avoidEmptyStretch(): void {
+    if (this.field('first') <= (this.encoded.contigs[this.field('contig')]?.length ?? Infinity)) return;
+    const { contig, first, last } = layouts.CramEncoder.at;
+    for (const [field, value] of [
+      [contig, MANY_CONTIGS],
+      [first, 0],
+      [last, -1],
+    ] as const)
+      words()[(this.address + field) / 4] = value;
+  }
+
   /** Returns the MD5 of the slice's stretch, if it has one. */
   private async fetchReference(): Promise<string | undefined> {
     const { reference, contigs, reads } = this.encoded;
@@ -131,8 +144,7 @@ export class SliceEncoder {
       if (!reference!.has(name)) throw wrongReference(reference!, `it lacks the contig ${name}`);
     }
     const [number, first] = [this.field('contig'), this.field('first')];
-    if (number < 0 || first > contigs[number]!.length)
-      return void (await fillPatches(this.patched, this.patches, this.encoded, reads, check));
+    if (number < 0) return void (await fillPatches(this.patched, this.patches, this.encoded, reads, check));
     await check(number);
     return fillStretch(this.patched, this.patches, reference!, contigs[number]!.name, first - 1, this.field('last'));
   }

@@ -6,7 +6,7 @@ import { pack } from '../../kernels/structs.js';
 import type { OpenFile } from '../format.js';
 import { type Block, blockAt, type ContainerHeader, Numbers } from './container.js';
 import type { CramHeader } from './header.js';
-import { type BlockId, chooseSeries, CORE, place, placeCodecs, type Slice } from './layout.js';
+import { type BlockId, chooseSeries, CORE, MANY_CONTIGS, place, placeCodecs, type Slice } from './layout.js';
 import { contentOf } from './library.js';
 import { needsReference, needsTags } from './needs.js';
 import { patchReads } from './patches.js';
@@ -16,7 +16,6 @@ import type { Version } from './version.js';
 
 const SLICE_HEADER = 2;
 const CORE_DATA = 5;
-const MANY_CONTIGS = -2;
 const LAST_POSITION = 2 ** 31 - 1;
 const MD5_SIZE = 16;
 /** Leaves room for the number in a name of 254 characters. */

@@ -1,4 +1,5 @@
 // What plan settles for a new CRAM: its header's text, and whether the reference fits the reads.
+import { isNew } from '../../base/collections.js';
 import { SeqshardError } from '../../base/errors.js';
 import { memoize } from '../../base/memo.js';
 import { grouped } from '../../base/numbers.js';
@@ -6,14 +7,13 @@ import { MIB } from '../../base/sizes.js';
 import { Arena } from '../../kernels/arena.js';
 import { nameTable } from '../../kernels/name-table.js';
 import { contigsIn } from '../../kinds/alignments/header.js';
-import { headerLines } from '../../kinds/alignments/header-text.js';
 import { linesOfHeader, textOfHeader } from '../../kinds/header-lines.js';
 import { indexReference, type ReferenceIndex } from '../fasta/reference-index.js';
 import { Reference } from '../fasta/reference.js';
 import type { Preview, Target } from '../format.js';
 import { defaultReadOptions } from '../options.js';
 import { samHeader } from '../sam/writer.js';
-import { contigsOf } from './header.js';
+import { contigsOf, groupIdsOf } from './header.js';
 import { type Encoded, SliceEncoder, wrongReference } from './slice-encoder.js';
 
 const MD5_LENGTH = 32;
@@ -29,7 +29,10 @@ export interface CramSetup {
 
 const described = memoize((header: Buffer) => {
   const text = samHeader(header);
-  const readGroups = headerLines(text, 'RG').map(({ ID = '' }, i) => [Buffer.from(ID, 'latin1'), i] as const);
+  // Programs number the groups after a repeated ID differently, so those stay plain tags.
+  const [ids, seen] = [groupIdsOf(text), new Set<string>()];
+  const repeat = ids.findIndex((id) => !isNew(seen, id));
+  const readGroups = (repeat < 0 ? ids : ids.slice(0, repeat)).map((id, i) => [Buffer.from(id, 'latin1'), i] as const);
   return { contigs: contigsOf(text), readGroups: nameTable(readGroups) };
 });
 const referenceOf = memoize((index: ReferenceIndex) => new Reference(index));
