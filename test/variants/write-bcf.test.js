@@ -96,6 +96,20 @@ test('from VCF 4.4 on, a first phase is spelled only where the other alleles do 
   expect(back.match(/(?<=\tGT\t).*/g)).toEqual(Object.values(calls));
 });
 
+test.each([
+  '##contig=<ID=skipped,length=NA>',
+  '##INFO=<ID=Q,Number=1,Type=Integer,Description="a"b">',
+  '##INFO=<ID=Q,Number=1,Type=Integer,Description="a,IDX=3,b">',
+])('the line %s shifts no name for bcftools, and comes back', async (line) => {
+  const text = vcf(KEYS, 'a', ['chr1 1 . A C . . I=1;F=2 GT:T 0/1:x']).replace(
+    /##contig.*\n/,
+    `${line}\n$&##contig=<ID=chr2>\n`,
+  );
+  await job('convert', at('odd.vcf', text), { output: at('odd.bcf'), verify: true });
+  expect(recordsIn(at('odd.bcf'))).toBe(text.match(/^chr1.*\n/m)[0]);
+  expect((await outputOf('convert', at('odd.bcf'), at('back.vcf'))).replace(/##FILTER=<ID=PASS.*\n/, '')).toBe(text);
+});
+
 test('a rounded float draws a warning', async () => {
   const input = at('long.vcf', vcf(KEYS, '', ['chr1 1 . A C . . F=0.123456789012,0.1234567,1.000000000']));
   expect((await job('convert', input, { output: at('long.bcf') })).warnings).toEqual([

@@ -10,7 +10,7 @@ import { nameTable } from '../../kernels/name-table.js';
 import { withNotices } from '../../kernels/notices.js';
 import { byNumber, pack, packWords } from '../../kernels/structs.js';
 import { linesOfHeader, textOfHeader } from '../../kinds/header-lines.js';
-import { type Key, parseHeader, readable } from '../../kinds/variants/header.js';
+import { definitionsOf, type Key, parseHeader, readable } from '../../kinds/variants/header.js';
 import type { Writer } from '../format.js';
 import { type StreamLayout, streamWriter } from '../stream/writer.js';
 import { numbered, statesFirstPhase } from './dictionaries.js';
@@ -31,18 +31,35 @@ const DECLARATIONS = byNumber<keyof typeof layouts.Named, (id: string) => string
 });
 const DECLARABLE = /^[^\s,<>"]+$/;
 
-/** The lines of the header, in whose order names are numbered. PASS is always the first key. */
+const KEY_SECTIONS = ['FILTER', 'INFO', 'FORMAT'];
+const QUOTED_OR_IDX = /("(?:[^"\\]|\\.)*")|,IDX=\d+(?=[,>])/g;
+
+function numbersIn(header: Buffer): Record<'keys' | 'contigs', Map<string, number>> {
+  const byName = (names: string[]): Map<string, number> => new Map(names.map((name, i) => [name, i]));
+  return { keys: byName(numbered(header, KEY_SECTIONS, ['PASS'])), contigs: byName(numbered(header, ['contig'])) };
+}
+
+/**
+ * PASS is always the first key. Each line states its number as IDX, since htslib skips a line that it cannot parse,
+ * and would then take every later name for its neighbour.
+ */
 const storedHeader = memoize((header: Buffer): Buffer => {
-  const lines = linesOfHeader(header).map((line) => line.replace(/,IDX=\d+(?=[,>])/, ''));
-  return textOfHeader(
-    lines.some((line) => line.startsWith('##FILTER=<ID=PASS,')) ? lines : lines.toSpliced(1, 0, PASS),
-  );
+  const own = linesOfHeader(header).map((line) => line.replace(QUOTED_OR_IDX, '$1'));
+  const lines = own.some((line) => line.startsWith('##FILTER=<ID=PASS,')) ? own : own.toSpliced(1, 0, PASS);
+  const { keys, contigs } = numbersIn(textOfHeader(lines));
+  function withNumber(line: string): string {
+    const [{ section = '', attributes } = {}] = definitionsOf(line);
+    const numbers = section === 'contig' ? contigs : KEY_SECTIONS.includes(section) ? keys : undefined;
+    const number = numbers?.get(attributes!.get('ID')!);
+    return number === undefined ? line : line.replace(/>\s*$/, `,IDX=${number}>`);
+  }
+  return textOfHeader(lines.map(withNumber));
 });
 
 const tablesOf = memoize((header: Buffer) => {
   const stored = storedHeader(header);
   const { definitions, info, format } = parseHeader(stored);
-  const numbers = new Map(numbered(stored, ['FILTER', 'INFO', 'FORMAT'], ['PASS']).map((name, i) => [name, i]));
+  const { keys: numbers, contigs } = numbersIn(stored);
   const idsIn = (name: string): string[] =>
     definitions.flatMap(({ section, attributes }) => (section === name ? attributes.get('ID')! : []));
   const tableOf = (entries: [string, number][]): Buffer =>
@@ -50,7 +67,7 @@ const tablesOf = memoize((header: Buffer) => {
   const typed = (keys: Key[]): Buffer =>
     tableOf(keys.map(({ id, type }) => [id, 4 * numbers.get(id)! + VALUE_TYPES[type]]));
   return {
-    contigs: tableOf(numbered(stored, ['contig']).map((name, i) => [name, i])),
+    contigs: tableOf([...contigs]),
     filters: tableOf(idsIn('FILTER').map((id) => [id, numbers.get(id)!])),
     info: typed(info),
     format: typed(format.filter(({ id }) => id !== 'GT' || idsIn('FORMAT').includes(id))),

@@ -129,7 +129,7 @@ export const expireStep: Step<{ name: TableName; hours: number }, null, Expiry> 
     const spared = records.spared + sources.spared;
     if (spared > 0)
       task.warn(
-        `data files of failed or running jobs are kept for a day, and may hold removed rows. Run expire again tomorrow for the ${spared} that are left.`,
+        `data files of failed, racing or running jobs are kept for a day, and may hold removed rows. Run expire again tomorrow for the ${spared} that are left.`,
       );
     return { snapshots: records.snapshots, files: records.files + sources.files };
   },

@@ -90,7 +90,8 @@ function putFilters(encoder: BcfEncoder, line: VcfLine, out: Bytes): void {
   const end = line.end(Field.Filter);
   let count = 0;
   beginVector();
-  for (let at = line.start(Field.Filter), next = at; at < end; at = next + 1) {
+  for (let next = line.start(Field.Filter) - 1; next + 1 < end;) {
+    const at = next + 1;
     next = find(at, end, SEMICOLON);
     if (next == at || isMissing(at, next)) continue;
     addInteger(lookUp(encoder, encoder.filters, Named.Filter, at, next));
@@ -104,7 +105,8 @@ function putFilters(encoder: BcfEncoder, line: VcfLine, out: Bytes): void {
 /** Returns how many entries there are, or -1. */
 function putInfo(encoder: BcfEncoder, line: VcfLine, out: Bytes): i32 {
   let count = 0;
-  for (let at = line.start(Field.Info), end = at; at < line.end(Field.Info); at = end + 1) {
+  for (let end = line.start(Field.Info) - 1; end + 1 < line.end(Field.Info);) {
+    const at = end + 1;
     end = find(at, line.end(Field.Info), SEMICOLON);
     if (end == at || isMissing(at, end)) continue;
     const nameEnd = find(at, end, EQUALS);
@@ -142,7 +144,8 @@ function putGenotypes(encoder: BcfEncoder, line: VcfLine, out: Bytes): i32 {
     store<usize>(cursor, at + 1);
 
   let count = 0;
-  for (let name = line.start(Field.Format), nameEnd = name; name < formatEnd; name = nameEnd + 1, count++) {
+  for (let nameEnd = line.start(Field.Format) - 1; nameEnd + 1 < formatEnd; count++) {
+    const name = nameEnd + 1;
     nameEnd = find(name, formatEnd, COLON);
     const key = lookUp(encoder, encoder.format, Named.Format, name, nameEnd);
     const isGenotype = nameEnd == name + 2 && load<u16>(name) == GT;
