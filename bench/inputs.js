@@ -39,6 +39,7 @@ const fromBam = (name, bam) => makeInput(name, `samtools fastq -F 0 ${bam} 2>/de
 const illumina = (label, stem, qualitiesOf) => ({
   label,
   stem,
+  qualitiesOf,
   bam: (name) => fromSam(name, () => illuminaSam(READS, 1, {}, qualitiesOf)),
   fastq: (name) => makeInput(name, 'cat', () => illuminaFastq(READS, 1, { qualitiesOf })),
 });
@@ -70,4 +71,14 @@ export async function makeBam({ stem, bam } = FULL) {
 export async function makeFastq({ stem, fastq } = FULL) {
   await fastq(`${stem}.fq`);
   return `${stem}.fq`;
+}
+
+/** The reference that the short reads of a shape lie on. Returns the file's name. */
+export async function makeReference({ stem, qualitiesOf } = FULL) {
+  await makeInput(`${stem}-reference.fa`, 'cat', function* () {
+    const references = {};
+    for (const reads = illuminaSam(READS, 1, references, qualitiesOf); !reads.next().done;);
+    for (const [name, bases] of Object.entries(references)) yield `>${name}\n${bases.match(/.{1,60}/g).join('\n')}\n`;
+  });
+  return `${stem}-reference.fa`;
 }

@@ -51,6 +51,8 @@ export function addTables(
     if (!createDatabase) continue;
     const databaseInput = { name, locationUri: urlOf(place) };
     // Deleting a database drops its tables, so it outlives the stack as the bucket does.
-    new CfnDatabase(scope, `Database-${name}`, { catalogId: stack.account, databaseInput }).applyRemovalPolicy(RemovalPolicy.RETAIN);
+    new CfnDatabase(scope, `Database-${name}`, { catalogId: stack.account, databaseInput }).applyRemovalPolicy(
+      RemovalPolicy.RETAIN,
+    );
   }
 }

@@ -1,6 +1,6 @@
 // Runs every command of the manual, page by page, on made-up files of the names that it uses.
 // A block of `text` right after a block of commands or of Python is what the last of them prints.
-import { cpSync, existsSync, mkdirSync, readdirSync, readFileSync, symlinkSync } from 'node:fs';
+import { cpSync, existsSync, mkdirSync, readdirSync, readFileSync, symlinkSync, writeFileSync } from 'node:fs';
 import path from 'node:path';
 import { gzipSync } from 'node:zlib';
 import { beforeAll, expect, test } from 'vitest';
@@ -9,17 +9,31 @@ import { cohortVcf, sampleName } from './support/cohort.js';
 import { CLI, PYTHON, ROOT } from './support/environment.js';
 import { illuminaFastq } from './support/fastq.js';
 import { illuminaSam } from './support/illumina.js';
-import { job, scratch, tool } from './support/run.js';
+import { fixture, job, scratch, tool } from './support/run.js';
 
 const at = scratch();
 const files = scratch();
 const env = { ...process.env, PATH: `${at('bin')}:${process.env.PATH}`, PYTHONPATH: `${ROOT}/python` };
-const shell = (command, cwd) => tool('bash', ['-o', 'pipefail', '-c', command], { cwd, env });
+const shell = (command, cwd) =>
+  tool('bash', ['-o', 'pipefail', '-c', command.replace(/duckdb(?= .*iceberg_scan)/, 'lake-duckdb')], { cwd, env });
+
+/** Stands in for `duckdb [-csv] -c SQL`. Only Python's DuckDB has the extensions that the command would download. */
+const DUCKDB = `#!${ROOT}/.tools/iceberg/bin/python
+import csv, duckdb, importlib.resources, sys
+connection = duckdb.connect(config={"autoinstall_known_extensions": False})
+for name in "avro", "iceberg":
+    connection.load_extension(str(next(importlib.resources.files(f"duckdb_extension_{name}").rglob("*.duckdb_extension"))))
+rows = connection.execute(sys.argv[-1]).fetchall()
+if "-csv" in sys.argv:
+    csv.writer(sys.stdout, lineterminator="\\n").writerows([[column[0] for column in connection.description], *rows])
+`;
 
 beforeAll(async () => {
   mkdirSync(at('bin'));
   symlinkSync(CLI, at('bin/seqshard'));
   simulateCalling(files);
+  cpSync(fixture('tutorial'), files(), { recursive: true });
+  writeFileSync(at('bin/lake-duckdb'), DUCKDB, { mode: 0o755 });
   const references = {};
   files('reads.sam', [...illuminaSam(300, 1, references)].join(''));
   files(

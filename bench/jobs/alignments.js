@@ -1,18 +1,10 @@
-import { fullQualities, illuminaSam } from '../../test/support/illumina.js';
 import { duckdb, expectSame, makeInput, race, SEQSHARD } from '../harness.js';
-import { makeBam, READS } from '../inputs.js';
+import { makeBam, makeReference } from '../inputs.js';
 import { viewIntoDuckdb } from './bam.js';
-
-/** The reference that the reads of `makeBam` lie on. */
-function* referenceFasta() {
-  const references = {};
-  for (const reads = illuminaSam(READS, 1, references, fullQualities); !reads.next().done;);
-  for (const [name, bases] of Object.entries(references)) yield `>${name}\n${bases.match(/.{1,60}/g).join('\n')}\n`;
-}
 
 export default async function* () {
   await makeBam();
-  await makeInput('reads-reference.fa', 'cat', referenceFasta);
+  await makeReference();
   await makeInput('reads.cram', 'samtools view --no-PG -C -T reads-reference.fa reads.bam');
 
   const stats = [`${SEQSHARD} stats reads.bam -j 1`, 'samtools flagstat reads.bam'];

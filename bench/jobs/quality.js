@@ -40,7 +40,13 @@ export default async function* () {
   expectSame(...['qc/quality.', 'quality_fastqc/'].map((stem) => `grep -E '^(Total Seq|%GC)' ${stem}fastqc_data.txt`));
 
   await makeInput('quality.vcf.gz', 'bgzip', () => cohortVcf(25_000, 200, 1));
-  yield* raced('`qc` of a cohort', qc('quality.vcf.gz'), '`bcftools stats -s -`', 'bcftools stats -s - quality.vcf.gz > peer.stats', 2);
+  yield* raced(
+    '`qc` of a cohort',
+    qc('quality.vcf.gz'),
+    '`bcftools stats -s -`',
+    'bcftools stats -s - quality.vcf.gz > peer.stats',
+    2,
+  );
   expectSame('grep ^PSC qc/quality.bcftools_stats.txt', 'grep ^PSC peer.stats');
 
   const [long] = compare([qc(await makeFastq(LONG))], 1);

@@ -1,5 +1,5 @@
-import { expectSame, race, SEQSHARD } from '../harness.js';
-import { makeBam } from './bam.js';
+import { compare, expectSame, race, row, SEQSHARD } from '../harness.js';
+import { makeBam } from '../inputs.js';
 import { makeVcf } from './variants.js';
 
 export default async function* () {
@@ -14,4 +14,10 @@ export default async function* () {
   const counts = [`${SEQSHARD} count reads.bam --where '[NM] > 1' -j 1`, "samtools view -c -e '[NM] > 1' reads.bam"];
   yield race('`count --where` on a tag', counts[0], '`samtools view -c -e`', counts[1], 0.9);
   expectSame(...counts);
+
+  const [columns, count] = compare([
+    `${SEQSHARD} convert reads.bam --columns rname,pos,mapq -o ours.parquet -j 1`,
+    `${SEQSHARD} count reads.bam -j 1`,
+  ]);
+  yield row('three columns of a BAM to Parquet', '1.3 times our `count`', columns.cpu, 1.3 * count.cpu, 'CPU s', 1);
 }

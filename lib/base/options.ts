@@ -22,8 +22,11 @@ export interface FileTrait {
   mayBeFolder?: boolean;
   /** Set where it names a folder, in which the job writes files that start with its input's name and a dot. */
   isFolder?: boolean;
-  /** Of such a folder: how the name of the file that is published last goes on after the dot. It shows that a job is done. */
-  lastFile?: RegExp;
+  /**
+   * Of such a folder: how the name of the file that is published last goes on after the dot. It shows that a job is
+   * done. It is told of the input, unless the job is a chain.
+   */
+  lastFile?(input?: string): RegExp;
   /** Set where a kept file describes the job's inputs. Any other, such as a table, may serve many jobs at once. */
   isOfInputs?: boolean;
   /** Set where a stack's client uploads a local file. Any other must be on a remote store. */

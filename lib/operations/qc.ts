@@ -1,7 +1,6 @@
 import { sum } from '../base/collections.js';
 import { SeqshardError } from '../base/errors.js';
 import { checkLanes, matesOf } from '../formats/pair-options.js';
-import { inputName } from '../stages/input-name.js';
 import type { qcOptions } from '../stages/quality/options.js';
 import { checkKind, qualitySettings } from '../stages/quality/settings.js';
 import { writeReport, type WrittenReport } from '../stages/quality/work.js';
@@ -15,20 +14,15 @@ import type { JobWith } from './options.js';
 type QcJob = JobWith<typeof qcOptions>;
 
 /** What gets a report: each file or pair of files, or a dataset as a whole. `files` are what it is named after. */
-function subjectsOf(job: QcJob): { files: string[]; reads: Pick<QcJob, 'inputs' | 'mate'> }[] {
+function sourcesOf(job: QcJob): { files: string[]; reads: Pick<QcJob, 'inputs' | 'mate'> }[] {
   const { inputs, dataset } = job;
   if (dataset) return [{ files: [dataset.folder], reads: { inputs } }];
   const mates = matesOf(job);
   if (mates.length > 0) checkLanes(inputs, mates);
-  const subjects = inputs.map((url, i) => ({
+  return inputs.map((url, i) => ({
     files: [url, ...mates.slice(i, i + 1)],
     reads: { inputs: [url], mate: mates[i] },
   }));
-  const names = subjects.map(({ files }) => inputName(files[0]!, files[1]));
-  const twice = names.findIndex((name, i) => names.indexOf(name) < i);
-  if (twice < 0) return subjects;
-  const message = `another input is named ${names[twice]} too, so their reports would be one file. Give each a folder of its own.`;
-  throw new SeqshardError('usage', message, { file: inputs[twice] });
 }
 
 export const qc: Operation<QcJob, { output: string; reports: WrittenReport[] }> = {
@@ -38,7 +32,7 @@ export const qc: Operation<QcJob, { output: string; reports: WrittenReport[] }> 
       throw new SeqshardError('usage', 'give --targets or --window, not both.');
     const tallies: Tally[] = [];
     const reports: WrittenReport[] = [];
-    for (const [i, { files, reads }] of subjectsOf(job).entries()) {
+    for (const [i, { files, reads }] of sourcesOf(job).entries()) {
       const rounds = outer.scope(`input-${i + 1}`);
       const records = await read(rounds, {
         ...job,

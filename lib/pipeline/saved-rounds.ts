@@ -1,5 +1,5 @@
 import { sum } from '../base/collections.js';
-import { fromErrorData } from '../base/errors.js';
+import { fromErrorData, SeqshardError } from '../base/errors.js';
 import { uniqueName } from '../base/names.js';
 import { MIB } from '../base/sizes.js';
 import type { Split } from '../formats/format.js';
@@ -8,6 +8,7 @@ import type { NewDataset, Output } from '../stages/outputs.js';
 import type { Capacity, Effort, Load, Proof, Proving, Rounds, Step } from '../stages/rounds.js';
 import { getJson, putJson, requireJson, storeFor } from '../storage/index.js';
 import type { Piece } from '../storage/pieces.js';
+import { STDOUT } from '../storage/urls.js';
 import { type JobStep, stepsOf } from './job.js';
 import { Ledger, MOST_TASKS } from './ledger.js';
 import { Replay, type Warnings } from './replay.js';
@@ -82,8 +83,14 @@ export class SavedRounds implements Rounds {
   }
 
   publish(output: Output | NewDataset): void {
-    if ('files' in output) this.replay.datasets.push(output);
-    else this.replay.outputs.push(output);
+    const { datasets, outputs } = this.replay;
+    if ('files' in output) return void datasets.push(output);
+    // The names of reports and logs follow from the inputs', so no check of the options could tell.
+    if (output.url !== STDOUT && outputs.some(({ url }) => url === output.url))
+      throw new SeqshardError('usage', 'the job would write this twice. Give each its own folder.', {
+        file: output.url,
+      });
+    outputs.push(output);
   }
 
   async once<Value>(name: string, compute: () => Promise<Value>): Promise<Value> {

@@ -161,7 +161,7 @@ test('an uploaded BAM gets the report and the depth that it gets on threads', as
   const { bam } = layPairs(at, 1, 300);
   expect(await upload('inspect/run/s1.bam', readFileSync(bam))).toMatchObject({ status: 'SUCCEEDED' });
   const local = await qc(at, bam);
-  for (const ending of ['qc.html', 'stats', 'mosdepth.global.dist.txt'])
+  for (const ending of ['alignments.html', 'stats', 'mosdepth.global.dist.txt'])
     expect(String(await bucket.get(`reports/run/s1/s1.${ending}`))).toBe(local[ending]);
   await job('depth', bam, { window: 1000, output: at('depth.bed.gz') });
   expect(gunzipSync(await bucket.get('reports/run/s1/depth.bed.gz'))).toEqual(

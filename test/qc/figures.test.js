@@ -130,7 +130,7 @@ test('past 100,000 sequences, duplication is an estimate that says so, and no sp
   const input = at('many.fq', all.map((seq, i) => `@${i}\n${seq}\n+\n${'I'.repeat(24)}\n`).join(''));
   const whole = await qc(at, input);
   expect(filesOf(await qc(at, input, { splitSize: 300_000 }))).toEqual(filesOf(whole));
-  const { figures, tables } = JSON.parse(whole['qc.json']);
+  const { figures, tables } = JSON.parse(whole['reads.json']);
   expect(Math.abs(figures.reads.duplicatePercent - 40)).toBeLessThan(0.5);
   const [[sequence, , share], ...others] = tables.reads.overrepresented.rows;
   expect([sequence, Math.round(share), others]).toEqual([seqs.at(-1), 10, []]);

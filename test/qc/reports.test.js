@@ -71,8 +71,8 @@ test('the page draws its plots with no error and no request, and names stay text
     '--enable-logging=stderr',
   ];
   const pages = {};
-  for (const page of ['all/s1', 'all/lane', `odd/${name}`]) {
-    const url = `file://${at(page).split('/').map(encodeURIComponent).join('/')}.qc.html`;
+  for (const page of ['all/s1.alignments', 'all/lane.reads', `odd/${name}.variants`]) {
+    const url = `file://${at(page).split('/').map(encodeURIComponent).join('/')}.html`;
     const { stdout, stderr } = spawnSync('chromium', [...flags, ...sealed, '--dump-dom', url], { encoding: 'utf8' });
     // The page's policy allows no request, so one that was tried would be an error here.
     expect(stderr).not.toMatch(/CONSOLE/);
@@ -80,22 +80,22 @@ test('the page draws its plots with no error and no request, and names stay text
     expect(stdout.match(/<canvas/g).length).toBe(stdout.match(/<div data-drawing/g).length);
     pages[page] = stdout;
   }
-  expect(pages[`odd/${name}`]).toContain('<h1>&lt;b&gt;&amp;"</h1>');
-  expect(pages[`odd/${name}`]).toContain('&lt;img src=x onerror=alert(1)&gt;&lt;/script&gt;');
-  expect(pages[`odd/${name}`]).not.toContain('<img');
+  expect(pages[`odd/${name}.variants`]).toContain('<h1>&lt;b&gt;&amp;"</h1>');
+  expect(pages[`odd/${name}.variants`]).toContain('&lt;img src=x onerror=alert(1)&gt;&lt;/script&gt;');
+  expect(pages[`odd/${name}.variants`]).not.toContain('<img');
 });
 
 test('what looks wrong is printed, marked and in the JSON', async () => {
   const unmapped = at('lost.sam', '@SQ\tSN:c\tLN:9\nr\t4\t*\t0\t0\t*\t*\t0\t0\tA\tI\n');
   const concern = 'Alignments: Under 80% of the reads are mapped.';
   expect((await seqshard(['qc', unmapped, '-o', at('lost')])).stdout).toBe(
-    `${at('lost/lost.qc.html')}\n  ${concern}\n`,
+    `${at('lost/lost.alignments.html')}\n  ${concern}\n`,
   );
-  expect(JSON.parse(read('lost/lost.qc.json'))).toMatchObject({
+  expect(JSON.parse(read('lost/lost.alignments.json'))).toMatchObject({
     concerns: [concern],
     figures: { alignments: { reads: 1, mappedPercent: 0 } },
   });
-  expect(read('lost/lost.qc.html')).toContain('<div class="card wrong"><b>0.0%</b>Mapped');
+  expect(read('lost/lost.alignments.html')).toContain('<div class="card wrong"><b>0.0%</b>Mapped');
 });
 
 test('--qc describes what the job has written, as qc of that file does', async () => {
@@ -126,7 +126,7 @@ test('--qc describes what the job has written, as qc of that file does', async (
 test('a pipe is read once, for the records and their report', () => {
   const args = [CLI, 'convert', '-', '-o', at('s1.sam'), '--qc', at('piped'), '--targets', at('t.bed'), '-j', '1'];
   expect(spawnSync(process.execPath, args, { input: readFileSync(bam) }).status).toBe(0);
-  expect(read('piped/s1.qc.json')).toBe(read('all/s1.qc.json'));
+  expect(read('piped/s1.alignments.json')).toBe(read('all/s1.alignments.json'));
 });
 
 test('both run in a chain and in a batch', async () => {
@@ -147,6 +147,15 @@ test('both run in a chain and in a batch', async () => {
   ]);
 });
 
+test("a sample's alignments and variants share a folder", async () => {
+  const calls = at('s1.vcf', read('cohort.vcf'));
+  for (const input of [bam, calls]) await seqshard(['qc', input, '--each', '--skip-done', '-o', at('shared/')]);
+  expect(readdirSync(at('shared')).filter((name) => name.endsWith('html'))).toEqual([
+    's1.alignments.html',
+    's1.variants.html',
+  ]);
+});
+
 test('an input without records has a report, and a bad one has none', async () => {
   for (const [name, text] of [
     ['none.sam', '@SQ\tSN:c\tLN:9\n'],
@@ -160,5 +169,5 @@ test('an input without records has a report, and a bad one has none', async () =
   expectRefusal(await seqshard(['qc', bam, cut, '-o', at('nothing/')]), /cut\.fq/);
   expect(existsSync(at('nothing')) ? readdirSync(at('nothing')) : []).toEqual([]);
   expectRefusal(await seqshard(['qc', at('t.bed'), '-o', at('nothing/')]), /no quality report for features/, 2);
-  expectRefusal(await seqshard(['qc', bam, at('s1.sam'), '-o', at('nothing/')]), /another input is named s1/, 2);
+  expectRefusal(await seqshard(['qc', bam, at('s1.sam'), '-o', at('nothing/')]), /s1\.flagstat: .*twice/, 2);
 });

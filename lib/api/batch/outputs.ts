@@ -70,10 +70,11 @@ export function signsOf(job: Job): JobFileName[] {
 }
 
 /** The names, of which any one shows that an output is whole. What is published last counts. */
-async function lastFilesOf({ url, mayBeFolder, lastFile }: JobFileName, { name }: Member): Promise<string[]> {
+async function lastFilesOf({ url, mayBeFolder, lastFile }: JobFileName, { name, job }: Planned): Promise<string[]> {
   if (!lastFile) return [mayBeFolder && url.endsWith('/') ? url + MANIFEST : url];
   const stem = `${url}${name}.`;
-  return (await namesFrom(stem)).filter((file) => lastFile.test(file.slice(stem.length)));
+  const ending = lastFile(job.steps ? undefined : job.inputs[0]);
+  return (await namesFrom(stem)).filter((file) => ending.test(file.slice(stem.length)));
 }
 
 /** When the job's oldest output was written, or undefined if any is missing. */

@@ -16,7 +16,7 @@ export const splitOptions = {
   output: {
     flags: '-o, --output <folder>',
     description: 'a folder or an s3:// prefix for NAME.part001.fastq.gz and so on',
-    file: { use: 'written', isFolder: true, lastFile: /^part0+1(_R1)?\./ },
+    file: { use: 'written', isFolder: true, lastFile: () => /^part0+1(_R1)?\./ },
     schema: folder,
   },
   format: { ...writingOptions.format, description: "that of the chunks; by default the input's" },

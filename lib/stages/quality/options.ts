@@ -1,6 +1,9 @@
 import * as v from 'valibot';
 import { folder, type OptionTable } from '../../base/options.js';
 import { coverageOptions } from '../coverage/options.js';
+import { formats } from '../../formats/index.js';
+import type { Kind } from '../../kinds/kind.js';
+import { formatByName } from '../write/writing.js';
 
 export interface QualityAsked {
   folder: string;
@@ -10,11 +13,21 @@ export interface QualityAsked {
   inputs?: (string | undefined)[];
 }
 
+/** A sample's reads, alignments and variants have one name, so its pages and their JSON also say which they are of. */
+export function subjectOf(kind: Kind): string {
+  return kind === 'pairs' ? 'reads' : kind;
+}
+
+function pageEnding(input = ''): RegExp {
+  const subjects = formats[formatByName(input) ?? '']?.kinds.map(subjectOf) ?? ['[a-z]+'];
+  return new RegExp(`^(${subjects.join('|')})\\.html$`);
+}
+
 export const qcOptions = {
   output: {
     flags: '-o, --output <folder>',
-    description: 'a folder or an s3:// prefix for NAME.qc.html and the files that MultiQC reads',
-    file: { use: 'written', isFolder: true, lastFile: /^qc\.html$/ },
+    description: 'a folder or an s3:// prefix for each report's page, and the files that MultiQC reads',
+    file: { use: 'written', isFolder: true, lastFile: pageEnding },
     schema: folder,
   },
   ...coverageOptions,

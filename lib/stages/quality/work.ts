@@ -17,6 +17,7 @@ import type { Rounds, Step } from '../rounds.js';
 import { putValueAside, readValue } from '../work-files.js';
 import { sweepDepths } from './depths.js';
 import { pMapIterable } from 'p-map';
+import { subjectOf } from './options.js';
 
 /** Plan adds up the figures of so many legs itself. Those of 100,000 samples take 13 MB each. */
 const MOST_ADDED_AT_ONCE = 32;
@@ -96,8 +97,8 @@ export async function writeReport(
     // The page comes last, and so shows a batch that the job is done.
     const texts = [
       ...parts.flatMap((part) => Object.entries(part.files)),
-      ['qc.json', jsonOf(name, parts)],
-      ['qc.html', pageOf(name, parts)],
+      [`${subjectOf(kind)}.json`, jsonOf(name, parts)],
+      [`${subjectOf(kind)}.html`, pageOf(name, parts)],
     ];
     const stored = [];
     for (const [ending, text] of texts)
