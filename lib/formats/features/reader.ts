@@ -1,6 +1,8 @@
 import { SeqshardError } from '../../base/errors.js';
 import type { Batch } from '../../kernels/batch.js';
-import { type Dialect, isGff, linesOf, spellHeader, textOf } from '../../kinds/features/feature.js';
+import { kernels, memory } from '../../kernels/index.js';
+import { packWords } from '../../kernels/structs.js';
+import { type Dialect, isGff, spellHeader, startCellOf, textOf } from '../../kinds/features/feature.js';
 import type { Reader } from '../format.js';
 import { addressesIn, lineParser, originOf, readHeaderLines } from '../stream/lines.js';
 import { type Parser, type Stream, streamReader } from '../stream/reader.js';
@@ -13,6 +15,7 @@ const BYTE_ORDER_MARK = /^\xef\xbb\xbf/;
 const TAIL_START = /^(##FASTA\s*$|>)/;
 /** A cursor's state once the features are over. */
 const IN_TAIL = 'fasta';
+const NEWLINE = 10;
 const GUESSED_BYTES = 256;
 
 function parser(stream: Stream, dialect: Dialect, state?: string): Parser {
@@ -52,20 +55,21 @@ function parser(stream: Stream, dialect: Dialect, state?: string): Parser {
   function take(): Batch | number {
     const taken = lines.take();
     if (typeof taken === 'number') return taken;
-    const kept: string[] = [];
-    let address = taken.start;
-    const addresses: number[] = [];
-    for (const line of linesOf(taken)) {
-      const feature = featureOf(line.replace(BYTE_ORDER_MARK, ''), address);
+    features.clear();
+    origins.clear();
+    for (let at = taken.start; at < taken.end;) {
+      if (state !== IN_TAIL)
+        at = kernels.copyPlainFeatures(at, taken.end, startCellOf(dialect), features.handle, origins.handle);
+      if (at === taken.end) break;
+      const newline = kernels.findByte(at, taken.end, NEWLINE);
+      const feature = featureOf(memory().toString('latin1', at, newline).replace(BYTE_ORDER_MARK, ''), at);
       if (feature !== undefined) {
-        kept.push(feature);
-        addresses.push(address);
+        features.append(textOf([feature]));
+        origins.append(packWords([at]));
       }
-      address += line.length + 1;
+      at = newline + 1;
     }
-    origins.clear().append(new Uint8Array(Uint32Array.from(addresses).buffer));
-    const { start, end } = features.clear().append(textOf(kept));
-    return { start, end, count: kept.length };
+    return { start: features.start, end: features.end, count: origins.length / 4 };
   }
 
   return {

@@ -1,7 +1,7 @@
 import type { Coordinates } from '../../genome/regions/spans.js';
 import { kernels } from '../../kernels/index.js';
 import { lineNarrower } from '../header-lines.js';
-import { linesOf, parseFeature, parseHeader } from './feature.js';
+import { parseHeader, startCellOf } from './feature.js';
 
 export const featureCoordinates: Coordinates = {
   contigs: (header) =>
@@ -12,13 +12,6 @@ export const featureCoordinates: Coordinates = {
     return ({ contig }) => narrow([contig]);
   },
 
-  listSpans(batch, spans, header) {
-    const { dialect } = parseHeader(header);
-    let address = batch.start;
-    for (const line of linesOf(batch)) {
-      const { chrom, pos, end } = parseFeature(line, dialect);
-      kernels.pushFeatureSpan(spans.handle, address, chrom.length, Math.max(0, pos - 1), end);
-      address += line.length + 1;
-    }
-  },
+  listSpans: ({ start, end }, spans, header) =>
+    kernels.listFeatureSpans(start, end, startCellOf(parseHeader(header).dialect), spans.handle),
 };

@@ -26,7 +26,7 @@ function pageEnding(input = ''): RegExp {
 export const qcOptions = {
   output: {
     flags: '-o, --output <folder>',
-    description: 'a folder or an s3:// prefix for each report's page, and the files that MultiQC reads',
+    description: 'a folder or an s3:// prefix for the pages, and the files that MultiQC reads',
     file: { use: 'written', isFolder: true, lastFile: pageEnding },
     schema: folder,
   },

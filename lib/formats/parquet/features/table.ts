@@ -1,19 +1,16 @@
 // Features as Parquet rows, and back.
 import { kernels, memory } from '../../../kernels/index.js';
+import * as layouts from '#layouts';
+import { pack } from '../../../kernels/structs.js';
 import {
   type Dialect,
   FIELDS,
-  fitsField,
   formatFeature,
-  isGff,
-  linesOf,
-  parseFeature,
   parseHeader,
   spellHeader,
-  standardCells,
+  startCellOf,
   textOf,
 } from '../../../kinds/features/feature.js';
-import type { Column } from '../../../parquet/columns.js';
 import { Damage } from '../../../parquet/footer-reader.js';
 import type { Field } from '../../../parquet/schema.js';
 import { fromStoredText, toStoredText } from '../../../parquet/stray-bytes.js';
@@ -24,12 +21,6 @@ type Value = string | number | undefined;
 
 /** A contig, a start and an end. */
 const PLACE_CELLS = 3;
-/** So many digits tell any two doubles apart. */
-const DOUBLE_DIGITS = 17;
-
-function isRounded(number: string): boolean {
-  return number.length > DOUBLE_DIGITS && number.replace(/e.*|\D/gi, '').replace(/^0+|0+$/g, '').length > DOUBLE_DIGITS;
-}
 
 function fieldsOf(dialect: Dialect): Field[] {
   return [
@@ -40,22 +31,6 @@ function fieldsOf(dialect: Dialect): Field[] {
     { name: 'field_count', type: 'int64' },
     { name: 'other_fields', type: 'text' },
   ];
-}
-
-function rowOf(line: string, dialect: Dialect, warn: (message: string) => void): Value[] {
-  const feature = parseFeature(line, dialect);
-  const { chrom, pos, end, cells } = feature;
-  const standard = standardCells(feature, dialect);
-  const values = FIELDS[dialect].map((field, i) => {
-    // A GFF's columns keep their meaning after an odd one, so an odd score hides no attributes from a query.
-    const isField = i < standard || (isGff(dialect) && fitsField(field, cells[i]));
-    if (!isField || cells[i] === field.missing) return undefined;
-    if (field.type === 'double' && isRounded(cells[i]!))
-      warn(`a ${field.name} has more digits than a double holds, and is rounded.`);
-    return field.type === 'text' ? cells[i] : Number(cells[i]) + (field.shift ?? 0);
-  });
-  const others = cells.length > standard ? cells.slice(standard).join('\t') : undefined;
-  return [chrom, pos, end, ...values, PLACE_CELLS + standard, others];
 }
 
 function lineOf([chrom = '.', pos = 1, end = pos, ...values]: Value[], dialect: Dialect): string {
@@ -70,21 +45,6 @@ function lineOf([chrom = '.', pos = 1, end = pos, ...values]: Value[], dialect: 
   const fault = line.includes('\n') ? 'holds a newline' : faultOf(line, dialect);
   if (fault) throw new Damage(`has a feature that ${fault}`);
   return line;
-}
-
-function appendValues(column: Column, { type }: Field, values: Value[]): void {
-  column.definitions.append(Uint8Array.from(values, (value) => Number(value !== undefined)));
-  const present = values.filter((value) => value !== undefined);
-  const sizeOf = (value: string | number): number => (typeof value === 'string' ? 4 + value.length : 8);
-  const plain = Buffer.allocUnsafe(present.reduce((sum: number, value) => sum + sizeOf(value), 0));
-  let at = 0;
-  for (const value of present) {
-    if (typeof value === 'string') plain.write(value, plain.writeUInt32LE(value.length, at), 'latin1');
-    else if (type === 'double') plain.writeDoubleLE(value, at);
-    else plain.writeBigInt64LE(BigInt(value), at);
-    at += sizeOf(value);
-  }
-  column.values.append(plain);
 }
 
 function takeValue(cursors: number, index: number, { type }: Field): Value {
@@ -103,17 +63,27 @@ export const featuresLayout: TableLayout<null> = {
     return { fields: fieldsOf(dialect), metadata };
   },
 
-  shredder({ header }, _setup, { all: columns }, _arena, warn) {
+  shredder({ header }, _setup, columns, arena, warn) {
     const { dialect } = parseHeader(header);
-    return (batch) => {
-      const rows = linesOf(batch).map((line) => rowOf(line, dialect, warn));
-      for (const [i, field] of fieldsOf(dialect).entries())
-        appendValues(
-          columns[i]!,
-          field,
-          rows.map((row) => row[i]),
-        );
-      return rows.length;
+    const { CellForm, FeatureCell } = layouts;
+    const fields = FIELDS[dialect];
+    const described = fields.map(({ name, type, missing, shift = 0 }) =>
+      pack(FeatureCell, {
+        form: CellForm[name === 'strand' ? name : type],
+        missesAsMinusOne: missing === '-1',
+        shift,
+        rounded: 0,
+      }),
+    );
+    const cells = arena.bytes();
+    return ({ start, end, count }) => {
+      cells.clear().append(Buffer.concat(described));
+      kernels.featuresToColumns(start, end, startCellOf(dialect), cells.start, fields.length, columns.address);
+      for (const [i, { name }] of fields.entries()) {
+        const rounded = cells.view().readInt32LE(i * FeatureCell.size + FeatureCell.at.rounded);
+        if (rounded > 0) warn(`a ${name} has more digits than a double holds, and is rounded.`, rounded);
+      }
+      return count;
     };
   },
 };

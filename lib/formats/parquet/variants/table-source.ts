@@ -4,7 +4,7 @@ import { kernels } from '../../../kernels/index.js';
 import { CALL_FIELDS } from '../../../kinds/variants/calls.js';
 import { checkedHeader, needsSamples, SITE_COLUMNS, withSamples } from '../../../kinds/variants/header.js';
 import { fromStoredText } from '../../../parquet/stray-bytes.js';
-import { type LAYOUTS } from '../../options.js';
+import { LAYOUTS } from '../../options.js';
 import type { Assembler, TableSource } from '../layout.js';
 import { packVariantTable } from './kernel-table.js';
 import { repeatsOf, rowsPerRecord, schemaOf, type VariantsSchema } from './schema.js';
