@@ -149,3 +149,13 @@ test('another index beside the file gives a warning', async () => {
   await index(file, { csi: true });
   expect((await index(file)).warnings).toEqual([expect.stringContaining('two.bam.csi was left')]);
 });
+
+test('an index is of the type that its name says', async () => {
+  const file = at('named.bam', asBam(sam.text));
+  await index(file, { output: at('named.csi') });
+  expect(gunzipSync(readFileSync(at('named.csi'))).toString('latin1', 0, 3)).toBe('CSI');
+  for (const options of [{ output: at('named.tbi') }, { output: at('named.bai'), csi: true }]) {
+    await expect(index(file, options)).rejects.toThrow('but this name says');
+    expect(existsSync(options.output)).toBe(false);
+  }
+});

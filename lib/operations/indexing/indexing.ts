@@ -4,7 +4,7 @@ import { groupedBy } from '../../base/collections.js';
 import { SeqshardError } from '../../base/errors.js';
 import type { IndexedFile, Indexer } from '../../formats/format.js';
 import { formats } from '../../formats/index.js';
-import { INDEX_SUFFIXES } from '../../genome/indexes/bins.js';
+import { ALL_INDEX_SUFFIXES, INDEX_SUFFIXES } from '../../genome/indexes/bins.js';
 import { read } from '../../stages/read/read.js';
 import { scan, scanStep } from '../../stages/read/scan.js';
 import type { InputFile } from '../../stages/records.js';
@@ -84,6 +84,8 @@ async function keepIndexes(
   const { tabix, reader } = formats[format]!;
   const numbered = input.ownHeader && (await reader!.load()).contigsByNumber?.(await readPiece(input.ownHeader));
   const header = await readPiece(input.header);
+  const asked = ALL_INDEX_SUFFIXES.find((suffix) => output?.endsWith(suffix));
+  if (asked === '.csi') csi = true;
   const file: IndexedFile = { url: object.url, kind, header, codec, first, tabix, numbered, csi };
   const indexes = await (
     await indexerOf(input)
@@ -91,6 +93,9 @@ async function keepIndexes(
     file,
     pMapIterable(notes, (piece) => readPiece(piece), { concurrency: 32 }),
   );
+  const made = indexes[0]!.suffix;
+  if (asked && asked !== made)
+    throw new SeqshardError('usage', `the index is a ${made}, but this name says ${asked}.`, { file: output });
   const kept: { url: string; body: Piece[] }[] = [];
   for (const { suffix, bytes } of indexes) {
     // A second file, the .gzi of a .fai, is named after the first.
