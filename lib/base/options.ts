@@ -24,7 +24,7 @@ export interface FileTrait {
   isFolder?: boolean;
   /**
    * Of such a folder: how the name of the file that is published last goes on after the dot. It shows that a job is
-   * done. It is told of the input, unless the job is a chain.
+   * done. It is told of their input, where that is known.
    */
   lastFile?(input?: string): RegExp;
   /** Set where a kept file describes the job's inputs. Any other, such as a table, may serve many jobs at once. */

@@ -3,13 +3,14 @@
 import { basename } from 'node:path';
 import pMap from 'p-map';
 import { sum } from '../base/collections.js';
-import { SeqshardError, shownName, withRemedy } from '../base/errors.js';
+import { SeqshardError, withRemedy } from '../base/errors.js';
 import { uniqueName } from '../base/names.js';
 import { valuesOf } from '../base/options.js';
 import { formats } from '../formats/index.js';
 import { readOptions } from '../formats/options.js';
 import { matesOf } from '../formats/pair-options.js';
 import { entryOf } from '../operations/index.js';
+import { inputName } from '../stages/input-name.js';
 import type { Output } from '../stages/outputs.js';
 import { NoInputYet, openInputs } from '../stages/read/input.js';
 import { loadsOf } from '../stages/read/read.js';
@@ -29,10 +30,21 @@ import type { SavedRounds } from './saved-rounds.js';
 import type { Summary } from './work.js';
 
 /** Where records lie, and what it takes to read them. */
-type Source = Pick<JobStep, 'inputs' | 'mate' | 'interleaved' | 'dataset' | 'inputTable' | 'reference' | 'madeFrom'>;
+const SOURCE = [
+  'inputs',
+  'mate',
+  'interleaved',
+  'checkNames',
+  'headerFrom',
+  'dataset',
+  'inputTable',
+  'reference',
+  'madeFrom',
+] as const;
+type Source = Pick<JobStep, (typeof SOURCE)[number]>;
 
-function sourceOf({ inputs, mate, interleaved, dataset, inputTable, reference, madeFrom }: JobStep): Source {
-  return { inputs, mate, interleaved, dataset, inputTable, reference, madeFrom };
+function sourceOf(step: JobStep): Source {
+  return Object.fromEntries(SOURCE.map((option) => [option, step[option]])) as Source;
 }
 
 /** They say where a step's records lie and how fast it goes, and not what it makes of them. */
@@ -87,7 +99,7 @@ async function checkStep(rounds: SavedRounds, step: JobStep): Promise<void> {
 /** Reports and tables name a file's records after it, so the work file is named as a user would have named it. */
 function workNameOf({ url, framing }: Output, step: JobStep): string {
   if (url !== HANDED_ON) return basename(url);
-  const stem = basename(shownName(step.inputs[0]!)).replace(/\.\w+(\.(b?gz|bz2|xz|zst))?$/i, '');
+  const stem = inputName(step.dataset?.folder ?? step.inputs[0]!, matesOf(step)[0]);
   return stem + formats[framing!.writing.format]!.extensions[0]!;
 }
 
@@ -122,7 +134,7 @@ async function handOn(rounds: SavedRounds, step: JobStep & { mateOutput?: string
     files.push(joined[0]!.body[0]!.url);
     interleaved = writing.kind === 'pairs' || undefined;
   }
-  return { inputs: [files[0]!], mate: files[1], interleaved, reference: step.reference };
+  return { inputs: [files[0]!], mate: files[1], interleaved, checkNames: step.checkNames, reference: step.reference };
 }
 
 /** Where the step named no output, its result names none. */

@@ -1,7 +1,12 @@
 // The files that a job names, as its options declare them.
+import { isNew } from '../base/collections.js';
+import { SeqshardError } from '../base/errors.js';
 import type { FileTrait } from '../base/options.js';
+import { matesOf } from '../formats/pair-options.js';
 import { optionInCatalog } from '../iceberg/names.js';
 import { entryOf } from '../operations/index.js';
+import { inputName } from '../stages/input-name.js';
+import { STDOUT } from '../storage/urls.js';
 import { checkFolder, checkOutputs } from '../stages/write/check-outputs.js';
 import { type Job, type JobStep, optionsOf, stepsOf, withSteps } from './job.js';
 
@@ -40,6 +45,31 @@ export function filesOf(job: Job): JobFileName[] {
   return files;
 }
 
+export interface NamedFile extends JobFileName {
+  /** What the job's files in a folder are named after. */
+  name: string;
+  /** The input that they are of, unless that is made by the job. */
+  input?: string;
+  /** Files of different sorts may share a folder and a name. */
+  sort: string;
+}
+
+/** A step names its files after its input, which a step before may have written, and a report after its output. */
+export function namedFilesOf(job: Job): NamedFile[] {
+  let name = '';
+  return stepsOf(job).flatMap((step: JobStep & { mateOutput?: string }) => {
+    const { operation, inputs, output, mateOutput } = step;
+    const ofInput = inputs[0] === undefined ? name : inputName(inputs[0], matesOf(step)[0]);
+    name = entryOf(operation).writesRecords && output && output !== STDOUT ? inputName(output, mateOutput) : ofInput;
+    return filesOf(step).map((file) => ({
+      ...file,
+      name: file.option === 'qc' ? name : ofInput,
+      input: file.option === 'qc' ? undefined : inputs[0],
+      sort: file.option === 'output' ? operation : file.option,
+    }));
+  });
+}
+
 /** The URLs of the files that the job may write. */
 export function writtenBy(job: Job): string[] {
   return filesOf(job).flatMap(({ use, url }) => (use === 'read' ? [] : url));
@@ -54,12 +84,19 @@ export function changedTables(job: Job): string[] {
 
 /** Refuses, before any work is done, an output that cannot be written or would take the place of an input. */
 export async function checkWritten(job: Job): Promise<void> {
-  const files = filesOf(job);
+  const files = namedFilesOf(job);
   const isDataset = ({ mayBeFolder, url }: JobFileName): boolean => mayBeFolder === true && url.endsWith('/');
   const written = files.filter(({ use }) => use === 'written');
   for (const { url } of written.filter(isDataset))
     await (await import('../stages/dataset/publish.js')).checkVacant(url);
-  for (const { url } of written.filter(({ isFolder }) => isFolder)) await checkFolder(url);
+  const claims = new Set<string>();
+  for (const { url, name, sort } of written.filter(({ isFolder }) => isFolder)) {
+    if (!isNew(claims, `${sort} ${url}${name}`))
+      throw new SeqshardError('usage', 'two steps would write these files. Give each its own folder.', {
+        file: `${url}${name}.*`,
+      });
+    await checkFolder(url);
+  }
   await checkOutputs(
     written.filter((file) => !isDataset(file) && !file.isFolder).map(({ url }) => url),
     files.filter(({ use }) => use !== 'written').map(({ url }) => url),

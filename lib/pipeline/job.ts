@@ -154,6 +154,7 @@ export function stepsOf(job: Job): JobStep[] {
 }
 
 function parseChain(chain: Job): Job {
+  let readsWorkFile = false;
   const steps = withEnds(chain).map((document, i, all) => {
     const spell: Spelling = (option) => `step ${i + 1}'s "${option}"`;
     const isFollowed = i + 1 < all.length && all[i + 1]!.inputs === undefined;
@@ -167,6 +168,13 @@ function parseChain(chain: Job): Job {
       throw refusal('output', 'must name a file, as only the last step prints');
     if (isFollowed && entryOf(step.operation!).writesRecords && step.output?.endsWith('/'))
       throw refusal('output', 'is a dataset, which the next step cannot read. Write it in the last step');
+    if (step.inputs) readsWorkFile = false;
+    if (step.operation === 'index' && readsWorkFile && !step.output)
+      throw refusal(
+        'output',
+        'is missing, so the index would be lost. Give "writeIndex" to the step that writes the file',
+      );
+    if (entryOf(step.operation!).writesRecords) readsWorkFile = true;
     return step;
   });
   return withSteps(chain, steps);

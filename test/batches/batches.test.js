@@ -79,6 +79,21 @@ test('each sample goes through a chain', async () => {
   expect(statesOf(await batch('chain', { ...options, skipDone: true }))).toEqual(['chr1 skipped', 'chr2 skipped']);
 });
 
+test('files in a shared folder go by the name of what their step reads or writes', async () => {
+  const sheet = sheetOf('sample,file', `x,${a}`, `y,${b}`);
+  const cutAfter = (output) => [
+    { operation: 'convert', output },
+    { operation: 'split', chunks: 1, output: at('shared') },
+  ];
+  const alike = at('apart/{sample}/reads.fq');
+  const refusal = /x and y would both write this/;
+  await expect(batch('chain', { sheet, steps: cutAfter(alike) })).rejects.toThrow(refusal);
+  await expect(batch('convert', { sheet, output: alike, qc: at('shared') })).rejects.toThrow(refusal);
+  const options = { sheet, steps: cutAfter(at('apart/{sample}.fq')), skipDone: true };
+  expect(statesOf(await batch('chain', options))).toEqual(['x succeeded', 'y succeeded']);
+  expect(statesOf(await batch('chain', options))).toEqual(['x skipped', 'y skipped']);
+});
+
 test('a failure ends a batch, unless it is to keep going', async () => {
   const options = { inputs: [a, cut, b], each: true, output: at('stop/{name}.fa') };
   await expect(batch('convert', options)).rejects.toThrow(/cut\.fq: .* The batch stopped at cut/);

@@ -90,12 +90,32 @@ test('a failing step publishes nothing, and a resume does not run the earlier on
   expect(['log', 'first.bed', 'second.bed'].map((name) => read(at(name)))).toEqual(['ran\n', read(bed), read(bed)]);
 });
 
+test('steps that would write the same logs are refused before the first runs', async () => {
+  const step = { operation: 'pipe', command: ['sh', '-c', `touch ${at('logged')}; cat`], logs: at('logs') };
+  await expect(chain([step, step], { inputs: [READS], output: at('logged.bam') })).rejects.toThrow(
+    'two steps would write',
+  );
+  expect(existsSync(at('logged'))).toBe(false);
+});
+
+test('pairs whose names differ stay pairs through a chain, under the name of the pair', async () => {
+  const [first, mate] = ['1', '2'].map((n) => at(`odd_R${n}.fq`, `@read${n}\nA\n+\nI\n`));
+  const steps = [
+    { operation: 'count', checkNames: false },
+    { operation: 'convert' },
+    { operation: 'split', chunks: 1 },
+  ];
+  await chain(steps, { inputs: [first], mate, output: at('odd') });
+  expect(readdirSync(at('odd'))).toEqual(['odd.part001.fastq.gz']);
+});
+
 mkdirSync(at('other'));
 test.each([
   [{ operation: 'count', flank: 1 }, /step 2's "flank" is not an option of count/],
   [{ operation: 'count', workers: 1 }, /step 2's "workers" belongs beside "steps"/],
   [{ operation: 'chain' }, /step 2's "operation" must be one of/],
   [{ operation: 'convert' }, /step 2's "output" is missing/],
+  [{ operation: 'index' }, /step 2's "output" is missing, so the index would be lost/],
   [{ operation: 'count', mate: r2 }, /step 2's "mate" needs "inputs"/],
   [{ operation: 'convert', output: at('x.unknown') }, /shows no format.*In step 2/],
   [{ operation: 'convert', output: at('nowhere/x.bam') }, /nowhere/],

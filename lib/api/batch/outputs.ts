@@ -3,7 +3,7 @@ import { existsSync, mkdirSync } from 'node:fs';
 import path from 'node:path';
 import { SeqshardError } from '../../base/errors.js';
 import { formats } from '../../formats/index.js';
-import { filesOf, type JobFileName } from '../../pipeline/job-files.js';
+import { filesOf, type JobFileName, type NamedFile, namedFilesOf } from '../../pipeline/job-files.js';
 import { type Job, stepsOf } from '../../pipeline/job.js';
 import { MANIFEST } from '../../stages/dataset/manifest.js';
 import { formatByName } from '../../stages/write/writing.js';
@@ -31,8 +31,8 @@ function identityOf(url: string): string {
   return `${identityOf(path.dirname(place))}/${IGNORES_CASE ? name.normalize().toLowerCase() : name}`;
 }
 
-/** A folder has room for the files of many jobs, as long as they are named after different inputs. */
-function claimOf({ url, isFolder }: JobFileName, { name }: Member): string {
+/** A folder has room for the files of many jobs, as long as they are named differently. */
+function claimOf({ url, isFolder, name }: NamedFile): string {
   return isFolder ? `${url}${name}.*` : url;
 }
 
@@ -41,11 +41,11 @@ export function checkApart(members: readonly Planned[]): void {
   const writers = new Map<string, Planned>();
   const describe = (member: Member): string => member.sample ?? member.inputs[0]!;
   for (const member of members) {
-    for (const file of filesOf(member.job)) {
+    for (const file of namedFilesOf(member.job)) {
       if (file.use !== 'written' && !file.isOfInputs) continue;
       const remedy = `Put ${member.sample ? '{sample}' : '{name}'} into the output's name`;
       if (file.url === STDOUT) throw new SeqshardError('usage', `the jobs of a batch cannot share stdout. ${remedy}.`);
-      const claim = claimOf(file, member);
+      const claim = claimOf(file);
       const other = writers.get(identityOf(claim)) ?? member;
       writers.set(identityOf(claim), member);
       if (other === member) continue;
@@ -65,23 +65,22 @@ export function checkApart(members: readonly Planned[]): void {
 }
 
 /** The outputs that show by being there that a job is done. */
-export function signsOf(job: Job): JobFileName[] {
-  return filesOf(job).filter(({ use, isFolder, lastFile }) => use === 'written' && (!isFolder || lastFile));
+export function signsOf(job: Job): NamedFile[] {
+  return namedFilesOf(job).filter(({ use, isFolder, lastFile }) => use === 'written' && (!isFolder || lastFile));
 }
 
 /** The names, of which any one shows that an output is whole. What is published last counts. */
-async function lastFilesOf({ url, mayBeFolder, lastFile }: JobFileName, { name, job }: Planned): Promise<string[]> {
+async function lastFilesOf({ url, mayBeFolder, lastFile, name, input }: NamedFile): Promise<string[]> {
   if (!lastFile) return [mayBeFolder && url.endsWith('/') ? url + MANIFEST : url];
   const stem = `${url}${name}.`;
-  const ending = lastFile(job.steps ? undefined : job.inputs[0]);
+  const ending = lastFile(input);
   return (await namesFrom(stem)).filter((file) => ending.test(file.slice(stem.length)));
 }
 
 /** When the job's oldest output was written, or undefined if any is missing. */
-export async function doneAt(member: Planned): Promise<number | undefined> {
-  const { job } = member;
+export async function doneAt(job: Job): Promise<number | undefined> {
   const needed: string[][] = [];
-  for (const file of signsOf(job)) needed.push(await lastFilesOf(file, member));
+  for (const file of signsOf(job)) needed.push(await lastFilesOf(file));
   for (const { output, writeIndex } of stepsOf(job) as (Job & { writeIndex?: boolean })[]) {
     const indexes = writeIndex && formats[formatByName(output ?? '') ?? '']?.indexes;
     if (indexes) needed.push(indexes.map((suffix) => output + suffix));

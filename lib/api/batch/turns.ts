@@ -70,7 +70,7 @@ async function look(member: Batch['members'][number], { skipDone }: Batch, warni
   const row: BatchJob = { name: labelOf(member), state, inputs: inputs.map(shownName), outputs: writtenBy(job) };
   // What is wrong with an input or an output is for its job to say.
   const pins = await Promise.all(inputs.map((url) => pinIfThere(url).catch(() => undefined)));
-  const written = skipDone ? await doneAt(member).catch(() => undefined) : undefined;
+  const written = skipDone ? await doneAt(job).catch(() => undefined) : undefined;
   if (written !== undefined) {
     row.state = 'skipped';
     const newer = pins.find((input) => (input?.modified ?? 0) > written);

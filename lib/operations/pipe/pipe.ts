@@ -41,8 +41,7 @@ export const pipe: Operation<PipeJob, PipeResult> = {
     checkAllowed(job);
     checkOutputFormat(job);
     const flank = flankOf(job);
-    // A later step of a chain has no input to call its logs after.
-    const name = inputName(job.inputs[0] ?? job.command[0]!, matesOf(job)[0]);
+    const name = inputName(job.inputs[0]!, matesOf(job)[0]);
     const tool = await prepareTool(rounds, job, job.files ?? [], job.logs && `${job.logs}${name}.`);
     // Tools such as bwa depend on their batches, so the cut must not follow the engine.
     const needs = { wholeSequences: true, wholeNames: flank === undefined, cutting: 'fixed' } as const;
