@@ -231,6 +231,7 @@ test.each([
   ['y,,b', /line 3 names no file for y/],
   ['x,c,', /line 3 and line 2 are lanes of x, but only one of them is paired/],
   ['x,1,3', /line 3 names 1 a second time/],
+  ['x,./1,3', /line 3 names .\/1 a second time/],
   ['y,a,b,c', /line 3 has more cells/],
   ['M\xfcller,a,b', /line 3 is not UTF-8/],
   ['"y,a,b', /not CSV/],
@@ -249,6 +250,17 @@ test.each([
   ['r1.fq', 'r2.fq', 'r'],
   ['left.fq', 'right.fq', 'left'],
 ])('%s with %s is named %s', (url, mate, name) => expect(inputName(url, mate)).toBe(name));
+
+test('a pattern in a sheet stands for its files, and one without any fails alone', async () => {
+  const rows = ['sample,file', `x,${at('b.fast?.gz')}`, `y,${at('none*.fq')}`];
+  const options = { output: at('patterns/{name}.fa'), keepGoing: true };
+  expect(statesOf(await batch('convert', { sheet: sheetOf(...rows), ...options }))).toEqual([
+    'x succeeded',
+    'y failed',
+  ]);
+  expect(readdirSync(at('patterns'))).toEqual(['b.fa']);
+  await expect(readSheet(sheetOf(...rows, `x,${b}`))).rejects.toThrow('a second time');
+});
 
 test('a job that is no batch keeps braces in its output', async () => {
   await job('convert', a, { output: at('{name}.fq') });

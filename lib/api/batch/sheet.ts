@@ -1,9 +1,13 @@
 // A sample sheet with nf-core's columns, as people and spreadsheets save it.
+import path from 'node:path';
 import { parse } from 'csv-parse/sync';
+import pMap from 'p-map';
 import { groupedBy, isNew } from '../../base/collections.js';
 import { messageOf, SeqshardError } from '../../base/errors.js';
 import { readLines } from '../../codecs/side-file.js';
 import { inputName } from '../../stages/input-name.js';
+import { expandGlob } from '../../storage/listing.js';
+import { schemeOf } from '../../storage/urls.js';
 import { faultOfName, type Member } from '../../pipeline/placeholders.js';
 
 /** Excel saves semicolons where the comma is the decimal mark. */
@@ -71,17 +75,25 @@ function checkRow({ line, sample, file, fastq_1, fastq_2 }: Row, refuse: Refuse)
   if (file !== undefined && (fastq_1 ?? fastq_2) !== undefined) throw refuse(line, 'has both a file and a FASTQ');
 }
 
-function memberOf(sample: string, lanes: readonly Row[], refuse: Refuse): Member {
+/** A pattern that matches nothing is for its job to report. */
+async function filesIn(cell: string | undefined): Promise<string[]> {
+  return cell === undefined ? [] : expandGlob(cell).catch(() => [cell]);
+}
+
+async function memberOf(sample: string, lanes: readonly Row[], refuse: Refuse): Promise<Member> {
   const first = lanes[0]!;
   const odd = lanes.find(({ fastq_2 }) => !fastq_2 !== !first.fastq_2);
   if (odd) throw refuse(odd.line, `and line ${first.line} are lanes of ${sample}, but only one of them is paired`);
   const seen = new Set<string>();
+  const inputs: string[] = [];
+  const mates: string[] = [];
   for (const { line, file, fastq_1, fastq_2 } of lanes) {
-    const again = [file, fastq_1, fastq_2].find((url) => url !== undefined && !isNew(seen, url));
+    const [firsts, seconds] = [await filesIn(file ?? fastq_1), await filesIn(fastq_2)];
+    const again = [...firsts, ...seconds].find((url) => !isNew(seen, schemeOf(url) ? url : path.resolve(url)));
     if (again) throw refuse(line, `names ${again} a second time, so its records would count twice in ${sample}`);
+    inputs.push(...firsts);
+    mates.push(...seconds);
   }
-  const inputs = lanes.map(({ file, fastq_1 }) => (file ?? fastq_1)!);
-  const mates = lanes.flatMap(({ fastq_2 }) => fastq_2 ?? []);
   return { sample, name: inputName(inputs[0]!, mates[0]), inputs, mates };
 }
 
@@ -96,5 +108,6 @@ export async function readSheet(file: string): Promise<Member[]> {
     checkRow(row, refuse);
   }
   if (rows.length === 0) throw new SeqshardError('usage', 'the sheet has no samples.', { file });
-  return [...groupedBy(rows, ({ sample }) => sample!)].map(([sample, lanes]) => memberOf(sample, lanes, refuse));
+  const samples = groupedBy(rows, ({ sample }) => sample!);
+  return pMap(samples, ([sample, lanes]) => memberOf(sample, lanes, refuse), { concurrency: 16 });
 }
