@@ -1,4 +1,5 @@
 import { readFileSync } from 'node:fs';
+import { gunzipSync } from 'node:zlib';
 import { beforeAll, describe, expect, test } from 'vitest';
 import { memory } from '../../lib/kernels/index.js';
 import { parseJob } from '../../lib/pipeline/job.js';
@@ -124,6 +125,12 @@ test('a missing mate and a repeated name draw warnings', async () => {
       expect.stringMatching(/more primary records/),
     ],
   });
+});
+
+test('a table whose name ends in .gz is compressed', async () => {
+  const duplicateMetrics = at('none.txt.gz');
+  await job('sort', at('none.sam', DUPLICATES_HEADER), { output: at('none.bam'), duplicateMetrics });
+  expect(String(gunzipSync(readFileSync(duplicateMetrics)))).toContain('\none\t0\t');
 });
 
 test('no records give a table of zeros, and other kinds are refused', async () => {

@@ -13,6 +13,7 @@ import type { Records } from '../records.js';
 import type { Rounds } from '../rounds.js';
 import { merged } from '../shuffle/shuffle.js';
 import { withWork } from '../works.js';
+import { writeText } from '../write/text.js';
 import { librariesOf } from './libraries.js';
 import { metricsText } from './metrics.js';
 import { candidatesStep, endsStep, marksStep } from './steps.js';
@@ -44,7 +45,7 @@ export async function markDuplicates(outer: Rounds, records: Records, { order, m
       const counts = [...read.results, ...judged.results].flatMap(({ counts }) => counts);
       return rounds.keep(metricsText(librariesOf(await readPiece(header)), counts, metrics));
     });
-    rounds.publish({ url: metrics.url, body: [text] });
+    await writeText(rounds, [text], metrics.url, {});
   }
   // Of equal keys, that of an earlier run comes first.
   const runs = [...judged.results.flatMap(({ marks }) => marks), ...read.results.flatMap(({ sorted }) => sorted)];
