@@ -26,6 +26,7 @@ import type { depthOptions, JobWith } from './options.js';
 type DepthJob = JobWith<typeof depthOptions>;
 
 const TEXT_FORMAT = 'bed';
+const NEVER_COUNTED = 0x704;
 
 export const coverStep = scanStep('cover', openCollector);
 
@@ -53,7 +54,14 @@ async function keepRegions(rounds: Rounds, { works, header }: Records): Promise<
   });
 }
 
-function checkJob({ output, window, targets, regions, regionsFile, loci }: DepthJob): void {
+function checkJob({ output, window, targets, regions, regionsFile, loci, requireFlags = 0 }: DepthJob): void {
+  if (/\.(bw|bigwig|wig|d4)$/i.test(output))
+    throw new SeqshardError('usage', 'depths are written as BED, Parquet, TSV or CSV.', { file: output });
+  if (requireFlags & NEVER_COUNTED)
+    throw new SeqshardError(
+      'usage',
+      'unmapped, secondary, failed and duplicate reads add no depth, so -f would leave none.',
+    );
   if (targets !== undefined && (window ?? regions?.[0] ?? regionsFile ?? loci) !== undefined)
     throw new SeqshardError('usage', '--targets says where to count. Leave out --window and regions.');
   if (outputFormatOf(output, undefined, TEXT_FORMAT) !== TEXT_FORMAT) resultDestination(output, 'depths', TEXT_FORMAT);

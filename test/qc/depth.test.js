@@ -120,7 +120,9 @@ test('the job says what it leaves out', async () => {
     2,
   );
   expectRefusal(await seqshard(['depth', at('r.fq', '@a\nA\n+\nI\n')]), /only alignments have a depth/, 2);
-  expectRefusal(await seqshard(['depth', bam, '-o', at('x.bam')]), /depths are written as/, 2);
+  for (const name of ['x.bam', 'x.bw'])
+    expectRefusal(await seqshard(['depth', bam, '-o', at(name)]), /depths are written as/, 2);
+  expectRefusal(await seqshard(['depth', bam, '-f', 'DUP']), /would leave none/, 2);
   expect(rowsOf(await depth(bam, { where: 'mapq > 99' }))).toEqual(
     Object.entries(CONTIGS).map(([name, length]) => [name, '0', `${length}`, '0']),
   );

@@ -156,6 +156,22 @@ test("a sample's alignments and variants share a folder", async () => {
   ]);
 });
 
+test('a job says where a report could mislead', async () => {
+  await job('qc', bam, { output: at('stale/') });
+  const { warnings } = await job('qc', at('s1.sam', read('u1.sam')), { output: at('stale/') });
+  expect(warnings.at(-1)).toMatch(/s1\.mosdepth\.\* are of an earlier job/);
+  expect((await job('convert', bam, { output: at('r.fq'), qc: at('stale/') })).warnings.join()).toMatch(
+    '--qc describes the alignments',
+  );
+  expectRefusal(await seqshard(['convert', bam, '-o', at('set/'), '--qc', at('set/qc/')]), /another folder/, 2);
+});
+
+test('--skip-done does not skip a job whose report is missing', async () => {
+  const batch = ['sort', bam, '--each', '--skip-done', '-o', at('{name}.sorted.bam')];
+  for (const more of [[], ['--qc', at('later/')]]) await seqshard([...batch, ...more]);
+  expect(existsSync(at('later/s1.sorted.alignments.html'))).toBe(true);
+});
+
 test('an input without records has a report, and a bad one has none', async () => {
   for (const [name, text] of [
     ['none.sam', '@SQ\tSN:c\tLN:9\n'],

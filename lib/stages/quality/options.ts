@@ -40,7 +40,7 @@ export const besideOptions = {
   qc: {
     flags: '--qc <folder>',
     description: 'also write the quality report of the written records there',
-    file: { use: 'written', isFolder: true },
+    file: { use: 'written', isFolder: true, lastFile: pageEnding },
     onlyFor: 'an output of records',
     schema: v.optional(folder),
   },

@@ -9,7 +9,7 @@ import { qualities } from '../../quality/index.js';
 import { pageOf } from '../../quality/page/html.js';
 import { jsonOf, type ReportSummary, summaryOf } from '../../quality/page/json.js';
 import type { ReportPart } from '../../quality/quality.js';
-import { readPiece } from '../../storage/index.js';
+import { pinIfThere, readPiece } from '../../storage/index.js';
 import type { Piece } from '../../storage/pieces.js';
 import { areInOrder, type Collected, listChunks, openCollector } from '../coverage/collect.js';
 import type { BatchWork } from '../records.js';
@@ -54,16 +54,22 @@ export const addQualityStep: Step<QualitySettings, Piece[], Piece> = {
   run: async (task, settings, pieces) => putValueAside(task, await addedUp(settings, pieces)),
 };
 
+async function warnOfDisorder(rounds: Rounds, name: string, stem: string): Promise<void> {
+  rounds.warn(`${name} is not sorted by position, so its report has no coverage. Sort it first.`);
+  const isLeft = async (): Promise<boolean> =>
+    Boolean(await pinIfThere(`${stem}.mosdepth.summary.txt`, { orDenied: true }));
+  if (await rounds.once('left', isLeft)) rounds.warn(`${stem}.mosdepth.* are of an earlier job. Remove them.`);
+}
+
 /** Returns a function that makes the report's part on coverage, if the records have one. */
 async function planCoverage(
   rounds: Rounds,
-  { header, targets, window, name }: QualitySettings,
+  { header, targets, window, name, stem }: QualitySettings,
   legs: Collected[],
   counts: () => Promise<unknown>,
 ): Promise<(() => Promise<ReportPart>) | undefined> {
   if (!legs.some(({ first }) => first >= 0)) return undefined;
-  if (!areInOrder(legs))
-    return void rounds.warn(`${name} is not sorted by position, so its report has no coverage. Sort it first.`);
+  if (!areInOrder(legs)) return void (await warnOfDisorder(rounds, name, stem));
   rounds.obey(['targets', 'window', 'overlapsOnce']);
   const coverage = { header, targets, window, chunks: await listChunks(rounds, legs) };
   const depths = await sweepDepths(rounds, coverage, async () => contigsWithReads((await counts()) as AlignmentCounts));

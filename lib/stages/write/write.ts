@@ -40,6 +40,7 @@ export function destinationOf(job: WritingJob & WriteOptions & ReadingJob, other
     throw refusal('files of mates cannot be sorted. Leave out --mate-output.');
   if (output.endsWith('/')) {
     if (format && format !== TABLE_FORMAT) throw refusal(`a dataset is Parquet. For ${format}, name a file.`);
+    if (job.qc?.startsWith(output)) throw refusal('a dataset holds only its own files. Give --qc another folder.');
     if (mateOutput) throw refusal('a dataset has a row for each pair, so --mate-output does not apply.');
     return {
       files: [{ url: output, format: TABLE_FORMAT }],
@@ -101,6 +102,8 @@ export async function write(
   const urls = destination.files.map(({ url }) => url);
   const [output, mateOutput] = urls as [string, string?];
   const reporting = quality && (await (await import('../quality/beside.js')).planReport(rounds, given, quality, urls));
+  if (quality && !formats[destination.files[0]!.format]!.kinds.includes(given.kind) && given.kind === 'alignments')
+    rounds.warn('--qc describes the alignments, and not what is written of them. For that, run qc on the output.');
   const withReport = (records: Records): Records => reporting?.(records) ?? records;
   const records =
     mateOutput === undefined
