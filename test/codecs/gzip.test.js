@@ -6,7 +6,7 @@ import { wantsCheckpoints } from '../../lib/stages/read/checkpoints.js';
 import { fileStore } from '../../lib/storage/file.js';
 import { bgzf, HEADER, plainBam } from '../support/bam.js';
 import { randomFrom } from '../support/random.js';
-import { job, scratch, seqshard } from '../support/run.js';
+import { sourceJob as job, scratch, seqshard } from '../support/run.js';
 import { awkwardBytes, decoded, expectText, fastq, flipped, gzipOfOneBlock, through } from './support.js';
 
 const at = scratch();

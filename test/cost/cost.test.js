@@ -8,7 +8,7 @@ import { stackWith } from '../infra/stacks.js';
 import { bgzf, HEADER, plainBam } from '../support/bam.js';
 import { execute } from '../support/execution.js';
 import { randomFrom } from '../support/random.js';
-import { expectRefusal, fixture, job, scratch, seqshard, tool } from '../support/run.js';
+import { expectRefusal, fixture, sourceJob as job, scratch, seqshard, tool } from '../support/run.js';
 import { startWorkBucket } from '../support/work-bucket.js';
 
 const at = scratch();

@@ -3,7 +3,7 @@ import { afterEach, expect, test, vi } from 'vitest';
 import { formats } from '../../lib/formats/index.js';
 import { memory } from '../../lib/kernels/index.js';
 import { cohortVcf } from '../support/cohort.js';
-import { fixture, job, scratch, seqshard, tool } from '../support/run.js';
+import { fixture, sourceJob as job, scratch, seqshard, tool } from '../support/run.js';
 
 const at = scratch();
 at('cohort.vcf', [...cohortVcf(40, 3, 1)].join(''));

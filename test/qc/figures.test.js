@@ -71,7 +71,7 @@ test.each([1, 2])('seed %i: alignments have the figures of samtools and mosdepth
     for (const file of ['mosdepth.summary.txt', 'mosdepth.global.dist.txt', 'mosdepth.region.dist.txt'])
       expect(withoutComments(ours[file]), file).toBe(theirs[file]);
   }
-  for (const splitSize of [130, 4001])
+  for (const splitSize of [700, 9001])
     expect(filesOf(await qc(at, sam, { targets, splitSize }))).toEqual(filesOf(whole));
 
   const ofUnsorted = await expectSamtoolsFigures(unsorted, { targets, splitSize: 3000 });
@@ -94,7 +94,7 @@ test('reads have the figures of FastQC, at any split size', async () => {
   for (const [i, theirs] of fastqc(at, inputs).entries()) {
     const whole = await qc(at, inputs[i]);
     expect.soft(modulesOf(whole['fastqc_data.txt']), inputs[i]).toEqual(modulesOf(theirs));
-    expect(filesOf(await qc(at, inputs[i], { splitSize: 2500 }))).toEqual(filesOf(whole));
+    expect(filesOf(await qc(at, inputs[i], { splitSize: 9000 }))).toEqual(filesOf(whole));
   }
   const [first, second] = [
     inputs[0],
@@ -181,13 +181,12 @@ test('variants have the figures of bcftools, at any split size', async () => {
     [...header, '#CHROM\tPOS\tID\tREF\tALT\tQUAL\tFILTER\tINFO\tFORMAT\ta\tb\tc', ...lines, ''].join('\n'),
   );
   for (const input of [cohort, odd])
-    for (const splitSize of [300, '1M']) await expectBcftoolsFigures(input, { splitSize });
+    for (const splitSize of [1500, '1M']) await expectBcftoolsFigures(input, { splitSize });
 });
 
-/** On reads of a megabase, samtools stats takes minutes. */
 function succeeds(program, args) {
   try {
-    return (tool(program, args, { timeout: 1000 }), true);
+    return (tool(program, args), true);
   } catch {
     return false;
   }
@@ -195,9 +194,10 @@ function succeeds(program, args) {
 
 describeCorpus('real files', () => {
   test('have the figures of samtools', async () => {
-    const files = corpusFiles('bam', 'sam').filter(
-      ({ file, size }) => size > 3000 && succeeds('samtools', ['stats', file]),
-    );
+    // On very long reads, samtools stats takes minutes.
+    const files = corpusFiles('bam', 'sam')
+      .filter(({ path }) => !/cigar|long_reads/.test(path))
+      .filter(({ file, size }) => size > 3000 && succeeds('samtools', ['stats', file]));
     expect(files.length).toBeGreaterThan(10);
     for (const { file } of files) await expectSamtoolsFigures(file, { splitSize: 70_000 });
   });

@@ -1,11 +1,11 @@
 import { execFileSync, spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
+import { createRequire } from 'node:module';
 import { tmpdir } from 'node:os';
 import path from 'node:path';
 import { text } from 'node:stream/consumers';
 import { afterAll, expect } from 'vitest';
-import { run } from '../../lib/api/run.js';
 import { CLI, ROOT } from './environment.js';
 
 /** Runs the built command, as a user would. The line that gives a job's id is taken out of `stderr`, and becomes `id`. */
@@ -16,9 +16,18 @@ export async function seqshard(args, { env, cwd } = {}) {
   return Object.defineProperty({ stdout, stderr: stderr.slice(line.length), status }, 'id', { value: id });
 }
 
-/** Runs a job in this process, which is quicker than the command. Returns its summary. */
+/** Runs a job of the built library in this process, which is quicker than the command. Returns its summary. */
 export function job(operation, inputs, options = {}) {
-  return run({ version: 1, operation, inputs: [inputs].flat(), workers: 1, ...options });
+  return createRequire(import.meta.url)(`${ROOT}/dist/index.js`).run(jobOf(operation, inputs, options));
+}
+
+/** The same from the sources, which are slower to load and to run, for a test that spies on them. */
+export async function sourceJob(operation, inputs, options = {}) {
+  return (await import('../../lib/api/run.js')).run(jobOf(operation, inputs, options));
+}
+
+function jobOf(operation, inputs, options) {
+  return { version: 1, operation, inputs: [inputs].flat(), workers: 1, ...options };
 }
 
 /** Runs a referee, and returns what it prints. It throws if the program fails or is missing. */
