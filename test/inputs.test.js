@@ -4,9 +4,8 @@ import { spawnSync } from 'node:child_process';
 import { mkdirSync, readdirSync, readFileSync } from 'node:fs';
 import { gunzipSync } from 'node:zlib';
 import { beforeAll, describe, expect, test } from 'vitest';
-import { run } from '../lib/api/run.js';
 import { CLI, ROOT } from './support/environment.js';
-import { fixture, job, scratch, tool } from './support/run.js';
+import { fixture, job, run, scratch, tool } from './support/run.js';
 import { startWorkBucket } from './support/work-bucket.js';
 
 const at = scratch();

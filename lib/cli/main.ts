@@ -50,6 +50,9 @@ process.stdout.on('error', (error: NodeJS.ErrnoException) => {
   process.exitCode = 1;
 });
 
+// Where messages cannot go, there is nobody to tell.
+process.stderr.on('error', () => undefined);
+
 /** The AWS CLI spells our switch as `--request-payer requester`. */
 function isPayerValue(word: string, i: number, words: string[]): boolean {
   return word === 'requester' && words[i - 1] === '--request-payer' && !words.slice(0, i).includes('--');

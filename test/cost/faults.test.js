@@ -105,6 +105,21 @@ const CHAIN = {
 await run({ version: 1, inputs: [at('unsorted.sam')], output: at('chained.sam'), workers: 1, ...CHAIN.options });
 CHAIN.right = readFileSync(at('chained.sam'));
 
+const measuring = (qc) => ({
+  operation: 'chain',
+  steps: [
+    { operation: 'sort', qc, splitSize: SORTED.splitSize },
+    { operation: 'depth', overlapsOnce: true, window: 100_000 },
+  ],
+});
+await run({ version: 1, inputs: [at('unsorted.sam')], output: at('depth.bed'), workers: 1, ...measuring(at('qc/')) });
+const DEPTH = {
+  ...SORTED,
+  suffix: '.bed',
+  right: readFileSync(at('depth.bed')),
+  options: measuring(bucket.url('reports/')),
+};
+
 const SPLIT = {
   ...SMALL[2],
   chunk: 'reads.part001.fastq',
@@ -128,7 +143,7 @@ test.concurrent.for(SEEDS)('job %i ends with the right output, or fails and leav
   proxy.meddle = meddle;
   const random = randomFrom(seed);
   const { input, suffix, splitSize, records, right, options, chunk } =
-    { 1: LARGE, 2: SORTED, 3: SPLIT, 4: CHAIN, 5: CRAM }[seed % 8] ?? random.pick(SMALL);
+    { 1: LARGE, 2: SORTED, 3: SPLIT, 4: CHAIN, 5: CRAM, 6: DEPTH }[seed % 8] ?? random.pick(SMALL);
   const name = `job-${seed}`;
   const key = `out/${name}/${chunk ?? `result${suffix}`}`;
   const document = {

@@ -144,7 +144,7 @@ test.each([
   [[reads], /-k is missing/],
   [[reads, '-k', 33], /-k must be a whole number from 1 to 32/],
   [[reads, '-k', 5, '-o', at('out.bam')], /kmers cannot be written as bam/],
-  [[fixture('reads.bam'), '-k', 5], /it holds alignments/],
+  [[fixture('released/sources/cohort.vcf'), '-k', 5], /it holds variants/],
 ])('wrong usage %#', async (args, cause) => {
   expectRefusal(await seqshard(['kmers', ...args]), cause, 2);
 });

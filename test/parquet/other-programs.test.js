@@ -102,3 +102,18 @@ test('what a record can do without draws a warning', async () => {
     /lacks the column genotypes.*lacks the column other_info.*no place for the column score/,
   );
 });
+
+test('a separator that a query has put into a text is refused, and makes no further field or record', async () => {
+  const keys =
+    '##INFO=<ID=T,Number=1,Type=String,Description="">\n##FORMAT=<ID=GT,Number=1,Type=String,Description="">';
+  const columns = '#CHROM\tPOS\tID\tREF\tALT\tQUAL\tFILTER\tINFO\tFORMAT\ts';
+  const vcf = at('text.vcf', `##fileformat=VCFv4.2\n${keys}\n${columns}\n1\t5\t.\tA\tC\t.\t.\tT=x\tGT\t0/1\n`);
+  for (const [input, change, cause] of [
+    [vcf, "{'T': 'x;AF=1'} AS info", /semicolon in a value of INFO/],
+    [vcf, "{'GT': ['0/1:7']} AS genotypes", /colon in a sample's value/],
+    [at('one.fq', '@a\nA\n+\nI\n'), "'a' || chr(10) || 'b' AS name", /newline in its name/],
+  ]) {
+    const file = await byDuckDB(input, `SELECT * REPLACE (${change})`);
+    await expect(job('count', file, { headerFrom: input, digest: true })).rejects.toThrow(cause);
+  }
+});

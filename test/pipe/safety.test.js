@@ -101,7 +101,7 @@ test('wrong usage is refused before any work', async () => {
   await expect(printed(['cat'], { files: [small, `other/small.fq`] })).rejects.toThrow(/another --file has this name/);
   await expect(printed(['cat'], { files: [at('gone')] })).rejects.toMatchObject({ code: 'not-found' });
   await expect(pipe(small, large, ['cat'], { files: [large] })).rejects.toThrow(/overwrite its own input/);
-  for (const name of ['no.bcf', 'no.cram', 'no.txt.zst'])
+  for (const name of ['no.fq.xz', 'no.txt.zst'])
     await expect(pipe(small, at(name), ['false'])).rejects.toThrow(/seqshard writes no \.\w+ files/);
   await expect(pipe(small, at('no.sam'), ['false'], { writeIndex: true })).rejects.toThrow(/needs a compressed file/);
   await expect(printed(['cat'], { env: ['A'] })).rejects.toThrow(/NAME=VALUE/);

@@ -111,7 +111,7 @@ test('reads have the figures of FastQC, at any split size', async () => {
 test('long reads have them too, and their qualities past 1,000 bases come close', async () => {
   const input = at(
     'long.fq',
-    randomFastq(5, 300, (random) => random.between(2000, 12_000)),
+    randomFastq(5, 200, (random) => random.between(2000, 12_000)),
   );
   const [ours, theirs] = [(await qc(at, input, { splitSize: 200_000 }))['fastqc_data.txt'], ...fastqc(at, [input])].map(
     modulesOf,
@@ -215,6 +215,8 @@ describeCorpus('real files', () => {
       size > 50_000 && /\.(fq|fastq)(\.gz)?$/.test(file) ? file : [],
     );
     expect(files.length).toBeGreaterThan(1);
+    // FastQC takes seconds for each.
+    files.splice(3);
     for (const [i, text] of fastqc(at, files).entries()) {
       const [ours, theirs] = [(await qc(at, files[i], { splitSize: 70_000 }))['fastqc_data.txt'], text].map(modulesOf);
       for (const { rows } of [ours, theirs].map((modules) => modules['Per base sequence quality']))

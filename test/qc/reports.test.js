@@ -2,12 +2,11 @@
 import { spawnSync } from 'node:child_process';
 import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { beforeAll, expect, test } from 'vitest';
-import { run } from '../../lib/api/run.js';
 import { cohortVcf } from '../support/cohort.js';
 import { CLI } from '../support/environment.js';
 import { illuminaFastq } from '../support/fastq.js';
 import { layPairs, qc } from '../support/quality.js';
-import { expectRefusal, job, scratch, seqshard, tool } from '../support/run.js';
+import { expectRefusal, job, run, scratch, seqshard, tool } from '../support/run.js';
 
 const at = scratch();
 const read = (name) => readFileSync(at(name), 'utf8');

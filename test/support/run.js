@@ -16,9 +16,14 @@ export async function seqshard(args, { env, cwd } = {}) {
   return Object.defineProperty({ stdout, stderr: stderr.slice(line.length), status }, 'id', { value: id });
 }
 
+/** That of the built library. */
+export function run(...args) {
+  return createRequire(import.meta.url)(`${ROOT}/dist/index.js`).run(...args);
+}
+
 /** Runs a job of the built library in this process, which is quicker than the command. Returns its summary. */
 export function job(operation, inputs, options = {}) {
-  return createRequire(import.meta.url)(`${ROOT}/dist/index.js`).run(jobOf(operation, inputs, options));
+  return run(jobOf(operation, inputs, options));
 }
 
 /** The same from the sources, which are slower to load and to run, for a test that spies on them. */

@@ -54,3 +54,17 @@ export function parseFloat64(from: usize, end: usize): f64 {
   }
   return load<u8>(from) == MINUS ? -value : value;
 }
+
+/**
+ * The number that the digits from `at` to `end` spell. -1 if anything else is there, or more than `mostDigits`. Any
+ * number of 18 digits fits.
+ * @inline
+ */
+export function wholeNumber(at: usize, end: usize, mostDigits: usize = 18): i64 {
+  let value: i64 = end - at - 1 < mostDigits ? 0 : -1;
+  for (; at < end && value >= 0; at++) {
+    const digit = u32(load<u8>(at)) - ZERO;
+    value = digit < 10 ? value * 10 + digit : -1;
+  }
+  return value;
+}

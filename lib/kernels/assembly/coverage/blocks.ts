@@ -1,4 +1,5 @@
 // From alignments to the steps of their depth.
+import { PROPER_PAIR, SUPPLEMENTARY } from '../alignments/bam-fields';
 import { BamRecord, CONSUMES_QUERY, CONSUMES_REFERENCE, UNMAPPED } from '../alignments/bam-record';
 import { Bytes } from '../base/bytes';
 import { finish, hashBytes, mix } from '../digest/hash';
@@ -7,8 +8,6 @@ import { stepOf } from './steps';
 
 /** Unmapped, secondary, failed or a duplicate: what samtools depth and mosdepth leave out. */
 const NOT_COUNTED = 0x704;
-const PROPER_PAIR = 0x2;
-const SUPPLEMENTARY = 0x800;
 
 const scratch = changetype<Bytes>(memory.data(offsetof<Bytes>()));
 

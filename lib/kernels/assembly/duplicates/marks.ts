@@ -1,10 +1,9 @@
 // From candidates to marks, and from marks to flags. A mark is a frame with an alignment's key and no record.
+import { DUPLICATE } from '../alignments/bam-fields';
 import { BamRecord } from '../alignments/bam-record';
 import { Bytes } from '../base/bytes';
 import { Frame, isSameAsLast } from '../shuffle/frame';
 import { Candidate, countsOf, END_SIZE, Standing } from './layouts';
-
-const DUPLICATE: u16 = 0x400;
 
 /** What lasts from one batch to the next. */
 @unmanaged

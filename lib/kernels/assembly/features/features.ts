@@ -1,5 +1,6 @@
 // The lines of features. `startCell` is the cell that holds a line's start: 1 in a BED, and 3 in a GFF.
 import { Bytes, find } from '../base/bytes';
+import { wholeNumber } from '../base/numbers';
 import { pushNamedSpan } from '../base/span';
 import { CARRIAGE_RETURN, NEWLINE, SPACE, spells, TAB, ZERO } from '../base/text';
 
@@ -9,9 +10,7 @@ const LOWER_E: u8 = 101;
 
 /** The number that up to 15 digits spell, or -1. */
 export function positionIn(at: usize, end: usize): i64 {
-  let value: i64 = end - at - 1 < MOST_DIGITS ? 0 : -1;
-  for (; at < end && value >= 0; at++) value = u32(load<u8>(at)) - ZERO < 10 ? value * 10 + load<u8>(at) - ZERO : -1;
-  return value;
+  return wholeNumber(at, end, MOST_DIGITS);
 }
 
 /** @inline */

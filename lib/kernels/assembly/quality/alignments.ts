@@ -1,18 +1,20 @@
 // What `samtools stats` and `idxstats` count.
+import {
+  DUPLICATE,
+  MATE_REVERSED,
+  MATE_UNMAPPED,
+  PAIRED,
+  PROPER_PAIR,
+  QC_FAILED,
+  READ1,
+  READ2,
+  REVERSED,
+  SECONDARY,
+  SUPPLEMENTARY,
+} from '../alignments/bam-fields';
 import { BamRecord, cigarLength, findTag, isIntegerType, loadInteger, UNMAPPED } from '../alignments/bam-record';
 import { addToSum, note } from './notes';
 
-const PAIRED = 0x1;
-const PROPER_PAIR = 0x2;
-const MATE_UNMAPPED = 0x8;
-const REVERSED = 0x10;
-const MATE_REVERSED = 0x20;
-const READ1 = 0x40;
-const READ2 = 0x80;
-const SECONDARY = 0x100;
-const QC_FAILED = 0x200;
-const DUPLICATE = 0x400;
-const SUPPLEMENTARY = 0x800;
 // Sets of CIGAR operations.
 const HARD_CLIPS = 0b000100000;
 const ALIGNED_OR_INSERTED = 0b110000011;

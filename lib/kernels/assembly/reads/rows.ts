@@ -1,5 +1,6 @@
 // The rows of the tables of reads, pairs and sequences as reads again: the mirror of ./columns.ts.
-import { Bytes, refuse } from '../base/bytes';
+import { Bytes, find, refuse } from '../base/bytes';
+import { NEWLINE } from '../base/text';
 import { ColumnCursor } from '../parquet/column-cursor';
 import { isBlank, Read, READ_SIZE } from './read';
 
@@ -13,7 +14,10 @@ function addTitled(cursors: usize, leaf: i32, separator: u8, reads: Bytes, title
   const description = column.nextText();
   if (description && !(column.length && isBlank(load<u8>(description)))) titles.push<u8>(separator);
   titles.append(description, column.length);
-  return Read.add(reads, start, titles.length - start, 0, 0, 0);
+  const read = Read.add(reads, start, titles.length - start, 0, 0, 0);
+  if (find(titles.start + start, titles.end, NEWLINE) < titles.end)
+    refuse(changetype<usize>(read), 'has a newline in its name or description');
+  return read;
 }
 
 /** `mates` reads make one row, and 0 stands for chunks of sequences. Returns the number of records. */

@@ -23,7 +23,9 @@ function writeInfo(out: Bytes, table: VariantTable, cursors: usize, raw: usize, 
     if (isFlag ? cursor.nextOr<u8>(0) : cursor.peek()) {
       out.append(key.name, key.nameLength);
       out.push<u8>(isFlag ? SEMICOLON : EQUALS);
+      const value = out.length;
       if (!isFlag) writeField(out, cursors, Leaf.FirstInfo + index, key.type, COMMA, SEMICOLON);
+      if (find(out.start + value, out.end, SEMICOLON) + 1 < out.end) refuse(0, 'has a semicolon in a value of INFO');
     } else if (!isFlag) cursor.next();
   }
   if (raw < rawEnd) {
@@ -87,7 +89,11 @@ function writeTypedValues(out: Bytes, table: VariantTable, cursors: usize, sampl
   const isLast = sample == table.samples - 1;
   for (let entry = table.list.start; entry < table.list.end; entry += 4) {
     const cursor = ColumnCursor.at(cursors, leaf + load<i32>(entry));
-    writeValue(out, cursor, table.formatKey(load<i32>(entry)).type, COMMA, depth);
+    const type = table.formatKey(load<i32>(entry)).type;
+    const value = out.length;
+    writeValue(out, cursor, type, COMMA, depth);
+    if (type == ValueType.Text && find(out.start + value, out.end, COLON) < out.end)
+      refuse(0, "has a colon in a sample's value");
     if (depth && cursor.continues() == isLast) refuse(0, 'lacks one genotype for each of {} samples', table.samples);
     out.push<u8>(COLON);
   }

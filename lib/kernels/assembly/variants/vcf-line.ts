@@ -1,20 +1,8 @@
 // The fields of a VCF line. Readers have checked each line of a batch: it has the eight site fields,
 // a POS of digits, and FORMAT and a field for each sample if there are samples. It may end in a spare tab.
 import { Bytes, find } from '../base/bytes';
-import {
-  COLON,
-  COMMA,
-  DOT,
-  GREATER_THAN,
-  LESS_THAN,
-  MINUS,
-  NEWLINE,
-  PLUS,
-  SEMICOLON,
-  spells,
-  TAB,
-  ZERO,
-} from '../base/text';
+import { wholeNumber } from '../base/numbers';
+import { COLON, COMMA, DOT, GREATER_THAN, LESS_THAN, MINUS, NEWLINE, PLUS, SEMICOLON, spells, TAB } from '../base/text';
 
 export enum Field {
   Chrom,
@@ -30,8 +18,6 @@ export enum Field {
   FirstSample,
 }
 
-/** Any number of this many digits fits 64 bits. */
-const MOST_DIGITS: usize = 18;
 // Text as little-endian numbers.
 export const GT: u16 = 0x5447;
 const LEN: u32 = 0x4e454c;
@@ -50,19 +36,6 @@ const STARTS = memory.data(4 * (Field.FirstSample + 1), 4);
  */
 export function isMissing(start: usize, end: usize): bool {
   return end == start + 1 && load<u8>(start) == DOT;
-}
-
-/**
- * The number that the digits from `at` to `end` spell. -1 if anything else is there.
- * @inline
- */
-export function wholeNumber(at: usize, end: usize): i64 {
-  let value: i64 = end - at - 1 < MOST_DIGITS ? 0 : -1;
-  for (; at < end && value >= 0; at++) {
-    const digit = u32(load<u8>(at)) - ZERO;
-    value = digit < 10 ? value * 10 + digit : -1;
-  }
-  return value;
 }
 
 /**

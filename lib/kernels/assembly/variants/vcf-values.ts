@@ -4,10 +4,10 @@ import { Bytes, find } from '../base/bytes';
 import { Column, EMPTY_LIST, NULL, NULL_ITEM, PRESENT } from '../parquet/column';
 import { ColumnCursor } from '../parquet/column-cursor';
 import { NUMBER_ROOM, writeDecimal } from '../base/number-text';
-import { isNumber, parseFloat64, parseInteger } from '../base/numbers';
+import { isNumber, parseFloat64, parseInteger, wholeNumber } from '../base/numbers';
 import { COLON, COMMA, DOT, NEWLINE, TAB, writeInteger, ZERO } from '../base/text';
 import { ValueType } from './table';
-import { isMissing, wholeNumber } from './vcf-line';
+import { isMissing } from './vcf-line';
 
 /** Whether a text such as 1e-400 has become zero or infinite. */
 function isBeyondDouble(value: f64, from: usize, end: usize): bool {
