@@ -95,7 +95,7 @@ const OPERATIONS = [
     options: { output: at('reports/') },
     check: ({ result }) =>
       expect(sum(result.reports.map(({ figures }) => figures.alignments.reads))).toBe(
-        Number(tool('samtools', ['view', '-c', '-F', 0x900, source('bam')])),
+        Number(/raw total sequences:\t(\d+)/.exec(tool('samtools', ['stats', source('bam')]))[1]),
       ),
   },
   {
