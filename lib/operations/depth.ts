@@ -1,6 +1,7 @@
 import { SeqshardError } from '../base/errors.js';
 import { writeOptionsOf } from '../formats/options.js';
 import { Regions } from '../genome/regions/regions.js';
+import { alignmentHeaders } from '../kinds/alignments/headers.js';
 import { spellHeader } from '../kinds/features/feature.js';
 import { sorted, startsInOrder } from '../stages/arrange/sort.js';
 import { areInOrder, type Collected, COVERAGE_COLUMNS, listChunks, openCollector } from '../stages/coverage/collect.js';
@@ -33,7 +34,10 @@ export const coverStep = scanStep('cover', openCollector);
 /** Mates meet only in sorted records, and only there does a chunk of steps span a short way. */
 async function collect(rounds: Rounds, records: Records, overlapsOnce: boolean): Promise<Scan<Collected>> {
   const sorting = { kind: records.kind, order: 'position', header: records.header } as const;
-  if (await rounds.once('start', () => startsInOrder(records, sorting))) {
+  // Other programs order the reads of one position differently, which is all the same to depth.
+  const seemsSorted = async (): Promise<boolean> =>
+    alignmentHeaders.isSortedByPosition!(await readPiece(records.header)) || startsInOrder(records, sorting);
+  if (await rounds.once('start', seemsSorted)) {
     const scanned = await scan(rounds, coverStep, records, overlapsOnce);
     if (areInOrder(scanned.results)) return scanned;
     records = scanned.proved;

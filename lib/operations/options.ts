@@ -68,5 +68,6 @@ export const depthOptions = {
   ...coverageOptions,
   writeIndex: writeOptions.writeIndex,
   compression: writeOptions.compression,
-  level: writeOptions.level,
+  // As in mosdepth. A higher level takes longer than all the rest.
+  level: { ...writeOptions.level, description: 'of BGZF: from 1 (fastest) to 9 (smallest)', schema: v.optional(writeOptions.level.schema, 1) },
 } satisfies OptionTable;
