@@ -32,6 +32,5 @@ export default async function* () {
     expectSame(...['ours', 'peer'].map((name) => duckdb(`SELECT count(*) FROM '${name}.parquet'`)));
     const job = `2 million lines of ${format.toUpperCase()} to Parquet`;
     yield row(job, 'DuckDB, which checks no line', ours.cpu, peer.cpu, 'CPU s');
-    yield row('the same', '2.1 million lines a second', ours.cpu, LINES / 2.1e6, 'CPU s', 1);
   }
 }

@@ -3,6 +3,7 @@ import { CramFile } from '@gmod/cram';
 import { expect, test } from 'vitest';
 import { corpus, corpusFiles, describeCorpus } from '../support/corpus.js';
 import { fastaOf, randomReference, samOn, samtoolsText, withSortedTags } from '../support/cram.js';
+import { IS_THOROUGH } from '../support/environment.js';
 import { readByHtsjdk } from '../support/picard.js';
 import { randomFrom } from '../support/random.js';
 import { job, scratch, tool } from '../support/run.js';
@@ -176,7 +177,7 @@ describeCorpus('the alignments of the corpus', () => {
     written.push({ file, output, reference, path });
   });
 
-  test('htsjdk reads the same in each as in its original', () => {
+  test.runIf(IS_THOROUGH)('htsjdk reads the same in each as in its original', () => {
     const none = at('none.fa', '>none\nA\n');
     tool('samtools', ['faidx', none]);
     // htsjdk fails on most mapped reads of a CRAM without a reference, whoever has written it.

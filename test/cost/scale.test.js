@@ -1,5 +1,6 @@
 import { expect, test } from 'vitest';
 import { LARGEST_FOOTER } from '../../lib/parquet/footer.js';
+import { IS_THOROUGH } from '../support/environment.js';
 import { fixture } from '../support/run.js';
 import { MANY_SPLITS, RECORDS_PER_SPLIT, simulate, TERABYTE } from '../support/scale.js';
 
@@ -7,7 +8,7 @@ const sample = fixture('reads.bam');
 
 // The store itself refuses parts that are too many, too small or too large.
 test.each([
-  ['1 TB to Parquet', TERABYTE, 3726],
+  ...(IS_THOROUGH ? [['1 TB to Parquet', TERABYTE, 3726]] : []),
   ['1 TB in 50,000 splits', MANY_SPLITS, 50_000],
   ['50,000 splits too small to copy', { ...MANY_SPLITS, size: 5e10, splitSize: 1e6 }, 50_000],
 ])('plan and reduce stay within the limits of AWS: %s', async (_, input, splits) => {

@@ -1,6 +1,7 @@
 // Commits: on S3 with no catalog, and through Apache's REST catalog, racing and with faults.
 import { createHash, createHmac } from 'node:crypto';
 import { afterAll, expect, test, vi } from 'vitest';
+import { IS_THOROUGH } from '../support/environment.js';
 import { startProxy } from '../support/proxy.js';
 import { randomFrom } from '../support/random.js';
 import { job, scratch } from '../support/run.js';
@@ -31,35 +32,38 @@ const PLACES = [
   { place: 'in a REST catalog', proxy: rest, tableOf: (name) => `lake.${name}`, catalog: rest.endpoint },
 ];
 
-test.each(PLACES)('racing appends $place lose and double nothing', async ({ proxy, tableOf, catalog }) => {
-  const table = tableOf('raced');
-  const random = randomFrom(1);
-  const fault = () => random.chance(0.03) && random.pick([{ status: 503 }, { lose: 'request' }, { lose: 'answer' }]);
-  // Each file declares a key of its own, so the schema is raced for too. Some come twice.
-  const own = files.map((file, i) =>
-    at(
-      `raced${i}.vcf`,
-      read(file)
-        .replace('##contig', `##INFO=<ID=K${i},Number=1,Type=Integer,Description="">\n$&`)
-        .replaceAll(';DP=', `;K${i}=${i};DP=`),
-    ),
-  );
-  const summaries = await withMeddling(proxy, fault, () =>
-    Promise.all([...own, ...own.slice(0, 3)].map((file) => job('append', file, { table, catalog }))),
-  );
-  expect(summaries.filter(({ result }) => result.added)).toHaveLength(20);
-  const info = await infoOf(table, catalog);
-  expect(info).toMatchObject({ rows: 240, files: 20, snapshots: 20, sources: { length: 20 } });
-  expect(await freqOf(table, { catalog, samples })).toBe(await freqOf(cohort));
-  expect(
-    (await outputOf('convert', table, at('back.vcf'), { catalog, samples: [samples[7]] })).match(/K\d+=\d+/g),
-  ).toEqual(Array(12).fill('K7=7'));
+test.each(PLACES.slice(IS_THOROUGH ? 0 : 1))(
+  'racing appends $place lose and double nothing',
+  async ({ proxy, tableOf, catalog }) => {
+    const table = tableOf('raced');
+    const random = randomFrom(1);
+    const fault = () => random.chance(0.03) && random.pick([{ status: 503 }, { lose: 'request' }, { lose: 'answer' }]);
+    // Each file declares a key of its own, so the schema is raced for too. Some come twice.
+    const own = files.map((file, i) =>
+      at(
+        `raced${i}.vcf`,
+        read(file)
+          .replace('##contig', `##INFO=<ID=K${i},Number=1,Type=Integer,Description="">\n$&`)
+          .replaceAll(';DP=', `;K${i}=${i};DP=`),
+      ),
+    );
+    const summaries = await withMeddling(proxy, fault, () =>
+      Promise.all([...own, ...own.slice(0, 3)].map((file) => job('append', file, { table, catalog }))),
+    );
+    expect(summaries.filter(({ result }) => result.added)).toHaveLength(20);
+    const info = await infoOf(table, catalog);
+    expect(info).toMatchObject({ rows: 240, files: 20, snapshots: 20, sources: { length: 20 } });
+    expect(await freqOf(table, { catalog, samples })).toBe(await freqOf(cohort));
+    expect(
+      (await outputOf('convert', table, at('back.vcf'), { catalog, samples: [samples[7]] })).match(/K\d+=\d+/g),
+    ).toEqual(Array(12).fill('K7=7'));
 
-  await job('table-compact', table, { catalog });
-  await job('table-remove', table, { catalog, samples: [samples[0]] });
-  expect((await job('table-expire', table, { catalog })).result.snapshots).toBe(21);
-  expect(await freqOf(table, { catalog })).toBe(await freqOf(cohort, { samples: samples.slice(1) }));
-});
+    await job('table-compact', table, { catalog });
+    await job('table-remove', table, { catalog, samples: [samples[0]] });
+    expect((await job('table-expire', table, { catalog })).result.snapshots).toBe(21);
+    expect(await freqOf(table, { catalog })).toBe(await freqOf(cohort, { samples: samples.slice(1) }));
+  },
+);
 
 test.each(PLACES)(
   'a job $place that ends between its two commits is completed by the next',

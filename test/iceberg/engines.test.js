@@ -1,7 +1,7 @@
 // Our tables as other engines read them, and theirs as we do.
 import { mkdirSync, readFileSync } from 'node:fs';
 import { beforeAll, expect, test } from 'vitest';
-import { ROOT } from '../support/environment.js';
+import { IS_THOROUGH, ROOT } from '../support/environment.js';
 import { job, scratch } from '../support/run.js';
 import { ask, layCohort, outputOf, read, recordsOf, valuesIn, vcf } from './support.js';
 
@@ -110,7 +110,7 @@ test("the manual's queries give the right answers", async () => {
   ]);
 });
 
-test('Spark reads the table, and we read what it has rewritten', async () => {
+test.runIf(IS_THOROUGH)('Spark reads the table, and we read what it has rewritten', async () => {
   const [rows, [[rewritten]]] = ask(
     'spark',
     [

@@ -9,7 +9,7 @@ import { Bucket } from 'aws-cdk-lib/aws-s3';
 import { SqsDestination } from 'aws-cdk-lib/aws-s3-notifications';
 import { AwsSolutionsChecks } from 'cdk-nag';
 import { expect, test } from 'vitest';
-import { ROOT } from '../support/environment.js';
+import { IS_THOROUGH, ROOT } from '../support/environment.js';
 import { scratch, tool } from '../support/run.js';
 import { allows, flatten, stackWith, TO_PARQUET } from './stacks.js';
 
@@ -215,20 +215,20 @@ const ACCEPTED = [
   ],
 ];
 
-test.each([
-  ['plain', plain],
-  ['secured', secured],
-])('the %s stack passes cdk-nag, cfn-lint and asl-validator', (name, { stack, template }) => {
-  const json = template().toJSON();
-  const { violations } = new AwsSolutionsChecks().validateScope(stack);
-  expect(violations.length).toBeGreaterThan(0);
-  expect(
-    violations.map(({ ruleName }) => ruleName).filter((rule) => !ACCEPTED.some(([pattern]) => pattern.test(rule))),
-  ).toEqual([]);
+test.each([['secured', secured], ...(IS_THOROUGH ? [['plain', plain]] : [])])(
+  'the %s stack passes cdk-nag, cfn-lint and asl-validator',
+  (name, { stack, template }) => {
+    const json = template().toJSON();
+    const { violations } = new AwsSolutionsChecks().validateScope(stack);
+    expect(violations.length).toBeGreaterThan(0);
+    expect(
+      violations.map(({ ruleName }) => ruleName).filter((rule) => !ACCEPTED.some(([pattern]) => pattern.test(rule))),
+    ).toEqual([]);
 
-  // W3005 is about a DependsOn that CDK adds to every function, and that a reference already implies.
-  const lint = [at(`${name}.json`, JSON.stringify(json)), '--ignore-checks', 'W3005'];
-  expect(tool(`${ROOT}/.tools/python/bin/cfn-lint`, lint).trim()).toBe('');
+    // W3005 is about a DependsOn that CDK adds to every function, and that a reference already implies.
+    const lint = [at(`${name}.json`, JSON.stringify(json)), '--ignore-checks', 'W3005'];
+    expect(tool(`${ROOT}/.tools/python/bin/cfn-lint`, lint).trim()).toBe('');
 
-  expect(aslValidator(definitionOf(template()), { checkArn: false }).errors).toEqual([]);
-});
+    expect(aslValidator(definitionOf(template()), { checkArn: false }).errors).toEqual([]);
+  },
+);

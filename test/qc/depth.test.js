@@ -2,6 +2,7 @@ import { readFileSync } from 'node:fs';
 import { gunzipSync } from 'node:zlib';
 import { expect, test } from 'vitest';
 import { corpus, describeCorpus } from '../support/corpus.js';
+import { IS_THOROUGH } from '../support/environment.js';
 import { CONTIGS, layPairs, mosdepth } from '../support/quality.js';
 import { expectRefusal, job, scratch, seqshard, tool } from '../support/run.js';
 
@@ -141,7 +142,7 @@ describeCorpus('real files', () => {
     },
   );
 
-  test('overlapping mates count as in mosdepth', async () => {
+  test.runIf(IS_THOROUGH)('overlapping mates count as in mosdepth', async () => {
     const runs = await depth(corpus('spark-bam/5k.bam'), { splitSize: 70_000, overlapsOnce: true, regions: ['1'] });
     expect(runs).toBe(mosdepth(at, copyOf('spark-bam/5k.bam'), '--chrom', '1')['per-base.bed.gz']);
   });

@@ -2,6 +2,7 @@
 import { expect, test } from 'vitest';
 import { cohortVcf } from '../support/cohort.js';
 import { corpusFiles, describeCorpus } from '../support/corpus.js';
+import { IS_THOROUGH } from '../support/environment.js';
 import { fullQualities } from '../support/illumina.js';
 import { fastqc, layPairs, linesTagged, mosdepth, qc, withoutComments } from '../support/quality.js';
 import { randomFrom } from '../support/random.js';
@@ -108,7 +109,7 @@ test('reads have the figures of FastQC, at any split size', async () => {
   expect(pair['R2.fastqc_data.txt']).toBe((await qc(at, second))['fastqc_data.txt']);
 });
 
-test('long reads have them too, and their qualities past 1,000 bases come close', async () => {
+test.runIf(IS_THOROUGH)('long reads have them too, and their qualities past 1,000 bases come close', async () => {
   const input = at(
     'long.fq',
     randomFastq(5, 200, (random) => random.between(2000, 12_000)),
@@ -210,13 +211,11 @@ describeCorpus('real files', () => {
     for (const { file } of files) await expectBcftoolsFigures(file, { splitSize: 70_000 });
   });
 
-  test('have the figures of FastQC', async () => {
+  test.runIf(IS_THOROUGH)('have the figures of FastQC', async () => {
     const files = corpusFiles('fastq').flatMap(({ file, size }) =>
       size > 50_000 && /\.(fq|fastq)(\.gz)?$/.test(file) ? file : [],
     );
     expect(files.length).toBeGreaterThan(1);
-    // FastQC takes seconds for each.
-    files.splice(3);
     for (const [i, text] of fastqc(at, files).entries()) {
       const [ours, theirs] = [(await qc(at, files[i], { splitSize: 70_000 }))['fastqc_data.txt'], text].map(modulesOf);
       for (const { rows } of [ours, theirs].map((modules) => modules['Per base sequence quality']))

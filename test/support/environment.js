@@ -26,3 +26,6 @@ export const SEALED = {
   JSII_SILENCE_WARNING_DEPRECATED_NODE_VERSION: 'true',
   MINIO_UPDATE: 'off',
 };
+
+/** Set by `npm run test:thorough`, which adds the slowest tests. With those, CI would take over 20 minutes. */
+export const IS_THOROUGH = Boolean(process.env.SEQSHARD_THOROUGH);
