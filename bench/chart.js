@@ -7,8 +7,8 @@ const [LABEL, UNIT, ROW, LONGEST] = [560, 70, 22, 4];
 const races = readFileSync(new URL('performance.md', docs), 'utf8')
   .split('\n')
   .map((line) => line.replaceAll('`', '').split(' | '))
-  .filter(([, against, , , unit]) => unit === 'CPU s' && !/our straight read|samples$|the limit/.test(against))
-  .map(([job, against, , , , ratio]) => ({ label: `${job.slice(2)}, against ${against}`, ratio: Number(ratio) }))
+  .filter(([, against, , , unit]) => unit === 'CPU s' && !/our |samples$|the limit|without it/.test(against))
+  .map(([job, against, , , , ratio]) => ({ label: `${job.slice(2)}, against ${against}`, ratio: parseFloat(ratio) }))
   .sort((a, b) => b.ratio - a.ratio);
 
 const bars = races.map(({ label, ratio }, i) => {

@@ -1,3 +1,4 @@
+import { readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { cohortVcf } from '../support/cohort.js';
 import { scratch, seqshard, tool } from '../support/run.js';
@@ -38,4 +39,23 @@ test('freq without -o prints what it prints on threads', async () => {
   expect(expected.stdout.split('\n').length).toBeGreaterThan(500);
   expect(await onStack(['freq', input, ...flags])).toEqual(expected);
   expect((await onStack(['freq', input, '--detach'])).stderr).toMatch(/a detached job has no stdout/);
+});
+
+test('a verified BCF, chosen columns and the figures of populations are those of threads', async () => {
+  const texts = {
+    'in.vcf': [...cohortVcf(400, 4, 3)].join(''),
+    'groups.tsv': 'S00001\tA\nS00002\tA\nS00003\tB\nS00004\tB\n',
+  };
+  for (const [name, text] of Object.entries(texts)) await bucket.put(`chosen/${name}`, readFileSync(at(name, text)));
+  const jobs = {
+    'out.bcf': () => ['convert', '--verify', '--where', 'QUAL>100'],
+    'out.tsv': () => ['convert', '--columns', 'chrom,pos,info.AF'],
+    'out.csv': (place) => ['freq', '--groups', place('groups.tsv'), '--figures', 'hwe'],
+  };
+  for (const [output, argsOf] of Object.entries(jobs)) {
+    const argsAt = (place) => [...argsOf(place), place('in.vcf'), '-o', place(output), '--split-size', '30k'];
+    expect(await onStack(argsAt((name) => bucket.url(`chosen/${name}`)))).toMatchObject({ status: 0 });
+    expect(await seqshard(argsAt(at))).toMatchObject({ status: 0 });
+    expect(await bucket.get(`chosen/${output}`)).toEqual(readFileSync(at(output)));
+  }
 });
