@@ -5,7 +5,14 @@ import type { NamedContigs } from '../genome/regions/spans.js';
 import type { Piece } from '../storage/pieces.js';
 import type { Arrangement } from './arrange/options.js';
 import type { Dataset } from './dataset/manifest.js';
-import type { QualityAsked } from './quality/options.js';
+
+export interface QualityAsked {
+  folder: string;
+  targets?: string;
+  window?: number;
+  /** The first input and its mate, for a report whose records go to no file of their own. */
+  inputs?: (string | undefined)[];
+}
 
 export interface Destination {
   /** One file, or those of the first and the second mates, or a dataset's folder. */

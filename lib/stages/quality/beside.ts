@@ -2,7 +2,7 @@ import { HANDED_ON, STDOUT } from '../../storage/urls.js';
 import type { Records } from '../records.js';
 import type { Rounds } from '../rounds.js';
 import { withWork } from '../works.js';
-import type { QualityAsked } from './options.js';
+import type { QualityAsked } from '../outputs.js';
 import { qualitySettings } from './settings.js';
 
 /**

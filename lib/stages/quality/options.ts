@@ -5,14 +5,6 @@ import { formats } from '../../formats/index.js';
 import type { Kind } from '../../kinds/kind.js';
 import { formatByName } from '../write/writing.js';
 
-export interface QualityAsked {
-  folder: string;
-  targets?: string;
-  window?: number;
-  /** The first input and its mate, for a report whose records go to no file of their own. */
-  inputs?: (string | undefined)[];
-}
-
 /** A sample's reads, alignments and variants have one name, so its pages and their JSON also say which they are of. */
 export function subjectOf(kind: Kind): string {
   return kind === 'pairs' ? 'reads' : kind;

@@ -6,7 +6,7 @@ import { inputName } from '../input-name.js';
 import { sizeOfAll } from '../read/splits.js';
 import type { Records } from '../records.js';
 import type { Rounds } from '../rounds.js';
-import type { QualityAsked } from './options.js';
+import type { QualityAsked } from '../outputs.js';
 import type { QualitySettings } from './work.js';
 
 export function checkKind({ kind, inputs }: Pick<Records, 'kind' | 'inputs'>): void {
