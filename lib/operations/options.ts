@@ -69,5 +69,9 @@ export const depthOptions = {
   writeIndex: writeOptions.writeIndex,
   compression: writeOptions.compression,
   // As in mosdepth. A higher level takes longer than all the rest.
-  level: { ...writeOptions.level, description: 'of BGZF: from 1 (fastest) to 9 (smallest)', schema: v.optional(writeOptions.level.schema, 1) },
+  level: {
+    ...writeOptions.level,
+    description: 'of BGZF: from 1 (fastest) to 9 (smallest)',
+    schema: v.optional(writeOptions.level.schema, 1),
+  },
 } satisfies OptionTable;
