@@ -1,5 +1,5 @@
 import { defineConfig } from 'vitest/config';
-import { SEALED } from './test/support/environment.js';
+import { IS_THOROUGH, SEALED } from './test/support/environment.js';
 
 const common = { env: SEALED, testTimeout: 300_000, hookTimeout: 300_000 };
 
@@ -13,9 +13,24 @@ const QUICK = [
   'test/released/{jobs,stored}.test.js',
 ];
 
+/** The slowest files. With them, CI would take over 20 minutes on two cores. */
+const THOROUGH = [
+  'test/cli/init.test.js',
+  'test/cost/{faults,guards,scale}.test.js',
+  'test/fuzz.test.js',
+  'test/infra/{operating,permissions}.test.js',
+  'test/localstack/{admission,boundaries,compression,triggers}.test.js',
+];
+const leftOut = IS_THOROUGH ? [] : THOROUGH;
+
 const quick = { name: 'quick', include: QUICK, env: { ...SEALED, PATH: process.env.PATH } };
-const local = { name: 'local', include: ['test/**/*.test.js'], exclude: ['test/localstack/**'] };
-const stack = { name: 'stack', include: ['test/localstack/*.test.js'], globalSetup: 'test/localstack/deploy.js' };
+const local = { name: 'local', include: ['test/**/*.test.js'], exclude: ['test/localstack/**', ...leftOut] };
+const stack = {
+  name: 'stack',
+  include: ['test/localstack/*.test.js'],
+  exclude: leftOut,
+  globalSetup: 'test/localstack/deploy.js',
+};
 
 export default defineConfig(({ mode }) => ({
   test: {

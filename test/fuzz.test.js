@@ -17,7 +17,7 @@ import { mutated, withMutatedBlock, withMutatedPage } from './support/mutations.
 import { randomFrom } from './support/random.js';
 import { scratch, tool } from './support/run.js';
 
-const [FIRST_SEED, END_SEED] = `0-${process.env.SEQSHARD_FUZZ ?? 6}`.split('-').slice(-2).map(Number);
+const [FIRST_SEED, END_SEED] = `0-${process.env.SEQSHARD_FUZZ ?? 16}`.split('-').slice(-2).map(Number);
 const MOST_MEMORY = 512 * 2 ** 20;
 const BROKEN = ['internal', 'crash', 'hang', 'memory'];
 
