@@ -1,5 +1,6 @@
 // Runs every command of the manual, page by page, on made-up files of the names that it uses.
-// A block of `text` right after a block of commands or of Python is what the last of them prints.
+// A block of `text` right after a block of commands, of Python or of JavaScript is what the last of them prints.
+import { spawnSync } from 'node:child_process';
 import { cpSync, existsSync, mkdirSync, readdirSync, readFileSync, symlinkSync, writeFileSync } from 'node:fs';
 import path from 'node:path';
 import { gzipSync } from 'node:zlib';
@@ -14,8 +15,17 @@ import { fixture, job, scratch, tool } from './support/run.js';
 const at = scratch();
 const files = scratch();
 const env = { ...process.env, PATH: `${at('bin')}:${process.env.PATH}`, PYTHONPATH: `${ROOT}/python` };
-const shell = (command, cwd) =>
-  tool('bash', ['-o', 'pipefail', '-c', command.replace(/duckdb(?= .*iceberg_scan)/, 'lake-duckdb')], { cwd, env });
+const bashArgs = (command) => ['-o', 'pipefail', '-c', command.replace(/duckdb(?= .*iceberg_scan)/, 'lake-duckdb')];
+const shell = (command, cwd) => tool('bash', bashArgs(command), { cwd, env });
+
+/** An error as the command prints it, plainly or with --json. */
+const AN_ERROR = /^seqshard: (?!warning)|"error":/;
+
+/** What a terminal would show of a command, and whether it failed. */
+function outcomeOf(command, cwd) {
+  const { stdout, status } = spawnSync('bash', bashArgs(`exec 2>&1; ${command}`), { cwd, env, encoding: 'utf8' });
+  return { printed: stdout, failed: status !== 0 };
+}
 
 /** Stands in for `duckdb [-csv] -c SQL`. Only Python's DuckDB has the extensions that the command would download. */
 const DUCKDB = `#!${ROOT}/.tools/iceberg/bin/python
@@ -28,9 +38,14 @@ if "-csv" in sys.argv:
     csv.writer(sys.stdout, lineterminator="\\n").writerows([[column[0] for column in connection.description], *rows])
 `;
 
+const oneSite = (declaration, site) =>
+  `##fileformat=VCFv4.2\n${declaration}\n#CHROM\tPOS\tID\tREF\tALT\tQUAL\tFILTER\tINFO\n${site}\n`;
+
 beforeAll(async () => {
   mkdirSync(at('bin'));
   symlinkSync(CLI, at('bin/seqshard'));
+  mkdirSync(at('node_modules'));
+  symlinkSync(ROOT, at('node_modules/seqshard'));
   simulateCalling(files);
   cpSync(fixture('tutorial'), files(), { recursive: true });
   writeFileSync(at('bin/lake-duckdb'), DUCKDB, { mode: 0o755 });
@@ -54,15 +69,15 @@ beforeAll(async () => {
       [...cohortVcf(60, 5, 1)].join('').replace('#CHROM', contigs),
     ),
   );
-  files('samples.csv', 'sample,fastq_1,fastq_2\nNA1,a_R1.fq.gz,a_R2.fq.gz\n');
+  files('samples.csv', 'sample,fastq_1,fastq_2\nNA1,a_R1.fq.gz,a_R2.fq.gz\nNA1,r1.fq.gz,r2.fq.gz\nNA2,reads.fq.gz,\n');
+  files('chain.json', blocksOf('docs/chains.md').find(({ language }) => language === 'json').code);
   files('cases.txt', trio.join('\n'));
   files('populations.tsv', 'NA12878\tEUR\nNA12891\tEUR\nNA12892\tEUR\nS00004\tAFR\nS00005\tAFR\n');
   const annotation = '##INFO=<ID=CSQ,Number=.,Type=String,Description="Format: Allele|Consequence|SYMBOL">';
   const site = 'chr17\t43045712\t.\tT\tC\t.\t.\tCSQ=C|missense_variant|BRCA1,C|intron_variant|';
-  files(
-    'annotated.vcf',
-    `##fileformat=VCFv4.2\n${annotation}\n#CHROM\tPOS\tID\tREF\tALT\tQUAL\tFILTER\tINFO\n${site}\n`,
-  );
+  files('annotated.vcf', oneSite(annotation, site));
+  const depth = '##INFO=<ID=DP,Number=1,Type=Integer,Description="Depth">';
+  files('odd.vcf', oneSite(depth, 'chr1\t100\t.\tA\tC\t.\t.\tDP=2.5;NEW=1'));
   files('exons.bed', 'chr1\t0\t1000000\n');
   files('genes.gtf', 'chr2\tmade\texon\t5\t90\t.\t+\t.\tgene_id "g"; transcript_id "t";\n');
   files('genes.gff3.gz', gzipSync('##gff-version 3\nchr2\tmade\tgene\t5\t90\t.\t+\t.\tID=g\n'));
@@ -70,7 +85,7 @@ beforeAll(async () => {
   shell('bgzip cohort.vcf && bcftools view -o cohort.bcf -Ob cohort.vcf.gz', files());
   await job('convert', files('reads.bam'), { output: files('reads.parquet') });
   await job('convert', files('cohort.vcf.gz'), { output: files('cohort.parquet') });
-  cpSync(files('reads.bam'), files('lanes/1.bam'));
+  for (const lane of ['L1', 'L2']) cpSync(files('reads.bam'), files(`lanes/${lane}.bam`));
   cpSync(`${ROOT}/examples`, files('examples'), { recursive: true });
 });
 
@@ -88,10 +103,12 @@ function blocksOf(page) {
   return [...blocks].map(([, language, code, printed]) => ({ language, code, printed }));
 }
 
+const INTERPRETERS = { python: [PYTHON, '-c'], js: [process.execPath, '--input-type=module', '-e'] };
+
 /** Other programs' commands are run only where they lead to an output that is shown, or to a command of ours. */
 function commandsOf(page) {
   return blocksOf(page).flatMap(({ language, code, printed }) => {
-    if (language === 'python') return [];
+    if (language in INTERPRETERS) return [];
     const wanted = printed ? /^.+/gm : /^(seqshard [a-z]|duckdb -c "COPY).*/gm;
     const commands = code.replaceAll('\\\n', '').match(wanted) ?? [];
     return commands.map((command, i) => ({ command, printed: i === commands.length - 1 ? printed : undefined }));
@@ -111,16 +128,25 @@ test.each(pages.filter((page) => commandsOf(page).length > 0))('the commands of 
     // One that needs a store or a stack is only checked.
     else if (/:\/\/|--stack/.test(command))
       expect(JSON.parse(shell(command.replace(/^seqshard \w+/, '$& --print-job'), folder)).version).toBe(1);
-    else if (printed) expect(shell(`exec 2>&1; ${command}`, folder), command).toBe(printed);
+    else if (printed) expect(outcomeOf(command, folder), command).toEqual({ printed, failed: AN_ERROR.test(printed) });
     else expect(() => shell(command, folder), command).not.toThrow();
   }
 });
 
-test('the programs of docs/python.md print what it shows', () => {
-  const cwd = folderFor('python');
-  const programs = blocksOf('docs/python.md').filter(({ printed }) => printed);
-  expect(programs.length).toBeGreaterThan(3);
-  for (const { code, printed } of programs) expect(tool(PYTHON, ['-c', code], { cwd, env })).toBe(printed);
+test.each([
+  ['docs/python.md', 'python'],
+  ['docs/library.md', 'js'],
+])('the programs of %s print what it shows', (page, language) => {
+  const cwd = folderFor(language);
+  const [interpreter, ...flags] = INTERPRETERS[language];
+  const programs = blocksOf(page).filter((block) => block.language === language && block.printed);
+  expect(programs.length).toBeGreaterThan(0);
+  for (const { code, printed } of programs) expect(tool(interpreter, [...flags, code], { cwd, env })).toBe(printed);
+});
+
+test('every page shows what a command prints, but those that need a stack or have tests of their own', () => {
+  const others = /README|architecture|cost|deploying|development|operating|performance|queries/;
+  expect(pages.filter((page) => !others.test(page) && !blocksOf(page).some(({ printed }) => printed))).toEqual([]);
 });
 
 /** The anchors that GitHub gives a page's headings. */
