@@ -12,7 +12,7 @@ import { writeDepthsStep } from '../stages/coverage/write.js';
 import type { Writing } from '../stages/outputs.js';
 import { onlyKinds, read } from '../stages/read/read.js';
 import { type Scan, scan, scanStep } from '../stages/read/scan.js';
-import type { Selection } from '../stages/read/selection.js';
+import type { Selection } from '../stages/read/selection/plan.js';
 import type { Records } from '../stages/records.js';
 import type { Rounds } from '../stages/rounds.js';
 import { readJson } from '../stages/work-files.js';

@@ -4,9 +4,9 @@ import { SeqshardError } from '../base/errors.js';
 import { entriesOf, location, type OptionTable, type Written } from '../base/options.js';
 import { entryOf, type OperationName, operations } from '../operations/index.js';
 import { commonOptions, type JobWith } from '../operations/options.js';
-import { selectionOptions } from '../stages/read/selection-options.js';
-import { STDOUT } from '../storage/urls.js';
+import { selectionOptions } from '../stages/read/selection/options.js';
 import type { Tally } from '../stages/rounds.js';
+import { STDOUT } from '../storage/urls.js';
 
 const CHAIN = 'chain';
 export type JobName = OperationName | typeof CHAIN;

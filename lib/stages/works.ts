@@ -3,7 +3,7 @@ import type { BatchWork, Records } from './records.js';
 
 /** All work on batches, by the names under which `Records` list it. */
 const batchWorks = {
-  select: async () => (await import('./read/select.js')).selectWork,
+  select: async () => (await import('./read/selection/work.js')).selectWork,
   module: async () => (await import('./module/transform.js')).moduleWork,
   owned: async () => (await import('./regions/owned.js')).ownedWork,
   mates: async () => (await import('./arrange/pairing.js')).matesWork,

@@ -2,7 +2,7 @@ import { constants, crc32, createGzip, gunzipSync, gzipSync } from 'node:zlib';
 import fc from 'fast-check';
 import { describe, expect, test, vi } from 'vitest';
 import { operations } from '../../lib/operations/index.js';
-import { wantsCheckpoints } from '../../lib/stages/read/checkpoints.js';
+import { wantsCheckpoints } from '../../lib/stages/read/surveys/checkpoints.js';
 import { fileStore } from '../../lib/storage/file.js';
 import { bgzf, HEADER, plainBam } from '../support/bam.js';
 import { randomFrom } from '../support/random.js';

@@ -1,7 +1,7 @@
 import { SeqshardError } from '../../base/errors.js';
 import { valuesOf } from '../../base/options.js';
 import { read } from '../../stages/read/read.js';
-import { selectionOptions } from '../../stages/read/selection-options.js';
+import { selectionOptions } from '../../stages/read/selection/options.js';
 import { appendRecords, type AppendResult } from '../../stages/table/append.js';
 import type { appendOptions } from '../../stages/table/options.js';
 import { originOf, versionsOf } from '../../stages/table/origins.js';

@@ -7,7 +7,7 @@ import { expire as expireTable, type Expired } from '../../iceberg/expire.js';
 import { TABLE_BUCKET, type TableName } from '../../iceberg/names.js';
 import { COUNTS_HEADER } from '../../kinds/variants/allele-counts.js';
 import { parseHeader, readable, withSamples } from '../../kinds/variants/header.js';
-import { chooseSamples } from '../../stages/read/samples.js';
+import { chooseSamples } from '../../stages/read/selection/samples.js';
 import type { Step } from '../../stages/rounds.js';
 import { compact as compactTable } from '../../stages/table/compact.js';
 import { type Lake, LakeAccess } from '../../stages/table/lake.js';

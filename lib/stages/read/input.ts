@@ -71,7 +71,9 @@ export async function openInput(
   const head = await (await formats[format]!.reader!.load()).readHead({ ...file, decoding: { sums } });
   const headStretches = sums.between({ block: 0, offset: 0 }, head.first);
   const choosesSamples = options.samples ?? options.samplesFile;
-  const choice = choosesSamples ? await (await import('./samples.js')).chooseSamples(head, options, url) : undefined;
+  const choice = choosesSamples
+    ? await (await import('./selection/samples.js')).chooseSamples(head, options, url)
+    : undefined;
   const ending = !object.isLive && (await codecNamed(codec).inspectEnd?.(source));
   if (ending) file.warn(ending);
   if (object.isUnversioned)

@@ -11,7 +11,7 @@ import type { InputFile, InputSplit, Reading } from '../records.js';
 import type { TaskContext } from '../rounds.js';
 import { kept, readJson } from '../work-files.js';
 import { drain } from './batches.js';
-import type { OpenExtent } from './extents.js';
+import type { OpenExtent } from './selection/extents.js';
 import type { OpenRange } from './whole-names.js';
 
 /** How far past the header "the file's start" reaches, in stored bytes. */
@@ -61,7 +61,7 @@ async function openRange(
   const file = { source, codec, decoding: { checkpoints, sums }, options, arena: task.arena, wanted, warn };
   const records = await reader.readSplit(file, header, split, input.directory && (await kept(task, input.directory)));
   if (!records || !input.samples) return records;
-  return (await import('./samples.js')).keepSamples(records, await kept(task, input.samples), task.arena);
+  return (await import('./selection/samples.js')).keepSamples(records, await kept(task, input.samples), task.arena);
 }
 
 /** Undefined if no record seems to start in the split. `sums` gets the checksums of what is decoded. */
@@ -78,7 +78,7 @@ export async function openSplit(
   if (split.indexed) {
     const open: OpenExtent = (extent, arena) => openSplit({ ...task, arena }, reading, { ...extent, input });
     const context = { kind, header: await kept(task, header), arena: task.arena };
-    return (await import('./extents.js')).readExtents(split.indexed, split.from, open, context);
+    return (await import('./selection/extents.js')).readExtents(split.indexed, split.from, open, context);
   }
   if (split.mates) {
     const { openPairs } = await task.cached('pairs', () => import('./pairs/open.js'));

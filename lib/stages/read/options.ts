@@ -3,9 +3,9 @@ import { location, type OptionTable, size, type Values } from '../../base/option
 import { readOptions } from '../../formats/options.js';
 import type { TableName } from '../../iceberg/names.js';
 import type { Pinned } from '../../storage/store.js';
-import { catalogOptions } from '../table/options.js';
 import type { Dataset } from '../dataset/manifest.js';
-import { READERS, selectionOptions } from './selection-options.js';
+import { catalogOptions } from '../table/options.js';
+import { READERS, selectionOptions } from './selection/options.js';
 
 /** What every operation takes about its inputs. */
 export const readingOptions = {

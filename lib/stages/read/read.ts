@@ -12,13 +12,13 @@ import type { Load, Rounds } from '../rounds.js';
 import type { SelectCalls } from '../table/calls.js';
 import type { TableReading } from '../table/read.js';
 import { withWork } from '../works.js';
-import { addCheckpoints } from './checkpoints.js';
 import { commonHeader } from './headers.js';
 import { openInputs } from './input.js';
 import { sample } from './open-split.js';
 import type { ReadingJob } from './options.js';
-import { planSelection, type Selection } from './selection.js';
+import { planSelection, type Selection } from './selection/plan.js';
 import { cutIntoSplits, type Cutting, sizeOfAll, splitSizeOf } from './splits.js';
+import { addCheckpoints } from './surveys/checkpoints.js';
 import { type SurveyName, surveysOf } from './traits.js';
 
 /** What an operation needs of its records, beside what the user asks for. */
@@ -46,7 +46,7 @@ type Survey = (records: Records, rounds: Rounds, spec: ReadSpec) => Promise<Reco
 /** Rounds that tell splits what their own bytes cannot. Each takes the records that those before it gave. */
 const SURVEYS: Record<SurveyName, () => Promise<Survey>> = {
   checkpoints: async () => addCheckpoints,
-  contexts: async () => (await import('./contexts.js')).addContexts,
+  contexts: async () => (await import('./surveys/contexts.js')).addContexts,
   pairs: async () => (await import('./pairs/survey.js')).pairUp,
 };
 
@@ -161,7 +161,9 @@ export async function read(outer: Rounds, spec: ReadSpec): Promise<Records> {
     if (inputs.some((input) => surveysOf(input).includes(name as SurveyName)))
       records = await (await load())(records, rounds, spec);
   if (selection?.regions && spec.index) {
-    [records, selection] = await (await import('./indexed.js')).throughIndexes(records, selection, rounds, spec);
+    [records, selection] = await (
+      await import('./selection/indexed.js')
+    ).throughIndexes(records, selection, rounds, spec);
     rounds.expect(loadsOf(records, records.splits));
   }
   if (spec.wholeNames) records = await withWholeNames(records, rounds, spec);

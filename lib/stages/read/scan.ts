@@ -9,11 +9,11 @@ import type { Consumer, InputSplit, Reading, Records, ScanContext } from '../rec
 import type { Leg, Outflow, Rounds, Step, Tally, TaskContext } from '../rounds.js';
 import { type FiguresOf, loadWork, type WorkName } from '../works.js';
 import { drain } from './batches.js';
-import { boundarySurvey } from './boundary-survey.js';
 import { openRecords } from './open-records.js';
 import { openSplit, readingFor } from './open-split.js';
 import { asShown, blamingCommand } from './printed.js';
 import { checkStreams } from './stream-checksums.js';
+import { boundarySurvey } from './surveys/boundaries.js';
 
 /** Up to so many, every task is told of all the inputs. That spares it a request. */
 const MOST_SHARED_INPUTS = 8;

@@ -6,7 +6,7 @@ import { grouped } from '../../base/numbers.js';
 import { UNPLACED } from '../../genome/regions/spans.js';
 import { coordinatesOf } from '../../kinds/index.js';
 import type { Piece } from '../../storage/pieces.js';
-import { ChosenRecords } from '../read/chosen.js';
+import { ChosenRecords } from '../read/selection/chosen.js';
 import type { BatchWork } from '../records.js';
 import { putAside, readJson } from '../work-files.js';
 import { Places, withFlanks } from './places.js';

@@ -4,7 +4,7 @@ import type { SplitReader } from '../../formats/format.js';
 import { UNPLACED } from '../../genome/regions/spans.js';
 import type { Arena } from '../../kernels/arena.js';
 import { nextBatch } from '../read/batches.js';
-import { ChosenRecords } from '../read/chosen.js';
+import { ChosenRecords } from '../read/selection/chosen.js';
 import type { InputSplit, ScanContext } from '../records.js';
 import { ownedBy, Places, withFlanks } from './places.js';
 

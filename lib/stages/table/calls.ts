@@ -9,7 +9,7 @@ import { needsSamples, parseHeader, readable, withSamples } from '../../kinds/va
 import { readPiece } from '../../storage/index.js';
 import type { Piece } from '../../storage/pieces.js';
 import { scan, scanStep } from '../read/scan.js';
-import type { Selection } from '../read/selection.js';
+import type { Selection } from '../read/selection/plan.js';
 import type { Cutting } from '../read/splits.js';
 import type { Records } from '../records.js';
 import type { Rounds } from '../rounds.js';

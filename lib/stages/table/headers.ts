@@ -9,7 +9,7 @@ import { headersOf } from '../../kinds/index.js';
 import type { Kind } from '../../kinds/kind.js';
 import { COUNTS_HEADER } from '../../kinds/variants/allele-counts.js';
 import { definitionsOf, parseHeader, readable, withSamples } from '../../kinds/variants/header.js';
-import { chooseSamples } from '../read/samples.js';
+import { chooseSamples } from '../read/selection/samples.js';
 import { type Lake, LakeAccess } from './lake.js';
 import { readSources } from './sources.js';
 

@@ -1,8 +1,8 @@
 // A table as a job's input. Its manifests rule out the files that have none of the job's samples or regions.
 import { SeqshardError } from '../../base/errors.js';
+import { TABLE_FORMAT } from '../../formats/index.js';
 import type { ReadOptions } from '../../formats/options.js';
 import { inTable, mayOverlap } from '../../formats/table-files.js';
-import { TABLE_FORMAT } from '../../formats/index.js';
 import { Regions } from '../../genome/regions/regions.js';
 import { boundsOf, matcherOf } from '../../iceberg/data-files.js';
 import type { DataFile } from '../../iceberg/manifests.js';
@@ -11,7 +11,7 @@ import { parseHeader, storedName } from '../../kinds/variants/header.js';
 import { readPiece } from '../../storage/index.js';
 import type { Piece } from '../../storage/pieces.js';
 import type { Pinned } from '../../storage/store.js';
-import { type Selection, soughtContigs, tellingContigs } from '../read/selection.js';
+import { type Selection, soughtContigs, tellingContigs } from '../read/selection/plan.js';
 import { cutIntoSplits, sizeOfAll, splitSizeOf } from '../read/splits.js';
 import type { InputFile, Records } from '../records.js';
 import type { Rounds } from '../rounds.js';

@@ -1,27 +1,27 @@
 // Narrows a job's splits to what the inputs' indexes give for its regions.
 import pMap from 'p-map';
-import { sum } from '../../base/collections.js';
-import { grouped } from '../../base/numbers.js';
-import { KIB } from '../../base/sizes.js';
-import { isBefore } from '../../codecs/position.js';
-import type { Cursor } from '../../formats/format.js';
-import { formats } from '../../formats/index.js';
-import { positionAt, type RegionIndex } from '../../genome/indexes/bins.js';
-import { areSameColumns } from '../../genome/indexes/columns.js';
-import { CRAI, findIndex, type IndexFile, misfit, readIndex } from '../../genome/indexes/lookup.js';
-import { type Interval, union } from '../../genome/regions/intervals.js';
-import { Regions } from '../../genome/regions/regions.js';
-import { Spans, UNPLACED } from '../../genome/regions/spans.js';
-import { Arena } from '../../kernels/arena.js';
-import { coordinatesOf } from '../../kinds/index.js';
-import { readPiece } from '../../storage/index.js';
-import type { Extent, Extents, InputFile, InputSplit, Reading, Records } from '../records.js';
-import type { Rounds } from '../rounds.js';
+import { sum } from '../../../base/collections.js';
+import { grouped } from '../../../base/numbers.js';
+import { KIB } from '../../../base/sizes.js';
+import { isBefore } from '../../../codecs/position.js';
+import type { Cursor } from '../../../formats/format.js';
+import { formats } from '../../../formats/index.js';
+import { positionAt, type RegionIndex } from '../../../genome/indexes/bins.js';
+import { areSameColumns } from '../../../genome/indexes/columns.js';
+import { CRAI, findIndex, type IndexFile, misfit, readIndex } from '../../../genome/indexes/lookup.js';
+import { type Interval, union } from '../../../genome/regions/intervals.js';
+import { Regions } from '../../../genome/regions/regions.js';
+import { Spans, UNPLACED } from '../../../genome/regions/spans.js';
+import { Arena } from '../../../kernels/arena.js';
+import { coordinatesOf } from '../../../kinds/index.js';
+import { readPiece } from '../../../storage/index.js';
+import type { Extent, Extents, InputFile, InputSplit, Reading, Records } from '../../records.js';
+import type { Rounds } from '../../rounds.js';
+import { openSplit, peekingContext } from '../open-split.js';
+import type { ReadingJob } from '../options.js';
+import { splitSizeOf } from '../splits.js';
 import { enterExtent } from './extents.js';
-import { openSplit, peekingContext } from './open-split.js';
-import type { ReadingJob } from './options.js';
-import { type Selection, soughtContigs, tellingContigs } from './selection.js';
-import { splitSizeOf } from './splits.js';
+import { type Selection, soughtContigs, tellingContigs } from './plan.js';
 
 /**
  * A shorter gap is read through. That is cheaper than a request, and it keeps extents disjoint:

@@ -1,15 +1,15 @@
 // Choosing records by what each of them holds: by an expression, and by a hash of its name.
-import { SeqshardError } from '../../base/errors.js';
-import { compile, type Language } from '../../expressions/language.js';
-import type { MayPass } from '../../expressions/ranges.js';
-import { Arena } from '../../kernels/arena.js';
-import { kinds } from '../../kinds/index.js';
-import { readPiece } from '../../storage/index.js';
-import type { Piece } from '../../storage/pieces.js';
-import type { InputFile, ScanContext } from '../records.js';
-import type { Rounds } from '../rounds.js';
-import { kept } from '../work-files.js';
-import type { ReadingJob } from './options.js';
+import { SeqshardError } from '../../../base/errors.js';
+import { compile, type Language } from '../../../expressions/language.js';
+import type { MayPass } from '../../../expressions/ranges.js';
+import { Arena } from '../../../kernels/arena.js';
+import { kinds } from '../../../kinds/index.js';
+import { readPiece } from '../../../storage/index.js';
+import type { Piece } from '../../../storage/pieces.js';
+import type { InputFile, ScanContext } from '../../records.js';
+import type { Rounds } from '../../rounds.js';
+import { kept } from '../../work-files.js';
+import type { ReadingJob } from '../options.js';
 import { subsampler } from './subsample.js';
 
 export interface Where extends Pick<ReadingJob, 'where' | 'subsample' | 'seed'> {

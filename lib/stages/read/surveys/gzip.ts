@@ -1,24 +1,24 @@
 // The rounds that find the checkpoints of gzip inputs, or take them from a saved index.
 import pMap from 'p-map';
-import { sum } from '../../base/collections.js';
-import { SeqshardError } from '../../base/errors.js';
-import { KIB, MIB } from '../../base/sizes.js';
-import { fingerprintOf, resolveHistories } from '../../codecs/gzip/checkpoints.js';
-import { type IndexEntry, indexHead, readIndex } from '../../codecs/gzip/index-file.js';
-import { guessBlock, walkBlocks } from '../../codecs/gzip/survey.js';
-import type { Checkpoint, Checkpoints } from '../../codecs/position.js';
-import { RawReader } from '../../codecs/raw-reader.js';
-import type { Cursor } from '../../formats/format.js';
-import { fuse, type Piece } from '../../storage/pieces.js';
-import { Source } from '../../storage/read-ahead.js';
-import type { Pinned } from '../../storage/store.js';
-import { STDOUT } from '../../storage/urls.js';
-import type { InputSplit } from '../records.js';
-import type { Rounds, Step, TaskContext } from '../rounds.js';
-import { checkOutputs } from '../write/check-outputs.js';
-import { boundarySurvey } from './boundary-survey.js';
-import type { ReadingJob } from './options.js';
-import { cutIntoSplits } from './splits.js';
+import { sum } from '../../../base/collections.js';
+import { SeqshardError } from '../../../base/errors.js';
+import { KIB, MIB } from '../../../base/sizes.js';
+import { fingerprintOf, resolveHistories } from '../../../codecs/gzip/checkpoints.js';
+import { type IndexEntry, indexHead, readIndex } from '../../../codecs/gzip/index-file.js';
+import { guessBlock, walkBlocks } from '../../../codecs/gzip/survey.js';
+import type { Checkpoint, Checkpoints } from '../../../codecs/position.js';
+import { RawReader } from '../../../codecs/raw-reader.js';
+import type { Cursor } from '../../../formats/format.js';
+import { fuse, type Piece } from '../../../storage/pieces.js';
+import { Source } from '../../../storage/read-ahead.js';
+import type { Pinned } from '../../../storage/store.js';
+import { STDOUT } from '../../../storage/urls.js';
+import type { InputSplit } from '../../records.js';
+import type { Rounds, Step, TaskContext } from '../../rounds.js';
+import { checkOutputs } from '../../write/check-outputs.js';
+import type { ReadingJob } from '../options.js';
+import { cutIntoSplits } from '../splits.js';
+import { boundarySurvey } from './boundaries.js';
 
 /** A smaller split of the survey would seldom hold a block's start. */
 const SMALLEST_SPLIT = 4 * KIB;

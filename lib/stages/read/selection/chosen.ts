@@ -1,6 +1,6 @@
-import { firstWhere } from '../../genome/regions/intervals.js';
-import type { Arena, Bytes } from '../../kernels/arena.js';
-import type { Batch } from '../../kernels/batch.js';
+import { firstWhere } from '../../../genome/regions/intervals.js';
+import type { Arena, Bytes } from '../../../kernels/arena.js';
+import type { Batch } from '../../../kernels/batch.js';
 
 /** The records of a batch, by their index in it. The address of `count` is the batch's end. */
 export interface Listed {

@@ -1,11 +1,11 @@
 // The survey round for a format whose splits cannot learn their context from their own bytes.
-import type { ContextSurvey, Outlined } from '../../formats/format.js';
-import { formats } from '../../formats/index.js';
-import { Source } from '../../storage/read-ahead.js';
-import type { InputFile, InputSplit, Reading, Records } from '../records.js';
-import type { Rounds } from '../rounds.js';
-import { scan, scanStep } from './scan.js';
-import { surveysOf } from './traits.js';
+import type { ContextSurvey, Outlined } from '../../../formats/format.js';
+import { formats } from '../../../formats/index.js';
+import { Source } from '../../../storage/read-ahead.js';
+import type { InputFile, InputSplit, Reading, Records } from '../../records.js';
+import type { Rounds } from '../../rounds.js';
+import { scan, scanStep } from '../scan.js';
+import { surveysOf } from '../traits.js';
 
 function surveyOf({ format }: InputFile): Promise<ContextSurvey> {
   return formats[format]!.reader!.survey!();

@@ -1,7 +1,7 @@
-import type { Cursor } from '../../formats/format.js';
-import { Arena } from '../../kernels/arena.js';
-import type { InputSplit } from '../records.js';
-import type { BoundarySurvey, TaskContext } from '../rounds.js';
+import type { Cursor } from '../../../formats/format.js';
+import { Arena } from '../../../kernels/arena.js';
+import type { InputSplit } from '../../records.js';
+import type { BoundarySurvey, TaskContext } from '../../rounds.js';
 
 /** The sequential survey that replaces guesses. `pass` reads one split from a known start, and returns where it ends. */
 export function boundarySurvey<Shared, S extends InputSplit = InputSplit>(

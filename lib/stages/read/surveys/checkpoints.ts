@@ -1,11 +1,11 @@
 // Which inputs get a survey of their checkpoints, so that they can be cut.
 import { availableParallelism } from 'node:os';
-import { MIB } from '../../base/sizes.js';
-import { codecNamed } from '../../codecs/index.js';
-import type { Records } from '../records.js';
-import type { Rounds } from '../rounds.js';
-import type { ReadingJob } from './options.js';
-import { cutIntoSplits, type Cutting, sizeOfAll, splitSizeOf } from './splits.js';
+import { MIB } from '../../../base/sizes.js';
+import { codecNamed } from '../../../codecs/index.js';
+import type { Records } from '../../records.js';
+import type { Rounds } from '../../rounds.js';
+import type { ReadingJob } from '../options.js';
+import { cutIntoSplits, type Cutting, sizeOfAll, splitSizeOf } from '../splits.js';
 
 /** On threads, a smaller file is read sooner than two more rounds are run. */
 const SMALL_FILE = 16 * MIB;
@@ -50,7 +50,7 @@ export async function addCheckpoints(records: Records, rounds: Rounds, job: Read
   if (objects.length === 0) return records;
 
   const splitSize = splitSizeOf(job, totalSize, rounds.engine);
-  const found = [...(await (await import('./gzip-survey.js')).findCheckpoints(objects, job, splitSize, rounds))];
+  const found = [...(await (await import('./gzip.js')).findCheckpoints(objects, job, splitSize, rounds))];
   const inputs = records.inputs.map((input, i) => (isWanted[i] ? { ...input, checkpoints: found.shift() } : input));
   const splits = records.splits.flatMap((split) => {
     if (!isWanted[split.input]) return split;

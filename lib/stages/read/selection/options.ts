@@ -1,6 +1,6 @@
 import * as v from 'valibot';
-import { location, type OptionTable, trueOrFalse, wholeNumber } from '../../base/options.js';
-import { FLAG_NAMES } from '../../kinds/alignments/flags.js';
+import { location, type OptionTable, trueOrFalse, wholeNumber } from '../../../base/options.js';
+import { FLAG_NAMES } from '../../../kinds/alignments/flags.js';
 
 const NOT_FLAGS = `must be a number from 0 to 65535, such as 4 or 0x900, or a list of ${FLAG_NAMES.join(', ')}`;
 

@@ -1,7 +1,7 @@
 // Holding the contigs that a job asks for against those that its inputs have.
-import { SeqshardError, shownName } from '../../base/errors.js';
-import { grouped } from '../../base/numbers.js';
-import type { Region } from '../../genome/regions/regions.js';
+import { SeqshardError, shownName } from '../../../base/errors.js';
+import { grouped } from '../../../base/numbers.js';
+import type { Region } from '../../../genome/regions/regions.js';
 
 const LISTED_CONTIGS = 5;
 

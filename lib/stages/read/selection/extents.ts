@@ -1,15 +1,15 @@
 // A split that an index chose is a series of extents of the file, with gaps between them.
-import { SeqshardError } from '../../base/errors.js';
-import { isBefore, positionText } from '../../codecs/position.js';
-import type { Cursor, Split, SplitReader } from '../../formats/format.js';
-import { misfit } from '../../genome/indexes/lookup.js';
-import { Spans, UNPLACED } from '../../genome/regions/spans.js';
-import type { Arena } from '../../kernels/arena.js';
-import type { Batch } from '../../kernels/batch.js';
-import { RefusedRecord } from '../../kernels/index.js';
-import { coordinatesOf } from '../../kinds/index.js';
-import type { Kind } from '../../kinds/kind.js';
-import type { Extent, Extents } from '../records.js';
+import { SeqshardError } from '../../../base/errors.js';
+import { isBefore, positionText } from '../../../codecs/position.js';
+import type { Cursor, Split, SplitReader } from '../../../formats/format.js';
+import { misfit } from '../../../genome/indexes/lookup.js';
+import { Spans, UNPLACED } from '../../../genome/regions/spans.js';
+import type { Arena } from '../../../kernels/arena.js';
+import type { Batch } from '../../../kernels/batch.js';
+import { RefusedRecord } from '../../../kernels/index.js';
+import { coordinatesOf } from '../../../kinds/index.js';
+import type { Kind } from '../../../kinds/kind.js';
+import type { Extent, Extents } from '../../records.js';
 
 export type OpenExtent = (extent: Split, arena: Arena) => Promise<SplitReader | undefined>;
 

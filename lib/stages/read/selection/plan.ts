@@ -1,14 +1,15 @@
 // Which records a job takes: by region, flags and mapping quality, and by what they hold.
-import { SeqshardError } from '../../base/errors.js';
-import { readRegionsFile } from '../../formats/regions-file.js';
-import { itemsOf, lociRange, meaningsOf, samtoolsRange } from '../../genome/regions/parse.js';
-import { type Region, Regions } from '../../genome/regions/regions.js';
-import { UNPLACED } from '../../genome/regions/spans.js';
-import { coordinatesOf } from '../../kinds/index.js';
-import { readPiece } from '../../storage/index.js';
-import type { Piece } from '../../storage/pieces.js';
-import type { InputFile } from '../records.js';
-import type { Rounds } from '../rounds.js';
+import { SeqshardError } from '../../../base/errors.js';
+import { readRegionsFile } from '../../../formats/regions-file.js';
+import { itemsOf, lociRange, meaningsOf, samtoolsRange } from '../../../genome/regions/parse.js';
+import { type Region, Regions } from '../../../genome/regions/regions.js';
+import { UNPLACED } from '../../../genome/regions/spans.js';
+import { coordinatesOf } from '../../../kinds/index.js';
+import { readPiece } from '../../../storage/index.js';
+import type { Piece } from '../../../storage/pieces.js';
+import type { InputFile } from '../../records.js';
+import type { Rounds } from '../../rounds.js';
+import type { ReadingJob } from '../options.js';
 import {
   absentContigWarnings,
   badRange,
@@ -17,7 +18,6 @@ import {
   nearAny,
   unknownContig,
 } from './contigs.js';
-import type { ReadingJob } from './options.js';
 import type { Where } from './where.js';
 
 /** A split tells of this many contigs that nobody asked for, as examples for an error. */

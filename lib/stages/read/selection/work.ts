@@ -1,12 +1,12 @@
 // A job's selection at work on batches.
-import { Regions } from '../../genome/regions/regions.js';
-import { Spans } from '../../genome/regions/spans.js';
-import type { Batch } from '../../kernels/batch.js';
-import { coordinatesOf } from '../../kinds/index.js';
-import { readPiece } from '../../storage/index.js';
-import type { BatchWork } from '../records.js';
+import { Regions } from '../../../genome/regions/regions.js';
+import { Spans } from '../../../genome/regions/spans.js';
+import type { Batch } from '../../../kernels/batch.js';
+import { coordinatesOf } from '../../../kinds/index.js';
+import { readPiece } from '../../../storage/index.js';
+import type { BatchWork } from '../../records.js';
 import { ChosenRecords, listed } from './chosen.js';
-import { checkContigs, type Selection, soughtContigs, tellingContigs } from './selection.js';
+import { checkContigs, type Selection, soughtContigs, tellingContigs } from './plan.js';
 
 /** Its figures are what the records of a split tell about the contigs that no header declares. */
 export const selectWork: BatchWork<Selection, string[] | undefined> = {
