@@ -1,1 +1,1 @@
-export { gateStep as handler } from '../lib/engines/step-functions/admission/gate.js';
+export { handleGate as handler } from '../lib/engines/step-functions/admission/gate.js';

@@ -1,4 +1,4 @@
+import { handlePlan } from '../lib/engines/step-functions/handlers.js';
 import { logged } from '../lib/engines/step-functions/log.js';
-import { planStep } from '../lib/engines/step-functions/steps.js';
 
-export const handler: typeof planStep = (event) => logged('plan', () => planStep(event));
+export const handler: typeof handlePlan = (event) => logged('plan', () => handlePlan(event));

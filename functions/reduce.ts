@@ -1,4 +1,4 @@
+import { handleReduce } from '../lib/engines/step-functions/handlers.js';
 import { logged } from '../lib/engines/step-functions/log.js';
-import { reduceStep } from '../lib/engines/step-functions/steps.js';
 
-export const handler: typeof reduceStep = (event) => logged('reduce', () => reduceStep(event));
+export const handler: typeof handleReduce = (event) => logged('reduce', () => handleReduce(event));

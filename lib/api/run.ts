@@ -7,7 +7,7 @@ import { withStoreSettings } from '../storage/settings.js';
 import { STDOUT } from '../storage/urls.js';
 import { type BatchDocument, isBatch, withoutBatchOptions } from './batch/options.js';
 import type { BatchRequest } from './batch/run.js';
-import type { BatchSummary, Report } from './batch/turns.js';
+import type { BatchSummary, BatchReport } from './batch/turns.js';
 
 /** Where a job runs. */
 export interface EngineOptions {
@@ -53,14 +53,14 @@ export function runJob(validate: () => Job, options: RunOptions): Promise<Summar
 const DETACH_NEEDS_STACK = 'threads end with this process, so --detach needs --stack.';
 
 /** It reports the jobs that failed, and fails only where none can start. */
-export function runBatch(document: unknown, request: RunOptions & BatchRequest): Promise<Report> {
+export function runBatch(document: unknown, request: RunOptions & BatchRequest): Promise<BatchReport> {
   return onEngine(request, async (engine) => {
     if (request.detach && request.stack === undefined) throw new SeqshardError('usage', DETACH_NEEDS_STACK);
     return (await import('./batch/run.js')).runBatchOn(engine, document, request);
   });
 }
 
-function unlessStopped({ error, ...report }: Report): Report {
+function unlessStopped({ error, ...report }: BatchReport): BatchReport {
   if (error) throw fromErrorData(error);
   return report;
 }

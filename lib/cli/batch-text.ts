@@ -1,5 +1,5 @@
 // What the command prints at the end of a batch.
-import type { BatchJob, Report } from '../api/batch/turns.js';
+import type { BatchJob, BatchReport } from '../api/batch/turns.js';
 import { groupedBy } from '../base/collections.js';
 import { grouped } from '../base/numbers.js';
 import { dollarText } from '../pipeline/cost/usage.js';
@@ -28,7 +28,7 @@ function tableOf(jobs: readonly BatchJob[]): string {
 }
 
 /** Each job's own report, where that says more than the table, then the table and the price of the whole. */
-export async function batchText({ jobs, estimate }: Report): Promise<string> {
+export async function batchText({ jobs, estimate }: BatchReport): Promise<string> {
   const reports: string[] = [];
   for (const { name, summary } of jobs) {
     const text = summary && (await reportOf(summary));
@@ -37,7 +37,7 @@ export async function batchText({ jobs, estimate }: Report): Promise<string> {
   return [...reports, tableOf(jobs), ...(estimate ? [estimateText(estimate)] : [])].join('\n');
 }
 
-export function tallyText({ jobs, error }: Report): string {
+export function tallyText({ jobs, error }: BatchReport): string {
   const counts = [...groupedBy(jobs, ({ state }) => state)].map(([state, { length }]) => `${grouped(length)} ${state}`);
   const isShort = jobs.some(({ state }) => state === 'not-started' || state === 'interrupted');
   const flags = error?.code === 'interrupted' ? '--skip-done' : '--skip-done and --keep-going';

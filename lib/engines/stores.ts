@@ -30,7 +30,7 @@ function isPrinted(job: Job & { writeIndex?: boolean; partitionBy?: unknown }): 
 }
 
 /** Where a stack leaves what its client is to print. It lies beside the work files, since reduce removes those. */
-export function printoutOf(work: string): string {
+export function stdoutFileOf(work: string): string {
   return `${work}-stdout`;
 }
 
@@ -45,7 +45,7 @@ async function upload(pattern: string, folder: string): Promise<string> {
 /** Puts the local files of a piped command, and the output for stdout, in the stack's bucket, and refuses any other local file. */
 export async function makeRemote(given: Job, workOf: () => Promise<string>): Promise<Job> {
   checkSendable(given);
-  const job = isPrinted(given) ? { ...given, output: printoutOf(await workOf()) } : given;
+  const job = isPrinted(given) ? { ...given, output: stdoutFileOf(await workOf()) } : given;
   const local = new Set(filesOf(job).flatMap(({ url }) => (schemeOf(url) === undefined ? url : [])));
   const copies = new Map<string, string>();
   await pMap(local, async (url, i) => copies.set(url, await upload(url, `${await workOf()}/files/${i}`)));

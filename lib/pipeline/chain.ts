@@ -19,9 +19,9 @@ import { joinSmallParts } from '../stages/write/join.js';
 import { framedFiles } from '../stages/write/writing.js';
 import { join } from '../storage/copy.js';
 import { pin } from '../storage/index.js';
+import { expandGlob } from '../storage/listing.js';
 import { totalSize } from '../storage/pieces.js';
 import { HANDED_ON } from '../storage/urls.js';
-import { expandGlob } from '../storage/listing.js';
 import { filesOf } from './job-files.js';
 import type { ChainResult, JobStep, StepSummary } from './job.js';
 import { Waiting } from './ledger.js';
@@ -108,10 +108,10 @@ async function joinAsWorkFiles(rounds: SavedRounds, output: Output, name: string
   const [joinable] = await joinSmallParts([{ ...output, url: rounds.work }], rounds);
   return rounds.once('handed-on', async () => {
     // If two plans race, neither replaces a file that the other's tasks have pinned.
-    const place = `${rounds.work}/steps/${uniqueName()}/${name}`;
+    const path = `${rounds.work}/steps/${uniqueName()}/${name}`;
     const joined: Output[] = [];
     for (const { url, contents } of await framedFiles([{ ...joinable!, url: output.url }])) {
-      const file = place + url.slice(output.url.length);
+      const file = path + url.slice(output.url.length);
       await join(file, contents, { workFile: true });
       joined.push({ url, body: [{ url: file, start: 0, end: totalSize(contents) }] });
     }
@@ -125,12 +125,12 @@ async function handOn(rounds: SavedRounds, step: JobStep & { mateOutput?: string
   const files: string[] = [];
   let interleaved: boolean | undefined;
   for (const url of [step.output, step.mateOutput].filter(Boolean)) {
-    const place = outputs.findIndex((output) => output.url === url);
-    const writing = outputs[place]?.framing?.writing;
+    const at = outputs.findIndex((output) => output.url === url);
+    const writing = outputs[at]?.framing?.writing;
     if (!writing || !formats[writing.format]!.reader)
       throw new SeqshardError('usage', 'the step wrote no records that the next one could read.');
-    const joined = await joinAsWorkFiles(rounds, outputs[place]!, workNameOf(outputs[place]!, step));
-    outputs.splice(place, 1, ...(url === HANDED_ON ? [] : joined));
+    const joined = await joinAsWorkFiles(rounds, outputs[at]!, workNameOf(outputs[at]!, step));
+    outputs.splice(at, 1, ...(url === HANDED_ON ? [] : joined));
     files.push(joined[0]!.body[0]!.url);
     interleaved = writing.kind === 'pairs' || undefined;
   }

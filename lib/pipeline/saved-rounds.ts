@@ -25,7 +25,7 @@ export function splitsPerTask(splits: number, bytes: number): number {
   return Math.min(MOST_SPLITS_PER_TASK, Math.floor(MIB / (bytes / splits)), Math.ceil(splits / 8));
 }
 
-function batchSize(splits: readonly Split[]): number {
+function taskSizeFor(splits: readonly Split[]): number {
   return splitsPerTask(
     splits.length,
     sum(splits, ({ start, end }) => end - start),
@@ -33,15 +33,17 @@ function batchSize(splits: readonly Split[]): number {
 }
 
 /** For each walk that has an open seam, one split from its first open seam to its end. */
-function openSpans<S extends Split>(splits: readonly S[], open: readonly OpenSeam[]): S[] {
-  const spans: S[] = [];
+function unprovedRests<S extends Split>(splits: readonly S[], open: readonly OpenSeam[]): S[] {
+  const rests: S[] = [];
   let last = -1;
   for (const { split, from } of open) {
     if (split <= last) continue;
-    for (last = split; splits[last + 1] && !splits[last + 1]!.from;) last++;
-    spans.push({ ...splits[split]!, end: splits[last]!.end, from });
+    // A split that knows its start begins the next walk.
+    last = split;
+    while (splits[last + 1] && !splits[last + 1]!.from) last++;
+    rests.push({ ...splits[split]!, end: splits[last]!.end, from });
   }
-  return spans;
+  return rests;
 }
 
 /** Rounds whose progress is saved under a work prefix. */
@@ -159,7 +161,7 @@ export class SavedRounds implements Rounds {
       const assignments = splits.map((item, index) => ({ index, item }));
       const needed = assignments.filter(({ item }) => !item.from || item.from.block < item.end);
       if (needed.length > 0) {
-        const waiting = await ledger.startRound(needed, batchSize(splits));
+        const waiting = await ledger.startRound(needed, taskSizeFor(splits));
         throw Object.assign(waiting, { following: outflow && { ledger, splits, outflow } });
       }
     }
@@ -173,13 +175,19 @@ export class SavedRounds implements Rounds {
 
     let starts: Pick<OpenSeam, 'split' | 'from'>[] = open;
     if (open.some(({ isRepair }) => isRepair) && state.repairRounds++ === REPAIR_ROUNDS_BEFORE_SURVEY && survey) {
-      const surveyed = await this.closeSeams(`${name}.survey`, survey, { shared, splits }, openSpans(splits, open), {});
+      const surveyed = await this.closeSeams(
+        `${name}.survey`,
+        survey,
+        { shared, splits },
+        unprovedRests(splits, open),
+        {},
+      );
       starts = surveyed.legs
         .flatMap(({ result }) => result)
         .filter(({ split, from }) => !findAttempt(ledger.entries(split), from));
     }
     const assignments = starts.map(({ split, from }) => ({ index: split, item: { ...splits[split]!, from } }));
-    throw await ledger.startRound(assignments, batchSize(assignments.map(({ item }) => item)));
+    throw await ledger.startRound(assignments, taskSizeFor(assignments.map(({ item }) => item)));
   }
 
   private nameFor(name: string): string {

@@ -5,7 +5,7 @@ import { readFileSync } from 'node:fs';
 import { ListMultipartUploadsCommand, S3Client } from '@aws-sdk/client-s3';
 import { expect, test } from 'vitest';
 import { run } from '../../lib/api/run.js';
-import { gateStep } from '../../lib/engines/step-functions/admission/gate.js';
+import { handleGate } from '../../lib/engines/step-functions/admission/gate.js';
 import { LASTING_ERROR, PASSING_ERROR } from '../../lib/engines/step-functions/contract.js';
 import { clientSettings } from '../../lib/storage/aws.js';
 import { join } from '../../lib/storage/copy.js';
@@ -199,7 +199,7 @@ test('a gate that meets faults and kills admits every job, and never passes the 
         life
           .run(
             { requests: random.chance(0.4) ? random.below(3) : Infinity, die: () => resolve(false) },
-            gateStep,
+            handleGate,
             event,
           )
           .then(

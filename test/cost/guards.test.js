@@ -5,7 +5,7 @@ import { beforeEach, describe, expect, test, vi } from 'vitest';
 import { estimateJob } from '../../lib/api/run.js';
 import { estimateText } from '../../lib/cli/estimate-text.js';
 import { stopTasksOf } from '../../lib/engines/step-functions/admission/stopping.js';
-import { mapStep, planStep } from '../../lib/engines/step-functions/steps.js';
+import { handleMap, handlePlan } from '../../lib/engines/step-functions/handlers.js';
 import { estimate } from '../../lib/pipeline/cost/estimate.js';
 import { DEFAULT_LAMBDAS } from '../../lib/pipeline/cost/usage.js';
 import { getJson, putJson } from '../../lib/storage/index.js';
@@ -76,10 +76,10 @@ describe("a user's command", () => {
 
   test('ends when its execution has, and leaves neither a receipt nor a fault', async () => {
     const input = { ...count, operation: 'pipe', output: bucket.url('never.fq'), command: ['sleep', '600'] };
-    const { tasksKey } = await planStep({ execution: 'stopped', input, triggers: [] });
+    const { tasksKey } = await handlePlan({ execution: 'stopped', input, triggers: [] });
     const [ticket] = await getJson(bucket.url(tasksKey));
     await stopTasksOf('stopped');
-    await mapStep({ ticket, execution: 'stopped' }, 900_000);
+    await handleMap({ ticket, execution: 'stopped' }, 900_000);
     expect((await bucket.keys('work/stopped/')).filter((key) => /\/(0|fault)\.json$/.test(key))).toEqual([]);
   });
 });

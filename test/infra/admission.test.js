@@ -2,7 +2,7 @@ import { Stack, App } from 'aws-cdk-lib';
 import { GatewayVpcEndpointAwsService, Vpc } from 'aws-cdk-lib/aws-ec2';
 import { describe, expect, test, vi } from 'vitest';
 import { lambdasOf } from '../../infra/functions.js';
-import { gateStep } from '../../lib/engines/step-functions/admission/gate.js';
+import { handleGate } from '../../lib/engines/step-functions/admission/gate.js';
 import { capOf } from '../../lib/engines/step-functions/admission/line.js';
 import { arnOf, askOf, eventOf, fakeAccount } from '../support/gate.js';
 import { randomFrom } from '../support/random.js';
@@ -24,36 +24,36 @@ describe('the gate', () => {
 
   test('serves the oldest job first, lets none overtake, and leaves a job one place for its plan', async () => {
     const [a, b, c, d] = jobsOf('order');
-    await gateStep(eventOf(askOf(a, 7, 1)));
-    await gateStep(eventOf(askOf(c, 1, 3), askOf(b, 8, 2), askOf(d, 3, 4)));
+    await handleGate(eventOf(askOf(a, 7, 1)));
+    await handleGate(eventOf(askOf(c, 1, 3), askOf(b, 8, 2), askOf(d, 3, 4)));
     expect(placesOf([a, b, c, d])).toEqual([7, undefined, undefined, undefined]);
-    await gateStep(eventOf({ type: 'round-over', execution: a }));
+    await handleGate(eventOf({ type: 'round-over', execution: a }));
     expect(placesOf([b, c, d])).toEqual([4, 1, 2]);
   });
 
   test('takes no message twice, and passes over a job that ended while it waited', async () => {
     const [a, b, c] = jobsOf('twice');
     const first = eventOf(askOf(a, 8), askOf(b, 8, 1), askOf(c, 8, 2));
-    await gateStep(first);
-    await gateStep(
+    await handleGate(first);
+    await handleGate(
       eventOf({ type: 'round-over', execution: a }, { type: 'ended', execution: a }, { type: 'ended', execution: b }),
     );
-    await gateStep(first);
+    await handleGate(first);
     expect(placesOf([a, b, c])).toEqual([8, undefined, 8]);
 
     const [gone, next] = jobsOf('gone');
     ended.add(gone);
-    await gateStep(eventOf(askOf(gone, 8), askOf(next, 8, 1)));
+    await handleGate(eventOf(askOf(gone, 8), askOf(next, 8, 1)));
     expect(told.get(next)).toBe(8);
   });
 
   test('finds out that a holder has ended, where the event was lost', async () => {
     const [a, b] = jobsOf('lost');
-    await gateStep(eventOf(askOf(a, 8)));
-    await gateStep(eventOf(askOf(b, 8, 1)));
+    await handleGate(eventOf(askOf(a, 8)));
+    await handleGate(eventOf(askOf(b, 8, 1)));
     ended.add(a);
     vi.setSystemTime(Date.now() + 15 * 60_000);
-    await gateStep(eventOf(askOf(b, 8, 1))).finally(() => vi.useRealTimers());
+    await handleGate(eventOf(askOf(b, 8, 1))).finally(() => vi.useRealTimers());
     expect(told.get(b)).toBe(8);
   });
 });

@@ -4,7 +4,7 @@ import { CloudFormationClient } from '@aws-sdk/client-cloudformation';
 import { SFNClient } from '@aws-sdk/client-sfn';
 import { beforeEach, describe, expect, test, vi } from 'vitest';
 import { run } from '../../lib/api/run.js';
-import { mapStep, planStep } from '../../lib/engines/step-functions/steps.js';
+import { handleMap, handlePlan } from '../../lib/engines/step-functions/handlers.js';
 import { getJson } from '../../lib/storage/index.js';
 import { s3Store } from '../../lib/storage/s3/store.js';
 import { execute } from '../support/execution.js';
@@ -24,7 +24,7 @@ async function upload(name, records, { meanwhile, late, trigger = TRIGGER } = {}
     {
       triggers: [trigger],
       async call(handler, event) {
-        if (handler !== planStep) await late?.();
+        if (handler !== handlePlan) await late?.();
         const state = await handler(event);
         if (event.execution) await meanwhile?.();
         return state;
@@ -35,7 +35,7 @@ async function upload(name, records, { meanwhile, late, trigger = TRIGGER } = {}
 
 /** The event for what a handler threw, as Lambda and Step Functions pass it on. */
 function eventFor(execution, input, { name, message }) {
-  return planStep({ execution, input, failure: { Error: name, Cause: JSON.stringify({ errorMessage: message }) } });
+  return handlePlan({ execution, input, failure: { Error: name, Cause: JSON.stringify({ errorMessage: message }) } });
 }
 
 test('more workers than the stack allows draw a warning', async () => {
@@ -109,7 +109,7 @@ describe('triggers', () => {
 
 describe('states and events', () => {
   test('the Map sees where each task lies, and nothing of the task', async () => {
-    const { tasksKey } = await planStep({ execution: 'tickets', input: { ...count, splitSize: 40 }, triggers: [] });
+    const { tasksKey } = await handlePlan({ execution: 'tickets', input: { ...count, splitSize: 40 }, triggers: [] });
     const tickets = await getJson(bucket.url(tasksKey));
     expect(tickets.length).toBeGreaterThan(1);
     for (const ticket of tickets) expect(Object.keys(ticket)).toEqual(['url', 'start', 'end']);
@@ -154,7 +154,7 @@ describe('states and events', () => {
   test('a passing fault of a task is left to the retries', async () => {
     proxy.meddle = () => ({ status: 409 });
     const ticket = { url: bucket.url('work/any/tasks/a'), start: 0, end: 9 };
-    await expect(mapStep({ ticket }, 900_000)).rejects.toMatchObject({ name: 'SeqshardUnavailable' });
+    await expect(handleMap({ ticket }, 900_000)).rejects.toMatchObject({ name: 'SeqshardUnavailable' });
   });
 
   test('a throttled round goes on while it shrinks, and no longer', async () => {

@@ -4,8 +4,8 @@ import { gzipSync } from 'node:zlib';
 import { CreateBucketCommand } from '@aws-sdk/client-s3';
 import { Bucket } from 'aws-cdk-lib/aws-s3';
 import { expect, test } from 'vitest';
-import { gateStep } from '../../lib/engines/step-functions/admission/gate.js';
-import { planStep } from '../../lib/engines/step-functions/steps.js';
+import { handleGate } from '../../lib/engines/step-functions/admission/gate.js';
+import { handlePlan } from '../../lib/engines/step-functions/handlers.js';
 import { getJson } from '../../lib/storage/index.js';
 import { layCohort } from '../iceberg/support.js';
 import { execute as executeWith } from '../support/execution.js';
@@ -75,8 +75,8 @@ function execute(execution, input, beforeReduce) {
   return executeWith(execution, input, {
     triggers: [TRIGGER],
     async call(handler, event) {
-      if (handler !== planStep) await beforeReduce?.();
-      const state = await as(handler === planStep ? 'PlanRole' : 'ReduceRole', () => handler(event));
+      if (handler !== handlePlan) await beforeReduce?.();
+      const state = await as(handler === handlePlan ? 'PlanRole' : 'ReduceRole', () => handler(event));
       if (state.taskCount > 0)
         expect(allows(template, 'LoopRole', 's3:GetObject', `arn:aws:s3:::own/${state.tasksKey}`)).toBe(true);
       return state;
@@ -226,8 +226,8 @@ test('and of the gate, with a job that has gone and one that is aborted in its r
   const account = fakeAccount();
   const [gone, aborted] = [arnOf('gone'), arnOf('aborted')];
   account.ended.add(gone);
-  await as('GateRole', () => gateStep(eventOf(askOf(gone, 8), askOf(aborted, 8, 1))));
-  await as('GateRole', () => gateStep(eventOf({ type: 'ended', execution: aborted })));
+  await as('GateRole', () => handleGate(eventOf(askOf(gone, 8), askOf(aborted, 8, 1))));
+  await as('GateRole', () => handleGate(eventOf({ type: 'ended', execution: aborted })));
   const [note] = await own.keys('work/~admission/ended/');
   expect(allows(template, 'MapRole', 's3:GetObject', `arn:aws:s3:::own/${note}`)).toBe(true);
 

@@ -5,7 +5,7 @@ import { createServer } from 'node:http';
 import { text } from 'node:stream/consumers';
 import { afterAll } from 'vitest';
 import { RELEASE } from '../../lib/base/release.js';
-import { planStep } from '../../lib/engines/step-functions/steps.js';
+import { handlePlan } from '../../lib/engines/step-functions/handlers.js';
 
 export const MACHINE = 'arn:aws:states:us-east-1:1:stateMachine:Loop';
 const SERVICES = { AWSStepFunctions: 'states', AmazonSQS: 'sqs', Logs_20140328: 'logs' };
@@ -32,7 +32,7 @@ export async function startControlPlane(execute) {
     } catch ({ name, message }) {
       const failure = { Error: name, Cause: JSON.stringify({ errorMessage: message }) };
       if (input.detail)
-        plane.letters.push({ Body: JSON.stringify(await planStep({ execution: execution.name, input, failure })) });
+        plane.letters.push({ Body: JSON.stringify(await handlePlan({ execution: execution.name, input, failure })) });
       Object.assign(execution, { status: 'FAILED', error: failure.Error, cause: failure.Cause });
     }
     execution.stopDate = Date.now() / 1000;

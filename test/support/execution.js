@@ -1,4 +1,4 @@
-import { mapStep, planStep, reduceStep } from '../../lib/engines/step-functions/steps.js';
+import { handleMap, handlePlan, handleReduce } from '../../lib/engines/step-functions/handlers.js';
 import { getJson, storeFor } from '../../lib/storage/index.js';
 
 const runEach = async (tasks, run) => {
@@ -12,15 +12,15 @@ const runEach = async (tasks, run) => {
 export async function execute(execution, input, options = {}) {
   const { call = (handler, event) => handler(event), round = runEach, triggers = [], writable } = options;
   const bucket = /^s3:\/\/[^/]+/.exec(process.env.SEQSHARD_WORK)[0];
-  let state = await call(planStep, { execution, input, triggers, writable });
+  let state = await call(handlePlan, { execution, input, triggers, writable });
   while (state.taskCount > 0) {
     const tickets = await getJson(`${bucket}/${state.tasksKey}`);
     const lines = Buffer.from(await (await storeFor(bucket)).get(tickets[0].url));
     const byTask = new Map(tickets.map((ticket) => [JSON.parse(lines.subarray(ticket.start, ticket.end)), ticket]));
     await round([...byTask.keys()], (task, failure) =>
-      mapStep({ ticket: byTask.get(task), execution, failure }, 900_000),
+      handleMap({ ticket: byTask.get(task), execution, failure }, 900_000),
     );
-    state = await call(planStep, state);
+    state = await call(handlePlan, state);
   }
-  return state.skipped ? state : call(reduceStep, state);
+  return state.skipped ? state : call(handleReduce, state);
 }

@@ -9,7 +9,7 @@ import { mapFiles } from '../../pipeline/job-files.js';
 import type { Job } from '../../pipeline/job.js';
 import type { Batch } from './jobs.js';
 import { lacksFolder } from './outputs.js';
-import { type BatchControls, type Report, takeTurns } from './turns.js';
+import { type BatchControls, type BatchReport, takeTurns } from './turns.js';
 
 const PLANS_AT_ONCE = 8;
 
@@ -28,7 +28,7 @@ function withoutNewFolders(job: Job): Job {
 }
 
 /** Prices the jobs that would run. `maxCost` holds for all of them together. */
-export async function priceBatch(batch: Batch, controls: BatchControls & { stack?: string }): Promise<Report> {
+export async function priceBatch(batch: Batch, controls: BatchControls & { stack?: string }): Promise<BatchReport> {
   const { stack } = controls;
   const lambdas = await lambdasOf(stack);
   const report = await takeTurns(batch, PLANS_AT_ONCE, controls, async ({ job, row, signal }) => {

@@ -10,7 +10,7 @@ import type { Spelling } from '../../pipeline/job.js';
 import { schemeOf } from '../../storage/urls.js';
 import { type Batch, parseBatch } from './jobs.js';
 import { makeFolders } from './outputs.js';
-import { type BatchControls, type Report, takeTurns } from './turns.js';
+import { type BatchControls, type BatchReport, takeTurns } from './turns.js';
 
 /** A job is asked for its state every 2 seconds, and Step Functions allows an account about 15 such calls a second. */
 const WATCHED_AT_ONCE = 24;
@@ -25,7 +25,7 @@ export interface BatchRequest extends BatchControls {
 }
 
 /** All jobs share one pool. Many small ones get a thread each, which spares them surveys; a large one gets more. */
-async function onThreads(batch: Batch, request: BatchRequest): Promise<Report> {
+async function onThreads(batch: Batch, request: BatchRequest): Promise<BatchReport> {
   await using pool = new ThreadPool(batch.members[0]!.job.workers ?? availableParallelism());
   const engine = threadsEngine(request.workDir, pool);
   return await takeTurns(batch, pool.size, request, async ({ job, row, share, signal }) => {
@@ -37,7 +37,7 @@ async function onThreads(batch: Batch, request: BatchRequest): Promise<Report> {
 }
 
 /** The stack queues what it has no room for. So all jobs start at once, unless a failure is to keep some from starting. */
-async function onStack(batch: Batch, engine: Engine, request: BatchRequest): Promise<Report> {
+async function onStack(batch: Batch, engine: Engine, request: BatchRequest): Promise<BatchReport> {
   const [starts, watches] = [Slots.counted(STARTS_AT_ONCE), Slots.counted(WATCHED_AT_ONCE)];
   const report = await takeTurns(
     batch,
@@ -59,7 +59,7 @@ async function onStack(batch: Batch, engine: Engine, request: BatchRequest): Pro
 }
 
 /** It fails only where no job can start. What became of the jobs is in the report. */
-export async function runBatchOn(engine: Engine, document: unknown, request: BatchRequest): Promise<Report> {
+export async function runBatchOn(engine: Engine, document: unknown, request: BatchRequest): Promise<BatchReport> {
   const { stack, signal, dryRun, spell } = request;
   const batch = await parseBatch(document, spell);
   if (dryRun) return (await import('./price.js')).priceBatch(batch, request);

@@ -40,7 +40,7 @@ export interface BatchSummary<Result = unknown> {
   warnings: string[];
 }
 
-export interface Report extends BatchSummary {
+export interface BatchReport extends BatchSummary {
   /** Why the batch stopped short. */
   error?: ErrorData;
   /** Of a dry run: all the jobs together. */
@@ -84,7 +84,7 @@ export async function takeTurns(
   atOnce: number,
   { signal, onProgress, onJobEnd }: BatchControls,
   take: (turn: Turn) => Promise<void>,
-): Promise<Report> {
+): Promise<BatchReport> {
   const { job: first } = batch.members[0]!;
   const warnings: string[] = [];
   if (batch.skipDone && signsOf(first).length === 0)

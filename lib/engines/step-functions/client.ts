@@ -16,7 +16,7 @@ import {
   type RunControls,
   withResumeCommand,
 } from '../engine.js';
-import { makeRemote, printoutOf } from '../stores.js';
+import { makeRemote, stdoutFileOf } from '../stores.js';
 import { Connection } from './connection.js';
 import { has, type ResumeInput, RESUMING, type UploadEvent } from './contract.js';
 import { wholeError } from './failure.js';
@@ -25,10 +25,10 @@ import { Polling } from './polling.js';
 import { mismatchOf, withoutDefaults } from './releases.js';
 
 /** Prints and removes what a job wrote for stdout, if anything. Returns the summary that threads would give. */
-async function withPrintout(summary: Summary, url: string, signal?: AbortSignal): Promise<Summary> {
-  const printout = await pinIfThere(url, { orDenied: true });
-  if (!printout) return summary;
-  await join(STDOUT, [{ url, start: 0, end: printout.size }], { signal });
+async function withStdoutPrinted(summary: Summary, url: string, signal?: AbortSignal): Promise<Summary> {
+  const file = await pinIfThere(url, { orDenied: true });
+  if (!file) return summary;
+  await join(STDOUT, [{ url, start: 0, end: file.size }], { signal });
   await (await storeFor(url)).remove([url]);
   const result = summary.result as { output?: string };
   return result.output === url ? { ...summary, result: { ...result, output: STDOUT } } : summary;
@@ -70,7 +70,7 @@ export class StackEngine implements Engine {
       await this.resume({ resume: id, ...(isUpload && { detail: input.detail }) });
       return id;
     }
-    if (text.includes(`${work}/`) || text.includes(printoutOf(work)))
+    if (text.includes(`${work}/`) || text.includes(stdoutFileOf(work)))
       throw new SeqshardError('usage', `job ${id} used its client's files or stdout, so run its command again.`);
     // Under the old id, receipts that its last tasks wrote after the clean-up would be taken for the new job's.
     const renewed = `retry-${uniqueName()}`;
@@ -85,7 +85,7 @@ export class StackEngine implements Engine {
       await this.stop(id);
       throw this.resumable(signal.reason, id);
     });
-    return withPrintout(summary, printoutOf(await this.connection.workOf(id)), signal);
+    return withStdoutPrinted(summary, stdoutFileOf(await this.connection.workOf(id)), signal);
   }
 
   /** As `finish`, for a job that is someone else's: a signal does not stop it. */

@@ -87,7 +87,7 @@ export interface Failure {
 /** Where a task's JSON lies. A task may outgrow a state's 256 KiB, and hold data that no history may show. */
 export type Ticket = Piece;
 
-/** The state between steps. Its size does not depend on the input. */
+/** What each state of the machine passes to the next. Its size does not depend on the input. */
 export interface LoopState {
   work: string;
   /** Where the Map finds the round's tickets, as a JSON array. */

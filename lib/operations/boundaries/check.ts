@@ -5,23 +5,23 @@ import type { Step } from '../../stages/rounds.js';
 import type { Pinned } from '../../storage/store.js';
 import type { Operation } from '../operation.js';
 import type { JobWith } from '../options.js';
-import { type Findings, mergeFindings, noFindings, note, type Overview, searchFile, searchSpan } from './findings.js';
+import { type Findings, mergeFindings, noFindings, note, type Overview, searchFile, searchLeg } from './findings.js';
+import { headerOf, openLeg, pinLists, readBam, type CountedLeg } from './legs.js';
 import type { CheckerName, checkOptions } from './options.js';
-import { headerOf, openSpan, pinLists, readBam, type RecordRun } from './record-runs.js';
 import { findingLines, overviewLines, textOf } from './text.js';
 
 type Mistakes = Record<'falsePositives' | 'falseNegatives', Findings>;
 type Checking = { reading: Reading; checker: CheckerName; list?: Pinned; limit: number };
 
-export const checkStep: Step<Checking, RecordRun, Mistakes & { positions: number }> = {
+export const checkStep: Step<Checking, CountedLeg, Mistakes & { positions: number }> = {
   name: 'bam-check',
-  async run(task, { reading, checker, list, limit }, span) {
+  async run(task, { reading, checker, list, limit }, leg) {
     const header = await headerOf(task, reading);
-    const stream = await openSpan(task, reading, span);
+    const stream = await openLeg(task, reading, leg);
     const search = checkers[checker](stream, header, list);
     const explain = checksSearch(stream, header, CHECKS.length, newTotals(task.arena));
     const mistakes = { falsePositives: noFindings(), falseNegatives: noFindings() };
-    const positions = await searchSpan(task, stream, header, span, search, async ({ distance, isFound }) => {
+    const positions = await searchLeg(task, stream, header, leg, search, async ({ distance, isFound }) => {
       if (isFound && distance === 0) return;
       const passed = await explain(1);
       stream.window.at -= passed;

@@ -7,8 +7,8 @@ import { forTasks } from '../../stages/read/scan.js';
 import type { InputSplit, Reading, Records } from '../../stages/records.js';
 import type { Rounds, Step, TaskContext } from '../../stages/rounds.js';
 import type { Pinned } from '../../storage/store.js';
+import { headerOf, openBam, pinLists, requireBams } from './legs.js';
 import type { CheckerName } from './options.js';
-import { headerOf, openBam, pinLists, requireBams } from './record-runs.js';
 
 type Choosing = { reading: Reading; checker: CheckerName };
 /** With the list of records that the checker reads, if it reads one. */

@@ -7,7 +7,7 @@ import { parseHeader } from '../../kinds/alignments/header.js';
 import { forTasks } from '../../stages/read/scan.js';
 import type { Reading, Records } from '../../stages/records.js';
 import type { Rounds, Step, Tally, TaskContext } from '../../stages/rounds.js';
-import { FILE_START, proveSpans, type RecordRun, walkRecords } from './record-runs.js';
+import { FILE_START, countLegs, type CountedLeg, walkRecords } from './legs.js';
 
 export interface Site {
   position: string;
@@ -72,12 +72,12 @@ export async function note(
   findings.sites.push({ position: positionText(window.positionOf(window.at)), checks, nextRead });
 }
 
-/** Searches every position of a span. Returns how many there are. */
-export async function searchSpan(
+/** Searches every position of a leg. Returns how many there are. */
+export async function searchLeg(
   task: TaskContext,
   stream: Stream,
   header: Buffer,
-  { records }: RecordRun,
+  { records }: CountedLeg,
   search: Search,
   onStop: (stop: Stop) => Promise<void>,
 ): Promise<number> {
@@ -103,18 +103,18 @@ export async function searchSpan(
   return positions;
 }
 
-/** Runs a step over the header and all spans of a BAM. */
+/** Runs a step over the header and all legs of a BAM. */
 export async function searchFile<Settings, Result extends { positions: number }>(
   rounds: Rounds,
   records: Records,
-  step: Step<{ reading: Reading } & Settings, RecordRun, Result>,
+  step: Step<{ reading: Reading } & Settings, CountedLeg, Result>,
   settings: Settings,
 ): Promise<{ tally: Tally; overview: Overview; results: Result[] }> {
   const { reading } = await forTasks(rounds, records);
   const { object, first } = reading.inputs[0]!;
-  const { tally, spans } = await proveSpans(records, rounds);
+  const { tally, legs } = await countLegs(records, rounds);
   const header = { from: FILE_START, end: first.block, records: 0 };
-  const results = await rounds.each(step, { reading, ...settings }, [header, ...spans]);
+  const results = await rounds.each(step, { reading, ...settings }, [header, ...legs]);
   const positions = results.reduce((sum, result) => sum + result.positions, 0);
   return {
     tally,

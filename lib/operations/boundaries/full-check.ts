@@ -10,25 +10,25 @@ import {
   note,
   type Overview,
   searchFile,
-  searchSpan,
+  searchLeg,
   sumCounts,
 } from './findings.js';
+import { headerOf, openLeg, readBam, type CountedLeg } from './legs.js';
 import type { fullCheckOptions } from './options.js';
-import { headerOf, openSpan, readBam, type RecordRun } from './record-runs.js';
 import { countLines, findingLines, overviewLines, textOf } from './text.js';
 
 /** `totals` says how often each check failed. */
 type Failures = Record<'oneFailure' | 'twoFailures', Findings> & { totals: Record<string, number> };
 
-export const fullCheckStep: Step<{ reading: Reading; limit: number }, RecordRun, Failures & { positions: number }> = {
+export const fullCheckStep: Step<{ reading: Reading; limit: number }, CountedLeg, Failures & { positions: number }> = {
   name: 'bam-full-check',
-  async run(task, { reading, limit }, span) {
+  async run(task, { reading, limit }, leg) {
     const header = await headerOf(task, reading);
-    const stream = await openSpan(task, reading, span);
+    const stream = await openLeg(task, reading, leg);
     const totals = newTotals(task.arena);
     const search = checksSearch(stream, header, 2, totals);
     const [oneFailure, twoFailures] = [noFindings(), noFindings()];
-    const positions = await searchSpan(task, stream, header, span, search, async ({ distance, isFound }) => {
+    const positions = await searchLeg(task, stream, header, leg, search, async ({ distance, isFound }) => {
       const checks = isFound ? failedChecks(search.verdict) : [];
       if (checks.length > 0)
         await note(checks.length === 1 ? oneFailure : twoFailures, stream, header, checks, distance, limit);

@@ -14,8 +14,8 @@ import { isPipe } from '../../storage/spool.js';
 import { renamed, schemeOf } from '../../storage/urls.js';
 import type { Operation } from '../operation.js';
 import type { JobWith } from '../options.js';
+import { FILE_START, openLeg, countLegs, readBam, type CountedLeg, walkRecords } from './legs.js';
 import type { indexOptions } from './options.js';
-import { FILE_START, openSpan, proveSpans, readBam, type RecordRun, walkRecords } from './record-runs.js';
 
 type IndexJob = JobWith<typeof indexOptions>;
 
@@ -85,12 +85,12 @@ export const indexBlocks: Operation<IndexJob, { output: string; blocks: number }
   },
 };
 
-export const recordsStep: Step<Reading, RecordRun, Piece> = {
+export const recordsStep: Step<Reading, CountedLeg, Piece> = {
   name: 'bam-records',
-  async run(task, reading, span) {
-    const stream = await openSpan(task, reading, span);
+  async run(task, reading, leg) {
+    const stream = await openLeg(task, reading, leg);
     const lines = lineWriter(task);
-    await walkRecords(task, stream, span.records, () => {
+    await walkRecords(task, stream, leg.records, () => {
       const { block, offset } = stream.window.positionOf(stream.window.at);
       return lines.add(`${block},${offset}`);
     });
@@ -102,9 +102,9 @@ export const indexRecords: Operation<IndexJob, { output: string }> = {
   async plan(job, rounds) {
     const url = await outputFor(job, '.records', rounds);
     const records = await readBam(job, rounds);
-    const { tally, spans } = await proveSpans(records, rounds);
+    const { tally, legs } = await countLegs(records, rounds);
     const { reading } = await forTasks(rounds, records);
-    rounds.publish({ url, body: fuse(await rounds.each(recordsStep, reading, spans)) });
+    rounds.publish({ url, body: fuse(await rounds.each(recordsStep, reading, legs)) });
     return { ...tally, result: { output: url } };
   },
 };

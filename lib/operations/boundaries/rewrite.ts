@@ -7,18 +7,18 @@ import type { Step } from '../../stages/rounds.js';
 import { openPart, outputOf, prepareWriting } from '../../stages/write/writing.js';
 import type { Operation } from '../operation.js';
 import type { JobWith } from '../options.js';
+import { openLeg, countLegs, readBam, type CountedLeg, walkRecords } from './legs.js';
 import { recordRange, type rewriteOptions } from './options.js';
-import { openSpan, proveSpans, readBam, type RecordRun, walkRecords } from './record-runs.js';
 
 const BATCH_SIZE = 256 * KIB;
 
-/** A span of which the first `skipped` records are left out. */
-type CutRun = RecordRun & { skipped: number };
+/** A leg of which the first `skipped` records are left out. */
+type CutLeg = CountedLeg & { skipped: number };
 
-export const rewriteStep: Step<{ reading: Reading; writing: Writing }, CutRun, Part> = {
+export const rewriteStep: Step<{ reading: Reading; writing: Writing }, CutLeg, Part> = {
   name: 'bam-rewrite',
   async run(task, { reading, writing }, cut) {
-    const stream = await openSpan(task, reading, cut);
+    const stream = await openLeg(task, reading, cut);
     const part = await openPart(task, writing);
     const batch = task.arena.bytes();
     let count = 0;
@@ -37,11 +37,11 @@ export const rewriteStep: Step<{ reading: Reading; writing: Writing }, CutRun, P
   },
 };
 
-function cutsOf(spans: readonly RecordRun[], [from, to]: [number, number]): CutRun[] {
+function cutsOf(legs: readonly CountedLeg[], [from, to]: [number, number]): CutLeg[] {
   let before = 0;
-  return spans.flatMap((span) => {
-    const cut = { ...span, skipped: Math.max(0, from - before), records: Math.min(span.records, to - before) };
-    before += span.records;
+  return legs.flatMap((leg) => {
+    const cut = { ...leg, skipped: Math.max(0, from - before), records: Math.min(leg.records, to - before) };
+    before += leg.records;
     return cut.records > cut.skipped ? cut : [];
   });
 }
@@ -53,8 +53,8 @@ export const rewrite: Operation<JobWith<typeof rewriteOptions>, { output: string
     const { kind, header } = records;
     const { reading } = await forTasks(rounds, records);
     const writing = await prepareWriting(rounds, { url, format: 'bam', kind, header, options: {} });
-    const { tally, spans } = await proveSpans(records, rounds);
-    const cuts = cutsOf(spans, recordRange(job.records));
+    const { tally, legs } = await countLegs(records, rounds);
+    const cuts = cutsOf(legs, recordRange(job.records));
     const parts = await rounds.each(rewriteStep, { reading, writing }, cuts);
     const written = cuts.reduce((sum, { records, skipped }) => sum + records - skipped, 0);
     rounds.publish(outputOf(writing, parts));

@@ -94,7 +94,7 @@ export class RunWriter {
 }
 
 /** Where some buckets lie in each run. Its methods number them from the first. */
-class BucketPlaces {
+class BucketLayout {
   readonly sizes: number[];
 
   private constructor(
@@ -105,13 +105,13 @@ class BucketPlaces {
     this.sizes = Array.from({ length: buckets }, (_, i) => sum(offsets.map((at) => at[i + 1]! - at[i]!)));
   }
 
-  static async read(runs: readonly Piece[], { first, end }: Partition): Promise<BucketPlaces> {
+  static async read(runs: readonly Piece[], { first, end }: Partition): Promise<BucketLayout> {
     const readOffsets = async ({ url, start }: Piece): Promise<Float64Array> => {
       const offsets = new Float64Array(end - first + 1);
       await (await storeFor(url)).read({ url }, start + OFFSET_SIZE * first, new Uint8Array(offsets.buffer));
       return offsets;
     };
-    return new BucketPlaces(runs, await pMap(runs, readOffsets, { concurrency: READS_IN_FLIGHT }), end - first);
+    return new BucketLayout(runs, await pMap(runs, readOffsets, { concurrency: READS_IN_FLIGHT }), end - first);
   }
 
   pieces(first: number, end: number): Piece[] {
@@ -140,7 +140,7 @@ async function load(pieces: readonly Piece[], room: Buffer): Promise<(range: Pie
   return ({ start, end }, i) => copies[i]!.subarray(start - pieces[i]!.start, end - pieces[i]!.start);
 }
 
-async function* bucketsOf(layout: BucketPlaces, base: number): AsyncGenerator<Bucket> {
+async function* bucketsOf(layout: BucketLayout, base: number): AsyncGenerator<Bucket> {
   const room = Buffer.allocUnsafe(Math.min(RUN_SIZE, sum(layout.sizes)));
   for (const { first, end, size } of pack(layout.sizes, RUN_SIZE)) {
     // Small buckets are fetched together. One that is too large to hold is streamed.
@@ -156,13 +156,13 @@ async function* bucketsOf(layout: BucketPlaces, base: number): AsyncGenerator<Bu
 
 /** The buckets of a partition that are not empty, in order. */
 export async function* readPartition({ runs }: Dealt, partition: Partition): AsyncGenerator<Bucket> {
-  yield* bucketsOf(await BucketPlaces.read(runs, partition), partition.first);
+  yield* bucketsOf(await BucketLayout.read(runs, partition), partition.first);
 }
 
 export const mergeBucketsStep: Step<number, Piece[], Piece> = {
   name: 'merge-buckets',
   async run(task, buckets, runs) {
-    const layout = await BucketPlaces.read(runs, { first: 0, end: buckets });
+    const layout = await BucketLayout.read(runs, { first: 0, end: buckets });
     const merged = await RunWriter.open(task.part('runs'), layout.sizes);
     for await (const bucket of bucketsOf(layout, 0)) {
       for await (const chunk of bucket.chunks()) await merged.append(() => chunk);
@@ -191,7 +191,7 @@ export async function planPartitions(
   const { workers, remote } = rounds.engine;
   const { buckets, runs } = await mergeRuns(rounds, written);
   const partitions = await rounds.once('partitions', async () => {
-    const { sizes } = await BucketPlaces.read(runs, { first: 0, end: buckets });
+    const { sizes } = await BucketLayout.read(runs, { first: 0, end: buckets });
     const share = totalSize(runs) / (workers > 1 && !remote ? 4 * workers : workers);
     const size = Math.max(PARTITION_SIZE.least, Math.min(PARTITION_SIZE.most, share));
     return pack(sizes, size).map(({ first, end }) => ({ first, end }));

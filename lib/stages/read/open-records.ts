@@ -51,9 +51,9 @@ export async function openRecords(
   const input = reading.inputs[split.input]!;
   /** The reader that each work takes its batches from, and last the consumer's. */
   const readers: SplitReader[] = [];
-  const contextAt = async (place: number): Promise<ScanContext> => {
-    const header = reading.works.slice(0, place).findLast((work) => work.header)?.header ?? input.header;
-    const positionOf: ScanContext['positionOf'] = (address) => readers[place]!.refuse(address, '').position;
+  const contextAt = async (index: number): Promise<ScanContext> => {
+    const header = reading.works.slice(0, index).findLast((work) => work.header)?.header ?? input.header;
+    const positionOf: ScanContext['positionOf'] = (address) => readers[index]!.refuse(address, '').position;
     return { ...task, input, split, kind: input.kind, header: await kept(task, header), positionOf };
   };
 
@@ -72,10 +72,10 @@ export async function openRecords(
 
   let count = 0;
   const counting = { apply: (batch: Batch): Batch => ((count += batch.count), batch) };
-  for (let place = 0; place <= works.length; place++) {
-    if (place === chosenAt) reader = through(reader, counting);
+  for (let index = 0; index <= works.length; index++) {
+    if (index === chosenAt) reader = through(reader, counting);
     readers.push(reader);
-    reader = through(reader, works[place] ?? {});
+    reader = through(reader, works[index] ?? {});
   }
   return {
     reader,

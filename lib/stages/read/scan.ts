@@ -157,9 +157,9 @@ export async function scan<Settings, Result, Holding extends Rows>(
   const scanned = proof.legs.flatMap(({ split, result }) => (result ? { ...result, input: splits[split]!.input } : []));
   // Once the files have been read whole, a later scan may read only some of their splits.
   if (!records.tally) checkStreams(records.inputs, scanned);
-  const figuresAt = (place: number): unknown[] => scanned.flatMap(({ figures }) => [figures[place]]).filter(Boolean);
-  for (const [place, { name, settings, isConcluded }] of records.works.entries())
-    if (!isConcluded) await (await loadWork(name)).conclude?.(rounds, settings, figuresAt(place));
+  const figuresAt = (index: number): unknown[] => scanned.flatMap(({ figures }) => [figures[index]]).filter(Boolean);
+  for (const [index, { name, settings, isConcluded }] of records.works.entries())
+    if (!isConcluded) await (await loadWork(name)).conclude?.(rounds, settings, figuresAt(index));
 
   const tally = records.tally ?? {
     records: sum(scanned, (leg) => leg.records),

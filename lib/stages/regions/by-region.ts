@@ -7,7 +7,7 @@ import { type InputSplit, type Records, recut } from '../records.js';
 import { asSplits, type Rounds } from '../rounds.js';
 import { shuffle } from '../shuffle/shuffle.js';
 import { regionKey, spillRegionsStep } from './keys.js';
-import { withFlanks } from './places.js';
+import { withFlanks } from './spans.js';
 import { planShares, surveyPlacesStep } from './survey.js';
 
 /**

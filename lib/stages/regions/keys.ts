@@ -7,7 +7,7 @@ import { memory } from '../../kernels/index.js';
 import { readPiece } from '../../storage/index.js';
 import type { Piece } from '../../storage/pieces.js';
 import { spillStep } from '../shuffle/spill.js';
-import { Places } from './places.js';
+import { RegionSpans } from './spans.js';
 
 const KEY_LENGTH = 12;
 
@@ -31,15 +31,15 @@ async function readRoutes(piece: Piece): Promise<Routes> {
 /** Its settings are a work file that lists the regions with their flanks, each contig's in order. */
 export const spillRegionsStep = spillStep('spill-regions', async (task, regions: Piece) => {
   const routes = await task.cached(regions.url, () => readRoutes(regions));
-  const places = await Places.open(task, task.split.number);
+  const spans = await RegionSpans.open(task, task.split.number);
   const { size, at: field } = layouts.KeyedRecord;
   return (batch, keys) => {
-    const spans = places.spans.list(batch);
+    spans.list(batch);
     for (let i = 0; i < spans.count; i++) {
       const near = routes.get(spans.contig(i)) ?? [];
-      const start = places.start(i);
+      const start = spans.start(i);
       for (let route = firstWhere(near, ({ end }) => end > start); route < near.length; route++) {
-        if (near[route]!.start >= places.end(i)) break;
+        if (near[route]!.start >= spans.end(i)) break;
         const at = keys.reserve(size + KEY_LENGTH);
         const bytes = memory();
         bytes.writeUInt32LE(spans.address(i), at + field.record);

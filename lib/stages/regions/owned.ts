@@ -9,7 +9,7 @@ import type { Piece } from '../../storage/pieces.js';
 import { ChosenRecords } from '../read/selection/chosen.js';
 import type { BatchWork } from '../records.js';
 import { putAside, readJson } from '../work-files.js';
-import { Places, withFlanks } from './places.js';
+import { RegionSpans, withFlanks } from './spans.js';
 
 /** How far beyond the flanks the records on the two sides of a border are compared. */
 const COMPARED_BASES = 4096;
@@ -45,28 +45,28 @@ export const ownedWork: BatchWork<Ownership, Piece> = {
     const { owns } = task.input;
     // An unplaced read is fed only once, so it is kept wherever the command has put it.
     if (!owns || (owns.contig === UNPLACED && (await coordinatesOf(task.kind)).declaresAll)) return {};
-    const places = await Places.open(task, owns.start);
+    const spans = await RegionSpans.open(task, owns.start);
     const chosen = new ChosenRecords(task.arena);
     const fed = withFlanks(owns, flank);
     const reach = flank + COMPARED_BASES;
     const [kept, dropped] = [new Map<number, number>(), new Map<number, number>()];
 
     function isOwned(i: number): boolean {
-      if (places.spans.contig(i) !== owns!.contig) {
+      if (spans.contig(i) !== owns!.contig) {
         task.warn(ELSEWHERE);
         return false;
       }
-      const start = places.start(i);
+      const start = spans.start(i);
       const isInside = start >= owns!.start && start < owns!.end;
       const isNear = Math.abs(start - owns!.start) < reach || Math.abs(owns!.end - 1 - start) < reach;
       // A long record may start far before the region that it was fed to, where nothing is counted.
-      const isCounted = isNear || (!isInside && !places.overlaps(i, fed));
+      const isCounted = isNear || (!isInside && !spans.overlaps(i, fed));
       if (passesRecordsOn && isCounted) countAt(isInside ? kept : dropped, start);
       return isInside;
     }
 
     return {
-      apply: (batch) => chosen.of(places.spans.list(batch), isOwned),
+      apply: (batch) => chosen.of(spans.list(batch), isOwned),
       origin: (address) => chosen.originOf(address),
       close: () => putAside(task, { contig: owns.contig, kept: [...kept], dropped: [...dropped] }),
     };

@@ -6,7 +6,7 @@ import type { Arena } from '../../kernels/arena.js';
 import { nextBatch } from '../read/batches.js';
 import { ChosenRecords } from '../read/selection/chosen.js';
 import type { InputSplit, ScanContext } from '../records.js';
-import { ownedBy, Places, withFlanks } from './places.js';
+import { ownedBy, RegionSpans, withFlanks } from './spans.js';
 
 export type OpenSource = (source: InputSplit, arena: Arena) => Promise<SplitReader | undefined>;
 
@@ -22,7 +22,7 @@ export async function openRegion(
   const chosen = new ChosenRecords(task.arena);
   const arena = task.arena.inner();
   let fed = withFlanks(owned, flank);
-  let current: { reader: SplitReader; places: Places } | undefined;
+  let current: { reader: SplitReader; spans: RegionSpans } | undefined;
   let isPast = false;
   let seen = 0;
   let lastStart = -1;
@@ -38,11 +38,11 @@ export async function openRegion(
     fed = withFlanks({ ...owned, end: start }, flank);
   }
 
-  function isFed(places: Places, i: number): boolean {
-    const start = places.start(i);
-    if (isWindingDown && restAt === undefined && places.overlaps(i, fed)) cutBefore(start);
-    isPast ||= places.spans.contig(i) === fed.contig && start >= fed.end;
-    if (isPast || !places.overlaps(i, fed)) return false;
+  function isFed(spans: RegionSpans, i: number): boolean {
+    const start = spans.start(i);
+    if (isWindingDown && restAt === undefined && spans.overlaps(i, fed)) cutBefore(start);
+    isPast ||= spans.contig(i) === fed.contig && start >= fed.end;
+    if (isPast || !spans.overlaps(i, fed)) return false;
     lastStart = start;
     return !isUnplaced || seen++ >= from!.offset;
   }
@@ -52,16 +52,16 @@ export async function openRegion(
     const source = sources.shift();
     if (!source) return undefined;
     // A partition holds the region's own unplaced reads, and no others.
-    const places = await Places.open({ ...task, arena }, source.number ?? owns.start);
-    return { reader: (await open(source, arena))!, places };
+    const spans = await RegionSpans.open({ ...task, arena }, source.number ?? owns.start);
+    return { reader: (await open(source, arena))!, spans };
   }
 
   return {
     async next() {
       while (!isPast && (current ??= await openNext())) {
-        const { reader, places } = current;
+        const { reader, spans } = current;
         const batch = await nextBatch(reader);
-        if (batch) return chosen.of(places.spans.list(batch), (i) => isFed(places, i));
+        if (batch) return chosen.of(spans.list(batch), (i) => isFed(spans, i));
         current = undefined;
       }
       return undefined;

@@ -8,7 +8,7 @@ import type { Piece } from '../../storage/pieces.js';
 import { scanStep } from '../read/scan.js';
 import type { RegionShare } from '../records.js';
 import { putAside } from '../work-files.js';
-import { Places, withFlanks } from './places.js';
+import { RegionSpans, withFlanks } from './spans.js';
 
 const MARKS_PER_SPLIT = 8;
 /** A region is read from the input only if that takes at most so many times its own bytes. */
@@ -36,13 +36,13 @@ export interface PlannedShare extends Pick<RegionShare, 'owns' | 'contigLength'>
 export const surveyPlacesStep = scanStep('survey-places', async (task) => {
   const { number = 0, start, end } = task.split;
   const stride = (end - start) / MARKS_PER_SPLIT;
-  const places = await Places.open(task, number);
+  const spans = await RegionSpans.open(task, number);
   const visits = new Map<string, Visit>();
   return {
     write(batch) {
-      const spans = places.spans.list(batch);
+      spans.list(batch);
       for (let i = 0; i < spans.count; i++) {
-        const at = places.start(i);
+        const at = spans.start(i);
         let visit = visits.get(spans.contig(i));
         if (!visit) {
           visit = { split: number, least: at, last: at, reach: 0, isSorted: true, marks: [[at, 0]] };
@@ -52,7 +52,7 @@ export const surveyPlacesStep = scanStep('survey-places', async (task) => {
         visit.marks.at(-1)![1] += spans.address(i + 1) - spans.address(i);
         visit.isSorted &&= at >= visit.last;
         visit.least = Math.min(visit.least, at);
-        visit.reach = Math.max(visit.reach, places.end(i));
+        visit.reach = Math.max(visit.reach, spans.end(i));
         visit.last = at;
       }
     },

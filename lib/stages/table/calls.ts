@@ -46,15 +46,15 @@ export const spillCallsStep = spillStep('spill-calls', (task, { hasChoice, count
         const rank = ranks.get(readable((chrom = call.chrom)));
         contigKey = rank === undefined ? `${numberKey(LAST)}${chrom}\0` : numberKey(rank);
       }
-      const place = positionKey(call.pos) + numberKey(sample ?? LAST);
-      if (!counting) return addKeyed(keys, start, end, contigKey + place);
+      const callKey = positionKey(call.pos) + numberKey(sample ?? LAST);
+      if (!counting) return addKeyed(keys, start, end, contigKey + callKey);
       const reach = call.isBlock ? Math.max(call.pos, call.end) : call.pos;
       if (reach - call.pos > LONGEST_BLOCK) {
         const message = `the reference block at ${readable(chrom)}:${call.pos} is longer than any chromosome.`;
         throw new SeqshardError('bad-input', message, { file: task.input.object.url });
       }
       for (let window = Math.floor(call.pos / WINDOW); window * WINDOW <= reach; window++)
-        addKeyed(keys, start, end, contigKey + positionKey(window) + place);
+        addKeyed(keys, start, end, contigKey + positionKey(window) + callKey);
     });
 });
 
@@ -69,19 +69,19 @@ async function combined(rounds: Rounds, calls: Records, settings: Combining): Pr
   return withWork({ ...sorted, tally: undefined }, 'calls', settings, header);
 }
 
-type Place = [contig: string, start: number];
+type Site = [contig: string, start: number];
 
 export const findReachingStep = scanStep('find-reaching', async (task, piece: Piece) => {
   const regions = await task.cached(piece.url, async () => Regions.fromBytes(await readPiece(piece)));
   const eachCall = callReader(task);
-  const places = new Map<string, Place>();
+  const sites = new Map<string, Site>();
   return {
     write: (batch) =>
       eachCall(batch, ({ chrom, pos, end, isBlock }) => {
         if (!isBlock && end > pos && !regions.overlaps(readable(chrom), pos - 1, pos))
-          places.set(`${chrom} ${pos}`, [readable(chrom), Math.max(0, pos - 1)]);
+          sites.set(`${chrom} ${pos}`, [readable(chrom), Math.max(0, pos - 1)]);
       }),
-    close: () => (places.size > 0 ? putAside(task, [...places.values()]) : null),
+    close: () => (sites.size > 0 ? putAside(task, [...sites.values()]) : null),
   };
 });
 
@@ -94,7 +94,7 @@ async function withReachingVariants(rounds: Rounds, calls: Records, regions: Pie
     for (const [contig, intervals] of Regions.fromBytes(await readPiece(regions)).byContig)
       for (const [start, end] of intervals) all.add({ contig, start, end });
     for (const piece of found)
-      for (const [contig, start] of await readJson<Place[]>(piece)) all.add({ contig, start, end: start + 1 });
+      for (const [contig, start] of await readJson<Site[]>(piece)) all.add({ contig, start, end: start + 1 });
     return rounds.keep(all.done().toBytes());
   });
 }

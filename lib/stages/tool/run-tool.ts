@@ -5,7 +5,7 @@ import { UNPLACED } from '../../genome/regions/spans.js';
 import type { Writing } from '../outputs.js';
 import { scan, scanStep } from '../read/scan.js';
 import type { Records } from '../records.js';
-import { ownedBy, regionName } from '../regions/places.js';
+import { ownedBy, regionName } from '../regions/spans.js';
 import type { Rounds, Step, Tally } from '../rounds.js';
 import { FEED, prepareWriting } from '../write/writing.js';
 import type { Tool } from './command.js';

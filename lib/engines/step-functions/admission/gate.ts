@@ -80,7 +80,7 @@ async function tell(line: Line, [execution, holder]: [string, Holder]): Promise<
   delete holder.token;
 }
 
-export async function gateStep({ Records }: GateEvent): Promise<void> {
+export async function handleGate({ Records }: GateEvent): Promise<void> {
   const messageOf = ({ body }: { body: string }): Message => JSON.parse(body) as Message;
   // Two stacks may share a work prefix, so the line has the name of its state machine.
   const url = admissionFile(messageOf(Records[0]!).execution.split(':').at(-2)!);

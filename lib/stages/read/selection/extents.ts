@@ -20,7 +20,7 @@ export async function enterExtent(
   open: () => Promise<SplitReader | undefined>,
   spans: Spans,
 ): Promise<{ reader: SplitReader; batch?: Batch }> {
-  const place = positionText(extent.from!);
+  const position = positionText(extent.from!);
   let entered;
   try {
     const reader = (await open())!;
@@ -29,12 +29,12 @@ export async function enterExtent(
     if (!(error instanceof RefusedRecord || (error instanceof SeqshardError && error.code === 'bad-input')))
       throw error;
     const cause = error instanceof RefusedRecord ? `a record ${error.message}` : error.message;
-    throw misfit(index, `it points to ${place}, but reading from there fails (${cause.replace(/\.$/, '')})`);
+    throw misfit(index, `it points to ${position}, but reading from there fails (${cause.replace(/\.$/, '')})`);
   }
   const found = entered.batch?.count ? spans.list(entered.batch).contig(0) : extent.contig;
   if (found === extent.contig) return entered;
   const expected = extent.contig === UNPLACED ? 'no more placed records' : `a record on ${extent.contig}`;
-  throw misfit(index, `it has ${expected} at ${place}, but the file has one on ${found}`);
+  throw misfit(index, `it has ${expected} at ${position}, but the file has one on ${found}`);
 }
 
 /** Reads a split's extents as one. Its cursor lets a repair or a later task take over in any of them. */

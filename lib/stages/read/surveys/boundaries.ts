@@ -10,11 +10,11 @@ export function boundarySurvey<Shared, S extends InputSplit = InputSplit>(
 ): BoundarySurvey<Shared, S> {
   return {
     name,
-    async run(task, { shared, splits }, span) {
+    async run(task, { shared, splits }, rest) {
       const found = [];
-      let from = span.from!;
+      let from = rest.from!;
       for (const [index, split] of splits.entries()) {
-        if (split.input !== span.input || split.end <= from.block || split.end > span.end) continue;
+        if (split.input !== rest.input || split.end <= from.block || split.end > rest.end) continue;
         if (found.length > 0 && (await task.overdue())) break;
         using arena = new Arena();
         found.push({ split: index, from });

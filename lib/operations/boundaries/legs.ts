@@ -1,4 +1,4 @@
-// The BAM tools work in two stages. A count proves where each split's records lie, and the tool then walks those spans.
+// The BAM tools work in two rounds. A count proves where each split's records lie, and the tool then reads its legs again.
 import { SeqshardError } from '../../base/errors.js';
 import type { Position } from '../../codecs/position.js';
 import type { WindowRange } from '../../codecs/window.js';
@@ -18,8 +18,8 @@ import type { CheckerName } from './options.js';
 
 export const FILE_START: Position = { block: 0, offset: 0 };
 
-/** Records that follow each other from a proved start. The span at the file's start is the header, and has none. */
-export interface RecordRun {
+/** Records that follow each other from a proved start. The leg at the file's start is the header, and has none. */
+export interface CountedLeg {
   from: Position;
   /** About where it ends, in stored bytes. */
   end: number;
@@ -36,10 +36,10 @@ export async function readBam(job: JobWith, rounds: Rounds): Promise<Records> {
   return read(rounds, { ...job, check: requireBams });
 }
 
-export async function proveSpans(records: Records, rounds: Rounds): Promise<{ tally: Tally; spans: RecordRun[] }> {
+export async function countLegs(records: Records, rounds: Rounds): Promise<{ tally: Tally; legs: CountedLeg[] }> {
   const { tally, legs } = await scan(rounds, countStep, records, null);
-  const spans = legs.map((leg) => ({ from: leg.start, end: leg.end.block, records: leg.records }));
-  return { tally, spans: spans.filter(({ records }) => records > 0) };
+  const counted = legs.map((leg) => ({ from: leg.start, end: leg.end.block, records: leg.records }));
+  return { tally, legs: counted.filter(({ records }) => records > 0) };
 }
 
 /** Pins the `.records` file of each input, if the checker reads it. */
@@ -73,7 +73,7 @@ export async function openBam(
   return Stream.open({ source, codec: 'bgzf', options: reading.options, arena: task.arena, warn: task.warn }, range);
 }
 
-export async function openSpan(task: TaskContext, reading: Reading, { from, end }: RecordRun): Promise<Stream> {
+export async function openLeg(task: TaskContext, reading: Reading, { from, end }: CountedLeg): Promise<Stream> {
   return (await openBam(task, reading, { start: from.block, end: end + 1, from }))!;
 }
 

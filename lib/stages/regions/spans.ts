@@ -2,13 +2,14 @@
 import type { Cursor } from '../../formats/format.js';
 import { CONTIG_END, type Region } from '../../genome/regions/regions.js';
 import { Spans, UNPLACED } from '../../genome/regions/spans.js';
+import type { Batch } from '../../kernels/batch.js';
 import { coordinatesOf } from '../../kinds/index.js';
 import type { RegionShare, ScanContext } from '../records.js';
 
-/** The spans of a batch, none of them empty. */
-export class Places {
+/** The spans of a batch, each at least one base long, so that every record overlaps some region. */
+export class RegionSpans {
   private constructor(
-    readonly spans: Spans,
+    private readonly spans: Spans,
     /** Unplaced reads get their split's number as a made-up position, so that they spread over several regions. */
     private readonly unplacedAt: number,
   ) {}
@@ -16,8 +17,25 @@ export class Places {
   static async open(
     { kind, header, arena }: Pick<ScanContext, 'kind' | 'header' | 'arena'>,
     split = 0,
-  ): Promise<Places> {
-    return new Places(new Spans(await coordinatesOf(kind), header, arena), split);
+  ): Promise<RegionSpans> {
+    return new RegionSpans(new Spans(await coordinatesOf(kind), header, arena), split);
+  }
+
+  get count(): number {
+    return this.spans.count;
+  }
+
+  list(batch: Batch): this {
+    this.spans.list(batch);
+    return this;
+  }
+
+  address(i: number): number {
+    return this.spans.address(i);
+  }
+
+  contig(i: number): string {
+    return this.spans.contig(i);
   }
 
   start(i: number): number {

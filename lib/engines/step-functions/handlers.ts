@@ -1,4 +1,4 @@
-// The loop's three steps, as the state machine calls them.
+// Plan, map and reduce, as the state machine calls them.
 import { asSeqshardError, fromErrorData } from '../../base/errors.js';
 import { uniqueName } from '../../base/names.js';
 import { checkRelease, RELEASE } from '../../base/release.js';
@@ -38,10 +38,10 @@ type SentTask = Task & { stores?: StoreSettings; release?: string };
 export type MapEvent = { ticket: Ticket; execution?: string; failure?: Failure };
 
 /** A job whose upload was replaced gives way to the newer upload's job. That is no failure. */
-async function guarded<Value>(work: string, step: () => Promise<Value>): Promise<Value | Skipped> {
+async function guarded<Value>(work: string, action: () => Promise<Value>): Promise<Value | Skipped> {
   noteJob(work);
   try {
-    return await step();
+    return await action();
   } catch (error) {
     if (!(await isOutdated(work).catch(() => false))) return failJob(work, error);
     await cleanUp(work).catch(() => undefined);
@@ -89,7 +89,7 @@ function workOf({ execution, input }: NewExecution): string {
 }
 
 /** It also puts a failure into words for the event, which the state machine's own language cannot. */
-export async function planStep(
+export async function handlePlan(
   event: NewExecution | LoopState | FailedExecution,
 ): Promise<LoopState | Skipped | JobFailed> {
   if ('failure' in event) return jobFailed(event);
@@ -128,7 +128,7 @@ async function runTask({ ticket, execution, failure }: MapEvent, limits: MapLimi
   }
 }
 
-export function mapStep(event: MapEvent, remainingMs: number): Promise<Record<string, never>> {
+export function handleMap(event: MapEvent, remainingMs: number): Promise<Record<string, never>> {
   const after = (share: number): number => Date.now() + share * remainingMs;
   return runTask(event, { deadline: after(WORKING_SHARE), cutoff: after(COMMAND_SHARE) }).then(
     () => ({}),
@@ -136,7 +136,7 @@ export function mapStep(event: MapEvent, remainingMs: number): Promise<Record<st
   );
 }
 
-export function reduceStep(state: LoopState): Promise<JobSucceeded | Skipped> {
+export function handleReduce(state: LoopState): Promise<JobSucceeded | Skipped> {
   const { work, stores, spent } = state;
   const meter = startMeter('reduce');
   const bill = (tasks: Spent): Usage => priced(sumOf([tasks, spent, meter()]), ownLambdas());
