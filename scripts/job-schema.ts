@@ -2,7 +2,8 @@ import { toJsonSchema } from '@valibot/to-json-schema';
 import * as v from 'valibot';
 import { batchOptions } from '../lib/api/batch/options.js';
 import { entriesOf } from '../lib/base/options.js';
-import { JOB_NAMES, type JobName, jobSchema } from '../lib/pipeline/job.js';
+import { JOB_NAMES, type JobName } from '../lib/pipeline/job.js';
+import { jobSchema } from '../lib/pipeline/parse-job.js';
 
 /** A document may stand for a batch of jobs, and a sheet takes the place of its inputs. */
 function documentSchema(name: JobName): v.GenericSchema {

@@ -2,10 +2,11 @@ import * as v from 'valibot';
 import manifest from '../../package.json' with { type: 'json' };
 import { SeqshardError, shownName, withoutSecrets } from '../base/errors.js';
 import { wholeNumber } from '../base/options.js';
-import { storeSettingsOf } from '../engines/stores.js';
+import { storeSettingsOf } from '../engines/store-settings.js';
 import { LIST_SPLITS } from '../operations/index.js';
 import { checkVersions, type PortableSplit } from '../operations/portable-splits.js';
-import { type Job, type JobDocument, parseJob } from '../pipeline/job.js';
+import type { Job, JobDocument } from '../pipeline/job.js';
+import { parseJob } from '../pipeline/parse-job.js';
 import { oneByOne } from '../records/handover.js';
 import { describeHeader } from '../records/index.js';
 import type { RecordKind, RecordOf, RecordSource } from '../records/types.js';
@@ -102,7 +103,7 @@ async function openSource(
     const message = withoutSecrets(text);
     if (warnings.length < MOST_WARNINGS && !warnings.includes(message)) warnings.push(message);
   }
-  const stores = withStoreSettings({ profile }, () => storeSettingsOf(job, 'none'));
+  const stores = withStoreSettings({ profile }, () => storeSettingsOf(job));
   const read: DirectRead = { ...options, job, portable, stores, warn };
   const { records, header } = await planDirectRead(read);
   const { kind } = records;

@@ -1,7 +1,8 @@
 import { asSeqshardError, fromErrorData, SeqshardError } from '../base/errors.js';
 import type { Engine, JobStatus, RunControls } from '../engines/engine.js';
 import type { Estimate } from '../pipeline/cost/estimate.js';
-import { type Job, type JobDocument, type JobName, parseJob, type ResultOf } from '../pipeline/job.js';
+import type { Job, JobDocument, JobName, ResultOf } from '../pipeline/job.js';
+import { parseJob } from '../pipeline/parse-job.js';
 import { checkJobId, type Summary } from '../pipeline/work.js';
 import { withStoreSettings } from '../storage/settings.js';
 import { STDOUT } from '../storage/urls.js';

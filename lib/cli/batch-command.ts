@@ -2,7 +2,7 @@
 import { isBatch, withoutBatchOptions } from '../api/batch/options.js';
 import type { BatchJob } from '../api/batch/turns.js';
 import { runBatch } from '../api/run.js';
-import { parseJob, type Spelling } from '../pipeline/job.js';
+import { parseJob, type Spelling } from '../pipeline/parse-job.js';
 import { say } from './messages.js';
 import { clearProgress } from './progress.js';
 import { printJson, runAndReport, type RunFlags, watch } from './running.js';

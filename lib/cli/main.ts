@@ -1,7 +1,7 @@
 import { Command, CommanderError } from 'commander';
 import manifest from '../../package.json' with { type: 'json' };
 import { asSeqshardError, type ErrorCode, SeqshardError, toErrorData } from '../base/errors.js';
-import { type OperationName, operations } from '../operations/index.js';
+import { OPERATION_NAMES } from '../operations/index.js';
 import { INTERRUPTED } from './batch-command.js';
 import { exampleText } from './help.js';
 import { addJobCommands } from './job-command.js';
@@ -32,7 +32,7 @@ function group(name: string): Command {
   return known ?? program.command(name).description(description).addHelpText('after', exampleText(example));
 }
 
-for (const name of Object.keys(operations) as OperationName[]) {
+for (const name of OPERATION_NAMES) {
   const prefix = Object.keys(GROUPS).find((key) => name.startsWith(`${key}-`));
   (prefix ? group(prefix) : program).addCommand(operationCommand(name, prefix).copyInheritedSettings(program));
 }

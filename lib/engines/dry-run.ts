@@ -6,8 +6,9 @@ import { type Job, stepsOf, withSteps } from '../pipeline/job.js';
 import { plan } from '../pipeline/plan.js';
 import { type JobFile, workFiles } from '../pipeline/work.js';
 import { putJson, requireJson } from '../storage/index.js';
-import { storeSettings, withStoreSettings } from '../storage/settings.js';
-import { checkSendable } from './stores.js';
+import { withStoreSettings } from '../storage/settings.js';
+import { checkSendable } from './step-functions/remote-files.js';
+import { currentSettingsOf } from './store-settings.js';
 import { threadsEngine, workFolder } from './threads.js';
 
 export async function lambdasOf(stack?: string): Promise<Lambdas> {
@@ -30,8 +31,7 @@ export async function dryRun(job: Job, stack?: string, signal?: AbortSignal, kno
       stack !== undefined && entryOf(step.operation).runsDeployedCode ? { ...step, operation: 'count' as const } : step,
     );
     await putJson(workFiles.job(work), { ...jobFile, job: { ...withSteps(jobFile.job, steps), maxCost: undefined } });
-    const stores = { ...jobFile.stores, profile: storeSettings().profile };
-    const { loads } = await withStoreSettings(stores, () => plan(work));
+    const { loads } = await withStoreSettings(currentSettingsOf(jobFile), () => plan(work));
     return forecast(jobFile, loads);
   } finally {
     await threads.cancel(id);

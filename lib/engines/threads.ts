@@ -14,7 +14,8 @@ import { discardLeftDrafts } from '../storage/publication.js';
 import { storeSettings, withStoreSettings } from '../storage/settings.js';
 import { schemeOf } from '../storage/urls.js';
 import { type Engine, type RunControls, withResumeCommand } from './engine.js';
-import { closePipe, spoolPipes, storeSettingsOf } from './stores.js';
+import { closePipe, spoolPipes } from './pipes.js';
+import { currentSettingsOf, storeSettingsOf } from './store-settings.js';
 import { ThreadPool } from './thread-pool.js';
 
 async function runLoop(
@@ -109,8 +110,7 @@ export function threadsEngine(workDir?: string, pool?: ThreadPool): Engine {
       const jobFile = await load(id);
       let keepsWork = false;
       try {
-        const settings = { ...jobFile.stores, profile: storeSettings().profile };
-        return await withStoreSettings(settings, () => runLoop(workOf(id), jobFile, controls, pool));
+        return await withStoreSettings(currentSettingsOf(jobFile), () => runLoop(workOf(id), jobFile, controls, pool));
       } catch (error) {
         const reason: unknown = controls.signal?.reason;
         const failure = reason instanceof Suspension ? reason : asSeqshardError(error);

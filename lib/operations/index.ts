@@ -325,6 +325,8 @@ export const LIST_SPLITS = 'list-splits' as OperationName;
 
 export type OperationName = keyof typeof operations;
 
+export const OPERATION_NAMES = Object.keys(operations) as OperationName[];
+
 export function entryOf(name: OperationName): OperationEntry {
   if (name !== LIST_SPLITS) return operations[name] as OperationEntry;
   return { ...operations.count, options: {}, load: async () => (await import('./portable-splits.js')).portableSplits };

@@ -6,10 +6,9 @@ import { framedFiles } from '../stages/write/writing.js';
 import { append } from '../storage/copy.js';
 import type { Draft } from '../storage/draft.js';
 import { fileStore } from '../storage/file.js';
-import { getJson, pin, pinIfThere, putJson, requireJson } from '../storage/index.js';
+import { getJson, putJson, requireJson } from '../storage/index.js';
 import { type Content, withoutFirstBytes } from '../storage/pieces.js';
 import { discardLeftDrafts, forEachSettled, Publication } from '../storage/publication.js';
-import type { Pinned } from '../storage/store.js';
 import { schemeOf } from '../storage/urls.js';
 import type { Spent, Usage } from './cost/usage.js';
 import { filesOf } from './job-files.js';
@@ -17,28 +16,8 @@ import type { Job } from './job.js';
 import type { OutcomeFile } from './plan.js';
 import type { EarlyOutput } from './sending.js';
 import { removeStaleIndexes } from './stale-indexes.js';
+import { replaceableVersion, warningsOfOldMates } from './uploads.js';
 import { cleanUp, type JobFile, type Summary, workFiles } from './work.js';
-
-/**
- * The version of an output that an upload's job may replace: the one from before its inputs were last seen
- * unchanged. A newer upload's job publishes later than that, so a conditional write can never undo it.
- */
-async function replaceableVersion(url: string, uploads: readonly Pinned[]): Promise<string | null> {
-  const output = await pinIfThere(url, { orDenied: true });
-  for (const upload of uploads) {
-    if ((await pin(upload.url)).version === upload.version) continue;
-    throw new SeqshardError('input-changed', 'the object was replaced while its job ran.', { file: upload.url });
-  }
-  return output?.version ?? null;
-}
-
-/** The first upload of a new pair meets the other file of the old pair, which shows by being older than the old output. */
-async function warningsOfOldMates(url: string, uploads: readonly Pinned[]): Promise<string[]> {
-  const written = (await pinIfThere(url, { orDenied: true }))?.modified ?? 0;
-  return uploads
-    .filter(({ modified = Infinity }) => modified < written)
-    .map((upload) => `${upload.url} is older than the output that was replaced, so it may be of an earlier pair.`);
-}
 
 /** A file takes six requests to S3, so a folder's thousands would outlast a Lambda if they were sent one by one. */
 const MANY_FILES = 64;

@@ -39,6 +39,6 @@ export const stageSteps: StepTable = {
   'commit-compaction': async () => (await import('./table/compact.js')).commitCompactionStep,
   'write-depths': async () => (await import('./coverage/write.js')).writeDepthsStep,
   'quality-depths': async () => (await import('./quality/depths.js')).depthsStep,
-  'quality-add': async () => (await import('./quality/work.js')).addQualityStep,
+  'quality-add': async () => (await import('./quality/report.js')).addQualityStep,
   map: async () => (await import('./module/map.js')).mapStep,
 };

@@ -1,8 +1,8 @@
 import { existsSync, mkdirSync, readdirSync, readFileSync, rmSync, truncateSync } from 'node:fs';
 import path from 'node:path';
 import { expect, test } from 'vitest';
+import { parseJob } from '../../lib/pipeline/parse-job.js';
 import { intoFiles } from '../../lib/stages/dataset/files.js';
-import { parseJob } from '../../lib/pipeline/job.js';
 import { map } from '../../lib/pipeline/map.js';
 import { beginJob, plan } from '../../lib/pipeline/plan.js';
 import { reduce } from '../../lib/pipeline/reduce.js';

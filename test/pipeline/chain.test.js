@@ -2,7 +2,7 @@
 import { existsSync, mkdirSync, readdirSync, readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { estimateJob, resumeJob, run } from '../../lib/api/run.js';
-import { parseJob } from '../../lib/pipeline/job.js';
+import { parseJob } from '../../lib/pipeline/parse-job.js';
 import { callsOf, simulateCalling } from '../support/calling.js';
 import { fixture, job, scratch, seqshard, tool } from '../support/run.js';
 

@@ -2,8 +2,8 @@
 import { existsSync, readdirSync, readFileSync, renameSync, writeFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { SeqshardError } from '../../lib/base/errors.js';
-import { parseJob } from '../../lib/pipeline/job.js';
 import { map, reportFault } from '../../lib/pipeline/map.js';
+import { parseJob } from '../../lib/pipeline/parse-job.js';
 import { beginJob, plan } from '../../lib/pipeline/plan.js';
 import { reduce } from '../../lib/pipeline/reduce.js';
 import { expectSameLines, parquetRecords, samtoolsRecords } from '../support/alignments.js';

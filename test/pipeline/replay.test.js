@@ -1,8 +1,8 @@
 import { readdirSync, readFileSync, statSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { operations } from '../../lib/operations/index.js';
-import { parseJob } from '../../lib/pipeline/job.js';
 import { Waiting } from '../../lib/pipeline/ledger.js';
+import { parseJob } from '../../lib/pipeline/parse-job.js';
 import { beginJob, plan } from '../../lib/pipeline/plan.js';
 import { SavedRounds } from '../../lib/pipeline/saved-rounds.js';
 import { stageSteps } from '../../lib/stages/steps.js';

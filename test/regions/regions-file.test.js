@@ -1,7 +1,7 @@
 import { gzipSync } from 'node:zlib';
 import { beforeAll, describe, expect, test } from 'vitest';
 import { MIB } from '../../lib/base/sizes.js';
-import { checkRemote } from '../../lib/engines/stores.js';
+import { checkRemote } from '../../lib/engines/step-functions/remote-files.js';
 import { randomFrom } from '../support/random.js';
 import { job, scratch, tool } from '../support/run.js';
 import { linesOf, madeUpSam, madeUpVcf } from './files.js';

@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
 import { memory } from '../../lib/kernels/index.js';
-import { parseJob } from '../../lib/pipeline/job.js';
+import { parseJob } from '../../lib/pipeline/parse-job.js';
 import { arranged } from '../../lib/stages/arrange/arrange.js';
 import { read } from '../../lib/stages/read/read.js';
 import { scan, scanStep } from '../../lib/stages/read/scan.js';

@@ -3,7 +3,7 @@ import { expect, test } from 'vitest';
 import * as layouts from '#layouts';
 import { memory } from '../../lib/kernels/index.js';
 import { pack } from '../../lib/kernels/structs.js';
-import { parseJob } from '../../lib/pipeline/job.js';
+import { parseJob } from '../../lib/pipeline/parse-job.js';
 import { read } from '../../lib/stages/read/read.js';
 import { scan, scanStep } from '../../lib/stages/read/scan.js';
 import { shuffle } from '../../lib/stages/shuffle/shuffle.js';

@@ -2,15 +2,16 @@
 import * as v from 'valibot';
 import { SeqshardError } from '../../base/errors.js';
 import { entriesOf, type Values } from '../../base/options.js';
-import { storeSettingsOf } from '../../engines/stores.js';
+import { storeSettingsOf } from '../../engines/store-settings.js';
 import { checkLanes, matesOf } from '../../formats/pair-options.js';
 import { filesOf } from '../../pipeline/job-files.js';
-import { type Job, parseJob, parseOptions, type Spelling, spellKey } from '../../pipeline/job.js';
+import type { Job } from '../../pipeline/job.js';
+import { parseJob, parseOptions, type Spelling, spellKey } from '../../pipeline/parse-job.js';
+import { jobFor, type Member } from '../../pipeline/placeholders.js';
 import { inputName } from '../../stages/input-name.js';
 import { expandGlobs } from '../../storage/listing.js';
 import { withStoreSettings } from '../../storage/settings.js';
 import { isPipe } from '../../storage/spool.js';
-import { jobFor, type Member } from '../../pipeline/placeholders.js';
 import { batchOptions, withoutBatchOptions } from './options.js';
 import { checkApart } from './outputs.js';
 
@@ -39,7 +40,7 @@ function parseTemplate(given: unknown, { each, sheet }: Omit<Batch, 'members'>, 
 export async function parseBatch(given: unknown, spell = spellKey): Promise<Batch> {
   const settings = parseOptions(v.object(entriesOf(batchOptions)), given, spell);
   const template = parseTemplate(given, settings, spell);
-  const listed = await withStoreSettings(storeSettingsOf(template, 'none'), async () =>
+  const listed = await withStoreSettings(storeSettingsOf(template), async () =>
     settings.sheet ? (await import('./sheet.js')).readSheet(settings.sheet) : eachInput(template),
   );
   const members = listed.map((member) => ({ ...member, job: jobFor(template, member) }));

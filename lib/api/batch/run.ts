@@ -6,7 +6,7 @@ import type { Engine } from '../../engines/engine.js';
 import { ThreadPool } from '../../engines/thread-pool.js';
 import { threadsEngine } from '../../engines/threads.js';
 import { filesOf } from '../../pipeline/job-files.js';
-import type { Spelling } from '../../pipeline/job.js';
+import type { Spelling } from '../../pipeline/parse-job.js';
 import { schemeOf } from '../../storage/urls.js';
 import { type Batch, parseBatch } from './jobs.js';
 import { makeFolders } from './outputs.js';

@@ -3,7 +3,7 @@ import pMap from 'p-map';
 import { sum } from '../../base/collections.js';
 import { type ErrorData, SeqshardError, shownName, toErrorData, withRemedy } from '../../base/errors.js';
 import type { RunControls } from '../../engines/engine.js';
-import { storeSettingsOf } from '../../engines/stores.js';
+import { storeSettingsOf } from '../../engines/store-settings.js';
 import type { Estimate } from '../../pipeline/cost/estimate.js';
 import { writtenBy } from '../../pipeline/job-files.js';
 import type { Job, JobName } from '../../pipeline/job.js';
@@ -91,7 +91,7 @@ export async function takeTurns(
     warnings.push('--skip-done has no effect on this batch. It is only for jobs that write files of their own.');
   const all = await pMap(
     batch.members,
-    (member) => withStoreSettings(storeSettingsOf(member.job, 'none'), () => look(member, batch, warnings)),
+    (member) => withStoreSettings(storeSettingsOf(member.job), () => look(member, batch, warnings)),
     { concurrency: LOOKS_AT_ONCE },
   );
   const pending = all.filter(({ row }) => row.state !== 'skipped');

@@ -2,13 +2,14 @@
 import { SeqshardError } from '../../base/errors.js';
 import { checkRelease } from '../../base/release.js';
 import { changedTables, filesOf } from '../../pipeline/job-files.js';
-import { parseJob } from '../../pipeline/job.js';
+import { parseJob } from '../../pipeline/parse-job.js';
 import { beginJob, forgetFailures } from '../../pipeline/plan.js';
 import { type JobFile, workFiles } from '../../pipeline/work.js';
 import { getJson, putJson, requireJson } from '../../storage/index.js';
-import { checkRemote, storeSettingsOf } from '../stores.js';
+import { storeSettingsOf } from '../store-settings.js';
 import { has, type ResumeInput, type Skipped, type StackSettings, type UploadEvent } from './contract.js';
 import { ownLambdas } from './meter.js';
+import { checkRemote } from './remote-files.js';
 import { jobForUpload } from './trigger.js';
 
 export interface NewExecution extends StackSettings {

@@ -16,13 +16,13 @@ import {
   type RunControls,
   withResumeCommand,
 } from '../engine.js';
-import { makeRemote, stdoutFileOf } from '../stores.js';
 import { Connection } from './connection.js';
 import { has, type ResumeInput, RESUMING, type UploadEvent } from './contract.js';
 import { wholeError } from './failure.js';
 import { listJobs } from './listing.js';
 import { Polling } from './polling.js';
 import { mismatchOf, withoutDefaults } from './releases.js';
+import { makeRemote, stdoutFileOf } from './remote-files.js';
 
 /** Prints and removes what a job wrote for stdout, if anything. Returns the summary that threads would give. */
 async function withStdoutPrinted(summary: Summary, url: string, signal?: AbortSignal): Promise<Summary> {

@@ -1,6 +1,7 @@
 // The job that a trigger runs on an upload. The construct makes it once for a made-up upload, to check it.
 import { filesOf, mapFiles } from '../../pipeline/job-files.js';
-import { type Job, parseJob } from '../../pipeline/job.js';
+import type { Job } from '../../pipeline/job.js';
+import { parseJob } from '../../pipeline/parse-job.js';
 import { jobFor, PLACEHOLDER } from '../../pipeline/placeholders.js';
 import { schemeOf } from '../../storage/urls.js';
 import type { TriggerSettings } from './contract.js';

@@ -1,13 +1,26 @@
 // From what a job asks for to the settings of its report.
 import { SeqshardError } from '../../base/errors.js';
+import type { Kind } from '../../kinds/kind.js';
 import { qualities } from '../../quality/index.js';
+import type { Piece } from '../../storage/pieces.js';
 import { keepTargets } from '../coverage/sweep.js';
 import { inputName } from '../input-name.js';
+import type { QualityAsked } from '../outputs.js';
 import { sizeOfAll } from '../read/splits.js';
 import type { Records } from '../records.js';
 import type { Rounds } from '../rounds.js';
-import type { QualityAsked } from '../outputs.js';
-import type { QualitySettings } from './work.js';
+
+export interface QualitySettings {
+  kind: Kind;
+  header: Piece;
+  inputSize: number;
+  /** The folder and the name, to which each file adds a dot and its ending. */
+  stem: string;
+  name: string;
+  mateNames: string[];
+  targets?: Piece;
+  window?: number;
+}
 
 export function checkKind({ kind, inputs }: Pick<Records, 'kind' | 'inputs'>): void {
   if (qualities[kind]) return;
