@@ -6,11 +6,11 @@ import type { IBucket } from 'aws-cdk-lib/aws-s3';
 import { type IQueue, Queue } from 'aws-cdk-lib/aws-sqs';
 import type { IStateMachine } from 'aws-cdk-lib/aws-stepfunctions';
 import type { Construct } from 'constructs';
+import { messageOf } from '../lib/base/errors.js';
 import { suffixesOf, type TriggerSettings } from '../lib/engines/step-functions/contract.js';
 import { templateOf } from '../lib/engines/step-functions/trigger-job.js';
-import { messageOf } from '../lib/base/errors.js';
 import { ALL_INDEX_SUFFIXES } from '../lib/genome/indexes/bins.js';
-import { changedTables, filesOf, type JobFileName } from '../lib/pipeline/job-files.js';
+import { changedTables, filesOf, isDataset, type JobFileName } from '../lib/pipeline/job-files.js';
 import type { Job } from '../lib/pipeline/job.js';
 import { PLACEHOLDER } from '../lib/pipeline/placeholders.js';
 import { type FullPlace, urlOf } from './permissions.js';
@@ -103,11 +103,7 @@ export function checkTrigger(
     refuse(`watches the work prefix ${work.prefix}, so its jobs would trigger it again.`);
   if (mateSuffix !== undefined && mayShareEnd(suffix, mateSuffix)) refuse('cannot tell the two files of a pair apart.');
   const named = namedOutputs(trigger);
-  if (
-    output?.suffix.endsWith('/') ||
-    'partitionBy' in job ||
-    named.some(({ mayBeFolder, url }) => mayBeFolder && url.endsWith('/'))
-  )
+  if (output?.suffix.endsWith('/') || 'partitionBy' in job || named.some(isDataset))
     refuse('would write a dataset, which a second upload of a key could not replace. Give it the suffix .parquet.');
   if (tablesOf(trigger).some(({ prefix }) => /^$|[*?]/.test(prefix)))
     refuse('must name its table by a folder, with no * or ?.');

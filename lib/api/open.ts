@@ -1,7 +1,7 @@
 import * as v from 'valibot';
-import manifest from '../../package.json' with { type: 'json' };
 import { SeqshardError, shownName, withoutSecrets } from '../base/errors.js';
 import { wholeNumber } from '../base/options.js';
+import { RELEASE } from '../base/release.js';
 import { storeSettingsOf } from '../engines/store-settings.js';
 import { LIST_SPLITS } from '../operations/index.js';
 import { checkVersions, type PortableSplit } from '../operations/portable-splits.js';
@@ -86,7 +86,7 @@ function jobOf(file: string, { overlap = 0, ...options }: InputOptions & SplitOp
 function parseToken(split: Split): Token {
   try {
     const token = JSON.parse(split.token) as Token;
-    if (token.release === manifest.version) return token;
+    if (token.release === RELEASE) return token;
   } catch {
     // Refused below.
   }
@@ -131,7 +131,7 @@ async function openFile(file: string, reading: InputOptions, options: OpenSplitO
     const { result } = await runJob(() => job, { ...options, workDir, onProgress });
     return (result as PortableSplit[]).map((portable) => {
       checkVersions(records.inputs, portable);
-      const token = JSON.stringify({ release: manifest.version, reading, portable } satisfies Token);
+      const token = JSON.stringify({ release: RELEASE, reading, portable } satisfies Token);
       return {
         file: shownName(portable.inputs[0]!.object.url),
         start: portable.split.start,

@@ -3,11 +3,9 @@ import { isBatch, withoutBatchOptions } from '../api/batch/options.js';
 import type { BatchJob } from '../api/batch/turns.js';
 import { runBatch } from '../api/run.js';
 import { parseJob, type Spelling } from '../pipeline/parse-job.js';
-import { say } from './messages.js';
+import { exitCodeOf, say } from './messages.js';
 import { clearProgress } from './progress.js';
 import { printJson, runAndReport, type RunFlags, watch } from './running.js';
-
-export const INTERRUPTED = 130;
 
 /** A batch may run for hours, so what goes wrong is said at once. */
 function sayTroubles({ name, summary, error }: BatchJob): void {
@@ -26,7 +24,7 @@ async function runBatchAndReport(document: unknown, flags: RunFlags, spell?: Spe
   else process.stdout.write(await batchText(report));
   for (const warning of report.warnings) say(`warning: ${warning}`);
   say(tallyText(report));
-  if (report.error?.code === 'interrupted') process.exitCode = INTERRUPTED;
+  if (report.error?.code === 'interrupted') process.exitCode = exitCodeOf('interrupted');
   else if (report.failed > 0) process.exitCode = 1;
 }
 

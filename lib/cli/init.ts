@@ -4,6 +4,7 @@ import { createRequire } from 'node:module';
 import path from 'node:path';
 import manifest from '../../package.json' with { type: 'json' };
 import { SeqshardError } from '../base/errors.js';
+import { RELEASE } from '../base/release.js';
 import { attempt } from '../storage/attempt.js';
 
 const COPY = 'vendor/seqshard';
@@ -95,7 +96,7 @@ export function init(folder: string): Promise<string> {
     for (const [name, text] of files) fs.writeFileSync(path.join(folder, name), text);
     return [
       isUpdate
-        ? `The app now has seqshard ${manifest.version}. In ${folder}, run:`
+        ? `The app now has seqshard ${RELEASE}. In ${folder}, run:`
         : `In ${folder}, name your buckets in app.js, and run:`,
       '  npm install',
       ...(isUpdate ? [] : ['  npx cdk bootstrap    # once for an account and region']),

@@ -5,7 +5,7 @@ import { SeqshardError } from '../base/errors.js';
 import type { ListedJob } from '../engines/engine.js';
 import { exampleText } from './help.js';
 import { say } from './messages.js';
-import { attend, engineOptions, printJson, type RunFlags, withEngineFlags } from './running.js';
+import { attend, engineOptions, printId, printJson, type RunFlags, withEngineFlags } from './running.js';
 
 const STATES: ListedJob['state'][] = ['running', 'succeeded', 'failed', 'cancelled', 'skipped', 'unfinished'];
 const SECONDS_IN = { s: 1, m: 60, h: 3600, d: 86_400, w: 604_800 };
@@ -69,7 +69,7 @@ async function retry(id: string | undefined, flags: RunFlags & { deadLetters?: b
   if (id === undefined) return serveDeadLetters(flags);
   if (flags.stack === undefined && !flags.detach) return attend(flags, (options) => resumeJob(id, options));
   const running = await retryJob(id, engineOptions(flags));
-  if (flags.detach) return flags.json ? printJson({ id: running }) : void process.stdout.write(`${running}\n`);
+  if (flags.detach) return printId(running, flags);
   say(`job ${running}`);
   await attend(flags, (options) => waitForJob(running, options));
 }

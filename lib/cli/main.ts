@@ -1,17 +1,15 @@
 import { Command, CommanderError } from 'commander';
 import manifest from '../../package.json' with { type: 'json' };
-import { asSeqshardError, type ErrorCode, SeqshardError, toErrorData } from '../base/errors.js';
+import { asSeqshardError, SeqshardError, toErrorData } from '../base/errors.js';
+import { RELEASE } from '../base/release.js';
 import { OPERATION_NAMES } from '../operations/index.js';
-import { INTERRUPTED } from './batch-command.js';
 import { exampleText } from './help.js';
 import { addJobCommands } from './job-command.js';
-import { say } from './messages.js';
+import { exitCodeOf, say } from './messages.js';
 import { operationCommand } from './operation-command.js';
 import { refuseRepeats } from './repeats.js';
 import { printJson } from './running.js';
 import { addStackCommands } from './stack-commands.js';
-
-const EXIT_CODES: Partial<Record<ErrorCode, number>> = { usage: 2, unavailable: 75, interrupted: INTERRUPTED };
 
 /** An operation named `bam-check` is the command `check` of the group `bam`. */
 const GROUPS: Record<string, { description: string; example: string }> = {
@@ -21,7 +19,7 @@ const GROUPS: Record<string, { description: string; example: string }> = {
 
 const program = new Command('seqshard')
   .description(manifest.description)
-  .version(manifest.version)
+  .version(RELEASE)
   .addHelpText('after', exampleText('convert reads.bam -o reads.parquet'))
   .exitOverride()
   .configureOutput({ outputError: (text, write) => write(text.replace(/^error:/, 'seqshard:')) });
@@ -71,7 +69,7 @@ function fail(thrown: unknown): void {
   if (asksForJson()) printJson({ error: toErrorData(error) });
   if (!isSaid) say(...(code === 'module' ? message.split('\n') : [message]));
   if (process.env.SEQSHARD_DEBUG) console.error(thrown);
-  process.exitCode = EXIT_CODES[code] ?? 1;
+  process.exitCode = exitCodeOf(code);
 }
 
 /** A user's module may leave a timer or a socket open, which would keep the process alive. */

@@ -1,3 +1,13 @@
+// What the command tells its caller beside the job's output.
+import type { ErrorCode } from '../base/errors.js';
+
+/** 75 is EX_TEMPFAIL of sysexits.h, and 130 is what a shell reports after Ctrl-C. */
+const EXIT_CODES: Partial<Record<ErrorCode, number>> = { usage: 2, unavailable: 75, interrupted: 130 };
+
+export function exitCodeOf(code: ErrorCode): number {
+  return EXIT_CODES[code] ?? 1;
+}
+
 /** Names from files cannot add lines to what is printed, or steer the terminal. */
 export function printable(text: string): string {
   return text.replace(/\p{Cc}/gu, (character) => `\\x${character.charCodeAt(0).toString(16).padStart(2, '0')}`);

@@ -1,10 +1,10 @@
 // What all commands share that run a job: their flags, signals, progress and report.
 import type { Command } from 'commander';
-import { PLACEHOLDER } from '../pipeline/placeholders.js';
 import { type EngineOptions, estimateJob, run, type RunOptions, startJob } from '../api/run.js';
 import { SeqshardError, Suspension } from '../base/errors.js';
 import { entryOf } from '../operations/index.js';
 import { type Job, type JobDocument, stepSummariesOf } from '../pipeline/job.js';
+import { PLACEHOLDER } from '../pipeline/placeholders.js';
 import type { Summary } from '../pipeline/work.js';
 import { STDOUT } from '../storage/urls.js';
 import { say } from './messages.js';
@@ -37,6 +37,12 @@ export function engineOptions({ stack, workDir, profile }: RunFlags): EngineOpti
 
 export function printJson(value: unknown): void {
   process.stdout.write(`${JSON.stringify(value, undefined, 2)}\n`);
+}
+
+/** Of a job that was started, and is not waited for. */
+export function printId(id: string, { json }: RunFlags): void {
+  if (json) printJson({ id });
+  else process.stdout.write(`${id}\n`);
 }
 
 /** Waits for something with a progress bar, and stops it on a signal. */
@@ -94,7 +100,5 @@ export async function runAndReport(job: Job, flags: RunFlags): Promise<void> {
   if (flags.json && usesStdout)
     throw new SeqshardError('usage', '--json and the output cannot share stdout. Name a file with -o.');
   if (!flags.detach) return attend(flags, (options) => run(job as JobDocument, options), usesStdout);
-  const id = await startJob(job as JobDocument, engineOptions(flags));
-  if (flags.json) printJson({ id });
-  else process.stdout.write(`${id}\n`);
+  printId(await startJob(job as JobDocument, engineOptions(flags)), flags);
 }

@@ -4,7 +4,7 @@ import { forecast } from '../pipeline/cost/forecast.js';
 import { DEFAULT_LAMBDAS, type Lambdas } from '../pipeline/cost/usage.js';
 import { type Job, stepsOf, withSteps } from '../pipeline/job.js';
 import { plan } from '../pipeline/plan.js';
-import { type JobFile, workFiles } from '../pipeline/work.js';
+import { capacityOfStack, type JobFile, workFiles } from '../pipeline/work.js';
 import { putJson, requireJson } from '../storage/index.js';
 import { withStoreSettings } from '../storage/settings.js';
 import { checkSendable } from './step-functions/remote-files.js';
@@ -24,7 +24,7 @@ export async function dryRun(job: Job, stack?: string, signal?: AbortSignal, kno
   const id = await threads.start(job, { signal });
   try {
     const work = workFolder(id);
-    const engine = { workers: Math.min(job.workers ?? Infinity, lambdas.concurrency), remote: true };
+    const engine = capacityOfStack(job, lambdas);
     const jobFile = { ...(await requireJson<JobFile>(workFiles.job(work))), engine, lambdas };
     // A stack's modules are not on this machine. Their jobs read what a count reads.
     const steps = stepsOf(jobFile.job).map((step) =>

@@ -6,8 +6,8 @@ import { matesOf } from '../formats/pair-options.js';
 import { optionInCatalog } from '../iceberg/names.js';
 import { entryOf } from '../operations/index.js';
 import { inputName } from '../stages/input-name.js';
-import { STDOUT } from '../storage/urls.js';
 import { checkFolder, checkOutputs } from '../stages/write/check-outputs.js';
+import { STDOUT } from '../storage/urls.js';
 import { type Job, type JobStep, optionsOf, stepsOf, withSteps } from './job.js';
 
 export interface JobFileName extends FileTrait {
@@ -70,6 +70,10 @@ export function namedFilesOf(job: Job): NamedFile[] {
   });
 }
 
+export function isDataset({ mayBeFolder, url }: JobFileName): boolean {
+  return mayBeFolder === true && url.endsWith('/');
+}
+
 /** The URLs of the files that the job may write. */
 export function writtenBy(job: Job): string[] {
   return filesOf(job).flatMap(({ use, url }) => (use === 'read' ? [] : url));
@@ -85,7 +89,6 @@ export function changedTables(job: Job): string[] {
 /** Refuses, before any work is done, an output that cannot be written or would take the place of an input. */
 export async function checkWritten(job: Job): Promise<void> {
   const files = namedFilesOf(job);
-  const isDataset = ({ mayBeFolder, url }: JobFileName): boolean => mayBeFolder === true && url.endsWith('/');
   const written = files.filter(({ use }) => use === 'written');
   for (const { url } of written.filter(isDataset))
     await (await import('../stages/dataset/publish.js')).checkVacant(url);

@@ -1,4 +1,5 @@
 import pMap from 'p-map';
+import { inGroupsOf } from '../base/collections.js';
 import { isUserCodeFailure } from '../base/errors.js';
 import type { Split } from '../formats/format.js';
 import type { Outflow } from '../stages/rounds.js';
@@ -92,8 +93,7 @@ export class Ledger<Result> {
     if (failed.length === 0) return;
     for (const { index } of failed) state.entries[index] = ledger.entries(index).filter((entry) => !hasFailed(entry));
     const size = Math.ceil(failed.length / (MOST_TASKS - pending.length));
-    const tasks = pending.map(({ assignments }) => assignments);
-    for (let i = 0; i < failed.length; i += size) tasks.push(failed.slice(i, i + size));
+    const tasks = [...pending.map(({ assignments }) => assignments), ...inGroupsOf(size, failed)];
     tasks.sort(([a], [b]) => a!.index - b!.index);
     state.pending = tasks.map((assignments, number) => ({ number, assignments }));
     Object.assign(state, { rounds: state.rounds + 1, failed: [], isRetry: true });
@@ -109,9 +109,8 @@ export class Ledger<Result> {
     const { state } = this;
     if (state.rounds++ === 0) await putJson(workFiles.step(this.work, this.name), this.step);
     const size = Math.max(perTask, Math.ceil(assignments.length / MOST_TASKS));
-    for (let i = 0; i < assignments.length; i += size) {
-      state.pending.push({ number: i / size, assignments: assignments.slice(i, i + size) });
-    }
+    for (const [number, group] of inGroupsOf(size, assignments).entries())
+      state.pending.push({ number, assignments: group });
     const isTried = this.step.trialGrowth && state.rounds === 1 && state.pending.length >= LEAST_TRIED_ROUND;
     state.trialEnd = isTried ? TRIAL_TASKS : undefined;
     await this.save();

@@ -1,6 +1,6 @@
 // Publishing for a job that an upload started, which may race with the job of a newer upload of the same key.
-import { SeqshardError } from '../base/errors.js';
-import { pin, pinIfThere } from '../storage/index.js';
+import { checkUnchanged } from '../stages/unchanged.js';
+import { pinIfThere } from '../storage/index.js';
 import type { Pinned } from '../storage/store.js';
 
 /**
@@ -9,10 +9,7 @@ import type { Pinned } from '../storage/store.js';
  */
 export async function replaceableVersion(url: string, uploads: readonly Pinned[]): Promise<string | null> {
   const output = await pinIfThere(url, { orDenied: true });
-  for (const upload of uploads) {
-    if ((await pin(upload.url)).version === upload.version) continue;
-    throw new SeqshardError('input-changed', 'the object was replaced while its job ran.', { file: upload.url });
-  }
+  for (const upload of uploads) await checkUnchanged(upload);
   return output?.version ?? null;
 }
 

@@ -39,6 +39,10 @@ export interface JobFile {
   uploads?: Pinned[];
 }
 
+export function capacityOfStack({ workers = Infinity }: Job, { concurrency }: Lambdas): Capacity {
+  return { workers: Math.min(workers, concurrency), remote: true };
+}
+
 export interface StepFile {
   step: string;
   shared: unknown;

@@ -1,7 +1,9 @@
-// What an input is called where outputs are named after it.
+// Naming outputs after an input.
 import path from 'node:path';
 import { shownName } from '../base/errors.js';
 import { formats } from '../formats/index.js';
+import { isPipe } from '../storage/spool.js';
+import { schemeOf } from '../storage/urls.js';
 
 const CODEC_SUFFIX = /(?<=.)\.(b?gz|bz2|xz|zst)$/i;
 /** The word before a mate's number, as in `a_R1`, `a.read1` and `a_1`. */
@@ -22,4 +24,9 @@ export function inputName(url: string, mate?: string): string {
   const differs = stem.split('').findIndex((letter, i) => letter !== other[i]);
   const isNumbered = stem[differs] === '1' && other[differs] === '2';
   return (isNumbered && stem.slice(0, differs).replace(MATE_WORD, '')) || stem;
+}
+
+/** Whether an output that is named after an input can lie beside it: on disk or on S3, but not beside a pipe. */
+export function hasRoomBeside(url: string): boolean {
+  return !isPipe(url) && (schemeOf(url) ?? 's3') === 's3';
 }

@@ -76,7 +76,7 @@ export interface InputSplit extends Split {
   input: number;
   /** The JSON of that input, where there are too many to tell every task of all. */
   described?: Piece;
-  /** Its place among the splits, where a step needs that. */
+  /** Its index among the splits. See `withNumberedSplits`. */
   number?: number;
   /** By default the whole file. */
   walk?: Walk;
@@ -191,4 +191,9 @@ export function recut(records: Records, tally: Tally, splits: InputSplit[]): Rec
   // The first input stays for messages, and for writers that look at the first records.
   const input = { ...first, header, ownHeader: first.ownHeader ?? first.header, printedOn: undefined, owns: undefined };
   return { kind, header, options, inputs: [input], works: [], splits, tally };
+}
+
+/** For a step that must know which split it reads, since a task is told only its own. */
+export function withNumberedSplits(records: Records): Records {
+  return { ...records, splits: records.splits.map((split, number) => ({ ...split, number })) };
 }

@@ -144,6 +144,19 @@ export interface Tally {
   digest?: string;
 }
 
+/** Of a job that scans no records. */
+export const NOTHING_READ: Tally = { records: 0, splits: 0, repairedSplits: 0 };
+
+/** Runs a step as one task, for work that plan must not do itself, such as changing a table. */
+export async function inOneTask<Shared, Result>(
+  rounds: Rounds,
+  step: Step<Shared, null, Result>,
+  shared: Shared,
+): Promise<Result> {
+  const [result] = await rounds.each(step, shared, [null]);
+  return result as Result;
+}
+
 /** Makes splits of items that are no byte ranges, so that their tasks can hand on their rest. Each is one "byte" long. */
 export function asSplits<Item>(items: readonly Item[]): (Item & Split)[] {
   return items.map((item, i) => ({ ...item, start: i, end: i + 1, from: { block: i, offset: 0 } }));

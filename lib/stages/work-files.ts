@@ -4,6 +4,7 @@ import { readPiece } from '../storage/index.js';
 import type { Piece } from '../storage/pieces.js';
 import type { Rounds, TaskContext } from './rounds.js';
 
+/** A work file's bytes, read once for all the items of a task. */
 export function kept(task: Pick<TaskContext, 'cached'>, piece: Piece): Promise<Buffer> {
   return task.cached(`${piece.url} ${piece.start}`, () => readPiece(piece));
 }
@@ -23,17 +24,7 @@ export async function putAside(task: Pick<TaskContext, 'part'>, value: unknown):
   return file.cut();
 }
 
-/** Like `rounds.keep`, but stores equal bytes only once. The files of a dataset, and most printouts, have one header. */
-export function keepingOnce(rounds: Rounds): Rounds['keep'] {
-  const cached = cacheByKey();
-  return async (bytes) => {
-    // It is slow to load, and most jobs have one input.
-    const { createHash } = await import('node:crypto');
-    return cached(createHash('sha256').update(bytes).digest('base64'), () => rounds.keep(bytes));
-  };
-}
-
-/** The same for maps and typed arrays, which JSON cannot hold. */
+/** As `putAside`, for maps and typed arrays, which JSON cannot hold. `readValue` reads it back. */
 export async function putValueAside(task: Pick<TaskContext, 'part'>, value: unknown): Promise<Piece> {
   const file = task.part('aside');
   await file.write((await import('node:v8')).serialize(value));
@@ -42,4 +33,19 @@ export async function putValueAside(task: Pick<TaskContext, 'part'>, value: unkn
 
 export async function readValue<Value>(piece: Piece): Promise<Value> {
   return (await import('node:v8')).deserialize(await readPiece(piece)) as Value;
+}
+
+/** Like `rounds.keep`, for plain data. `readJson` reads it back. */
+export function keepJson(rounds: Pick<Rounds, 'keep'>, value: unknown): Promise<Piece> {
+  return rounds.keep(Buffer.from(JSON.stringify(value)));
+}
+
+/** Like `rounds.keep`, but stores equal bytes only once. The files of a dataset, and most printouts, have one header. */
+export function keepingOnce(rounds: Rounds): Rounds['keep'] {
+  const cached = cacheByKey();
+  return async (bytes) => {
+    // It is slow to load, and most jobs have one input.
+    const { createHash } = await import('node:crypto');
+    return cached(createHash('sha256').update(bytes).digest('base64'), () => rounds.keep(bytes));
+  };
 }

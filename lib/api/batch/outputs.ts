@@ -3,8 +3,9 @@ import { existsSync, mkdirSync } from 'node:fs';
 import path from 'node:path';
 import { SeqshardError } from '../../base/errors.js';
 import { formats } from '../../formats/index.js';
-import { filesOf, type JobFileName, type NamedFile, namedFilesOf } from '../../pipeline/job-files.js';
+import { filesOf, isDataset, type JobFileName, type NamedFile, namedFilesOf } from '../../pipeline/job-files.js';
 import { type Job, stepsOf } from '../../pipeline/job.js';
+import type { Member } from '../../pipeline/placeholders.js';
 import { MANIFEST } from '../../stages/dataset/manifest.js';
 import { formatByName } from '../../stages/write/writing.js';
 import { attempt } from '../../storage/attempt.js';
@@ -12,7 +13,6 @@ import { fileStore } from '../../storage/file.js';
 import { pinIfThere } from '../../storage/index.js';
 import { namesFrom } from '../../storage/listing.js';
 import { schemeOf, STDOUT } from '../../storage/urls.js';
-import type { Member } from '../../pipeline/placeholders.js';
 
 type Planned = Member & { job: Job };
 
@@ -70,8 +70,9 @@ export function signsOf(job: Job): NamedFile[] {
 }
 
 /** The names, of which any one shows that an output is whole. What is published last counts. */
-async function lastFilesOf({ url, mayBeFolder, lastFile, name, input }: NamedFile): Promise<string[]> {
-  if (!lastFile) return [mayBeFolder && url.endsWith('/') ? url + MANIFEST : url];
+async function lastFilesOf(output: NamedFile): Promise<string[]> {
+  const { url, lastFile, name, input } = output;
+  if (!lastFile) return [isDataset(output) ? url + MANIFEST : url];
   const stem = `${url}${name}.`;
   const ending = lastFile(input);
   return (await namesFrom(stem)).filter((file) => ending.test(file.slice(stem.length)));

@@ -4,7 +4,7 @@ import { checkRelease } from '../../base/release.js';
 import { changedTables, filesOf } from '../../pipeline/job-files.js';
 import { parseJob } from '../../pipeline/parse-job.js';
 import { beginJob, forgetFailures } from '../../pipeline/plan.js';
-import { type JobFile, workFiles } from '../../pipeline/work.js';
+import { capacityOfStack, type JobFile, workFiles } from '../../pipeline/work.js';
 import { getJson, putJson, requireJson } from '../../storage/index.js';
 import { storeSettingsOf } from '../store-settings.js';
 import { has, type ResumeInput, type Skipped, type StackSettings, type UploadEvent } from './contract.js';
@@ -15,11 +15,6 @@ import { jobForUpload } from './trigger.js';
 export interface NewExecution extends StackSettings {
   execution: string;
   input: unknown;
-}
-
-/** A job's id is the name of its first execution. */
-export function idOf(execution: string, input: unknown): string {
-  return has<ResumeInput>(input, 'resume') ? input.resume : execution;
 }
 
 /** S3 would refuse an output only when all the work has been paid for. `prop` is the construct's that lists the places. */
@@ -54,7 +49,7 @@ export async function begin(
   if (writable) checkMayWrite(outputs, writable, 'outputs');
   if (tables) checkMayWrite(changedTables(job), tables, 'tables');
   const lambdas = ownLambdas();
-  const engine = { workers: Math.min(job.workers ?? Infinity, lambdas.concurrency), remote: true };
+  const engine = capacityOfStack(job, lambdas);
   const jobFile = { job, engine, lambdas, stores: storeSettingsOf(job, work), uploads: asked.uploads };
   await beginJob(work, jobFile);
   return jobFile;

@@ -65,6 +65,11 @@ export interface UploadEvent {
   retryOf?: string;
 }
 
+/** Whoever may start an execution can give it any JSON, so the event may lack its parts. */
+export function uploadUrlOf({ detail }: UploadEvent): string {
+  return `s3://${detail.bucket?.name}/${detail.object?.key}`;
+}
+
 /** The input of an execution that goes on with a job. Any other input is a job document. */
 export interface ResumeInput {
   resume: string;
@@ -73,7 +78,12 @@ export interface ResumeInput {
 /** How a client starts the name of such an execution. */
 export const RESUMING = 'resume-';
 
-/** Tells the three inputs apart. */
+/** A job's id is the name of its first execution. */
+export function idOf(execution: string, input: unknown): string {
+  return has<ResumeInput>(input, 'resume') ? input.resume : execution;
+}
+
+/** Tells an upload's event, a resume and a job document apart, by a key that only one of them has. */
 export function has<Input>(input: unknown, key: keyof Input): input is Input {
   return typeof input === 'object' && input !== null && key in input;
 }
@@ -124,4 +134,13 @@ export interface JobFailed {
   error: ErrorData;
   /** Where the whole error is, if its message may quote a record. */
   errorUrl?: string;
+}
+
+/** Undefined for what is not JSON. Logs, queues and causes also hold text that we did not write. */
+export function parsedIfJson<Value>(text = ''): Partial<Value> | undefined {
+  try {
+    return JSON.parse(text) as Value;
+  } catch {
+    return undefined;
+  }
 }

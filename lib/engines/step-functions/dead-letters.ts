@@ -11,7 +11,7 @@ import { uniqueName } from '../../base/names.js';
 import { checkJobId } from '../../pipeline/work.js';
 import { clientSettings } from '../../storage/aws.js';
 import type { StackEngine } from './client.js';
-import { has, type JobFailed, type UploadEvent } from './contract.js';
+import { has, type JobFailed, parsedIfJson, type UploadEvent } from './contract.js';
 import { laterOutput } from './stack.js';
 
 /** Long enough to serve thousands. If the client dies, the rest come back after it. */
@@ -24,14 +24,6 @@ export interface ServedLetter {
   id?: string;
   /** Why the letter stays in the queue. */
   error?: ErrorData;
-}
-
-function contentOf({ Body = '' }: Message): unknown {
-  try {
-    return JSON.parse(Body);
-  } catch {
-    return undefined;
-  }
 }
 
 async function startAgain(engine: StackEngine, content: unknown): Promise<string> {
@@ -64,7 +56,7 @@ export async function* serveDeadLetters(engine: StackEngine): AsyncGenerator<Ser
   // A job may have several letters, and must be started once.
   const started = new Map<string, string>();
   for (const letter of letters.values()) {
-    const content = contentOf(letter);
+    const content: unknown = parsedIfJson(letter.Body);
     const failed = has<JobFailed>(content, 'id') && !('detail' in content) ? content.id : undefined;
     const receipt = { QueueUrl, ReceiptHandle: letter.ReceiptHandle };
     try {

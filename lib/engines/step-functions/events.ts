@@ -2,8 +2,16 @@
 import { entryOf } from '../../operations/index.js';
 import { stepSummariesOf } from '../../pipeline/job.js';
 import { type Summary, workFiles } from '../../pipeline/work.js';
-import { idOf } from './begin.js';
-import { type Failure, has, type JobFailed, type JobSucceeded, type LoopState, type UploadEvent } from './contract.js';
+import {
+  type Failure,
+  has,
+  idOf,
+  type JobFailed,
+  type JobSucceeded,
+  type LoopState,
+  type UploadEvent,
+  uploadUrlOf,
+} from './contract.js';
 import { shownError } from './failure.js';
 
 /** Far below what a state or an event may hold. */
@@ -27,7 +35,6 @@ export function jobSucceeded({ work, upload }: LoopState, whole: Summary): JobSu
 }
 
 export function jobFailed({ execution, input, failure }: FailedExecution): JobFailed {
-  const detail = has<UploadEvent>(input, 'detail') ? input.detail : undefined;
-  const upload = detail && `s3://${detail.bucket.name}/${detail.object.key}`;
+  const upload = has<UploadEvent>(input, 'detail') && input.detail ? uploadUrlOf(input) : undefined;
   return { id: idOf(execution, input), upload, ...shownError(failure) };
 }

@@ -2,7 +2,7 @@
 import { asSeqshardError, type ErrorCode, type ErrorData, SeqshardError, toErrorData } from '../../base/errors.js';
 import { cleanUp, isResumable, workFiles } from '../../pipeline/work.js';
 import { getJson, putJson } from '../../storage/index.js';
-import { type Failure, type JobFailed, LASTING_ERROR, PASSING_ERROR, TIMED_OUT } from './contract.js';
+import { type Failure, type JobFailed, LASTING_ERROR, parsedIfJson, PASSING_ERROR, TIMED_OUT } from './contract.js';
 
 type ShownError = Pick<JobFailed, 'error' | 'errorUrl'>;
 
@@ -47,18 +47,10 @@ export async function giveUpIfTooSlow(work: string): Promise<void> {
   throw new SeqshardError('unavailable', "tasks ran into Lambda's 15 minutes, and none finished. Lower --split-size.");
 }
 
-function parsed<Value>(text: string): Partial<Value> | undefined {
-  try {
-    return JSON.parse(text) as Value;
-  } catch {
-    return undefined;
-  }
-}
-
 /** Reads back what `lambdaError` threw. Any other failure is AWS's own, such as a timeout. */
 export function shownError({ Error: name, Cause = '' }: Failure): ShownError {
-  const message = parsed<{ errorMessage: string }>(Cause)?.errorMessage ?? Cause;
-  const { error, errorUrl } = parsed<ShownError>(message) ?? {};
+  const message = parsedIfJson<{ errorMessage: string }>(Cause)?.errorMessage ?? Cause;
+  const { error, errorUrl } = parsedIfJson<ShownError>(message) ?? {};
   if (error && (name === LASTING_ERROR || name === PASSING_ERROR)) return { error, errorUrl };
   return { error: { code: 'unavailable', message: `a step failed: ${name}: ${message}` } };
 }

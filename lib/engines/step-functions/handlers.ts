@@ -7,14 +7,16 @@ import { map, type MapLimits, reportFault, stopLaterTasks } from '../../pipeline
 import { plan } from '../../pipeline/plan.js';
 import { reduce } from '../../pipeline/reduce.js';
 import { checkJobId, cleanUp, type Task } from '../../pipeline/work.js';
-import { putJson, readPiece } from '../../storage/index.js';
+import { readJson } from '../../stages/work-files.js';
+import { putJson } from '../../storage/index.js';
 import { PartFile } from '../../storage/part-file.js';
 import { type StoreSettings, withStoreSettings } from '../../storage/settings.js';
 import { watchExecution } from './admission/stopping.js';
-import { begin, idOf, type NewExecution } from './begin.js';
+import { begin, type NewExecution } from './begin.js';
 import {
   ENVIRONMENT,
   type Failure,
+  idOf,
   type JobFailed,
   type JobSucceeded,
   type LoopState,
@@ -110,7 +112,7 @@ export async function handlePlan(
 
 async function runTask({ ticket, execution, failure }: MapEvent, limits: MapLimits): Promise<void> {
   const meter = startMeter('task');
-  const task = JSON.parse(String(await readPiece(ticket))) as SentTask;
+  const task = await readJson<SentTask>(ticket);
   noteTask(task);
   if (failure?.Error === TIMED_OUT) await stopLaterTasks(task);
   using watch = watchExecution(execution);

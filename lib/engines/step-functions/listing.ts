@@ -6,9 +6,8 @@ import { shownName } from '../../base/errors.js';
 import { type Summary, workFiles } from '../../pipeline/work.js';
 import { getJson } from '../../storage/index.js';
 import type { JobFilter, ListedJob } from '../engine.js';
-import { idOf } from './begin.js';
 import type { Connection } from './connection.js';
-import { has, type JobSucceeded, RESUMING, type Skipped, type UploadEvent } from './contract.js';
+import { has, idOf, type JobSucceeded, RESUMING, type Skipped, type UploadEvent, uploadUrlOf } from './contract.js';
 import { shownError } from './failure.js';
 
 const STATES: Record<string, ListedJob['state']> = { RUNNING: 'running', SUCCEEDED: 'succeeded', ABORTED: 'cancelled' };
@@ -47,8 +46,7 @@ async function* latestExecutions(
 }
 
 function subjectOf(input: unknown): Pick<ListedJob, 'operation' | 'inputs'> {
-  if (has<UploadEvent>(input, 'detail'))
-    return { inputs: [`s3://${input.detail.bucket?.name}/${input.detail.object?.key}`] };
+  if (has<UploadEvent>(input, 'detail')) return { inputs: [uploadUrlOf(input)] };
   // Anyone who may start an execution can give it any JSON.
   const { operation, inputs, steps } = (input ?? {}) as {
     operation?: string;

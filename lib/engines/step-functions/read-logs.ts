@@ -1,21 +1,13 @@
 import { CloudWatchLogsClient, FilterLogEventsCommand } from '@aws-sdk/client-cloudwatch-logs';
 import { clientSettings } from '../../storage/aws.js';
 import type { Connection } from './connection.js';
+import { parsedIfJson } from './contract.js';
 import type { LogLine } from './log.js';
 import { laterOutput } from './stack.js';
 
 /** Tasks that were running when a job ended may take this long to log. */
 const LAST_LINE_MS = 20 * 60_000;
 const CLOCK_SKEW_MS = 60_000;
-
-/** A user's module may print anything. */
-function lineOf(message = ''): Partial<LogLine> | undefined {
-  try {
-    return JSON.parse(message) as LogLine;
-  } catch {
-    return undefined;
-  }
-}
 
 /** The log lines of all of a job's executions, oldest first. */
 export async function readLogs(connection: Connection, id: string): Promise<LogLine[]> {
@@ -34,7 +26,7 @@ export async function readLogs(connection: Connection, id: string): Promise<LogL
     do {
       const filter = new FilterLogEventsCommand({ ...query, logGroupName, nextToken });
       const page = await connection.call(() => client.send(filter));
-      for (const line of (page.events ?? []).map(({ message }) => lineOf(message)))
+      for (const line of (page.events ?? []).map(({ message }) => parsedIfJson<LogLine>(message)))
         if (line?.job === id && line.time && line.step) lines.push(line as LogLine);
       nextToken = page.nextToken;
     } while (nextToken);

@@ -1,3 +1,4 @@
+import { sum } from '../../base/collections.js';
 import { SeqshardError } from '../../base/errors.js';
 import { KIB, MIB } from '../../base/sizes.js';
 import { isGzip } from '../../codecs/gzip/member.js';
@@ -69,7 +70,7 @@ export const compareSplits: Operation<JobWith<typeof compareSplitsOptions>, Comp
 
   report({ checkers, wrong, files }) {
     const disputed = files.filter(({ differing }) => differing > 0);
-    const splits = files.reduce((sum, file) => sum + file.splits, 0);
+    const splits = sum(files, (file) => file.splits);
     return textOf([
       `${checkers.join(' and ')} differ on ${disputed.length} of ${files.length} BAMs`,
       ...checkers.map((checker, i) => `${checker} starts ${wrong[i]} of ${splits} splits in the wrong place`),

@@ -1,4 +1,5 @@
 // Positions that a check has singled out, and the walk over all positions that finds them.
+import { sum } from '../../base/collections.js';
 import { shownName } from '../../base/errors.js';
 import { positionText } from '../../codecs/position.js';
 import type { Search } from '../../formats/bam/checks.js';
@@ -115,7 +116,7 @@ export async function searchFile<Settings, Result extends { positions: number }>
   const { tally, legs } = await countLegs(records, rounds);
   const header = { from: FILE_START, end: first.block, records: 0 };
   const results = await rounds.each(step, { reading, ...settings }, [header, ...legs]);
-  const positions = results.reduce((sum, result) => sum + result.positions, 0);
+  const positions = sum(results, (result) => result.positions);
   return {
     tally,
     results,
@@ -137,7 +138,7 @@ export function mergeFindings<Name extends string>(
 ): Findings {
   const all = results.map((result) => result[name]);
   return {
-    count: all.reduce((sum, { count }) => sum + count, 0),
+    count: sum(all, ({ count }) => count),
     histogram: sumCounts(all.flatMap(({ histogram }) => Object.entries(histogram))),
     sites: all.flatMap(({ sites }) => sites).slice(0, limit),
   };

@@ -1,17 +1,18 @@
 // spark-bam's `.blocks` and `.records` files.
+import { sum } from '../../base/collections.js';
 import { SeqshardError } from '../../base/errors.js';
 import { KIB } from '../../base/sizes.js';
 import { bgzf } from '../../codecs/bgzf.js';
 import { RawReader } from '../../codecs/raw-reader.js';
 import type { Split } from '../../formats/format.js';
+import { hasRoomBeside } from '../../stages/input-name.js';
 import { sourceOf } from '../../stages/read/open-split.js';
 import { forTasks } from '../../stages/read/scan.js';
 import type { Reading } from '../../stages/records.js';
 import type { Rounds, Step, TaskContext } from '../../stages/rounds.js';
 import { checkOutputs } from '../../stages/write/check-outputs.js';
 import { fuse, type Piece } from '../../storage/pieces.js';
-import { isPipe } from '../../storage/spool.js';
-import { renamed, schemeOf } from '../../storage/urls.js';
+import { renamed } from '../../storage/urls.js';
 import type { Operation } from '../operation.js';
 import type { JobWith } from '../options.js';
 import { FILE_START, openLeg, countLegs, readBam, type CountedLeg, walkRecords } from './legs.js';
@@ -36,7 +37,7 @@ function lineWriter(task: TaskContext): { add(line: string): Promise<void> | und
 
 async function outputFor({ inputs, output }: IndexJob, suffix: string, rounds: Rounds): Promise<string> {
   const input = inputs[0]!;
-  if (output === undefined && (isPipe(input) || (schemeOf(input) ?? 's3') !== 's3')) {
+  if (output === undefined && !hasRoomBeside(input)) {
     throw new SeqshardError('usage', 'nothing can be written beside this input. Give --output.', { file: input });
   }
   const url = output ?? renamed(input, (name) => name + suffix);
@@ -80,7 +81,7 @@ export const indexBlocks: Operation<IndexJob, { output: string; blocks: number }
       records: 0,
       splits: splits.length,
       repairedSplits,
-      result: { output: url, blocks: results.reduce((sum, { blocks }) => sum + blocks, 0) },
+      result: { output: url, blocks: sum(results, ({ blocks }) => blocks) },
     };
   },
 };

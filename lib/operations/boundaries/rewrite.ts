@@ -1,3 +1,4 @@
+import { sum } from '../../base/collections.js';
 import { KIB } from '../../base/sizes.js';
 import type { Part } from '../../formats/format.js';
 import type { Writing } from '../../stages/outputs.js';
@@ -56,7 +57,7 @@ export const rewrite: Operation<JobWith<typeof rewriteOptions>, { output: string
     const { tally, legs } = await countLegs(records, rounds);
     const cuts = cutsOf(legs, recordRange(job.records));
     const parts = await rounds.each(rewriteStep, { reading, writing }, cuts);
-    const written = cuts.reduce((sum, { records, skipped }) => sum + records - skipped, 0);
+    const written = sum(cuts, ({ records, skipped }) => records - skipped);
     rounds.publish(outputOf(writing, parts));
     return { ...tally, result: { output: url, written } };
   },

@@ -1,3 +1,4 @@
+import { sum } from '../../base/collections.js';
 import { shownName } from '../../base/errors.js';
 import { codecNamed } from '../../codecs/index.js';
 import { positionText } from '../../codecs/position.js';
@@ -40,7 +41,7 @@ function medianOf(values: number[]): number {
 }
 
 function meanOf(values: number[]): number {
-  return values.reduce((sum, value) => sum + value, 0) / values.length;
+  return sum(values) / values.length;
 }
 
 function spreadOf(values: number[]): Spread {

@@ -7,6 +7,7 @@ import type { Destination } from '../../stages/outputs.js';
 import { onlyKinds, read } from '../../stages/read/read.js';
 import type { Records } from '../../stages/records.js';
 import type { Rounds } from '../../stages/rounds.js';
+import { keepJson } from '../../stages/work-files.js';
 import { withWork } from '../../stages/works.js';
 import { writeFiles } from '../../stages/write/files.js';
 import { resultDestination, resultHeader } from '../../stages/write/results.js';
@@ -75,7 +76,7 @@ async function groupsOf({ groups }: FreqJob, { header }: Records, rounds: Rounds
   if (groups === undefined) return undefined;
   return rounds.once('groups', async () => {
     const { samples } = parseHeader(await readPiece(header));
-    return rounds.keep(Buffer.from(JSON.stringify(await readGroups(groups, samples, rounds.warn.bind(rounds)))));
+    return keepJson(rounds, await readGroups(groups, samples, rounds.warn.bind(rounds)));
   });
 }
 

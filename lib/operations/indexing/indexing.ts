@@ -5,6 +5,7 @@ import { SeqshardError } from '../../base/errors.js';
 import type { IndexedFile, Indexer } from '../../formats/format.js';
 import { formats } from '../../formats/index.js';
 import { ALL_INDEX_SUFFIXES, INDEX_SUFFIXES } from '../../genome/indexes/bins.js';
+import { hasRoomBeside } from '../../stages/input-name.js';
 import { read } from '../../stages/read/read.js';
 import { scan, scanStep } from '../../stages/read/scan.js';
 import type { InputFile } from '../../stages/records.js';
@@ -13,8 +14,6 @@ import { checkOutputs } from '../../stages/write/check-outputs.js';
 import { readPiece } from '../../storage/index.js';
 import { whichExist } from '../../storage/listing.js';
 import type { Piece } from '../../storage/pieces.js';
-import { isPipe } from '../../storage/spool.js';
-import { schemeOf } from '../../storage/urls.js';
 import type { Operation } from '../operation.js';
 import type { JobWith } from '../options.js';
 import type { indexingOptions } from './options.js';
@@ -47,7 +46,7 @@ async function check(inputs: InputFile[], { output }: IndexJob, rounds: Rounds):
       const found = codec === 'plain' ? 'not compressed' : `compressed by ${codec}`;
       throw refusal(`it is ${found}, so it can have no index. For BGZF, convert it to a name that ends in .gz.`);
     }
-    if (output === undefined && (isPipe(object.url) || (schemeOf(object.url) ?? 's3') !== 's3'))
+    if (output === undefined && !hasRoomBeside(object.url))
       throw refusal('no index can be written beside it. Give -o.');
     if (output !== undefined && inputs.length > 1) throw refusal('each input has its own index, so leave out -o.');
   }

@@ -1,3 +1,4 @@
+import { clamp } from '../../base/collections.js';
 import type { Arena, Bytes } from '../../kernels/arena.js';
 import type { Batch } from '../../kernels/batch.js';
 import { kernels, memory } from '../../kernels/index.js';
@@ -93,7 +94,7 @@ export class Counter {
 
   /** The table must be empty. */
   private resize(slotBits: number): void {
-    this.slotBits = Math.max(LEAST_SLOT_BITS, Math.min(this.mostSlotBits, slotBits));
+    this.slotBits = clamp(slotBits, LEAST_SLOT_BITS, this.mostSlotBits);
     this.table.appendZeros(Math.max(0, (TALLY_SIZE << this.slotBits) - this.table.length));
   }
 }

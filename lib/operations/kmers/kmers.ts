@@ -5,7 +5,8 @@ import type { Counting } from '../../kinds/kmers/tallies.js';
 import type { Writing } from '../../stages/outputs.js';
 import { onlyKinds, read } from '../../stages/read/read.js';
 import { scan } from '../../stages/read/scan.js';
-import type { Rounds, Step } from '../../stages/rounds.js';
+import { inOneTask, type Rounds, type Step } from '../../stages/rounds.js';
+import { keepJson } from '../../stages/work-files.js';
 import { outputFormatOf, outputOf, prepareWriting } from '../../stages/write/writing.js';
 import type { Operation } from '../operation.js';
 import type { JobWith } from '../options.js';
@@ -31,7 +32,7 @@ async function prepareCounts(job: KmersJob, rounds: Rounds): Promise<Writing> {
   const { output: url, k, minCount, histogram } = job;
   const counting: Counting = { k, canonical: !job.forwardOnly, minCount, histogram };
   const format = outputFormatOf(url, job.format, 'tsv');
-  const header = await rounds.once('counting', () => rounds.keep(Buffer.from(JSON.stringify(counting))));
+  const header = await rounds.once('counting', () => keepJson(rounds, counting));
   return prepareWriting(rounds, {
     url,
     format,
@@ -63,7 +64,7 @@ async function tallyAndWrite(
   }
   const tallied = await tallyAll(rounds, binKmersStep, tallying, partitions);
   const shared = { writing: tallying.writing, bins: tallied.map(({ result }) => result) };
-  return { tallied, parts: await rounds.each(writeHistogramStep, shared, [null]) };
+  return { tallied, parts: [await inOneTask(rounds, writeHistogramStep, shared)] };
 }
 
 export const kmers: Operation<KmersJob, KmersResult> = {

@@ -7,9 +7,8 @@ import { TALLY_SIZE } from '../../kinds/kmers/tallies.js';
 import type { Writing } from '../../stages/outputs.js';
 import type { Consumer } from '../../stages/records.js';
 import type { Step, TaskContext } from '../../stages/rounds.js';
-import { putAside } from '../../stages/work-files.js';
+import { putAside, readJson } from '../../stages/work-files.js';
 import { openPart } from '../../stages/write/writing.js';
-import { readPiece } from '../../storage/index.js';
 import type { Piece } from '../../storage/pieces.js';
 import { type Dealt, readPartition } from './buckets.js';
 import { Counter } from './counter.js';
@@ -84,10 +83,8 @@ export const writeHistogramStep: Step<{ writing: Writing; bins: Piece[] }, null,
   name: 'write-histogram',
   async run(task, { writing, bins }) {
     const histogram: CountHistogram = new Map();
-    for await (const json of pMapIterable(bins, readPiece, { concurrency: 16 })) {
-      for (const [times, kmers] of JSON.parse(json.toString()) as [number, number][]) {
-        histogram.set(times, kmers + (histogram.get(times) ?? 0));
-      }
+    for await (const rows of pMapIterable(bins, readJson<[number, number][]>, { concurrency: 16 })) {
+      for (const [times, kmers] of rows) histogram.set(times, kmers + (histogram.get(times) ?? 0));
     }
     const numbers = BigUint64Array.from([...histogram].sort(([a], [b]) => a - b).flat(), BigInt);
     const { start, end } = task.arena.bytes().append(new Uint8Array(numbers.buffer));

@@ -6,10 +6,10 @@ import { athenaDdl, schemaText, storedFields } from '../../parquet/schema-text.j
 import type { Field } from '../../parquet/schema.js';
 import { partitionsOf } from '../../stages/dataset/manifest.js';
 import { openInputs } from '../../stages/read/input.js';
-import { sample } from '../../stages/read/open-split.js';
+import { previewOfStart } from '../../stages/read/preview.js';
 import type { InputFile } from '../../stages/records.js';
-import type { Rounds } from '../../stages/rounds.js';
-import { loadWriter, NO_PREVIEW, prepareWriting, targetOf } from '../../stages/write/writing.js';
+import { NOTHING_READ, type Rounds } from '../../stages/rounds.js';
+import { loadWriter, prepareWriting, targetOf } from '../../stages/write/writing.js';
 import { readPiece } from '../../storage/index.js';
 import { Source } from '../../storage/read-ahead.js';
 import { schemeOf } from '../../storage/urls.js';
@@ -28,12 +28,8 @@ async function fieldsOf(job: SchemaJob, input: InputFile, rounds: Rounds): Promi
   const changesColumns = tags ?? layout ?? columns ?? splitInfo ?? samples ?? samplesFile;
   const footer = formats[format]!.isTable && !changesColumns && (await readFooter(await Source.open(object)));
   if (footer) return footer.fields;
-  const preview = { ...NO_PREVIEW, sample: sample.bind(undefined, { inputs: [input], options: job }) };
-  const writing = await prepareWriting(
-    rounds,
-    { url: object.url, format: TABLE_FORMAT, kind, header, options },
-    preview,
-  );
+  const asTable = { url: object.url, format: TABLE_FORMAT, kind, header, options };
+  const writing = await prepareWriting(rounds, asTable, previewOfStart(input, job));
   return storedFields((await loadWriter(writing)).table!(await targetOf(writing), writing.setup).fields);
 }
 
@@ -68,7 +64,7 @@ export const schema: Operation<SchemaJob, { kind: string; fields: Field[]; text:
     const fields = await fieldsOf(job, input, rounds);
     const parts = [job.athena && ddlOf(job, input, fields, rounds), job.sampleOrder && (await sampleOrderOf(input))];
     const text = parts.filter(Boolean).join('\n') || schemaText(fields);
-    return { records: 0, splits: 0, repairedSplits: 0, result: { kind: input.kind, fields, text } };
+    return { ...NOTHING_READ, result: { kind: input.kind, fields, text } };
   },
   report: ({ text }) => text,
 };

@@ -5,20 +5,18 @@ import { sum } from '../../base/collections.js';
 import { SeqshardError } from '../../base/errors.js';
 import { expire as expireTable, type Expired } from '../../iceberg/expire.js';
 import { TABLE_BUCKET, type TableName } from '../../iceberg/names.js';
-import { COUNTS_HEADER } from '../../kinds/variants/allele-counts.js';
-import { parseHeader, readable, withSamples } from '../../kinds/variants/header.js';
-import { chooseSamples } from '../../stages/read/selection/samples.js';
-import type { Step } from '../../stages/rounds.js';
+import { readable } from '../../kinds/variants/header.js';
+import { inOneTask, NOTHING_READ, type Step } from '../../stages/rounds.js';
 import { compact as compactTable } from '../../stages/table/compact.js';
-import { type Lake, LakeAccess } from '../../stages/table/lake.js';
+import { chosenAmong } from '../../stages/table/headers.js';
+import { type Lake, LakeAccess, loadLake } from '../../stages/table/lake.js';
 import { commitPurging } from '../../stages/table/purge.js';
 import { commitRemovalStep } from '../../stages/table/remove.js';
-import type { Match } from '../../stages/table/rows.js';
+import { type Match, matchValueOf } from '../../stages/table/rows.js';
 import type { Operation } from '../operation.js';
 import type { JobWith } from '../options.js';
 import type { compactOptions, expireOptions, removeOptions } from './options.js';
 
-const NO_SPLITS = { records: 0, splits: 0, repairedSplits: 0 };
 const HOUR_MS = 3_600_000;
 
 function tableOf({ inputs, catalog, samples, samplesFile }: JobWith, takesSamples = false): TableName {
@@ -26,8 +24,6 @@ function tableOf({ inputs, catalog, samples, samplesFile }: JobWith, takesSample
   if (!takesSamples && (samples ?? samplesFile)) throw new SeqshardError('usage', 'this command works on all samples.');
   return { table: inputs[0]!, catalog };
 }
-
-const load = async (name: TableName): Promise<Lake> => (await LakeAccess.to(name)).load();
 
 export interface TableInfo {
   kind: string;
@@ -63,8 +59,8 @@ async function describe(lake: Lake): Promise<TableInfo> {
 
 export const info: Operation<JobWith, TableInfo> = {
   plan: async (job, rounds) => ({
-    ...NO_SPLITS,
-    result: await rounds.once('info', async () => describe(await load(tableOf(job)))),
+    ...NOTHING_READ,
+    result: await rounds.once('info', async () => describe(await loadLake(tableOf(job)))),
   }),
   report: (result) =>
     Object.entries(result)
@@ -83,14 +79,11 @@ async function matchOf(job: RemoveJob, lake: Lake): Promise<Match> {
     sources.add(row.source);
     for (const name of row.samples) samples.add(name);
   }
-  if (!job.sources) {
-    const head = { kind: lake.kind, header: withSamples(COUNTS_HEADER, [...samples]), first: { block: 0, offset: 0 } };
-    return { column: 'sample', values: parseHeader((await chooseSamples(head, job, file)).header).samples };
-  }
+  if (!job.sources) return { column: 'sample', values: await chosenAmong(samples, lake, job) };
   const values = job.sources.map((given) => {
     const source = [given, existsSync(given) ? realpathSync(given) : resolve(given)].find((name) => sources.has(name));
     if (source === undefined) throw new SeqshardError('usage', `it has no source "${given}".`, { file });
-    return Buffer.from(source).toString('latin1');
+    return matchValueOf(source);
   });
   return { column: 'source', values: [...new Set(values)] };
 }
@@ -100,10 +93,10 @@ export const remove: Operation<RemoveJob, Removal> = {
     const name = tableOf(job, true);
     if (Boolean(job.sources) === Boolean(job.samples ?? job.samplesFile))
       throw new SeqshardError('usage', 'give either --samples or --source.');
-    const match = await rounds.once('match', async () => matchOf(job, await load(name)));
+    const match = await rounds.once('match', async () => matchOf(job, await loadLake(name)));
     await commitPurging(rounds, commitRemovalStep, { name, match });
     const { length } = match.values;
-    return { ...NO_SPLITS, result: job.sources ? { sources: length, samples: 0 } : { sources: 0, samples: length } };
+    return { ...NOTHING_READ, result: job.sources ? { sources: length, samples: 0 } : { sources: 0, samples: length } };
   },
   report: ({ sources, samples }) =>
     `${sources + samples} removed. Older snapshots keep their rows until \`seqshard table expire\`.\n`,
@@ -121,7 +114,7 @@ export const expireStep: Step<{ name: TableName; hours: number }, null, Expiry> 
   async run(task, { name, hours }) {
     const access = await LakeAccess.to(name, true);
     const before = hours > 0 ? Date.now() - hours * HOUR_MS : Infinity;
-    await access.change(async () => true);
+    await access.settle();
     const records = await expireTable(access.catalogs.records, name.table, before);
     const sources = await expireTable(access.catalogs.sources, name.table, before);
     for (const ref of new Set([...records.refs, ...sources.refs]))
@@ -142,8 +135,8 @@ export const expire: Operation<JobWith<typeof expireOptions>, Expiry> = {
         'usage',
         "S3 Tables lets nobody else delete a table's files. Set its own snapshot management.",
       );
-    const [result] = await rounds.each(expireStep, { name: tableOf(job), hours: job.olderThan }, [null]);
-    return { ...NO_SPLITS, result: result! };
+    const result = await inOneTask(rounds, expireStep, { name: tableOf(job), hours: job.olderThan });
+    return { ...NOTHING_READ, result };
   },
   report: ({ snapshots, files }) => `snapshots expired: ${snapshots}; files deleted: ${files}\n`,
 };

@@ -1,17 +1,19 @@
 // The stage that puts records in the order that a job asks for.
 import manifest from '../../../package.json' with { type: 'json' };
 import { SeqshardError } from '../../base/errors.js';
+import { RELEASE } from '../../base/release.js';
 import { headersOf, kinds } from '../../kinds/index.js';
 import type { Order } from '../../kinds/kind.js';
 import { readPiece } from '../../storage/index.js';
+import { fileToBlame } from '../read/printed.js';
 import type { Records } from '../records.js';
 import type { Rounds } from '../rounds.js';
 import { type Arrangement, asksForMarks, asksForOrder } from './options.js';
 
 const OPTICAL_DISTANCE = 100;
 
-function checkKind({ kind, inputs: [first] }: Records, order: Order, marks: boolean): void {
-  const file = first?.printedOn ? undefined : first?.object.url;
+function checkKind({ kind, inputs }: Records, order: Order, marks: boolean): void {
+  const file = fileToBlame(inputs);
   if (marks && kind !== 'alignments')
     throw new SeqshardError('usage', `only alignments can be marked as duplicates, and these are ${kind}.`, { file });
   if (!kinds[kind].orders?.[order]) throw new SeqshardError('usage', `${kind} cannot be sorted by ${order}.`, { file });
@@ -23,9 +25,7 @@ async function withNewHeader(rounds: Rounds, records: Records, order: Order, com
   if (!sortedBy) return records;
   const header = await rounds.once('header', async () => {
     const claiming = sortedBy(await readPiece(records.header), order);
-    return rounds.keep(
-      withProgram?.(claiming, { name: manifest.name, version: manifest.version, command }) ?? claiming,
-    );
+    return rounds.keep(withProgram?.(claiming, { name: manifest.name, version: RELEASE, command }) ?? claiming);
   });
   const inputs = records.inputs.map((input) => ({ ...input, header, ownHeader: input.ownHeader ?? input.header }));
   return { ...records, header, inputs };

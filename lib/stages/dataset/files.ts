@@ -1,3 +1,4 @@
+import { sum } from '../../base/collections.js';
 import { MIB } from '../../base/sizes.js';
 import type { Part } from '../../formats/format.js';
 import { sizeOf } from '../../storage/pieces.js';
@@ -12,7 +13,7 @@ const NOTES_SIZE = 6 * MIB;
 /** Deals parts out, in order, to the fewest files of like size. No parts make one empty file. */
 export function intoFiles<Item extends Part>(parts: readonly Item[]): Item[][] {
   const weights = parts.map(({ data, notes }) => Math.max(sizeOf(data) / FILE_SIZE, sizeOf(notes) / NOTES_SIZE));
-  const total = weights.reduce((sum, weight) => sum + weight, 0);
+  const total = sum(weights);
   const files = Array.from({ length: Math.max(1, Math.ceil(total)) }, (): Item[] => []);
   let before = 0;
   for (const [i, weight] of weights.entries()) {

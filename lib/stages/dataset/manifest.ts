@@ -15,7 +15,7 @@ export const CLAIM = '_claim.json';
 /** A stack may delete a dataset's files, and a policy can tell those from Spark's only by their names. */
 export const FILE_ENDING = '-seqshard.parquet';
 /** Hive's name for the partition of null. */
-export const NO_CONTIG = '__HIVE_DEFAULT_PARTITION__';
+const NO_CONTIG = '__HIVE_DEFAULT_PARTITION__';
 
 const manifestSchema = v.object({
   /** 2 if it has `header`, since a release that knows only 1 would take the files' headers for whole. */

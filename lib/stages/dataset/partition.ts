@@ -1,5 +1,6 @@
 // Writes a split as parts that each hold one contig. One contig at a time is open, and takes its records as
 // they come. The others wait in a buffer, so sorted input streams and any other needs no more memory.
+import { isNew } from '../../base/collections.js';
 import { SeqshardError } from '../../base/errors.js';
 import { MIB } from '../../base/sizes.js';
 import type { Part } from '../../formats/format.js';
@@ -59,7 +60,7 @@ class Partitioner implements Consumer<Partitioned> {
     for (let first = 0, next = 0; first < spans.count; first = next) {
       const contig = spans.contig(first);
       while (next < spans.count && spans.contig(next) === contig) next++;
-      if (contig !== this.last && this.seen.size === this.seen.add(contig).size) this.keepsOrder = false;
+      if (contig !== this.last && !isNew(this.seen, contig)) this.keepsOrder = false;
       this.last = contig;
       const run = { start: spans.address(first), end: spans.address(next), count: next - first };
       this.open ??= await this.openSink(contig);

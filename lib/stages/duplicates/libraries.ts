@@ -5,7 +5,7 @@ import type { Bytes } from '../../kernels/arena.js';
 import { headerLines } from '../../kinds/alignments/header-text.js';
 import { parseHeader } from '../../kinds/alignments/header.js';
 
-export const UNKNOWN_LIBRARY = 'Unknown Library';
+const UNKNOWN_LIBRARY = 'Unknown Library';
 
 export interface Libraries {
   /** By their numbers. The first is that of reads which have none. One character stands for one byte. */

@@ -9,7 +9,7 @@
 import type { Order } from '../../kinds/kind.js';
 import { readPiece } from '../../storage/index.js';
 import { scan } from '../read/scan.js';
-import type { Records } from '../records.js';
+import { type Records, withNumberedSplits } from '../records.js';
 import type { Rounds } from '../rounds.js';
 import { merged } from '../shuffle/shuffle.js';
 import { withWork } from '../works.js';
@@ -30,8 +30,7 @@ export interface Marking {
 export async function markDuplicates(outer: Rounds, records: Records, { order, metrics }: Marking): Promise<Records> {
   const rounds = outer.scope('duplicates');
   const { kind, header } = records;
-  const numbered = { ...records, splits: records.splits.map((split, number) => ({ ...split, number })) };
-  const read = await scan(rounds, endsStep, numbered, { kind, order, header });
+  const read = await scan(rounds, endsStep, withNumberedSplits(records), { kind, order, header });
   const { tally } = read;
 
   const ends = read.results.flatMap(({ ends }) => ends);

@@ -8,6 +8,7 @@ import { type ErrorContext, SeqshardError } from '../../base/errors.js';
 import { readPiece } from '../../storage/index.js';
 import type { Piece } from '../../storage/pieces.js';
 import type { Rounds, TaskContext } from '../rounds.js';
+import { keepJson } from '../work-files.js';
 import { type Bundle, bundleModule, DEPLOYED_MODULES, deployedFile } from './bundle.js';
 import { moduleGlobals } from './globals.js';
 import type { MapModule, Params, TransformModule } from './types.js';
@@ -42,10 +43,7 @@ process.on('beforeExit', () => stuck.forEach((fail) => fail()));
 
 export async function findModule(name: string, rounds: Rounds): Promise<ModuleSource> {
   if (process.env[DEPLOYED_MODULES]) return { name };
-  return {
-    name,
-    bundle: await rounds.once('module', () => rounds.keep(Buffer.from(JSON.stringify(bundleModule(name))))),
-  };
+  return { name, bundle: await rounds.once('module', () => keepJson(rounds, bundleModule(name))) };
 }
 
 /** A Lambda never takes code from a work file, since whoever may start jobs can write those. */

@@ -1,11 +1,11 @@
 // The distributions of depth for a report, from a sweep over the collected steps.
-import { addUp, Counter, type Counts } from '../../quality/counts.js';
 import { type DepthFigures, type Depths, type DepthsByContig, NO_DEPTHS } from '../../quality/alignments/mosdepth.js';
+import { addUp, Counter, type Counts } from '../../quality/counts.js';
 import type { Piece } from '../../storage/pieces.js';
 import { contigsBetween, type Tract, windowsOf } from '../coverage/places.js';
 import { type Coverage, cutIntoRanges, meansOf, type Range, sweep } from '../coverage/sweep.js';
 import type { Rounds, Step } from '../rounds.js';
-import { kept, keptJson, putValueAside, readJson, readValue } from '../work-files.js';
+import { keepJson, kept, keptJson, putValueAside, readJson, readValue } from '../work-files.js';
 
 /** With more contigs than this, only the whole has a distribution. */
 const MOST_CONTIGS_WITH_COUNTS = 10_000;
@@ -82,9 +82,7 @@ export async function sweepDepths(
   coverage: Coverage,
   counted: () => Promise<Set<number>>,
 ): Promise<() => Promise<DepthFigures>> {
-  const contigs = await rounds.once('contigs', async () =>
-    rounds.keep(Buffer.from(JSON.stringify([...(await counted())]))),
-  );
+  const contigs = await rounds.once('contigs', async () => keepJson(rounds, [...(await counted())]));
   const pieces = await rounds.each(depthsStep, { ...coverage, contigs }, await cutIntoRanges(rounds, coverage));
   return async () => {
     const [genome, regions] = [0, 1].map((): DepthsByContig => ({ all: NO_DEPTHS, each: new Map() })) as [

@@ -6,6 +6,7 @@ import type { Piece } from '../../storage/pieces.js';
 import { keepTargets } from '../coverage/sweep.js';
 import { inputName } from '../input-name.js';
 import type { QualityAsked } from '../outputs.js';
+import { fileToBlame } from '../read/printed.js';
 import { sizeOfAll } from '../read/splits.js';
 import type { Records } from '../records.js';
 import type { Rounds } from '../rounds.js';
@@ -25,7 +26,7 @@ export interface QualitySettings {
 export function checkKind({ kind, inputs }: Pick<Records, 'kind' | 'inputs'>): void {
   if (qualities[kind]) return;
   const message = `there is no quality report for ${kind}, only for reads, alignments and variants. Try stats.`;
-  throw new SeqshardError('usage', message, { file: inputs[0]?.printedOn ? undefined : inputs[0]?.object.url });
+  throw new SeqshardError('usage', message, { file: fileToBlame(inputs) });
 }
 
 /** The report is named after a file, or after the two of a pair. */

@@ -1,12 +1,12 @@
 // --header-from. Parquet that has lost our metadata borrows that of the table which another input would make.
+import type { Preview, Target } from '../../formats/format.js';
 import { TABLE_FORMAT } from '../../formats/index.js';
 import type { ReadOptions } from '../../formats/options.js';
 import { readPiece } from '../../storage/index.js';
 import { isFolder } from '../../storage/listing.js';
 import type { InputFile } from '../records.js';
 import { loadWriter, NO_PREVIEW } from '../write/writing.js';
-import { sample } from './open-split.js';
-import type { Preview, Target } from '../../formats/format.js';
+import { previewOfStart } from './preview.js';
 
 type Lender = Pick<Target, 'kind' | 'header' | 'options'> & { preview: Preview };
 
@@ -15,7 +15,7 @@ async function lenderAt(url: string, options: ReadOptions, open: (url: string) =
   if (file === undefined)
     return { ...(await (await import('../table/headers.js')).describeTable(url, options)), preview: NO_PREVIEW };
   const input = await open(file);
-  const preview = { ...NO_PREVIEW, sample: sample.bind(undefined, { inputs: [input], options }) };
+  const preview = previewOfStart(input, options);
   return { kind: input.kind, header: await readPiece(input.header), options: {}, preview };
 }
 

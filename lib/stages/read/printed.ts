@@ -15,3 +15,8 @@ export function blamingCommand(error: unknown, { object, printedOn }: Named): un
   const cause = error.message.replace(`${object.url}: `, '').replace(/ The file is damaged or was cut short\.$/, '');
   return new SeqshardError('tool', `the command's output on ${printedOn}: ${cause}`, { cause: error });
 }
+
+/** The file that an error about all the records names. */
+export function fileToBlame([first]: readonly Named[]): string | undefined {
+  return first?.printedOn ? undefined : first?.object.url;
+}

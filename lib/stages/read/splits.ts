@@ -6,9 +6,9 @@ import { codecNamed } from '../../codecs/index.js';
 import type { InputFile, InputSplit } from '../records.js';
 import type { Capacity } from '../rounds.js';
 
-export const MOST_SPLITS = 2_000_000;
+const MOST_SPLITS = 2_000_000;
 
-export function defaultSplitSize(totalSize: number, { workers, remote }: Capacity): number {
+function defaultSplitSize(totalSize: number, { workers, remote }: Capacity): number {
   // A Lambda should run for some seconds, or starting it costs more than its work.
   if (remote) return clamp(totalSize / workers, 32 * MIB, 256 * MIB);
   // Equal shares keep all threads busy to the end. Every split ends a row group, so there are no more than need be.

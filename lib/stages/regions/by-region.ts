@@ -3,9 +3,10 @@
 import { coordinatesOf, headersOf } from '../../kinds/index.js';
 import { readPiece } from '../../storage/index.js';
 import { forTasks, scan } from '../read/scan.js';
-import { type InputSplit, type Records, recut } from '../records.js';
+import { type InputSplit, type Records, recut, withNumberedSplits } from '../records.js';
 import { asSplits, type Rounds } from '../rounds.js';
 import { shuffle } from '../shuffle/shuffle.js';
+import { keepJson } from '../work-files.js';
 import { regionKey, spillRegionsStep } from './keys.js';
 import { withFlanks } from './spans.js';
 import { planShares, surveyPlacesStep } from './survey.js';
@@ -16,8 +17,7 @@ import { planShares, surveyPlacesStep } from './survey.js';
  */
 export async function cutByRegion(outer: Rounds, given: Records, flank: number): Promise<Records> {
   const rounds = outer.scope('regions');
-  const numbered = { ...given, splits: given.splits.map((split, number) => ({ ...split, number })) };
-  const { tally, results, proved } = await scan(rounds, surveyPlacesStep, numbered, null);
+  const { tally, results, proved } = await scan(rounds, surveyPlacesStep, withNumberedSplits(given), null);
   const upstream = await forTasks(rounds, proved);
   const provedSplits = new Map(upstream.splits.map((split) => [split.number!, split]));
   const splitsOf = (numbers: number[]): InputSplit[] => numbers.map((number) => provedSplits.get(number)!);
@@ -30,7 +30,7 @@ export async function cutByRegion(outer: Rounds, given: Records, flank: number):
     const sorted = (await headersOf(given.kind)).sortedBy?.(header, 'position');
     return {
       ...planned,
-      routes: await rounds.keep(Buffer.from(JSON.stringify(scattered))),
+      routes: await keepJson(rounds, scattered),
       header: sorted ? await rounds.keep(sorted) : given.header,
     };
   });

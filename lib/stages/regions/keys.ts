@@ -4,9 +4,9 @@ import { groupedBy } from '../../base/collections.js';
 import { firstWhere } from '../../genome/regions/intervals.js';
 import type { Region } from '../../genome/regions/regions.js';
 import { memory } from '../../kernels/index.js';
-import { readPiece } from '../../storage/index.js';
 import type { Piece } from '../../storage/pieces.js';
 import { spillStep } from '../shuffle/spill.js';
+import { readJson } from '../work-files.js';
 import { RegionSpans } from './spans.js';
 
 const KEY_LENGTH = 12;
@@ -21,7 +21,7 @@ export function regionKey(number: number): string {
 }
 
 async function readRoutes(piece: Piece): Promise<Routes> {
-  const regions = JSON.parse(String(await readPiece(piece))) as Region[];
+  const regions = await readJson<Region[]>(piece);
   return groupedBy(
     regions.map((region, number) => ({ ...region, number })),
     ({ contig }) => contig,

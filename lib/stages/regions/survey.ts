@@ -3,11 +3,10 @@ import { pMapIterable } from 'p-map';
 import { sum } from '../../base/collections.js';
 import { CONTIG_END } from '../../genome/regions/regions.js';
 import { UNPLACED } from '../../genome/regions/spans.js';
-import { readPiece } from '../../storage/index.js';
 import type { Piece } from '../../storage/pieces.js';
 import { scanStep } from '../read/scan.js';
 import type { RegionShare } from '../records.js';
-import { putAside } from '../work-files.js';
+import { putAside, readJson } from '../work-files.js';
 import { RegionSpans, withFlanks } from './spans.js';
 
 const MARKS_PER_SPLIT = 8;
@@ -85,8 +84,8 @@ export async function planShares(
   const lengths = new Map(declared.map(({ name, length }) => [name, length]));
   const byContig = new Map(declared.map(({ name }) => [name, [] as Visit[]]));
   const splitBytes = new Float64Array(splitCount);
-  for await (const bytes of pMapIterable(surveyed, readPiece, { concurrency: 16 })) {
-    for (const [contig, visit] of JSON.parse(bytes.toString()) as [string, Visit][]) {
+  for await (const visits of pMapIterable(surveyed, readJson<[string, Visit][]>, { concurrency: 16 })) {
+    for (const [contig, visit] of visits) {
       if (!byContig.has(contig)) byContig.set(contig, []);
       byContig.get(contig)!.push(visit);
       for (const mark of visit.marks) splitBytes[visit.split]! += mark[1];

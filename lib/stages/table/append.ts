@@ -5,7 +5,7 @@ import { groupedBy, sum } from '../../base/collections.js';
 import type { TableName } from '../../iceberg/names.js';
 import { scan } from '../read/scan.js';
 import type { Records } from '../records.js';
-import type { Rounds, Tally } from '../rounds.js';
+import { inOneTask, NOTHING_READ, type Rounds, type Tally } from '../rounds.js';
 import { readJson } from '../work-files.js';
 import { commitAppendStep } from './commit-append.js';
 import type { Origin } from './origins.js';
@@ -41,13 +41,13 @@ export async function appendRecords(
   if (name.catalog) rounds.obey(['location']);
 
   const shown = { name, kind, sources, inputs: inputs.slice(0, sources.length), options };
-  const { table, wanted } = await readJson<Prepared>((await rounds.each(prepareTableStep, shown, [null]))[0]!);
+  const { table, wanted } = await readJson<Prepared>(await inOneTask(rounds, prepareTableStep, shown));
   const sourceOf = ({ input }: { input: number }): number => (isOne ? 0 : input);
   const isWanted = new Set(wanted);
   const splits = records.splits.filter((split) => isWanted.has(sourceOf(split)));
   const unchanged = sources.length - wanted.length;
   const result = { table: name.table, added: 0, replaced: 0, unchanged, rows: 0 };
-  if (wanted.length === 0) return { records: 0, splits: 0, repairedSplits: 0, written: 0, result };
+  if (wanted.length === 0) return { ...NOTHING_READ, written: 0, result };
 
   const settings = {
     table,

@@ -9,7 +9,7 @@ import { needsSamples, parseHeader, readable, withSamples } from '../../kinds/va
 import { readPiece } from '../../storage/index.js';
 import type { Piece } from '../../storage/pieces.js';
 import { scan, scanStep } from '../read/scan.js';
-import type { Selection } from '../read/selection/plan.js';
+import { readRegions, type Selection } from '../read/selection/plan.js';
 import type { Cutting } from '../read/splits.js';
 import type { Records } from '../records.js';
 import type { Rounds } from '../rounds.js';
@@ -72,7 +72,7 @@ async function combined(rounds: Rounds, calls: Records, settings: Combining): Pr
 type Site = [contig: string, start: number];
 
 export const findReachingStep = scanStep('find-reaching', async (task, piece: Piece) => {
-  const regions = await task.cached(piece.url, async () => Regions.fromBytes(await readPiece(piece)));
+  const regions = await task.cached(piece.url, () => readRegions(piece));
   const eachCall = callReader(task);
   const sites = new Map<string, Site>();
   return {
@@ -91,7 +91,7 @@ async function withReachingVariants(rounds: Rounds, calls: Records, regions: Pie
   if (found.length === 0) return regions;
   return rounds.once('reached', async () => {
     const all = Regions.gather();
-    for (const [contig, intervals] of Regions.fromBytes(await readPiece(regions)).byContig)
+    for (const [contig, intervals] of (await readRegions(regions)).byContig)
       for (const [start, end] of intervals) all.add({ contig, start, end });
     for (const piece of found)
       for (const [contig, start] of await readJson<Site[]>(piece)) all.add({ contig, start, end: start + 1 });

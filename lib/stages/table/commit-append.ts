@@ -1,18 +1,18 @@
 import pMap from 'p-map';
 import { sum } from '../../base/collections.js';
-import { SeqshardError } from '../../base/errors.js';
 import { inTable } from '../../formats/table-files.js';
 import type { NewFile } from '../../iceberg/data-files.js';
 import type { TableName } from '../../iceberg/names.js';
 import type { Kind } from '../../kinds/kind.js';
 import { parseHeader, readable } from '../../kinds/variants/header.js';
-import { pin, readPiece } from '../../storage/index.js';
+import { readPiece } from '../../storage/index.js';
 import type { Piece } from '../../storage/pieces.js';
-import type { Pinned } from '../../storage/store.js';
 import type { Step } from '../rounds.js';
+import { checkUnchanged } from '../unchanged.js';
 import { type Lake, LakeAccess } from './lake.js';
 import { haveSameObjects, type Origin } from './origins.js';
 import { type Committed, type Purged, purging } from './purge.js';
+import { matchValueOf } from './rows.js';
 import { SOURCE, type SourceRow, writeSources } from './sources.js';
 import { discardFiles } from './writer.js';
 
@@ -39,11 +39,6 @@ async function* sourceRows(kind: Kind, job: string, sources: readonly Written[])
       ...(headers?.store(header) ?? { header }),
     };
   }
-}
-
-async function checkUnchanged({ url, version }: Pinned): Promise<void> {
-  if ((await pin(url)).version !== version)
-    throw new SeqshardError('input-changed', 'the object was replaced while its job ran.', { file: url });
 }
 
 async function warnOfReplacing(
@@ -76,24 +71,17 @@ export const commitAppendStep: Step<
     const described = new Map<string, NewFile[]>();
 
     async function attempt(lake: Lake): Promise<Committed<Counts> | undefined> {
-      const known = new Map<string, Pick<SourceRow, 'version' | 'job' | 'samples'>>();
-      for await (const row of lake.sources(
-        ['version', 'job', 'samples'],
-        written.map(({ source }) => source),
-      ))
-        known.set(row.source, row);
+      const known = await lake.sourcesNamed(['version', 'job', 'samples'], written);
       const fresh = written.filter(({ source, version }) => known.get(source)?.version !== version);
+      // Another job has appended these meanwhile. Those that name this job are from an earlier attempt of this task.
       const doubled = written.filter((one) => !fresh.includes(one) && known.get(one.source)!.job !== job);
       const replaced = fresh.filter(({ source }) => known.has(source));
 
       if (fresh.length > 0) {
-        await pMap(
-          fresh.flatMap(({ objects }) => objects),
-          checkUnchanged,
-          { concurrency: 16 },
-        );
+        const objects = fresh.flatMap((one) => one.objects);
+        await pMap(objects, checkUnchanged, { concurrency: 16 });
         const dropped = replaced.map(({ source }) => source);
-        const values = dropped.map((source) => Buffer.from(source).toString('latin1'));
+        const values = dropped.map(matchValueOf);
         const old = await purging(task, lake, { column: SOURCE.name, values }, purged);
         if ('needs' in old) return old;
         const key = JSON.stringify(fresh.map(({ source }) => source));

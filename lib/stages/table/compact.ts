@@ -6,11 +6,11 @@ import type { TableName } from '../../iceberg/names.js';
 import { PackedRows } from '../../parquet/packed-rows.js';
 import { scan } from '../read/scan.js';
 import { sizeOfAll } from '../read/splits.js';
-import type { Rounds, Step, Tally } from '../rounds.js';
+import { inOneTask, type Rounds, type Step, type Tally } from '../rounds.js';
 import { addKeyed, positionKey } from '../shuffle/keyed.js';
 import { shuffle } from '../shuffle/shuffle.js';
 import { spillStep } from '../shuffle/spill.js';
-import { LakeAccess, MERGES_BELOW } from './lake.js';
+import { LakeAccess, loadLake, MERGES_BELOW } from './lake.js';
 import { packedRows, rewriteRowsStep, type Rewriting, rewritingOf, tableFileOf } from './rows.js';
 import { ALL_COLUMNS, writeSources } from './sources.js';
 
@@ -59,7 +59,7 @@ export async function compact(
 ): Promise<Tally & { result: { filesBefore: number; filesAfter: number } }> {
   const rounds = outer.scope('compact');
   const { table, files } = await rounds.once('files', async () => {
-    const lake = await (await LakeAccess.to(name)).load();
+    const lake = await loadLake(name);
     const live = await lake.records.live();
     return { table: rewritingOf(lake, live), files: live.map(tableFileOf) };
   });
@@ -69,6 +69,6 @@ export async function compact(
     files.length > 0 ? await shuffle(rounds, rows, { spill: spillRowsStep, settings: table, partitions }) : rows;
   const { tally, results } = await scan(rounds, rewriteRowsStep, sorted, { table });
   const added = results.flat();
-  await rounds.each(commitCompactionStep, { name, removed: files.map(({ path }) => path), added }, [null]);
+  await inOneTask(rounds, commitCompactionStep, { name, removed: files.map(({ path }) => path), added });
   return { ...tally, result: { filesBefore: files.length, filesAfter: added.length } };
 }

@@ -10,7 +10,7 @@ import type { Kind } from '../../kinds/kind.js';
 import { COUNTS_HEADER } from '../../kinds/variants/allele-counts.js';
 import { definitionsOf, parseHeader, readable, withSamples } from '../../kinds/variants/header.js';
 import { chooseSamples } from '../read/selection/samples.js';
-import { type Lake, LakeAccess } from './lake.js';
+import { type Lake, loadLake } from './lake.js';
 import { readSources } from './sources.js';
 
 type Warn = (message: string) => void;
@@ -38,7 +38,9 @@ async function mergeVariantHeaders(headers: AsyncIterable<NamedHeader> | NamedHe
     const { key, type } = keyOf(line) ?? {};
     if (key === undefined) return true;
     if (!declared.has(key)) declared.set(key, type!);
-    return declared.get(key) === type || !differing.add(key);
+    if (declared.get(key) === type) return true;
+    differing.add(key);
+    return false;
   }
   async function* agreeing(): AsyncGenerator<NamedHeader> {
     for await (const { file, header } of headers)
@@ -79,6 +81,16 @@ export async function clashFinder(lake: Lake, warn: Warn): Promise<(added: Named
   };
 }
 
+/** Those of a table's samples that the options choose. It refuses a name that is not among them. */
+export async function chosenAmong(
+  samples: Set<string>,
+  { kind, shape }: Lake,
+  options: ReadOptions,
+): Promise<string[]> {
+  const all = { kind, header: withSamples(COUNTS_HEADER, [...samples]) };
+  return parseHeader((await chooseSamples(all, options, shape.name)).header).samples;
+}
+
 /** Of variants, it names the chosen samples, or all in the order in which they came. */
 export async function headerOfTable(lake: Lake, options: ReadOptions, warn: Warn): Promise<Buffer> {
   const { kind, shape } = lake;
@@ -86,15 +98,15 @@ export async function headerOfTable(lake: Lake, options: ReadOptions, warn: Warn
   let isEmpty = true;
   for await (const row of lake.sources(['samples', 'record_count', 'row_count'])) {
     for (const name of row.samples) samples.add(name);
+    // A source whose samples have all been removed keeps its count of records, but has no rows.
     isEmpty &&= row.row_count === 0 && row.record_count > 0;
   }
   if (isEmpty) throw new SeqshardError('bad-input', 'the table has no sources.', { file: shape.name });
-  const all = { kind, header: withSamples(COUNTS_HEADER, [...samples]), first: { block: 0, offset: 0 } };
-  const choice = (options.samples ?? options.samplesFile) && (await chooseSamples(all, options, shape.name));
+  const choice = (options.samples ?? options.samplesFile) ? await chosenAmong(samples, lake, options) : undefined;
   if (kind !== 'variants') return mergeHeaders(kind, headersIn(lake), warn);
-  const chosen = choice ? parseHeader(choice.header).samples : [...samples];
-  if (choice && chosen.length === 0) throw new SeqshardError('usage', 'no sample is left.', { file: shape.name });
-  return withSamples(await mergeVariantHeaders(headersIn(lake, choice ? new Set(chosen) : undefined), warn), chosen);
+  if (choice?.length === 0) throw new SeqshardError('usage', 'no sample is left.', { file: shape.name });
+  const merged = await mergeVariantHeaders(headersIn(lake, choice && new Set(choice)), warn);
+  return withSamples(merged, choice ?? [...samples]);
 }
 
 /** What a conversion of the table's records to Parquet would be told. */
@@ -102,7 +114,7 @@ export async function describeTable(
   table: string,
   options: ReadOptions,
 ): Promise<Pick<Target, 'kind' | 'header' | 'options'>> {
-  const lake = await (await LakeAccess.to({ table })).load();
+  const lake = await loadLake({ table });
   const tags = membersOf(lake.shape.fields.find(({ name }) => name === 'tags')).flatMap(({ doc }) => doc ?? []);
   return { kind: lake.kind, header: await headerOfTable(lake, options, () => undefined), options: { tags } };
 }

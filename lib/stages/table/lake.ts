@@ -23,6 +23,10 @@ import {
 } from './sources.js';
 import type { TableShape } from './writer.js';
 
+/** That of the layout which this release reads and writes. */
+const OWN_VERSION = '1';
+
+// The names of the tables' properties.
 const KIND = 'seqshard.kind';
 const FORMAT_VERSION = 'seqshard.version';
 const LAST_CHANGE = 'seqshard.last-change';
@@ -30,7 +34,10 @@ const LAST_CHANGE = 'seqshard.last-change';
 const OWNER = 'seqshard.sources-of';
 const APPLIED = 'seqshard.applied';
 
-/** An append reads and rewrites one manifest of the records, but reads all those of the sources. */
+/**
+ * A commit merges manifests that list fewer files than this. An append reads only the one that it rewrites of the
+ * records, so those stay small. It reads all those of the sources, so those stay few.
+ */
 export const MERGES_BELOW = { records: 32, sources: 4096 };
 
 /** The rows of some sources go, and then those in some files come. */
@@ -50,7 +57,8 @@ export function idOf({ fields }: TableShape, column: string): number {
 }
 
 function lastChangeOf({ metadata }: Table): NotedChange {
-  return JSON.parse(metadata.properties?.[LAST_CHANGE] ?? '{"serial":0,"dropped":[],"added":[]}') as NotedChange;
+  const noted = metadata.properties?.[LAST_CHANGE];
+  return noted === undefined ? { serial: 0, dropped: [], added: [] } : (JSON.parse(noted) as NotedChange);
 }
 
 const appliedBy = ({ metadata }: Table): number => Number(metadata.properties?.[APPLIED] ?? 0);
@@ -85,6 +93,17 @@ export class Lake {
     const isWanted = ({ source }: { source: string }): boolean => wanted?.has(source) ?? true;
     for await (const row of read(await this.companion.live())) if (isWanted(row) && !dropped.has(row.source)) yield row;
     for await (const row of read(this.open?.added.map(toDataFile) ?? [])) if (isWanted(row)) yield row;
+  }
+
+  /** Those of some sources that the table has, by their names. */
+  async sourcesNamed<Column extends SourceColumn>(
+    columns: readonly Column[],
+    sources: readonly { source: string }[],
+  ): Promise<Map<string, Pick<SourceRow, Column>>> {
+    const names = sources.map(({ source }) => source);
+    const rows = new Map<string, Pick<SourceRow, Column>>();
+    for await (const row of this.sources(columns, names)) rows.set(row.source, row);
+    return rows;
   }
 
   /** Changes the records, and notes the change of the sources. Undefined if another writer came first. */
@@ -158,9 +177,9 @@ export class LakeAccess {
     });
   }
 
-  /** After a commit: has the companion follow. */
-  async settle(lake: Lake): Promise<void> {
-    if (!(await lake.settled())) await this.change(async () => true);
+  /** Makes the open change in the companion, if there is one. A lake that is at hand spares loading it. */
+  async settle(lake?: Lake): Promise<void> {
+    if (!(await lake?.settled())) await this.change(async () => true);
   }
 
   private async loadOnce(founding?: Founding): Promise<Lake | undefined> {
@@ -180,7 +199,7 @@ export class LakeAccess {
 
     const records = await load(this.catalogs.records, founding?.wanted, {
       [KIND]: founding?.kind ?? '',
-      [FORMAT_VERSION]: '1',
+      [FORMAT_VERSION]: OWN_VERSION,
     });
     if (!records) throw refusal('usage', 'there is no such table.');
     const { properties = {}, 'table-uuid': uuid } = records.metadata;
@@ -189,7 +208,7 @@ export class LakeAccess {
         'bad-input',
         'this Iceberg table was not made by seqshard append. To read its rows, give --header-from.',
       );
-    if (properties[FORMAT_VERSION] !== '1') throw refusal('bad-input', 'the table needs a later seqshard.');
+    if (properties[FORMAT_VERSION] !== OWN_VERSION) throw refusal('bad-input', 'the table needs a later seqshard.');
 
     const { serial } = lastChangeOf(records);
     const companion = await load(this.catalogs.sources, founding && serial === 0 ? [SOURCE_FIELDS] : undefined, {
@@ -203,6 +222,11 @@ export class LakeAccess {
     // The companion is ahead where a whole change came between the two loads.
     return appliedBy(companion) > serial ? undefined : new Lake(new TableFiles(records), new TableFiles(companion));
   }
+}
+
+/** The lake as it is now, for reading. */
+export async function loadLake(name: TableName): Promise<Lake> {
+  return (await LakeAccess.to(name)).load();
 }
 
 /** The data files of a table that another program has made, as of a query's result. Undefined for one of ours. */

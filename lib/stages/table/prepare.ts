@@ -10,7 +10,7 @@ import type { Kind } from '../../kinds/kind.js';
 import type { Field } from '../../parquet/schema.js';
 import { readPiece } from '../../storage/index.js';
 import type { Piece } from '../../storage/pieces.js';
-import { sample } from '../read/open-split.js';
+import { previewOfStart } from '../read/preview.js';
 import type { InputFile } from '../records.js';
 import type { Step } from '../rounds.js';
 import { putAside } from '../work-files.js';
@@ -68,19 +68,14 @@ export const prepareTableStep: Step<Shown, null, Piece> = {
   async run(task, { name, kind, sources, inputs, options }) {
     const { wants } = await inTable[kind]();
     async function columnsOf({ source, header }: Shown['sources'][number], i: number): Promise<Field[]> {
-      const preview = { ...NO_PREVIEW, sample: sample.bind(undefined, { inputs: [inputs[i]!], options }) };
+      const preview = inputs[i] ? previewOfStart(inputs[i], options) : NO_PREVIEW;
       const target = { url: source, kind, header: await readPiece(header), options: {} };
-      return [...(await wants(target, inputs[i] ? preview : NO_PREVIEW)), SOURCE];
+      return [...(await wants(target, preview)), SOURCE];
     }
     const columns = await pMap(sources, columnsOf, { concurrency: 4 });
 
     async function prepare(lake: Lake): Promise<(Prepared & { lake: Lake }) | undefined> {
-      const known = new Map<string, { version: string }>();
-      for await (const row of lake.sources(
-        ['version'],
-        sources.map(({ source }) => source),
-      ))
-        known.set(row.source, row);
+      const known = await lake.sourcesNamed(['version'], sources);
       const seen = new Set<string>();
       const wanted = sources.flatMap(({ source, version }, i) =>
         isNew(seen, source) && known.get(source)?.version !== version ? i : [],
@@ -95,9 +90,8 @@ export const prepareTableStep: Step<Shown, null, Piece> = {
       return next && { table: shapeOf(next), wanted, lake };
     }
 
-    const { lake, ...prepared } = await (
-      await LakeAccess.to(name, true)
-    ).change(prepare, { kind, wanted: columns.slice(0, 1) });
+    const access = await LakeAccess.to(name, true);
+    const { lake, ...prepared } = await access.change(prepare, { kind, wanted: columns.slice(0, 1) });
     const warnOfClash = await clashFinder(lake, task.warn);
     for (const i of prepared.wanted) {
       const { source, header } = sources[i]!;

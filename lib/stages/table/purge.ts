@@ -1,12 +1,12 @@
 // Taking the rows of some sources or samples out of a table. A file that has no others is just dropped. One that
 // has must be rewritten by tasks before the commit, which finds out which those are.
+import { SeqshardError } from '../../base/errors.js';
 import { matcherOf, type NewFile } from '../../iceberg/data-files.js';
 import { toStoredText } from '../../parquet/stray-bytes.js';
-import { scan } from '../read/scan.js';
-import type { Rounds, Step, TaskContext } from '../rounds.js';
-import { putAside, readJson } from '../work-files.js';
 import type { Piece } from '../../storage/pieces.js';
-import { SeqshardError } from '../../base/errors.js';
+import { scan } from '../read/scan.js';
+import { inOneTask, type Rounds, type Step, type TaskContext } from '../rounds.js';
+import { putAside, readJson } from '../work-files.js';
 import { idOf, type Lake } from './lake.js';
 import {
   countRowsStep,
@@ -96,7 +96,7 @@ export async function commitPurging<Settings, Result>(
 ): Promise<Result> {
   let purged: Purged | undefined;
   for (let round = 0; round < MOST_ROUNDS; round++) {
-    const outcome = (await rounds.each(step, { ...settings, purged }, [null]))[0]!;
+    const outcome = await inOneTask(rounds, step, { ...settings, purged });
     if ('result' in outcome) return outcome.result;
     purged = await purge(rounds.scope('purge'), await readJson<Needed>(outcome.needs));
   }

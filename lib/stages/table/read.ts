@@ -3,23 +3,21 @@ import { SeqshardError } from '../../base/errors.js';
 import { TABLE_FORMAT } from '../../formats/index.js';
 import type { ReadOptions } from '../../formats/options.js';
 import { inTable, mayOverlap } from '../../formats/table-files.js';
-import { Regions } from '../../genome/regions/regions.js';
 import { boundsOf, matcherOf } from '../../iceberg/data-files.js';
 import type { DataFile } from '../../iceberg/manifests.js';
 import type { TableName } from '../../iceberg/names.js';
 import { parseHeader, storedName } from '../../kinds/variants/header.js';
-import { readPiece } from '../../storage/index.js';
 import type { Piece } from '../../storage/pieces.js';
 import type { Pinned } from '../../storage/store.js';
-import { type Selection, soughtContigs, tellingContigs } from '../read/selection/plan.js';
+import { readRegions, type Selection, soughtContigs, tellingContigs } from '../read/selection/plan.js';
 import { cutIntoSplits, sizeOfAll, splitSizeOf } from '../read/splits.js';
 import type { InputFile, Records } from '../records.js';
 import type { Rounds } from '../rounds.js';
-import { readJson } from '../work-files.js';
+import { keepJson, readJson } from '../work-files.js';
 import { withWork } from '../works.js';
 import { type CallReading, readCalls } from './calls.js';
 import { headerOfTable } from './headers.js';
-import { idOf, LakeAccess } from './lake.js';
+import { idOf, loadLake } from './lake.js';
 import { inputOf, keepDirectory, tableFileOf } from './rows.js';
 
 type StoredBounds = [column: string, entries: number, nulls: number, min?: string, max?: string];
@@ -37,7 +35,7 @@ export type TableReading = CallReading & { splitSize?: number };
 /** Fixes the snapshot that the job reads. */
 export function openTable(rounds: Rounds, name: TableName, options: ReadOptions, isQuiet: boolean): Promise<OpenTable> {
   return rounds.once('table', async () => {
-    const lake = await (await LakeAccess.to(name)).load();
+    const lake = await loadLake(name);
     const { kind, shape } = lake;
     const { assembler, contigColumn } = await inTable[kind]();
     if (!assembler)
@@ -66,7 +64,7 @@ export function openTable(rounds: Rounds, name: TableName, options: ReadOptions,
     const directory = await keepDirectory(rounds, { table: name.table, fields: shape.fields, kind });
     return {
       input: inputOf({ url: name.table, size: 0 }, kind, await rounds.keep(header), directory),
-      files: await rounds.keep(Buffer.from(JSON.stringify(files))),
+      files: await keepJson(rounds, files),
     };
   });
 }
@@ -82,7 +80,7 @@ async function selectedRows(
   const { kind, header, directory } = table.input;
   const { files, contigs } = await rounds.once('files', async () => {
     const { contigColumn } = await inTable[kind]();
-    const regions = selection?.regions && Regions.fromBytes(await readPiece(selection.regions));
+    const regions = selection?.regions && (await readRegions(selection.regions));
     const seen = new Set<string>();
     function mayHold({ bounds }: ListedFile): boolean {
       const decoded = (text?: string): Buffer | undefined =>

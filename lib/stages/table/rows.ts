@@ -1,9 +1,9 @@
 // A table's data files as packed rows, which can be rewritten without knowing what they mean.
 import { clamp, sum } from '../../base/collections.js';
 import { SeqshardError } from '../../base/errors.js';
+import { TABLE_FORMAT } from '../../formats/index.js';
 import { defaultReadOptions } from '../../formats/options.js';
 import type { TableDirectory } from '../../formats/table-files.js';
-import { TABLE_FORMAT } from '../../formats/index.js';
 import type { NewFile } from '../../iceberg/data-files.js';
 import type { DataFile } from '../../iceberg/manifests.js';
 import { currentSchema, urlOf } from '../../iceberg/metadata.js';
@@ -17,6 +17,7 @@ import { scanStep } from '../read/scan.js';
 import { cutIntoSplits, sizeOfAll, splitSizeOf } from '../read/splits.js';
 import type { InputFile, Records } from '../records.js';
 import type { Rounds } from '../rounds.js';
+import { keepJson } from '../work-files.js';
 import type { Lake } from './lake.js';
 import { openDataFile, type TableShape } from './writer.js';
 
@@ -43,7 +44,7 @@ export function inputOf({ url, size }: Pinned, kind: Kind, header: Piece, direct
 }
 
 export function keepDirectory(rounds: Rounds, directory: TableDirectory): Promise<Piece> {
-  return rounds.keep(Buffer.from(JSON.stringify(directory)));
+  return keepJson(rounds, directory);
 }
 
 export interface Rewriting extends TableShape {
@@ -81,6 +82,11 @@ export async function packedRows(
 export interface Match {
   column: string;
   values: string[];
+}
+
+/** A source's name as a value of a `Match`. */
+export function matchValueOf(source: string): string {
+  return Buffer.from(source).toString('latin1');
 }
 
 function matcherOf(packed: PackedRows, { column, values }: Match): (row: number) => boolean {

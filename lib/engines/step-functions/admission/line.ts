@@ -1,4 +1,5 @@
 // Who may run how many tasks, and who is next. A place is the right to one running Lambda.
+import { sum } from '../../../base/collections.js';
 
 /** A job wants places for a round. It gives up those that it has, so no two jobs can wait for each other. */
 export interface Ask {
@@ -56,7 +57,7 @@ export function hear(line: Line, message: Message): void {
 
 /** Gives free places to the jobs at the front. None overtakes, or small jobs could keep a wide one out for ever. */
 export function admit(line: Line, cap: number, now: number): void {
-  let free = Object.values(line.holders).reduce((rest, { places }) => rest - places, cap);
+  let free = cap - sum(Object.values(line.holders), ({ places }) => places);
   for (let next = line.waiting[0]; next; next = line.waiting[0]) {
     const { execution, tasks, concurrency, token } = next;
     const wanted = Math.min(tasks, concurrency, cap);

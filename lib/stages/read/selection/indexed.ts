@@ -10,7 +10,7 @@ import { positionAt, type RegionIndex } from '../../../genome/indexes/bins.js';
 import { areSameColumns } from '../../../genome/indexes/columns.js';
 import { CRAI, findIndex, type IndexFile, misfit, readIndex } from '../../../genome/indexes/lookup.js';
 import { type Interval, union } from '../../../genome/regions/intervals.js';
-import { Regions } from '../../../genome/regions/regions.js';
+import type { Regions } from '../../../genome/regions/regions.js';
 import { Spans, UNPLACED } from '../../../genome/regions/spans.js';
 import { Arena } from '../../../kernels/arena.js';
 import { coordinatesOf } from '../../../kinds/index.js';
@@ -21,7 +21,7 @@ import { openSplit, peekingContext } from '../open-split.js';
 import type { ReadingJob } from '../options.js';
 import { splitSizeOf } from '../splits.js';
 import { enterExtent } from './extents.js';
-import { type Selection, soughtContigs, tellingContigs } from './plan.js';
+import { readRegions, type Selection, soughtContigs, tellingContigs } from './plan.js';
 
 /**
  * A shorter gap is read through. That is cheaper than a request, and it keeps extents disjoint:
@@ -161,7 +161,7 @@ export async function throughIndexes(
   job: ReadingJob,
 ): Promise<[Records, Selection]> {
   const lookedUp = await rounds.once('indexes', async () => {
-    const regions = Regions.fromBytes(await readPiece(selection.regions!));
+    const regions = await readRegions(selection.regions!);
     return pMap(records.inputs, (_, input) => lookUp(records, input, regions, selection), { concurrency: 4 });
   });
   for (const index of lookedUp.filter((entry) => typeof entry === 'string'))

@@ -25,7 +25,7 @@ const OTHER_CONTIGS_TOLD = 6;
 const LOCI = /[^,\s]+/g;
 
 export interface Selection extends Pick<ReadingJob, 'requireFlags' | 'excludeFlags' | 'minMapq'> {
-  /** A work file, from `Regions.toBytes`. */
+  /** A work file, for `readRegions`. */
   regions?: Piece;
   where?: Where;
   /** For each region whose contig no header declares, the names that it could mean. The records must show one. */
@@ -38,6 +38,10 @@ export interface Selection extends Pick<ReadingJob, 'requireFlags' | 'excludeFla
   file?: string;
   /** The columns that it looks at, beside those of a record's place. */
   needs: string[];
+}
+
+export async function readRegions(piece: Piece): Promise<Regions> {
+  return Regions.fromBytes(await readPiece(piece));
 }
 
 /** Each region that the job itself spells out, as its possible meanings. */

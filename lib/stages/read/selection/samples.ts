@@ -31,7 +31,7 @@ async function namedSamples({ samples, samplesFile }: ReadOptions): Promise<{ na
  * samples which are gone.
  */
 export async function chooseSamples(
-  { kind, header }: FileHead,
+  { kind, header }: Pick<FileHead, 'kind' | 'header'>,
   options: ReadOptions,
   file: string,
 ): Promise<{ header: Buffer; indexes: Buffer; cohortKeys: string[] }> {

@@ -1,12 +1,10 @@
 // A job's selection at work on batches.
-import { Regions } from '../../../genome/regions/regions.js';
 import { Spans } from '../../../genome/regions/spans.js';
 import type { Batch } from '../../../kernels/batch.js';
 import { coordinatesOf } from '../../../kinds/index.js';
-import { readPiece } from '../../../storage/index.js';
 import type { BatchWork } from '../../records.js';
 import { ChosenRecords, listed } from './chosen.js';
-import { checkContigs, type Selection, soughtContigs, tellingContigs } from './plan.js';
+import { checkContigs, readRegions, type Selection, soughtContigs, tellingContigs } from './plan.js';
 
 /** Its figures are what the records of a split tell about the contigs that no header declares. */
 export const selectWork: BatchWork<Selection, string[] | undefined> = {
@@ -14,7 +12,7 @@ export const selectWork: BatchWork<Selection, string[] | undefined> = {
 
   async open(task, selection) {
     const { regions: piece, requireFlags = 0, excludeFlags = 0, minMapq = 0 } = selection;
-    const regions = piece && (await task.cached(piece.url, async () => Regions.fromBytes(await readPiece(piece))));
+    const regions = piece && (await task.cached(piece.url, () => readRegions(piece)));
     const where = selection.where && (await (await import('./where.js')).openWhere(task, selection.where));
     const goesBySpans = regions || requireFlags || excludeFlags || minMapq || !where;
     const spans = goesBySpans ? new Spans(await coordinatesOf(task.kind), task.header, task.arena) : undefined;
