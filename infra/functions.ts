@@ -49,6 +49,7 @@ export function createFunction(
   if (vpc)
     role.addManagedPolicy(ManagedPolicy.fromAwsManagedPolicyName('service-role/AWSLambdaVPCAccessExecutionRole'));
 
+  // Only tasks run commands, so only the map Lambda gets what those need.
   const { layers, tools, image, disk }: SeqshardProps = name === 'Map' ? props : {};
   const toolsLayer = tools === undefined ? undefined : createToolsLayer(scope, props, architecture.name);
   const settings = {

@@ -4,6 +4,7 @@ import { CLAIM, FILE_ENDING } from '../lib/stages/dataset/manifest.js';
 import type { Place } from './props.js';
 import type { LoopFunctions } from './state-machine.js';
 
+/** A place with its defaults filled in. */
 export type FullPlace = Required<Place>;
 
 export interface Access {

@@ -1,9 +1,9 @@
-import { Annotations, CfnOutput, Duration, Names, Stack } from 'aws-cdk-lib';
-import { type Alarm, TreatMissingData } from 'aws-cdk-lib/aws-cloudwatch';
-import { Grant, type IGrantable, ServicePrincipal } from 'aws-cdk-lib/aws-iam';
+import { Annotations, CfnOutput, Names, Stack } from 'aws-cdk-lib';
+import type { Alarm } from 'aws-cdk-lib/aws-cloudwatch';
+import { Grant, type IGrantable } from 'aws-cdk-lib/aws-iam';
 import type { IKey } from 'aws-cdk-lib/aws-kms';
 import type { IBucket } from 'aws-cdk-lib/aws-s3';
-import { Queue, QueueEncryption } from 'aws-cdk-lib/aws-sqs';
+import type { Queue } from 'aws-cdk-lib/aws-sqs';
 import { DefinitionBody, LogLevel, StateMachine } from 'aws-cdk-lib/aws-stepfunctions';
 import { Construct } from 'constructs';
 import { ENVIRONMENT, STACK_OUTPUTS } from '../lib/engines/step-functions/contract.js';
@@ -11,6 +11,7 @@ import { ALLOWED_COMMANDS } from '../lib/stages/tool/allowed.js';
 import { addGate, createGateQueue } from './admission.js';
 import { createBucket, sendEvents } from './bucket.js';
 import { checkProps } from './check-props.js';
+import { createAlarm, createDeadLetterQueue } from './dead-letters.js';
 import { createFunction, lambdasOf } from './functions.js';
 import { createLogGroup, grantLogKey } from './logs.js';
 import { addOperatingOutputs, grantOperating, type Operated } from './operating.js';
@@ -19,6 +20,7 @@ import {
   grantAccess,
   grantOnObjects,
   grantWorkFiles,
+  READ,
   urlOf,
   USE_KEY,
   writableUrls,
@@ -67,19 +69,8 @@ export class Seqshard extends Construct {
       reduce: createFunction(this, 'Reduce', props, environment),
     };
 
-    this.deadLetterQueue = new Queue(this, 'DeadLetters', {
-      encryption: props.queueEncryptionKey ? QueueEncryption.KMS : QueueEncryption.SQS_MANAGED,
-      encryptionMasterKey: props.queueEncryptionKey,
-      enforceSSL: true,
-      retentionPeriod: Duration.days(14),
-    });
-    props.queueEncryptionKey?.grant(new ServicePrincipal('events.amazonaws.com'), ...USE_KEY);
-    this.alarm = this.deadLetterQueue.metricApproximateNumberOfMessagesVisible().createAlarm(this, 'Alarm', {
-      alarmDescription: 'A seqshard job for an upload has failed. The dead-letter queue says which.',
-      threshold: 1,
-      evaluationPeriods: 1,
-      treatMissingData: TreatMissingData.IGNORE,
-    });
+    this.deadLetterQueue = createDeadLetterQueue(this, props.queueEncryptionKey);
+    this.alarm = createAlarm(this, this.deadLetterQueue);
 
     const triggers = this.checkedTriggers(props);
     const placesOf = (places: Place[] = props.bucket ? [] : [{}]): FullPlace[] =>
@@ -108,7 +99,7 @@ export class Seqshard extends Construct {
         includeExecutionData: false,
       },
     });
-    grantOnObjects(this.stateMachine, ['s3:GetObject'], [this.work]);
+    grantOnObjects(this.stateMachine, READ, [this.work]);
     props.encryptionKey?.grantDecrypt(this.stateMachine);
 
     addGate(this, props, { queue: gateQueue, machine: this.stateMachine, work: this.work, workUrl });

@@ -51,7 +51,7 @@ function interruption(signal: AbortSignal): SeqshardError {
   return new SeqshardError('interrupted', 'interrupted.', { cause: signal.reason });
 }
 
-/** Files that are not cut need no survey. */
+/** Each file is one split that knows its start, so no survey is needed, which these rounds could not run. */
 export function planDirectRead(direct: DirectRead): Promise<{ records: Records; header: Buffer }> {
   const { portable, warn, signal } = direct;
   return guarded(direct, async () => {

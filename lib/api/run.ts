@@ -42,7 +42,7 @@ export function onEngine<Value>(options: RunOptions, action: (engine: Engine) =>
   });
 }
 
-/** `validate` runs where its errors become the job's. */
+/** It takes a function, so that a bad document rejects the promise as any other failure does, and is not thrown. */
 export function runJob(validate: () => Job, options: RunOptions): Promise<Summary> {
   return onEngine(options, async (engine) => {
     const id = await engine.start(validate(), options);
@@ -89,13 +89,10 @@ export async function estimateJob(
   // An estimate has no place to name a job that could not be priced, so such a job fails it.
   if (isBatch(document))
     return unlessStopped(await runBatch({ ...document, keepGoing: false }, { ...options, dryRun: true })).estimate!;
-  return onEngine(options, async () =>
-    (await import('../engines/dry-run.js')).dryRun(
-      parseJob(withoutBatchOptions(document)),
-      options.stack,
-      options.signal,
-    ),
-  );
+  return onEngine(options, async () => {
+    const { dryRun } = await import('../engines/dry-run.js');
+    return dryRun(parseJob(withoutBatchOptions(document)), options.stack, options.signal);
+  });
 }
 
 /** Starts a job on a stack, and returns its id without waiting for it. */

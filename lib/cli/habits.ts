@@ -31,7 +31,10 @@ function take(command: Command, flags: string, act: (value: string, short: strin
 
 export function takeHabitsOfView(command: Command): void {
   // In samtools, -h asks for the header. As help, it would put that text in the place of the records.
-  take(command, '-h', () => process.argv.at(-2) === command.name() && process.argv.at(-1) === '-h' && command.help());
+  take(command, '-h', () => {
+    const isOnlyWord = process.argv.at(-2) === command.name() && process.argv.at(-1) === '-h';
+    if (isOnlyWord) command.help();
+  });
   for (const [flag, remedy] of Object.entries(NOT_IN_VIEW))
     take(command, flag, () => {
       throw new SeqshardError('usage', `view has no ${flag}. ${remedy}`);
@@ -44,7 +47,7 @@ export function takeHabits(command: Command): void {
       throw new SeqshardError('usage', `this command has no --${flag}.`);
   }
 
-  // Their 0 means no threads beside the main one.
+  // To samtools and bcftools, 0 means no threads beside the main one.
   take(command, '-@, --threads <n>', (count) => give('workers', count === '0' ? '1' : count), 'the same as --workers');
   take(
     command,

@@ -62,6 +62,7 @@ function asksForJson(): boolean {
 }
 
 function fail(thrown: unknown): void {
+  // Commander prints its own errors, and also throws after --help. A fault of stdout has been dealt with above.
   const isSaid = thrown instanceof CommanderError;
   if (isSaid ? thrown.exitCode === 0 : stdoutFault) return;
   const error = isSaid ? new SeqshardError('usage', thrown.message.replace(/^error: /, '')) : asSeqshardError(thrown);

@@ -26,7 +26,7 @@ export async function dryRun(job: Job, stack?: string, signal?: AbortSignal, kno
     const work = workFolder(id);
     const engine = capacityOfStack(job, lambdas);
     const jobFile = { ...(await requireJson<JobFile>(workFiles.job(work))), engine, lambdas };
-    // A stack's modules are not on this machine. Their jobs read what a count reads.
+    // A stack's modules are not on this machine, so their steps are planned as counts, which read the same bytes.
     const steps = stepsOf(jobFile.job).map((step) =>
       stack !== undefined && entryOf(step.operation).runsDeployedCode ? { ...step, operation: 'count' as const } : step,
     );

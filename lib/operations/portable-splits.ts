@@ -60,6 +60,7 @@ export const portableSplits: Operation<JobWith & Pick<ReadNeeds, 'overlap'>, Por
     const { tally, legs } = await scan(rounds, countStep, all, null);
     const result: PortableSplit[] = [];
     for (const { split: index, start, records, result: taken } of legs) {
+      // A leg inside a long sequence has a chunk, though it counts no record. Only a leg without a result is empty.
       if (taken === undefined) continue;
       const split = { ...all.splits[index]!, from: start };
       result.push({ ...(await detached(split, all)), records });

@@ -47,7 +47,7 @@ function sourceOf(step: JobStep): Source {
   return Object.fromEntries(SOURCE.map((option) => [option, step[option]])) as Source;
 }
 
-/** They say where a step's records lie and how fast it goes, and not what it makes of them. */
+/** A recipe has the options that decide which records a step writes. These only say where they lie, or how fast it goes. */
 const NO_PART_OF_RECIPE = [
   'inputs',
   'mate',
@@ -162,12 +162,12 @@ export async function runChain(chain: SavedRounds, given: readonly JobStep[]): P
   for (const [i, asked] of steps.entries()) {
     const step = asked.inputs.length > 0 ? asked : { ...source!, ...asked, inputs: source!.inputs };
     const rounds = chain.beginStep(`step-${i + 1}`, step, i);
-    const isAsked = handsOn[i] && steps.slice(i + 1).some(({ operation }) => entryOf(operation).namesOrigins);
-    const madeFrom = isAsked ? await inStep(i, () => originOfStep(rounds, step, asked)) : undefined;
+    const needsOrigin = handsOn[i] && steps.slice(i + 1).some(({ operation }) => entryOf(operation).namesOrigins);
+    const madeFrom = needsOrigin ? await inStep(i, () => originOfStep(rounds, step, asked)) : undefined;
     try {
       summaries.push(withoutWorkFile(await inStep(i, () => runOperation(rounds, step, asked))));
     } catch (error) {
-      // Parts that are sent early are removed, and the next step needs them.
+      // Sending an output early removes its parts, which the next step needs. So only the last step may be followed.
       if (error instanceof Waiting && i + 1 < steps.length) error.following = undefined;
       throw error;
     }

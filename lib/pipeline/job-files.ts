@@ -41,7 +41,10 @@ export function mapFiles(job: Job, rename: (file: JobFileName) => string): Job {
 
 export function filesOf(job: Job): JobFileName[] {
   const files: JobFileName[] = [];
-  mapFiles(job, (file) => (files.push(file), file.url));
+  mapFiles(job, (file) => {
+    files.push(file);
+    return file.url;
+  });
   return files;
 }
 

@@ -134,6 +134,7 @@ export class Ledger<Result> {
 
   private waiting(again: boolean): Waiting {
     const { rounds, pending, spent } = this.state;
+    // Tasks are tried in the order of their numbers, so the first pending number says how many have run.
     const tried = rounds === 1 && !again ? pending[0]!.number : 0;
     const trial = this.step.trialGrowth ? { tried, spent, untried: pending.length } : undefined;
     return Object.assign(new Waiting(this.step.step, this.tasks(), again), { trial });
@@ -161,10 +162,8 @@ export class Ledger<Result> {
     const { pending } = this.state;
     const receipt = await getJson<Receipt>(workFiles.receipt(task));
     if (!receipt) return false;
-    const [filed] = pending.splice(
-      pending.findIndex(({ number }) => number === task.number),
-      1,
-    );
+    const index = pending.findIndex(({ number }) => number === task.number);
+    const [filed] = pending.splice(index, 1);
     this.file(filed!, receipt);
     return true;
   }

@@ -40,10 +40,7 @@ class Attempt {
 
   constructor(
     private readonly task: Task,
-    private readonly deadline: number,
-    private readonly signal?: AbortSignal,
-    private readonly divert?: Divert,
-    private readonly cutoff?: number,
+    private readonly limits: MapLimits & { deadline: number },
   ) {}
 
   async run(step: Step<never, never, unknown>, shared: unknown): Promise<Receipt> {
@@ -71,7 +68,7 @@ class Attempt {
       await this.overdue();
       entry.result = await step.run(this.contextFor(entry, arena), shared as never, item as never);
     } catch (error) {
-      this.signal?.throwIfAborted();
+      this.limits.signal?.throwIfAborted();
       if (isCurable(asSeqshardError(error))) throw error;
       entry.error = toErrorData(error);
       for (const part of this.parts.values()) part.cut();
@@ -84,14 +81,13 @@ class Attempt {
     return {
       arena,
       seam: entry,
-      cutoff: this.cutoff,
+      cutoff: this.limits.cutoff,
       overdue: () => this.overdue(),
       part: (name) => {
-        if (!this.parts.has(name))
-          this.parts.set(
-            name,
-            new PartFile(workFiles.part(this.task, `${this.name}-${name}`), () => this.divert?.(name, entry.start)),
-          );
+        if (!this.parts.has(name)) {
+          const url = workFiles.part(this.task, `${this.name}-${name}`);
+          this.parts.set(name, new PartFile(url, () => this.limits.divert?.(name, entry.start)));
+        }
         return this.parts.get(name)!;
       },
       cached: this.cached,
@@ -109,14 +105,14 @@ class Attempt {
       await yieldToEvents();
       this.lastYield = now;
     }
-    this.signal?.throwIfAborted();
-    return now >= this.deadline;
+    this.limits.signal?.throwIfAborted();
+    return now >= this.limits.deadline;
   }
 }
 
 /** Runs one task, unless it has a receipt or an earlier one has met an error. It throws only for a fault of its surroundings. */
 export async function map(task: Task, limits: MapLimits = {}): Promise<void> {
-  const { deadline = Infinity, cutoff, signal, meter, divert, onError } = limits;
+  const { deadline = Infinity, meter, onError } = limits;
   const [done, last = Infinity, { step, shared, taskTime = Infinity }] = await Promise.all([
     getJson(workFiles.receipt(task)),
     getJson<number>(workFiles.lastTask(task)),
@@ -124,7 +120,7 @@ export async function map(task: Task, limits: MapLimits = {}): Promise<void> {
   ]);
   if (done || task.number > last) return;
   const seconds = Math.min(taskTime, task.seconds ?? Infinity);
-  const attempt = new Attempt(task, Math.min(deadline, Date.now() + 1000 * seconds), signal, divert, cutoff);
+  const attempt = new Attempt(task, { ...limits, deadline: Math.min(deadline, Date.now() + 1000 * seconds) });
   const receipt = await attempt.run(await loadStep(step), shared);
   for (const { error } of receipt) if (error) onError?.(error);
   receipt[0]!.spent = meter?.();

@@ -47,7 +47,7 @@ async function runJob(rounds: SavedRounds, { job: given, uploads, engine }: JobF
   if ((given.workers ?? 0) > engine.workers)
     rounds.warn(`-j cannot exceed the stack's maxConcurrency, so at most ${engine.workers} tasks ran at once.`);
   const steps: JobStep[] = [];
-  // Whoever uploads a file chooses its key, which must never stand for other files.
+  // An upload's key may look like a pattern. It is not expanded, or whoever uploads could reach other files.
   for (const step of stepsOf(given))
     steps.push(uploads && steps.length === 0 ? step : await withFilesAsInputs(step, rounds));
   const job = withSteps(given, steps);
@@ -56,6 +56,7 @@ async function runJob(rounds: SavedRounds, { job: given, uploads, engine }: JobF
     ? await (await import('./chain.js')).runChain(rounds, steps)
     : await runOperation(rounds, steps[0]!);
   const outputs = await joinSmallParts([...replay.outputs, ...replay.datasets.flatMap(({ files }) => files)], rounds);
+  // The datasets' files were added last, so each dataset takes its own back from the end.
   const datasets = replay.datasets.toReversed().map((one) => ({ ...one, files: outputs.splice(-one.files.length) }));
   return { summary, spent: sumOf(replay.spent), outputs, datasets };
 }

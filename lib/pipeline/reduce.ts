@@ -51,22 +51,28 @@ async function removeIndexesOutdatedBy({ committed }: Publication, job: Job): Pr
   return (await pMap(names, (name) => removeStaleIndexes(name, spared), { concurrency })).flat();
 }
 
+function checkDistinct(files: readonly { url: string }[]): void {
+  const urls = new Set<string>();
+  const file = files.find(({ url }) => !isNew(urls, url))?.url;
+  if (file) throw new SeqshardError('usage', 'two outputs would be this file. Give each its own folder.', { file });
+}
+
 async function publish(work: string, { signal, bill, early }: Reducing): Promise<Summary> {
   const { summary, spent, outputs, datasets } = await requireJson<OutcomeFile>(workFiles.outcome(work));
   const { job, uploads, isDisposable } = await requireJson<JobFile>(workFiles.job(work));
   const traces = isDisposable ? undefined : workFiles.drafts(work);
   if (traces) await discardLeftDrafts(traces);
   const files = await framedFiles(outputs);
-  const urls = new Set<string>();
-  const twin = files.find(({ url }) => !isNew(urls, url))?.url;
-  if (twin)
-    throw new SeqshardError('usage', 'two outputs would be this file. Give each its own folder.', { file: twin });
+  checkDistinct(files);
+  // A part may be removed once it is copied only if no resume, and no other output, could still need it.
   const ownsParts =
     isDisposable && outputs.length === 1 && outputs[0]!.body.every(({ url }) => url.startsWith(`${work}/`));
-  if (uploads?.[1] && job.output) summary.warnings.push(...(await warningsOfOldMates(job.output, uploads)));
+  const isOfUploadedPair = uploads !== undefined && uploads.length > 1;
+  if (isOfUploadedPair && job.output) summary.warnings.push(...(await warningsOfOldMates(job.output, uploads)));
 
   const folders = filesOf(job).flatMap(({ isFolder, url }) => (isFolder ? url : []));
-  const inRemoteFolders = files.filter(({ url }) => schemeOf(url) && folders.some((folder) => url.startsWith(folder)));
+  const isInFolder = (url: string): boolean => folders.some((folder) => url.startsWith(folder));
+  const inRemoteFolders = files.filter(({ url }) => schemeOf(url) && isInFolder(url));
   const atOnce = inRemoteFolders.length > MANY_FILES ? FILES_AT_ONCE : 1;
 
   await using publication = new Publication(traces);
@@ -77,7 +83,7 @@ async function publish(work: string, { signal, bill, early }: Reducing): Promise
       ? publication.add(url, begun)
       : await publication.open(url, {
           replaces: uploads && (await replaceableVersion(url, uploads)),
-          makesFolders: folders.some((folder) => url.startsWith(folder)),
+          makesFolders: isInFolder(url),
         });
     await (ownsParts && url === outputs[0]!.url
       ? appendUsingUp(draft, contents, signal)
@@ -88,7 +94,7 @@ async function publish(work: string, { signal, bill, early }: Reducing): Promise
   for (const dataset of datasets)
     await (await import('../stages/dataset/publish.js')).publishDataset(dataset, { signal, traces });
   await publication.commit(atOnce).catch(async (error: unknown) => {
-    // Where an upload's job loses a race, the index is the newer job's.
+    // Some files may be committed by now. But if an upload's job has lost a race, their indexes are the newer job's.
     if (!uploads) await removeIndexesOutdatedBy(publication, job).catch(() => undefined);
     throw publication.explain(error);
   });

@@ -19,10 +19,12 @@ const REPAIR_ROUNDS_BEFORE_SURVEY = 3;
 /** Under --max-cost a user's code is priced again each time that so many times more of its tasks have run. */
 const GUARDED_TRIAL_GROWTH = 8;
 const MOST_SPLITS_PER_TASK = 500;
+/** However small the splits are, about so many tasks are left to run side by side. */
+const LEAST_TASKS = 8;
 
 /** Tiny splits share a task. Each still makes its own guess and has its own seam. */
 export function splitsPerTask(splits: number, bytes: number): number {
-  return Math.min(MOST_SPLITS_PER_TASK, Math.floor(MIB / (bytes / splits)), Math.ceil(splits / 8));
+  return Math.min(MOST_SPLITS_PER_TASK, Math.floor(MIB / (bytes / splits)), Math.ceil(splits / LEAST_TASKS));
 }
 
 function taskSizeFor(splits: readonly Split[]): number {
@@ -174,7 +176,10 @@ export class SavedRounds implements Rounds {
     }
 
     let starts: Pick<OpenSeam, 'split' | 'from'>[] = open;
-    if (open.some(({ isRepair }) => isRepair) && state.repairRounds++ === REPAIR_ROUNDS_BEFORE_SURVEY && survey) {
+    const isRepairRound = open.some(({ isRepair }) => isRepair);
+    const haveRepairsFailed = isRepairRound && state.repairRounds === REPAIR_ROUNDS_BEFORE_SURVEY;
+    if (isRepairRound) state.repairRounds++;
+    if (haveRepairsFailed && survey) {
       const surveyed = await this.closeSeams(
         `${name}.survey`,
         survey,
@@ -196,6 +201,7 @@ export class SavedRounds implements Rounds {
 
   private async load<Result>(step: Step<never, never, Result>, shared: unknown, name: string): Promise<Ledger<Result>> {
     const { taskTime, maxCost } = this.jobFile.job;
+    // Without --max-cost there is one trial, after which all the other tasks may run.
     const trialGrowth = maxCost === undefined ? MOST_TASKS : GUARDED_TRIAL_GROWTH;
     const ledger = await Ledger.load<Result>(this.work, name, {
       step: step.name,

@@ -118,7 +118,7 @@ export async function isResumable(work: string, error: ErrorData): Promise<boole
   const lacksPlace = error.code === 'not-found' && (await isAboutOutput(work, error).catch(() => false));
   if (lacksPlace && schemeOf(error.file!)) return error.message.includes(NO_SUCH_BUCKET);
   if (!lacksPlace && !isCurable(error) && !isUserCodeFailure(error)) return false;
-  // A store that cannot even be asked may well hold receipts.
+  // A job that has had no round has nothing worth keeping. But a store that cannot be asked may well hold receipts.
   return getJson(workFiles.round(work)).then(Boolean, () => true);
 }
 

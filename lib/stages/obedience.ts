@@ -4,7 +4,9 @@ import { flagOf, type Option, type OptionTable } from '../base/options.js';
 
 /** Whether a value asks for anything but what happens anyway. */
 function isAsked(name: string, { flags, schema }: Option, value: unknown): boolean {
-  if (typeof value === 'boolean') return value !== (flags.startsWith('--no-') && !/^no[A-Z]/.test(name));
+  // --no-index turns `index` off, so that is on by default. But --no-reference turns `noReference` on.
+  const isOnByDefault = flags.startsWith('--no-') && !/^no[A-Z]/.test(name);
+  if (typeof value === 'boolean') return value !== isOnByDefault;
   if (Array.isArray(value)) return value.length > 0;
   return value !== undefined && value !== v.parse(schema, undefined);
 }

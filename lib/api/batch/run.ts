@@ -12,7 +12,7 @@ import { type Batch, parseBatch } from './jobs.js';
 import { makeFolders } from './outputs.js';
 import { type BatchControls, type BatchReport, takeTurns } from './turns.js';
 
-/** A job is asked for its state every 2 seconds, and Step Functions allows an account about 15 such calls a second. */
+/** Each job that is watched is asked for its state, and Step Functions allows an account about 15 such calls a second. */
 const WATCHED_AT_ONCE = 24;
 const STARTS_AT_ONCE = 4;
 
@@ -63,7 +63,7 @@ export async function runBatchOn(engine: Engine, document: unknown, request: Bat
   const { stack, signal, dryRun, spell } = request;
   const batch = await parseBatch(document, spell);
   if (dryRun) return (await import('./price.js')).priceBatch(batch, request);
-  // A job that cannot be priced will fail by itself.
+  // --max-cost holds for the whole batch. A job that cannot be priced is passed over here, and fails in its turn.
   if (batch.members[0]!.job.maxCost !== undefined)
     await (await import('./price.js')).priceBatch({ ...batch, keepGoing: true }, { stack, signal });
   return stack === undefined ? onThreads(batch, request) : onStack(batch, engine, request);

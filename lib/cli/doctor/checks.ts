@@ -141,8 +141,9 @@ export async function* examine(connection: Connection, bytes: number, options: R
         checkJob(connection, { version: 1, inputs: [at(input)], ...operation }, sample, options),
       );
       yield found;
-      // Each reads what the one before has written.
-      if (!(isSound = found.state === 'ok')) break;
+      // Each reads what the one before has written, so a failure ends them.
+      isSound = found.state === 'ok';
+      if (!isSound) break;
     }
     if (isSound) yield finding('records', checkRecords(at('back.sam'), sample));
 

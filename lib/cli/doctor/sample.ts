@@ -12,7 +12,11 @@ export interface Sample {
 
 export function sampleOf(bytes: number): Sample {
   let state = 1;
-  const below = (limit: number): number => ((state = (Math.imul(state, 1103515245) + 12345) >>> 0) >>> 8) % limit;
+  /** A seeded random number, so that every run uploads the same bytes. */
+  function below(limit: number): number {
+    state = (Math.imul(state, 1103515245) + 12345) >>> 0;
+    return (state >>> 8) % limit;
+  }
   const textOf = (letters: string, length: number): string =>
     Buffer.from(
       Array.from({ length }, () => letters.charCodeAt(Math.floor((below(1 << 24) / (1 << 24)) * letters.length))),

@@ -133,10 +133,9 @@ export class StackEngine implements Engine {
       if (summary) return mismatch ? { ...summary, warnings: [...summary.warnings, mismatch] } : summary;
       if (state === 'cancelled') throw new SeqshardError('interrupted', 'the job was cancelled.');
       if (error) {
-        const failure =
-          mismatch && error.code === 'usage'
-            ? withRemedy(fromErrorData(error), `Note that ${mismatch}`)
-            : fromErrorData(error);
+        // A stack of another release may not know an option.
+        const cause = fromErrorData(error);
+        const failure = mismatch && error.code === 'usage' ? withRemedy(cause, `Note that ${mismatch}`) : cause;
         throw (await isResumable(work, failure)) ? this.resumable(failure, id) : failure;
       }
       if (state !== 'running') throw new SeqshardError('not-found', `job ${id} has ended, and has no summary.`);

@@ -12,7 +12,7 @@ import { shownError } from './failure.js';
 
 const STATES: Record<string, ListedJob['state']> = { RUNNING: 'running', SUCCEEDED: 'succeeded', ABORTED: 'cancelled' };
 
-/** The states that a job may turn out to have, once its execution has been looked at. */
+/** Whether a job may turn out to be in a state. One that has published has succeeded, however its execution ended. */
 function mayBe(state: ListedJob['state'], status: string): boolean {
   if (state === 'succeeded') return status !== 'RUNNING';
   return (state === 'skipped' ? 'succeeded' : state) === (STATES[status] ?? 'failed');

@@ -31,7 +31,9 @@ export class Polling {
   async ask<Answer>(question: () => Promise<Answer>): Promise<Answer | undefined> {
     try {
       const answer = await question();
-      [this.isKnown, this.faults, this.backoff] = [true, 0, this.backoff / 2];
+      this.isKnown = true;
+      this.faults = 0;
+      this.backoff /= 2;
       return answer;
     } catch (error) {
       const mayPass = asSeqshardError(error).code === 'unavailable' && this.isKnown && ++this.faults <= MOST_FAULTS;

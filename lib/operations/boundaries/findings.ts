@@ -1,4 +1,5 @@
 // Positions that a check has singled out, and the walk over all positions that finds them.
+import * as layouts from '#layouts';
 import { sum } from '../../base/collections.js';
 import { shownName } from '../../base/errors.js';
 import { positionText } from '../../codecs/position.js';
@@ -9,6 +10,10 @@ import { forTasks } from '../../stages/read/scan.js';
 import type { Reading, Records } from '../../stages/records.js';
 import type { Rounds, Step, Tally, TaskContext } from '../../stages/rounds.js';
 import { FILE_START, countLegs, type CountedLeg, walkRecords } from './legs.js';
+
+const { at: FIELD, size: NAME_START } = layouts.BamRecord;
+const LONGEST_NAME = 255;
+const FLAG = { paired: 0x1, unmapped: 0x4, first: 0x40 };
 
 export interface Site {
   position: string;
@@ -46,13 +51,15 @@ export function noFindings(): Findings {
 }
 
 function describeRead(record: Buffer, header: Buffer): string {
-  const flag = record.readUInt16LE(18);
-  const contig = parseHeader(header).contigs[record.readInt32LE(4)];
-  const place = contig && `${contig.name.toString()}:${record.readInt32LE(8) + 1}`;
-  const name = record.toString('latin1', 36, 35 + record[12]!);
-  const mate = flag & 0x1 ? [flag & 0x40 ? '1/2' : '2/2'] : [];
-  const what = flag & 0x4 ? `unmapped read${place ? ` (placed at ${place})` : ''}` : `aligned read @ ${place ?? '*'}`;
-  return [name, ...mate, `${record.readInt32LE(20)}b`, what].join(' ').replace(/\p{Cc}/gu, '?');
+  const flag = record.readUInt16LE(FIELD.flag);
+  const contig = parseHeader(header).contigs[record.readInt32LE(FIELD.refId)];
+  const place = contig && `${contig.name.toString()}:${record.readInt32LE(FIELD.pos) + 1}`;
+  // The name's length counts its closing NUL.
+  const name = record.toString('latin1', NAME_START, NAME_START + record[FIELD.lReadName]! - 1);
+  const mate = flag & FLAG.paired ? [flag & FLAG.first ? '1/2' : '2/2'] : [];
+  const what =
+    flag & FLAG.unmapped ? `unmapped read${place ? ` (placed at ${place})` : ''}` : `aligned read @ ${place ?? '*'}`;
+  return [name, ...mate, `${record.readInt32LE(FIELD.lSeq)}b`, what].join(' ').replace(/\p{Cc}/gu, '?');
 }
 
 /** Adds the position at the window's start. */
@@ -67,7 +74,7 @@ export async function note(
   findings.count++;
   findings.histogram[checks.join()] = 1 + (findings.histogram[checks.join()] ?? 0);
   if (findings.sites.length >= limit) return;
-  await window.need(distance + 36 + 255);
+  await window.need(distance + NAME_START + LONGEST_NAME);
   const record = window.view().subarray(distance);
   const nextRead = record.length > 0 ? { distance, description: describeRead(record, header) } : undefined;
   findings.sites.push({ position: positionText(window.positionOf(window.at)), checks, nextRead });
@@ -95,12 +102,21 @@ export async function searchLeg(
       window.at++;
       left--;
     }
-    for (; left > 0 && (left -= await search(left)) > 0; left--, window.at++)
+    while (left > 0) {
+      left -= await search(left);
+      if (left <= 0) break;
       await onStop({ distance: left, isFound: true });
+      window.at++;
+      left--;
+    }
     return size;
   };
-  if (records > 0) await walkRecords(task, stream, records, (size) => searchAll(size));
-  else await stream.need('header', header.length).then(() => searchAll(header.length, false));
+  if (records > 0) {
+    await walkRecords(task, stream, records, (size) => searchAll(size));
+  } else {
+    await stream.need('header', header.length);
+    await searchAll(header.length, false);
+  }
   return positions;
 }
 

@@ -16,6 +16,8 @@ import { renamed } from '../../storage/urls.js';
 import type { JobWith } from '../options.js';
 import type { CheckerName } from './options.js';
 
+const RECORDS_PER_PAUSE = 256;
+
 export const FILE_START: Position = { block: 0, offset: 0 };
 
 /** Records that follow each other from a proved start. The leg at the file's start is the header, and has none. */
@@ -86,7 +88,7 @@ export async function walkRecords(
 ): Promise<void> {
   const { window } = stream;
   for (let number = 0; number < records; number++) {
-    if (number % 256 === 0) await task.overdue();
+    if (number % RECORDS_PER_PAUSE === 0) await task.overdue();
     if (window.length < 4) await stream.need('read', 4);
     const size = 4 + memory().readInt32LE(window.at);
     if (window.length < size) await stream.need('read', size);

@@ -64,14 +64,8 @@ export async function provedSplits(
   const { tally, legs } = await scan(rounds, countStep, records, null);
   const inputOf = (split: number): InputFile => records.inputs[records.splits[split]!.input]!;
   const reports = records.splits.map(({ start, end }, split): SplitReport => {
-    return {
-      file: shownName(inputOf(split).object.url),
-      range: [start, end],
-      start: null,
-      end: null,
-      records: 0,
-      size: 0,
-    };
+    const file = shownName(inputOf(split).object.url);
+    return { file, range: [start, end], start: null, end: null, records: 0, size: 0 };
   });
   for (const { split, start, end, records: count } of legs) {
     const report = reports[split]!;

@@ -14,6 +14,7 @@ import { checkOutputs } from '../../stages/write/check-outputs.js';
 import { readPiece } from '../../storage/index.js';
 import { whichExist } from '../../storage/listing.js';
 import type { Piece } from '../../storage/pieces.js';
+import { STDOUT } from '../../storage/urls.js';
 import type { Operation } from '../operation.js';
 import type { JobWith } from '../options.js';
 import type { indexingOptions } from './options.js';
@@ -51,18 +52,9 @@ async function check(inputs: InputFile[], { output }: IndexJob, rounds: Rounds):
     if (output !== undefined && inputs.length > 1) throw refusal('each input has its own index, so leave out -o.');
   }
   if (output !== undefined) return;
-  const urls = inputs.map(({ object }) => object.url);
   // The suffix is known only at the end, so another stands in for it.
-  await rounds.once(
-    'writable',
-    async () => (
-      await checkOutputs(
-        urls.map((url) => `${url}.index`),
-        [],
-      ),
-      null
-    ),
-  );
+  const standIns = inputs.map(({ object }) => `${object.url}.index`);
+  await rounds.once('writable', () => checkOutputs(standIns, []));
 }
 
 /** Readers take the first index that they find, and a .csi before the others. */
@@ -86,12 +78,8 @@ async function keepIndexes(
   const asked = ALL_INDEX_SUFFIXES.find((suffix) => output?.endsWith(suffix));
   if (asked === '.csi') csi = true;
   const file: IndexedFile = { url: object.url, kind, header, codec, first, tabix, numbered, csi };
-  const indexes = await (
-    await indexerOf(input)
-  ).join(
-    file,
-    pMapIterable(notes, (piece) => readPiece(piece), { concurrency: 32 }),
-  );
+  const indexer = await indexerOf(input);
+  const indexes = await indexer.join(file, pMapIterable(notes, readPiece, { concurrency: 32 }));
   const made = indexes[0]!.suffix;
   if (asked && asked !== made)
     throw new SeqshardError('usage', `the index is a ${made}, but this name says ${asked}.`, { file: output });
@@ -99,7 +87,7 @@ async function keepIndexes(
   for (const { suffix, bytes } of indexes) {
     // A second file, the .gzi of a .fai, is named after the first.
     const named = kept.length === 0 ? output : output && output.replace(/\.fai$/, '') + suffix;
-    if (output === '-' && kept.length > 0) rounds.warn(`the ${suffix} is left out, since stdout takes one file.`);
+    if (output === STDOUT && kept.length > 0) rounds.warn(`the ${suffix} is left out, since stdout takes one file.`);
     else kept.push({ url: named ?? object.url + suffix, body: [await rounds.keep(bytes)] });
     if (!output && INDEX_SUFFIXES.includes(suffix)) await warnOfOthers(object.url, object.url + suffix, rounds);
   }

@@ -1,6 +1,7 @@
 // How k-mers reach the task that counts them. They are bare numbers of a few bytes, which are hashed and not sorted, so
-// the shuffle of records would multiply their size and their time. A task deals its k-mers into numbered buckets and writes them as runs, all into
-// its one part. Plan cuts the buckets into partitions of like size, and a later task reads one from every run.
+// the shuffle of records would multiply their size and their time. A task deals its k-mers into numbered buckets and
+// writes them as runs, all into its one part. Plan cuts the buckets into partitions of like size, and a later task
+// reads one from every run.
 //
 // A run is the offsets of its buckets, one more than there are, as doubles; and then the buckets' bytes.
 import pMap, { pMapIterable } from 'p-map';
@@ -177,6 +178,7 @@ async function mergeRuns(rounds: Rounds, { buckets, runs }: Dealt): Promise<Deal
   while (runs.length > MOST_RUNS[rounds.engine.remote ? 'remote' : 'local']) {
     const weights = runs.map((run) => Math.max(sizeOf(run), MOST_MERGED.bytes / MOST_MERGED.runs));
     const groups = pack(weights, MOST_MERGED.bytes).map(({ first, end }) => runs.slice(first, end));
+    // A round copies all the bytes, which is not worth it unless it at least halves the runs.
     if (groups.length > runs.length / 2) break;
     runs = await rounds.each(mergeBucketsStep, buckets, groups);
   }

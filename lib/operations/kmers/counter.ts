@@ -8,6 +8,8 @@ import type { Bucketing } from './spill.js';
 
 const LEAST_SLOT_BITS = 6;
 const MOST_SLOT_BITS = 22;
+/** The share of its slots at which the table makes room, that it never exceeds, and that it keeps when it drops keys. */
+const LOAD = { crowded: 0.5, most: 0.75, afterDropping: 0.375 };
 const TALLIES_PER_BATCH = 8192;
 
 /**
@@ -65,9 +67,9 @@ export class Counter {
     const { start, length } = this.pending.append(chunk);
     const end = start + length - (length % width);
     for (let at = start; at < end;) {
-      if (this.filled >= 2 ** this.slotBits / 2) this.makeRoom();
+      if (this.filled >= LOAD.crowded * 2 ** this.slotBits) this.makeRoom();
       // Even if all of these are new, a quarter of the slots stays free.
-      const stop = Math.min(end, at + width * (0.75 * 2 ** this.slotBits - this.filled));
+      const stop = Math.min(end, at + width * (LOAD.most * 2 ** this.slotBits - this.filled));
       const { least, most, table, slotBits } = this;
       this.filled += kernels.tallySuffixes(at, stop, width, suffixBits, least, most, table.start, slotBits);
       at = stop;
@@ -81,7 +83,7 @@ export class Counter {
       this.resize(this.slotBits + 1);
     } else {
       kernels.sortTallies(start, end, this.bucketing.suffixBits, this.table.start);
-      this.filled = 0.375 * 2 ** this.slotBits;
+      this.filled = LOAD.afterDropping * 2 ** this.slotBits;
       this.most = memory().readBigUInt64LE(start + this.filled * TALLY_SIZE) - 1n;
     }
     kernels.restoreTallies(start, start + this.filled * TALLY_SIZE, this.table.start, this.slotBits);

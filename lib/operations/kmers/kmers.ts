@@ -17,6 +17,8 @@ import { binKmersStep, countKmersStep, type Tallied, type Tallying, writeHistogr
 
 type KmersJob = JobWith<typeof kmersOptions>;
 
+const USUAL_COMPRESSION_RATIO = 4;
+
 const check = onlyKinds(['reads', 'pairs', 'sequences', 'alignments'], 'k-mers are counted in reads and sequences');
 
 export interface KmersResult {
@@ -77,7 +79,10 @@ export const kmers: Operation<KmersJob, KmersResult> = {
       check,
       needs: async (kind) => (kind === 'alignments' ? READ_COLUMNS : undefined),
     });
-    const inputSize = sum(records.inputs, ({ object, codec }) => object.size * (codec === 'plain' ? 1 : 4));
+    const inputSize = sum(
+      records.inputs,
+      ({ object, codec }) => object.size * (codec === 'plain' ? 1 : USUAL_COMPRESSION_RATIO),
+    );
     const bucketing = chooseBucketing(k, !job.forwardOnly, inputSize);
     const { tally, results } = await scan(rounds, spillKmersStep, records, bucketing);
     const spilled = { buckets: bucketing.buckets, runs: results.flat() };

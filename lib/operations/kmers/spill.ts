@@ -1,4 +1,4 @@
-// The first half of counting: a split's k-mers, uncounted, into the buckets of the shuffle.
+// The first half of counting: a split's k-mers, uncounted, into buckets. See buckets.ts.
 import { KIB } from '../../base/sizes.js';
 import { kernels, memory } from '../../kernels/index.js';
 import { readsOfAlignments } from '../../kinds/alignments/as-reads.js';
@@ -56,6 +56,7 @@ export const spillKmersStep = scanStep(
       async write(batch) {
         const { start, end } = asReads?.(batch) ?? batch;
         kernels.appendSequences(start, end, text.clear().handle);
+        // The kernel stops short of the end when the pool is full.
         for (let at = text.start; (at = kernels.poolKmers(pool, at, text.end)) < text.end;) await spill();
       },
       close: spill,

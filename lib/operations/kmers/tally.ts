@@ -66,6 +66,7 @@ type CountHistogram = Map<number, number>;
 function addCounts(histogram: CountHistogram, { start, count }: Batch): void {
   const words = new Uint32Array(memory().buffer, start, (count * TALLY_SIZE) / 4);
   for (let i = 0; i < words.length; i += TALLY_SIZE / 4) {
+    // A tally is a key and then a count, each of 64 bits.
     const times = words[i + 2]! + 2 ** 32 * words[i + 3]!;
     histogram.set(times, 1 + (histogram.get(times) ?? 0));
   }

@@ -26,6 +26,7 @@ export const runOptions = {
           namedValues,
           v.pipe(
             v.record(v.string(), v.unknown()),
+            // A list with a bad pair passes for a record too, with its indexes as keys.
             v.check((given) => !('0' in given), NO_PARAMS),
           ),
         ],

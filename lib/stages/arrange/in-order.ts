@@ -10,7 +10,7 @@ import type { RunEntry } from '../shuffle/runs.js';
 /** A merge holds an open reader for each run, and each of those reads ahead. */
 const MOST_RUNS = 8;
 
-/** Of some records that are in order. */
+/** The first and last keys of a leg whose records are in order, and their size in memory. */
 export interface KeyRange {
   first: string;
   last: string;
@@ -18,8 +18,9 @@ export interface KeyRange {
 }
 
 /**
- * The longest rows of splits that are in order, or undefined if some input is not. An entry is a split, and in place
- * of stored bytes it names the range of its number among the proved splits.
+ * Joins the splits into the fewest runs that are in order, or returns undefined if some input is not in order.
+ * The shuffle's code then cuts these runs as it does its own. They have no stored bytes, so each entry is a split,
+ * and its `stored` is the range [n, n + 1), where n is its index among the proved splits.
  */
 function runsOf({ legs, proved }: Scan<KeyRange | null>): RunEntry[][] | undefined {
   const runs: RunEntry[][] = [];
@@ -50,18 +51,17 @@ export async function inOrder(
   order: Order,
 ): Promise<Records | undefined> {
   const { proved, tally } = checked;
-  const runs = runsOf({ ...checked, proved });
+  const runs = runsOf(checked);
   if (!runs || runs.length > MOST_RUNS) return undefined;
   if (runs.length <= 1) return proved;
 
   const { reading, splits } = await forTasks(rounds, proved);
   const partitions = await rounds.once('partitions', () => {
-    // A partition starts within a split of each run, and so reads half a split of each in vain. It takes as much itself.
+    // A partition starts within a split of each run, so it reads and drops about half a split for each run.
+    // Partitions get the size of that waste, so that at least half of what a task reads is its own.
     const entries = runs.flat();
-    const bounds = sampleBounds(
-      runs,
-      (sum(entries, ({ plainSize }) => plainSize) / entries.length) * (runs.length / 2),
-    );
+    const meanSplitSize = sum(entries, ({ plainSize }) => plainSize) / entries.length;
+    const bounds = sampleBounds(runs, meanSplitSize * (runs.length / 2));
     const withSources = (range: RunRange): RunRange => ({
       ...range,
       sources: range.stored.flatMap(({ start, end }) => splits.slice(start, end)),

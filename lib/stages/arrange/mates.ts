@@ -16,7 +16,7 @@ export const spillMatesStep = spillStep<null>(
 
 /** The primary alignments that have a mate, by name. In every batch, each first read is followed by its second. */
 export async function paired(outer: Rounds, records: Records): Promise<Records> {
-  // The keys of mates differ only in their last byte.
+  // The keys of mates differ only in their last byte, so keys that agree up to there must stay in one task.
   const spec = { spill: spillMatesStep, settings: null, groupEnd: -1 };
   return withWork(await shuffle(outer.scope('mates'), records, spec), 'mates', null);
 }

@@ -21,7 +21,10 @@ export const matesWork: BatchWork<null> = {
         singles += frames.count - count;
         return { start: out.start, end: out.end, count };
       },
-      close: () => void (singles > 0 && warn(SINGLE, singles)),
+      close() {
+        if (singles > 0) warn(SINGLE, singles);
+        return undefined;
+      },
     };
   },
 };

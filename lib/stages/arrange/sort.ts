@@ -15,7 +15,7 @@ import { spillStep } from '../shuffle/spill.js';
 import { kept } from '../work-files.js';
 import { inOrder, type KeyRange } from './in-order.js';
 
-/** The header is that of all the records. The order of contigs in one input's own may differ. */
+/** Keys go by the common header of all the records, since an input's own may list the contigs in another order. */
 export interface Sorting {
   kind: Kind;
   order: Order;

@@ -36,11 +36,17 @@ function lastName({ start, end }: Batch, names: Names): string {
   return names.nameAt(last);
 }
 
+interface OpenChunk {
+  chunk: number;
+  /** The weight at which the next chunk starts. */
+  end: number;
+  sink: Consumer<Part[]>;
+}
+
 class Dealer implements Consumer<Dealt> {
   private readonly done: Dealt['chunks'] = [];
   private readonly arena: Arena;
-  /** `end` is the weight at which the next chunk starts. */
-  private open?: { chunk: number; end: number; sink: Consumer<Part[]> };
+  private open?: OpenChunk;
   /** Once the open chunk is full: the name of its last record. */
   private name?: string;
 
@@ -81,7 +87,7 @@ class Dealer implements Consumer<Dealt> {
     return this.names ? leading(batch, this.name!, this.names) : { start: batch.start, end: batch.start, count: 0 };
   }
 
-  private async openChunk(): Promise<Dealer['open'] & object> {
+  private async openChunk(): Promise<OpenChunk> {
     const { writings, chunks, total } = this.dealing;
     const chunk = Math.min(chunks - 1, Math.floor((this.before * chunks) / Math.max(1, total)));
     const end = chunk < chunks - 1 ? Math.ceil(((chunk + 1) * total) / chunks) : Infinity;
@@ -96,19 +102,19 @@ class Dealer implements Consumer<Dealt> {
   }
 }
 
-const dealing = scanStep('deal', async (task, settings: Dealing & { before: number }) => {
+const dealPlainSplit = scanStep('deal', async (task, settings: Dealing & { before: number }) => {
   const names = settings.wholeNames ? await kinds[task.kind].names!() : undefined;
   return new Dealer(task, settings, settings.before, await scaleFor(task), names);
 });
 
-/** Its splits start and end at weighed cursors. */
+/** Its splits start and end at weighed cursors, which a reader would not understand. So it unwraps and wraps them. */
 export const dealStep: ScanStep<Dealing, Dealt> = {
-  name: dealing.name,
+  name: dealPlainSplit.name,
   async run(task, { reading, settings }, split) {
     const { from, before } = unweighed(split.from!);
     const seam: TaskContext['seam'] = { start: from };
     const shared = { reading, settings: { ...settings, before } };
-    const scanned = await dealing.run({ ...task, seam }, shared, { ...split, from });
+    const scanned = await dealPlainSplit.run({ ...task, seam }, shared, { ...split, from });
     task.seam.end = weighedCursor(seam.end!, scanned?.taken?.result.before ?? before);
     return scanned;
   },

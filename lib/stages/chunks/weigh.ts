@@ -23,7 +23,7 @@ const weighing = scanStep('weigh', async (task) => {
   return { write: (batch) => void (weight += scale.weigh(batch)), close: () => weight };
 });
 
-/** The round that writes reads the same records again, and gives their warnings. */
+/** It drops its warnings, since the round that writes reads the same records again and gives them. */
 export const weighStep: ScanStep<unknown, number> = {
   ...weighing,
   run: (task, shared, split) => weighing.run({ ...task, warn: () => undefined }, shared, split),
@@ -31,6 +31,7 @@ export const weighStep: ScanStep<unknown, number> = {
 
 async function weighSplits(rounds: Rounds, records: Records): Promise<{ proved: Records; weights: number[] }> {
   const { splits, works } = records;
+  // The survey of pairs has counted them already, and no work can have changed that.
   if (works.length === 0 && splits.every(({ pairs }) => pairs !== undefined))
     return { proved: records, weights: splits.map(({ pairs }) => pairs!) };
   const { legs, proved } = await scan(rounds, weighStep, records, null);

@@ -78,7 +78,7 @@ export async function writeChunks(
     ),
   );
   const { outputs, ...figures } = await finishParts(rounds, parted, writings.length);
-  // The first file comes last, so that it shows that all are there, however many there are.
+  // --skip-done looks only for the first chunk, as it cannot know how many there are. So that is published last.
   for (const output of outputs.toReversed()) rounds.publish(output);
   return { tally: { ...tally, ...figures }, chunks: urls };
 }

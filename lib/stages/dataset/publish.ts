@@ -35,7 +35,8 @@ async function listAll(folder: string): Promise<Set<string>> {
 async function claim({ folder, run }: NewDataset): Promise<Set<string>> {
   const present = await listAll(folder);
   if (!present.has(folder + CLAIM)) {
-    for (const url of present) throw occupied(folder, url.slice(folder.length));
+    const [stranger] = present;
+    if (stranger) throw occupied(folder, stranger.slice(folder.length));
     await putJson(folder + CLAIM, { run }, { ifAbsent: true });
   }
   if ((await requireJson<{ run: string }>(folder + CLAIM)).run !== run) throw occupied(folder, "another job's dataset");
@@ -76,7 +77,7 @@ async function commitFiles(
   return contigs ? { version: 2, files: listed, header: packHeader(target.header) } : { version: 1, files: listed };
 }
 
-/** It can be run again. Most readers ask for no manifest, so a failure takes back the files. */
+/** It can be run again. Most readers ignore the manifest and would take half a dataset for whole, so a failure removes the files. */
 export async function publishDataset(dataset: NewDataset, publishing: Publishing): Promise<void> {
   const { folder, files, partitionKey, keepsOrder } = dataset;
   const present = await claim(dataset);

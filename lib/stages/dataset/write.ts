@@ -66,7 +66,8 @@ async function writeByContig(records: Records, writing: Writing, rounds: Rounds)
     const folder = partitionFolder(partitionKey, part.contig);
     if (!folders.has(folder)) folders.set(folder, []);
     else if (folder !== last) keepsOrder = false;
-    folders.get((last = folder))!.push(part);
+    folders.get(folder)!.push(part);
+    last = folder;
   }
   if (folders.size === 0) folders.set(partitionFolder(partitionKey, null), []);
   const narrowsHeaders = (await coordinatesOf(kind)).contigs(target.header).length > MOST_COPIED_CONTIGS;
@@ -84,7 +85,7 @@ export async function writeDataset(
 ): Promise<{ tally: Tally; files: number }> {
   const { kind, header } = records;
   const folder = destination!.url;
-  // A dataset starts a new file before any limit of one is reached.
+  // A writer checks the preview's size against the limits of one file. A dataset starts a new file before those.
   const preview = { ...previewOf(records), parts: 1, inputSize: 0 };
   const writing = await prepareWriting(rounds, { ...destination!, kind, header, options }, preview);
   const writeParts = dataset!.partitionBy ? writeByContig : writeInOrder;

@@ -46,7 +46,7 @@ export async function markDuplicates(outer: Rounds, records: Records, { order, m
     });
     await writeText(rounds, [text], metrics.url, {});
   }
-  // Of equal keys, that of an earlier run comes first.
+  // A merge takes equal keys from the earlier run first, and a mark must come before its alignment.
   const runs = [...judged.results.flatMap(({ marks }) => marks), ...read.results.flatMap(({ sorted }) => sorted)];
   return withWork(await merged(rounds, records, tally, runs, { groupEnd: GROUP_ENDS.marks }), 'marks', null);
 }

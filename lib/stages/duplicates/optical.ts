@@ -18,8 +18,12 @@ function countOptical(all: Spot[], distance: number): number {
     .filter(({ tile }) => tile !== NO_TILE)
     .sort((a, b) => a.group - b.group || a.tile - b.tile || a.x - b.x);
   const parents = spots.map((_, i) => i);
+  /** Union-find, with path halving. */
   function clusterOf(i: number): number {
-    while (parents[i] !== i) i = parents[i] = parents[parents[i]!]!;
+    while (parents[i] !== i) {
+      parents[i] = parents[parents[i]!]!;
+      i = parents[i]!;
+    }
     return i;
   }
   let joined = 0;

@@ -26,6 +26,7 @@ function orderedBytes(number: number): number[] {
 
 /** Bytes by which legs come in the order of the input. Only a split's first leg may lack `from`. */
 function legKey({ number, from = { block: 0, offset: 0 } }: InputSplit): Uint8Array {
+  // In plain gzip a block may start at any bit, so its position is a whole number only in bits.
   return Uint8Array.from([number!, 8 * from.block, from.offset].flatMap(orderedBytes));
 }
 

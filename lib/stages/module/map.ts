@@ -54,7 +54,10 @@ function serialized(result: unknown, module: UserModule): Buffer {
   }
 }
 
-/** JSON would silently empty or garble these. A `Buffer` has had its `toJSON` called, so the holder is asked. */
+/**
+ * A replacer for sets, maps and typed arrays, which JSON would silently empty or garble. It takes the value from its
+ * holder, since `value` of a `Buffer` is already what its `toJSON` gave.
+ */
 function plain(this: Record<string, unknown>, key: string, value: unknown): unknown {
   const given = this[key];
   if (given instanceof Set || ArrayBuffer.isView(given)) return Array.from(given as Iterable<unknown>);
@@ -67,9 +70,8 @@ function plain(this: Record<string, unknown>, key: string, value: unknown): unkn
 export async function merge(module: UserModule, results: Piece[], params: Params = {}): Promise<unknown> {
   const parts = await pMap(results, async (piece) => deserialize(await readPiece(piece)), { concurrency: 32 });
   try {
-    return JSON.parse(
-      JSON.stringify(await module.waitFor(Promise.resolve(module.exports.merge!(parts, { params }))), plain) ?? 'null',
-    );
+    const merged = await module.waitFor(Promise.resolve(module.exports.merge!(parts, { params })));
+    return JSON.parse(JSON.stringify(merged, plain) ?? 'null');
   } catch (error) {
     throw module.failure(error);
   }

@@ -91,8 +91,14 @@ export async function loadModule(source: ModuleSource): Promise<UserModule> {
     new Promise((resolve, reject) => {
       const timer = task && setInterval(() => task.overdue().catch(fail), LOOK_UP_MS).unref();
       const failStuck = (): void => fail(misuse('waits for a promise that nothing will ever settle'));
-      const forget = (): void => (clearInterval(timer), void stuck.delete(failStuck));
-      const fail = (error: unknown): void => (forget(), reject(error));
+      function forget(): void {
+        clearInterval(timer);
+        stuck.delete(failStuck);
+      }
+      function fail(error: unknown): void {
+        forget();
+        reject(error);
+      }
       stuck.add(failStuck);
       void answer.then(resolve, reject).finally(forget);
     });

@@ -46,28 +46,29 @@ export const moduleWork: BatchWork<Transform> = {
           `drops, renames or resizes a row of the long sequence "${name}". Convert the input to FASTA`,
         );
       }
-      for (const one of all as View[])
-        for (const key of (one !== record && views.undeclared?.(one, outputHeader)) || [])
-          task.warn(
-            `the module ${source.name} writes ${key}, which the header does not declare. Add it to headerLines.`,
-          );
+      for (const one of all as View[]) if (one !== record) warnOfUndeclared(one);
       return all as RecordOf[];
     }
 
+    function warnOfUndeclared(changed: View): void {
+      for (const key of views.undeclared?.(changed, outputHeader) ?? [])
+        task.warn(`the module ${source.name} writes ${key}, which the header does not declare. Add it to headerLines.`);
+    }
+
     async function transform(batch: Batch): Promise<RecordOf[]> {
-      const kept: RecordOf[] = [];
+      const passedOn: RecordOf[] = [];
       for (const record of views.view(batch, origin) as (View & RecordOf)[]) {
         try {
           // Most modules are synchronous, and an `await` for each record would slow them.
           const verdict = exports.filter ? exports.filter(record, context) : true;
           const passes = isPromise(verdict) ? await verdict : verdict;
           const given = !passes ? null : exports.transform ? exports.transform(record, context) : record;
-          for (const one of checked(record, isPromise(given) ? await given : given)) kept.push(one);
+          for (const one of checked(record, isPromise(given) ? await given : given)) passedOn.push(one);
         } catch (error) {
           throw module.failure(error, { file: context.file, position: task.positionOf(batch.start + record.at) });
         }
       }
-      return kept;
+      return passedOn;
     }
 
     return {

@@ -23,9 +23,18 @@ function addDepths(one: Depths | undefined, other: Depths): Depths {
   };
 }
 
+function noDepths(): DepthsByContig {
+  return { all: NO_DEPTHS, each: new Map() };
+}
+
+function addInto(sum: DepthsByContig, { all, each }: DepthsByContig): void {
+  if (all.counts) sum.all = addDepths(sum.all, all);
+  for (const [contig, depths] of each) sum.each.set(contig, addDepths(sum.each.get(contig), depths));
+}
+
 /** Gathers the depths of one contig after another. */
 class Gathering {
-  private readonly found: DepthsByContig = { all: NO_DEPTHS, each: new Map() };
+  private readonly found = noDepths();
   private readonly counter = new Counter();
   private contig = -1;
 
@@ -55,10 +64,8 @@ export const depthsStep: Step<Coverage & { contigs: Piece }, Range, Piece> = {
   async run(task, { chunks, targets, window, ...coverage }, [from, to]) {
     const header = await kept(task, coverage.header);
     const counted = new Set(await keptJson<number[]>(task, coverage.contigs));
-    const [genome, regions] = [0, 1].map(() => new Gathering(counted.size <= MOST_CONTIGS_WITH_COUNTS)) as [
-      Gathering,
-      Gathering,
-    ];
+    const keepsCounts = counted.size <= MOST_CONTIGS_WITH_COUNTS;
+    const [genome, regions] = [new Gathering(keepsCounts), new Gathering(keepsCounts)];
     const cutFor = (gathering: Gathering, tracts: Tract[]): (Tract & { gathering: Gathering })[] =>
       tracts
         .filter(({ contig, start, end }) => counted.has(contig) && start < to && end > from)
@@ -85,22 +92,14 @@ export async function sweepDepths(
   const contigs = await rounds.once('contigs', async () => keepJson(rounds, [...(await counted())]));
   const pieces = await rounds.each(depthsStep, { ...coverage, contigs }, await cutIntoRanges(rounds, coverage));
   return async () => {
-    const [genome, regions] = [0, 1].map((): DepthsByContig => ({ all: NO_DEPTHS, each: new Map() })) as [
-      DepthsByContig,
-      DepthsByContig,
-    ];
+    const [genome, regions] = [noDepths(), noDepths()];
     for (const piece of pieces) {
       const found = await readValue<Found>(piece);
-      for (const [sum, { all, each }] of [
-        [genome, found.genome],
-        [regions, found.regions!],
-      ] as const) {
-        if (all.counts) sum.all = addDepths(sum.all, all);
-        for (const [contig, depths] of each) sum.each.set(contig, addDepths(sum.each.get(contig), depths));
-      }
+      addInto(genome, found.genome);
+      addInto(regions, found.regions!);
     }
     if (coverage.window) {
-      // The windows cover all bases. Only their distribution is their own.
+      // Windows cover every base, so their sums are the genome's. Only the distribution, of their means, differs.
       const each = [...genome.each].map(
         ([contig, depths]) => [contig, { ...depths, counts: regions.each.get(contig)?.counts }] as const,
       );

@@ -18,7 +18,7 @@ import { sweepDepths } from './depths.js';
 import { subjectOf } from './options.js';
 import type { QualitySettings } from './settings.js';
 
-/** Plan adds up the figures of so many legs itself. Those of 100,000 samples take 13 MB each. */
+/** Plan adds up the figures of so many legs itself, and leaves more to tasks: with 100,000 samples, each has 13 MB. */
 const MOST_ADDED_AT_ONCE = 32;
 
 export interface QualityFigures {
@@ -87,7 +87,7 @@ export async function writeReport(
       ...(await qualities[kind]!()).report(await counts(), subject),
       ...(coverage ? [await coverage()] : []),
     ];
-    // The page comes last, and so shows a batch that the job is done.
+    // --skip-done takes the page as the sign of a finished job, so it is published last.
     const texts = [
       ...parts.flatMap((part) => Object.entries(part.files)),
       [`${subjectOf(kind)}.json`, jsonOf(name, parts)],

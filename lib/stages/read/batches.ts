@@ -4,7 +4,7 @@ import type { Batch } from '../../kernels/batch.js';
 import { RefusedRecord } from '../../kernels/index.js';
 import type { OpenWork } from '../records.js';
 
-export function placed(error: unknown, reader: SplitReader): unknown {
+function placed(error: unknown, reader: SplitReader): unknown {
   if (!(error instanceof RefusedRecord)) return error;
   return Object.assign(reader.refuse(error.address, error.message), { code: error.code });
 }
@@ -35,7 +35,8 @@ export function through(reader: SplitReader, { apply, finish, origin, refuse }: 
     async next() {
       try {
         const batch = await reader.next();
-        if (batch || isFinished) return batch && (await apply(batch));
+        if (batch) return await apply(batch);
+        if (isFinished) return undefined;
         isFinished = true;
         return finish?.();
       } catch (error) {

@@ -10,7 +10,8 @@ import type { Rounds } from '../rounds.js';
 const takeIfAllEqual: MergeHeaders = async (headers) => {
   let first: NamedHeader | undefined;
   for await (const { file, header } of headers) {
-    if (header.equals((first ??= { file, header }).header)) continue;
+    first ??= { file, header };
+    if (header.equals(first.header)) continue;
     const message = `its header differs from that of ${shownName(first.file)}, so their records cannot go under one header.`;
     throw new SeqshardError('bad-input', message, { file });
   }

@@ -83,7 +83,7 @@ export async function openInput(
     header: await rounds.keep(choice?.header ?? head.header),
     ownHeader: ownHeader && (await rounds.keep(ownHeader)),
     directory: head.directory && (await rounds.keep(head.directory)),
-    // A call names its sample, and is chosen by that.
+    // Lines have their samples in columns, which are chosen by index. A call names its sample, and needs none.
     samples: choice && !head.holdsCalls ? await rounds.keep(choice.indexes) : undefined,
     cohortKeys: choice?.cohortKeys,
   };
@@ -114,14 +114,13 @@ export async function openInputs(
   checkLanes(urls, matesOf(options));
   const keep = urls.length > 1 ? keepingOnce(rounds) : rounds.keep.bind(rounds);
   const store = { keep, warn: rounds.warn.bind(rounds) };
-  const inputs = await rounds.once('inputs', async () => {
+  async function borrowFrom(lender: string): Promise<OpenFile['borrowed']> {
     const whole = { ...options, samples: undefined, samplesFile: undefined };
-    const borrowed =
-      options.headerFrom === undefined
-        ? undefined
-        : await (
-            await import('./header-from.js')
-          ).borrowedMetadata(options.headerFrom, whole, (url) => openInput(url, whole, store));
+    const { borrowedMetadata } = await import('./header-from.js');
+    return borrowedMetadata(lender, whole, (url) => openInput(url, whole, store));
+  }
+  const inputs = await rounds.once('inputs', async () => {
+    const borrowed = options.headerFrom === undefined ? undefined : await borrowFrom(options.headerFrom);
     const open = (url: string): Promise<InputFile> => openInput(url, options, store, { onePass, borrowed });
     return pMap([...urls, ...matesOf(options)], open, { concurrency: 16 });
   });

@@ -30,7 +30,7 @@ async function openSource(
   sums: Sums,
 ): Promise<SplitReader | undefined> {
   const { split } = context;
-  // A survey has read the same records, and given their warnings.
+  // Warnings are dropped here, since a survey has read the same records and given them.
   const openUpstream = async (source: InputSplit, arena: Arena): Promise<SplitReader | undefined> =>
     (await openRecords({ ...context, arena, warn: () => undefined }, reading.upstream!, source))?.reader;
   if (split.mergedBy) return (await import('../arrange/input-runs.js')).openMergedInputs(context, openUpstream);
@@ -58,6 +58,7 @@ export async function openRecords(
   };
 
   const works: OpenWork<unknown>[] = [];
+  /** The job's records are counted before the work of this index, which is after the last one that chooses. */
   let chosenAt = 0;
   for (const { name, settings } of reading.works) {
     const work = await task.cached(`work ${name}`, () => loadWork(name));
@@ -71,9 +72,12 @@ export async function openRecords(
   if (!reader) return undefined;
 
   let count = 0;
-  const counting = { apply: (batch: Batch): Batch => ((count += batch.count), batch) };
+  function countIn(batch: Batch): Batch {
+    count += batch.count;
+    return batch;
+  }
   for (let index = 0; index <= works.length; index++) {
-    if (index === chosenAt) reader = through(reader, counting);
+    if (index === chosenAt) reader = through(reader, { apply: countIn });
     readers.push(reader);
     reader = through(reader, works[index] ?? {});
   }

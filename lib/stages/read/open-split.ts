@@ -89,7 +89,7 @@ export async function openSplit(
   }
   const reader = await openRange(task, reading, split, wanted, sums);
   if (!reader || !reading.wholeNames) return reader;
-  // The split after this one reads the same records, and warns of them.
+  // Warnings are dropped here, since the next split reads the same records and gives them.
   const openAfter: OpenRange = (range, arena) =>
     openRange({ ...task, arena, warn: () => undefined }, reading, { ...range, input }, wanted);
   const walk = split.walk ?? { from: first, end: object.size };

@@ -39,7 +39,7 @@ export interface ReadNeeds extends Pick<ReadOptions, 'overlap' | 'indexing'>, Pi
   cutting?: Cutting;
 }
 
-export type ReadSpec = ReadingJob & ReadNeeds & { workers?: number; maxCost?: number };
+type ReadSpec = ReadingJob & ReadNeeds & { workers?: number; maxCost?: number };
 
 type Survey = (records: Records, rounds: Rounds, spec: ReadSpec) => Promise<Records>;
 
@@ -68,7 +68,10 @@ async function startsWithMates(inputs: InputFile[], spec: ReadSpec): Promise<boo
   return first?.length === 2 && first[0] === first[1];
 }
 
-/** To see where a name ends, the record after it must be read too. That would read each chromosome three times. */
+/**
+ * To see where a name ends, a split also reads the two records after it. Where records are chromosomes, each would so
+ * be read three times. So long sequences are kept together only if they look like interleaved mates.
+ */
 async function withWholeNames(records: Records, rounds: Rounds, spec: ReadSpec): Promise<Records> {
   const { kind, inputs, splits } = records;
   const { names, hasLongRecords } = kinds[kind];
@@ -105,7 +108,7 @@ export function loadsOf({ inputs }: Pick<Records, 'inputs'>, splits: readonly In
   return loads;
 }
 
-/** One pass is one task. A job that asks for more than that, or for a price, needs a copy of a pipe. */
+/** A pipe that is read as it comes is one task of unknown size. To cut or price it, the job must copy it first. */
 function takesOnePass({ onePass, workers = 1, interleaved, ...job }: ReadSpec): boolean {
   const needsCopy = [job.splitSize, job.taskTime, job.gzipIndex, job.maxCost].some((value) => value !== undefined);
   return onePass === true && workers === 1 && !interleaved && !needsCopy;
@@ -132,15 +135,11 @@ async function linesOfCalls(
 export async function read(outer: Rounds, spec: ReadSpec): Promise<Records> {
   const rounds = outer.scope('read');
   const tables = spec.inputTable && (await import('../table/read.js'));
-  const table = await tables?.openTable(
-    rounds,
-    spec.inputTable!,
-    valuesOf(readOptions, spec),
-    spec.needs !== undefined,
-  );
-  const inputs = table
-    ? [table.input]
-    : await openInputs(rounds, spec.inputs, valuesOf(readOptions, spec), takesOnePass(spec));
+  const asked = valuesOf(readOptions, spec);
+  // A job that looks only at some columns writes no header, so what is odd about the merged one is no news to it.
+  const isQuiet = spec.needs !== undefined;
+  const table = await tables?.openTable(rounds, spec.inputTable!, asked, isQuiet);
+  const inputs = table ? [table.input] : await openInputs(rounds, spec.inputs, asked, takesOnePass(spec));
   await spec.check?.(inputs);
   const { kind } = inputs[0]!;
   const header = spec.anyHeaders ? inputs[0]!.header : await commonHeader(inputs, rounds, spec.dataset?.keepsOrder);

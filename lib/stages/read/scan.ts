@@ -56,6 +56,7 @@ async function scanSplit<Result>(
     await drain(reader, async (batch) => {
       if (batch.count > 0 || batch.end > batch.start) await (consumer ??= await open(context)).write(batch);
       if (!(await task.overdue())) return false;
+      // A reader that cannot stop at just any batch is told to wind down, and is then drained to its new end.
       reader.windDown?.();
       return !reader.windDown;
     });
@@ -155,11 +156,11 @@ export async function scan<Settings, Result, Holding extends Rows>(
     },
   });
   const scanned = proof.legs.flatMap(({ split, result }) => (result ? { ...result, input: splits[split]!.input } : []));
-  // Once the files have been read whole, a later scan may read only some of their splits.
+  // Checksums over whole streams need every split. Only the first scan, which has no tally yet, is sure to read all.
   if (!records.tally) checkStreams(records.inputs, scanned);
-  const figuresAt = (index: number): unknown[] => scanned.flatMap(({ figures }) => [figures[index]]).filter(Boolean);
-  for (const [index, { name, settings, isConcluded }] of records.works.entries())
-    if (!isConcluded) await (await loadWork(name)).conclude?.(rounds, settings, figuresAt(index));
+  const figuresAt = (index: number): unknown[] => scanned.map(({ figures }) => figures[index]).filter(Boolean);
+  for (const [index, { settings, isConcluded }] of records.works.entries())
+    if (!isConcluded) await works[index]!.conclude?.(rounds, settings, figuresAt(index));
 
   const tally = records.tally ?? {
     records: sum(scanned, (leg) => leg.records),

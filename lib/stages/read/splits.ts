@@ -29,7 +29,7 @@ export function splitSizeOf(
   return splitSize ?? defaultSplitSize(totalSize, engine);
 }
 
-/** As far as it is known. */
+/** A pipe that is read as it comes has no size yet, and counts as empty. */
 export function sizeOfAll(inputs: readonly Pick<InputFile, 'object'>[]): number {
   return sum(inputs, ({ object }) => (object.isLive ? 0 : object.size));
 }

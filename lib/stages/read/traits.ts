@@ -13,6 +13,6 @@ export function surveysOf({ format, codec, isPaired }: Omit<Load, 'bytes'>): Sur
 }
 
 export function optionsObeyedBy({ format, codec, isPaired, obeys }: InputFile): string[] {
-  const own = [formats[format]!.reader!, codecNamed(codec), { obeys }].flatMap((one) => one.obeys ?? []);
+  const own = [formats[format]!.reader!.obeys, codecNamed(codec).obeys, obeys].flatMap((names) => names ?? []);
   return isPaired ? [...own, 'checkNames'] : own;
 }

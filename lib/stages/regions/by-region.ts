@@ -35,6 +35,7 @@ export async function cutByRegion(outer: Rounds, given: Records, flank: number):
     };
   });
 
+  // Each region that is shuffled gets one partition, which starts at its least key.
   const firstKeys = shares.filter(({ splits }) => !splits).map((_, number) => regionKey(number));
   const spec = { spill: spillRegionsStep, settings: routes, firstKeys: firstKeys.slice(1) };
   const partitions = (await shuffle(rounds, { ...proved, splits: splitsOf(shuffled) }, spec)).splits.values();

@@ -69,7 +69,8 @@ export const combineCallsWork: BatchWork<Combining> = {
     function endPosition(): void {
       for (const line of combiner.endPosition()) {
         count++;
-        if ((text += `${line}\n`).length <= LARGEST_BATCH) continue;
+        text += `${line}\n`;
+        if (text.length <= LARGEST_BATCH) continue;
         const message = 'its samples share too few lines to be written side by side. Choose some with --samples.';
         throw new SeqshardError('too-large', message, { file: table });
       }
@@ -86,11 +87,15 @@ export const combineCallsWork: BatchWork<Combining> = {
       apply(frames) {
         eachCall(recordsOfFrames(frames, calls), (call) => {
           if (call.pos !== last?.pos || call.chrom !== last.chrom) endPosition();
-          combiner.add((last = call), indexes.get(call.sample) ?? -1);
+          combiner.add(call, indexes.get(call.sample) ?? -1);
+          last = call;
         });
         return ready();
       },
-      finish: () => (endPosition(), ready()),
+      finish() {
+        endPosition();
+        return ready();
+      },
     };
   },
 };

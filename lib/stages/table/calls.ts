@@ -43,7 +43,8 @@ export const spillCallsStep = spillStep('spill-calls', (task, { hasChoice, count
       if (sample === undefined && call.sample)
         return task.warn(`the header lacks the sample ${readable(call.sample)}, so its rows are left out`);
       if (call.chrom !== chrom) {
-        const rank = ranks.get(readable((chrom = call.chrom)));
+        chrom = call.chrom;
+        const rank = ranks.get(readable(chrom));
         contigKey = rank === undefined ? `${numberKey(LAST)}${chrom}\0` : numberKey(rank);
       }
       const callKey = positionKey(call.pos) + numberKey(sample ?? LAST);
@@ -60,12 +61,13 @@ export const spillCallsStep = spillStep('spill-calls', (task, { hasChoice, count
 
 /** The lines that the calls make, in the order of their positions. */
 async function combined(rounds: Rounds, calls: Records, settings: Combining): Promise<Records> {
+  // Calls stay in one task if their keys agree but for the sample, or when counting, but for the position too.
   const groupEnd = -NUMBER_KEY_LENGTH - (settings.counting ? POSITION_KEY_LENGTH : 0);
   const sorted = await shuffle(rounds, calls, { spill: spillCallsStep, settings, groupEnd });
   const countsHeader = async (): Promise<Buffer> =>
     withSamples(COUNTS_HEADER, settings.counting!.bySample ? parseHeader(await readPiece(calls.header)).samples : []);
   const header = settings.counting && (await rounds.once('counts', async () => rounds.keep(await countsHeader())));
-  // The job's records are the lines, which the next scan counts.
+  // The tally so far counts calls. The job's records are the lines, so the next scan must count anew.
   return withWork({ ...sorted, tally: undefined }, 'calls', settings, header);
 }
 

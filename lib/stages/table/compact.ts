@@ -33,6 +33,7 @@ export const commitCompactionStep: Step<{ name: TableName; removed: string[]; ad
     const access = await LakeAccess.to(name, true);
     await access.change(async ({ records }) => {
       const live = new Set((await records.live()).map(({ file_path }) => file_path));
+      // An earlier attempt of this task may have committed.
       if (added.every(({ path }) => live.has(path))) return true;
       if (removed.every((path) => live.has(path)))
         return records.commit({ operation: 'replace', added, removed, mergesBelow: 0 });
@@ -44,10 +45,8 @@ export const commitCompactionStep: Step<{ name: TableName; removed: string[]; ad
       const removed = (await lake.companion.live()).map(({ file_path }) => file_path);
       if (removed.length < 2) return true;
       const added = await writeSources(lake.sourcesShape, lake.sources(ALL_COLUMNS));
-      return (
-        (await lake.companion.commit({ operation: 'replace', added, removed, mergesBelow: MERGES_BELOW.sources })) &&
-        true
-      );
+      const change = { operation: 'replace', added, removed, mergesBelow: MERGES_BELOW.sources } as const;
+      return (await lake.companion.commit(change)) ? true : undefined;
     });
   },
 };

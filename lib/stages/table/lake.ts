@@ -35,8 +35,8 @@ const OWNER = 'seqshard.sources-of';
 const APPLIED = 'seqshard.applied';
 
 /**
- * A commit merges manifests that list fewer files than this. An append reads only the one that it rewrites of the
- * records, so those stay small. It reads all those of the sources, so those stay few.
+ * The newest manifest takes in new files until it lists so many. Of the records, an append reads and rewrites only
+ * that manifest, so it should be small. Of the sources it reads all, so they should be few.
  */
 export const MERGES_BELOW = { records: 32, sources: 4096 };
 

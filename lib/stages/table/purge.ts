@@ -56,18 +56,13 @@ export async function purging(
   const mixed = live.filter((file) => share(file) === 'some');
   const done =
     JSON.stringify(given?.match) === JSON.stringify(match) ? given! : { clean: [], rewritten: [], added: [] };
-  const [examined, paths] = [
-    new Set<string>([...done.clean, ...done.rewritten]),
-    new Set(mixed.map(({ file_path }) => file_path)),
-  ];
-  if ([...paths].some((path) => !examined.has(path)) || done.rewritten.some((path) => !paths.has(path)))
-    return {
-      needs: await putAside(task, {
-        table: rewritingOf(lake, live),
-        match,
-        files: mixed.map(tableFileOf),
-      } satisfies Needed),
-    };
+  const examined = new Set<string>([...done.clean, ...done.rewritten]);
+  const paths = new Set(mixed.map(({ file_path }) => file_path));
+  // What tasks have done is void if another writer has since added such a file, or replaced one that they rewrote.
+  if ([...paths].some((path) => !examined.has(path)) || done.rewritten.some((path) => !paths.has(path))) {
+    const needed: Needed = { table: rewritingOf(lake, live), match, files: mixed.map(tableFileOf) };
+    return { needs: await putAside(task, needed) };
+  }
   const whole = live.filter((file) => share(file) === 'all').map(({ file_path }) => file_path);
   return { removed: [...whole, ...done.rewritten], added: done.added };
 }

@@ -19,6 +19,7 @@ import { type CallReading, readCalls } from './calls.js';
 import { headerOfTable } from './headers.js';
 import { idOf, loadLake } from './lake.js';
 import { inputOf, keepDirectory, tableFileOf } from './rows.js';
+import type { TableShape } from './writer.js';
 
 type StoredBounds = [column: string, entries: number, nulls: number, min?: string, max?: string];
 type ListedFile = Pinned & { bounds: StoredBounds[] };
@@ -32,7 +33,27 @@ export interface OpenTable {
 
 export type TableReading = CallReading & { splitSize?: number };
 
-/** Fixes the snapshot that the job reads. */
+/** A column is left out where the manifest has no counts for it. */
+function storedBounds(file: DataFile, shape: TableShape, columns: readonly string[]): StoredBounds[] {
+  return columns.flatMap((column): StoredBounds[] => {
+    const { entries, nulls, min, max } = boundsOf(file, idOf(shape, column));
+    if (Number.isNaN(nulls)) return [];
+    if (!min || !max) return [[column, entries, nulls]];
+    return [[column, entries, nulls, min.toString('base64'), max.toString('base64')]];
+  });
+}
+
+function restoredBounds(stored: readonly StoredBounds[]): Parameters<typeof mayOverlap>[0] {
+  const bytesOf = (text?: string): Buffer | undefined => (text === undefined ? undefined : Buffer.from(text, 'base64'));
+  return new Map(
+    stored.map(([column, entries, nulls, min, max]) => [
+      column,
+      { entries, nulls, min: bytesOf(min), max: bytesOf(max) },
+    ]),
+  );
+}
+
+/** Fixes the snapshot that the job reads. With `isQuiet` it gives no warnings about the merged header. */
 export function openTable(rounds: Rounds, name: TableName, options: ReadOptions, isQuiet: boolean): Promise<OpenTable> {
   return rounds.once('table', async () => {
     const lake = await loadLake(name);
@@ -50,17 +71,11 @@ export function openTable(rounds: Rounds, name: TableName, options: ReadOptions,
       const share = matcherOf(idOf(shape, 'sample'), parseHeader(header).samples.map(storedName));
       live = live.filter((file) => share(file) !== 'none');
     }
-    const placeOf = (file: DataFile): StoredBounds[] =>
-      (contigColumn ? [contigColumn, 'pos', 'end_pos'] : []).flatMap((column): StoredBounds[] => {
-        const { entries, nulls, min, max } = boundsOf(file, idOf(shape, column));
-        if (Number.isNaN(nulls)) return [];
-        return [
-          min && max
-            ? [column, entries, nulls, min.toString('base64'), max.toString('base64')]
-            : [column, entries, nulls],
-        ];
-      });
-    const files = live.map((file): ListedFile => ({ ...tableFileOf(file), bounds: placeOf(file) }));
+    const spanColumns = contigColumn ? [contigColumn, 'pos', 'end_pos'] : [];
+    const files = live.map((file): ListedFile => ({
+      ...tableFileOf(file),
+      bounds: storedBounds(file, shape, spanColumns),
+    }));
     const directory = await keepDirectory(rounds, { table: name.table, fields: shape.fields, kind });
     return {
       input: inputOf({ url: name.table, size: 0 }, kind, await rounds.keep(header), directory),
@@ -82,21 +97,14 @@ async function selectedRows(
     const { contigColumn } = await inTable[kind]();
     const regions = selection?.regions && (await readRegions(selection.regions));
     const seen = new Set<string>();
-    function mayHold({ bounds }: ListedFile): boolean {
-      const decoded = (text?: string): Buffer | undefined =>
-        text === undefined ? undefined : Buffer.from(text, 'base64');
-      const columns = new Map(
-        bounds.map(([column, entries, nulls, min, max]) => [
-          column,
-          { entries, nulls, min: decoded(min), max: decoded(max) },
-        ]),
-      );
-      return !regions || mayOverlap(columns, contigColumn!, { regions, sawContig: (name) => void seen.add(name) });
-    }
+    const sawContig = (name: string): void => void seen.add(name);
+    const mayHold = ({ bounds }: ListedFile): boolean =>
+      !regions || mayOverlap(restoredBounds(bounds), contigColumn!, { regions, sawContig });
     const files = (await readJson<ListedFile[]>(table.files)).filter(mayHold).map(({ url, size }) => ({ url, size }));
     return { files, contigs: selection ? tellingContigs(seen, soughtContigs(selection)) : [] };
   });
-  // Writers look at the first input's first records, and those of variants are no lines until they are combined.
+  // Writers look at the first input's first records. A data file of variants would show them calls and not lines,
+  // so there the table's empty stand-in comes first.
   const first = kind === 'variants' || files.length === 0 ? [table.input] : [];
   const inputs = [...first, ...files.map((file) => inputOf(file, kind, header, directory!))];
   rounds.expect([{ format: TABLE_FORMAT, codec: 'plain', bytes: sizeOfAll(inputs) }]);

@@ -101,13 +101,8 @@ export async function writeSources(
     const file = (await writer.close())!;
     // Every append reads these bounds, and those of other columns would only slow it.
     const columns = file.columns.filter((column) => column.id === id);
-    files.push(
-      withWholeBounds(
-        { ...file, columns },
-        id!,
-        held.map(({ source }) => source),
-      ),
-    );
+    const names = held.map(({ source }) => source);
+    files.push(withWholeBounds({ ...file, columns }, id!, names));
     [held, size] = [[], 0];
   }
 

@@ -52,7 +52,8 @@ export function hear(line: Line, message: Message): void {
   line.waiting = line.waiting.filter((ask) => ask.execution !== execution);
   if (message.type !== 'ask') return;
   const since = Date.parse(message.since);
-  line.waiting.splice(1 + line.waiting.findLastIndex((ask) => Date.parse(ask.since) <= since), 0, message);
+  const lastOlder = line.waiting.findLastIndex((ask) => Date.parse(ask.since) <= since);
+  line.waiting.splice(lastOlder + 1, 0, message);
 }
 
 /** Gives free places to the jobs at the front. None overtakes, or small jobs could keep a wide one out for ever. */
@@ -63,8 +64,9 @@ export function admit(line: Line, cap: number, now: number): void {
     const wanted = Math.min(tasks, concurrency, cap);
     // A round cannot widen once it has begun, so it waits rather than crawl through a few places.
     if (free < wanted / 2) return;
-    // With 399 places, 400 tasks take two turns. So they do with 200.
-    const places = Math.ceil(tasks / Math.ceil(tasks / Math.min(wanted, free)));
+    // It takes the fewest places that need no more turns: 400 tasks take two turns with 399 places, and with 200 too.
+    const turns = Math.ceil(tasks / Math.min(wanted, free));
+    const places = Math.ceil(tasks / turns);
     line.holders[execution] = { places, isInRound: true, token, seen: now };
     line.waiting.shift();
     free -= places;

@@ -63,7 +63,8 @@ export async function pairUp(given: Records, rounds: Rounds): Promise<Records> {
   const lanes = inputs.length - mateUrls.length;
   const isSurveyed = counted.flat().every(({ count }) => count < Infinity);
 
-  // The lanes' own splits come first, so they keep their indexes. One that starts past its end is not read.
+  // The files of first reads come first, so their splits keep their indexes. Each starts out empty, with its cursor
+  // at its end, and the loop below fills in those that hold reads.
   const splits = records.splits
     .filter(({ input }) => input < lanes)
     .map((split): InputSplit => ({ ...split, from: { block: split.end, offset: 0 }, pairs: 0 }));

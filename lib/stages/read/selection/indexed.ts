@@ -42,7 +42,7 @@ interface Found extends Extents {
 function chunksFor(index: RegionIndex, names: readonly string[], regions: Regions): [Interval<bigint>, string][] {
   const ids = new Map(names.slice(0, index.contigCount).map((name, id) => [name, id]));
   return [...regions.byContig].flatMap(([contig, intervals]) => {
-    // Indexers differ by a base on records without a length.
+    // Indexers differ by a base on where a record without a length lies, so the search reaches one base further.
     const widened = union(intervals.map(([start, end]): Interval => [start - 1, end + 1]));
     const id = ids.get(contig);
     const chunks = id !== undefined ? index.find(id, widened) : contig === UNPLACED ? index.unplaced : [];

@@ -10,6 +10,7 @@ import { kernels } from '../../../kernels/index.js';
 import { parseHeader, readable, withSamples } from '../../../kinds/variants/header.js';
 
 const EXCLUDE = '^';
+const LISTED_SAMPLES = 5;
 /** The reserved keys of INFO that sum up the samples' calls. */
 const COHORT_KEYS = ['AC', 'AN', 'AF', 'NS'];
 
@@ -42,7 +43,7 @@ export async function chooseSamples(
   const indexOf = new Map(samples.map((name, i) => [name, i]));
   const unknown = names.find((name) => !indexOf.has(name));
   if (unknown !== undefined) {
-    const known = samples.length > 5 ? [...samples.slice(0, 5), '...'] : samples;
+    const known = samples.length > LISTED_SAMPLES ? [...samples.slice(0, LISTED_SAMPLES), '...'] : samples;
     const advice = known.length > 0 ? `It has ${readable(known.join(', '))}` : 'It has none at all';
     throw new SeqshardError('usage', `it has no sample "${readable(unknown)}". ${advice}.`, { file });
   }

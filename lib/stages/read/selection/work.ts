@@ -36,7 +36,7 @@ export const selectWork: BatchWork<Selection, string[] | undefined> = {
       return { ...taken, count: where?.language.countIn?.(taken) ?? taken.count };
     }
 
-    // What the expression skips could hold the only record that shows a region's contig to exist.
+    // A reader may skip what the expression rules out, but not while a contig is sought: that may occur only there.
     const mayPass = sought.length === 0 ? where?.mayPass : undefined;
     return {
       wanted: (regions ?? mayPass) && { regions, mayPass, sawContig: (name) => void seen.add(name) },

@@ -49,7 +49,7 @@ async function surveyContexts(records: Records, splits: InputSplit[], rounds: Ro
 }
 
 export async function addContexts(records: Records, rounds: Rounds): Promise<Records> {
-  // An index is joined from the outlines themselves.
+  // A job that writes an index reads only outlines, and joins them itself, so its splits need no context.
   if (records.options.indexing) return records;
   const splits = records.splits.map((split) => ({ ...split }));
   const byInput = records.inputs.map((): InputSplit[] => []);

@@ -55,7 +55,10 @@ export const blocksStep: Step<BlockSurvey, GzipSplit, { places: Checkpoint[]; ma
     task.seam.start = cursorOf(from);
     const places: Checkpoint[] = [];
     const part = task.part('marked');
-    const keep = (place: Checkpoint, marked: Buffer): Promise<void> => (places.push(place), part.write(marked));
+    function keep(place: Checkpoint, marked: Buffer): Promise<void> {
+      places.push(place);
+      return part.write(marked);
+    }
     const { spacing } = survey;
     task.seam.end = cursorOf(await walkBlocks(raw, { from, end: split.end, spacing, overdue: task.overdue, keep }));
     return { places, marked: part.cut() };
