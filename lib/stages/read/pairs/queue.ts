@@ -1,7 +1,7 @@
 import type { Cursor, SplitReader } from '../../../formats/format.js';
 import { Arena } from '../../../kernels/arena.js';
-import { RefusedRecord } from '../../../kernels/index.js';
 import { READ_SIZE } from '../../../kinds/reads/read.js';
+import { nextBatch } from '../batches.js';
 
 /** A place that a file can be read from, as far as the end of one split. */
 export interface NumberedReads {
@@ -69,9 +69,7 @@ export class ReadQueue {
     const { reader, number } = this;
     if (!reader) return false;
     this.batchStart = { cursor: await reader.cursor(), number };
-    const batch = await reader.next().catch((error: unknown) => {
-      throw error instanceof RefusedRecord ? reader.refuse(error.address, error.message) : error;
-    });
+    const batch = await nextBatch(reader);
     if (batch) [this.at, this.end] = [batch.start, batch.end];
     return batch !== undefined;
   }
