@@ -1,13 +1,14 @@
 import { asSeqshardError, fromErrorData, SeqshardError } from '../base/errors.js';
 import type { Engine, JobStatus, RunControls } from '../engines/engine.js';
 import type { Estimate } from '../pipeline/cost/estimate.js';
-import { type Job, type JobDocument, type JobName, parseJob, type ResultOf } from '../pipeline/job.js';
+import type { Job, JobDocument, JobName, ResultOf } from '../pipeline/job.js';
+import { parseJob } from '../pipeline/parse-job.js';
 import { checkJobId, type Summary } from '../pipeline/work.js';
 import { withStoreSettings } from '../storage/settings.js';
 import { STDOUT } from '../storage/urls.js';
 import { type BatchDocument, isBatch, withoutBatchOptions } from './batch/options.js';
 import type { BatchRequest } from './batch/run.js';
-import type { BatchSummary, Report } from './batch/turns.js';
+import type { BatchSummary, BatchReport } from './batch/turns.js';
 
 /** Where a job runs. */
 export interface EngineOptions {
@@ -41,7 +42,7 @@ export function onEngine<Value>(options: RunOptions, action: (engine: Engine) =>
   });
 }
 
-/** `validate` runs where its errors become the job's. */
+/** It takes a function, so that a bad document rejects the promise as any other failure does, and is not thrown. */
 export function runJob(validate: () => Job, options: RunOptions): Promise<Summary> {
   return onEngine(options, async (engine) => {
     const id = await engine.start(validate(), options);
@@ -53,14 +54,14 @@ export function runJob(validate: () => Job, options: RunOptions): Promise<Summar
 const DETACH_NEEDS_STACK = 'threads end with this process, so --detach needs --stack.';
 
 /** It reports the jobs that failed, and fails only where none can start. */
-export function runBatch(document: unknown, request: RunOptions & BatchRequest): Promise<Report> {
+export function runBatch(document: unknown, request: RunOptions & BatchRequest): Promise<BatchReport> {
   return onEngine(request, async (engine) => {
     if (request.detach && request.stack === undefined) throw new SeqshardError('usage', DETACH_NEEDS_STACK);
     return (await import('./batch/run.js')).runBatchOn(engine, document, request);
   });
 }
 
-function unlessStopped({ error, ...report }: Report): Report {
+function unlessStopped({ error, ...report }: BatchReport): BatchReport {
   if (error) throw fromErrorData(error);
   return report;
 }
@@ -88,13 +89,10 @@ export async function estimateJob(
   // An estimate has no place to name a job that could not be priced, so such a job fails it.
   if (isBatch(document))
     return unlessStopped(await runBatch({ ...document, keepGoing: false }, { ...options, dryRun: true })).estimate!;
-  return onEngine(options, async () =>
-    (await import('../engines/dry-run.js')).dryRun(
-      parseJob(withoutBatchOptions(document)),
-      options.stack,
-      options.signal,
-    ),
-  );
+  return onEngine(options, async () => {
+    const { dryRun } = await import('../engines/dry-run.js');
+    return dryRun(parseJob(withoutBatchOptions(document)), options.stack, options.signal);
+  });
 }
 
 /** Starts a job on a stack, and returns its id without waiting for it. */

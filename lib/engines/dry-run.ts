@@ -4,10 +4,11 @@ import { forecast } from '../pipeline/cost/forecast.js';
 import { DEFAULT_LAMBDAS, type Lambdas } from '../pipeline/cost/usage.js';
 import { type Job, stepsOf, withSteps } from '../pipeline/job.js';
 import { plan } from '../pipeline/plan.js';
-import { type JobFile, workFiles } from '../pipeline/work.js';
+import { capacityOfStack, type JobFile, workFiles } from '../pipeline/work.js';
 import { putJson, requireJson } from '../storage/index.js';
-import { storeSettings, withStoreSettings } from '../storage/settings.js';
-import { checkSendable } from './stores.js';
+import { withStoreSettings } from '../storage/settings.js';
+import { checkSendable } from './step-functions/remote-files.js';
+import { currentSettingsOf } from './store-settings.js';
 import { threadsEngine, workFolder } from './threads.js';
 
 export async function lambdasOf(stack?: string): Promise<Lambdas> {
@@ -23,15 +24,14 @@ export async function dryRun(job: Job, stack?: string, signal?: AbortSignal, kno
   const id = await threads.start(job, { signal });
   try {
     const work = workFolder(id);
-    const engine = { workers: Math.min(job.workers ?? Infinity, lambdas.concurrency), remote: true };
+    const engine = capacityOfStack(job, lambdas);
     const jobFile = { ...(await requireJson<JobFile>(workFiles.job(work))), engine, lambdas };
-    // A stack's modules are not on this machine. Their jobs read what a count reads.
+    // A stack's modules are not on this machine, so their steps are planned as counts, which read the same bytes.
     const steps = stepsOf(jobFile.job).map((step) =>
       stack !== undefined && entryOf(step.operation).runsDeployedCode ? { ...step, operation: 'count' as const } : step,
     );
     await putJson(workFiles.job(work), { ...jobFile, job: { ...withSteps(jobFile.job, steps), maxCost: undefined } });
-    const stores = { ...jobFile.stores, profile: storeSettings().profile };
-    const { loads } = await withStoreSettings(stores, () => plan(work));
+    const { loads } = await withStoreSettings(currentSettingsOf(jobFile), () => plan(work));
     return forecast(jobFile, loads);
   } finally {
     await threads.cancel(id);

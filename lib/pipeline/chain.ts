@@ -19,9 +19,9 @@ import { joinSmallParts } from '../stages/write/join.js';
 import { framedFiles } from '../stages/write/writing.js';
 import { join } from '../storage/copy.js';
 import { pin } from '../storage/index.js';
+import { expandGlob } from '../storage/listing.js';
 import { totalSize } from '../storage/pieces.js';
 import { HANDED_ON } from '../storage/urls.js';
-import { expandGlob } from '../storage/listing.js';
 import { filesOf } from './job-files.js';
 import type { ChainResult, JobStep, StepSummary } from './job.js';
 import { Waiting } from './ledger.js';
@@ -47,7 +47,7 @@ function sourceOf(step: JobStep): Source {
   return Object.fromEntries(SOURCE.map((option) => [option, step[option]])) as Source;
 }
 
-/** They say where a step's records lie and how fast it goes, and not what it makes of them. */
+/** A recipe has the options that decide which records a step writes. These only say where they lie, or how fast it goes. */
 const NO_PART_OF_RECIPE = [
   'inputs',
   'mate',
@@ -108,10 +108,10 @@ async function joinAsWorkFiles(rounds: SavedRounds, output: Output, name: string
   const [joinable] = await joinSmallParts([{ ...output, url: rounds.work }], rounds);
   return rounds.once('handed-on', async () => {
     // If two plans race, neither replaces a file that the other's tasks have pinned.
-    const place = `${rounds.work}/steps/${uniqueName()}/${name}`;
+    const path = `${rounds.work}/steps/${uniqueName()}/${name}`;
     const joined: Output[] = [];
     for (const { url, contents } of await framedFiles([{ ...joinable!, url: output.url }])) {
-      const file = place + url.slice(output.url.length);
+      const file = path + url.slice(output.url.length);
       await join(file, contents, { workFile: true });
       joined.push({ url, body: [{ url: file, start: 0, end: totalSize(contents) }] });
     }
@@ -125,12 +125,12 @@ async function handOn(rounds: SavedRounds, step: JobStep & { mateOutput?: string
   const files: string[] = [];
   let interleaved: boolean | undefined;
   for (const url of [step.output, step.mateOutput].filter(Boolean)) {
-    const place = outputs.findIndex((output) => output.url === url);
-    const writing = outputs[place]?.framing?.writing;
+    const at = outputs.findIndex((output) => output.url === url);
+    const writing = outputs[at]?.framing?.writing;
     if (!writing || !formats[writing.format]!.reader)
       throw new SeqshardError('usage', 'the step wrote no records that the next one could read.');
-    const joined = await joinAsWorkFiles(rounds, outputs[place]!, workNameOf(outputs[place]!, step));
-    outputs.splice(place, 1, ...(url === HANDED_ON ? [] : joined));
+    const joined = await joinAsWorkFiles(rounds, outputs[at]!, workNameOf(outputs[at]!, step));
+    outputs.splice(at, 1, ...(url === HANDED_ON ? [] : joined));
     files.push(joined[0]!.body[0]!.url);
     interleaved = writing.kind === 'pairs' || undefined;
   }
@@ -162,12 +162,12 @@ export async function runChain(chain: SavedRounds, given: readonly JobStep[]): P
   for (const [i, asked] of steps.entries()) {
     const step = asked.inputs.length > 0 ? asked : { ...source!, ...asked, inputs: source!.inputs };
     const rounds = chain.beginStep(`step-${i + 1}`, step, i);
-    const isAsked = handsOn[i] && steps.slice(i + 1).some(({ operation }) => entryOf(operation).namesOrigins);
-    const madeFrom = isAsked ? await inStep(i, () => originOfStep(rounds, step, asked)) : undefined;
+    const needsOrigin = handsOn[i] && steps.slice(i + 1).some(({ operation }) => entryOf(operation).namesOrigins);
+    const madeFrom = needsOrigin ? await inStep(i, () => originOfStep(rounds, step, asked)) : undefined;
     try {
       summaries.push(withoutWorkFile(await inStep(i, () => runOperation(rounds, step, asked))));
     } catch (error) {
-      // Parts that are sent early are removed, and the next step needs them.
+      // Sending an output early removes its parts, which the next step needs. So only the last step may be followed.
       if (error instanceof Waiting && i + 1 < steps.length) error.following = undefined;
       throw error;
     }

@@ -4,10 +4,10 @@ import type { StepTable } from './rounds.js';
 export const stageSteps: StepTable = {
   count: async () => (await import('./read/scan.js')).countStep,
   boundaries: async () => (await import('./read/scan.js')).boundariesStep,
-  outline: async () => (await import('./read/contexts.js')).outlineStep,
-  'gzip-blocks': async () => (await import('./read/gzip-survey.js')).blocksStep,
-  'gzip-boundaries': async () => (await import('./read/gzip-survey.js')).blockBoundariesStep,
-  'gzip-histories': async () => (await import('./read/gzip-survey.js')).historiesStep,
+  outline: async () => (await import('./read/surveys/contexts.js')).outlineStep,
+  'gzip-blocks': async () => (await import('./read/surveys/gzip.js')).blocksStep,
+  'gzip-boundaries': async () => (await import('./read/surveys/gzip.js')).blockBoundariesStep,
+  'gzip-histories': async () => (await import('./read/surveys/gzip.js')).historiesStep,
   write: async () => (await import('./write/files.js')).writeStep,
   partition: async () => (await import('./dataset/partition.js')).partitionStep,
   weigh: async () => (await import('./chunks/weigh.js')).weighStep,
@@ -39,6 +39,6 @@ export const stageSteps: StepTable = {
   'commit-compaction': async () => (await import('./table/compact.js')).commitCompactionStep,
   'write-depths': async () => (await import('./coverage/write.js')).writeDepthsStep,
   'quality-depths': async () => (await import('./quality/depths.js')).depthsStep,
-  'quality-add': async () => (await import('./quality/work.js')).addQualityStep,
+  'quality-add': async () => (await import('./quality/report.js')).addQualityStep,
   map: async () => (await import('./module/map.js')).mapStep,
 };

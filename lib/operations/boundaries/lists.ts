@@ -1,21 +1,22 @@
 // spark-bam's `.blocks` and `.records` files.
+import { sum } from '../../base/collections.js';
 import { SeqshardError } from '../../base/errors.js';
 import { KIB } from '../../base/sizes.js';
 import { bgzf } from '../../codecs/bgzf.js';
 import { RawReader } from '../../codecs/raw-reader.js';
 import type { Split } from '../../formats/format.js';
+import { hasRoomBeside } from '../../stages/input-name.js';
 import { sourceOf } from '../../stages/read/open-split.js';
 import { forTasks } from '../../stages/read/scan.js';
 import type { Reading } from '../../stages/records.js';
 import type { Rounds, Step, TaskContext } from '../../stages/rounds.js';
 import { checkOutputs } from '../../stages/write/check-outputs.js';
 import { fuse, type Piece } from '../../storage/pieces.js';
-import { isPipe } from '../../storage/spool.js';
-import { renamed, schemeOf } from '../../storage/urls.js';
+import { renamed } from '../../storage/urls.js';
 import type { Operation } from '../operation.js';
 import type { JobWith } from '../options.js';
+import { FILE_START, openLeg, countLegs, readBam, type CountedLeg, walkRecords } from './legs.js';
 import type { indexOptions } from './options.js';
-import { FILE_START, openSpan, proveSpans, readBam, type RecordRun, walkRecords } from './record-runs.js';
 
 type IndexJob = JobWith<typeof indexOptions>;
 
@@ -36,7 +37,7 @@ function lineWriter(task: TaskContext): { add(line: string): Promise<void> | und
 
 async function outputFor({ inputs, output }: IndexJob, suffix: string, rounds: Rounds): Promise<string> {
   const input = inputs[0]!;
-  if (output === undefined && (isPipe(input) || (schemeOf(input) ?? 's3') !== 's3')) {
+  if (output === undefined && !hasRoomBeside(input)) {
     throw new SeqshardError('usage', 'nothing can be written beside this input. Give --output.', { file: input });
   }
   const url = output ?? renamed(input, (name) => name + suffix);
@@ -80,17 +81,17 @@ export const indexBlocks: Operation<IndexJob, { output: string; blocks: number }
       records: 0,
       splits: splits.length,
       repairedSplits,
-      result: { output: url, blocks: results.reduce((sum, { blocks }) => sum + blocks, 0) },
+      result: { output: url, blocks: sum(results, ({ blocks }) => blocks) },
     };
   },
 };
 
-export const recordsStep: Step<Reading, RecordRun, Piece> = {
+export const recordsStep: Step<Reading, CountedLeg, Piece> = {
   name: 'bam-records',
-  async run(task, reading, span) {
-    const stream = await openSpan(task, reading, span);
+  async run(task, reading, leg) {
+    const stream = await openLeg(task, reading, leg);
     const lines = lineWriter(task);
-    await walkRecords(task, stream, span.records, () => {
+    await walkRecords(task, stream, leg.records, () => {
       const { block, offset } = stream.window.positionOf(stream.window.at);
       return lines.add(`${block},${offset}`);
     });
@@ -102,9 +103,9 @@ export const indexRecords: Operation<IndexJob, { output: string }> = {
   async plan(job, rounds) {
     const url = await outputFor(job, '.records', rounds);
     const records = await readBam(job, rounds);
-    const { tally, spans } = await proveSpans(records, rounds);
+    const { tally, legs } = await countLegs(records, rounds);
     const { reading } = await forTasks(rounds, records);
-    rounds.publish({ url, body: fuse(await rounds.each(recordsStep, reading, spans)) });
+    rounds.publish({ url, body: fuse(await rounds.each(recordsStep, reading, legs)) });
     return { ...tally, result: { output: url } };
   },
 };

@@ -1,3 +1,4 @@
+import { sum } from '../../base/collections.js';
 import { shownName } from '../../base/errors.js';
 import { codecNamed } from '../../codecs/index.js';
 import { positionText } from '../../codecs/position.js';
@@ -40,7 +41,7 @@ function medianOf(values: number[]): number {
 }
 
 function meanOf(values: number[]): number {
-  return values.reduce((sum, value) => sum + value, 0) / values.length;
+  return sum(values) / values.length;
 }
 
 function spreadOf(values: number[]): Spread {
@@ -63,14 +64,8 @@ export async function provedSplits(
   const { tally, legs } = await scan(rounds, countStep, records, null);
   const inputOf = (split: number): InputFile => records.inputs[records.splits[split]!.input]!;
   const reports = records.splits.map(({ start, end }, split): SplitReport => {
-    return {
-      file: shownName(inputOf(split).object.url),
-      range: [start, end],
-      start: null,
-      end: null,
-      records: 0,
-      size: 0,
-    };
+    const file = shownName(inputOf(split).object.url);
+    return { file, range: [start, end], start: null, end: null, records: 0, size: 0 };
   });
   for (const { split, start, end, records: count } of legs) {
     const report = reports[split]!;

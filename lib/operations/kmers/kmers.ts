@@ -5,7 +5,8 @@ import type { Counting } from '../../kinds/kmers/tallies.js';
 import type { Writing } from '../../stages/outputs.js';
 import { onlyKinds, read } from '../../stages/read/read.js';
 import { scan } from '../../stages/read/scan.js';
-import type { Rounds, Step } from '../../stages/rounds.js';
+import { inOneTask, type Rounds, type Step } from '../../stages/rounds.js';
+import { keepJson } from '../../stages/work-files.js';
 import { outputFormatOf, outputOf, prepareWriting } from '../../stages/write/writing.js';
 import type { Operation } from '../operation.js';
 import type { JobWith } from '../options.js';
@@ -15,6 +16,8 @@ import { chooseBucketing, spillKmersStep } from './spill.js';
 import { binKmersStep, countKmersStep, type Tallied, type Tallying, writeHistogramStep } from './tally.js';
 
 type KmersJob = JobWith<typeof kmersOptions>;
+
+const USUAL_COMPRESSION_RATIO = 4;
 
 const check = onlyKinds(['reads', 'pairs', 'sequences', 'alignments'], 'k-mers are counted in reads and sequences');
 
@@ -31,7 +34,7 @@ async function prepareCounts(job: KmersJob, rounds: Rounds): Promise<Writing> {
   const { output: url, k, minCount, histogram } = job;
   const counting: Counting = { k, canonical: !job.forwardOnly, minCount, histogram };
   const format = outputFormatOf(url, job.format, 'tsv');
-  const header = await rounds.once('counting', () => rounds.keep(Buffer.from(JSON.stringify(counting))));
+  const header = await rounds.once('counting', () => keepJson(rounds, counting));
   return prepareWriting(rounds, {
     url,
     format,
@@ -63,7 +66,7 @@ async function tallyAndWrite(
   }
   const tallied = await tallyAll(rounds, binKmersStep, tallying, partitions);
   const shared = { writing: tallying.writing, bins: tallied.map(({ result }) => result) };
-  return { tallied, parts: await rounds.each(writeHistogramStep, shared, [null]) };
+  return { tallied, parts: [await inOneTask(rounds, writeHistogramStep, shared)] };
 }
 
 export const kmers: Operation<KmersJob, KmersResult> = {
@@ -76,7 +79,10 @@ export const kmers: Operation<KmersJob, KmersResult> = {
       check,
       needs: async (kind) => (kind === 'alignments' ? READ_COLUMNS : undefined),
     });
-    const inputSize = sum(records.inputs, ({ object, codec }) => object.size * (codec === 'plain' ? 1 : 4));
+    const inputSize = sum(
+      records.inputs,
+      ({ object, codec }) => object.size * (codec === 'plain' ? 1 : USUAL_COMPRESSION_RATIO),
+    );
     const bucketing = chooseBucketing(k, !job.forwardOnly, inputSize);
     const { tally, results } = await scan(rounds, spillKmersStep, records, bucketing);
     const spilled = { buckets: bucketing.buckets, runs: results.flat() };

@@ -7,9 +7,8 @@ import { TALLY_SIZE } from '../../kinds/kmers/tallies.js';
 import type { Writing } from '../../stages/outputs.js';
 import type { Consumer } from '../../stages/records.js';
 import type { Step, TaskContext } from '../../stages/rounds.js';
-import { putAside } from '../../stages/work-files.js';
+import { putAside, readJson } from '../../stages/work-files.js';
 import { openPart } from '../../stages/write/writing.js';
-import { readPiece } from '../../storage/index.js';
 import type { Piece } from '../../storage/pieces.js';
 import { type Dealt, readPartition } from './buckets.js';
 import { Counter } from './counter.js';
@@ -67,6 +66,7 @@ type CountHistogram = Map<number, number>;
 function addCounts(histogram: CountHistogram, { start, count }: Batch): void {
   const words = new Uint32Array(memory().buffer, start, (count * TALLY_SIZE) / 4);
   for (let i = 0; i < words.length; i += TALLY_SIZE / 4) {
+    // A tally is a key and then a count, each of 64 bits.
     const times = words[i + 2]! + 2 ** 32 * words[i + 3]!;
     histogram.set(times, 1 + (histogram.get(times) ?? 0));
   }
@@ -84,10 +84,8 @@ export const writeHistogramStep: Step<{ writing: Writing; bins: Piece[] }, null,
   name: 'write-histogram',
   async run(task, { writing, bins }) {
     const histogram: CountHistogram = new Map();
-    for await (const json of pMapIterable(bins, readPiece, { concurrency: 16 })) {
-      for (const [times, kmers] of JSON.parse(json.toString()) as [number, number][]) {
-        histogram.set(times, kmers + (histogram.get(times) ?? 0));
-      }
+    for await (const rows of pMapIterable(bins, readJson<[number, number][]>, { concurrency: 16 })) {
+      for (const [times, kmers] of rows) histogram.set(times, kmers + (histogram.get(times) ?? 0));
     }
     const numbers = BigUint64Array.from([...histogram].sort(([a], [b]) => a - b).flat(), BigInt);
     const { start, end } = task.arena.bytes().append(new Uint8Array(numbers.buffer));

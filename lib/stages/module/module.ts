@@ -8,6 +8,7 @@ import { type ErrorContext, SeqshardError } from '../../base/errors.js';
 import { readPiece } from '../../storage/index.js';
 import type { Piece } from '../../storage/pieces.js';
 import type { Rounds, TaskContext } from '../rounds.js';
+import { keepJson } from '../work-files.js';
 import { type Bundle, bundleModule, DEPLOYED_MODULES, deployedFile } from './bundle.js';
 import { moduleGlobals } from './globals.js';
 import type { MapModule, Params, TransformModule } from './types.js';
@@ -42,10 +43,7 @@ process.on('beforeExit', () => stuck.forEach((fail) => fail()));
 
 export async function findModule(name: string, rounds: Rounds): Promise<ModuleSource> {
   if (process.env[DEPLOYED_MODULES]) return { name };
-  return {
-    name,
-    bundle: await rounds.once('module', () => rounds.keep(Buffer.from(JSON.stringify(bundleModule(name))))),
-  };
+  return { name, bundle: await rounds.once('module', () => keepJson(rounds, bundleModule(name))) };
 }
 
 /** A Lambda never takes code from a work file, since whoever may start jobs can write those. */
@@ -93,8 +91,14 @@ export async function loadModule(source: ModuleSource): Promise<UserModule> {
     new Promise((resolve, reject) => {
       const timer = task && setInterval(() => task.overdue().catch(fail), LOOK_UP_MS).unref();
       const failStuck = (): void => fail(misuse('waits for a promise that nothing will ever settle'));
-      const forget = (): void => (clearInterval(timer), void stuck.delete(failStuck));
-      const fail = (error: unknown): void => (forget(), reject(error));
+      function forget(): void {
+        clearInterval(timer);
+        stuck.delete(failStuck);
+      }
+      function fail(error: unknown): void {
+        forget();
+        reject(error);
+      }
       stuck.add(failStuck);
       void answer.then(resolve, reject).finally(forget);
     });

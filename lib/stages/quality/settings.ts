@@ -1,18 +1,32 @@
 // From what a job asks for to the settings of its report.
 import { SeqshardError } from '../../base/errors.js';
+import type { Kind } from '../../kinds/kind.js';
 import { qualities } from '../../quality/index.js';
+import type { Piece } from '../../storage/pieces.js';
 import { keepTargets } from '../coverage/sweep.js';
 import { inputName } from '../input-name.js';
+import type { QualityAsked } from '../outputs.js';
+import { fileToBlame } from '../read/printed.js';
 import { sizeOfAll } from '../read/splits.js';
 import type { Records } from '../records.js';
 import type { Rounds } from '../rounds.js';
-import type { QualityAsked } from '../outputs.js';
-import type { QualitySettings } from './work.js';
+
+export interface QualitySettings {
+  kind: Kind;
+  header: Piece;
+  inputSize: number;
+  /** The folder and the name, to which each file adds a dot and its ending. */
+  stem: string;
+  name: string;
+  mateNames: string[];
+  targets?: Piece;
+  window?: number;
+}
 
 export function checkKind({ kind, inputs }: Pick<Records, 'kind' | 'inputs'>): void {
   if (qualities[kind]) return;
   const message = `there is no quality report for ${kind}, only for reads, alignments and variants. Try stats.`;
-  throw new SeqshardError('usage', message, { file: inputs[0]?.printedOn ? undefined : inputs[0]?.object.url });
+  throw new SeqshardError('usage', message, { file: fileToBlame(inputs) });
 }
 
 /** The report is named after a file, or after the two of a pair. */

@@ -12,13 +12,13 @@ import type { Load, Rounds } from '../rounds.js';
 import type { SelectCalls } from '../table/calls.js';
 import type { TableReading } from '../table/read.js';
 import { withWork } from '../works.js';
-import { addCheckpoints } from './checkpoints.js';
 import { commonHeader } from './headers.js';
 import { openInputs } from './input.js';
 import { sample } from './open-split.js';
 import type { ReadingJob } from './options.js';
-import { planSelection, type Selection } from './selection.js';
+import { planSelection, type Selection } from './selection/plan.js';
 import { cutIntoSplits, type Cutting, sizeOfAll, splitSizeOf } from './splits.js';
+import { addCheckpoints } from './surveys/checkpoints.js';
 import { type SurveyName, surveysOf } from './traits.js';
 
 /** What an operation needs of its records, beside what the user asks for. */
@@ -39,14 +39,14 @@ export interface ReadNeeds extends Pick<ReadOptions, 'overlap' | 'indexing'>, Pi
   cutting?: Cutting;
 }
 
-export type ReadSpec = ReadingJob & ReadNeeds & { workers?: number; maxCost?: number };
+type ReadSpec = ReadingJob & ReadNeeds & { workers?: number; maxCost?: number };
 
 type Survey = (records: Records, rounds: Rounds, spec: ReadSpec) => Promise<Records>;
 
 /** Rounds that tell splits what their own bytes cannot. Each takes the records that those before it gave. */
 const SURVEYS: Record<SurveyName, () => Promise<Survey>> = {
   checkpoints: async () => addCheckpoints,
-  contexts: async () => (await import('./contexts.js')).addContexts,
+  contexts: async () => (await import('./surveys/contexts.js')).addContexts,
   pairs: async () => (await import('./pairs/survey.js')).pairUp,
 };
 
@@ -68,7 +68,10 @@ async function startsWithMates(inputs: InputFile[], spec: ReadSpec): Promise<boo
   return first?.length === 2 && first[0] === first[1];
 }
 
-/** To see where a name ends, the record after it must be read too. That would read each chromosome three times. */
+/**
+ * To see where a name ends, a split also reads the two records after it. Where records are chromosomes, each would so
+ * be read three times. So long sequences are kept together only if they look like interleaved mates.
+ */
 async function withWholeNames(records: Records, rounds: Rounds, spec: ReadSpec): Promise<Records> {
   const { kind, inputs, splits } = records;
   const { names, hasLongRecords } = kinds[kind];
@@ -105,7 +108,7 @@ export function loadsOf({ inputs }: Pick<Records, 'inputs'>, splits: readonly In
   return loads;
 }
 
-/** One pass is one task. A job that asks for more than that, or for a price, needs a copy of a pipe. */
+/** A pipe that is read as it comes is one task of unknown size. To cut or price it, the job must copy it first. */
 function takesOnePass({ onePass, workers = 1, interleaved, ...job }: ReadSpec): boolean {
   const needsCopy = [job.splitSize, job.taskTime, job.gzipIndex, job.maxCost].some((value) => value !== undefined);
   return onePass === true && workers === 1 && !interleaved && !needsCopy;
@@ -132,15 +135,11 @@ async function linesOfCalls(
 export async function read(outer: Rounds, spec: ReadSpec): Promise<Records> {
   const rounds = outer.scope('read');
   const tables = spec.inputTable && (await import('../table/read.js'));
-  const table = await tables?.openTable(
-    rounds,
-    spec.inputTable!,
-    valuesOf(readOptions, spec),
-    spec.needs !== undefined,
-  );
-  const inputs = table
-    ? [table.input]
-    : await openInputs(rounds, spec.inputs, valuesOf(readOptions, spec), takesOnePass(spec));
+  const asked = valuesOf(readOptions, spec);
+  // A job that looks only at some columns writes no header, so what is odd about the merged one is no news to it.
+  const isQuiet = spec.needs !== undefined;
+  const table = await tables?.openTable(rounds, spec.inputTable!, asked, isQuiet);
+  const inputs = table ? [table.input] : await openInputs(rounds, spec.inputs, asked, takesOnePass(spec));
   await spec.check?.(inputs);
   const { kind } = inputs[0]!;
   const header = spec.anyHeaders ? inputs[0]!.header : await commonHeader(inputs, rounds, spec.dataset?.keepsOrder);
@@ -161,7 +160,9 @@ export async function read(outer: Rounds, spec: ReadSpec): Promise<Records> {
     if (inputs.some((input) => surveysOf(input).includes(name as SurveyName)))
       records = await (await load())(records, rounds, spec);
   if (selection?.regions && spec.index) {
-    [records, selection] = await (await import('./indexed.js')).throughIndexes(records, selection, rounds, spec);
+    [records, selection] = await (
+      await import('./selection/indexed.js')
+    ).throughIndexes(records, selection, rounds, spec);
     rounds.expect(loadsOf(records, records.splits));
   }
   if (spec.wholeNames) records = await withWholeNames(records, rounds, spec);

@@ -9,11 +9,11 @@ import type { Consumer, InputSplit, Reading, Records, ScanContext } from '../rec
 import type { Leg, Outflow, Rounds, Step, Tally, TaskContext } from '../rounds.js';
 import { type FiguresOf, loadWork, type WorkName } from '../works.js';
 import { drain } from './batches.js';
-import { boundarySurvey } from './boundary-survey.js';
 import { openRecords } from './open-records.js';
 import { openSplit, readingFor } from './open-split.js';
 import { asShown, blamingCommand } from './printed.js';
 import { checkStreams } from './stream-checksums.js';
+import { boundarySurvey } from './surveys/boundaries.js';
 
 /** Up to so many, every task is told of all the inputs. That spares it a request. */
 const MOST_SHARED_INPUTS = 8;
@@ -56,6 +56,7 @@ async function scanSplit<Result>(
     await drain(reader, async (batch) => {
       if (batch.count > 0 || batch.end > batch.start) await (consumer ??= await open(context)).write(batch);
       if (!(await task.overdue())) return false;
+      // A reader that cannot stop at just any batch is told to wind down, and is then drained to its new end.
       reader.windDown?.();
       return !reader.windDown;
     });
@@ -155,11 +156,11 @@ export async function scan<Settings, Result, Holding extends Rows>(
     },
   });
   const scanned = proof.legs.flatMap(({ split, result }) => (result ? { ...result, input: splits[split]!.input } : []));
-  // Once the files have been read whole, a later scan may read only some of their splits.
+  // Checksums over whole streams need every split. Only the first scan, which has no tally yet, is sure to read all.
   if (!records.tally) checkStreams(records.inputs, scanned);
-  const figuresAt = (place: number): unknown[] => scanned.flatMap(({ figures }) => [figures[place]]).filter(Boolean);
-  for (const [place, { name, settings, isConcluded }] of records.works.entries())
-    if (!isConcluded) await (await loadWork(name)).conclude?.(rounds, settings, figuresAt(place));
+  const figuresAt = (index: number): unknown[] => scanned.map(({ figures }) => figures[index]).filter(Boolean);
+  for (const [index, { settings, isConcluded }] of records.works.entries())
+    if (!isConcluded) await works[index]!.conclude?.(rounds, settings, figuresAt(index));
 
   const tally = records.tally ?? {
     records: sum(scanned, (leg) => leg.records),

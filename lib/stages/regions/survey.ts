@@ -3,12 +3,11 @@ import { pMapIterable } from 'p-map';
 import { sum } from '../../base/collections.js';
 import { CONTIG_END } from '../../genome/regions/regions.js';
 import { UNPLACED } from '../../genome/regions/spans.js';
-import { readPiece } from '../../storage/index.js';
 import type { Piece } from '../../storage/pieces.js';
 import { scanStep } from '../read/scan.js';
 import type { RegionShare } from '../records.js';
-import { putAside } from '../work-files.js';
-import { Places, withFlanks } from './places.js';
+import { putAside, readJson } from '../work-files.js';
+import { RegionSpans, withFlanks } from './spans.js';
 
 const MARKS_PER_SPLIT = 8;
 /** A region is read from the input only if that takes at most so many times its own bytes. */
@@ -36,13 +35,13 @@ export interface PlannedShare extends Pick<RegionShare, 'owns' | 'contigLength'>
 export const surveyPlacesStep = scanStep('survey-places', async (task) => {
   const { number = 0, start, end } = task.split;
   const stride = (end - start) / MARKS_PER_SPLIT;
-  const places = await Places.open(task, number);
+  const spans = await RegionSpans.open(task, number);
   const visits = new Map<string, Visit>();
   return {
     write(batch) {
-      const spans = places.spans.list(batch);
+      spans.list(batch);
       for (let i = 0; i < spans.count; i++) {
-        const at = places.start(i);
+        const at = spans.start(i);
         let visit = visits.get(spans.contig(i));
         if (!visit) {
           visit = { split: number, least: at, last: at, reach: 0, isSorted: true, marks: [[at, 0]] };
@@ -52,7 +51,7 @@ export const surveyPlacesStep = scanStep('survey-places', async (task) => {
         visit.marks.at(-1)![1] += spans.address(i + 1) - spans.address(i);
         visit.isSorted &&= at >= visit.last;
         visit.least = Math.min(visit.least, at);
-        visit.reach = Math.max(visit.reach, places.end(i));
+        visit.reach = Math.max(visit.reach, spans.end(i));
         visit.last = at;
       }
     },
@@ -85,8 +84,8 @@ export async function planShares(
   const lengths = new Map(declared.map(({ name, length }) => [name, length]));
   const byContig = new Map(declared.map(({ name }) => [name, [] as Visit[]]));
   const splitBytes = new Float64Array(splitCount);
-  for await (const bytes of pMapIterable(surveyed, readPiece, { concurrency: 16 })) {
-    for (const [contig, visit] of JSON.parse(bytes.toString()) as [string, Visit][]) {
+  for await (const visits of pMapIterable(surveyed, readJson<[string, Visit][]>, { concurrency: 16 })) {
+    for (const [contig, visit] of visits) {
       if (!byContig.has(contig)) byContig.set(contig, []);
       byContig.get(contig)!.push(visit);
       for (const mark of visit.marks) splitBytes[visit.split]! += mark[1];

@@ -9,7 +9,7 @@ import { needsSamples, parseHeader, readable, withSamples } from '../../kinds/va
 import { readPiece } from '../../storage/index.js';
 import type { Piece } from '../../storage/pieces.js';
 import { scan, scanStep } from '../read/scan.js';
-import type { Selection } from '../read/selection.js';
+import { readRegions, type Selection } from '../read/selection/plan.js';
 import type { Cutting } from '../read/splits.js';
 import type { Records } from '../records.js';
 import type { Rounds } from '../rounds.js';
@@ -43,45 +43,47 @@ export const spillCallsStep = spillStep('spill-calls', (task, { hasChoice, count
       if (sample === undefined && call.sample)
         return task.warn(`the header lacks the sample ${readable(call.sample)}, so its rows are left out`);
       if (call.chrom !== chrom) {
-        const rank = ranks.get(readable((chrom = call.chrom)));
+        chrom = call.chrom;
+        const rank = ranks.get(readable(chrom));
         contigKey = rank === undefined ? `${numberKey(LAST)}${chrom}\0` : numberKey(rank);
       }
-      const place = positionKey(call.pos) + numberKey(sample ?? LAST);
-      if (!counting) return addKeyed(keys, start, end, contigKey + place);
+      const callKey = positionKey(call.pos) + numberKey(sample ?? LAST);
+      if (!counting) return addKeyed(keys, start, end, contigKey + callKey);
       const reach = call.isBlock ? Math.max(call.pos, call.end) : call.pos;
       if (reach - call.pos > LONGEST_BLOCK) {
         const message = `the reference block at ${readable(chrom)}:${call.pos} is longer than any chromosome.`;
         throw new SeqshardError('bad-input', message, { file: task.input.object.url });
       }
       for (let window = Math.floor(call.pos / WINDOW); window * WINDOW <= reach; window++)
-        addKeyed(keys, start, end, contigKey + positionKey(window) + place);
+        addKeyed(keys, start, end, contigKey + positionKey(window) + callKey);
     });
 });
 
 /** The lines that the calls make, in the order of their positions. */
 async function combined(rounds: Rounds, calls: Records, settings: Combining): Promise<Records> {
+  // Calls stay in one task if their keys agree but for the sample, or when counting, but for the position too.
   const groupEnd = -NUMBER_KEY_LENGTH - (settings.counting ? POSITION_KEY_LENGTH : 0);
   const sorted = await shuffle(rounds, calls, { spill: spillCallsStep, settings, groupEnd });
   const countsHeader = async (): Promise<Buffer> =>
     withSamples(COUNTS_HEADER, settings.counting!.bySample ? parseHeader(await readPiece(calls.header)).samples : []);
   const header = settings.counting && (await rounds.once('counts', async () => rounds.keep(await countsHeader())));
-  // The job's records are the lines, which the next scan counts.
+  // The tally so far counts calls. The job's records are the lines, so the next scan must count anew.
   return withWork({ ...sorted, tally: undefined }, 'calls', settings, header);
 }
 
-type Place = [contig: string, start: number];
+type Site = [contig: string, start: number];
 
 export const findReachingStep = scanStep('find-reaching', async (task, piece: Piece) => {
-  const regions = await task.cached(piece.url, async () => Regions.fromBytes(await readPiece(piece)));
+  const regions = await task.cached(piece.url, () => readRegions(piece));
   const eachCall = callReader(task);
-  const places = new Map<string, Place>();
+  const sites = new Map<string, Site>();
   return {
     write: (batch) =>
       eachCall(batch, ({ chrom, pos, end, isBlock }) => {
         if (!isBlock && end > pos && !regions.overlaps(readable(chrom), pos - 1, pos))
-          places.set(`${chrom} ${pos}`, [readable(chrom), Math.max(0, pos - 1)]);
+          sites.set(`${chrom} ${pos}`, [readable(chrom), Math.max(0, pos - 1)]);
       }),
-    close: () => (places.size > 0 ? putAside(task, [...places.values()]) : null),
+    close: () => (sites.size > 0 ? putAside(task, [...sites.values()]) : null),
   };
 });
 
@@ -91,10 +93,10 @@ async function withReachingVariants(rounds: Rounds, calls: Records, regions: Pie
   if (found.length === 0) return regions;
   return rounds.once('reached', async () => {
     const all = Regions.gather();
-    for (const [contig, intervals] of Regions.fromBytes(await readPiece(regions)).byContig)
+    for (const [contig, intervals] of (await readRegions(regions)).byContig)
       for (const [start, end] of intervals) all.add({ contig, start, end });
     for (const piece of found)
-      for (const [contig, start] of await readJson<Place[]>(piece)) all.add({ contig, start, end: start + 1 });
+      for (const [contig, start] of await readJson<Site[]>(piece)) all.add({ contig, start, end: start + 1 });
     return rounds.keep(all.done().toBytes());
   });
 }

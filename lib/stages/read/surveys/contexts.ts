@@ -1,11 +1,11 @@
 // The survey round for a format whose splits cannot learn their context from their own bytes.
-import type { ContextSurvey, Outlined } from '../../formats/format.js';
-import { formats } from '../../formats/index.js';
-import { Source } from '../../storage/read-ahead.js';
-import type { InputFile, InputSplit, Reading, Records } from '../records.js';
-import type { Rounds } from '../rounds.js';
-import { scan, scanStep } from './scan.js';
-import { surveysOf } from './traits.js';
+import type { ContextSurvey, Outlined } from '../../../formats/format.js';
+import { formats } from '../../../formats/index.js';
+import { Source } from '../../../storage/read-ahead.js';
+import type { InputFile, InputSplit, Reading, Records } from '../../records.js';
+import type { Rounds } from '../../rounds.js';
+import { scan, scanStep } from '../scan.js';
+import { surveysOf } from '../traits.js';
 
 function surveyOf({ format }: InputFile): Promise<ContextSurvey> {
   return formats[format]!.reader!.survey!();
@@ -49,7 +49,7 @@ async function surveyContexts(records: Records, splits: InputSplit[], rounds: Ro
 }
 
 export async function addContexts(records: Records, rounds: Rounds): Promise<Records> {
-  // An index is joined from the outlines themselves.
+  // A job that writes an index reads only outlines, and joins them itself, so its splits need no context.
   if (records.options.indexing) return records;
   const splits = records.splits.map((split) => ({ ...split }));
   const byInput = records.inputs.map((): InputSplit[] => []);

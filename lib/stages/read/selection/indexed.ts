@@ -1,27 +1,27 @@
 // Narrows a job's splits to what the inputs' indexes give for its regions.
 import pMap from 'p-map';
-import { sum } from '../../base/collections.js';
-import { grouped } from '../../base/numbers.js';
-import { KIB } from '../../base/sizes.js';
-import { isBefore } from '../../codecs/position.js';
-import type { Cursor } from '../../formats/format.js';
-import { formats } from '../../formats/index.js';
-import { positionAt, type RegionIndex } from '../../genome/indexes/bins.js';
-import { areSameColumns } from '../../genome/indexes/columns.js';
-import { CRAI, findIndex, type IndexFile, misfit, readIndex } from '../../genome/indexes/lookup.js';
-import { type Interval, union } from '../../genome/regions/intervals.js';
-import { Regions } from '../../genome/regions/regions.js';
-import { Spans, UNPLACED } from '../../genome/regions/spans.js';
-import { Arena } from '../../kernels/arena.js';
-import { coordinatesOf } from '../../kinds/index.js';
-import { readPiece } from '../../storage/index.js';
-import type { Extent, Extents, InputFile, InputSplit, Reading, Records } from '../records.js';
-import type { Rounds } from '../rounds.js';
+import { sum } from '../../../base/collections.js';
+import { grouped } from '../../../base/numbers.js';
+import { KIB } from '../../../base/sizes.js';
+import { isBefore } from '../../../codecs/position.js';
+import type { Cursor } from '../../../formats/format.js';
+import { formats } from '../../../formats/index.js';
+import { positionAt, type RegionIndex } from '../../../genome/indexes/bins.js';
+import { areSameColumns } from '../../../genome/indexes/columns.js';
+import { CRAI, findIndex, type IndexFile, misfit, readIndex } from '../../../genome/indexes/lookup.js';
+import { type Interval, union } from '../../../genome/regions/intervals.js';
+import type { Regions } from '../../../genome/regions/regions.js';
+import { Spans, UNPLACED } from '../../../genome/regions/spans.js';
+import { Arena } from '../../../kernels/arena.js';
+import { coordinatesOf } from '../../../kinds/index.js';
+import { readPiece } from '../../../storage/index.js';
+import type { Extent, Extents, InputFile, InputSplit, Reading, Records } from '../../records.js';
+import type { Rounds } from '../../rounds.js';
+import { openSplit, peekingContext } from '../open-split.js';
+import type { ReadingJob } from '../options.js';
+import { splitSizeOf } from '../splits.js';
 import { enterExtent } from './extents.js';
-import { openSplit, peekingContext } from './open-split.js';
-import type { ReadingJob } from './options.js';
-import { type Selection, soughtContigs, tellingContigs } from './selection.js';
-import { splitSizeOf } from './splits.js';
+import { readRegions, type Selection, soughtContigs, tellingContigs } from './plan.js';
 
 /**
  * A shorter gap is read through. That is cheaper than a request, and it keeps extents disjoint:
@@ -42,7 +42,7 @@ interface Found extends Extents {
 function chunksFor(index: RegionIndex, names: readonly string[], regions: Regions): [Interval<bigint>, string][] {
   const ids = new Map(names.slice(0, index.contigCount).map((name, id) => [name, id]));
   return [...regions.byContig].flatMap(([contig, intervals]) => {
-    // Indexers differ by a base on records without a length.
+    // Indexers differ by a base on where a record without a length lies, so the search reaches one base further.
     const widened = union(intervals.map(([start, end]): Interval => [start - 1, end + 1]));
     const id = ids.get(contig);
     const chunks = id !== undefined ? index.find(id, widened) : contig === UNPLACED ? index.unplaced : [];
@@ -161,7 +161,7 @@ export async function throughIndexes(
   job: ReadingJob,
 ): Promise<[Records, Selection]> {
   const lookedUp = await rounds.once('indexes', async () => {
-    const regions = Regions.fromBytes(await readPiece(selection.regions!));
+    const regions = await readRegions(selection.regions!);
     return pMap(records.inputs, (_, input) => lookUp(records, input, regions, selection), { concurrency: 4 });
   });
   for (const index of lookedUp.filter((entry) => typeof entry === 'string'))

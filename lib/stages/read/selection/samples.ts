@@ -1,15 +1,16 @@
 // Choosing samples works on VCF lines, so it serves every format and every operation.
-import { SeqshardError } from '../../base/errors.js';
-import { NEWLINE } from '../../base/text.js';
-import { readLines } from '../../codecs/side-file.js';
-import type { FileHead, SplitReader } from '../../formats/format.js';
-import type { ReadOptions } from '../../formats/options.js';
-import type { Arena } from '../../kernels/arena.js';
-import type { Batch } from '../../kernels/batch.js';
-import { kernels } from '../../kernels/index.js';
-import { parseHeader, readable, withSamples } from '../../kinds/variants/header.js';
+import { SeqshardError } from '../../../base/errors.js';
+import { NEWLINE } from '../../../base/text.js';
+import { readLines } from '../../../codecs/side-file.js';
+import type { FileHead, SplitReader } from '../../../formats/format.js';
+import type { ReadOptions } from '../../../formats/options.js';
+import type { Arena } from '../../../kernels/arena.js';
+import type { Batch } from '../../../kernels/batch.js';
+import { kernels } from '../../../kernels/index.js';
+import { parseHeader, readable, withSamples } from '../../../kinds/variants/header.js';
 
 const EXCLUDE = '^';
+const LISTED_SAMPLES = 5;
 /** The reserved keys of INFO that sum up the samples' calls. */
 const COHORT_KEYS = ['AC', 'AN', 'AF', 'NS'];
 
@@ -31,7 +32,7 @@ async function namedSamples({ samples, samplesFile }: ReadOptions): Promise<{ na
  * samples which are gone.
  */
 export async function chooseSamples(
-  { kind, header }: FileHead,
+  { kind, header }: Pick<FileHead, 'kind' | 'header'>,
   options: ReadOptions,
   file: string,
 ): Promise<{ header: Buffer; indexes: Buffer; cohortKeys: string[] }> {
@@ -42,7 +43,7 @@ export async function chooseSamples(
   const indexOf = new Map(samples.map((name, i) => [name, i]));
   const unknown = names.find((name) => !indexOf.has(name));
   if (unknown !== undefined) {
-    const known = samples.length > 5 ? [...samples.slice(0, 5), '...'] : samples;
+    const known = samples.length > LISTED_SAMPLES ? [...samples.slice(0, LISTED_SAMPLES), '...'] : samples;
     const advice = known.length > 0 ? `It has ${readable(known.join(', '))}` : 'It has none at all';
     throw new SeqshardError('usage', `it has no sample "${readable(unknown)}". ${advice}.`, { file });
   }

@@ -1,7 +1,7 @@
-import type { Cursor } from '../../formats/format.js';
-import { Arena } from '../../kernels/arena.js';
-import type { InputSplit } from '../records.js';
-import type { BoundarySurvey, TaskContext } from '../rounds.js';
+import type { Cursor } from '../../../formats/format.js';
+import { Arena } from '../../../kernels/arena.js';
+import type { InputSplit } from '../../records.js';
+import type { BoundarySurvey, TaskContext } from '../../rounds.js';
 
 /** The sequential survey that replaces guesses. `pass` reads one split from a known start, and returns where it ends. */
 export function boundarySurvey<Shared, S extends InputSplit = InputSplit>(
@@ -10,11 +10,11 @@ export function boundarySurvey<Shared, S extends InputSplit = InputSplit>(
 ): BoundarySurvey<Shared, S> {
   return {
     name,
-    async run(task, { shared, splits }, span) {
+    async run(task, { shared, splits }, rest) {
       const found = [];
-      let from = span.from!;
+      let from = rest.from!;
       for (const [index, split] of splits.entries()) {
-        if (split.input !== span.input || split.end <= from.block || split.end > span.end) continue;
+        if (split.input !== rest.input || split.end <= from.block || split.end > rest.end) continue;
         if (found.length > 0 && (await task.overdue())) break;
         using arena = new Arena();
         found.push({ split: index, from });
