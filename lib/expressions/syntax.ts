@@ -1,4 +1,5 @@
 // The one parser of expressions. A grammar says what differs between their languages.
+import { latin1Of } from '../base/text.js';
 import { Mistake } from './mistake.js';
 
 /** Trees are walked by recursion, so these bound the stack. */
@@ -80,7 +81,7 @@ export function parse(text: string, grammar: Grammar): Tree {
     if (number) return { at: start, is: 'number', value: Number(number) };
     const quoted = take(grammar.text)?.slice(1, -1);
     if (quoted !== undefined)
-      return { at: start, is: 'text', value: Buffer.from(grammar.unescape?.(quoted) ?? quoted).toString('latin1') };
+      return { at: start, is: 'text', value: latin1Of(grammar.unescape?.(quoted) ?? quoted) };
     const name = take(grammar.name);
     if (!name) throw text[at] === '"' ? new Mistake(at, 'this quote is never closed') : expected('a field or a value');
     if (!take('(')) return { at: start, is: 'name', name };

@@ -1,6 +1,7 @@
 // A file of regions. Its lines are those of any BED, or else hold one position each.
 import { SeqshardError, shownName } from '../base/errors.js';
 import { grouped } from '../base/numbers.js';
+import { readable } from '../base/text.js';
 import { openLines } from '../codecs/side-file.js';
 import type { Region } from '../genome/regions/regions.js';
 import { parseFeature } from '../kinds/features/feature.js';
@@ -38,7 +39,7 @@ export async function readRegionsFile(
     const { chrom, pos, end, cells: rest } = parseFeature(bed, 'bed');
     const start = pos - (oneBased || position !== undefined ? 2 : 1);
     if (start < 0) throw refusal('starts at 0, but its positions count from 1');
-    take({ contig: NOT_ASCII.test(chrom) ? Buffer.from(chrom, 'latin1').toString() : chrom, start, end }, rest[0]);
+    take({ contig: NOT_ASCII.test(chrom) ? readable(chrom) : chrom, start, end }, rest[0]);
     counts.regions++;
     if (position === undefined) counts.ranges++;
     if (start === end) counts.empty++;

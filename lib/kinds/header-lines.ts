@@ -1,5 +1,6 @@
 // What the kinds share to make one header of several. Lines are Latin-1, so that a character is a byte.
 import { SeqshardError, shownName } from '../base/errors.js';
+import { readable } from '../base/text.js';
 
 const LONGEST_QUOTE = 200;
 const TEXT_AT_ONCE = 16_384;
@@ -37,8 +38,7 @@ export interface Claim {
 }
 
 const quote = ({ line }: Claim): string =>
-  Buffer.from(line.slice(0, LONGEST_QUOTE), 'latin1')
-    .toString()
+  readable(line.slice(0, LONGEST_QUOTE))
     .replace(/\p{Cc}/gu, ' ') + (line.length > LONGEST_QUOTE ? '…' : '');
 
 export function conflict(earlier: Claim, later: Claim): SeqshardError {
@@ -135,7 +135,7 @@ export function lineNarrower(
   const byContig = new Map<string | null, number[]>();
   for (let start = 0; start < text.length; start = endOf(start)) {
     const contig = contigOf(text.toString('latin1', start, endOf(start)));
-    const name = contig && Buffer.from(contig, 'latin1').toString();
+    const name = contig && readable(contig);
     if (name) byContig.set(name, (byContig.get(name) ?? []).concat(start));
     else others.push(start);
   }

@@ -2,6 +2,7 @@
 import * as layouts from '#layouts';
 import { sum } from '../base/collections.js';
 import { fixed, grouped } from '../base/numbers.js';
+import { readable } from '../base/text.js';
 import { doublesIn } from '../kernels/arena.js';
 import { kernels } from '../kernels/index.js';
 import { parseHeader } from '../kinds/variants/header.js';
@@ -138,7 +139,7 @@ export const variantQuality: Quality<VariantCounts> = {
     const { records, snps, indels, multiallelicSites, transitions, transversions } = figures;
     const samples = parseHeader(header).samples.map((sample, i) => ({
       ...named(SampleSum, counts.samples.subarray(i * SampleSum.size)),
-      name: Buffer.from(sample, 'latin1').toString(),
+      name: readable(sample),
     }));
     const [substitutions, indelLengths] = changeTables(counts.histograms);
     const calls = sampleTable(samples, records);

@@ -1,8 +1,8 @@
+import { latin1Of, readable } from '../base/text.js';
 import { faultOf } from '../formats/features/line.js';
 import { attributeSyntax } from '../kinds/features/attributes.js';
 import * as lines from '../kinds/features/feature.js';
 import type { Dialect } from '../kinds/features/feature.js';
-import { readable } from '../kinds/variants/header.js';
 import type { Feature } from './types.js';
 import { cellOf, changesOf, frozenMap, setEntries, unfit } from './values.js';
 import { flatViews, nextLine, View } from './view.js';
@@ -23,7 +23,7 @@ function ownCell({ name, form }: lines.FeatureField, value: unknown): string {
 function attributeValues(key: string, values: unknown): string[] {
   if (!Array.isArray(values)) throw new TypeError(`the attribute ${key} needs a list of values.`);
   return values.map((value) =>
-    typeof value === 'string' ? Buffer.from(value).toString('latin1') : cellOf(key, value),
+    typeof value === 'string' ? latin1Of(value) : cellOf(key, value),
   );
 }
 

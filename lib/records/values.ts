@@ -1,5 +1,6 @@
 // Values on their way between users' code and the text of a record.
 import { inspect } from 'node:util';
+import { latin1Of } from '../base/text.js';
 import type { Entries } from './types.js';
 
 export function numberOf(text: string): number {
@@ -15,7 +16,7 @@ export function unfit(name: string, value: unknown): RangeError {
 export function cellOf(name: string, value: unknown, separators = ''): string {
   if (Number.isFinite(value)) return String(value);
   if (typeof value !== 'string' || new RegExp(`[\t\r\n${separators}]`).test(value)) throw unfit(name, value);
-  return Buffer.from(value).toString('latin1');
+  return latin1Of(value);
 }
 
 /** The changes that are given, of which each must name one of `fields`. */

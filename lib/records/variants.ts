@@ -1,6 +1,7 @@
 import { memoize } from '../base/memo.js';
+import { readable, TAB } from '../base/text.js';
 import { kernels } from '../kernels/index.js';
-import { type Key, parseHeader, readable } from '../kinds/variants/header.js';
+import { type Key, parseHeader } from '../kinds/variants/header.js';
 import type { Entries, Variant, VariantValue } from './types.js';
 import { cellOf, changesOf, frozenMap, numberOf, setEntries, unfit } from './values.js';
 import { flatViews, nextLine, throughKernel, View } from './view.js';
@@ -8,7 +9,6 @@ import { flatViews, nextLine, throughKernel, View } from './view.js';
 const SITE_FIELDS = ['chrom', 'pos', 'id', 'ref', 'alt', 'qual', 'filter'];
 const INFO = 7;
 const FORMAT = 8;
-const TAB = 9;
 
 const NUMBERS: Partial<Record<Key['type'], RegExp>> = {
   Integer: /^[-+]?\d{1,15}$/,

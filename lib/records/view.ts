@@ -1,5 +1,6 @@
 // What the records of all kinds share. A batch is copied out of kernel memory once, and its records are views of that.
 import { SeqshardError } from '../base/errors.js';
+import { NEWLINE } from '../base/text.js';
 import { Arena, type Bytes } from '../kernels/arena.js';
 import type { Batch } from '../kernels/batch.js';
 import { memory } from '../kernels/index.js';
@@ -101,7 +102,7 @@ export function flatViews<Record extends View>(
 }
 
 export function nextLine(bytes: Buffer, at: number): number {
-  return bytes.indexOf(10, at) + 1;
+  return bytes.indexOf(NEWLINE, at) + 1;
 }
 
 /** For as long as the thread lives. */

@@ -1,6 +1,7 @@
 import { memoize } from '../../base/memo.js';
+import { readable } from '../../base/text.js';
 import { kernels, memory } from '../../kernels/index.js';
-import { checkedHeader, needsSamples, parseHeader, readable } from '../../kinds/variants/header.js';
+import { checkedHeader, needsSamples, parseHeader } from '../../kinds/variants/header.js';
 import type { Reader } from '../format.js';
 import { addressesIn, originOf } from '../stream/lines.js';
 import { type Parser, type Stream, streamReader } from '../stream/reader.js';

@@ -4,13 +4,14 @@ import { Readable } from 'node:stream';
 import * as layouts from '#layouts';
 import { SeqshardError } from '../../base/errors.js';
 import { memoize } from '../../base/memo.js';
+import { firstNames, readable } from '../../base/text.js';
 import type { Bytes } from '../../kernels/arena.js';
 import { kernels, memory, RefusedRecord, words } from '../../kernels/index.js';
 import { nameTable } from '../../kernels/name-table.js';
 import { withNotices } from '../../kernels/notices.js';
 import { byNumber, pack, packWords } from '../../kernels/structs.js';
 import { linesOfHeader, textOfHeader } from '../../kinds/header-lines.js';
-import { definitionsOf, type Key, parseHeader, readable } from '../../kinds/variants/header.js';
+import { definitionsOf, type Key, parseHeader } from '../../kinds/variants/header.js';
 import type { Writer } from '../format.js';
 import { type StreamLayout, streamWriter } from '../stream/writer.js';
 import { numbered, statesFirstPhase } from './dictionaries.js';
@@ -166,10 +167,8 @@ export const bcfWriter: typeof plain & Required<Pick<Writer, 'amend'>> = {
     const added = [...lacking].filter(
       (line) => !line.includes('=0,Type=Flag') || !lacking.has(line.replace('=0,Type=Flag', '=.,Type=String')),
     );
-    const named = added.slice(0, 3).map((line) => readable(line.replace(/^##(\w+)=<ID=([^,>]*).*/, '$1/$2')));
-    warn(
-      `BCF needs every contig and key declared, so the header gains ${named.join(', ')}${added.length > 3 ? ` and ${added.length - 3} more` : ''}.`,
-    );
+    const named = added.map((line) => readable(line.replace(/^##(\w+)=<ID=([^,>]*).*/, '$1/$2')));
+    warn(`BCF needs every contig and key declared, so the header gains ${firstNames(named, 3)}.`);
     const lines = linesOfHeader(header);
     return textOfHeader([...lines.slice(0, -1), ...added, lines.at(-1)!]);
   },

@@ -1,4 +1,5 @@
 import { memoize } from '../../base/memo.js';
+import { readable } from '../../base/text.js';
 import { headerLines } from '../../kinds/alignments/header-text.js';
 import { packedNames } from '../../kinds/alignments/header.js';
 import type { ReferenceIndex } from '../fasta/reference-index.js';
@@ -22,7 +23,7 @@ export interface CramHeader {
 
 export function contigsOf(text: Buffer): CramHeader['contigs'] {
   return headerLines(text, 'SQ').map(({ SN, LN, M5 }) => ({
-    name: Buffer.from(SN!, 'latin1').toString(),
+    name: readable(SN!),
     length: Number(LN),
     md5: M5?.toLowerCase(),
   }));

@@ -1,6 +1,7 @@
 // From BAM records to containers of one slice each. See assembly/cram/encoder.ts.
 import * as layouts from '#layouts';
 import { SeqshardError } from '../../base/errors.js';
+import { TAB } from '../../base/text.js';
 import { type Arena, Bytes } from '../../kernels/arena.js';
 import { kernels, RefusedRecord, words } from '../../kernels/index.js';
 import { withNotices } from '../../kernels/notices.js';
@@ -17,7 +18,6 @@ import { BYTE_ARRAY_LEN, BYTE_ARRAY_STOP, EXTERNAL, HUFFMAN, IN_ORDER } from './
 
 const { Lengths, Corrections, ...SERIES } = layouts.Series;
 const NAMES_AT = 65_536;
-const TAB = 9;
 /** Another genome differs from reads in three bases of four, and no aligner lets nearly so many pass. */
 const MOST_DIFFERING = 0.5;
 const LEAST_COMPARED = 2000;

@@ -1,5 +1,6 @@
 // What makes a line of text a feature. Inputs and regions files both go by it.
 import { grouped } from '../../base/numbers.js';
+import { readable } from '../../base/text.js';
 import { type Dialect, isGff, startCellOf } from '../../kinds/features/feature.js';
 import { NOTE, POSITION, TITLES } from './detect.js';
 
@@ -47,7 +48,7 @@ export function tidied(line: string, dialect: Dialect): string {
 
 function positionFault(cells: readonly string[], index: number, what: string): string | undefined {
   if (DIGITS.test(cells[index]!)) return undefined;
-  const shown = Buffer.from(cells[index]!.slice(0, LONGEST_QUOTE), 'latin1').toString();
+  const shown = readable(cells[index]!.slice(0, LONGEST_QUOTE));
   return `has ${JSON.stringify(shown)} in column ${index + 1}, where its ${what} belongs as a whole number`;
 }
 

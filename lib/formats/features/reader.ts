@@ -1,4 +1,5 @@
 import { SeqshardError } from '../../base/errors.js';
+import { NEWLINE } from '../../base/text.js';
 import type { Batch } from '../../kernels/batch.js';
 import { kernels, memory } from '../../kernels/index.js';
 import { packWords } from '../../kernels/structs.js';
@@ -15,7 +16,6 @@ const BYTE_ORDER_MARK = /^\xef\xbb\xbf/;
 const TAIL_START = /^(##FASTA\s*$|>)/;
 /** A cursor's state once the features are over. */
 const IN_TAIL = 'fasta';
-const NEWLINE = 10;
 const GUESSED_BYTES = 256;
 
 function parser(stream: Stream, dialect: Dialect, state?: string): Parser {

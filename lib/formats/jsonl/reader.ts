@@ -1,7 +1,7 @@
 import { isUtf8 } from 'node:buffer';
 import { SeqshardError } from '../../base/errors.js';
 import { grouped } from '../../base/numbers.js';
-import { NEWLINE } from '../../base/text.js';
+import { COMMA, NEWLINE } from '../../base/text.js';
 import { kernels, memory, RefusedRecord } from '../../kernels/index.js';
 import { packWords } from '../../kernels/structs.js';
 import { checkedHeader, parseHeader } from '../../kinds/variants/header.js';
@@ -9,8 +9,6 @@ import { fromStoredText } from '../../parquet/stray-bytes.js';
 import { lineParser, originOf, readHeaderLines } from '../stream/lines.js';
 import { streamReader } from '../stream/reader.js';
 import { BadRow, parseObject, vcfLineOf } from './row.js';
-
-const COMMA = 44;
 
 export const jsonlReader = streamReader({
   noun: 'line',

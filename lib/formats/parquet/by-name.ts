@@ -2,6 +2,7 @@
 // columns. Those are found by their names, and must have the types of ours.
 import { SeqshardError } from '../../base/errors.js';
 import { memoize } from '../../base/memo.js';
+import { firstNames } from '../../base/text.js';
 import { type AnyFile, findColumns, readAnyFooter } from '../../parquet/any-file.js';
 import { columnName, type LeafColumn, leavesOf } from '../../parquet/schema.js';
 import type { Source } from '../../storage/read-ahead.js';
@@ -35,9 +36,7 @@ export function metadataOf({ metadata, leaves }: AnyFile, { borrowed, source }: 
 }
 
 function listed(names: readonly string[]): string {
-  const distinct = [...new Set(names)];
-  const more = distinct.length > MOST_NAMED ? ` and ${distinct.length - MOST_NAMED} more` : '';
-  return distinct.slice(0, MOST_NAMED).join(', ') + more;
+  return firstNames([...new Set(names)], MOST_NAMED);
 }
 
 /** A record can do without a key, a tag or the text that fits no column. */

@@ -1,5 +1,5 @@
 // Features in samtools' language. The fields are the columns of their table, and an attribute stands in brackets.
-import { NEWLINE } from '../../base/text.js';
+import { latin1Of, NEWLINE } from '../../base/text.js';
 import type { Context, Language } from '../../expressions/language.js';
 import { Mistake } from '../../expressions/mistake.js';
 import type { Term, Value } from '../../expressions/scalar-terms.js';
@@ -34,7 +34,7 @@ function scopeOf(current: Current, { header, needs }: Context): Scope {
   function attribute(name: string, at: number): Term {
     if (!isGff(dialect)) throw new Mistake(at, 'only GFF3 and GTF have attributes');
     needs.add('attributes');
-    const key = Buffer.from(name).toString('latin1');
+    const key = latin1Of(name);
     const cell = FIELDS[dialect].findIndex(({ column }) => column === 'attributes');
     const each = (): string[] =>
       (current.attributes ??= attributeSyntax[dialect].parse(current.feature.cells[cell] ?? '')).get(key) ?? [];

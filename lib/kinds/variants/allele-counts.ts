@@ -1,7 +1,7 @@
 // Counting alleles across samples whose records differ, as `bcftools merge --gvcf` and `+fill-tags` would together.
 import { SeqshardError } from '../../base/errors.js';
+import { readable } from '../../base/text.js';
 import { type Call, type CallCombiner, isUnspecified } from './calls.js';
-import { readable } from './header.js';
 
 /** The lines that it makes have one ALT each, and their counts in INFO. */
 export const COUNTS_HEADER = Buffer.from('##fileformat=VCFv4.2\n#CHROM\tPOS\tID\tREF\tALT\tQUAL\tFILTER\tINFO\n');

@@ -1,7 +1,8 @@
+import { readable } from '../../base/text.js';
 import type { Coordinates } from '../../genome/regions/spans.js';
 import { kernels } from '../../kernels/index.js';
 import { lineNarrower } from '../header-lines.js';
-import { definitionsIn, definitionsOf, isContigLine, parseHeader, readable } from './header.js';
+import { definitionsIn, definitionsOf, isContigLine, parseHeader } from './header.js';
 
 // tabix reads no header, so an index follows LEN even where that is not declared.
 export const variantCoordinates: Coordinates = {

@@ -2,6 +2,7 @@
 // Names are strings of one character for each byte, so that any encoding survives.
 import { SeqshardError } from '../../base/errors.js';
 import { memoize } from '../../base/memo.js';
+import { readable } from '../../base/text.js';
 import { toStoredText } from '../../parquet/stray-bytes.js';
 import { linesIn } from '../header-lines.js';
 
@@ -35,11 +36,6 @@ export interface VariantsHeader {
 
 const GENOTYPE: Key = { id: 'GT', type: 'String', isList: false };
 const ATTRIBUTE = /\s*([^=,\s]+)\s*=\s*("(?:[^"\\]|\\.)*"|[^,]*)\s*,?/gy;
-
-/** A name of the header as people read it. */
-export function readable(name: string): string {
-  return Buffer.from(name, 'latin1').toString();
-}
 
 /** A name of the header as Parquet and JSON store it. */
 export function storedName(name: string): string {

@@ -1,13 +1,13 @@
 // Choosing samples works on VCF lines, so it serves every format and every operation.
 import { SeqshardError } from '../../base/errors.js';
-import { NEWLINE } from '../../base/text.js';
+import { NEWLINE, readable } from '../../base/text.js';
 import { readLines } from '../../codecs/side-file.js';
 import type { FileHead, SplitReader } from '../../formats/format.js';
 import type { ReadOptions } from '../../formats/options.js';
 import type { Arena } from '../../kernels/arena.js';
 import type { Batch } from '../../kernels/batch.js';
 import { kernels } from '../../kernels/index.js';
-import { parseHeader, readable, withSamples } from '../../kinds/variants/header.js';
+import { parseHeader, withSamples } from '../../kinds/variants/header.js';
 
 const EXCLUDE = '^';
 /** The reserved keys of INFO that sum up the samples' calls. */

@@ -2,10 +2,11 @@
 // the Parquet that a query has made of the long layout.
 import { SeqshardError } from '../../base/errors.js';
 import { memoize } from '../../base/memo.js';
+import { readable } from '../../base/text.js';
 import { Regions } from '../../genome/regions/regions.js';
 import { COUNTS_HEADER } from '../../kinds/variants/allele-counts.js';
 import { variantCoordinates } from '../../kinds/variants/coordinates.js';
-import { needsSamples, parseHeader, readable, withSamples } from '../../kinds/variants/header.js';
+import { needsSamples, parseHeader, withSamples } from '../../kinds/variants/header.js';
 import { readPiece } from '../../storage/index.js';
 import type { Piece } from '../../storage/pieces.js';
 import { scan, scanStep } from '../read/scan.js';

@@ -1,11 +1,12 @@
 import pMap from 'p-map';
 import { sum } from '../../base/collections.js';
 import { SeqshardError } from '../../base/errors.js';
+import { readable } from '../../base/text.js';
 import { inTable } from '../../formats/table-files.js';
 import type { NewFile } from '../../iceberg/data-files.js';
 import type { TableName } from '../../iceberg/names.js';
 import type { Kind } from '../../kinds/kind.js';
-import { parseHeader, readable } from '../../kinds/variants/header.js';
+import { parseHeader } from '../../kinds/variants/header.js';
 import { pin, readPiece } from '../../storage/index.js';
 import type { Piece } from '../../storage/pieces.js';
 import type { Pinned } from '../../storage/store.js';

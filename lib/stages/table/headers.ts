@@ -1,5 +1,6 @@
 // One header for the records of a table, from those of its sources.
 import { SeqshardError } from '../../base/errors.js';
+import { readable } from '../../base/text.js';
 import type { Target } from '../../formats/format.js';
 import type { ReadOptions } from '../../formats/options.js';
 import { inTable } from '../../formats/table-files.js';
@@ -8,7 +9,7 @@ import { linesOfHeader, type NamedHeader, textOfHeader } from '../../kinds/heade
 import { headersOf } from '../../kinds/index.js';
 import type { Kind } from '../../kinds/kind.js';
 import { COUNTS_HEADER } from '../../kinds/variants/allele-counts.js';
-import { definitionsOf, parseHeader, readable, withSamples } from '../../kinds/variants/header.js';
+import { definitionsOf, parseHeader, withSamples } from '../../kinds/variants/header.js';
 import { chooseSamples } from '../read/samples.js';
 import { type Lake, LakeAccess } from './lake.js';
 import { readSources } from './sources.js';

@@ -1,5 +1,6 @@
 // Variants in a table: the long layout, with a row for each call. They are read back as calls; see kinds/variants/calls.ts.
-import { type Key, parseHeader, readable, storedName } from '../../../kinds/variants/header.js';
+import { readable } from '../../../base/text.js';
+import { type Key, parseHeader, storedName } from '../../../kinds/variants/header.js';
 import { holds } from '../../../iceberg/schema.js';
 import type { Field, Leaf } from '../../../parquet/schema.js';
 import { fromStoredText } from '../../../parquet/stray-bytes.js';

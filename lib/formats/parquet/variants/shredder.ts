@@ -1,9 +1,9 @@
 import * as layouts from '#layouts';
 import { MIB } from '../../../base/sizes.js';
+import { readable } from '../../../base/text.js';
 import type { Batch } from '../../../kernels/batch.js';
 import { kernels, memory, RefusedRecord } from '../../../kernels/index.js';
 import { byNumber } from '../../../kernels/structs.js';
-import { readable } from '../../../kinds/variants/header.js';
 import type { Columns } from '../../../parquet/columns.js';
 import type { OpenFile } from '../../format.js';
 import type { WriteOptions } from '../../options.js';

@@ -1,9 +1,10 @@
 // --split-info: an INFO key that lists annotations, as VEP, SnpEff and bcftools csq write them, becomes a list of
 // structs. The kernels still fill and read the key's column of whole texts, which no file has.
 import { SeqshardError } from '../../../base/errors.js';
+import { readable } from '../../../base/text.js';
 import type { Arena } from '../../../kernels/arena.js';
 import { kernels } from '../../../kernels/index.js';
-import { parseHeader, readable } from '../../../kinds/variants/header.js';
+import { parseHeader } from '../../../kinds/variants/header.js';
 import { Columns } from '../../../parquet/columns.js';
 import { dottedPath, type Field, type LeafColumn, leavesOf, safeNames } from '../../../parquet/schema.js';
 

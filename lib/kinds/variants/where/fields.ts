@@ -1,12 +1,13 @@
 // What the names in an expression stand for.
 import * as layouts from '#layouts';
+import { COMMA, latin1Of, readable } from '../../../base/text.js';
 import { Mistake, unknown } from '../../../expressions/mistake.js';
 import type { TreeOf } from '../../../expressions/syntax.js';
 import { kernels } from '../../../kernels/index.js';
-import { parseHeader, readable } from '../header.js';
+import { parseHeader } from '../header.js';
 import { ALLELE_FIGURES, alleleFigure, altCount, genotypeClasses, missingCalls } from './genotypes.js';
 import { chosenTexts, formatTerm, infoTerm, qualTerm, type Scope } from './keys.js';
-import { COMMA, DOT, Field, type Line } from './line.js';
+import { DOT, Field, type Line } from './line.js';
 import { formatSubscripts, type Subscript, subscriptOf } from './subscripts.js';
 import { type Condition, type Numbers, oneNumber, type Texts } from './terms.js';
 
@@ -106,7 +107,7 @@ const FIXED: Record<string, [needs: string[], term: (scope: Scope, subscript: Su
 
 export function fieldTerm(scope: Scope, { at, name }: TreeOf<'name'>): Numbers | Texts {
   const [, prefix, given = '', brackets = ''] = NAME.exec(name)!;
-  const [section, capitals, id] = [prefix?.toUpperCase(), given.toUpperCase(), Buffer.from(given).toString('latin1')];
+  const [section, capitals, id] = [prefix?.toUpperCase(), given.toUpperCase(), latin1Of(given)];
   const { info, format, samples } = parseHeader(scope.header);
   const infoKey = section === undefined || section === 'INFO' ? info.find((key) => key.id === id) : undefined;
   const formatKey = section === 'INFO' ? undefined : format.find((key) => key.id === id);

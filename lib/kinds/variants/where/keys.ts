@@ -1,7 +1,8 @@
 // The values of INFO and FORMAT, and of QUAL.
+import { COMMA, readable } from '../../../base/text.js';
 import type { Context } from '../../../expressions/language.js';
-import { type Key, readable } from '../header.js';
-import { COMMA, Field, type Line, MISSING } from './line.js';
+import type { Key } from '../header.js';
+import { Field, type Line, MISSING } from './line.js';
 import { EVERY, type Subscript } from './subscripts.js';
 import { type Numbers, oneNumber, type Samples, type Table, type Texts } from './terms.js';
 

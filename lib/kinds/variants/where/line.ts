@@ -1,19 +1,15 @@
 // The VCF line that an expression looks at. It finds each field only when that is asked for.
 import * as layouts from '#layouts';
-import { NEWLINE } from '../../../base/text.js';
+import { NEWLINE, TAB } from '../../../base/text.js';
 import { unsignedFloat } from '../../../kernels/float-text.js';
 import { kernels, memory, RefusedRecord } from '../../../kernels/index.js';
 
 export const { Field } = layouts;
-export const [TAB, COMMA, DOT, ZERO, COLON, SEMICOLON, EQUALS] = [...Buffer.from('\t,.0:;=')] as [
-  9,
-  44,
-  46,
-  48,
-  58,
-  59,
-  61,
-];
+export const DOT = '.'.charCodeAt(0);
+export const ZERO = '0'.charCodeAt(0);
+const COLON = ':'.charCodeAt(0);
+const SEMICOLON = ';'.charCodeAt(0);
+const EQUALS = '='.charCodeAt(0);
 
 /** bcftools tells a missing value from one that is not a number, and no VCF can hold this one. */
 export const MISSING = -Number.MAX_VALUE;
