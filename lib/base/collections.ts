@@ -31,3 +31,13 @@ export function groupedBy<Item, Key>(items: Iterable<Item>, keyOf: (item: Item) 
 export function inGroupsOf<Item>(size: number, items: readonly Item[]): Item[][] {
   return Array.from({ length: Math.ceil(items.length / size) }, (_, i) => items.slice(i * size, (i + 1) * size));
 }
+
+/** For `sort`. Text is ordered by its code units, and so alike in every locale. */
+export function ascending<Value extends string | number | bigint>(a: Value, b: Value): number {
+  return a < b ? -1 : a > b ? 1 : 0;
+}
+
+/** Looks a table up backwards: the first key that has this value. */
+export function keyWith<Key extends string>(table: Record<Key, unknown>, value: unknown): Key | undefined {
+  return (Object.keys(table) as Key[]).find((key) => table[key] === value);
+}

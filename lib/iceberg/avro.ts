@@ -2,6 +2,7 @@
 import { randomBytes } from 'node:crypto';
 import { deflateRawSync, inflateRawSync } from 'node:zlib';
 import avro from 'avsc';
+import { ascending } from '../base/collections.js';
 
 const MAGIC = Buffer.from('Obj\x01');
 const SYNC_SIZE = 16;
@@ -22,7 +23,7 @@ const long = avro.types.LongType.__with({
   fromJSON: Number,
   toJSON: Number,
   isValid: (value: unknown) => typeof value === 'bigint' || Number.isInteger(value),
-  compare: (a: Long, b: Long) => Number(a > b) - Number(a < b),
+  compare: ascending,
 });
 
 const types = new Map<string, avro.Type>();

@@ -1,5 +1,6 @@
 // Manifests, which list data files, and the list of a snapshot's manifests. Names and ids are the specification's.
 import { randomUUID } from 'node:crypto';
+import { sum } from '../base/collections.js';
 import { messageOf, SeqshardError } from '../base/errors.js';
 import { storeFor } from '../storage/index.js';
 import { decodeAvro, encodeAvro, type Long } from './avro.js';
@@ -172,7 +173,7 @@ export async function writeManifest(table: Metadata, snapshotId: number, entries
   const sequenceNumber = table['last-sequence-number'] + 1;
   const counts = Object.entries(Status).flatMap(([name, status]) => {
     const files = entries.filter((entry) => entry.status === status);
-    const rows = files.reduce((sum, { data_file }) => sum + data_file.record_count, 0);
+    const rows = sum(files, ({ data_file }) => data_file.record_count);
     return [
       [`${name}_files_count`, files.length],
       [`${name}_rows_count`, rows],

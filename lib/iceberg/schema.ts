@@ -1,4 +1,5 @@
 // Iceberg's schemas as our fields, and how a table's schema grows.
+import { keyWith } from '../base/collections.js';
 import { type Field, type Leaf, safeNames, type Type } from '../parquet/schema.js';
 import {
   type Change,
@@ -18,17 +19,13 @@ const LEAVES: Record<Leaf, string> = {
   double: 'double',
 };
 
-function leafOf(type: IcebergType): Leaf | undefined {
-  return (Object.keys(LEAVES) as Leaf[]).find((leaf) => LEAVES[leaf] === type);
-}
-
 /** Leaves out the columns of types that our tables never have, and names them in `others`. */
 export function fieldsOf(fields: readonly IcebergField[], others: string[] = []): Field[] {
   return fields.flatMap(({ id, name, doc, type }): Field | [] => {
     if (typeof type !== 'string' && type.type === 'struct')
       return { id, name, doc, type: { struct: fieldsOf(type.fields, others) } };
     const list = typeof type !== 'string' && type.type === 'list' ? type : undefined;
-    const leaf = leafOf(list?.element ?? type);
+    const leaf = keyWith(LEAVES, list?.element ?? type);
     if (leaf) return { id, name, doc, type: list ? { list: leaf, itemId: list['element-id'] } : leaf };
     others.push(name);
     return [];

@@ -1,4 +1,5 @@
 // What the kinds share to make one header of several. Lines are Latin-1, so that a character is a byte.
+import { isNew } from '../base/collections.js';
 import { SeqshardError, shownName } from '../base/errors.js';
 import { readable } from '../base/text.js';
 
@@ -107,7 +108,7 @@ export class LineUnion {
     for (const later of lines) {
       const key = this.rules.keyOf(later);
       const earlier = this.claims.get(key);
-      if (seen.size === seen.add(key).size) {
+      if (!isNew(seen, key)) {
         this.leaveOut({ file, line: later }, earlier!.line);
         continue;
       }

@@ -1,5 +1,6 @@
 // The columns of a Parquet file that any program wrote, found by field id or else by name.
 import { FieldRepetitionTypes } from 'hyparquet/src/constants.js';
+import { keyWith } from '../base/collections.js';
 import { SeqshardError } from '../base/errors.js';
 import type { Source } from '../storage/read-ahead.js';
 import {
@@ -68,7 +69,7 @@ export function readAnyFooter(source: Source): Promise<AnyFile> {
 }
 
 export function typeOf({ physical }: StoredLeaf): Leaf | undefined {
-  return (Object.keys(PHYSICAL_TYPES) as Leaf[]).find((name) => PHYSICAL_TYPES[name] === physical);
+  return keyWith(PHYSICAL_TYPES, physical);
 }
 
 export interface FoundColumns {

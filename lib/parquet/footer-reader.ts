@@ -1,5 +1,6 @@
 // Field ids and enum values are those of parquet.thrift.
 import { deserializeTCompactProtocol, readVarInt, readZigZagBigInt } from 'hyparquet/src/thrift.js';
+import { keyWith } from '../base/collections.js';
 import { SeqshardError } from '../base/errors.js';
 import type { Source } from '../storage/read-ahead.js';
 import type { Compression } from './compression.js';
@@ -93,7 +94,7 @@ export function textOf(bytes: Uint8Array = new Uint8Array()): string {
 }
 
 export function nameOf<Name extends string>(codes: Record<Name, number>, code: unknown): Name {
-  const name = (Object.keys(codes) as Name[]).find((key) => codes[key] === code);
+  const name = keyWith(codes, code);
   if (name === undefined) throw new Damage('has an unknown type or codec');
   return name;
 }

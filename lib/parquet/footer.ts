@@ -1,8 +1,10 @@
 // Field ids and enum values are those of parquet.thrift.
 import { ByteList } from '../base/byte-list.js';
+import { sum } from '../base/collections.js';
 import { SeqshardError } from '../base/errors.js';
 import { grouped } from '../base/numbers.js';
 import { MIB } from '../base/sizes.js';
+import { packWords } from '../kernels/structs.js';
 import type { Compression } from './compression.js';
 import { sizeOfMetadata, storedMetadata } from './metadata.js';
 import { type ChunkSummary, columnIndex, isOfPlace, offsetIndex, sortingColumns } from './page-index.js';
@@ -120,7 +122,7 @@ export async function buildFooter(
       const [field_6, field_7] = placeOf(isOfPlace(leaf) ? columnIndex(leaf, chunk, rows) : undefined);
       return { ...columnChunk(leaf, chunk, compression, at), field_4, field_5, field_6, field_7 };
     });
-    const plainSize = BigInt(chunks.reduce((sum, chunk) => sum + chunk.plainSize, 0));
+    const plainSize = BigInt(sum(chunks, (chunk) => chunk.plainSize));
     const place = { field_4: sortingColumns(leaves, chunks), field_5: BigInt(start), field_6: BigInt(offset - start) };
     serialized.push([serialize({ field_1: columns, field_2: plainSize, field_3: BigInt(rows), ...place })]);
     totalRows += rows;
@@ -133,8 +135,8 @@ export async function buildFooter(
       field_6: 'seqshard version 1.0.0',
       field_7: leaves.map(() => TYPE_DEFINED_ORDER),
     });
-  const sizeOf = (pieces: Uint8Array[]): number => pieces.reduce((sum, { length }) => sum + length, 0);
+  const sizeOf = (pieces: Uint8Array[]): number => sum(pieces, ({ length }) => length);
   const footer = footerWith(storedMetadata(table.metadata, LARGEST_FOOTER - sizeOf(footerWith({})) - ROOM_FOR_KEYS));
   checkSizes(file, serialized.length, sizeOf(footer));
-  return Buffer.concat([indexes.joined(), ...footer, new Uint8Array(Uint32Array.of(sizeOf(footer)).buffer), MAGIC]);
+  return Buffer.concat([indexes.joined(), ...footer, packWords([sizeOf(footer)]), MAGIC]);
 }

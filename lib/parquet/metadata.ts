@@ -1,6 +1,7 @@
 // The footer's key-value metadata. The header of a million contigs is more than a footer may hold,
 // so in such a file each long value is stored gzipped and in base64, under its key plus `.gz`.
 import { gunzipSync, gzipSync } from 'node:zlib';
+import { sum } from '../base/collections.js';
 import { SeqshardError } from '../base/errors.js';
 import { grouped } from '../base/numbers.js';
 import { KIB, MIB } from '../base/sizes.js';
@@ -16,7 +17,7 @@ const PACKED = '.gz';
 const LONG_VALUE = MIB;
 
 export function sizeOfMetadata(metadata: Metadata): number {
-  return Object.values(metadata).reduce((sum, value) => sum + Buffer.byteLength(value), 0);
+  return sum(Object.values(metadata), (value) => Buffer.byteLength(value));
 }
 
 function packed(metadata: Metadata): Metadata {

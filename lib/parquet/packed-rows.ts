@@ -3,7 +3,7 @@ import * as layouts from '#layouts';
 import type { Arena, Bytes } from '../kernels/arena.js';
 import type { Batch } from '../kernels/batch.js';
 import { kernels, memory } from '../kernels/index.js';
-import { pack } from '../kernels/structs.js';
+import { pack, packWords } from '../kernels/structs.js';
 import { type Field, type LeafColumn, leavesOf, WIDTHS } from './schema.js';
 
 /** A text, an int64, or a list of texts. */
@@ -62,8 +62,9 @@ export class PackedRows {
   }
 }
 
+/** In Parquet's PLAIN encoding: the length, and then the bytes. */
 export function plainText(text: Uint8Array): Buffer {
-  return Buffer.concat([new Uint8Array(Uint32Array.of(text.length).buffer), text]);
+  return Buffer.concat([packWords([text.length]), text]);
 }
 
 export function packRow(cells: readonly Cell[]): Buffer {

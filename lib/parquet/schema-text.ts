@@ -1,4 +1,5 @@
 // A schema as people read it, and as Athena declares it.
+import { inGroupsOf } from '../base/collections.js';
 import { SeqshardError } from '../base/errors.js';
 import { grouped } from '../base/numbers.js';
 import { type Field, type Leaf, leavesOf, type Type } from './schema.js';
@@ -72,13 +73,9 @@ function partitionStatements(table: string, folder: string, { key, partitions }:
     ({ path, value }) =>
       `  PARTITION (${athenaName(key)} = ${athenaText(value)}) LOCATION ${athenaText(folder + path)}`,
   );
-  const statements: string[] = [];
-  while (clauses.length > 0) {
-    statements.push(
-      `ALTER TABLE ${athenaName(table)} ADD IF NOT EXISTS\n${clauses.splice(0, PARTITIONS_PER_STATEMENT).join('\n')};\n`,
-    );
-  }
-  return statements;
+  return inGroupsOf(PARTITIONS_PER_STATEMENT, clauses).map(
+    (group) => `ALTER TABLE ${athenaName(table)} ADD IF NOT EXISTS\n${group.join('\n')};\n`,
+  );
 }
 
 /** `location` is the S3 folder that holds the table's files. */

@@ -1,3 +1,5 @@
+import { ascending, isNew } from '../base/collections.js';
+
 export type Leaf = 'text' | 'boolean' | 'int32' | 'int64' | 'float' | 'double';
 
 /** Leaves, lists and items may be null. A struct never is, and an empty one is left out. */
@@ -56,9 +58,9 @@ export function leavesOf(fields: readonly Field[], parents: string[] = [], depth
  */
 export function safeNames(names: readonly string[], taken: readonly string[] = []): string[] {
   const used = new Set(taken.map((name) => name.toLowerCase()));
-  const claim = (name: string): boolean => used.size < used.add(name.toLowerCase()).size;
+  const claim = (name: string): boolean => isNew(used, name.toLowerCase());
   const safe = names.map((name) => name.replace(/\W/g, '_').replace(/^(?=\d|$)/, '_'));
-  const sorted = [...names.keys()].sort((a, b) => Number(names[a]! > names[b]!) - Number(names[a]! < names[b]!));
+  const sorted = [...names.keys()].sort((a, b) => ascending(names[a]!, names[b]!));
   const changed = sorted.filter((i) => safe[i] !== names[i] || !claim(safe[i]!));
   for (const i of changed) {
     const stem = safe[i]!;

@@ -1,4 +1,5 @@
 // Counts that add up over splits, and the JavaScript side of assembly/quality/notes.ts.
+import { sum } from '../base/collections.js';
 import { type Arena, type Bytes, doublesIn } from '../kernels/arena.js';
 
 /** How often each whole number has come. */
@@ -85,7 +86,7 @@ export function largest(counts: Counts): number {
 
 /** The first value at which the counts add up to a share of all. */
 export function quantile(counts: Counts, share: number): number {
-  let rest = share * [...counts.values()].reduce((all, count) => all + count, 0);
+  let rest = share * sum([...counts.values()]);
   return inOrder(counts).find(([, count]) => (rest -= count) <= 0)?.[0] ?? NaN;
 }
 

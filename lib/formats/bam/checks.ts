@@ -3,6 +3,7 @@ import { MIB } from '../../base/sizes.js';
 import type { Window } from '../../codecs/window.js';
 import type { Bytes, Arena } from '../../kernels/arena.js';
 import { kernels } from '../../kernels/index.js';
+import { packWords } from '../../kernels/structs.js';
 import { parseHeader } from '../../kinds/alignments/header.js';
 import type { Stream } from '../stream/reader.js';
 
@@ -63,8 +64,8 @@ export function checksSearch(
   totals?: Bytes,
 ): ReturnType<typeof kernelSearch> {
   const { contigs } = parseHeader(header);
-  const table = Uint32Array.from([contigs.length, ...contigs.map(({ length }) => length)]);
-  const lengths = file.arena.bytes().append(new Uint8Array(table.buffer)).start;
+  const table = packWords([contigs.length, ...contigs.map(({ length }) => length)]);
+  const lengths = file.arena.bytes().append(table).start;
   const { readsToCheck } = file.options;
   const counts = totals?.start ?? 0;
   return kernelSearch(window, (stop) =>

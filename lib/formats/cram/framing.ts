@@ -1,5 +1,6 @@
 // Writes the framing that ./container.ts reads.
 import { crc32 } from 'node:zlib';
+import { sum } from '../../base/collections.js';
 import { packWords } from '../../kernels/structs.js';
 
 export const ContentType = { fileHeader: 0, compressionHeader: 1, sliceHeader: 2, external: 4, core: 5 };
@@ -31,7 +32,7 @@ export function sized(...parts: Uint8Array[]): Buffer {
 }
 
 function withCrc(...parts: Uint8Array[]): Buffer {
-  const crc = parts.reduce((sum, part) => (part.length > 0 ? crc32(part, sum) : sum), 0);
+  const crc = parts.reduce((before, part) => (part.length > 0 ? crc32(part, before) : before), 0);
   return Buffer.concat([...parts, packWords([crc])]);
 }
 
@@ -55,7 +56,7 @@ export function containerHeader(
   blocks: readonly Buffer[],
   landmarks: number[],
 ): Buffer {
-  const length = blocks.reduce((sum, one) => sum + one.length, 0);
+  const length = sum(blocks, (one) => one.length);
   return withCrc(
     packWords([length]),
     itf8(...extent),

@@ -1,4 +1,5 @@
 import * as layouts from '#layouts';
+import { sum } from '../../base/collections.js';
 import { UNPLACED } from '../../genome/regions/spans.js';
 import { type Bytes, Arena } from '../../kernels/arena.js';
 import { kernels, RefusedRecord } from '../../kernels/index.js';
@@ -89,7 +90,7 @@ export function containerDecoder(
     const scheme = parseScheme(await contentOf(first));
     const choice = chooseSeries(scheme, needs);
     const slices = await Promise.all(landmarks.map((landmark) => parseSlice(bytes, size + landmark, version, file)));
-    if (slices.reduce((sum, slice) => sum + slice.records, 0) !== records) {
+    if (sum(slices, (slice) => slice.records) !== records) {
       throw new RefusedRecord(0, 'counts other reads than its slices hold');
     }
 

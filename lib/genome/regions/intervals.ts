@@ -1,11 +1,12 @@
 // Sets of half-open intervals, of positions on a contig or of offsets in a file.
+import { ascending } from '../../base/collections.js';
 
 export type Interval<T = number> = [start: T, end: T];
 
 /** The same points as sorted intervals that do not touch. */
 export function union<T extends number | bigint>(intervals: readonly Interval<T>[]): Interval<T>[] {
   const merged: Interval<T>[] = [];
-  for (const [start, end] of intervals.toSorted((a, b) => Number(a[0] > b[0]) - Number(a[0] < b[0]))) {
+  for (const [start, end] of intervals.toSorted((a, b) => ascending(a[0], b[0]))) {
     const last = merged.at(-1);
     if (start >= end) continue;
     if (!last || start > last[1]) merged.push([start, end]);

@@ -1,3 +1,4 @@
+import { sum } from '../../base/collections.js';
 import { twoDecimals } from '../../base/numbers.js';
 import { kernels } from '../../kernels/index.js';
 import type { Statistics } from '../kind.js';
@@ -78,7 +79,7 @@ export const flagstat: Statistics<FlagFigures> = {
 
   merge(figures) {
     const summed = (side: 0 | 1): Record<string, number> =>
-      Object.fromEntries(LINES.map(([name], line) => [name, figures.reduce((sum, of) => sum + of[side][line]!, 0)]));
+      Object.fromEntries(LINES.map(([name], line) => [name, sum(figures, (split) => split[side][line]!)]));
     const [passed, failed] = [summed(0), summed(1)];
     const lines = LINES.map(([name, label, , , shareOf]) => {
       const shares = shareOf && [passed, failed].map((side) => percentage(side[name]!, side[shareOf]!));

@@ -1,8 +1,10 @@
 // The header of a SAM or CRAM file is only text, from which the contigs are taken.
 import { ByteList } from '../../base/byte-list.js';
+import { isNew } from '../../base/collections.js';
 import { SeqshardError } from '../../base/errors.js';
 import { memoize } from '../../base/memo.js';
 import { hashOf, nameTable } from '../../kernels/name-table.js';
+import { packWords } from '../../kernels/structs.js';
 import { linesIn } from '../header-lines.js';
 import { type Contig, contigCount, contigsIn, parseHeader } from './header.js';
 
@@ -38,8 +40,7 @@ export function buildHeader(text: Buffer, contigs: Iterable<Contig>): Buffer {
       .appendUint32(Math.min(length, LONGEST_CONTIG));
     count++;
   }
-  const uint32 = (value: number): Uint8Array => new Uint8Array(Uint32Array.of(value).buffer);
-  return Buffer.concat([Buffer.from('BAM\x01'), uint32(text.length), text, uint32(count), ...list.chunks]);
+  return Buffer.concat([Buffer.from('BAM\x01'), packWords([text.length]), text, packWords([count]), ...list.chunks]);
 }
 
 function badContig(number: number, cause: string, file: string): SeqshardError {
@@ -70,8 +71,7 @@ function checkDistinct(header: Buffer, file: string): void {
   for (const contig of contigsIn(header)) {
     if (shared.has(hashes[number]!)) {
       const name = contig.name.toString('latin1');
-      if (seen.has(name)) throw badContig(number, `names ${name} a second time`, file);
-      seen.add(name);
+      if (!isNew(seen, name)) throw badContig(number, `names ${name} a second time`, file);
     }
     number++;
   }

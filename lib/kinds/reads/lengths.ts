@@ -1,3 +1,5 @@
+import { sum } from '../../base/collections.js';
+
 /** How many sequences have each length, as [length, count], shortest first. */
 export type Histogram = [number, number][];
 
@@ -11,8 +13,8 @@ export function mergeHistograms(histograms: readonly Histogram[]): Histogram {
 
 /** The first length at which the weights add up to `least`. */
 function lengthAt(histogram: Histogram, least: number, weigh: (length: number, count: number) => number): number {
-  let sum = 0;
-  return histogram.find(([length, count]) => (sum += weigh(length, count)) >= least)?.[0] ?? 0;
+  let weight = 0;
+  return histogram.find(([length, count]) => (weight += weigh(length, count)) >= least)?.[0] ?? 0;
 }
 
 export interface LengthFigures {
@@ -29,8 +31,8 @@ export interface LengthFigures {
 }
 
 export function lengthFigures(histogram: Histogram): LengthFigures {
-  const sequences = histogram.reduce((sum, [, count]) => sum + count, 0);
-  const bases = histogram.reduce((sum, [length, count]) => sum + length * count, 0);
+  const sequences = sum(histogram, ([, count]) => count);
+  const bases = sum(histogram, ([length, count]) => length * count);
   const ranked = (rank: number): number => lengthAt(histogram, rank, (_, count) => count);
   const atDepth = (depth: number): number => (ranked(Math.floor(depth)) + ranked(Math.ceil(depth))) / 2;
   const median = (sequences + 1) / 2;

@@ -1,3 +1,4 @@
+import { isNew } from '../../base/collections.js';
 import { readable } from '../../base/text.js';
 import type { Coordinates } from '../../genome/regions/spans.js';
 import { kernels } from '../../kernels/index.js';
@@ -11,8 +12,7 @@ export const variantCoordinates: Coordinates = {
     const seen = new Set<string>();
     for (const { attributes } of definitionsIn(header, isContigLine)) {
       const name = readable(attributes.get('ID')!);
-      if (!seen.has(name)) contigs.push({ name, length: Number(attributes.get('length')) || undefined });
-      seen.add(name);
+      if (isNew(seen, name)) contigs.push({ name, length: Number(attributes.get('length')) || undefined });
     }
     return contigs;
   },

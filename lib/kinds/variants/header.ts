@@ -1,5 +1,6 @@
 // In memory, variants are VCF lines under the text of a VCF header, which ends with its #CHROM line.
 // Names are strings of one character for each byte, so that any encoding survives.
+import { isNew } from '../../base/collections.js';
 import { SeqshardError } from '../../base/errors.js';
 import { memoize } from '../../base/memo.js';
 import { readable } from '../../base/text.js';
@@ -56,9 +57,9 @@ function keyOf({ section, attributes }: Definition): Key {
 }
 
 /** Of two definitions of one name, the first holds. */
-function distinct<Item>(items: Item[], nameOf: (item: Item) => string): Item[] {
+function distinct(keys: Key[]): Key[] {
   const seen = new Set<string>();
-  return items.filter((item) => seen.size < seen.add(nameOf(item)).size);
+  return keys.filter(({ id }) => isNew(seen, id));
 }
 
 function columnsStart(header: Buffer): number {
@@ -85,8 +86,8 @@ export const parseHeader = memoize((header: Buffer): VariantsHeader => {
   const format = inSection('FORMAT').map(keyOf);
   return {
     definitions,
-    info: distinct(inSection('INFO').map(keyOf), ({ id }) => id),
-    format: distinct([GENOTYPE, ...format.filter(({ id }) => id === 'LAA'), ...format], ({ id }) => id),
+    info: distinct(inSection('INFO').map(keyOf)),
+    format: distinct([GENOTYPE, ...format.filter(({ id }) => id === 'LAA'), ...format]),
     columns,
     samples: columns.slice(SITE_COLUMNS.length + 1),
     hasBlockLengths: format.some(({ id }) => id === 'LEN'),
@@ -102,7 +103,7 @@ function faultOf(header: Buffer): string | undefined {
   if (wrong >= 0)
     return `lacks ${expected[wrong]} as column ${wrong + 1} of its #CHROM line, where tabs part the columns`;
   const seen = new Set<string>();
-  const repeated = columns.slice(expected.length).find((name) => seen.size === seen.add(name).size);
+  const repeated = columns.slice(expected.length).find((name) => !isNew(seen, name));
   return repeated === undefined ? undefined : `names the sample ${readable(repeated)} twice`;
 }
 

@@ -1,3 +1,4 @@
+import { sum } from '../../base/collections.js';
 import { twoDecimals } from '../../base/numbers.js';
 import { kernels } from '../../kernels/index.js';
 import type { Statistics } from '../kind.js';
@@ -49,7 +50,7 @@ function textOf(figures: VariantFigures): string {
 }
 
 export function summaryOf(splits: number[][], header: Buffer): VariantFigures & { tsTv: number | null; text: string } {
-  const sums = FIGURES.map((name, i) => [name, splits.reduce((sum, counters) => sum + counters[i]!, 0)]);
+  const sums = FIGURES.map((name, i) => [name, sum(splits, (counters) => counters[i]!)]);
   const figures = { samples: parseHeader(header).samples.length, ...Object.fromEntries(sums) } as VariantFigures;
   const tsTv = figures.transversions > 0 ? figures.transitions / figures.transversions : null;
   return { ...figures, tsTv, text: textOf(figures) };

@@ -7,6 +7,7 @@ import {
   PutObjectCommand,
 } from '@aws-sdk/client-s3';
 import pMap from 'p-map';
+import { inGroupsOf } from '../../base/collections.js';
 import { statusOf } from '../aws.js';
 import { fillResuming } from '../resume.js';
 import type { Store } from '../store.js';
@@ -39,7 +40,7 @@ export async function* listFrom(prefix: string, call = readS3): AsyncGenerator<s
 }
 
 /** S3 answers 200 and lists the keys that it has kept, so the SDK does not try those again. */
-function removeBatch(urls: readonly string[]): Promise<void> {
+function removeGroup(urls: readonly string[]): Promise<void> {
   return withS3(urls[0]!, async (s3, { Bucket }) => {
     let Objects = urls.map((url) => ({ Key: addressOf(url).Key }));
     for (let attempt = 1; ; attempt++) {
@@ -122,8 +123,6 @@ export const s3Store: Store = {
   },
 
   async remove(urls) {
-    const batches: string[][] = [];
-    for (let i = 0; i < urls.length; i += KEYS_PER_DELETE) batches.push(urls.slice(i, i + KEYS_PER_DELETE));
-    await pMap(batches, removeBatch, { concurrency: 3 });
+    await pMap(inGroupsOf(KEYS_PER_DELETE, urls), removeGroup, { concurrency: 3 });
   },
 };

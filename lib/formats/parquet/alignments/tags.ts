@@ -1,3 +1,4 @@
+import { isNew } from '../../../base/collections.js';
 import { Arena } from '../../../kernels/arena.js';
 import { kernels } from '../../../kernels/index.js';
 import type { Preview } from '../../format.js';
@@ -40,7 +41,7 @@ async function seenTags({ sample }: Preview): Promise<Map<string, string>> {
   const bytes = heads.view();
   const known = new Set<number>();
   for (let at = 0; at < bytes.length; at += 4) {
-    if (known.size === known.add(bytes.readUInt16LE(at)).size) continue;
+    if (!isNew(known, bytes.readUInt16LE(at))) continue;
     const head = bytes.toString('latin1', at, at + 4);
     const name = head.slice(0, 2);
     const type = head[2] === 'B' ? `B:${head[3]}` : head[2]!.replace(/[cCsSI]/, 'i');

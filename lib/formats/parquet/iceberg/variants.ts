@@ -1,4 +1,5 @@
 // Variants in a table: the long layout, with a row for each call. They are read back as calls; see kinds/variants/calls.ts.
+import { keyWith } from '../../../base/collections.js';
 import { readable } from '../../../base/text.js';
 import { type Key, parseHeader, storedName } from '../../../kinds/variants/header.js';
 import { holds } from '../../../iceberg/schema.js';
@@ -22,7 +23,7 @@ function keyIn(struct: Struct, { doc, type }: Field): Key {
   const leaf = typeof type === 'string' ? type : (type as { list: Leaf }).list;
   return {
     id: fromStoredText(doc!.slice(SECTIONS[struct].length)).toString('latin1'),
-    type: (Object.keys(LEAF_TYPES) as Key['type'][]).find((name) => LEAF_TYPES[name] === leaf)!,
+    type: keyWith(LEAF_TYPES, leaf)!,
     isList: leaf !== type,
   };
 }
