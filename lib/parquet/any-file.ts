@@ -3,18 +3,12 @@ import { FieldRepetitionTypes } from 'hyparquet/src/constants.js';
 import { keyWith } from '../base/collections.js';
 import { SeqshardError } from '../base/errors.js';
 import type { Source } from '../storage/read-ahead.js';
-import {
-  bufferOf,
-  type ColumnChunk,
-  nameOf,
-  type Parsed,
-  parsingFooter,
-  textOf,
-  ThriftReader,
-} from './footer-reader.js';
+import type { ColumnChunk } from './column-chunk.js';
+import { isOurWriter, metadataIn, nameOf, parsingFooter } from './footer-reader.js';
 import { CODECS, PHYSICAL_TYPES } from './footer.js';
 import { foreignPages, type StoredLeaf } from './foreign-pages.js';
-import { columnName, type Leaf, type LeafColumn } from './schema.js';
+import { columnName, dottedPath, type Leaf, type LeafColumn } from './schema.js';
+import { bufferOf, type Parsed, textOf, ThriftReader } from './thrift-reader.js';
 
 /** Iceberg lets a column's type widen, and leaves the old files as they are. */
 const WIDENS_TO: Partial<Record<Leaf, Leaf>> = { int32: 'int64', float: 'double' };
@@ -58,12 +52,12 @@ export function readAnyFooter(source: Source): Promise<AnyFile> {
     const elements = (schema as Parsed[]).values();
     const children = elements.next().value!.field_5 as number;
     return {
-      metadata: Object.fromEntries((pairs as Parsed[]).map((pair) => [textOf(pair.field_1), textOf(pair.field_2)])),
+      metadata: metadataIn(pairs),
       rowGroups: (groups as Parsed[])
         .filter(({ field_3: rows }) => rows > 0)
         .map(({ field_1: columns, field_3: rows }) => ({ start: startOf(columns[0]), rows: Number(rows), columns })),
       leaves: Array.from({ length: children }, () => takeLeaves(elements, { path: [], repetitions: [] })).flat(),
-      isOurs: textOf(writer).startsWith('seqshard '),
+      isOurs: isOurWriter(writer),
     };
   });
 }
@@ -96,18 +90,15 @@ export function findColumns(
     const type = typeOf(stored);
     const depth = stored.repetitions.filter((repetition) => repetition === 'REPEATED').length;
     if (depth !== leaf.depth || (type !== leaf.type && WIDENS_TO[type!] !== leaf.type)) {
-      const [is, needed] = [
-        'list of '.repeat(depth) + (type ?? 'another type'),
-        'list of '.repeat(leaf.depth) + leaf.type,
-      ];
-      throw new SeqshardError('bad-input', `its column ${columnName(stored)} holds ${is}, and not ${needed}.`, {
-        file,
-      });
+      const held = 'list of '.repeat(depth) + (type ?? 'another type');
+      const needed = 'list of '.repeat(leaf.depth) + leaf.type;
+      const message = `its column ${columnName(stored)} holds ${held}, and not ${needed}.`;
+      throw new SeqshardError('bad-input', message, { file });
     }
     return { leaf, place, stored, isWidened: type !== leaf.type };
   });
   const taken = new Set(found.map(({ place }) => place));
-  const paths = new Set(found.map(({ leaf }) => leaf.path.join('.')));
+  const paths = new Set(found.map(({ leaf }) => dottedPath(leaf)));
 
   function chunkOf({ leaf, stored, isWidened }: (typeof found)[number], column: Parsed): ColumnChunk {
     const { field_4: codec, field_5: entries, field_7: size, field_12: statistics } = column.field_3;
@@ -131,8 +122,8 @@ export function findColumns(
 
   return {
     others: leaves.filter((_, place) => !taken.has(place)),
-    has: ({ path }) => paths.has(path.join('.')),
+    has: (leaf) => paths.has(dottedPath(leaf)),
     chunksOf: (rowGroup) =>
-      new Map(found.map((one) => [one.leaf.path.join('.'), chunkOf(one, rowGroups[rowGroup]!.columns[one.place]!)])),
+      new Map(found.map((one) => [dottedPath(one.leaf), chunkOf(one, rowGroups[rowGroup]!.columns[one.place]!)])),
   };
 }

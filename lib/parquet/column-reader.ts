@@ -1,10 +1,11 @@
 import { crc32 } from 'node:zlib';
 import type { Bytes, Arena } from '../kernels/arena.js';
 import { kernels } from '../kernels/index.js';
+import { type ColumnChunk, Damage, type DecodedPage, type Pages } from './column-chunk.js';
 import type { Decompress } from './decompression.js';
-import { type ColumnChunk, Damage, type DecodedPage, type Pages, ThriftReader } from './footer-reader.js';
-import { type LeafColumn, WIDTHS } from './schema.js';
+import { dottedPath, type LeafColumn, presentLevel, WIDTHS } from './schema.js';
 import { restoreStrayBytes } from './stray-bytes.js';
+import { ThriftReader } from './thrift-reader.js';
 import { Encoding } from './thrift.js';
 
 const NOTHING = Buffer.alloc(0);
@@ -87,12 +88,13 @@ export class ColumnReader {
     const { levels, values, dictionaryStarts: starts } = this;
     const { page, indexes, largestPage } = this.room;
     const { depth } = this.leaf;
-    const present = 2 * depth + 1;
+    const present = presentLevel(this.leaf);
     let at = page.start;
     if (depth > 0) at = kernels.decodeLevels(indexes.clear().handle, at, page.end, depth, entries);
     at &&= kernels.decodeLevels(levels.clear().handle, at, page.end, present, entries);
     this.check(at, 'malformed levels');
     if (depth > 0) levels.appendRange(indexes.start, indexes.end);
+    // Outside a list no repetition levels are stored, since all are 0.
     levels.appendZeros(depth > 0 ? 1 : entries + 1);
     this.check(depth === 0 || kernels.areLevelsSound(levels.start, entries, depth), 'malformed lists');
 
@@ -129,10 +131,11 @@ export class ColumnReader {
 
   private placeCursor(entries: number): void {
     const { levels, values } = this;
-    const { type, depth } = this.leaf;
+    const { type } = this.leaf;
+    // Each row starts with an entry whose repetition level is 0.
     this.rowsLeft = kernels.countByte(levels.start + entries, levels.end - 1, 0);
     this.bytesPerRow = (values.length + entries) / this.rowsLeft;
-    kernels.placeColumnCursor(this.cursor, values.start, levels.start, entries, WIDTHS[type], 2 * depth + 1);
+    kernels.placeColumnCursor(this.cursor, values.start, levels.start, entries, WIDTHS[type], presentLevel(this.leaf));
   }
 
   /** Moves the PLAIN values that end the page into `values`. */
@@ -148,6 +151,6 @@ export class ColumnReader {
   }
 
   private check(isSound: unknown, fault: string): void {
-    if (!isSound) throw new Damage(`has ${fault} in its column ${this.leaf.path.join('.')}`);
+    if (!isSound) throw new Damage(`has ${fault} in its column ${dottedPath(this.leaf)}`);
   }
 }

@@ -9,6 +9,7 @@ interface BuiltInZstd {
   zstdDecompressSync?: (input: Buffer, options: zlib.ZlibOptions) => Buffer;
 }
 
+/** With room for the whole page, zlib joins no chunks. The limit stops a page that holds more than it says. */
 function inOnePiece(size: number): zlib.ZlibOptions {
   return { chunkSize: size + 64, maxOutputLength: size + 1 };
 }

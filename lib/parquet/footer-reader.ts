@@ -1,19 +1,15 @@
-// Field ids and enum values are those of parquet.thrift.
-import { deserializeTCompactProtocol, readVarInt, readZigZagBigInt } from 'hyparquet/src/thrift.js';
+// The footer of a file that we wrote; any-file.ts reads those of other programs. Field ids are those of parquet.thrift.
 import { keyWith } from '../base/collections.js';
 import { SeqshardError } from '../base/errors.js';
 import type { Source } from '../storage/read-ahead.js';
-import type { Compression } from './compression.js';
-import type { Decompress } from './decompression.js';
+import { type ColumnChunk, Damage } from './column-chunk.js';
 import { CODECS, LARGEST_FOOTER, MAGIC, PHYSICAL_TYPES } from './footer.js';
 import { READ_VERSIONS, VERSION, VERSION_KEY } from './metadata.js';
-import type { Field, Leaf, Table, Type } from './schema.js';
+import type { Field, Table, Type } from './schema.js';
+import { bufferOf, type Parsed, textOf, ThriftReader } from './thrift-reader.js';
 
 /** The footer's length and the magic number. */
 const TRAILER_SIZE = 8;
-
-/** Says what is wrong with a file's bytes. Whoever knows the place makes an error of it. */
-export class Damage extends Error {}
 
 /** A row group in brief, so that a task parses no entry of the footer but its own. */
 export interface RowGroupPlace {
@@ -29,74 +25,18 @@ export interface Footer extends Table {
   rowGroups: RowGroupPlace[];
 }
 
-/** Whole rows of one column: a byte of each level for every entry, and the values as a cursor takes them. */
-export type DecodedPage = Record<'definitions' | 'repetitions' | 'values', Uint8Array>;
-
-export interface Pages {
-  isDone(): boolean;
-  next(): Promise<DecodedPage>;
-}
-
-export interface ColumnChunk {
-  type: Leaf;
-  compression: Compression;
-  start: number;
-  end: number;
-  entries: number;
-  nulls: number;
-  /** In PLAIN encoding without a length. */
-  min?: Buffer;
-  max?: Buffer;
-  /** Set where another program wrote it. */
-  openPages?(stored: Buffer, decompress: Decompress, largestPage: number): Pages;
-}
-
-export type Parsed = ReturnType<typeof deserializeTCompactProtocol>;
-
-/** Reads Thrift's compact protocol from some bytes. */
-export class ThriftReader {
-  readonly view: DataView;
-  offset = 0;
-
-  constructor(bytes: Uint8Array) {
-    this.view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
-  }
-
-  struct(): Parsed {
-    return deserializeTCompactProtocol(this);
-  }
-
-  /** Passes over the next field, which is a number. */
-  skipNumber(): void {
-    this.offset++;
-    readZigZagBigInt(this);
-  }
-
-  /** Reads the next field, a list of structs, and keeps only what `read` makes of each. */
-  list<Item>(read: (struct: Parsed, start: number) => Item): Item[] {
-    const short = this.view.getUint8(this.offset + 1) >> 4;
-    this.offset += 2;
-    const items: Item[] = [];
-    for (let left = short < 15 ? short : readVarInt(this); left > 0; left--) {
-      const start = this.offset;
-      items.push(read(this.struct(), start));
-    }
-    return items;
-  }
-}
-
-export function bufferOf(bytes: Uint8Array): Buffer {
-  return Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
-}
-
-export function textOf(bytes: Uint8Array = new Uint8Array()): string {
-  return bufferOf(bytes).toString();
-}
-
 export function nameOf<Name extends string>(codes: Record<Name, number>, code: unknown): Name {
   const name = keyWith(codes, code);
   if (name === undefined) throw new Damage('has an unknown type or codec');
   return name;
+}
+
+export function metadataIn(pairs: Parsed[]): Record<string, string> {
+  return Object.fromEntries(pairs.map((pair) => [textOf(pair.field_1), textOf(pair.field_2)]));
+}
+
+export function isOurWriter(createdBy?: Uint8Array): boolean {
+  return textOf(createdBy).startsWith('seqshard ');
 }
 
 /** Takes a schema's elements, which are in depth-first order. */
@@ -112,9 +52,9 @@ function takeField(elements: Iterator<Parsed, void>): Field {
 /** `start` is the footer's offset. The row groups never exist as objects all at once. */
 function parseFooter(bytes: Buffer, start: number, file: string): Footer | undefined {
   const reader = new ThriftReader(bytes);
-  reader.skipNumber();
+  reader.skipNumber(); // version
   const elements = reader.list((element) => element);
-  reader.skipNumber();
+  reader.skipNumber(); // num_rows
   let end = MAGIC.length;
   let isBackToBack = true;
   let pageIndexSize = 0;
@@ -129,10 +69,10 @@ function parseFooter(bytes: Buffer, start: number, file: string): Footer | undef
   );
   // Ids are stored as differences, so the rest reads as a struct whose ids are lower by four.
   const { field_1: pairs = [], field_2: writer } = reader.struct();
-  const metadata = Object.fromEntries((pairs as Parsed[]).map((pair) => [textOf(pair.field_1), textOf(pair.field_2)]));
+  const metadata = metadataIn(pairs);
 
   const version = metadata[VERSION_KEY];
-  if (version === undefined || !textOf(writer).startsWith('seqshard ')) return undefined;
+  if (version === undefined || !isOurWriter(writer)) return undefined;
   if (!READ_VERSIONS.includes(version)) {
     const message = `its tables are of version ${version}, and this release reads up to version ${VERSION}. Upgrade seqshard.`;
     throw new SeqshardError('bad-input', message, { file });
@@ -146,6 +86,7 @@ export function readFooter(source: Source): Promise<Footer | undefined> {
   return parsingFooter(source, parseFooter);
 }
 
+/** Finds the footer's bytes, and turns whatever `parse` throws into an error about the file. */
 export async function parsingFooter<Value>(
   source: Source,
   parse: (bytes: Buffer, start: number, file: string) => Value,

@@ -4,9 +4,10 @@ import { parquetHeader } from 'hyparquet/src/column.js';
 import { ParquetTypes } from 'hyparquet/src/constants.js';
 import { readDataPage, readDataPageV2 } from 'hyparquet/src/datapage.js';
 import { readPlain } from 'hyparquet/src/plain.js';
+import { Damage, type DecodedPage, type Pages } from './column-chunk.js';
 import type { Decompress } from './decompression.js';
-import { Damage, type DecodedPage, type Pages, ThriftReader } from './footer-reader.js';
 import type { Leaf, LeafColumn } from './schema.js';
+import { ThriftReader } from './thrift-reader.js';
 
 export interface StoredLeaf {
   /** With the parts of a list named as ours are. */
@@ -68,21 +69,21 @@ export function foreignPages(
   async function decode(): Promise<DecodedPage> {
     if (reader.offset >= chunk.length) throw damage('too few rows');
     const header = parquetHeader(reader);
-    const { data_page_header: first, data_page_header_v2: second, dictionary_page_header: known, crc } = header;
-    const { num_values: entries, encoding } = (first ?? second ?? known)!;
+    const { data_page_header: v1, data_page_header_v2: v2, dictionary_page_header: ofDictionary, crc } = header;
+    const { num_values: entries, encoding } = (v1 ?? v2 ?? ofDictionary)!;
     if (Math.max(entries, header.uncompressed_page_size) > largestPage)
       throw damage('a page that is too large for --max-record-size');
     if (!(header.compressed_page_size >= 0)) throw damage('a malformed page header');
     const body = chunk.subarray(reader.offset, (reader.offset += header.compressed_page_size));
     if (crc !== undefined && crc >>> 0 !== crc32(body)) throw damage('a page that fails its checksum');
     // A page of version 2 starts with its levels, which are not compressed.
-    const levels = second ? second.repetition_levels_byte_length + second.definition_levels_byte_length : 0;
+    const levels = v2 ? v2.repetition_levels_byte_length + v2.definition_levels_byte_length : 0;
     const size = header.uncompressed_page_size - levels;
-    const isPlain = second?.is_compressed === false || size === 0;
+    const isPlain = v2?.is_compressed === false || size === 0;
     const page = isPlain
       ? body
       : Buffer.concat([body.subarray(0, levels), await decompress(body.subarray(levels), size)]);
-    if (known) {
+    if (ofDictionary) {
       dictionary = readPlain(new ThriftReader(page), type, entries, undefined);
       return decode();
     }
@@ -90,12 +91,14 @@ export function foreignPages(
       definitionLevels = [],
       repetitionLevels,
       dataPage,
-    } = first ? readDataPage(page, first, decoder) : readDataPageV2(page, header, decoder);
+    } = v1 ? readDataPage(page, v1, decoder) : readDataPageV2(page, header, decoder);
     const values = encoding.endsWith('DICTIONARY') ? Array.from(dataPage as number[], (i) => dictionary[i]) : dataPage;
     const [definitions, repetitions] = [new Uint8Array(entries), new Uint8Array(entries)];
     let present = 0;
-    for (let i = 0; i < entries; i++)
-      present += Number((definitions[i] = ours[definitionLevels[i] ?? 0]!) === ours.at(-1));
+    for (let i = 0; i < entries; i++) {
+      definitions[i] = ours[definitionLevels[i] ?? 0]!;
+      if (definitions[i] === ours.at(-1)) present++;
+    }
     if (present !== values.length) throw damage('malformed values');
     repetitions.set(repetitionLevels);
     return { definitions, repetitions, values: plainOf(leaf.type, values) };

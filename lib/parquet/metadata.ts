@@ -9,6 +9,10 @@ import type { Table } from './schema.js';
 
 type Metadata = Table['metadata'];
 
+/** What the rows are, such as `variants`. */
+export const KIND_KEY = 'seqshard.kind';
+/** The text of the records' header. */
+export const HEADER_KEY = 'seqshard.header';
 export const VERSION_KEY = 'seqshard.version';
 /** Version 1 has no page index, no packed values, no --columns and no --split-info. */
 export const VERSION = '2';

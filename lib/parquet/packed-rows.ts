@@ -4,11 +4,12 @@ import type { Arena, Bytes } from '../kernels/arena.js';
 import type { Batch } from '../kernels/batch.js';
 import { kernels, memory } from '../kernels/index.js';
 import { pack, packWords } from '../kernels/structs.js';
-import { type Field, type LeafColumn, leavesOf, WIDTHS } from './schema.js';
+import { dottedPath, type Field, type LeafColumn, leavesOf, presentLevel, WIDTHS } from './schema.js';
 
 /** A text, an int64, or a list of texts. */
 export type Cell = Buffer | number | Buffer[] | undefined;
 
+/** Definition levels: two of a single value, and two of a list. */
 const [NULL, PRESENT, EMPTY_LIST, ITEM] = [0, 1, 1, 3];
 const ANOTHER_ITEM_FOLLOWS = 1 << 4;
 
@@ -19,18 +20,21 @@ export class PackedRows {
 
   constructor(fields: readonly Field[], arena: Arena) {
     this.leaves = leavesOf(fields);
-    const shapeOf = ({ type, depth }: LeafColumn): Buffer =>
-      pack(layouts.LeafShape, { width: WIDTHS[type], present: 2 * depth + 1 });
+    const shapeOf = (leaf: LeafColumn): Buffer =>
+      pack(layouts.LeafShape, { width: WIDTHS[leaf.type], present: presentLevel(leaf) });
     this.shapes = arena.bytes().append(Buffer.concat(this.leaves.map(shapeOf)));
   }
 
   static each({ start, end }: Batch, visit: (row: number, end: number) => void): void {
-    for (let row = start; row < end;) visit(row, (row += memory().readUInt32LE(row)));
+    for (let row = start, next; row < end; row = next) {
+      next = row + memory().readUInt32LE(row);
+      visit(row, next);
+    }
   }
 
   /** Returns a function that gives a row's value of an outermost column: a text as Latin-1, or an int64. */
   getter<Value extends string | number>(column: string): (row: number) => Value | undefined {
-    const leaf = this.leaves.findIndex(({ path }) => path.join('.') === column);
+    const leaf = this.leaves.findIndex((one) => dottedPath(one) === column);
     const isText = this.leaves[leaf]!.type === 'text';
     return (row) => {
       const at = kernels.valueInRow(row, this.shapes.start, leaf);

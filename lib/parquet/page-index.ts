@@ -34,6 +34,7 @@ export interface ChunkSummary extends StatedValues {
   isAscending?: boolean;
 }
 
+// The columns of a place say where a record lies. Queries often filter by them, so only their pages get bounds.
 const CONTIG_COLUMNS = ['chrom', 'rname'];
 export const START_COLUMN = 'pos';
 const PLACE_COLUMNS = [...CONTIG_COLUMNS, START_COLUMN, 'end_pos'];
@@ -85,11 +86,11 @@ export function columnIndex({ type }: LeafColumn, chunk: ChunkSummary, rows: num
  * so only a row group of one contig has any.
  */
 export function sortingColumns(leaves: readonly LeafColumn[], chunks: readonly ChunkSummary[]): Struct[] | undefined {
-  const placeOf = (names: string[]): number =>
+  const columnOf = (names: string[]): number =>
     leaves.findIndex((leaf) => isOfPlace(leaf) && names.includes(leaf.path[0]!));
-  const places = [placeOf(CONTIG_COLUMNS), placeOf([START_COLUMN])];
-  const [contigs, starts] = places.map((place) => chunks[place]);
+  const columns = [columnOf(CONTIG_COLUMNS), columnOf([START_COLUMN])];
+  const [contigs, starts] = columns.map((column) => chunks[column]);
   const hasOneContig = contigs?.exact && contigs.nulls === 0 && contigs.min === contigs.max;
   if (!hasOneContig || !starts?.isAscending || starts.nulls > 0) return undefined;
-  return places.map((place) => ({ field_1: place, field_2: false, field_3: false }));
+  return columns.map((column) => ({ field_1: column, field_2: false, field_3: false }));
 }

@@ -16,8 +16,7 @@ export interface Field {
 /** What a Parquet file holds besides its rows. */
 export interface Table {
   fields: Field[];
-  /** The footer's key-value metadata. */
-  /** A Buffer holds UTF-8, and spares a long value its copy as a string. */
+  /** The footer's key-value metadata. A Buffer holds UTF-8, and spares a long value its copy as a string. */
   metadata: Record<string, string | Buffer>;
 }
 
@@ -25,7 +24,7 @@ export interface Table {
 export interface LeafColumn {
   path: string[];
   type: Leaf;
-  /** How many lists hold it. Its greatest definition level is twice that, plus one. */
+  /** How many lists hold it. */
   depth: number;
   id?: number;
 }
@@ -33,13 +32,18 @@ export interface LeafColumn {
 /** The size of a value in kernel memory. Text has none, and a boolean takes a byte. */
 export const WIDTHS: Record<Leaf, number> = { text: 0, boolean: 1, int32: 4, int64: 8, float: 4, double: 8 };
 
+/** The definition level of a value that is there. Each list around it may be null or empty, and the value may be null. */
+export function presentLevel({ depth }: LeafColumn): number {
+  return 2 * depth + 1;
+}
+
 export function dottedPath({ path }: Pick<LeafColumn, 'path'>): string {
   return path.join('.');
 }
 
 /** A leaf as SQL names it, without the parts of its lists. */
-export function columnName({ path }: Pick<LeafColumn, 'path'>): string {
-  return path.join('.').replaceAll('.list.element', '');
+export function columnName(leaf: Pick<LeafColumn, 'path'>): string {
+  return dottedPath(leaf).replaceAll('.list.element', '');
 }
 
 export function leavesOf(fields: readonly Field[], parents: string[] = [], depth = 0): LeafColumn[] {

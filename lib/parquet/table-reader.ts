@@ -3,27 +3,27 @@ import { KIB } from '../base/sizes.js';
 import type { Bytes, Arena } from '../kernels/arena.js';
 import { kernels } from '../kernels/index.js';
 import type { Source } from '../storage/read-ahead.js';
+import { type ColumnChunk, Damage } from './column-chunk.js';
 import { ColumnReader } from './column-reader.js';
 import { decompressors } from './decompression.js';
-import { type ColumnChunk, Damage } from './footer-reader.js';
-import { type LeafColumn, WIDTHS } from './schema.js';
+import { dottedPath, type LeafColumn, WIDTHS } from './schema.js';
 
 /** About how many bytes of values make a batch: few enough that its records stay in the processor's cache. */
 const BATCH_SIZE = 256 * KIB;
 
 /** Fetches chunks that are in the file's order, neighbours by one read. */
 async function fetchChunks(source: Source, chunks: readonly ColumnChunk[]): Promise<Map<ColumnChunk, Buffer>> {
-  const runs: ColumnChunk[][] = [];
+  const groups: ColumnChunk[][] = [];
   for (const chunk of chunks) {
-    if (runs.at(-1)?.at(-1)!.end === chunk.start) runs.at(-1)!.push(chunk);
-    else runs.push([chunk]);
+    if (groups.at(-1)?.at(-1)!.end === chunk.start) groups.at(-1)!.push(chunk);
+    else groups.push([chunk]);
   }
-  const fetchRun = async (run: ColumnChunk[]): Promise<[ColumnChunk, Buffer][]> => {
-    const { start } = run[0]!;
-    const bytes = await source.read(start, run.at(-1)!.end);
-    return run.map((chunk) => [chunk, bytes.subarray(chunk.start - start, chunk.end - start)]);
+  const fetchGroup = async (group: ColumnChunk[]): Promise<[ColumnChunk, Buffer][]> => {
+    const { start } = group[0]!;
+    const bytes = await source.read(start, group.at(-1)!.end);
+    return group.map((chunk) => [chunk, bytes.subarray(chunk.start - start, chunk.end - start)]);
   };
-  return new Map((await pMap(runs, fetchRun, { concurrency: 16 })).flat());
+  return new Map((await pMap(groups, fetchGroup, { concurrency: 16 })).flat());
 }
 
 /** Reads row groups in batches of rows, for kernels. A leaf that is not wanted reads as null. */
@@ -57,9 +57,9 @@ export class TableReader {
   }
 
   async beginRowGroup(source: Source, chunks: Map<string, ColumnChunk>): Promise<void> {
-    const wanted = this.columns.map(({ leaf: { path, type } }) => {
-      const chunk = chunks.get(path.join('.'));
-      if (chunk?.type !== type) throw new Damage(`lacks the ${type} column ${path.join('.')}`);
+    const wanted = this.columns.map(({ leaf }) => {
+      const chunk = chunks.get(dottedPath(leaf));
+      if (chunk?.type !== leaf.type) throw new Damage(`lacks the ${leaf.type} column ${dottedPath(leaf)}`);
       return chunk;
     });
     const stored = await fetchChunks(source, wanted);

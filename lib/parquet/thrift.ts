@@ -6,6 +6,7 @@ export type Struct = Record<`field_${number}`, unknown>;
 
 /** Parquet's `Encoding` enum. PLAIN_DICTIONARY is the older name, which every reader knows. */
 export const Encoding = { plain: 0, dictionary: 2, rle: 3 } as const;
+const PageType = { data: 0, dictionary: 2 };
 
 export function serialize(struct: Struct): Uint8Array {
   const writer = new ByteWriter(64);
@@ -26,14 +27,15 @@ function pageHeader(type: number, { plainSize, storedSize, crc }: PageBytes, res
 
 export function dataPageHeader(bytes: PageBytes, entries: number, encoding: number): Uint8Array {
   const dataPage = { field_1: entries, field_2: encoding, field_3: Encoding.rle, field_4: Encoding.rle };
-  return pageHeader(0, bytes, { field_5: dataPage });
+  return pageHeader(PageType.data, bytes, { field_5: dataPage });
 }
 
 export function dictionaryPageHeader(bytes: PageBytes, entries: number): Uint8Array {
   const dictionaryPage = { field_1: entries, field_2: Encoding.dictionary };
-  return pageHeader(2, bytes, { field_7: dictionaryPage });
+  return pageHeader(PageType.dictionary, bytes, { field_7: dictionaryPage });
 }
 
+// In the compact protocol a field starts with one byte: by how much its id exceeds the last one, and then its type.
 const NEXT_FIELD = 0x10;
 const LIST = 9;
 const LONG_LIST_OF_STRUCTS = 0xfc;
@@ -63,6 +65,7 @@ export function serializeAround(before: Struct, lists: readonly Uint8Array[][][]
     ...list.flat(),
   ]);
   const tail = serialize(after);
+  // Its first field now follows the last list. And `before` loses the zero that ends a struct.
   tail[0] = NEXT_FIELD | (tail[0]! & 0x0f);
   return [serialize(before).subarray(0, -1), ...middle, tail];
 }

@@ -2,7 +2,7 @@ import { existsSync, readFileSync } from 'node:fs';
 import { crc32 } from 'node:zlib';
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
-import { ThriftReader } from '../../lib/parquet/footer-reader.js';
+import { ThriftReader } from '../../lib/parquet/thrift-reader.js';
 import { serialize } from '../../lib/parquet/thrift.js';
 import { query } from '../support/duckdb.js';
 import { randomFrom } from '../support/random.js';

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { athenaDdl } from '../../lib/parquet/schema-text.js';
+import { athenaDdl } from '../../lib/parquet/athena.js';
 import { query } from '../support/duckdb.js';
 import { expectRefusal, fixture, job, scratch, seqshard } from '../support/run.js';
 import { vcfOf } from '../support/variants.js';

@@ -1,6 +1,6 @@
 import parquetjs from 'parquetjs-lite';
 import { expect, test } from 'vitest';
-import { checkFits } from '../../lib/parquet/footer.js';
+import { checkFits } from '../../lib/parquet/footer-writer.js';
 import { safeNames } from '../../lib/parquet/schema.js';
 import { expectSameLines, parquetRecords, samtoolsRecords } from '../support/alignments.js';
 import { HEADER, plainBam, randomAlignments } from '../support/bam.js';

@@ -1,6 +1,6 @@
 // Damage to a file's bytes: blind, at the edges of binary numbers, and in the words of text formats.
 import { crc32 } from 'node:zlib';
-import { ThriftReader } from '../../lib/parquet/footer-reader.js';
+import { ThriftReader } from '../../lib/parquet/thrift-reader.js';
 import { serialize } from '../../lib/parquet/thrift.js';
 
 const CRAM_DEFINITION_SIZE = 26;

@@ -4,6 +4,7 @@ import { SeqshardError } from '../../base/errors.js';
 import { memoize } from '../../base/memo.js';
 import { firstNames } from '../../base/text.js';
 import { type AnyFile, findColumns, readAnyFooter } from '../../parquet/any-file.js';
+import { KIND_KEY } from '../../parquet/metadata.js';
 import { columnName, type LeafColumn, leavesOf } from '../../parquet/schema.js';
 import type { Source } from '../../storage/read-ahead.js';
 import type { OpenFile } from '../format.js';
@@ -24,12 +25,12 @@ export const footerOf = memoize(async (source: Source): Promise<AnyFile> => {
 
 /** The metadata that says what a file holds. Reads have no header, so their columns are enough. */
 export function metadataOf({ metadata, leaves }: AnyFile, { borrowed, source }: OpenFile): Record<string, string> {
-  if (borrowed ?? metadata['seqshard.kind']) return borrowed ?? metadata;
+  if (borrowed ?? metadata[KIND_KEY]) return borrowed ?? metadata;
   const names = new Set(leaves.map(({ path }) => path[0]!.toLowerCase()));
   const kind = (['pairs', 'reads', 'sequences'] as const).find((one) =>
     FIELDS[one].every(({ name }) => names.has(name)),
   );
-  if (kind) return { 'seqshard.kind': kind };
+  if (kind) return { [KIND_KEY]: kind };
   const message =
     "this Parquet file lacks seqshard's header. Give --header-from the file or the table that its rows came of.";
   throw new SeqshardError('bad-input', message, { file: source.object.url });

@@ -1,6 +1,6 @@
 // What a row group's statistics tell an expression.
 import type { Range } from '../../expressions/ranges.js';
-import type { ColumnChunk } from '../../parquet/footer-reader.js';
+import type { ColumnChunk } from '../../parquet/column-chunk.js';
 import { NUMBER_READERS } from '../../parquet/statistics.js';
 
 /** `columns` hold one field: its own column, and then those that take the values which do not fit that. */

@@ -1,5 +1,5 @@
 import { UNPLACED } from '../../genome/regions/spans.js';
-import type { ColumnChunk } from '../../parquet/footer-reader.js';
+import type { ColumnChunk } from '../../parquet/column-chunk.js';
 import type { Wanted } from '../format.js';
 
 /** A bound that is the contig's very name: neither cut short nor escaped. */

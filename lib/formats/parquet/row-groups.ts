@@ -4,7 +4,7 @@ import { grouped } from '../../base/numbers.js';
 import { MIB } from '../../base/sizes.js';
 import type { Batch } from '../../kernels/batch.js';
 import { RefusedRecord } from '../../kernels/index.js';
-import { type ColumnChunk, Damage } from '../../parquet/footer-reader.js';
+import { type ColumnChunk, Damage } from '../../parquet/column-chunk.js';
 import { type LeafColumn, leavesOf } from '../../parquet/schema.js';
 import { TableReader } from '../../parquet/table-reader.js';
 import type { Cursor, OpenFile, Split, SplitReader } from '../format.js';

@@ -1,6 +1,8 @@
 import type { WrittenPart } from '../../genome/indexes/merge.js';
 import type { Compression } from '../../parquet/compression.js';
-import { buildFooter, checkFits, MAGIC } from '../../parquet/footer.js';
+import { buildFooter, checkFits } from '../../parquet/footer-writer.js';
+import { MAGIC } from '../../parquet/footer.js';
+import { KIND_KEY } from '../../parquet/metadata.js';
 import type { LeafColumn, Table } from '../../parquet/schema.js';
 import { ROW_GROUP_SIZE, type RowGroupSummary, TableWriter } from '../../parquet/table-writer.js';
 import { WHOLE_HEADER } from '../dataset-header.js';
@@ -26,7 +28,7 @@ export function parquetWriter<Setup>(layout: TableLayout<Setup>): Writer<Setup> 
       // Most callers need only the fields, and a header may be large.
       get metadata() {
         return {
-          'seqshard.kind': kind,
+          [KIND_KEY]: kind,
           ...whole.metadata,
           ...(wholeHeader && { [WHOLE_HEADER]: wholeHeader }),
           ...(options.columns && { [CHOSEN_COLUMNS]: JSON.stringify(options.columns) }),

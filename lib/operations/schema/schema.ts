@@ -1,8 +1,9 @@
 import { SeqshardError } from '../../base/errors.js';
 import { formats, TABLE_FORMAT } from '../../formats/index.js';
 import { parseHeader, storedName } from '../../kinds/variants/header.js';
+import { athenaDdl } from '../../parquet/athena.js';
 import { readFooter } from '../../parquet/footer-reader.js';
-import { athenaDdl, schemaText, storedFields } from '../../parquet/schema-text.js';
+import { schemaText, storedFields } from '../../parquet/schema-text.js';
 import type { Field } from '../../parquet/schema.js';
 import { partitionsOf } from '../../stages/dataset/manifest.js';
 import { openInputs } from '../../stages/read/input.js';

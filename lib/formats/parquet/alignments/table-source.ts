@@ -2,6 +2,7 @@ import { kernels } from '../../../kernels/index.js';
 import { buildHeader, contigTable } from '../../../kinds/alignments/header-text.js';
 import { typeOf } from '../../../parquet/any-file.js';
 import type { StoredLeaf } from '../../../parquet/foreign-pages.js';
+import { HEADER_KEY } from '../../../parquet/metadata.js';
 import { fromStoredText } from '../../../parquet/stray-bytes.js';
 import { TAG } from '../../options.js';
 import type { TableSource } from '../layout.js';
@@ -28,7 +29,7 @@ export const alignmentsSource: TableSource<TagColumn[]> = {
     const tags = JSON.parse(metadata['seqshard.tags']!) as TagColumn[];
     if (!tags.every(({ name, type }) => TAG.test(`${name}:${type}`))) throw new Error('a tag is malformed');
     const header = buildHeader(
-      fromStoredText(metadata['seqshard.header']!),
+      fromStoredText(metadata[HEADER_KEY]!),
       fromStoredContigs(metadata['seqshard.contigs']!),
     );
     return { header, setup: tags };

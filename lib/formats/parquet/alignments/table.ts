@@ -2,6 +2,7 @@ import { memoize } from '../../../base/memo.js';
 import { kernels } from '../../../kernels/index.js';
 import { withNotices } from '../../../kernels/notices.js';
 import { contigNames, parseHeader } from '../../../kinds/alignments/header.js';
+import { HEADER_KEY } from '../../../parquet/metadata.js';
 import { type Field, safeNames, type Type } from '../../../parquet/schema.js';
 import { toStoredBytes } from '../../../parquet/stray-bytes.js';
 import type { TableLayout } from '../layout.js';
@@ -40,7 +41,7 @@ export function fieldsWith(tags: readonly TagColumn[]): Field[] {
 
 /** A BAM's contigs need not be those of its header's text, so both are kept. */
 const headerMetadata = memoize((header: Buffer): Record<string, Buffer> => ({
-  'seqshard.header': toStoredBytes(parseHeader(header).text),
+  [HEADER_KEY]: toStoredBytes(parseHeader(header).text),
   'seqshard.contigs': toStoredContigs(header),
 }));
 

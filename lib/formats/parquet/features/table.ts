@@ -11,7 +11,8 @@ import {
   startCellOf,
   textOf,
 } from '../../../kinds/features/feature.js';
-import { Damage } from '../../../parquet/footer-reader.js';
+import { Damage } from '../../../parquet/column-chunk.js';
+import { HEADER_KEY } from '../../../parquet/metadata.js';
 import type { Field } from '../../../parquet/schema.js';
 import { fromStoredText, toStoredText } from '../../../parquet/stray-bytes.js';
 import { faultOf } from '../../features/line.js';
@@ -59,7 +60,7 @@ export const featuresLayout: TableLayout<null> = {
 
   table({ header }) {
     const { dialect, text } = parseHeader(header);
-    const metadata = { 'seqshard.header': toStoredText(Buffer.from(text, 'latin1')), 'seqshard.features': dialect };
+    const metadata = { [HEADER_KEY]: toStoredText(Buffer.from(text, 'latin1')), 'seqshard.features': dialect };
     return { fields: fieldsOf(dialect), metadata };
   },
 
@@ -92,7 +93,7 @@ export const featuresSource: TableSource<Dialect> = {
   describe(metadata) {
     const dialect = metadata['seqshard.features'] as Dialect;
     if (!Object.hasOwn(FIELDS, dialect)) throw new Error('the format of the features is unknown');
-    return { header: spellHeader(dialect, fromStoredText(metadata['seqshard.header']!)), setup: dialect };
+    return { header: spellHeader(dialect, fromStoredText(metadata[HEADER_KEY]!)), setup: dialect };
   },
 
   assembler(_header, dialect) {

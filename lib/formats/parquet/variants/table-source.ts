@@ -3,6 +3,7 @@ import type { Arena } from '../../../kernels/arena.js';
 import { kernels } from '../../../kernels/index.js';
 import { CALL_FIELDS } from '../../../kinds/variants/calls.js';
 import { checkedHeader, needsSamples, SITE_COLUMNS, withSamples } from '../../../kinds/variants/header.js';
+import { HEADER_KEY } from '../../../parquet/metadata.js';
 import { fromStoredText } from '../../../parquet/stray-bytes.js';
 import { LAYOUTS } from '../../options.js';
 import type { Assembler, TableSource } from '../layout.js';
@@ -70,7 +71,7 @@ export const variantsSource: TableSource<Stored> = {
       samples: Object.keys(names.samples),
     };
     return {
-      header: checkedHeader(fromStoredText(metadata['seqshard.header']!), source.object.url),
+      header: checkedHeader(fromStoredText(metadata[HEADER_KEY]!), source.object.url),
       setup: { layout, columns, split: JSON.parse(metadata['seqshard.split_info'] ?? '[]') as string[] },
     };
   },

@@ -5,6 +5,7 @@ import { NEWLINE } from '../../../base/text.js';
 import { kernels } from '../../../kernels/index.js';
 import { storedName } from '../../../kinds/variants/header.js';
 import { PAGE_SIZE } from '../../../parquet/column-writer.js';
+import { HEADER_KEY } from '../../../parquet/metadata.js';
 import { leavesOf } from '../../../parquet/schema.js';
 import { toStoredBytes } from '../../../parquet/stray-bytes.js';
 import type { Target } from '../../format.js';
@@ -33,7 +34,7 @@ const metadataFor = memoize((target: Target): Record<string, string | Buffer> =>
     samples: byColumn(columns.samples, samples),
   };
   return {
-    'seqshard.header': toStoredBytes(target.header),
+    [HEADER_KEY]: toStoredBytes(target.header),
     'seqshard.layout': layout,
     'seqshard.samples': JSON.stringify(samples.map(storedName)),
     'seqshard.names': JSON.stringify(names),
