@@ -12,3 +12,8 @@ export function twoDecimals(value: number): string {
 export function grouped(value: number): string {
   return String(value).replace(/\B(?=(\d{3})+$)/g, ',');
 }
+
+/** A quotient in single precision, as samtools takes it. It is 0 where there is nothing to divide by. */
+export function floatRatio(part: number, whole: number): number {
+  return whole && Math.fround(Math.fround(part) / Math.fround(whole));
+}

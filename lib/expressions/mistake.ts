@@ -4,6 +4,7 @@ import { LONGEST_NAME, nearestOf } from '../base/nearest.js';
 
 /** How much of the expression a message shows on each side of the place. */
 const SHOWN = 30;
+const MOST_LISTED = 12;
 
 export class Mistake extends Error {
   constructor(
@@ -28,7 +29,7 @@ export class Mistake extends Error {
 /** For a name that is not among `known`. It suggests the nearest, or else lists some. */
 export function unknown(at: number, noun: string, given: string, known: readonly string[]): Mistake {
   const name = given.slice(0, LONGEST_NAME);
-  const some = known.slice(0, 12).join(', ') + (known.length > 12 ? ' and more' : '');
+  const some = known.slice(0, MOST_LISTED).join(', ') + (known.length > MOST_LISTED ? ' and more' : '');
   const near = nearestOf(given, known);
   const advice = near ? `Did you mean ${near}?` : `There are ${some}.`;
   return new Mistake(at, `there is no ${noun} ${name}`, advice);

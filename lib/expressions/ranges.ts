@@ -22,8 +22,8 @@ export interface Bounded {
   };
 }
 
-export type Order = '<' | '<=' | '>' | '>=' | '==' | '!=';
-export type Comparisons<Value> = Record<Order, (a: Value, b: Value) => boolean>;
+export type Relation = '<' | '<=' | '>' | '>=' | '==' | '!=';
+export type Comparisons<Value> = Record<Relation, (a: Value, b: Value) => boolean>;
 
 export const COMPARISONS: Comparisons<number | string> = {
   '<': (a, b) => a < b,
@@ -34,21 +34,21 @@ export const COMPARISONS: Comparisons<number | string> = {
   '!=': (a, b) => a !== b,
 };
 
-const MIRRORED: Record<Order, Order> = { '<': '>', '<=': '>=', '>': '<', '>=': '<=', '==': '==', '!=': '!=' };
+const MIRRORED: Record<Relation, Relation> = { '<': '>', '<=': '>=', '>': '<', '>=': '<=', '==': '==', '!=': '!=' };
 /** A table stores such text as it is, and JavaScript orders it as Parquet does. */
 const PLAIN_TEXT = /^[ -~]*$/;
 
 /** For a comparison of a column with a constant, which no missing value passes. Undefined for any other. */
 export function mayCompare(
   left: Bounded,
-  order: Order,
+  relation: Relation,
   right: Bounded,
   numbers: Comparisons<number> = COMPARISONS,
 ): MayPass | undefined {
-  if (!left.column && right.column) return mayCompare(right, MIRRORED[order], left, numbers);
+  if (!left.column && right.column) return mayCompare(right, MIRRORED[relation], left, numbers);
   const [{ column }, { constant }] = [left, right];
-  if (!column || constant === undefined || order === '!=') return undefined;
-  if (typeof constant === 'string' && (order !== '==' || !PLAIN_TEXT.test(constant))) return undefined;
+  if (!column || constant === undefined || relation === '!=') return undefined;
+  if (typeof constant === 'string' && (relation !== '==' || !PLAIN_TEXT.test(constant))) return undefined;
   const { need, isNullMissing, round = (stored: number) => stored } = column;
   return (rangeOf) => {
     const range = rangeOf(need);
@@ -59,11 +59,12 @@ export function mayCompare(
     if (typeof constant === 'string')
       return !PLAIN_TEXT.test(`${least}${greatest}`) || (least <= constant && constant <= greatest);
     const [low, high] = [round(least as number), round(greatest as number)];
-    if (order === '==') return numbers['<='](low, constant) && numbers['>='](high, constant);
-    return numbers[order](low, constant) || numbers[order](high, constant);
+    if (relation === '==') return numbers['<='](low, constant) && numbers['>='](high, constant);
+    return numbers[relation](low, constant) || numbers[relation](high, constant);
   };
 }
 
+/** For two conditions that are joined by "and", which `needsBoth`, or by "or". */
 export function mayJoin(needsBoth: boolean, left?: MayPass, right?: MayPass): MayPass | undefined {
   if (!left || !right) return needsBoth ? (left ?? right) : undefined;
   return (rangeOf) => (needsBoth ? left(rangeOf) && right(rangeOf) : left(rangeOf) || right(rangeOf));

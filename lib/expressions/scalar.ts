@@ -1,7 +1,7 @@
 // The language of `samtools view -e`, over any kind's fields.
 import type { Context, Filter } from './language.js';
 import { Mistake, unknown } from './mistake.js';
-import { COMPARISONS, mayCompare, mayJoin, type Order } from './ranges.js';
+import { COMPARISONS, mayCompare, mayJoin, type Relation } from './ranges.js';
 import {
   ARITHMETIC,
   isMissing,
@@ -126,21 +126,21 @@ class Builder {
 
   private compared({ operator, left, right }: TreeOf<'binary'>): Term {
     const [first, second] = [this.term(left), this.term(right)];
-    const order = operator as Order;
+    const relation = operator as Relation;
     const isNumeric = first.type === 'number' || second.type === 'number';
     const valueOf = (tree: Tree, term: Term): Term['value'] =>
       isNumeric && (term.type === 'text' || term.asNumber) ? this.numberOf(tree, term) : term.value;
-    const [a, b, holds] = [valueOf(left, first), valueOf(right, second), COMPARISONS[order]];
+    const [a, b, holds] = [valueOf(left, first), valueOf(right, second), COMPARISONS[relation]];
     const [several, other] = first.each ? [first.each, b] : [second.each, a];
-    const isAnyOf = several && !isNumeric && (order === '==' || order === '!=');
+    const isAnyOf = several && !isNumeric && (relation === '==' || relation === '!=');
     function value(): number {
       const x = a();
       const y = b();
       if (isMissing(x) || isMissing(y)) return NaN;
-      if (typeof x !== typeof y) return order === '!=' ? 1 : 0;
-      return (isAnyOf ? several().includes(other() as string) === (order === '==') : holds(x, y)) ? 1 : 0;
+      if (typeof x !== typeof y) return relation === '!=' ? 1 : 0;
+      return (isAnyOf ? several().includes(other() as string) === (relation === '==') : holds(x, y)) ? 1 : 0;
     }
-    return { type: 'number', value, mayPass: mayCompare(first, order, second) };
+    return { type: 'number', value, mayPass: mayCompare(first, relation, second) };
   }
 
   private call({ at, name, operands }: TreeOf<'call'>): Term {

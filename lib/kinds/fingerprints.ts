@@ -6,6 +6,7 @@ import { kernels } from '../kernels/index.js';
 import { nameTable } from '../kernels/name-table.js';
 import { contigNames } from './alignments/header.js';
 import type { Fingerprint, OpenFingerprint } from './kind.js';
+import type { Tallier } from './tallier.js';
 import { type Key, parseHeader } from './variants/header.js';
 
 const hexOf = (hash: bigint): string => BigInt.asUintN(64, hash).toString(16).padStart(16, '0');
@@ -20,7 +21,7 @@ function fingerprinter(
   names: string[],
   arena: Arena,
   add: (batch: Batch, hashes: number) => void,
-): ReturnType<OpenFingerprint> {
+): Tallier<Fingerprint> {
   const hashes = arena.bytes().appendZeros(8 * (1 + names.length));
   const hashAt = (place: number): string => hexOf(hashes.view().readBigUInt64LE(8 * place));
   return {

@@ -1,4 +1,5 @@
-// What the kinds share to make one header of several. Lines are Latin-1, so that a character is a byte.
+// What the kinds share to work on the lines of a header, above all to make one header of several.
+// Lines are Latin-1, so that a character is a byte.
 import { isNew } from '../base/collections.js';
 import { SeqshardError, shownName } from '../base/errors.js';
 import { readable } from '../base/text.js';

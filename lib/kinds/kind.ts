@@ -3,6 +3,7 @@ import type { Coordinates } from '../genome/regions/spans.js';
 import type { Arena, Bytes } from '../kernels/arena.js';
 import type { Batch } from '../kernels/batch.js';
 import type { MergeHeaders } from './header-lines.js';
+import type { Tallier } from './tallier.js';
 
 /**
  * What a file's records are. Each kind has one spelling of its header and its records in memory.
@@ -21,7 +22,7 @@ export interface Statistics<Figures = unknown> {
     header: Buffer,
     arena: Arena,
     warn: (message: string, count: number) => void,
-  ): { write(batch: Batch): void; close(): Figures };
+  ): Tallier<Figures>;
   /** Gets the splits' figures in input order. `text` is what the command prints. */
   merge(figures: Figures[], header: Buffer, inputs: readonly string[]): { text: string };
 }
@@ -34,7 +35,7 @@ export interface Fingerprint {
   fields: Record<string, string>;
 }
 
-export type OpenFingerprint = (header: Buffer, arena: Arena) => { write(batch: Batch): void; close(): Fingerprint };
+export type OpenFingerprint = (header: Buffer, arena: Arena) => Tallier<Fingerprint>;
 
 /** The names of records in kernel memory. Mates have the same. */
 export interface Names {

@@ -1,7 +1,7 @@
 // The contract of `qc`: what each kind counts, and the report that it makes of that.
 import { RELEASE } from '../base/release.js';
 import type { Arena } from '../kernels/arena.js';
-import type { Batch } from '../kernels/batch.js';
+import type { Tallier } from '../kinds/tallier.js';
 
 export const MAKER = `seqshard ${RELEASE}`;
 
@@ -64,7 +64,7 @@ export interface Subject {
 /** `Figures` are those of some records. They survive `v8.serialize`. */
 export interface Quality<Figures = unknown> {
   /** `inputSize` is that of all the input, so that a sample does not depend on the splits. */
-  tally(header: Buffer, arena: Arena, inputSize: number): { write(batch: Batch): void; close(): Figures };
+  tally(header: Buffer, arena: Arena, inputSize: number): Tallier<Figures>;
   /** It may reuse its arguments. The order and the grouping of calls change nothing. */
   add(one: Figures, other: Figures): Figures;
   report(figures: Figures, subject: Subject): ReportPart[];

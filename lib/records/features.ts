@@ -114,10 +114,8 @@ class FeatureView extends View implements Feature {
   private field(name: string): string | number | null {
     const dialect = this.dialect();
     const index = indexOf(name, dialect);
-    const [field, cell] = [lines.FIELDS[dialect][index], this.parsed().cells[index]];
-    if (!field || cell === undefined || cell === field.missing || !field.form.test(cell)) return null;
-    if (!lines.isGff(dialect) && index >= lines.standardCells(this.parsed(), dialect)) return null;
-    return field.type === 'text' ? readable(cell) : Number(cell);
+    const value = index < 0 ? undefined : lines.fieldValue(this.parsed(), dialect, index);
+    return typeof value === 'string' ? readable(value) : (value ?? null);
   }
 
   private entries(): Map<string, string[]> {

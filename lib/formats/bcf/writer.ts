@@ -11,7 +11,7 @@ import { nameTable } from '../../kernels/name-table.js';
 import { withNotices } from '../../kernels/notices.js';
 import { byNumber, pack, packWords } from '../../kernels/structs.js';
 import { linesOfHeader, textOfHeader } from '../../kinds/header-lines.js';
-import { definitionsOf, type Key, parseHeader } from '../../kinds/variants/header.js';
+import { definitionsOf, idsIn, type Key, parseHeader, VALUE_TYPES } from '../../kinds/variants/header.js';
 import type { Writer } from '../format.js';
 import { type StreamLayout, streamWriter } from '../stream/writer.js';
 import { numbered, statesFirstPhase } from './dictionaries.js';
@@ -20,8 +20,6 @@ const MAGIC = Buffer.from('BCF\x02\x02');
 const PASS = '##FILTER=<ID=PASS,Description="All filters passed">';
 const MOST_SAMPLES = 2 ** 24 - 1;
 const LONGEST_QUOTE = 40;
-const { Flag, Integer, Float, Text } = layouts.ValueType;
-const VALUE_TYPES = { Flag, Integer, Float, String: Text };
 const ADDED = 'Description="Not declared by the input"';
 const DECLARATIONS = byNumber<keyof typeof layouts.Named, (id: string) => string>(layouts.Named, {
   Contig: (id) => `##contig=<ID=${id}>`,
@@ -59,19 +57,17 @@ const storedHeader = memoize((header: Buffer): Buffer => {
 
 const tablesOf = memoize((header: Buffer) => {
   const stored = storedHeader(header);
-  const { definitions, info, format } = parseHeader(stored);
+  const { info, format } = parseHeader(stored);
   const { keys: numbers, contigs } = numbersIn(stored);
-  const idsIn = (name: string): string[] =>
-    definitions.flatMap(({ section, attributes }) => (section === name ? attributes.get('ID')! : []));
   const tableOf = (entries: [string, number][]): Buffer =>
     nameTable(entries.map(([name, number]) => [Buffer.from(name, 'latin1'), number]));
   const typed = (keys: Key[]): Buffer =>
     tableOf(keys.map(({ id, type }) => [id, 4 * numbers.get(id)! + VALUE_TYPES[type]]));
   return {
     contigs: tableOf([...contigs]),
-    filters: tableOf(idsIn('FILTER').map((id) => [id, numbers.get(id)!])),
+    filters: tableOf(idsIn(stored, 'FILTER').map((id) => [id, numbers.get(id)!])),
     info: typed(info),
-    format: typed(format.filter(({ id }) => id !== 'GT' || idsIn('FORMAT').includes(id))),
+    format: typed(format.filter(({ id }) => id !== 'GT' || idsIn(stored, 'FORMAT').includes(id))),
   };
 });
 

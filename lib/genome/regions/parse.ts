@@ -44,7 +44,12 @@ export function meaningsOf(text: string, rangeOf: (text: string) => Interval | u
   return [...(colon > 0 ? ranged(text.slice(0, colon), text.slice(colon + 1)) : []), ...whole(text)];
 }
 
+/** The commas of 1,000 in a start, which a dash may follow, and in an end. */
+const GROUPED_START = String.raw`:\d{1,3}(?:,\d{3}(?![^,-]))+`;
+const GROUPED_END = String.raw`(?<=:[\d,]*)-\d{1,3}(?:,\d{3}(?![^,]))+`;
+const ITEM = new RegExp(String.raw`(?:\{[^}]*\}|${GROUPED_START}|${GROUPED_END}|[^,])+`, 'g');
+
 /** The regions of a list. A comma parts two of them, unless it stands between braces or groups a position's digits. */
 export function itemsOf(list: string): string[] {
-  return list.match(/(?:\{[^}]*\}|:\d{1,3}(?:,\d{3}(?![^,-]))+|(?<=:[\d,]*)-\d{1,3}(?:,\d{3}(?![^,]))+|[^,])+/g) ?? [];
+  return list.match(ITEM) ?? [];
 }

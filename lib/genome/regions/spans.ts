@@ -7,6 +7,12 @@ import { memory } from '../../kernels/index.js';
 /** The contig of a read that has none. */
 export const UNPLACED = '*';
 
+/** The contigs that a file's records name: the one that they lie on, and by number those of their mates. */
+export interface NamedContigs {
+  contig: string | null;
+  mates?: number[];
+}
+
 /** What a kind supplies to get regions and indexes. */
 export interface Coordinates {
   /** Those that the header declares, in its order. */
@@ -24,6 +30,7 @@ export interface Coordinates {
 }
 
 const { size: SPAN_SIZE, at: FIELD } = layouts.Span;
+/** Of a span that names its contig by text: it is that of the span before. */
 const SAME_NAME = -1;
 
 /** The spans of one batch at a time, by each record's index in it. Positions are 0-based and half-open. */
@@ -100,10 +107,4 @@ export class Spans {
     if (contig === SAME_NAME) return this.contigs[i - 1]!;
     return memory().toString('utf8', name, name + this.word(i, FIELD.nameLength));
   }
-}
-
-/** The contigs that a file's records name: the one that they lie on, and by number those of their mates. */
-export interface NamedContigs {
-  contig: string | null;
-  mates?: number[];
 }

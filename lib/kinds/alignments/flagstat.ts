@@ -1,19 +1,10 @@
 import { sum } from '../../base/collections.js';
-import { twoDecimals } from '../../base/numbers.js';
+import { floatRatio, twoDecimals } from '../../base/numbers.js';
 import { kernels } from '../../kernels/index.js';
 import type { Statistics } from '../kind.js';
+import { DUPLICATE, MATE_UNMAPPED, PAIRED, PROPER_PAIR, QC_FAILED, READ1, READ2, SECONDARY, SUPPLEMENTARY, UNMAPPED } from './flags.js';
 
-// The bits of a class, as `countBamClasses` counts them.
-const PAIRED = 0x1;
-const PROPER_PAIR = 0x2;
-const UNMAPPED = 0x4;
-const MATE_UNMAPPED = 0x8;
-const READ1 = 0x40;
-const READ2 = 0x80;
-const SECONDARY = 0x100;
-const QC_FAILED = 0x200;
-const DUPLICATE = 0x400;
-const SUPPLEMENTARY = 0x800;
+// `countBamClasses` counts the reads of each class. A class is a read's flag and two further bits.
 const MATE_ELSEWHERE = 0x1000;
 const MAPQ_5 = 0x2000;
 const CLASSES = 0x4000;
@@ -62,9 +53,8 @@ function figuresOf(counts: Float64Array): FlagFigures {
   return figures;
 }
 
-/** samtools divides in single precision. */
 function percentage(count: number, total: number): string {
-  return total === 0 ? 'N/A' : `${twoDecimals(Math.fround(Math.fround(count) / Math.fround(total)) * 100)}%`;
+  return total === 0 ? 'N/A' : `${twoDecimals(floatRatio(count, total) * 100)}%`;
 }
 
 export const flagstat: Statistics<FlagFigures> = {

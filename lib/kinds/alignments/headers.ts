@@ -48,7 +48,7 @@ export const alignmentHeaders: HeaderRules = {
   samplesOfReads: (header) => [...new Set(headerLines(parseHeader(header).text, 'RG').flatMap(({ SM }) => SM ?? []))],
   isSortedByPosition,
 
-  /** Tools such as samtools mpileup look for this claim. */
+  /** Tools such as samtools mpileup look for the order in the @HD line. */
   sortedBy(header, order) {
     if (order === 'position' && isSortedByPosition(header)) return header;
     return withText(header, (text) => {

@@ -55,6 +55,7 @@ export const mergeAlignmentHeaders: MergeHeaders = async (headers, { keepsOrder 
     checkSameList('contig', (first ??= { file, items, contigs }), { file, items });
     union.add(file, linesOfHeader(text));
   }
+  // Any other type, such as @CO, comes last.
   const rank = (line: string): number => [...LINE_ORDER, typeOf(line)].indexOf(typeOf(line));
   const lines = union.lines.sort((a, b) => rank(a) - rank(b));
   return buildHeader(textOfHeader(keepsOrder ? lines : lines.map(withoutOrder)), first!.contigs);

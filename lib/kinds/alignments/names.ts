@@ -14,7 +14,7 @@ export function qnameAt(record: number): string {
 export const alignmentNames: Names = {
   nameAt(record) {
     const name = qnameAt(record);
-    // Reads without a name have nothing to do with each other, and no name holds a space.
+    // Reads without a name are no mates, so each is named by its own bytes. The space keeps that from any true name.
     return name === '*' ? ` ${memory().toString('latin1', record, after(record))}` : name;
   },
   after,

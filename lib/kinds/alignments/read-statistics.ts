@@ -1,6 +1,7 @@
 // The statistics of reads, for alignments.
 import type { Statistics } from '../kind.js';
 import { readStatistics } from '../reads/statistics.js';
+import { allTalliers } from '../tallier.js';
 import { READ_COLUMNS, readsOfAlignments } from './as-reads.js';
 import { flagstat } from './flagstat.js';
 
@@ -20,19 +21,10 @@ export const statisticsOfReads: Statistics = {
 export const statisticsOfUnaligned: Statistics<unknown[]> = {
   needs: [...ofFlags.needs!, ...READ_COLUMNS],
   tally(header, arena) {
-    const tallies = [statisticsOfReads, ofFlags].map((one) => one.tally(header, arena, () => undefined));
-    return {
-      write: (batch) => tallies.forEach(({ write }) => write(batch)),
-      close: () => tallies.map(({ close }) => close()),
-    };
+    return allTalliers([statisticsOfReads, ofFlags].map((one) => one.tally(header, arena, () => undefined)));
   },
   merge(figures, ...rest) {
-    const [reads, flags] = [statisticsOfReads, ofFlags].map((one, i) =>
-      one.merge(
-        figures.map((both) => both[i]),
-        ...rest,
-      ),
-    );
-    return { ...reads!, ...flags! };
+    const [reads, flags] = [figures.map((both) => both[0]), figures.map((both) => both[1])];
+    return { ...statisticsOfReads.merge(reads, ...rest), ...ofFlags.merge(flags, ...rest) };
   },
 };

@@ -5,6 +5,8 @@ import { memoize } from '../../base/memo.js';
 import type { Batch } from '../../kernels/batch.js';
 import { memory } from '../../kernels/index.js';
 
+export type Dialect = 'bed' | 'narrowpeak' | 'gff3' | 'gtf';
+
 export interface FeatureHeader {
   dialect: Dialect;
   text: string;
@@ -114,7 +116,7 @@ export function formatFeature({ chrom, pos, end, cells }: ParsedFeature, dialect
   return [chrom, ...cells].toSpliced(startCellOf(dialect), 0, `${pos - (isGff(dialect) ? 0 : 1)}`, `${end}`).join('\t');
 }
 
-export function fitsField({ form, missing }: FeatureField, cell: string | undefined): boolean {
+function fitsField({ form, missing }: FeatureField, cell: string | undefined): boolean {
   return cell !== undefined && (cell === missing || form.test(cell));
 }
 
@@ -124,4 +126,11 @@ export function standardCells({ cells }: ParsedFeature, dialect: Dialect): numbe
   return odd < 0 ? FIELDS[dialect].length : odd;
 }
 
-export type Dialect = 'bed' | 'narrowpeak' | 'gff3' | 'gtf';
+/** The value of `FIELDS[dialect][index]`. Undefined if it is missing, or if its cell holds something else. */
+export function fieldValue(feature: ParsedFeature, dialect: Dialect, index: number): string | number | undefined {
+  const field = FIELDS[dialect][index]!;
+  const cell = feature.cells[index];
+  const isField = isGff(dialect) ? fitsField(field, cell) : index < standardCells(feature, dialect);
+  if (!isField || cell === field.missing) return undefined;
+  return field.type === 'text' ? cell : Number(cell) + (field.shift ?? 0);
+}

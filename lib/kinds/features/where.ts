@@ -6,7 +6,7 @@ import type { Term, Value } from '../../expressions/scalar-terms.js';
 import { scalarGrammar, scalarTest, type Scope } from '../../expressions/scalar.js';
 import { kernels, memory, RefusedRecord } from '../../kernels/index.js';
 import { type Attributes, attributeSyntax } from './attributes.js';
-import { FIELDS, fitsField, isGff, type ParsedFeature, parseFeature, parseHeader, standardCells } from './feature.js';
+import { FIELDS, fieldValue, isGff, type ParsedFeature, parseFeature, parseHeader } from './feature.js';
 
 interface Current {
   record: number;
@@ -19,16 +19,15 @@ function scopeOf(current: Current, { header, needs }: Context): Scope {
   const { dialect } = parseHeader(header);
 
   function column(need: string, type: Term['type'], value: () => Value): [string, () => Term] {
-    return [need, () => (needs.add(need), { type, value, column: { need, isNullMissing: true } })];
+    function term(): Term {
+      needs.add(need);
+      return { type, value, column: { need, isNullMissing: true } };
+    }
+    return [need, term];
   }
 
   const own = FIELDS[dialect].map((field, i) =>
-    column(field.column, field.type === 'text' ? 'text' : 'number', () => {
-      const cell = current.feature.cells[i];
-      const isField = isGff(dialect) ? fitsField(field, cell) : i < standardCells(current.feature, dialect);
-      if (!isField || cell === field.missing) return NaN;
-      return field.type === 'text' ? cell! : Number(cell) + (field.shift ?? 0);
-    }),
+    column(field.column, field.type === 'text' ? 'text' : 'number', () => fieldValue(current.feature, dialect, i) ?? NaN),
   );
 
   function attribute(name: string, at: number): Term {

@@ -5,6 +5,9 @@ import { memory } from '../../kernels/index.js';
 
 export const READ_SIZE = layouts.Read.size;
 
+/** FASTQ spells the quality 0 as `!`. */
+export const PHRED_OFFSET = 33;
+
 export const { continues: CONTINUES, offset: OFFSET, ...FIELDS } = layouts.Read.at;
 
 export function fieldOf(read: number, field: keyof typeof FIELDS): number {

@@ -1,13 +1,12 @@
 // The figures of `seqkit stats -a`, and quality by cycle. Splits add up counts, so the result is exact.
 import { type Arena, doublesIn } from '../../kernels/arena.js';
-import type { Batch } from '../../kernels/batch.js';
 import { kernels } from '../../kernels/index.js';
 import type { Statistics } from '../kind.js';
+import { allTalliers, type Tallier } from '../tallier.js';
 import { type Histogram, type LengthFigures, lengthFigures, mergeHistograms } from './lengths.js';
-import { READ_SIZE } from './read.js';
+import { PHRED_OFFSET, READ_SIZE } from './read.js';
 
 const CYCLES = kernels.talliedCycles();
-const PHRED_OFFSET = 33;
 /** GC, gaps, qualities, Q20 and Q30 come before the sums by cycle. */
 const FIRST_CYCLE = 5;
 
@@ -28,7 +27,7 @@ interface ReadFigures extends LengthFigures {
 }
 
 /** Tallies one read of every record. */
-function tallyMate(mate: number, mates: number, arena: Arena): { write(batch: Batch): void; close(): Counts } {
+function tallyMate(mate: number, mates: number, arena: Arena): Tallier<Counts> {
   const tally = arena.bytes().appendZeros(8 * (FIRST_CYCLE + 2 * CYCLES));
   const long = arena.bytes();
   return {
@@ -36,6 +35,7 @@ function tallyMate(mate: number, mates: number, arena: Arena): { write(batch: Ba
       kernels.tallyReads(start + mate * READ_SIZE, end, mates * READ_SIZE, tally.start, long.handle),
     close() {
       const sums = [...doublesIn(tally)];
+      // The kernel counts each length below CYCLES, after the sums, and lists the greater ones in `long`.
       const short = sums.splice(-CYCLES).flatMap((count, length): Histogram => (count ? [[length, count]] : []));
       const lengths = mergeHistograms([short, [...doublesIn(long)].map((length) => [length, 1])]);
       return { sums: sums.slice(0, sums.findLastIndex(Boolean) + 1), lengths };
@@ -51,15 +51,18 @@ function figuresOf(counts: readonly Counts[]): ReadFigures {
   const lengths = lengthFigures(histogram);
   const counted = new Map(histogram);
   let longer = lengths.sequences;
+  // Only the reads that are longer than `cycle` have a base there.
+  const qualityByCycle = cycles.slice(0, qualities > 0 ? lengths.maxLength : 0).map((sum, cycle) => {
+    longer -= counted.get(cycle) ?? 0;
+    return sum / longer - PHRED_OFFSET;
+  });
   return {
     ...lengths,
     gaps,
     gcPercent: lengths.bases && (100 * gc) / lengths.bases,
     q20Percent: qualities ? (100 * q20) / qualities : null,
     q30Percent: qualities ? (100 * q30) / qualities : null,
-    qualityByCycle: cycles
-      .slice(0, qualities && lengths.maxLength)
-      .map((sum, cycle) => sum / (longer -= counted.get(cycle) ?? 0) - PHRED_OFFSET),
+    qualityByCycle,
   };
 }
 
@@ -90,11 +93,7 @@ function textOf(columns: readonly ReadFigures[]): string {
 export function readStatistics(mates: readonly number[]): Statistics<Counts[]> {
   return {
     tally(_header, arena) {
-      const tallies = mates.map((mate) => tallyMate(mate, mates.length, arena));
-      return {
-        write: (batch) => tallies.forEach(({ write }) => write(batch)),
-        close: () => tallies.map(({ close }) => close()),
-      };
+      return allTalliers(mates.map((mate) => tallyMate(mate, mates.length, arena)));
     },
     merge(splits) {
       const all = figuresOf(splits.flat());

@@ -3,15 +3,16 @@ import type { Language } from '../../expressions/language.js';
 import { numberTerm } from '../../expressions/scalar-terms.js';
 import { scalarGrammar, scalarTest, type Scope } from '../../expressions/scalar.js';
 import { memory, RefusedRecord } from '../../kernels/index.js';
+import { MATE_UNMAPPED, PAIRED, READ1, READ2, UNMAPPED } from '../alignments/flags.js';
 import { flagFields } from '../alignments/where.js';
 import { readNames } from './names.js';
-import { continues, fieldOf, offsetOf, READ_SIZE, titleOf } from './read.js';
+import { continues, fieldOf, offsetOf, PHRED_OFFSET, READ_SIZE, titleOf } from './read.js';
 
-const PHRED_OFFSET = 33;
 /** What samtools has for each base of a read without qualities. */
 const NO_QUALITY = '\xff';
+const UNALIGNED_PAIR = PAIRED | UNMAPPED | MATE_UNMAPPED;
 /** The flags of an unaligned read: one that has no mate, a first mate and a second. */
-const FLAGS = [4, 77, 141];
+const FLAGS = [UNMAPPED, UNALIGNED_PAIR | READ1, UNALIGNED_PAIR | READ2];
 
 function scopeOf(current: { read: number; mate: number }): Scope {
   const refuse = (cause: string): never => {
@@ -32,7 +33,9 @@ function scopeOf(current: { read: number; mate: number }): Scope {
     return scores.toString('latin1');
   }
 
-  const flag = (): number => FLAGS[current.mate || Number(/^\S*\/([12])(\s|$)/.exec(titleOf(current.read))?.[1] ?? 0)]!;
+  // Where reads come one by one, only a name that ends in /1 or /2 shows a mate.
+  const mateByName = (): number => Number(/^\S*\/([12])(\s|$)/.exec(titleOf(current.read))?.[1] ?? 0);
+  const flag = (): number => FLAGS[current.mate || mateByName()]!;
   return {
     fields: {
       qname: () => ({ type: 'text', value: () => readNames.nameAt(current.read) }),
@@ -51,6 +54,7 @@ export function readLanguage(mates: 1 | 2): Language {
     needs: ['seq'],
     after: (read) => read + mates * READ_SIZE,
     nameAt: readNames.nameAt,
+    // A long sequence is several chunks, and only its first counts.
     countIn({ start, end }) {
       let count = 0;
       for (let read = start; read < end; read += mates * READ_SIZE) if (offsetOf(read) === 0) count++;
@@ -59,7 +63,11 @@ export function readLanguage(mates: 1 | 2): Language {
     filter(tree, context) {
       const current = { read: 0, mate: 0 };
       const { holds } = scalarTest(tree, scopeOf(current), context);
-      const passes = (read: number, mate: number): boolean => ((current.read = read), (current.mate = mate), holds());
+      function passes(read: number, mate: number): boolean {
+        current.read = read;
+        current.mate = mate;
+        return holds();
+      }
       return { passes: (read) => (mates === 1 ? passes(read, 0) : passes(read, 1) && passes(read + READ_SIZE, 2)) };
     },
   };

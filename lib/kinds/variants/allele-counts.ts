@@ -8,8 +8,11 @@ export const COUNTS_HEADER = Buffer.from('##fileformat=VCFv4.2\n#CHROM\tPOS\tID\
 
 /** bcftools merges records of one class, and leaves a SNP and an indel apart. */
 const Class = { substitution: 1, indel: 2, other: 4 };
+/** How well a sample's record fits the allele that is being counted. The best one counts. */
+const Fit = { none: 0, ofItsClass: 1, listsIt: 2 };
 const ASSUMED_PLOIDY = 2;
 
+/** An allele that a record has in ALT. */
 interface Listed {
   /** The same for every spelling of the allele. */
   key: string;
@@ -48,7 +51,10 @@ function renumbered(genotype = '.', own?: number): string {
   let other: number | undefined;
   return genotype.replace(/\d+/g, (digits) => {
     const index = Number(digits);
-    return index === 0 ? '0' : index === own ? '1' : index === (other ??= index) ? '2' : '3';
+    if (index === 0) return '0';
+    if (index === own) return '1';
+    other ??= index;
+    return index === other ? '2' : '3';
   });
 }
 
@@ -79,11 +85,9 @@ export class AlleleCounter implements CallCombiner {
     private readonly warn: (message: string) => void,
   ) {
     this.blockEnds = new Float64Array(counting.samples);
-    [this.blockCalls, this.fits, this.calls] = [0, 0, 0].map(() => new Uint8Array(counting.samples)) as [
-      Uint8Array,
-      Uint8Array,
-      Uint8Array,
-    ];
+    this.blockCalls = new Uint8Array(counting.samples);
+    this.fits = new Uint8Array(counting.samples);
+    this.calls = new Uint8Array(counting.samples);
   }
 
   add(call: Call, sample: number): void {
@@ -98,6 +102,7 @@ export class AlleleCounter implements CallCombiner {
     let classes = 0;
     for (const allele of listed) {
       classes |= allele.class;
+      // Of an allele's spellings, the line gets the one with the longest REF.
       if (call.ref.length > (this.alleles.get(allele.key)?.call.ref.length ?? -1))
         this.alleles.set(allele.key, { ...allele, call });
     }
@@ -138,14 +143,13 @@ export class AlleleCounter implements CallCombiner {
   /** A sample counts by its record that lists the allele, else by one of the allele's class, else by its block. */
   private countsOf(allele: Listed, pos: number, genotypes?: string[]): string {
     const { fits, calls, blockEnds, blockCalls } = this;
-    const [LISTS, IS_OF_CLASS] = [2, 1];
-    fits.fill(0);
+    fits.fill(Fit.none);
     let count = 0;
     let hasGenotypes = false;
     for (const { sample, listed, classes, called, genotype } of this.said) {
       const own = listed.find(({ key }) => key === allele.key);
-      const fit = own ? LISTS : classes & allele.class ? IS_OF_CLASS : 0;
-      if (own && fits[sample] === LISTS)
+      const fit = own ? Fit.listsIt : classes & allele.class ? Fit.ofItsClass : Fit.none;
+      if (own && fits[sample] === Fit.listsIt)
         this.warn('a sample has two records of one allele, and only the first is counted');
       if (fit <= fits[sample]!) continue;
       fits[sample] = fit;

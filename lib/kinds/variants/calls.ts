@@ -2,6 +2,7 @@
 // Text is Latin-1 here, so that a character is a byte.
 import { SITE_COLUMNS } from './header.js';
 
+/** The site's fields, FORMAT, the sample's values and its name. */
 export const CALL_FIELDS = SITE_COLUMNS.length + 3;
 
 /** What a gVCF has in ALT for any allele that it does not list. */

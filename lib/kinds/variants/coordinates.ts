@@ -5,7 +5,6 @@ import { kernels } from '../../kernels/index.js';
 import { lineNarrower } from '../header-lines.js';
 import { definitionsIn, definitionsOf, isContigLine, parseHeader } from './header.js';
 
-// tabix reads no header, so an index follows LEN even where that is not declared.
 export const variantCoordinates: Coordinates = {
   contigs(header) {
     const contigs = [];
@@ -18,6 +17,7 @@ export const variantCoordinates: Coordinates = {
   },
   listSpans: ({ start, end }, spans, header) =>
     kernels.listVcfSpans(start, end, parseHeader(header).hasBlockLengths, spans.handle),
+  // tabix reads no header, so an index follows LEN even where that is not declared.
   listIndexedSpans: ({ start, end }, spans) => kernels.listVcfSpans(start, end, true, spans.handle),
   narrower(header) {
     const narrow = lineNarrower(header, (line) =>

@@ -7,7 +7,7 @@ import { pack, packWords } from '../../kernels/structs.js';
 import { plainText } from '../../parquet/packed-rows.js';
 import type { FrequencyQuery } from './frequency-fields.js';
 import type { Groups } from './groups.js';
-import { parseHeader } from './header.js';
+import { infoDefinition, parseHeader } from './header.js';
 
 /** In the order in which assembly/variants/vcf-frequencies.ts counts them. */
 const FAULTS = ['AF', 'AC', 'AN'].flatMap((key) => [
@@ -29,17 +29,15 @@ export function frequencyFinder(
   warn: (message: string, count: number) => void,
 ): (variants: Batch) => Frequencies {
   const { source, from = 0, to = Infinity, figures = [] } = query;
-  const { definitions, samples } = parseHeader(header);
-  const [afHasRef, acHasRef] = ['AF', 'AC'].map((id) => {
-    const declared = definitions.find(({ section, attributes }) => section === 'INFO' && attributes.get('ID') === id);
-    return declared?.attributes.get('Number') === 'R';
-  }) as [boolean, boolean];
+  const { samples } = parseHeader(header);
+  const hasRef = (id: string): boolean => infoDefinition(header, id)?.attributes.get('Number') === 'R';
+  // Without groups, the figures are those of one group that holds every sample.
   const memberships = groups?.ofSamples ?? (figures.length > 0 ? samples.map(() => [0]) : []);
   const names = groups?.names.map((name) => plainText(Buffer.from(name, 'latin1'))) ?? [];
   const fields = pack(layouts.Counting, {
     usesInfo: source === 'info',
-    afHasRef,
-    acHasRef,
+    afHasRef: hasRef('AF'),
+    acHasRef: hasRef('AC'),
     hasWholeCounts: query.hasWholeCounts,
     groups: groups?.names.length ?? Math.min(1, figures.length),
     groupNames: arena.bytes().append(Buffer.concat(names)).handle,
@@ -62,11 +60,6 @@ export function frequencyFinder(
       const count = kernels.frequencyFaults(i);
       if (count > 0) warn(fault, count);
     }
-    return {
-      start: rows.start,
-      end: rows.end,
-      count: words()[rowCount]!,
-      usesCalls: Boolean(used),
-    };
+    return { start: rows.start, end: rows.end, count: words()[rowCount]!, usesCalls: Boolean(used) };
   };
 }

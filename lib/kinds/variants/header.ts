@@ -1,5 +1,6 @@
 // In memory, variants are VCF lines under the text of a VCF header, which ends with its #CHROM line.
 // Names are strings of one character for each byte, so that any encoding survives.
+import * as layouts from '#layouts';
 import { isNew } from '../../base/collections.js';
 import { SeqshardError } from '../../base/errors.js';
 import { memoize } from '../../base/memo.js';
@@ -8,6 +9,8 @@ import { toStoredText } from '../../parquet/stray-bytes.js';
 import { linesIn } from '../header-lines.js';
 
 export const SITE_COLUMNS = ['#CHROM', 'POS', 'ID', 'REF', 'ALT', 'QUAL', 'FILTER', 'INFO'];
+/** The place of the first sample among a line's columns. FORMAT stands before it. */
+export const FIRST_SAMPLE = SITE_COLUMNS.length + 1;
 
 /** A structured line of the header: `##INFO=<ID=DP,Number=1>` has the section INFO and two attributes. */
 export interface Definition {
@@ -35,6 +38,10 @@ export interface VariantsHeader {
   hasBlockLengths: boolean;
 }
 
+const { Flag, Integer, Float, Text } = layouts.ValueType;
+/** As kernels number the types of keys. */
+export const VALUE_TYPES = { Flag, Integer, Float, String: Text };
+
 const GENOTYPE: Key = { id: 'GT', type: 'String', isList: false };
 const ATTRIBUTE = /\s*([^=,\s]+)\s*=\s*("(?:[^"\\]|\\.)*"|[^,]*)\s*,?/gy;
 
@@ -47,6 +54,12 @@ export function definitionsOf(line: string): Definition[] {
   const [, section, body = ''] = /^##(\w+)=\s*<(.*)>\s*$/s.exec(line) ?? [];
   const attributes = new Map([...body.matchAll(ATTRIBUTE)].map(([, name, value]) => [name!, value!.trim()]));
   return section && attributes.get('ID') ? [{ section, attributes }] : [];
+}
+
+/** What a line defines, such as `INFO DP`. Undefined if it is no definition. */
+export function definedBy(line: string): string | undefined {
+  const [definition] = definitionsOf(line);
+  return definition && `${definition.section} ${definition.attributes.get('ID')}`;
 }
 
 function keyOf({ section, attributes }: Definition): Key {
@@ -89,10 +102,21 @@ export const parseHeader = memoize((header: Buffer): VariantsHeader => {
     info: distinct(inSection('INFO').map(keyOf)),
     format: distinct([GENOTYPE, ...format.filter(({ id }) => id === 'LAA'), ...format]),
     columns,
-    samples: columns.slice(SITE_COLUMNS.length + 1),
+    samples: columns.slice(FIRST_SAMPLE),
     hasBlockLengths: format.some(({ id }) => id === 'LEN'),
   };
 });
+
+/** The IDs that a section other than `contig` declares. */
+export function idsIn(header: Buffer, name: string): string[] {
+  const { definitions } = parseHeader(header);
+  return definitions.flatMap(({ section, attributes }) => (section === name ? attributes.get('ID')! : []));
+}
+
+export function infoDefinition(header: Buffer, id: string): Definition | undefined {
+  const { definitions } = parseHeader(header);
+  return definitions.find(({ section, attributes }) => section === 'INFO' && attributes.get('ID') === id);
+}
 
 /** What is wrong with a header, if anything. It completes "the header …". */
 function faultOf(header: Buffer): string | undefined {
@@ -113,9 +137,9 @@ export function checkedHeader(header: Buffer, file: string): Buffer {
   return header;
 }
 
-/** If not, a reader may end its lines after INFO. */
+/** Whether a job looks at the samples' columns. If not, a reader may end its lines after INFO. */
 export function needsSamples({ needs }: { needs?: readonly string[] }, header: Buffer): boolean {
-  // Any job may ask where a record ends.
+  // Any job may ask where a record ends, and FORMAT/LEN can decide that.
   if (parseHeader(header).hasBlockLengths) return true;
   return needs?.some((need) => need.startsWith('genotypes')) ?? true;
 }

@@ -1,14 +1,7 @@
 import { linesOfHeader, textOfHeader, withLines } from '../header-lines.js';
 import type { HeaderRules } from '../kind.js';
-import { columnsOf, definitionsOf, SITE_COLUMNS, withSamples } from './header.js';
+import { columnsOf, definedBy, FIRST_SAMPLE, withSamples } from './header.js';
 import { mergeVariantHeaders } from './merge-headers.js';
-
-const BEFORE_SAMPLES = SITE_COLUMNS.length + 1;
-
-function keyOf(line: string): string {
-  const [definition] = definitionsOf(line);
-  return definition ? `${definition.section} ${definition.attributes.get('ID')}` : line;
-}
 
 export const variantHeaders: HeaderRules = {
   merge: mergeVariantHeaders,
@@ -19,14 +12,14 @@ export const variantHeaders: HeaderRules = {
     add(header, added) {
       const lines = linesOfHeader(header);
       const columns = lines.pop()!;
-      return textOfHeader([...withLines(lines, added, keyOf), columns]);
+      return textOfHeader([...withLines(lines, added, (line) => definedBy(line) ?? line), columns]);
     },
   },
 
   /** Where a VCF has genotypes but no names for them, the read groups of the input give those. */
   complete(header, { samples, firstLine = '' }) {
-    const hasGenotypes = firstLine.trimEnd().split('\t').length > BEFORE_SAMPLES;
-    const lacksNames = samples.length > 0 && hasGenotypes && columnsOf(header).length <= BEFORE_SAMPLES;
+    const hasGenotypes = firstLine.trimEnd().split('\t').length > FIRST_SAMPLE;
+    const lacksNames = samples.length > 0 && hasGenotypes && columnsOf(header).length <= FIRST_SAMPLE;
     return lacksNames ? withSamples(header, samples) : header;
   },
 };

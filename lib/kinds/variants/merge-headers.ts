@@ -8,16 +8,14 @@ import {
   textOfHeader,
   withoutRepeats,
 } from '../header-lines.js';
-import { columnsOf, definitionsOf, SITE_COLUMNS } from './header.js';
+import { columnsOf, definedBy, definitionsOf, FIRST_SAMPLE } from './header.js';
 
 const VERSION = '##fileformat=';
 
 const rules: LineRules = {
   keyOf(line) {
-    const [definition] = definitionsOf(line);
-    if (definition) return `${definition.section} ${definition.attributes.get('ID')}`;
     // bcftools dates its command, which would leave a line for each piped run.
-    return line.startsWith(VERSION) ? VERSION : line.replace(/; Date=.*/, '');
+    return definedBy(line) ?? (line.startsWith(VERSION) ? VERSION : line.replace(/; Date=.*/, ''));
   },
 
   reconcile(earlier, later) {
@@ -51,7 +49,7 @@ export const mergeVariantHeaders: MergeHeaders = async (headers, { warn } = {}) 
   for await (const { file, header } of withoutRepeats(headers)) {
     const lines = linesOfHeader(header);
     const columns = lines.pop()!;
-    const items = columnsOf(header).slice(SITE_COLUMNS.length + 1);
+    const items = columnsOf(header).slice(FIRST_SAMPLE);
     checkSameList('sample', (first ??= { file, items, columns }), { file, items });
     union.add(file, lines);
   }

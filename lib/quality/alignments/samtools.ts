@@ -1,7 +1,7 @@
 // The files of `samtools stats` and `samtools idxstats`.
 import type * as layouts from '#layouts';
 import { sum } from '../../base/collections.js';
-import { fixed } from '../../base/numbers.js';
+import { fixed, floatRatio } from '../../base/numbers.js';
 import { contigsIn } from '../../kinds/alignments/header.js';
 import { type Counts, inOrder, largest, sumOfCounts } from '../counts.js';
 import { type Cell, MAKER, percent, textOf } from '../quality.js';
@@ -24,6 +24,7 @@ export interface Inserts {
 export function insertsOf({ inward, outward, otherwise }: Histograms): Inserts {
   const sides = [inward, outward, otherwise];
   const all = Array.from({ length: Math.max(...sides.map(largest)) + 1 }, (_, size) => {
+    // Both reads of a pair are counted.
     const pairs = sides.map((reads) => Math.floor((reads.get(size) ?? 0) / 2));
     return [size, sum(pairs), ...pairs];
   });
@@ -40,9 +41,9 @@ export function lengthsOf({ lengths, firstLengths, lastLengths }: Histograms): C
   return sumOfCounts([lengths, firstLengths, lastLengths]);
 }
 
-/** samtools divides in single precision. */
-function ratio(part: number, whole: number): number {
-  return whole && Math.fround(Math.fround(part) / Math.fround(whole));
+/** As C's `%e`, whose exponent has two digits. */
+function exponential(value: number): string {
+  return value.toExponential(6).replace(/(?<=e.)(?=.$)/, '0');
 }
 
 export function summaryNumbers(sums: Sums, of: Histograms, isSorted: boolean): [string, Cell][] {
@@ -74,15 +75,10 @@ export function summaryNumbers(sums: Sums, of: Histograms, isSorted: boolean): [
     ['bases trimmed', 0],
     ['bases duplicated', sums.duplicateBases],
     ['mismatches', sums.mismatches],
-    [
-      'error rate',
-      ratio(sums.mismatches, sums.alignedBases)
-        .toExponential(6)
-        .replace(/(?<=e.)(?=.$)/, '0'),
-    ],
+    ['error rate', exponential(floatRatio(sums.mismatches, sums.alignedBases))],
     ['average length', sums.reads && Math.floor(sums.bases / sums.reads)],
-    ['average first fragment length', fixed(ratio(sums.firstBases, sums.firstReads), 0)],
-    ['average last fragment length', fixed(ratio(sums.lastBases, sums.lastReads), 0)],
+    ['average first fragment length', fixed(floatRatio(sums.firstBases, sums.firstReads), 0)],
+    ['average last fragment length', fixed(floatRatio(sums.lastBases, sums.lastReads), 0)],
     ['maximum length', Math.max(longestFirst, longestLast, largest(of.lengths), largest(of.supplementaryLengths))],
     ['maximum first fragment length', longestFirst],
     ['maximum last fragment length', longestLast],
@@ -116,6 +112,7 @@ export function statsText(sums: Sums, histograms: Histograms, isSorted: boolean)
 
 /** The name and the length of each contig, with its mapped and its unmapped records. Those on none come last. */
 export function contigRows(header: Buffer, { mappedOn, unmappedOn }: Histograms): Cell[][] {
+  // The histograms count a contig under its number plus one, and the records on none under 0.
   const on = (key: number): number[] => [mappedOn.get(key) ?? 0, unmappedOn.get(key) ?? 0];
   const rows = Array.from(contigsIn(header), ({ name, length }, i) => [name.toString(), length, ...on(i + 1)]);
   return [...rows, ['*', 0, ...on(0)]];

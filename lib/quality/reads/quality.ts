@@ -1,5 +1,6 @@
 import * as layouts from '#layouts';
 import { sum } from '../../base/collections.js';
+import { allTalliers } from '../../kinds/tallier.js';
 import { largest, named, quantile } from '../counts.js';
 import { type Cell, MAKER, percent, type Quality, type ReportPart, textOf } from '../quality.js';
 import { gcByRead, lengthDistribution, qualityByRead } from './distributions.js';
@@ -106,11 +107,7 @@ export function readQuality(mates: 1 | 2): Quality<ReadCounts[]> {
   const parts = mates === 1 ? [{ key: 'reads', title: 'Reads', file: 'fastqc_data.txt' }] : MATES;
   return {
     tally(_header, arena, inputSize) {
-      const tallies = parts.map((_, mate) => tallyMate(mate, mates, arena, inputSize / mates));
-      return {
-        write: (batch) => tallies.forEach(({ write }) => write(batch)),
-        close: () => tallies.map(({ close }) => close()),
-      };
+      return allTalliers(parts.map((_, mate) => tallyMate(mate, mates, arena, inputSize / mates)));
     },
     add: (one, other) => one.map((counts, mate) => addReadCounts(counts, other[mate]!)),
     report: (figures, { name, mateNames }) =>

@@ -1,10 +1,10 @@
 // The JavaScript side of assembly/quality/reads.ts.
 import * as layouts from '#layouts';
 import { type Arena, doublesIn } from '../../kernels/arena.js';
-import type { Batch } from '../../kernels/batch.js';
 import { kernels, memory, words } from '../../kernels/index.js';
 import { pack } from '../../kernels/structs.js';
 import { READ_SIZE } from '../../kinds/reads/read.js';
+import type { Tallier } from '../../kinds/tallier.js';
 import { addUp, type Counts, Notes } from '../counts.js';
 import { addSamples, emptySample, type Sample, thin } from './samples.js';
 
@@ -35,7 +35,7 @@ export function tallyMate(
   mates: number,
   arena: Arena,
   inputSize: number,
-): { write(batch: Batch): void; close(): ReadCounts } {
+): Tallier<ReadCounts> {
   const notes = new Notes(arena, layouts.ReadHistogram.adapters + Object.keys(ADAPTERS).length);
   const [cells, sampled] = [arena.bytes(), arena.bytes()];
   const adapters = arena.bytes().append(Buffer.from(Object.values(ADAPTERS).join('')));

@@ -2,11 +2,9 @@ import * as layouts from '#layouts';
 import type { Bytes, Arena } from '../../../kernels/arena.js';
 import { nameTable } from '../../../kernels/name-table.js';
 import { pack, packWords } from '../../../kernels/structs.js';
-import type { Key } from '../../../kinds/variants/header.js';
+import { type Key, VALUE_TYPES } from '../../../kinds/variants/header.js';
 import type { VariantsSchema } from './schema.js';
 
-const { Flag, Integer, Float, Text } = layouts.ValueType;
-const VALUE_TYPES = { Flag, Integer, Float, String: Text };
 const TABLE_LAYOUTS = { nested: layouts.Layout.Nested, wide: layouts.Layout.Wide, long: layouts.Layout.Long };
 
 function bytesOf(name: string): Buffer {

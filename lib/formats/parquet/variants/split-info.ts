@@ -4,7 +4,7 @@ import { SeqshardError } from '../../../base/errors.js';
 import { readable } from '../../../base/text.js';
 import type { Arena } from '../../../kernels/arena.js';
 import { kernels } from '../../../kernels/index.js';
-import { parseHeader } from '../../../kinds/variants/header.js';
+import { infoDefinition, parseHeader } from '../../../kinds/variants/header.js';
 import { Columns } from '../../../parquet/columns.js';
 import { dottedPath, type Field, type LeafColumn, leavesOf, safeNames } from '../../../parquet/schema.js';
 
@@ -16,9 +16,9 @@ export interface SplitKey {
 
 /** The names of a key's fields end its description: `… Format: Allele|Gene`, or `…: 'Allele | Gene'`. */
 export function annotationFields(header: Buffer, id: string): Field[] {
-  const { definitions, info } = parseHeader(header);
+  const { info } = parseHeader(header);
   const refusal = (cause: string): SeqshardError => new SeqshardError('usage', `--split-info: ${cause}.`);
-  const declared = definitions.find(({ section, attributes }) => section === 'INFO' && attributes.get('ID') === id);
+  const declared = infoDefinition(header, id);
   if (!declared) throw refusal(`the header declares no INFO/${readable(id)}`);
   const description = declared.attributes.get('Description') ?? '';
   const bar = description.indexOf('|');

@@ -4,7 +4,7 @@ import { COMMA, latin1Of, readable } from '../../../base/text.js';
 import { Mistake, unknown } from '../../../expressions/mistake.js';
 import type { TreeOf } from '../../../expressions/syntax.js';
 import { kernels } from '../../../kernels/index.js';
-import { parseHeader } from '../header.js';
+import { idsIn, parseHeader } from '../header.js';
 import { ALLELE_FIGURES, alleleFigure, altCount, genotypeClasses, missingCalls } from './genotypes.js';
 import { chosenTexts, formatTerm, infoTerm, qualTerm, type Scope } from './keys.js';
 import { DOT, Field, type Line } from './line.js';
@@ -62,8 +62,7 @@ function typeTerm({ line }: Scope): Texts {
 
 function filterTerm(scope: Scope): Texts {
   const { line, header, doubt } = scope;
-  const declared = parseHeader(header).definitions.filter(({ section }) => section === 'FILTER');
-  const known = ['.', 'PASS', ...declared.map(({ attributes }) => attributes.get('ID'))];
+  const known = ['.', 'PASS', ...idsIn(header, 'FILTER')];
   const compare = setTerm((text, isExact) => {
     const wanted = text.split(';');
     for (const name of wanted)
@@ -107,7 +106,9 @@ const FIXED: Record<string, [needs: string[], term: (scope: Scope, subscript: Su
 
 export function fieldTerm(scope: Scope, { at, name }: TreeOf<'name'>): Numbers | Texts {
   const [, prefix, given = '', brackets = ''] = NAME.exec(name)!;
-  const [section, capitals, id] = [prefix?.toUpperCase(), given.toUpperCase(), latin1Of(given)];
+  const section = prefix?.toUpperCase();
+  const capitals = given.toUpperCase();
+  const id = latin1Of(given);
   const { info, format, samples } = parseHeader(scope.header);
   const infoKey = section === undefined || section === 'INFO' ? info.find((key) => key.id === id) : undefined;
   const formatKey = section === 'INFO' ? undefined : format.find((key) => key.id === id);
@@ -133,6 +134,7 @@ export function fieldTerm(scope: Scope, { at, name }: TreeOf<'name'>): Numbers |
     const term = formatTerm(scope, formatKey, meant.samples, meant.values);
     return id === 'GT' ? { ...(term as Texts), compare: genotypeClasses(scope, meant.samples) } : term;
   }
+  // Where the header declares no AC, AF and the like, they are counted from the calls.
   if (!section?.startsWith('F') && Object.hasOwn(ALLELE_FIGURES, capitals) && !info.some(({ id }) => id === capitals))
     return alleleFigure(scope, capitals, subscriptOf(brackets, at));
   if (capitals === 'ILEN') throw new Mistake(at, 'ILEN is not supported', 'Write STRLEN(ALT)-STRLEN(REF).');

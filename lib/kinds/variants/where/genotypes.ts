@@ -64,12 +64,10 @@ export function genotypeClasses(scope: Scope, samples: Samples): Texts['compare'
     const isOf = (bounds: Int32Array, row: number): boolean =>
       (sortOf(alleles, readCall(scope.line, bounds, row, alleles)) & sorts) !== 0;
     const wanted = !operator.startsWith('!');
-    return anyRow(
-      samples,
-      (bounds = cells()) =>
-        (row) =>
-          (bounds !== undefined && isOf(bounds, row)) === wanted,
-    );
+    return anyRow(samples, () => {
+      const bounds = cells();
+      return (row) => (bounds !== undefined && isOf(bounds, row)) === wanted;
+    });
   };
 }
 

@@ -96,8 +96,10 @@ export function formatTerm(scope: Scope, { id, type }: Key, samples: Samples, su
   if (type !== 'Integer' && type !== 'Float') {
     const textAt = (bounds: Int32Array, row: number): string =>
       chosenTexts(line.bytes.toString('latin1', bounds[2 * row], bounds[2 * row + 1]), subscript) || '.';
-    const read = (bounds = cells()): string[] | undefined =>
-      bounds && Array.from(samples, (isMeant, row) => (isMeant ? textAt(bounds, row) : '.'));
+    const read = (): string[] | undefined => {
+      const bounds = cells();
+      return bounds && Array.from(samples, (isMeant, row) => (isMeant ? textAt(bounds, row) : '.'));
+    };
     return { type: 'texts', samples, read: line.once(read) };
   }
 
@@ -118,6 +120,7 @@ export function formatTerm(scope: Scope, { id, type }: Key, samples: Samples, su
   }
   function read(): Table {
     const bounds = cells();
+    // Most samples have as many values as the first, so one pass is usually enough.
     const narrowest = bounds ? (subscript.count ?? readList(bounds[0]!, bounds[1]!, table.items, 0)) : 1;
     table.width = Math.max(1, narrowest);
     const widest = fill(bounds);

@@ -2,7 +2,7 @@
 import { NEWLINE } from '../../../base/text.js';
 import type { Language } from '../../../expressions/language.js';
 import { Mistake, unknown } from '../../../expressions/mistake.js';
-import { COMPARISONS, type Order } from '../../../expressions/ranges.js';
+import { COMPARISONS, type Relation } from '../../../expressions/ranges.js';
 import { ARITHMETIC } from '../../../expressions/scalar-terms.js';
 import type { Grammar, Tree, TreeOf } from '../../../expressions/syntax.js';
 import { kernels } from '../../../kernels/index.js';
@@ -96,19 +96,19 @@ class Builder {
   private compared({ at, operator, left, right }: TreeOf<'binary'>): Condition {
     const [a, b] = [this.term(left), this.term(right)];
     const samples = samplesOf(a, b, at);
-    const order = (operator === '=' ? '==' : operator) as Order;
-    const isEquality = order === '==' || order === '!=';
-    if (order in COMPARISONS && (!isEquality || a.type === 'numbers' || b.type === 'numbers')) {
+    const relation = (operator === '=' ? '==' : operator) as Relation;
+    const isEquality = relation === '==' || relation === '!=';
+    if (relation in COMPARISONS && (!isEquality || a.type === 'numbers' || b.type === 'numbers')) {
       const side = (tree: Tree, term: Term): Numbers =>
         isEquality && term.constant === '.' ? constant(MISSING) : this.as('numbers', tree, term);
-      return compareNumbers(this.scope.line, side(left, a), order, side(right, b), samples);
+      return compareNumbers(this.scope.line, side(left, a), relation, side(right, b), samples);
     }
     const [first, second] = [this.as('texts', left, a), this.as('texts', right, b)];
     const byOwnRules = (field: Texts, other: Tree): Condition | undefined =>
-      other.is === 'text' ? field.compare?.(order, other.value, other.at) : undefined;
+      other.is === 'text' ? field.compare?.(relation, other.value, other.at) : undefined;
     const special = byOwnRules(first, right) ?? byOwnRules(second, left);
     if (special) return special;
-    if (isEquality) return compareTexts(first, order, second, samples);
+    if (isEquality) return compareTexts(first, relation, second, samples);
     if (right.is !== 'text') throw new Mistake(right.at, 'a pattern in quotes must stand here');
     return matchTexts(first, operator === '~', right, this.scope.pattern);
   }

@@ -22,6 +22,7 @@ export class Line {
   /** The bounds of what was last found. */
   from = 0;
   to = 0;
+  /** Counts the lines, so that `once` can tell a new one. */
   private turn = 0;
   private newline = 0;
   private readonly starts = new Int32Array(Field.FirstSample + 1);
@@ -42,7 +43,11 @@ export class Line {
   once<Value>(compute: () => Value): () => Value {
     let turn = -1;
     let value: Value;
-    return () => (turn === this.turn ? value : ((turn = this.turn), (value = compute())));
+    return () => {
+      if (turn === this.turn) return value;
+      turn = this.turn;
+      return (value = compute());
+    };
   }
 
   refuse(cause: string): never {

@@ -74,7 +74,8 @@ export function summarise({ samples, read }: Numbers, { start, add, isMean }: Su
 export function lengthsOf({ read, isWhole }: Texts): Numbers {
   return {
     type: 'numbers',
-    read([text = '.'] = read() ?? []) {
+    read() {
+      const text = read()?.[0] ?? '.';
       const items = (isWhole ? [text] : text.split(',')).map((each) => (each === '.' ? MISSING : each.length));
       return { items, width: items.length };
     },

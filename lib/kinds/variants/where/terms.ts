@@ -41,6 +41,7 @@ export interface Condition extends Common {
 export type Term = Numbers | Texts | Condition;
 
 export function oneNumber(value: () => number): Numbers {
+  // With a fraction in it from the start, V8 stores the array as doubles and never has to convert it.
   const table = { items: [0.5], width: 1 };
   return { type: 'numbers', read: () => ((table.items[0] = value()), table) };
 }
