@@ -49,6 +49,7 @@ export class Notes {
   /** Call it after each batch. */
   count(): void {
     const notes = doublesIn(this.list);
+    // A note is the number of a histogram, and a value to count in it.
     for (let i = 0; i < notes.length; i += 2) this.counters[notes[i]!]!.add(notes[i + 1]!);
     this.list.clear();
   }

@@ -4,8 +4,9 @@ import { grouped, twoDecimals } from '../../base/numbers.js';
 import { type Counts, inOrder, largest, quantile } from '../counts.js';
 import { type Cell, type Headline, MAKER, percent, type ReportPart, type Table, textOf } from '../quality.js';
 
-/** mosdepth lists no depth that fewer bases reach, and above the second only the depths that occur. */
+/** mosdepth lists no depth that a smaller share of the bases reaches. */
 const LEAST_SHARE = 8e-5;
+/** It lists every depth up to this one, and above it only those that occur. */
 const LISTED_UP_TO = 300;
 
 export interface Depths {

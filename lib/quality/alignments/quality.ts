@@ -12,7 +12,7 @@ import { contigRows, type Histograms, insertsOf, lengthsOf, statsText, summaryNu
 
 const { AlignmentSum, AlignmentHistogram } = layouts;
 const MOST_PLOTTED_CONTIGS = 30;
-/** Shorter contigs are too noisy to compare. */
+/** A contig that is shorter than this share of the longest has too few reads to be compared with it. */
 const LEAST_SHARE_OF_LONGEST = 0.1;
 
 export interface AlignmentCounts {

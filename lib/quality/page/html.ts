@@ -4,7 +4,7 @@ import { createRequire } from 'node:module';
 import { grouped } from '../../base/numbers.js';
 import { type Cell, type Headline, MAKER, type ReportPart, type Table } from '../quality.js';
 import type { Drawing } from './browser.js';
-import { summaryOf } from './json.js';
+import { summaryOf } from '../json.js';
 
 const MOST_SHOWN_ROWS = 50;
 /** A longer table is folded away. */

@@ -1,13 +1,13 @@
 // FastQC's modules that count whole reads.
 import { sum } from '../../base/collections.js';
 import { type Counts, inOrder, largest, quantile } from '../counts.js';
-import { type Module, verdictOf } from './module.js';
+import { type FastqcModule, roundWidth, verdictOf, verdictOfLow } from './fastqc.js';
 
 const PERCENTS = Array.from({ length: 101 }, (_, percent) => percent);
 const MOST_LENGTH_GROUPS = 50;
 
 /** `letters` counts reads by the letter of their mean quality. */
-export function qualityByRead(letters: Counts, offset: number): Module {
+export function qualityByRead(letters: Counts, offset: number): FastqcModule {
   const [lowest, highest] = [quantile(letters, 0), largest(letters)];
   const rows = Array.from({ length: highest - lowest + 1 }, (_, i) => [
     lowest + i - offset,
@@ -21,7 +21,7 @@ export function qualityByRead(letters: Counts, offset: number): Module {
     columns: ['Quality', 'Count'],
     rows,
     plot: { as: 'lines', x: 'Mean quality', y: 'Reads' },
-    verdict: verdictOf(-commonest!, -28, -21),
+    verdict: verdictOfLow(commonest!, 28, 21),
     concern: 'The commonest mean quality of a read is 27 or less.',
   };
 }
@@ -46,8 +46,11 @@ function departureFromNormal(counts: number[]): number {
   return (100 * sum(PERCENTS, (i) => Math.abs(expected(i) - counts[i]!))) / all;
 }
 
-/** `noted` is as the kernel packs it. */
-export function gcByRead(noted: Counts): Module {
+/**
+ * FastQC spreads a read over every percentage that lies within half a base of its count of G and C.
+ * A key of `noted` holds the least and the greatest of those and the read's length, as digits of base 101.
+ */
+export function gcByRead(noted: Counts): FastqcModule {
   const counts = PERCENTS.map(() => 0);
   for (const [key, reads] of inOrder(noted)) {
     const [least, most, length] = [key % 101, Math.floor(key / 101) % 101, Math.floor(key / 101 ** 2)];
@@ -65,11 +68,9 @@ export function gcByRead(noted: Counts): Module {
   };
 }
 
-export function lengthDistribution(lengths: Counts): Module {
+export function lengthDistribution(lengths: Counts): FastqcModule {
   const [from, to] = [Math.max(0, (quantile(lengths, 0) || 0) - 1), largest(lengths) + 1];
-  let width = 1;
-  for (let i = 1; Math.floor((to - from) / width) > MOST_LENGTH_GROUPS; i++)
-    width = [1, 2, 5][i % 3]! * 10 ** Math.floor(i / 3);
+  const width = roundWidth((one) => Math.floor((to - from) / one) <= MOST_LENGTH_GROUPS);
   const start = from - (from % width);
   const counts = Array.from({ length: Math.floor((to - start) / width) + 1 }, () => 0);
   for (const [length, reads] of lengths) counts[Math.floor((length - start) / width)]! += reads;

@@ -2,7 +2,7 @@
 import { sum } from '../../base/collections.js';
 import { grouped } from '../../base/numbers.js';
 import { percent } from '../quality.js';
-import { type Module, verdictOf } from './module.js';
+import { type FastqcModule, verdictOf, verdictOfLow } from './fastqc.js';
 import { ALL_HASHES, type Sample } from './samples.js';
 import { ADAPTERS } from './tally.js';
 
@@ -31,8 +31,9 @@ function commonSequences({ counts, texts }: Sample, reads: number): [string, num
     .sort(([a, ofA], [b, ofB]) => ofB - ofA || (a < b ? -1 : 1));
 }
 
-function duplicationLevels(sample: Sample, common: number[], reads: number): Module & { distinct: number } {
+function duplicationLevels(sample: Sample, common: number[], reads: number): FastqcModule & { distinct: number } {
   // A few sequences can be most of the reads, and a sample of sequences would miss them or count them many times.
+  // So these heavy ones are counted in the sample of reads, and the light ones are scaled up to the other reads.
   const heavy = isWhole(sample) ? [] : common;
   const light = [...sample.counts.values()].filter((count) => isWhole(sample) || count <= OVERREPRESENTED * reads);
   const weight = Math.max(0, reads - sum(heavy)) / sum(light);
@@ -59,13 +60,13 @@ function duplicationLevels(sample: Sample, common: number[], reads: number): Mod
     rows: LEVEL_NAMES.map((name, i) => [name, percent(sequences[i]!, sum(sequences)), percent(copies[i]!, reads)]),
     plot: { as: 'bars', x: 'Copies of a sequence', y: '% of the reads', series: [2], top: 100 },
     note: noteOf(sample, 'sequences'),
-    verdict: verdictOf(-distinct, -70, -50),
+    verdict: verdictOfLow(distinct, 70, 50),
     concern: 'Over 30% of the reads repeat the start of another.',
     distinct,
   };
 }
 
-export function repeats(sequences: Sample, sampled: Sample, reads: number): [Module & { distinct: number }, Module] {
+export function repeats(sequences: Sample, sampled: Sample, reads: number): [FastqcModule & { distinct: number }, FastqcModule] {
   const common = commonSequences(sampled, reads);
   const sourceOf = (text: string): string =>
     Object.entries(ADAPTERS).find(([, bases]) => text.includes(bases))?.[0] ?? 'No Hit';

@@ -3,10 +3,11 @@ import * as layouts from '#layouts';
 import { sum } from '../../base/collections.js';
 import { addUp, type Counts, named } from '../counts.js';
 import { percent } from '../quality.js';
-import { type Module, verdictOf, worstOf } from './module.js';
+import { type FastqcModule, roundWidth, verdictOf, verdictOfLow, worstOf } from './fastqc.js';
 import { ADAPTERS } from './tally.js';
 
 const { ReadCell } = layouts;
+/** A cell counts each quality at its letter's code, and the bases below that. */
 const FIRST_LETTER = 33;
 const ADAPTER_LENGTH = 12;
 const MOST_GROUPS = 75;
@@ -19,9 +20,7 @@ type Group = { label: string; first: number; last: number };
 
 /** The first nine positions stand alone. The others are grouped, by the least round width that makes few groups. */
 function groupsOf(length: number): Group[] {
-  let width = 1;
-  for (let i = 1; length > MOST_GROUPS && 9 + Math.ceil((length - 9) / width) >= MOST_GROUPS; i++)
-    width = [1, 2, 5][i % 3]! * 10 ** Math.floor(i / 3);
+  const width = length <= MOST_GROUPS ? 1 : roundWidth((one) => 9 + Math.ceil((length - 9) / one) < MOST_GROUPS);
   const groups: Group[] = [];
   for (let first = 1; first <= length; first = groups.at(-1)!.last + 1) {
     const last = Math.min(length, first < 10 ? first : first - (first % width) + width - 1);
@@ -36,6 +35,7 @@ interface Cell {
   width: number;
 }
 
+/** The kernel has a cell for each position below 1,000. Each further power of ten has 900 cells, ten times as wide. */
 function cellsOf(all: Float64Array, { first, last }: Group): Cell[] {
   const cells: Cell[] = [];
   for (let position = first; position <= last;) {
@@ -69,7 +69,7 @@ export function qualitiesIn(counts: Float64Array, offset: number): [number, numb
   );
 }
 
-export function qualityByPosition(all: Float64Array, longest: number, offset: number): Module {
+export function qualityByPosition(all: Float64Array, longest: number, offset: number): FastqcModule {
   const rows = groupsOf(longest).map((group) => {
     const cells = cellsOf(all, group).map(({ counts, width }) => {
       const qualities = qualitiesIn(counts, offset);
@@ -96,13 +96,13 @@ export function qualityByPosition(all: Float64Array, longest: number, offset: nu
     rows,
     plot: { as: 'lines', x: POSITION, y: 'Quality', series: [1, 2, 5], top: 40 },
     verdict: worstOf(
-      rows.flatMap(([, , median, lower]) => [verdictOf(-median!, -25, -20), verdictOf(-lower!, -10, -5)]),
+      rows.flatMap(([, , median, lower]) => [verdictOfLow(+median!, 25, 20), verdictOfLow(+lower!, 10, 5)]),
     ),
     concern: 'At some positions the median quality is under 25, or the lower quartile under 10.',
   };
 }
 
-export function contentByPosition(all: Float64Array, longest: number): [bases: Module, unknown: Module] {
+export function contentByPosition(all: Float64Array, longest: number): [bases: FastqcModule, unknown: FastqcModule] {
   const groups = groupsOf(longest).map((group) => {
     const counts = cellsOf(all, group).reduce<Float64Array>(
       (total, cell) => addUp(total, cell.counts),
@@ -142,7 +142,7 @@ export function contentByPosition(all: Float64Array, longest: number): [bases: M
 }
 
 /** `starts` has, for each adapter, where it first starts in a read. */
-export function adapterContent(starts: Counts[], longest: number, reads: number): Module {
+export function adapterContent(starts: Counts[], longest: number, reads: number): FastqcModule {
   const rows = groupsOf(longest > ADAPTER_LENGTH ? longest - ADAPTER_LENGTH + 1 : 0).map(({ label, first, last }) => {
     const shares = starts.map((counts) => {
       let covered = 0;

@@ -2,10 +2,10 @@ import * as layouts from '#layouts';
 import { sum } from '../../base/collections.js';
 import { allTalliers } from '../../kinds/tallier.js';
 import { largest, named, quantile } from '../counts.js';
-import { type Cell, MAKER, percent, type Quality, type ReportPart, textOf } from '../quality.js';
+import { percent, type Quality, type ReportPart } from '../quality.js';
 import { gcByRead, lengthDistribution, qualityByRead } from './distributions.js';
 import { repeats } from './duplication.js';
-import type { Module } from './module.js';
+import { dataFile } from './fastqc.js';
 import {
   adapterContent,
   contentByPosition,
@@ -17,30 +17,6 @@ import {
 import { addReadCounts, type ReadCounts, tallyMate } from './tally.js';
 
 const { ReadCell, ReadHistogram } = layouts;
-/** The release whose figures and format these are. */
-const FASTQC = '0.11.9';
-
-function dataFile(basics: Cell[][], modules: Module[]): string {
-  const notes = modules.flatMap(({ name, note }) => (note ? `# ${name}: ${note}` : []));
-  const first = {
-    name: 'Basic Statistics',
-    verdict: 'pass',
-    columns: ['Measure', 'Value'],
-    rows: basics,
-    preamble: [],
-  };
-  return textOf([
-    `##FastQC\t${FASTQC}`,
-    ...[first, ...modules].flatMap(({ name, verdict, preamble = [], columns, rows }) => [
-      `>>${name}\t${verdict}`,
-      ...(rows.length > 0 ? [...preamble, `#${columns.join('\t')}`, ...rows] : []),
-      '>>END_MODULE',
-    ]),
-    `# Made by ${MAKER}`,
-    ...notes,
-  ]);
-}
-
 function reportOf(counts: ReadCounts, name: string): Pick<ReportPart, 'headlines' | 'tables'> & { text: string } {
   const { cells, histograms } = counts;
   const { lengths, qualities, gc } = named(ReadHistogram, histograms);

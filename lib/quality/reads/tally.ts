@@ -52,6 +52,7 @@ export function tallyMate(
   }
   function takeSampled(): void {
     const [list, bytes] = [doublesIn(sampled), memory()];
+    // Each entry is the hash of a sequence, that of its read, and the start and the end of the bases.
     for (let i = 0; i < list.length; i += 4) {
       const [sequence, read] = [list[i]!, list[i + 1]!];
       if (sequence < sequences.limit) sequences.counts.set(sequence, 1 + (sequences.counts.get(sequence) ?? 0));

@@ -7,7 +7,7 @@ import { depthReport } from '../../quality/alignments/mosdepth.js';
 import { type AlignmentCounts, contigsWithReads } from '../../quality/alignments/quality.js';
 import { qualities } from '../../quality/index.js';
 import { pageOf } from '../../quality/page/html.js';
-import { jsonOf, type ReportSummary, summaryOf } from '../../quality/page/json.js';
+import { jsonOf, type ReportSummary, summaryOf } from '../../quality/json.js';
 import type { ReportPart } from '../../quality/quality.js';
 import { pinIfThere, readPiece } from '../../storage/index.js';
 import type { Piece } from '../../storage/pieces.js';

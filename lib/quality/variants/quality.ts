@@ -1,14 +1,14 @@
-// The report on variants, with the file of `bcftools stats -s -`.
 import * as layouts from '#layouts';
-import { sum } from '../base/collections.js';
-import { fixed, grouped } from '../base/numbers.js';
-import { readable } from '../base/text.js';
-import { doublesIn } from '../kernels/arena.js';
-import { kernels } from '../kernels/index.js';
-import { parseHeader } from '../kinds/variants/header.js';
-import { summaryOf } from '../kinds/variants/statistics.js';
-import { addUp, type Counts, inOrder, named, Notes } from './counts.js';
-import { type Cell, MAKER, percent, type Quality, type Table, textOf } from './quality.js';
+import { sum } from '../../base/collections.js';
+import { grouped } from '../../base/numbers.js';
+import { readable } from '../../base/text.js';
+import { doublesIn } from '../../kernels/arena.js';
+import { kernels } from '../../kernels/index.js';
+import { parseHeader } from '../../kinds/variants/header.js';
+import { summaryOf } from '../../kinds/variants/statistics.js';
+import { addUp, type Counts, inOrder, named, Notes } from '../counts.js';
+import { percent, type Quality, type Table } from '../quality.js';
+import { type Sample, statsText } from './bcftools.js';
 
 const { SampleSum, VariantFigure, VariantHistogram } = layouts;
 const BASES = [...'ACGT'];
@@ -19,14 +19,6 @@ interface VariantCounts {
   summary: Float64Array;
   samples: Float64Array;
   histograms: Counts[];
-}
-
-type Sample = Record<keyof typeof SampleSum, number> & { name: string };
-
-/** bcftools numbers the columns of a section, after its tag and the number of the file. */
-function section(tag: string, { columns, rows }: Pick<Table, 'columns' | 'rows'>): (string | Cell[])[] {
-  const heads = ['id', ...columns].map((column, i) => `[${i + 2}]${column}`);
-  return [[`# ${tag}`, ...heads], ...rows.map((row) => [tag, 0, ...row])];
 }
 
 function sampleTable(samples: Sample[], records: number): Table {
@@ -55,34 +47,6 @@ function sampleTable(samples: Sample[], records: number): Table {
     concern:
       incomplete.length > 0 &&
       `Over 10% of the calls are missing in ${grouped(incomplete.length)} of the samples, such as ${incomplete[0]!.name}.`,
-  };
-}
-
-/** bcftools needs exons to tell frameshifts, and without them gives zeros. */
-function indelsBySample(samples: Sample[]): Pick<Table, 'columns' | 'rows'> {
-  return {
-    columns: [
-      'sample',
-      'in-frame',
-      'out-frame',
-      'not applicable',
-      'out/(in+out) ratio',
-      'nInsHets',
-      'nDelHets',
-      'nInsAltHoms',
-      'nDelAltHoms',
-    ],
-    rows: samples.map((of) => [
-      of.name,
-      0,
-      0,
-      0,
-      '0.00',
-      of.hetInsertions,
-      of.hetDeletions,
-      of.homInsertions,
-      of.homDeletions,
-    ]),
   };
 }
 
@@ -143,17 +107,6 @@ export const variantQuality: Quality<VariantCounts> = {
     }));
     const [substitutions, indelLengths] = changeTables(counts.histograms);
     const calls = sampleTable(samples, records);
-    const depthColumn = calls.columns.indexOf('average depth');
-    const rounded = calls.rows.map((row) => row.with(depthColumn, fixed(+row[depthColumn]!, 1)));
-    const opening = [
-      `# Made by ${MAKER}. The next line is what MultiQC knows this format by.`,
-      '# This file was produced by bcftools stats',
-      ...section('ID', { columns: ['tab-separated file names'], rows: [[name]] }),
-    ];
-    const bySample =
-      samples.length > 0
-        ? [...section('PSC', { ...calls, rows: rounded }), ...section('PSI', indelsBySample(samples))]
-        : [];
     const isRandom = transitions + transversions >= FEWEST_CHANGES && tsTv! < 1;
     return [
       {
@@ -188,12 +141,7 @@ export const variantQuality: Quality<VariantCounts> = {
           calls,
           { key: 'summary', title: 'Summary numbers', columns: ['figure', 'value'], rows: Object.entries(figures) },
         ],
-        files: {
-          'bcftools_stats.txt':
-            textOf(opening) +
-            text +
-            textOf([...section('IDD', indelLengths), ...section('ST', substitutions), ...bySample]),
-        },
+        files: { 'bcftools_stats.txt': statsText(name, text, samples, { substitutions, indelLengths, calls }) },
       },
     ];
   },

@@ -1,5 +1,5 @@
 // A report as data.
-import type { ReportPart } from '../quality.js';
+import type { ReportPart } from './quality.js';
 
 export interface ReportSummary {
   name: string;
