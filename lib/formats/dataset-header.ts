@@ -3,6 +3,7 @@
 import { createHash } from 'node:crypto';
 import { gunzipSync, gzipSync } from 'node:zlib';
 import { SeqshardError } from '../base/errors.js';
+import { GIB } from '../base/sizes.js';
 import { pinIfThere } from '../storage/index.js';
 import { Source } from '../storage/read-ahead.js';
 import type { Pinned } from '../storage/store.js';
@@ -23,7 +24,7 @@ async function headerIn(manifest: Pinned, digest: string): Promise<Buffer | unde
   try {
     const packed = (JSON.parse(bytes.toString()) as { header?: string }).header;
     const header =
-      packed === undefined ? undefined : gunzipSync(Buffer.from(packed, 'base64'), { maxOutputLength: 2 ** 30 });
+      packed === undefined ? undefined : gunzipSync(Buffer.from(packed, 'base64'), { maxOutputLength: GIB });
     return header && digestOf(header) === digest ? header : undefined;
   } catch (cause) {
     throw new SeqshardError('bad-input', 'it is damaged.', { file: manifest.url, cause });
@@ -35,6 +36,7 @@ let latest: { key: string; header: Promise<Buffer | undefined> } | undefined;
 
 /** The whole header of a file that still lies in its dataset. One that was taken out of it draws a warning. */
 export async function wholeHeader(file: OpenFile, digest: string): Promise<Buffer | undefined> {
+  // The file may lie in a partition's folder, such as chrom=1/.
   const inFolderAbove = (name: string): string => name.replace(/(\w+(=|%3D)[^/]*\/)?[^/]*$/, MANIFEST);
   const manifest = await pinIfThere(renamed(file.source.object.url, inFolderAbove), { orDenied: true });
   const key = JSON.stringify([manifest, digest]);

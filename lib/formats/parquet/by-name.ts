@@ -14,12 +14,13 @@ import type { StoredRows } from './row-groups.js';
 
 const MOST_NAMED = 5;
 
-/** In an Iceberg table, `source` names a row's file, and a GFF's own column has another name. */
+/** Rows that were exported from an Iceberg table have a GFF's `source` as `feature_source`. This gives it its name back. */
 export const footerOf = memoize(async (source: Source): Promise<AnyFile> => {
   const footer = await readAnyFooter(source);
   const own = footer.leaves.find(({ path }) => path[0] === 'feature_source');
-  for (const leaf of own ? footer.leaves : []) if (leaf.path[0] === 'source') leaf.path = ['table_source'];
-  if (own) own.path = ['source'];
+  if (!own) return footer;
+  for (const leaf of footer.leaves) if (leaf.path[0] === 'source') leaf.path = ['table_source'];
+  own.path = ['source'];
   return footer;
 });
 
@@ -41,8 +42,8 @@ function listed(names: readonly string[]): string {
 }
 
 /** A record can do without a key, a tag or the text that fits no column. */
-function isOptional({ path }: LeafColumn): boolean {
-  return columnName({ path }).includes('.') || path[0]!.startsWith('other_');
+function isOptional(leaf: LeafColumn): boolean {
+  return columnName(leaf).includes('.') || leaf.path[0]!.startsWith('other_');
 }
 
 /** `wanted` are the leaves that the job reads. */
@@ -55,7 +56,7 @@ export async function rowsByName(
   const footer = await footerOf(file.source);
   const leaves = leavesOf(fields);
   const { others, ...columns } = findColumns(footer, leaves, url);
-  // An end follows from the other columns, but for that of a feature.
+  // A record's end is worked out from its other columns. Only features, which have `field_count`, need `end_pos`.
   const isNeeded = (leaf: LeafColumn): boolean =>
     leaf.path[0] !== 'end_pos' || fields.some(({ name }) => name === 'field_count');
   const missing = leaves.filter((leaf) => wanted(leaf) && isNeeded(leaf) && !columns.has(leaf));

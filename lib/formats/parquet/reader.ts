@@ -33,6 +33,7 @@ export const parquetReader: Reader = {
       new SeqshardError('bad-input', message, { file: file.source.object.url });
     if (file.codec !== 'plain') throw refusal('Parquet cannot be read through a second compression. Decompress it.');
     const footer = await readFooter(file.source);
+    // Only a whole table of ours has its columns where we expect them. Any other file's are found by name.
     const own = footer?.metadata[KIND_KEY] && !footer.metadata[CHOSEN_COLUMNS] ? footer : undefined;
     const byName = own ? undefined : await import('./by-name.js');
     const other = await byName?.footerOf(file.source);

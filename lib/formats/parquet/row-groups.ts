@@ -12,10 +12,10 @@ import type { Assembler } from './layout.js';
 import { rangeIn } from './ranges.js';
 import { mayOverlap } from './regions.js';
 
-type RowGroupPlace = { start: number; rows: number };
+type RowGroup = { start: number; rows: number };
 
 export interface StoredRows {
-  rowGroups: readonly RowGroupPlace[];
+  rowGroups: readonly RowGroup[];
   /** By the dotted paths of the assembler's leaves. */
   chunksOf(rowGroup: number): Map<string, ColumnChunk> | Promise<Map<string, ColumnChunk>>;
   /** A column that the file lacks is null. By default it must have all. */
@@ -61,7 +61,7 @@ export function readRowGroups(
     assembler.repeatsOf,
   );
   const out = arena.bytes();
-  let group: RowGroupPlace | undefined;
+  let group: RowGroup | undefined;
 
   function refuse(cause: string): SeqshardError {
     const { start } = group!;
@@ -79,11 +79,11 @@ export function readRowGroups(
     return true;
   }
 
-  async function readBatch(place: RowGroupPlace): Promise<Batch> {
-    const isNew = place !== group;
-    group = place;
+  async function readBatch(current: RowGroup): Promise<Batch> {
+    const isNew = current !== group;
+    group = current;
     out.clear();
-    let rows = place.rows - row;
+    let rows = current.rows - row;
     let count = 0;
     if (table.readsNothing) count = rows / rowsPerRecord;
     else if (!isNew || (await begin())) {
@@ -91,7 +91,7 @@ export function readRowGroups(
       count = assembler.assemble(table.address, rows, out);
     }
     row += rows;
-    if (row === place.rows) {
+    if (row === current.rows) {
       table.endRowGroup();
       index++;
       row = 0;
@@ -101,10 +101,10 @@ export function readRowGroups(
 
   return {
     async next() {
-      const place = rowGroups[index];
-      if (!place || place.start >= end) return undefined;
+      const current = rowGroups[index];
+      if (!current || current.start >= end) return undefined;
       try {
-        return await readBatch(place);
+        return await readBatch(current);
       } catch (error) {
         if (error instanceof SeqshardError || error instanceof RefusedRecord) throw error;
         throw refuse(`${error instanceof Damage ? error.message : 'is malformed'}. The file is damaged`);
@@ -115,6 +115,6 @@ export function readRowGroups(
   };
 }
 
-export function cursorAt({ source }: OpenFile, group: RowGroupPlace | undefined, row: number): Cursor {
+export function cursorAt({ source }: OpenFile, group: RowGroup | undefined, row: number): Cursor {
   return { block: group?.start ?? source.object.size, offset: row };
 }

@@ -10,17 +10,17 @@ import { fromStoredContigs } from './stored-contigs.js';
 import { fieldsWith, type TagColumn } from './table.js';
 import { packTags, standardType, VALID_NAME } from './tags.js';
 
-/** A column shows neither whether a text is of type A, H or Z, nor the size of an array's integers. */
-function guessedType(leaf: StoredLeaf, name: string): string {
+/** The SAM types that a column may hold, likeliest first. It does not show A from Z, or the size of an array's integers. */
+function fittingTypes(leaf: StoredLeaf): string[] {
   const type = typeOf(leaf);
-  const fitting =
-    leaf.path.length > 2
-      ? type === 'float'
-        ? ['B:f']
-        : ['B:i', 'B:C', 'B:S']
-      : type === 'text'
-        ? ['Z', 'A']
-        : [type === 'float' ? 'f' : 'i'];
+  const isList = leaf.path.length > 2;
+  if (isList) return type === 'float' ? ['B:f'] : ['B:i', 'B:C', 'B:S'];
+  if (type === 'text') return ['Z', 'A'];
+  return [type === 'float' ? 'f' : 'i'];
+}
+
+function guessedType(leaf: StoredLeaf, name: string): string {
+  const fitting = fittingTypes(leaf);
   return fitting.find((one) => one === standardType(name)) ?? fitting[0]!;
 }
 
@@ -40,7 +40,8 @@ export const alignmentsSource: TableSource<TagColumn[]> = {
     const setup = tags.flatMap((leaf): TagColumn[] => {
       const column = leaf.path[1]!;
       const tag = known.find((one) => one.column.toLowerCase() === column.toLowerCase());
-      if (tag || !VALID_NAME.test(column)) return tag ? [tag] : [];
+      if (tag) return [tag];
+      if (!VALID_NAME.test(column)) return [];
       const type = guessedType(leaf, column);
       warn(`its header's file does not show the tag ${column}, so that is taken to be ${column}:${type}.`);
       return [{ column, name: column, type }];

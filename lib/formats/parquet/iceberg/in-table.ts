@@ -3,7 +3,7 @@ import type { Batch } from '../../../kernels/batch.js';
 import type { Columns } from '../../../parquet/columns.js';
 import type { Field, LeafColumn } from '../../../parquet/schema.js';
 import type { OpenFile, Preview, Target } from '../../format.js';
-import type { Assembler } from '../layout.js';
+import type { Assembler, TableLayout } from '../layout.js';
 
 /** A header as a table of sources has it. `details` is what its text does not say. */
 export interface StoredHeader {
@@ -41,4 +41,9 @@ export interface TableColumns {
   membersOf(struct: string): Field[];
   /** The table's own columns for some outermost ones, with their ids. Each struct keeps the members that it is given. */
   placed(fields: readonly Field[]): Field[];
+}
+
+/** Of a kind whose rows in a table are those of its own files. */
+export function shreddingBy<Setup>(layout: TableLayout<Setup>, target: Target, setup: Setup, fields: Field[]): Shredding {
+  return { fields, rowsPerRecord: 1, open: (...writer) => layout.shredder(target, setup, ...writer) };
 }

@@ -2,17 +2,18 @@ import { SeqshardError } from '../../../base/errors.js';
 import { membersOf, typeName } from '../../../iceberg/schema.js';
 import type { Kind } from '../../../kinds/kind.js';
 import type { Field } from '../../../parquet/schema.js';
+import type { ReadKind } from '../reads/table.js';
 import type { InTable, TableColumns } from './in-table.js';
 
-const others = (): Promise<typeof import('./others.js')> => import('./others.js');
+const readsInTable = (kind: ReadKind) => async (): Promise<InTable> => (await import('./reads.js')).readsInTable(kind);
 
 export const inTable: Record<Kind, () => Promise<InTable>> = {
   variants: async () => (await import('./variants.js')).variantsInTable,
-  alignments: async () => (await others()).alignmentsInTable,
-  features: async () => (await others()).featuresInTable,
-  reads: async () => (await others()).readsInTable('reads'),
-  pairs: async () => (await others()).readsInTable('pairs'),
-  sequences: async () => (await others()).readsInTable('sequences'),
+  alignments: async () => (await import('./alignments.js')).alignmentsInTable,
+  features: async () => (await import('./features.js')).featuresInTable,
+  reads: readsInTable('reads'),
+  pairs: readsInTable('pairs'),
+  sequences: readsInTable('sequences'),
 };
 
 export function tableColumns(own: readonly Field[], table: string): TableColumns {

@@ -5,7 +5,7 @@ import { type Key, parseHeader, storedName } from '../../../kinds/variants/heade
 import { holds } from '../../../iceberg/schema.js';
 import type { Field, Leaf } from '../../../parquet/schema.js';
 import { fromStoredText } from '../../../parquet/stray-bytes.js';
-import { LEAF_TYPES, repeatsOf, rowsPerRecord, schemaOf, type VariantsSchema } from '../variants/schema.js';
+import { columnType, LEAF_TYPES, repeatsOf, rowsPerRecord, schemaOf, type VariantsSchema } from '../variants/schema.js';
 import { shredderOf } from '../variants/shredder.js';
 import { callsAssembler } from '../variants/table-source.js';
 import { variantsLayout } from '../variants/table.js';
@@ -14,9 +14,8 @@ import type { InTable, TableColumns } from './in-table.js';
 const SECTIONS = { info: 'INFO/', genotypes: 'FORMAT/' };
 type Struct = keyof typeof SECTIONS;
 
-function memberFor(struct: Struct, { id, type, isList }: Key): Field {
-  const leaf = LEAF_TYPES[type];
-  return { name: id, doc: SECTIONS[struct] + storedName(id), type: isList ? { list: leaf } : leaf };
+function memberFor(struct: Struct, key: Key): Field {
+  return { name: key.id, doc: SECTIONS[struct] + storedName(key.id), type: columnType(key) };
 }
 
 function keyIn(struct: Struct, { doc, type }: Field): Key {

@@ -9,6 +9,7 @@ import type { Cursor, OpenFile, SplitReader } from '../../format.js';
 import type { TableSource } from '../layout.js';
 import { FIELDS, type ReadKind, SEPARATOR_KEY } from './table.js';
 
+/** As `rowsToReads` takes it: the reads in a row, or 0 where a row is a chunk of a sequence. */
 const MATES = { reads: 1, pairs: 2, sequences: 0 };
 
 /** A copy of a batch of rows. */
@@ -70,7 +71,7 @@ function hasChunks(stored: AnyFile, file: string): boolean {
   return stored.rowGroups.some((_, i) => chunksOf(i).get('pos')?.max?.readBigInt64LE() !== 1n);
 }
 
-export function tableSource(kind: ReadKind): TableSource<string> {
+export function readsSource(kind: ReadKind): TableSource<string> {
   const fields = FIELDS[kind];
   const counted = kind === 'sequences' ? ['pos'] : [];
   return {

@@ -36,10 +36,12 @@ export interface VariantsSchema {
   columns: Record<'info' | 'format' | 'samples', string[]>;
 }
 
+export function columnType({ type, isList }: Key): Type {
+  return isList ? { list: LEAF_TYPES[type] } : LEAF_TYPES[type];
+}
+
 function structOf(keys: readonly Key[], names: readonly string[], wrap = (type: Type): Type => type): Type {
-  const fields = keys.map(({ type, isList }, i) => {
-    return { name: names[i]!, type: wrap(isList ? { list: LEAF_TYPES[type] } : LEAF_TYPES[type]) };
-  });
+  const fields = keys.map((key, i) => ({ name: names[i]!, type: wrap(columnType(key)) }));
   return { struct: fields };
 }
 
@@ -88,7 +90,7 @@ export function rowsPerRecord({ layout, samples }: VariantsSchema): number {
   return layout === 'long' ? Math.max(1, samples.length) : 1;
 }
 
-/** In how many rows in a row a leaf has the same value: those of a site are the same for each of its samples. */
+/** In how many consecutive rows a leaf has the same value: those of a site are the same for each of its samples. */
 export function repeatsOf(schema: VariantsSchema, { path }: LeafColumn): number {
   return ['sample', 'genotypes', 'other_genotypes'].includes(path[0]!) ? 1 : rowsPerRecord(schema);
 }

@@ -20,7 +20,8 @@ const ODDITIES = byNumber<keyof typeof layouts.Oddity, (key: string) => string>(
 });
 /** A page ends only between lines, and a worker holds a page several times over while it encodes it. */
 const LARGEST_LINE = 128 * MIB;
-const NOTE_SIZE = 16;
+/** The offsets in what `note` of assembly/variants/vcf-oddities.ts appends. */
+const Note = { line: 0, isFormat: 4, oddity: 6, name: 8, nameEnd: 12, size: 16 };
 const LONGEST_NAME = 60;
 
 /** Returns a function that appends a batch to the columns, and returns how many rows that made. */
@@ -30,7 +31,7 @@ export function shredderOf(
   columns: Columns,
   { arena, warn }: Pick<OpenFile, 'arena' | 'warn'>,
 ): (batch: Batch) => number {
-  const plan = packVariantTable(schema, arena);
+  const table = packVariantTable(schema, arena);
   const notes = arena.bytes();
   const largest = Math.max(LARGEST_LINE, maxRecordSize / 2);
 
@@ -47,21 +48,22 @@ export function shredderOf(
 
   function report(note: number): void {
     const bytes = memory();
-    const isFormat = bytes.readUInt16LE(note + 4);
-    const start = bytes.readUInt32LE(note + 8);
-    const name = bytes.toString('latin1', start, Math.min(bytes.readUInt32LE(note + 12), start + LONGEST_NAME));
+    const isFormat = bytes.readUInt16LE(note + Note.isFormat);
+    const start = bytes.readUInt32LE(note + Note.name);
+    const end = Math.min(bytes.readUInt32LE(note + Note.nameEnd), start + LONGEST_NAME);
+    const name = bytes.toString('latin1', start, end);
     const key = `${isFormat ? 'FORMAT' : 'INFO'}/${readable(name)}`;
-    const oddity = ODDITIES[bytes.readUInt16LE(note + 6)]!(key);
-    if (strict) throw new RefusedRecord(bytes.readUInt32LE(note), `fails --strict: ${oddity}`);
+    const oddity = ODDITIES[bytes.readUInt16LE(note + Note.oddity)]!(key);
+    if (strict) throw new RefusedRecord(bytes.readUInt32LE(note + Note.line), `fails --strict: ${oddity}`);
     const raw = isFormat ? 'other_genotypes' : 'other_info';
     if (stored.has(raw)) warn(`${oddity}, and is kept as text in ${raw}`);
     else if (hasColumn(isFormat ? 'format' : 'info', name)) warn(`${oddity}, and is left out. Add ${raw} to --columns`);
   }
 
   return ({ start, end, count }) => {
-    const rounded = kernels.vcfToColumns(start, end, plan, columns.address, withSamples, notes.clear().handle, largest);
+    const rounded = kernels.vcfToColumns(start, end, table, columns.address, withSamples, notes.clear().handle, largest);
     if (rounded > 0) warn('a number has more digits than a double holds, and is rounded', rounded);
-    for (let note = notes.start; note < notes.end; note += NOTE_SIZE) report(note);
+    for (let note = notes.start; note < notes.end; note += Note.size) report(note);
     for (const [i, place] of annotations.entries()) {
       const odd = kernels.splitAnnotations(columns.address, ...place);
       const cause = `an annotation of INFO/${readable(schema.split[i]!.id)} lacks the ${place[2]} fields of the header`;

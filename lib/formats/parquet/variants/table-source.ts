@@ -46,10 +46,10 @@ function assemblerOf(schema: VariantsSchema, arena: Arena, own: Pick<Assembler, 
 
 /** Of the long layout. See kinds/variants/calls.ts. */
 export function callsAssembler(schema: VariantsSchema, arena: Arena): Assembler {
-  const plan = packVariantTable({ ...schema, samples: [''] }, arena);
+  const table = packVariantTable({ ...schema, samples: [''] }, arena);
   const assembler = assemblerOf(schema, arena, {
     assemble(cursors, rows, out) {
-      kernels.columnsToCalls(cursors, rows, plan, out.handle);
+      kernels.columnsToCalls(cursors, rows, table, out.handle);
       kernels.checkVcfLines(out.start, out.end, CALL_FIELDS);
       return rows;
     },
@@ -79,6 +79,7 @@ export const variantsSource: TableSource<Stored> = {
   fit({ header, setup: { columns } }, { leaves }, { warn }) {
     const paths = leaves.map(({ path }) => path.map((name) => name.toLowerCase()));
     const has = (name: string): boolean => paths.some(([first]) => first === name.toLowerCase());
+    // The path of a list of texts is info.KEY.list.element, so a longer one leads into a list of structs.
     const isSplit = (name: string): boolean =>
       paths.some((path) => path[0] === 'info' && path[1] === name.toLowerCase() && path.length > 4);
     const wide = schemaOf(header, 'wide', columns);
@@ -92,16 +93,18 @@ export const variantsSource: TableSource<Stored> = {
   },
 
   assembler(header, { layout, columns, split, holdsCalls }, { arena, options }) {
-    const [known, key] = [schemasOf(header), JSON.stringify([layout, columns, split])];
-    const schema = known.get(key) ?? known.set(key, schemaOf(header, layout, columns, split)).get(key)!;
+    const known = schemasOf(header);
+    const key = JSON.stringify([layout, columns, split]);
+    if (!known.has(key)) known.set(key, schemaOf(header, layout, columns, split));
+    const schema = known.get(key)!;
     if (holdsCalls) return callsAssembler(schema, arena);
-    const plan = packVariantTable(schema, arena);
+    const table = packVariantTable(schema, arena);
     const samples = needsSamples(options, header) ? schema.samples.length : 0;
     return {
       ...assemblerOf(schema, arena, {
         assemble(cursors, rows, out) {
           const count = rows / rowsPerRecord(schema);
-          kernels.columnsToVcf(cursors, count, plan, samples > 0, out.handle);
+          kernels.columnsToVcf(cursors, count, table, samples > 0, out.handle);
           kernels.checkVcfLines(out.start, out.end, SITE_COLUMNS.length + (samples && 1 + samples));
           return count;
         },
