@@ -9,11 +9,18 @@ import type { Version } from './version.js';
 /** `CRAM`, the version and the file's id. */
 export const DEFINITION_SIZE = 26;
 
-const COMPRESSION_HEADER = 1;
+/** For the contig of a slice in which each read names its own. */
+export const MANY_CONTIGS = -2;
+export const ContentType = { fileHeader: 0, compressionHeader: 1, sliceHeader: 2, external: 4, core: 5 };
+export const Method = { raw: 0, gzip: 1, rans: 4, ransNx16: 5, arithmetic: 6, fqzcomp: 7, names: 8 };
+
+/** The bytes of ITF-8. */
 const LONGEST_NUMBER = 5;
 /** The most that a container's header takes without its landmarks, and a block's header. */
 const FIXED_SIZE = 56;
 const BLOCK_HEADER_SIZE = 2 + 3 * LONGEST_NUMBER;
+/** An empty block: its header and its checksum. */
+const SMALLEST_BLOCK = 9;
 /** Far more slices than any writer puts in a container. */
 const MOST_SLICES = 100_000;
 
@@ -66,10 +73,10 @@ function parseFixedFields(
 ): (Omit<ContainerHeader, 'landmarks'> & { slices: number }) | undefined {
   const numbers = new Numbers(bytes, at + 4);
   const [contig, , , records] = [numbers.int(), numbers.int(), numbers.int(), numbers.int()];
-  numbers.long();
-  numbers.long();
+  numbers.long(); // records before
+  numbers.long(); // bases
   const [blocks, slices] = [numbers.int(), numbers.int()];
-  if (numbers.at > bytes.length || contig < -2 || records < 0 || slices < 0 || slices > MOST_SLICES) return undefined;
+  if (numbers.at > bytes.length || contig < MANY_CONTIGS || records < 0 || slices < 0 || slices > MOST_SLICES) return undefined;
   const length = bytes.readInt32LE(at);
   return length > 0 ? { size: numbers.at - at, length, records, blocks, slices } : undefined;
 }
@@ -90,9 +97,10 @@ export async function peekHeader(raw: RawReader, version: Version): Promise<Cont
 
 /** A test that is quick and rejects most bytes. It passes only headers of the usual shape. */
 function looksLikeHeader(bytes: Buffer, at: number, version: Version): boolean {
+  // This is the highest byte of the length, and a usual container is smaller than 256 MiB.
   if (bytes[at + 3]! >= 0x10) return false;
   const fixed = parseFixedFields(bytes, at);
-  if (!fixed || fixed.slices > Math.min(fixed.records, fixed.blocks / 2) || fixed.blocks > fixed.length / 9)
+  if (!fixed || fixed.slices > Math.min(fixed.records, fixed.blocks / 2) || fixed.blocks > fixed.length / SMALLEST_BLOCK)
     return false;
   const numbers = new Numbers(bytes, at + fixed.size);
   for (let i = 0, last = 0; i < fixed.slices && numbers.at < bytes.length; i++) {
@@ -101,7 +109,7 @@ function looksLikeHeader(bytes: Buffer, at: number, version: Version): boolean {
     last = landmark;
   }
   const contentType = bytes[numbers.at + version.crcSize + 1];
-  return contentType === undefined || (contentType === COMPRESSION_HEADER && hasCrc(bytes, at, numbers.at, version));
+  return contentType === undefined || (contentType === ContentType.compressionHeader && hasCrc(bytes, at, numbers.at, version));
 }
 
 /** Moves to the first likely container that starts before `end`. The seam check proves the guess. */

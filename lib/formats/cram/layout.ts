@@ -19,8 +19,6 @@ const COLUMN_OF: Record<string, string> = { RN: 'qname', BA: 'seq', BS: 'seq', Q
 const CONSTANT = layouts.Encoding.Constant;
 const SKIPPED = layouts.Encoding.Skipped;
 
-/** For the contig of a slice in which each read names its own. */
-export const MANY_CONTIGS = -2;
 /** The block of bits, among the ids of the external blocks. */
 export const CORE = 'core';
 /** The id of our own block. See assembly/cram/corrections.ts. */
@@ -29,8 +27,7 @@ export type BlockId = number | typeof CORE;
 
 /** Returns the address of a copy, which lasts as long as the arena. */
 export function place(arena: Arena, content: Uint8Array | readonly number[]): number {
-  return arena.bytes().append(content instanceof Uint8Array ? content : new Uint8Array(Int32Array.from(content).buffer))
-    .start;
+  return arena.bytes().append(content instanceof Uint8Array ? content : packWords(content)).start;
 }
 
 function blocksOf(encoding: Encoding): BlockId[] {
@@ -51,11 +48,13 @@ export function chooseSeries(scheme: Scheme, needs: readonly string[] | undefine
   const all = [...scheme.encodings];
   const isNeeded = (key: string): boolean => {
     if (!needs) return true;
-    return key.length === 3 ? needsTags(needs) : !COLUMN_OF[key] || needs.includes(COLUMN_OF[key]);
+    const isTag = key.length === 3;
+    return isTag ? needsTags(needs) : !COLUMN_OF[key] || needs.includes(COLUMN_OF[key]);
   };
   const blocks = new Set<BlockId>();
   const isDecoded = ([key, encoding]: [string, Encoding]): boolean =>
     isNeeded(key) || blocksOf(encoding).some((id) => blocks.has(id));
+  // A series that is decoded may read further blocks, which draw in further series.
   for (let known = -1; known < blocks.size;) {
     known = blocks.size;
     for (const [, encoding] of all.filter(isDecoded)) blocksOf(encoding).forEach((id) => blocks.add(id));

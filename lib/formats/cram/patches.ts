@@ -1,4 +1,5 @@
 // Fetches the bases of the reference under a slice's reads. For a decoded slice, it checks their MD5.
+// A patch is a stretch of the reference that a kernel has asked for, and the address that its bases go to.
 import { createHash } from 'node:crypto';
 import pMap from 'p-map';
 import * as layouts from '#layouts';
@@ -13,7 +14,7 @@ import type { Reference, TakeBases } from '../fasta/reference.js';
 import type { OpenFile } from '../format.js';
 import type { CramHeader } from './header.js';
 import { place, type Slice } from './layout.js';
-import { contentOf } from './library.js';
+import { contentOf } from './block-content.js';
 
 const { size: PATCH_SIZE, at: FIELD } = layouts.Patch;
 const PATCH_WORDS = PATCH_SIZE / 4;
@@ -69,22 +70,22 @@ async function copyForUnsorted(reference: Reference, { url, size }: Pinned): Pro
 }
 
 /** Sorts the patches by their place. */
-function sortIntoRuns(patches: Bytes): PatchGroup[] {
+function sortIntoGroups(patches: Bytes): PatchGroup[] {
   const sorted = wordsOf(patches);
   const words = sorted.slice();
   const order = Array.from({ length: words.length / PATCH_WORDS }, (_, i) => i * PATCH_WORDS);
   order.sort((a, b) => words[a + CONTIG]! - words[b + CONTIG]! || words[a + START]! - words[b + START]!);
-  const runs: PatchGroup[] = [];
+  const groups: PatchGroup[] = [];
   order.forEach((at, first) => {
     for (let word = 0; word < PATCH_WORDS; word++) sorted[first * PATCH_WORDS + word] = words[at + word]!;
     const [contig, start, length] = [words[at + CONTIG]!, words[at + START]!, words[at + LENGTH]!];
-    let run = runs.at(-1);
-    if (run?.contig !== contig || start > run.end + LONGEST_GAP)
-      runs.push((run = { contig, start, end: start, first, count: 0 }));
-    run.end = Math.max(run.end, start + length);
-    run.count++;
+    let group = groups.at(-1);
+    if (group?.contig !== contig || start > group.end + LONGEST_GAP)
+      groups.push((group = { contig, start, end: start, first, count: 0 }));
+    group.end = Math.max(group.end, start + length);
+    group.count++;
   });
-  return runs;
+  return groups;
 }
 
 function referenceFor(contig: number, { contigs, reference }: CramHeader, file: string): Reference {
@@ -135,14 +136,14 @@ export async function fillPatches(
   check?: (contig: number) => Promise<void>,
 ): Promise<void> {
   const jumps = reference && schemeOf(reference.url) ? jumpsBack(patches) : 0;
-  const runs = sortIntoRuns(patches);
+  const groups = sortIntoGroups(patches);
   // eslint-disable-next-line @typescript-eslint/no-unused-vars -- the reference reads from it until it is disposed
-  using copy = Math.min(jumps, runs.length) > MOST_JUMPS ? await copyForUnsorted(reference!, reads) : undefined;
-  for (const contig of new Set(runs.map((run) => run.contig))) await check?.(contig);
+  using copy = Math.min(jumps, groups.length) > MOST_JUMPS ? await copyForUnsorted(reference!, reads) : undefined;
+  for (const contig of new Set(groups.map((group) => group.contig))) await check?.(contig);
   // All reads must be over before an error frees what they write to.
-  const patchRun = ({ contig, start, end, first, count }: PatchGroup): Promise<void> =>
+  const patchGroup = ({ contig, start, end, first, count }: PatchGroup): Promise<void> =>
     reference!.read(contigs[contig]!.name, start, end, patcherOf(address, patches, first, count));
-  await pMap(runs, patchRun, { concurrency: CONCURRENT_READS, stopOnError: false }).catch(
+  await pMap(groups, patchGroup, { concurrency: CONCURRENT_READS, stopOnError: false }).catch(
     ({ errors }: AggregateError) => {
       throw errors[0];
     },

@@ -9,7 +9,7 @@ import type { FileHead, OpenFile, Reader, Split, SplitReader } from '../format.j
 import { type ContainerHeader, DEFINITION_SIZE, guessContainer, peekBlockSize, peekHeader } from './container.js';
 import { contigsOf, loadHeader, type SavedHeader } from './header.js';
 import type { CraiLine } from './indexer.js';
-import { contentOf } from './library.js';
+import { contentOf } from './block-content.js';
 import { needsReference } from './needs.js';
 import type { ListSlice } from './reaches.js';
 import { checkedBlock, containerDecoder } from './slice.js';

@@ -9,16 +9,18 @@ import { pack, packWords } from '../../kernels/structs.js';
 import type { Pinned } from '../../storage/store.js';
 import type { Reference } from '../fasta/reference.js';
 import type { OpenFile } from '../format.js';
-import { blockCompressor } from './block-codecs.js';
-import { block, containerHeader, ContentType, type Counted, counter, type Extent, itf8, sized } from './framing.js';
+import { blockCompressor } from './block-compressor.js';
+import { block, containerHeader, type Counted, counter, type Contents, itf8, sized } from './container-writer.js';
+import { ContentType, MANY_CONTIGS } from './container.js';
 import type { CramHeader } from './header.js';
-import { CORRECTIONS, MANY_CONTIGS, place } from './layout.js';
+import { CORRECTIONS, place } from './layout.js';
 import { fillPatches, fillStretch } from './patches.js';
 import { BYTE_ARRAY_LEN, BYTE_ARRAY_STOP, EXTERNAL, HUFFMAN, IN_ORDER } from './scheme.js';
 
 const { Lengths, Corrections, ...SERIES } = layouts.Series;
-const NAMES_AT = 65_536;
-/** Another genome differs from reads in three bases of four, and no aligner lets nearly so many pass. */
+/** A tag's name has two bytes, and the kernel keeps a word for each possible one. */
+const TAG_NAMES = 2 ** 16;
+/** Reads differ from a wrong reference in three bases of four. No aligner maps a read that differs in even half. */
 const MOST_DIFFERING = 0.5;
 const LEAST_COMPARED = 2000;
 const NO_EMBEDDED_REFERENCE = -1;
@@ -86,7 +88,7 @@ export class SliceEncoder {
     const fields = pack(layouts.CramEncoder, {
       series: place(arena, packWords(this.series.map(({ handle }) => handle))),
       tagStreams: this.tagStreams.handle,
-      firstStreams: arena.bytes().appendZeros(4 * NAMES_AT).start,
+      firstStreams: arena.bytes().appendZeros(4 * TAG_NAMES).start,
       tagLists: this.tagLists.handle,
       patches: this.patches.handle,
       bases,
@@ -188,12 +190,12 @@ export class SliceEncoder {
     for (const [, values] of streams) values.clear();
 
     const [first, count] = [this.field('first'), this.field('count')];
-    const extent: Extent = [this.field('contig'), first, this.field('last') - first + 1, count];
+    const contents: Contents = [this.field('contig'), first, this.field('last') - first + 1, count];
     const ids = itf8(data.length, streams.length, ...streams.map(([id]) => id), NO_EMBEDDED_REFERENCE);
     const fromCounter = Buffer.concat([counter(this.recordsBefore), ids, Buffer.from(md5, 'hex')]);
-    const sliceHeader = block(ContentType.sliceHeader, 0, Buffer.concat([itf8(...extent), fromCounter]));
+    const sliceHeader = block(ContentType.sliceHeader, 0, Buffer.concat([itf8(...contents), fromCounter]));
     const blocks = [scheme, sliceHeader, ...data];
-    const header = containerHeader(extent, this.recordsBefore, this.field('baseCount'), blocks, [scheme.length]);
+    const header = containerHeader(contents, this.recordsBefore, this.field('baseCount'), blocks, [scheme.length]);
     this.recordsBefore += count;
 
     const bytes = Buffer.concat([header, ...blocks]);
@@ -204,7 +206,7 @@ export class SliceEncoder {
       end: this.field('end') >>> 0,
       slice: [scheme.length, bytes.length - sliceStart],
       counters: [
-        [0, 4 + itf8(...extent).length, header.length],
+        [0, 4 + itf8(...contents).length, header.length],
         [sliceStart, sliceEnd - crcSize - fromCounter.length, sliceEnd],
       ],
     };

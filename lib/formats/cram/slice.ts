@@ -5,21 +5,19 @@ import { type Bytes, Arena } from '../../kernels/arena.js';
 import { kernels, RefusedRecord } from '../../kernels/index.js';
 import { pack } from '../../kernels/structs.js';
 import type { OpenFile } from '../format.js';
-import { type Block, blockAt, type ContainerHeader, Numbers } from './container.js';
+import { type Block, blockAt, type ContainerHeader, ContentType, MANY_CONTIGS, Numbers } from './container.js';
 import type { CramHeader } from './header.js';
-import { type BlockId, chooseSeries, CORE, MANY_CONTIGS, place, placeCodecs, type Slice } from './layout.js';
-import { contentOf } from './library.js';
+import { type BlockId, chooseSeries, CORE, place, placeCodecs, type Slice } from './layout.js';
+import { contentOf } from './block-content.js';
 import { needsReference, needsTags } from './needs.js';
 import { patchReads } from './patches.js';
 import { type ListSlice, type Reach, reachesOf } from './reaches.js';
 import { parseScheme } from './scheme.js';
 import type { Version } from './version.js';
 
-const SLICE_HEADER = 2;
-const CORE_DATA = 5;
 const LAST_POSITION = 2 ** 31 - 1;
 const MD5_SIZE = 16;
-/** Leaves room for the number in a name of 254 characters. */
+/** A read without a name gets the file's name and a number. Together they must fit BAM's 254 characters. */
 const LONGEST_PREFIX = 230;
 
 /** A block whose checksum is right, and which is not too large to decompress. */
@@ -32,7 +30,7 @@ export function checkedBlock(bytes: Buffer, at: number, version: Version, { opti
 
 async function parseSlice(bytes: Buffer, at: number, version: Version, file: OpenFile): Promise<Slice> {
   const head = checkedBlock(bytes, at, version, file);
-  if (head.contentType !== SLICE_HEADER) throw new RefusedRecord(0, 'has no slice where it says that one starts');
+  if (head.contentType !== ContentType.sliceHeader) throw new RefusedRecord(0, 'has no slice where it says that one starts');
   const numbers = new Numbers(await contentOf(head));
   const [contig, start, span, records] = [numbers.int(), numbers.int(), numbers.int(), numbers.int()];
   const [recordsBefore, blockCount] = [numbers.long(), numbers.int()];
@@ -43,7 +41,7 @@ async function parseSlice(bytes: Buffer, at: number, version: Version, file: Ope
   const blocks = new Map<BlockId, Block>();
   for (let i = 0, block = head; i < blockCount; i++) {
     block = checkedBlock(bytes, (at += block.stored.length), version, file);
-    blocks.set(block.contentType === CORE_DATA ? CORE : block.contentId, block);
+    blocks.set(block.contentType === ContentType.core ? CORE : block.contentId, block);
   }
   const embeddedReference = contig >= 0 ? blocks.get(embeddedId) : undefined;
   const hasMd5 = contig >= 0 && /[^0]/.test(md5);
@@ -57,13 +55,16 @@ function isWanted({ contig, start, span }: Slice, { contigs }: CramHeader, { wan
 
 /** The kernel's `Labels`. As in htslib, reads without a name are named after the file. */
 function placeLabels(arena: Arena, { readGroups }: CramHeader, url: string): number {
-  const prefix = Buffer.from(`${url.replace(/^(https?:[^?#]*).*/i, '$1').replace(/.*\//, '')}:`).subarray(
-    -LONGEST_PREFIX,
-  );
+  const name = url.replace(/^(https?:[^?#]*).*/i, '$1').replace(/.*\//, '');
+  const prefix = Buffer.from(`${name}:`).subarray(-LONGEST_PREFIX);
   return place(arena, [place(arena, prefix), prefix.length, place(arena, readGroups.tags), readGroups.count]);
 }
 
-/** Returns a function that appends a container's reads to `out` as BAM records, and returns how many there are. Given `list`, it tells that of the slices, and decodes only those of several contigs. */
+/**
+ * Returns a function that appends a container's reads to `out` as BAM records, and returns how many there are.
+ * For an index it is given `list`, which hears where each slice lies. A slice's header says that, unless the slice
+ * has several contigs, so only such slices are then decoded.
+ */
 export function containerDecoder(
   file: OpenFile,
   header: CramHeader,
@@ -71,12 +72,10 @@ export function containerDecoder(
 ): (bytes: Buffer, container: ContainerHeader, list?: ListSlice) => Promise<number> {
   const { version } = header;
   const { needs, md, maxRecordSize } = file.options;
-  const [reads, pool, patches, stretches] = [
-    file.arena.bytes(),
-    file.arena.bytes(),
-    file.arena.bytes(),
-    file.arena.bytes(),
-  ];
+  const reads = file.arena.bytes();
+  const pool = file.arena.bytes();
+  const patches = file.arena.bytes();
+  const stretches = file.arena.bytes();
   const wantsMd = md !== false && needsTags(needs);
   const contigLengths = place(
     file.arena,

@@ -9,6 +9,7 @@ export interface Version {
   end: string;
 }
 
+/** CRAM 3.0 and 3.1 have the same framing. */
 export const THREE = {
   major: 3,
   crcSize: 4,

@@ -12,8 +12,8 @@ import { alignmentCoordinates } from '../../kinds/alignments/coordinates.js';
 import { readPiece } from '../../storage/index.js';
 import type { Target, Writer } from '../format.js';
 import { checkIndexable, GZIP_SUFFIX } from '../stream/writer.js';
-import { DEFINITION_SIZE } from './container.js';
-import { addToCounter, block, containerHeader, ContentType, Method } from './framing.js';
+import { ContentType, DEFINITION_SIZE, Method } from './container.js';
+import { addToCounter, block, containerHeader } from './container-writer.js';
 import { craiBuilder } from './indexer.js';
 import { type Reach, reachesOf } from './reaches.js';
 import { type Container, SliceEncoder } from './slice-encoder.js';
@@ -63,12 +63,9 @@ export const cramWriter: Writer<CramSetup> = {
 
     async function flush(isLast: boolean): Promise<void> {
       let start = held.start;
-      for (
-        let next;
-        (isLast || heldReads >= HELD.reads || held.end - start >= HELD.bytes) &&
-        (next = await encoder.next(start, held.end, isLast));
-        start = next.end
-      ) {
+      while (isLast || heldReads >= HELD.reads || held.end - start >= HELD.bytes) {
+        const next = await encoder.next(start, held.end, isLast);
+        if (!next) break;
         using scratch = new Arena();
         const { bytes, slice, counters } = next;
         notes.containers.push({
@@ -79,6 +76,7 @@ export const cramWriter: Writer<CramSetup> = {
         });
         heldReads -= encoder.field('count');
         await part.write(bytes);
+        start = next.end;
       }
       held.shift(start - held.start);
     }

@@ -3,7 +3,8 @@ import { KIB } from '../../base/sizes.js';
 import { appendGzip } from '../../codecs/deflate.js';
 import type { Bytes } from '../../kernels/arena.js';
 import { kernels } from '../../kernels/index.js';
-import { block, ContentType, Method } from './framing.js';
+import { block } from './container-writer.js';
+import { ContentType, Method } from './container.js';
 
 const SAMPLE_SIZE = 128 * KIB;
 const BLOCKS_PER_TRIAL = 32;

@@ -2,11 +2,10 @@
 import { crc32 } from 'node:zlib';
 import { sum } from '../../base/collections.js';
 import { packWords } from '../../kernels/structs.js';
+import { Method } from './container.js';
 
-export const ContentType = { fileHeader: 0, compressionHeader: 1, sliceHeader: 2, external: 4, core: 5 };
-export const Method = { raw: 0, gzip: 1, rans: 4 };
 /** A count of reads always takes this many bytes of LTF-8, so that it can be changed in place. */
-export const COUNTER_SIZE = 6;
+const COUNTER_SIZE = 6;
 
 export function itf8(...values: number[]): Buffer {
   const bytes = values.flatMap((given) => {
@@ -47,10 +46,10 @@ export function block(
 }
 
 /** What a container and its one slice both say first: the contig, the start and the span, and how many reads. */
-export type Extent = [contig: number, start: number, span: number, records: number];
+export type Contents = [contig: number, start: number, span: number, records: number];
 
 export function containerHeader(
-  extent: Extent,
+  contents: Contents,
   recordsBefore: number,
   bases: number,
   blocks: readonly Buffer[],
@@ -59,7 +58,7 @@ export function containerHeader(
   const length = sum(blocks, (one) => one.length);
   return withCrc(
     packWords([length]),
-    itf8(...extent),
+    itf8(...contents),
     counter(recordsBefore),
     counter(bases),
     itf8(blocks.length, landmarks.length, ...landmarks),
