@@ -13,6 +13,8 @@ export const jsonNotes: Indexer['open'] = async () => {
 
 export async function* notedItems<Item>(notes: AsyncIterable<Buffer>): AsyncGenerator<Item> {
   for await (const lines of notes)
-    for (let at = 0; at < lines.length;)
-      yield* JSON.parse(lines.toString('utf8', at, (at = lines.indexOf('\n', at) + 1))) as Item[];
+    for (let at = 0, end; at < lines.length; at = end) {
+      end = lines.indexOf('\n', at) + 1;
+      yield* JSON.parse(lines.toString('utf8', at, end)) as Item[];
+    }
 }

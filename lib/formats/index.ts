@@ -97,6 +97,7 @@ export const formats: Record<string, Format> = {
     asText: 'sam',
     writtenAs: 'bam',
     reader: {
+      // The major version follows. It is no letter or tab, as it would be in a text that starts with CRAM.
       recognises: (head) => startsWith('CRAM')(head) && head[4]! < 9,
       needsEnd: true,
       obeys: ['reference', 'md'],

@@ -27,7 +27,7 @@ export async function readRegionsFile(
 
   for (const line of await openLines(file)) {
     counts.lines++;
-    // Its third column is an ID, which may well be a number.
+    // A VCF's third column is an ID, which may be a number, so its lines could pass for those of a BED.
     if (line.startsWith('##fileformat=VCF')) throw new SeqshardError('bad-input', IS_VCF, { file });
     if (line === '' || (counts.regions === 0 ? isBedHeader(line) : NOTE.test(line))) continue;
     // As in samtools, a line of two cells is one 1-based position.

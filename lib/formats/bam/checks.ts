@@ -34,6 +34,8 @@ export const CHECKS = [
 /** No checker looks further past a position, so that a false length cannot fill the memory. */
 export const REACH = 64 * MIB;
 const UNDECIDED = -1;
+/** The most plain bytes of a BGZF block. */
+const LARGEST_BLOCK = 65_536;
 
 /**
  * Moves its window over at most `count` positions, which the window must hold, and stops at the
@@ -84,7 +86,7 @@ export function failedChecks(verdict: number): string[] {
 
 /** Where the block that holds an address ends. */
 export function blockEnd(window: Window, address: number): number {
-  for (let end = Math.min(window.end, address + 65_537); ;) {
+  for (let end = Math.min(window.end, address + LARGEST_BLOCK + 1); ;) {
     const start = end - 1 - window.positionOf(end - 1).offset;
     if (start <= address) return end;
     end = start;

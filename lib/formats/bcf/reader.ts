@@ -5,12 +5,13 @@ import { checkedHeader, needsSamples, parseHeader } from '../../kinds/variants/h
 import type { Reader } from '../format.js';
 import { addressesIn, originOf } from '../stream/lines.js';
 import { type Parser, type Stream, streamReader } from '../stream/reader.js';
-import { numbered, statesFirstPhase } from './dictionaries.js';
+import { numberedContigs, numberedKeys, statesFirstPhase } from './dictionaries.js';
 
 /** The magic number, the version and the length of the header's text. */
 const PREAMBLE_SIZE = 9;
 /** A record's fields of fixed size. A guess looks at one byte more. */
 const FIXED_SIZE = 32;
+
 /** See `writeName` in the kernel. A number without a name gets an empty one. */
 function dictionaryOf(names: readonly string[]): Buffer {
   const words = new Uint32Array(names.length + 2);
@@ -20,8 +21,8 @@ function dictionaryOf(names: readonly string[]): Buffer {
 }
 
 const dictionariesOf = memoize((header: Buffer) => ({
-  contigs: dictionaryOf(numbered(header, ['contig'])),
-  keys: dictionaryOf(numbered(header, ['FILTER', 'INFO', 'FORMAT'], ['PASS'])),
+  contigs: dictionaryOf(numberedContigs(header)),
+  keys: dictionaryOf(numberedKeys(header)),
 }));
 
 async function readText(stream: Stream): Promise<string> {
@@ -41,7 +42,7 @@ function parser({ window, file: { arena, options } }: Stream, header: Buffer): P
   const contigs = arena.bytes().append(dictionaries.contigs);
   const keys = arena.bytes().append(dictionaries.keys);
   const samples = parseHeader(header).samples.length;
-  const isRecent = statesFirstPhase(header);
+  const hasFirstPhase = statesFirstPhase(header);
   const lines = arena.bytes();
   const origins = arena.bytes();
   return {
@@ -63,7 +64,7 @@ function parser({ window, file: { arena, options } }: Stream, header: Buffer): P
         keys.start,
         samples,
         needsSamples(options, header),
-        isRecent,
+        hasFirstPhase,
       ] as const;
       window.at = kernels.bcfToLines(at, limit, end, ...context, lines.clear().handle, origins.clear().handle);
       if (lines.length > 0) return { start: lines.start, end: lines.end, count: origins.length / 4 };
@@ -88,5 +89,5 @@ const records = streamReader({
 
 export const bcfReader: Reader = {
   ...records,
-  contigsByNumber: (header) => Array.from(numbered(header, ['contig']), (name = '') => readable(name)),
+  contigsByNumber: (header) => Array.from(numberedContigs(header), (name = '') => readable(name)),
 };

@@ -3,21 +3,19 @@
 import { Readable } from 'node:stream';
 import * as layouts from '#layouts';
 import { SeqshardError } from '../../base/errors.js';
-import { memoize } from '../../base/memo.js';
 import { firstNames, readable } from '../../base/text.js';
 import type { Bytes } from '../../kernels/arena.js';
 import { kernels, memory, RefusedRecord, words } from '../../kernels/index.js';
-import { nameTable } from '../../kernels/name-table.js';
 import { withNotices } from '../../kernels/notices.js';
 import { byNumber, pack, packWords } from '../../kernels/structs.js';
 import { linesOfHeader, textOfHeader } from '../../kinds/header-lines.js';
-import { definitionsOf, idsIn, type Key, parseHeader, VALUE_TYPES } from '../../kinds/variants/header.js';
+import { parseHeader } from '../../kinds/variants/header.js';
 import type { Writer } from '../format.js';
 import { type StreamLayout, streamWriter } from '../stream/writer.js';
-import { numbered, statesFirstPhase } from './dictionaries.js';
+import { statesFirstPhase } from './dictionaries.js';
+import { storedHeader, tablesOf } from './stored-header.js';
 
 const MAGIC = Buffer.from('BCF\x02\x02');
-const PASS = '##FILTER=<ID=PASS,Description="All filters passed">';
 const MOST_SAMPLES = 2 ** 24 - 1;
 const LONGEST_QUOTE = 40;
 const ADDED = 'Description="Not declared by the input"';
@@ -29,47 +27,6 @@ const DECLARATIONS = byNumber<keyof typeof layouts.Named, (id: string) => string
   Format: (id) => `##FORMAT=<ID=${id},Number=${id === 'GT' ? 1 : '.'},Type=String,${ADDED}>`,
 });
 const DECLARABLE = /^[^\s,<>"]+$/;
-
-const KEY_SECTIONS = ['FILTER', 'INFO', 'FORMAT'];
-const QUOTED_OR_IDX = /("(?:[^"\\]|\\.)*")|,IDX=\d+(?=[,>])/g;
-
-function numbersIn(header: Buffer): Record<'keys' | 'contigs', Map<string, number>> {
-  const byName = (names: string[]): Map<string, number> => new Map(names.map((name, i) => [name, i]));
-  return { keys: byName(numbered(header, KEY_SECTIONS, ['PASS'])), contigs: byName(numbered(header, ['contig'])) };
-}
-
-/**
- * PASS is always the first key. Each line states its number as IDX, since htslib skips a line that it cannot parse,
- * and would then take every later name for its neighbour.
- */
-const storedHeader = memoize((header: Buffer): Buffer => {
-  const own = linesOfHeader(header).map((line) => line.replace(QUOTED_OR_IDX, '$1'));
-  const lines = own.some((line) => line.startsWith('##FILTER=<ID=PASS,')) ? own : own.toSpliced(1, 0, PASS);
-  const { keys, contigs } = numbersIn(textOfHeader(lines));
-  function withNumber(line: string): string {
-    const [{ section = '', attributes } = {}] = definitionsOf(line);
-    const numbers = section === 'contig' ? contigs : KEY_SECTIONS.includes(section) ? keys : undefined;
-    const number = numbers?.get(attributes!.get('ID')!);
-    return number === undefined ? line : line.replace(/>\s*$/, `,IDX=${number}>`);
-  }
-  return textOfHeader(lines.map(withNumber));
-});
-
-const tablesOf = memoize((header: Buffer) => {
-  const stored = storedHeader(header);
-  const { info, format } = parseHeader(stored);
-  const { keys: numbers, contigs } = numbersIn(stored);
-  const tableOf = (entries: [string, number][]): Buffer =>
-    nameTable(entries.map(([name, number]) => [Buffer.from(name, 'latin1'), number]));
-  const typed = (keys: Key[]): Buffer =>
-    tableOf(keys.map(({ id, type }) => [id, 4 * numbers.get(id)! + VALUE_TYPES[type]]));
-  return {
-    contigs: tableOf([...contigs]),
-    filters: tableOf(idsIn(stored, 'FILTER').map((id) => [id, numbers.get(id)!])),
-    info: typed(info),
-    format: typed(format.filter(({ id }) => id !== 'GT' || idsIn(stored, 'FORMAT').includes(id))),
-  };
-});
 
 function unfitValue(encoder: number): RefusedRecord {
   const { unfitLine, unfitValue, unfitKey } = layouts.BcfEncoder.at;
@@ -84,6 +41,7 @@ function unfitValue(encoder: number): RefusedRecord {
 
 /** Adds to `lines` those that would declare what the kernel has noted. */
 function collect(undeclared: Bytes, lines: Set<string>): void {
+  // A note is three words: what is named, and the start and the end of the name.
   for (let at = undeclared.start / 4; at < undeclared.end / 4; at += 3) {
     const [named, start, end] = words().subarray(at, at + 3) as unknown as [number, number, number];
     const name = memory().toString('latin1', start, end);

@@ -1,16 +1,11 @@
-// A .fai only spares the survey. The seam check proves what it says, so a stale one costs time and nothing else.
-import pMap from 'p-map';
+// The indexes of FASTA: reading a .fai and a .gzi, and working out the entries of a .fai from a file's lines.
 import { asSeqshardError } from '../../base/errors.js';
-import { KIB, MIB } from '../../base/sizes.js';
+import { MIB } from '../../base/sizes.js';
 import { pin } from '../../storage/index.js';
 import { Source } from '../../storage/read-ahead.js';
-import { renamed } from '../../storage/urls.js';
-import type { OpenFile } from '../format.js';
-import type { SequencePlace } from './reader.js';
 
 /** Plan holds the index whole. A larger one is of short sequences. */
 const LARGEST_INDEX = 16 * MIB;
-const LONGEST_TITLE = 16 * KIB;
 
 export interface FaiEntry {
   name: string;
@@ -22,6 +17,11 @@ export interface FaiEntry {
   lineWidth: number;
 }
 
+export type Sequence = Omit<FaiEntry, 'end'>;
+
+/** Where a BGZF block starts, in the file and in its plain bytes. */
+export type GziEntry = [stored: number, plain: number];
+
 function parseEntry(line: string): FaiEntry {
   const [, length = NaN, start = NaN, lineBases = NaN, lineWidth = NaN] = line.split('\t').map(Number);
   const lineEnds = length && Math.floor((length - 1) / lineBases) * (lineWidth - lineBases);
@@ -29,7 +29,7 @@ function parseEntry(line: string): FaiEntry {
 }
 
 /** An index, whole. Undefined if it is missing or too large. */
-export async function readSmallFile(url: string): Promise<Buffer | undefined> {
+async function readSmallFile(url: string): Promise<Buffer | undefined> {
   try {
     const object = await pin(url);
     return object.size > LARGEST_INDEX ? undefined : await (await Source.open(object)).read(0, object.size);
@@ -49,34 +49,35 @@ export async function readFai(url: string): Promise<FaiEntry[] | undefined> {
   return entries?.every(isSound) ? entries : undefined;
 }
 
-/** The index has only the name, so the title is read from the file. */
-async function readTitle(source: Source, { start }: FaiEntry): Promise<string> {
-  const text = (await source.read(Math.max(0, start - LONGEST_TITLE), start)).toString('latin1');
-  const line = text.slice(text.lastIndexOf('\n', text.length - 2) + 1, -1);
-  return line.slice(line.indexOf('>') + 1).replace(/\r+$/, '');
+/** A .gzi is a count and then pairs of offsets, each in 64 bits. It leaves out the first block. */
+export async function readGzi(url: string): Promise<GziEntry[] | undefined> {
+  const bytes = await readSmallFile(url);
+  if (!bytes || bytes.length % 16 !== 8) return undefined;
+  const word = (index: number): number => Number(bytes.readBigUInt64LE(8 * index));
+  return Array.from({ length: (bytes.length + 8) / 16 }, (_, i) => (i ? [word(2 * i - 1), word(2 * i)] : [0, 0]));
 }
 
-/** Where the bytes at `starts`, which ascend, lie in their sequences. Undefined without a usable index. */
-export async function placesFromIndex(
-  { source, codec, options }: Pick<OpenFile, 'source' | 'codec' | 'options'>,
-  starts: readonly number[],
-): Promise<SequencePlace[] | undefined> {
-  const entries = codec === 'plain' ? await readFai(renamed(source.object.url, (name) => `${name}.fai`)) : undefined;
-  // An index that ends far from the file's end is of another file.
-  if (!entries || Math.abs(source.object.size - entries.at(-1)!.end) > KIB) return undefined;
-  let next = 0;
-  const holders = starts.map((start) => {
-    while (next < entries.length - 1 && entries[next]!.end <= start) next++;
-    return entries[next]!;
-  });
-  const long = new Set(holders.filter(({ length }) => length > options.chunkLength));
-  const titles = new Map(
-    await pMap(long, async (entry) => [entry, await readTitle(source, entry)] as const, { concurrency: 16 }),
-  );
-  return holders.map((entry, i) => {
-    const { start, length, lineBases, lineWidth } = entry;
-    const bytes = Math.max(0, starts[i]! - start);
-    const bases = Math.floor(bytes / lineWidth) * lineBases + Math.min(bytes % lineWidth, lineBases);
-    return { title: titles.get(entry) ?? '', offset: Math.min(length, bases || 0), inTitle: starts[i]! < start };
-  });
+/** Takes a FASTA file's lines, `count` of one shape at a time. `bases` is a line's length without the white space at its end. */
+export function lineIndexer(
+  refusal: (cause: string) => Error,
+  sequences: Sequence[],
+): (start: number, width: number, bases: number, name?: string, count?: number) => void {
+  // Only a sequence's last line may differ from its first.
+  let hasEnded = false;
+  return (start, width, bases, name, count = 1) => {
+    const sequence = sequences.at(-1);
+    if (name !== undefined) sequences.push({ name, length: 0, start: start + width, lineBases: 0, lineWidth: 0 });
+    else if (bases > 0) {
+      if (!sequence) throw refusal('it is not FASTA');
+      if (sequence.length === 0) Object.assign(sequence, { start, lineBases: bases, lineWidth: width });
+      else if (
+        hasEnded ||
+        bases > sequence.lineBases ||
+        (count > 1 && (bases !== sequence.lineBases || width !== sequence.lineWidth))
+      )
+        throw refusal(`the lines of ${sequence.name} differ in length`);
+      sequence.length += bases * count;
+    }
+    hasEnded = bases !== sequence?.lineBases || width !== sequence.lineWidth;
+  };
 }

@@ -4,8 +4,8 @@ import { isNew } from '../../base/collections.js';
 import { SeqshardError } from '../../base/errors.js';
 import type { Indexer } from '../format.js';
 import { jsonNotes, notedItems } from '../index-notes.js';
+import { lineIndexer, type Sequence } from './fai.js';
 import type { BlockStart, LineRun } from './line-runs.js';
-import { lineIndexer, type Sequence } from './reference-index.js';
 
 export const faiIndexer: Indexer = {
   codecs: ['plain', 'bgzf'],

@@ -12,53 +12,27 @@ import { Source } from '../../storage/read-ahead.js';
 import type { Pinned } from '../../storage/store.js';
 import { renamed } from '../../storage/urls.js';
 import type { ReadOptions } from '../options.js';
-import { type FaiEntry, readFai, readSmallFile } from './fai.js';
+import { type GziEntry, lineIndexer, readFai, readGzi, type Sequence } from './fai.js';
 import { TITLE_MARK } from './line-runs.js';
 
 const LONGEST_NAME = 4 * KIB;
-
-export type Sequence = Omit<FaiEntry, 'end'>;
 
 /** Plain data. */
 export interface ReferenceIndex {
   object: Pinned;
   sequences: Sequence[];
-  /** Of a BGZF file: where some blocks start, in order, in the file and in its plain bytes. */
-  blocks?: [stored: number, plain: number][];
+  /** Of a BGZF file: some of its blocks, in order. */
+  blocks?: GziEntry[];
 }
 
 function refuse(url: string, cause: string): SeqshardError {
   return new SeqshardError('bad-input', `this cannot serve as --reference: ${cause}.`, { file: url });
 }
 
-/** Takes a FASTA file's lines, `count` of one shape at a time. `bases` is a line's length without the white space at its end. */
-export function lineIndexer(
-  refusal: (cause: string) => Error,
-  sequences: Sequence[],
-): (start: number, width: number, bases: number, name?: string, count?: number) => void {
-  let hasEnded = false;
-  return (start, width, bases, name, count = 1) => {
-    const sequence = sequences.at(-1);
-    if (name !== undefined) sequences.push({ name, length: 0, start: start + width, lineBases: 0, lineWidth: 0 });
-    else if (bases > 0) {
-      if (!sequence) throw refusal('it is not FASTA');
-      if (sequence.length === 0) Object.assign(sequence, { start, lineBases: bases, lineWidth: width });
-      else if (
-        hasEnded ||
-        bases > sequence.lineBases ||
-        (count > 1 && (bases !== sequence.lineBases || width !== sequence.lineWidth))
-      )
-        throw refusal(`the lines of ${sequence.name} differ in length`);
-      sequence.length += bases * count;
-    }
-    hasEnded = bases !== sequence?.lineBases || width !== sequence.lineWidth;
-  };
-}
-
 /** No line is held whole, since one may be a chromosome. */
 async function scan(window: Window, url: string): Promise<Required<Omit<ReferenceIndex, 'object'>>> {
   const sequences: Sequence[] = [];
-  const blocks: ReferenceIndex['blocks'] = [];
+  const blocks: GziEntry[] = [];
   const addLine = lineIndexer((cause) => refuse(url, cause), sequences);
   let [offset, lineStart, basesEnd] = [0, 0, 0];
   let name: string | undefined;
@@ -95,14 +69,6 @@ async function scan(window: Window, url: string): Promise<Required<Omit<Referenc
   }
   addLine(lineStart, offset - lineStart, basesEnd - lineStart, name);
   return { sequences, blocks };
-}
-
-/** A .gzi is a count and then pairs of offsets, each in 64 bits. It leaves out the first block. */
-async function readGzi(url: string): Promise<ReferenceIndex['blocks']> {
-  const bytes = await readSmallFile(url);
-  if (!bytes || bytes.length % 16 !== 8) return undefined;
-  const word = (index: number): number => Number(bytes.readBigUInt64LE(8 * index));
-  return Array.from({ length: (bytes.length + 8) / 16 }, (_, i) => (i ? [word(2 * i - 1), word(2 * i)] : [0, 0]));
 }
 
 /** Pins a reference, and finds the sequences of these names in it. */

@@ -7,8 +7,9 @@ import { firstWhere } from '../../genome/regions/intervals.js';
 import { type Bytes, Arena } from '../../kernels/arena.js';
 import { kernels, memory } from '../../kernels/index.js';
 import { Source } from '../../storage/read-ahead.js';
+import type { GziEntry, Sequence } from './fai.js';
 import { localCopyOf } from './local-copy.js';
-import type { ReferenceIndex, Sequence } from './reference-index.js';
+import type { ReferenceIndex } from './reference-index.js';
 
 /** Bases are read this many at a time. */
 const PIECE = 2 * MIB;
@@ -25,7 +26,7 @@ function byteOf({ start, lineBases, lineWidth }: Sequence, base: number): number
 }
 
 /** The index of the last block that starts at or before a plain byte. */
-function blockOf(blocks: NonNullable<ReferenceIndex['blocks']>, byte: number): number {
+function blockOf(blocks: GziEntry[], byte: number): number {
   return firstWhere(blocks, ([, plain]) => plain > byte) - 1;
 }
 

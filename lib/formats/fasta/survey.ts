@@ -3,9 +3,9 @@ import { NEWLINE } from '../../base/text.js';
 import { kernels, memory } from '../../kernels/index.js';
 import type { ContextSurvey, Outlined } from '../format.js';
 import { type Parser, type Stream, streamReader } from '../stream/reader.js';
-import { placesFromIndex } from './fai.js';
 import { TITLE_MARK } from './line-runs.js';
 import { fasta, type SequencePlace } from './reader.js';
+import { placesFromIndex } from './survey-by-index.js';
 
 /** A title follows a newline, or the last byte of a byte-order mark. */
 const BEFORE_TITLE = [NEWLINE, 0xbf];

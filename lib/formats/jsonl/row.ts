@@ -1,4 +1,4 @@
-// One row of our JSON Lines as a VCF line. That has one character for each byte.
+// One row of our JSON Lines as a VCF line, in Latin-1.
 import { fromStoredText } from '../../parquet/stray-bytes.js';
 
 /** What is wrong with a row. It completes "the line at byte 7 …". */
