@@ -36,6 +36,7 @@ export class ByteList {
       this.used = 0;
     }
     this.length += size;
-    return (this.used += size) - size;
+    this.used += size;
+    return this.used - size;
   }
 }

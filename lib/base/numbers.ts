@@ -1,5 +1,6 @@
 /** As C's `%.2f` and its like, which round an exact tie to the even digit. */
 export function fixed(value: number, decimals: number): string {
+  // `toFixed` rounds every tie up. So one that follows an even digit is first nudged down.
   const isTie = (value * 2 ** (decimals + 1)) % 2 === 1 && (value * 10 ** decimals) % 2 === 0.5;
   return (isTie ? value - 10 ** -(decimals + 1) : value).toFixed(decimals);
 }

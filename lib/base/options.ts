@@ -23,8 +23,8 @@ export interface FileTrait {
   /** Set where it names a folder, in which the job writes files that start with its input's name and a dot. */
   isFolder?: boolean;
   /**
-   * Of such a folder: how the name of the file that is published last goes on after the dot. It shows that a job is
-   * done. It is told of their input, where that is known.
+   * Of such a folder: the file that a job publishes last, and which so shows that the job is done. The pattern matches
+   * its name after the dot. `input` is the job's, where that is known.
    */
   lastFile?(input?: string): RegExp;
   /** Set where a kept file describes the job's inputs. Any other, such as a table, may serve many jobs at once. */

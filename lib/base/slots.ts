@@ -2,7 +2,7 @@
 export class Slots<Slot = undefined> {
   private readonly waiting: ((slot: Slot) => void)[] = [];
 
-  /** The last is taken first, and so is one that was just given back. */
+  /** `free` is a stack: the slot that was given back last is taken first. */
   constructor(private readonly free: Slot[]) {}
 
   static counted(count: number): Slots {

@@ -7,6 +7,7 @@ import type { TableName } from './names.js';
 /** Some writer wins each race, so this many attempts serve about as many writers at once. */
 const MOST_ATTEMPTS = 100;
 const LONGEST_PAUSE_MS = 3000;
+/** A file that is missing in so many attempts is taken to be gone for good. */
 const MOST_LOST_FILES = 3;
 
 export async function openCatalog({ table, catalog, location }: TableName, mayWrite: boolean): Promise<Catalog> {

@@ -41,7 +41,7 @@ export function describeFile(path: string, size: number, fields: Field[], groups
   return { path, size, rows: sum(groups, ({ rows }) => rows), rowGroupStarts, writtenAt: Date.now(), columns };
 }
 
-/** Parquet's bounds cut a long text short. These show which values of a column the file has, from least to greatest. */
+/** Parquet's bounds cut a long text short. This sets a column's bounds from `values`, which are all that it holds. */
 export function withWholeBounds(file: NewFile, id: number, values: readonly string[]): NewFile {
   const sorted = values.map((value) => Buffer.from(value)).sort(Buffer.compare);
   const [min, max] = [sorted[0]!.toString('base64'), sorted.at(-1)!.toString('base64')];

@@ -4,6 +4,7 @@ import pMap from 'p-map';
 import { pinIfThere, storeFor } from '../storage/index.js';
 import { untilCommitted } from './catalog.js';
 import { ORPHAN_AGE_MS } from './data-files.js';
+import { versionOf } from './folder-catalog.js';
 import { readLiveEntries, readManifestList } from './manifests.js';
 import { type Catalog, locationIn, type Metadata, type Snapshot, urlOf } from './metadata.js';
 
@@ -47,8 +48,7 @@ async function orphansOf(table: Metadata, known: Iterable<string>): Promise<{ ol
   const home = urlOf(locationIn(table, ''));
   const store = await storeFor(home);
   const listed = [...(await store.list(`${home}data`)), ...(await store.list(`${home}metadata`))];
-  const versionOf = (url: string): number => Number(/\/v(\d+)\.metadata\.json$/.exec(url)?.[1] ?? -1);
-  const latest = listed.reduce((most, url) => Math.max(most, versionOf(url)), 0);
+  const latest = listed.reduce((most, url) => Math.max(most, versionOf(url) ?? 0), 0);
   // By its name, since a listing may spell the folder otherwise than a manifest does.
   const names = new Set(Array.from(known, (url) => posix.basename(url)));
   const isNamedAs = (pattern: RegExp, url: string): boolean =>

@@ -11,6 +11,12 @@ import { checkedMetadata, parseJson, toJson, urlOf } from './metadata.js';
 
 const MOST_LOGGED_VERSIONS = 100;
 
+/** The N of metadata/vN.metadata.json. */
+export function versionOf(url: string): number | undefined {
+  const digits = /\/v(\d+)\.metadata\.json$/.exec(url)?.[1];
+  return digits === undefined ? undefined : Number(digits);
+}
+
 function changed(base: Metadata, file: string, change: Change): Metadata {
   const { schema, lastColumnId, snapshot, properties, expired = [] } = change;
   const now = Math.max(snapshot?.['timestamp-ms'] ?? Date.now(), base['last-updated-ms']);
@@ -22,7 +28,7 @@ function changed(base: Metadata, file: string, change: Change): Metadata {
     'last-updated-ms': now,
     properties: { ...base.properties, ...properties },
     snapshots: (base.snapshots ?? []).filter((one) => !gone.has(one['snapshot-id'])),
-    // A log with a gap would send a query by time to the wrong snapshot.
+    // A log with a gap would send a query by time to the wrong snapshot, so it starts after the last expired one.
     'snapshot-log': log.slice(1 + log.findLastIndex((one) => gone.has(one['snapshot-id']))),
     'metadata-log': [...(base['metadata-log'] ?? []), logged].slice(-MOST_LOGGED_VERSIONS),
   };
@@ -58,7 +64,7 @@ export async function folderCatalog(given: string, mayWrite: boolean): Promise<C
     for await (const url of contentsOf(`${folder}/metadata/`)) {
       if (/\/\d+-[\w-]+\.metadata\.json$/.test(url))
         throw new SeqshardError('usage', 'a catalog keeps this table. Give --catalog and its name.', { file: given });
-      latest = Math.max(latest, Number(/\/v(\d+)\.metadata\.json$/.exec(url)?.[1] ?? 0));
+      latest = Math.max(latest, versionOf(url) ?? 0);
     }
     return latest;
   }
@@ -107,8 +113,12 @@ export async function folderCatalog(given: string, mayWrite: boolean): Promise<C
     async load() {
       const hinted = Number(new TextDecoder().decode(await store.get(hint))) || 0;
       let version = hinted && (await latestFrom(hinted));
-      const table =
-        (version > 0 && (await loadVersion(version))) || (await loadVersion((version = await latestListed())));
+      let table = version > 0 ? await loadVersion(version) : undefined;
+      // The hint may be missing, or name a version that has been deleted.
+      if (!table) {
+        version = await latestListed();
+        table = await loadVersion(version);
+      }
       if (table && mayWrite && version !== hinted) await writeHint(version);
       return table;
     },
@@ -117,6 +127,7 @@ export async function folderCatalog(given: string, mayWrite: boolean): Promise<C
       const unpartitioned = {
         'partition-specs': [{ 'spec-id': 0, fields: [] }],
         'default-spec-id': 0,
+        // The ids of partition fields start at 1,000.
         'last-partition-id': 999,
       };
       const unsorted = { 'sort-orders': [{ 'order-id': 0, fields: [] }], 'default-sort-order-id': 0 };

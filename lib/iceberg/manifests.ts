@@ -44,6 +44,7 @@ export interface Manifest extends Counts {
   sequence_number: number;
   min_sequence_number: number;
   added_snapshot_id: Long;
+  partitions?: object[] | null;
 }
 
 const field = (id: number, name: string, type: unknown): object => ({ name, type, 'field-id': id });
@@ -188,7 +189,7 @@ export async function writeManifest(table: Metadata, snapshotId: number, entries
     min_sequence_number: entries.reduce((least, one) => Math.min(least, one.sequence_number ?? least), sequenceNumber),
     added_snapshot_id: snapshotId,
     ...(Object.fromEntries(counts) as Counts),
-    ...{ partitions: [] },
+    partitions: [],
   };
 }
 

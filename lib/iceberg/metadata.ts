@@ -78,7 +78,10 @@ export interface Catalog {
   create(schema: Schema, lastColumnId: number, properties: Record<string, string>): Promise<void>;
 }
 
-// Within a JSON string a quote is escaped, so these match only keys.
+/**
+ * `JSON.parse` would round a snapshot's id, so each becomes a `SnapshotId` first, and `toJson` undoes that.
+ * Within a JSON string a quote is escaped, so their patterns match only keys.
+ */
 export function parseJson<Value>(text: string, file: string): Value {
   try {
     return JSON.parse(text.replace(/(snapshot-id"\s*:\s*)(-?\d+)/g, '$1"$2n"')) as Value;

@@ -20,6 +20,7 @@ function requestFor(base: Metadata, { schema, lastColumnId, snapshot, properties
     );
     updates.push(
       { action: 'add-schema', schema, 'last-column-id': lastColumnId },
+      // -1 stands for the schema that was just added.
       { action: 'set-current-schema', 'schema-id': -1 },
     );
   }

@@ -30,7 +30,8 @@ async function endpointOf(catalog: string): Promise<Endpoint> {
 
 function codeOf(status: number): ErrorCode {
   if (status === 401 || status === 403) return 'access-denied';
-  return status === 404 ? 'not-found' : status === 429 || status >= 500 ? 'unavailable' : 'storage';
+  if (status === 404) return 'not-found';
+  return status === 429 || status >= 500 ? 'unavailable' : 'storage';
 }
 
 export interface RestClient {
@@ -42,7 +43,7 @@ export interface RestClient {
 export async function restClient(catalog: string): Promise<RestClient> {
   const endpoint = await endpointOf(catalog);
 
-  async function ask<Answer>(path: string, expected: number, content?: object): Promise<Answer | undefined> {
+  async function ask<Answer>(path: string, expected?: number, content?: object): Promise<Answer | undefined> {
     const url = new URL(`${endpoint.url}/v1/${path}`);
     const [method, body] = content ? ['POST', toJson(content)] : ['GET'];
     const headers = { 'content-type': 'application/json', ...(await endpoint.headersFor(method, url, body)) };
@@ -79,7 +80,7 @@ export async function restClient(catalog: string): Promise<RestClient> {
 
   type Settings = { prefix?: string } | undefined;
   const query = endpoint.warehouse ? `?warehouse=${encodeURIComponent(endpoint.warehouse)}` : '';
-  const { defaults, overrides } = (await retrying<{ defaults: Settings; overrides: Settings }>(`config${query}`, 0))!;
+  const { defaults, overrides } = (await retrying<{ defaults: Settings; overrides: Settings }>(`config${query}`))!;
   const prefix = overrides?.prefix ?? defaults?.prefix;
   return {
     call: (path, expected, body) => retrying(prefix ? `${prefix}/${path}` : path, expected, body),

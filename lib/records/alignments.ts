@@ -3,8 +3,10 @@ import { memoize } from '../base/memo.js';
 import { samHeader } from '../formats/sam/writer.js';
 import { kernels, RefusedRecord } from '../kernels/index.js';
 import { UNDECLARED_MATE_CONTIG, withNotices } from '../kernels/notices.js';
+import { UNMAPPED } from '../kinds/alignments/flags.js';
 import { contigTable } from '../kinds/alignments/header-text.js';
 import { contigNames, parseHeader } from '../kinds/alignments/header.js';
+import { PHRED_OFFSET } from '../kinds/reads/read.js';
 import { changedTags, readTags } from './tags.js';
 import type { Alignment } from './types.js';
 import { cellOf, changesOf } from './values.js';
@@ -24,16 +26,22 @@ const {
 } = layouts.BamRecord.at;
 const NAME = layouts.BamRecord.size;
 
+/**
+ * SAM and Parquet hold positions that BAM cannot. In memory such a record has this for its mate's position,
+ * and the fields of `Wide` follow its qualities, in 64 bits each.
+ */
 const WIDE = -(2 ** 31);
-const WIDE_SIZE = 24;
-const UNMAPPED = 4;
+const Wide = { pos: 0, nextPos: 8, tlen: 16, size: 24 };
 const NO_QUALITY = 0xff;
+/** A bit for each CIGAR operation, from the lowest up in the order MIDNSHP=X. */
 const CONSUMES_REFERENCE = 0b110001101;
 const SAM_FIELDS = ['qname', 'flag', 'rname', 'pos', 'mapq', 'cigar', 'rnext', 'pnext', 'tlen', 'seq', 'qual'];
+const [RNAME, CIGAR, RNEXT] = [2, 5, 6];
 
 const BASES = Buffer.from('=ACMGRSVTWYHKDBN');
 /** The two letters of each packed byte. */
 const BASE_PAIRS = Uint16Array.from({ length: 256 }, (_, byte) => BASES[byte >> 4]! | (BASES[byte & 15]! << 8));
+// Two views of one buffer, in which `seq` and `qual` spell their letters.
 let quads = new Int32Array(512);
 let letters = Buffer.from(quads.buffer);
 
@@ -53,7 +61,11 @@ function unpackBases(bytes: Buffer, at: number, length: number, pairs: Uint16Arr
 function resident(tableOf: (header: Buffer) => Buffer): (header: Buffer) => number {
   const bytes = scratch.bytes();
   let last: Buffer | undefined;
-  return (header) => (header === last ? bytes : bytes.clear().append(tableOf((last = header)))).start;
+  return (header) => {
+    if (header !== last) bytes.clear().append(tableOf(header));
+    last = header;
+    return bytes.start;
+  };
 }
 
 const [namesOf, idsOf] = [resident(contigNames), resident(contigTable)];
@@ -89,7 +101,7 @@ class AlignmentView extends View implements Alignment {
   }
 
   get pos(): number | null {
-    return this.long(POS, 0) + 1 || null;
+    return this.long(POS, Wide.pos) + 1 || null;
   }
 
   get endPos(): number | null {
@@ -107,7 +119,7 @@ class AlignmentView extends View implements Alignment {
     const operations = this.operations();
     const cigar = operations.map((word) => `${word >>> 4}${'MIDNSHP=XB'[word & 15] ?? '?'}`).join('');
     // A CIGAR that clips the whole read may stand in for a long one in a tag.
-    return cigar.startsWith(`${this.int(SEQ_LENGTH)}S`) ? this.text.split('\t', 6)[5]! : cigar || null;
+    return cigar.startsWith(`${this.int(SEQ_LENGTH)}S`) ? this.text.split('\t', CIGAR + 1)[CIGAR]! : cigar || null;
   }
 
   get rnext(): string | null {
@@ -115,11 +127,11 @@ class AlignmentView extends View implements Alignment {
   }
 
   get pnext(): number | null {
-    return this.long(NEXT_POS, 1) + 1 || null;
+    return this.long(NEXT_POS, Wide.nextPos) + 1 || null;
   }
 
   get tlen(): number {
-    return this.long(TLEN, 2);
+    return this.long(TLEN, Wide.tlen);
   }
 
   get seq(): string | null {
@@ -134,14 +146,14 @@ class AlignmentView extends View implements Alignment {
     const [start, length] = [this.qualStart(), this.int(SEQ_LENGTH)];
     if (length === 0 || bytes[start] === NO_QUALITY) return null;
     makeRoom(length);
-    for (let i = 0, out = letters; i < length; i++) out[i] = bytes[start + i]! + 33;
+    for (let i = 0, out = letters; i < length; i++) out[i] = bytes[start + i]! + PHRED_OFFSET;
     return letters.toString('latin1', 0, length);
   }
 
   get tags(): Alignment['tags'] {
     if (this.knownTags) return this.knownTags;
     const { bytes } = this.copy;
-    const start = this.qualEnd() + (this.isWide() ? WIDE_SIZE : 0);
+    const start = this.qualEnd() + (this.isWide() ? Wide.size : 0);
     const tags = readTags(bytes, start, nextRecord(bytes, this.at));
     if (!tags) throw this.damaged(`the read "${this.qname}" has a malformed tag.`);
     // CG may be no tag, but the home of a long CIGAR.
@@ -155,7 +167,7 @@ class AlignmentView extends View implements Alignment {
 
   with({ tags = {}, ...fields }: Parameters<Alignment['with']>[0]): this {
     const cells = this.line('latin1').split('\t');
-    if (cells[6] === '=') cells[6] = cells[2]!;
+    if (cells[RNEXT] === '=') cells[RNEXT] = cells[RNAME]!;
     for (const [name, value] of changesOf(fields, SAM_FIELDS))
       cells[SAM_FIELDS.indexOf(name)] = cellOf(name, value ?? (name === 'pos' || name === 'pnext' ? 0 : '*'));
     const spelled = changedTags(this, cells.splice(SAM_FIELDS.length), tags);
@@ -187,9 +199,9 @@ class AlignmentView extends View implements Alignment {
     return this.copy.bytes.readInt32LE(this.at + field);
   }
 
-  /** A field that a wide record keeps after its qualities, as the one of this index. */
-  private long(field: number, index: number): number {
-    return this.isWide() ? Number(this.copy.bytes.readBigInt64LE(this.qualEnd() + 8 * index)) : this.int(field);
+  /** A field that a wide record keeps after its qualities, at the offset `wide`. */
+  private long(field: number, wide: number): number {
+    return this.isWide() ? Number(this.copy.bytes.readBigInt64LE(this.qualEnd() + wide)) : this.int(field);
   }
 
   private isWide(): boolean {

@@ -14,7 +14,7 @@ const VIEWS: Record<RecordKind, () => Promise<Views>> = {
 
 /** Every kind that can be read has views. */
 export function loadViews(kind: Kind): Promise<Views> {
-  return VIEWS[kind as RecordKind]();
+  return VIEWS[kind]();
 }
 
 export async function describeHeader(kind: Kind, header: Buffer): Promise<Header> {

@@ -1,7 +1,7 @@
 // Reads outside kernel memory: their array, and then all that it points at. Addresses count from the array's start.
 import type { Batch } from '../kernels/batch.js';
 import { kernels } from '../kernels/index.js';
-import { CONTINUES, FIELDS, READ_SIZE } from '../kinds/reads/read.js';
+import { CONTINUES, FIELDS, OFFSET, READ_SIZE } from '../kinds/reads/read.js';
 import { scratch } from './view.js';
 
 export interface ReadParts {
@@ -35,7 +35,7 @@ export function partsOf(bytes: Buffer, at: number): ReadParts {
     title: part(field('title'), field('titleLength')),
     seq: part(field('seq'), field('length')),
     qual: field('qual') ? part(field('qual'), field('length')) : undefined,
-    offset: Number(bytes.readBigInt64LE(at)),
+    offset: Number(bytes.readBigInt64LE(at + OFFSET)),
     continues: bytes[at + CONTINUES] === 1,
   };
 }
@@ -53,7 +53,7 @@ export function packReads(reads: readonly ReadParts[], place: (size: number) => 
   }
   reads.forEach(({ title, seq, qual, offset, continues }, i) => {
     const at = i * READ_SIZE;
-    bytes.writeUIntLE(offset, at, 6);
+    bytes.writeUIntLE(offset, at + OFFSET, 6);
     bytes.writeUInt32LE(append(title), at + FIELDS.title);
     bytes.writeUInt32LE(title.length, at + FIELDS.titleLength);
     bytes.writeUInt32LE(append(seq), at + FIELDS.seq);

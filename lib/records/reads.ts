@@ -1,6 +1,6 @@
 import type { Bytes } from '../kernels/arena.js';
 import type { Batch } from '../kernels/batch.js';
-import { CONTINUES, FIELDS, READ_SIZE } from '../kinds/reads/read.js';
+import { CONTINUES, FIELDS, OFFSET, READ_SIZE } from '../kinds/reads/read.js';
 import { copyOfReads, packReads, partsOf, type ReadParts } from './read-copy.js';
 import type { Chunk, Pair, Read } from './types.js';
 import { changesOf, unfit } from './values.js';
@@ -99,7 +99,7 @@ class ChunkView extends View implements Chunk {
   }
 
   get pos(): number {
-    return Number(this.copy.bytes.readBigInt64LE(this.at)) + 1;
+    return Number(this.copy.bytes.readBigInt64LE(this.at + OFFSET)) + 1;
   }
 
   get seq(): string {
@@ -152,14 +152,14 @@ function chunksOf(sequence: View, chunkLength: number): ReadParts[] {
   }));
 }
 
-function viewsFor<Record extends View>(
-  Kind: new (copy: Copy, at: number) => Record,
+function viewsFor<One extends View>(
+  ViewClass: new (copy: Copy, at: number) => One,
   size: number,
-  readsOf: (record: Record, chunkLength: number) => ReadParts[],
-): Views<Record> {
+  readsOf: (record: One, chunkLength: number) => ReadParts[],
+): Views<One> {
   return {
     describe: () => ({}),
-    view: (batch, origin) => viewsOf(Kind, batch, origin, (_, at) => at + size, copyOfReads(batch)),
+    view: (batch, origin) => viewsOf(ViewClass, batch, origin, (_, at) => at + size, copyOfReads(batch)),
     spell(records, out: Bytes, chunkLength): Batch {
       const reads = records.flatMap((record) => readsOf(record, chunkLength));
       out.append(packReads(reads, (length) => out.reserve(length)));

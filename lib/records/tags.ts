@@ -54,11 +54,13 @@ function isRounded(tag: string): boolean {
 function spellTag(key: string, value: TagValue, old = ''): string {
   if (typeof value === 'string') return `${key}:${/^..:[AH]/.test(old) ? old[3] : 'Z'}:${cellOf(key, value)}`;
   const items = [value].flat();
-  const oldType = old[3] === 'B' ? old[5]! : old[3];
+  // The text is NM:i:1, or for an array ML:B:C,1,2.
+  const wasArray = old[3] === 'B';
+  const oldType = wasArray ? old[5]! : old[3];
   const isWhole = items.every(Number.isInteger) && !isRounded(old);
   const text = items.map((item) => (typeof item === 'number' && !isWhole ? floatText(item, false) : cellOf(key, item)));
   if (typeof value === 'number') return `${key}:${isWhole ? 'i' : oldType === 'd' ? 'd' : 'f'}:${text}`;
-  return `${key}:B:${[isWhole ? (old[3] === 'B' ? oldType : 'i') : 'f', ...text]}`;
+  return `${key}:B:${[isWhole ? (wasArray ? oldType : 'i') : 'f', ...text]}`;
 }
 
 /** The text of a read's tags after some changes. `printed` is as samtools has them. */

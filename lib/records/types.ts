@@ -1,4 +1,4 @@
-// RecordsByKind as users' code sees them. Names and values are those of the Parquet tables:
+// Records as users' code sees them. Names and values are those of the Parquet tables:
 // positions are 1-based and inclusive, and what is missing is null.
 
 /** Fields are decoded when they are read. A record never changes, and stays valid for as long as it is kept. */
@@ -147,7 +147,7 @@ export interface Header {
   readonly samples: readonly string[];
 }
 
-/** RecordsByKind in the order of their file. */
+/** Records in the order of their file. */
 export interface RecordSource<Kind extends RecordKind = RecordKind> {
   readonly kind: Kind;
   /** The path or URL that they come from. */

@@ -7,8 +7,7 @@ import { cellOf, changesOf, frozenMap, numberOf, setEntries, unfit } from './val
 import { flatViews, nextLine, throughKernel, View } from './view.js';
 
 const SITE_FIELDS = ['chrom', 'pos', 'id', 'ref', 'alt', 'qual', 'filter'];
-const INFO = 7;
-const FORMAT = 8;
+const [CHROM, POS, ID, REF, ALT, QUAL, FILTER, INFO, FORMAT] = [0, 1, 2, 3, 4, 5, 6, 7, 8];
 
 const NUMBERS: Partial<Record<Key['type'], RegExp>> = {
   Integer: /^[-+]?\d{1,15}$/,
@@ -87,16 +86,16 @@ class VariantView extends View implements Variant {
   #genotypes?: Variant['genotypes'];
 
   get chrom(): string {
-    return this.site()[0]!;
+    return this.site()[CHROM]!;
   }
 
   get pos(): number {
-    return Number(this.site()[1]);
+    return Number(this.site()[POS]);
   }
 
   get endPos(): number {
     // Only a reference block's end can depend on the samples.
-    const text = /<(\*|NON_REF)>/.test(this.site()[4]!) ? this.text : this.site().join('\t');
+    const text = /<(\*|NON_REF)>/.test(this.site()[ALT]!) ? this.text : this.site().join('\t');
     const line = Buffer.from(`${text}\n`);
     const { hasBlockLengths } = parseHeader(this.copy.header);
     return throughKernel(line, (start, end, out) =>
@@ -105,23 +104,23 @@ class VariantView extends View implements Variant {
   }
 
   get id(): string | null {
-    return this.site()[2] === '.' ? null : this.site()[2]!;
+    return this.site()[ID] === '.' ? null : this.site()[ID]!;
   }
 
   get ref(): string {
-    return this.site()[3]!;
+    return this.site()[REF]!;
   }
 
   get alt(): readonly string[] | null {
-    return listOf(this.site()[4]!, ',');
+    return listOf(this.site()[ALT]!, ',');
   }
 
   get qual(): number | null {
-    return this.site()[5] === '.' ? null : numberOf(this.site()[5]!);
+    return this.site()[QUAL] === '.' ? null : numberOf(this.site()[QUAL]!);
   }
 
   get filter(): readonly string[] | null {
-    return listOf(this.site()[6]!, ';');
+    return listOf(this.site()[FILTER]!, ';');
   }
 
   get info(): Variant['info'] {

@@ -20,13 +20,13 @@ export interface Copy extends Pick<Origin, 'file' | 'header'> {
 }
 
 /** The way between one kind's batches and its records. */
-export interface Views<Record extends View = View> {
+export interface Views<One extends View = View> {
   describe(header: Buffer): Partial<Header>;
-  view(batch: Batch, origin: Origin): Record[];
+  view(batch: Batch, origin: Origin): One[];
   /** Spells records in an empty buffer. Sequences are cut into chunks. */
-  spell(records: readonly Record[], out: Bytes, chunkLength: number): Batch;
+  spell(records: readonly One[], out: Bytes, chunkLength: number): Batch;
   /** The keys that a changed record has gained and that a header lacks, as messages name them. */
-  undeclared?(record: Record, header: Buffer): string[];
+  undeclared?(record: One, header: Buffer): string[];
 }
 
 export abstract class View {
@@ -68,32 +68,32 @@ export abstract class View {
 }
 
 /** Makes the views of a copy that starts as its batch does. `next` steps from a record's offset to the next one's. */
-export function viewsOf<Record>(
-  Kind: new (copy: Copy, at: number) => Record,
+export function viewsOf<One>(
+  ViewClass: new (copy: Copy, at: number) => One,
   { start, end }: Batch,
   { file, header, positionOf }: Origin,
   next: (bytes: Buffer, at: number) => number,
   bytes: Buffer = Buffer.from(memory().subarray(start, end)),
-): Record[] {
+): One[] {
   const positions = new Map<number, string | undefined>();
   const copy: Copy = { file, header, bytes, positionAt: (offset) => positions.get(offset) };
-  const records: Record[] = [];
+  const records: One[] = [];
   for (let at = 0; at < end - start; at = next(bytes, at)) {
-    records.push(new Kind(copy, at));
+    records.push(new ViewClass(copy, at));
     if (positionOf) positions.set(at, positionOf(start + at));
   }
   return records;
 }
 
 /** The views of a kind whose records hold all their bytes, back to back. */
-export function flatViews<Record extends View>(
-  Kind: new (copy: Copy, at: number) => Record,
+export function flatViews<One extends View>(
+  ViewClass: new (copy: Copy, at: number) => One,
   next: (bytes: Buffer, at: number) => number,
   describe: Views['describe'],
-): Views<Record> {
+): Views<One> {
   return {
     describe,
-    view: (batch, origin) => viewsOf(Kind, batch, origin, next),
+    view: (batch, origin) => viewsOf(ViewClass, batch, origin, next),
     spell(records, out) {
       for (const { copy, at } of records) out.append(copy.bytes.subarray(at, next(copy.bytes, at)));
       return { start: out.start, end: out.end, count: records.length };

@@ -56,11 +56,15 @@ async function createClient({ endpoint, region, requestPayer, unsigned, patient 
     responseChecksumValidation: 'WHEN_REQUIRED',
   };
   let client = new S3Client(settings);
+  // Where no region is configured any will do, since `withS3` follows a bucket to its own.
   await client.config.region().catch(() => (client = new S3Client({ ...settings, region: 'us-east-1' })));
-  // This step lies within the SDK's retries.
+  // The SDK runs this step for each of its retries, so those are counted too.
   client.middlewareStack.add(
     (next, { commandName }) =>
-      (args) => (countRequest(commandName), next(args)),
+      (args) => {
+        countRequest(commandName);
+        return next(args);
+      },
     { step: 'deserialize' },
   );
   if (requestPayer && !unsigned) {
@@ -83,9 +87,14 @@ function endpointOf(): string | undefined {
   return process.env.AWS_ENDPOINT_URL_S3 ?? process.env.AWS_ENDPOINT_URL;
 }
 
+/** Buckets of one name at two endpoints are different buckets. */
+function bucketKey({ Bucket }: Address): string {
+  return `${endpointOf()} ${Bucket}`;
+}
+
 /** Whether a call has found the bucket in another region than our own. */
-export function isInOtherRegion({ Bucket }: Address): boolean {
-  return bucketRegions.has(`${endpointOf()} ${Bucket}`);
+export function isInOtherRegion(at: Address): boolean {
+  return bucketRegions.has(bucketKey(at));
 }
 
 function clientFor(access: S3Access): Promise<S3Client> {
@@ -106,7 +115,7 @@ export async function withS3<Value>(url: string, call: Call<Value>, manner?: Man
   const at = addressOf(url);
   const { profile, requestPayer } = storeSettings();
   const endpoint = endpointOf();
-  const bucket = `${endpoint} ${at.Bucket}`;
+  const bucket = bucketKey(at);
   const callIn = async (region?: string): Promise<Value> =>
     call(await clientFor({ endpoint, region, profile, requestPayer, ...manner }), at);
   try {

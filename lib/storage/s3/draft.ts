@@ -18,6 +18,7 @@ import { type Address, addressOf, withS3 } from './client.js';
 import { COPIES_IN_FLIGHT, SMALLEST_PART, USUAL_PART } from './requests.js';
 
 const MOST_PARTS = 10_000;
+const PARTS_OF_ONE_SIZE = 800;
 /** Well below S3's 5 GiB, so that a large piece is copied in parallel and no copy outlasts a timeout. */
 const LARGEST_COPY = GIB;
 const UPLOADS_IN_FLIGHT = 3;
@@ -54,7 +55,8 @@ export class S3Draft extends Draft {
     this.bufferedSize += bytes.length;
     // Parts grow as they add up, so that 10,000 of them hold an object of unknown size, up to 1 TB.
     const { length } = this.parts;
-    if (this.bufferedSize >= (length < 2 ? SMALLEST_PART : USUAL_PART * Math.ceil(length / 800))) await this.sendPart();
+    const partSize = length < 2 ? SMALLEST_PART : USUAL_PART * Math.ceil(length / PARTS_OF_ONE_SIZE);
+    if (this.bufferedSize >= partSize) await this.sendPart();
   }
 
   override async copy({ url, start, end }: Piece, byReading: (piece: Piece) => Promise<void>): Promise<void> {

@@ -30,7 +30,7 @@ function tolerate(status: number): (error: unknown) => undefined {
 export async function* listFrom(prefix: string, call = readS3): AsyncGenerator<string> {
   let ContinuationToken: string | undefined;
   do {
-    // The star gives the root of a bucket a key.
+    // `addressOf` refuses a URL without a key, as the root of a bucket is. So a star is added, and taken off again.
     const page = await call(`${prefix}*`, (s3, { Bucket, Key }) =>
       s3.send(new ListObjectsV2Command({ Bucket, Prefix: Key.slice(0, -1), ContinuationToken })),
     );
