@@ -80,8 +80,7 @@ export function parse(text: string, grammar: Grammar): Tree {
     const number = take(NUMBER);
     if (number) return { at: start, is: 'number', value: Number(number) };
     const quoted = take(grammar.text)?.slice(1, -1);
-    if (quoted !== undefined)
-      return { at: start, is: 'text', value: latin1Of(grammar.unescape?.(quoted) ?? quoted) };
+    if (quoted !== undefined) return { at: start, is: 'text', value: latin1Of(grammar.unescape?.(quoted) ?? quoted) };
     const name = take(grammar.name);
     if (!name) throw text[at] === '"' ? new Mistake(at, 'this quote is never closed') : expected('a field or a value');
     if (!take('(')) return { at: start, is: 'name', name };

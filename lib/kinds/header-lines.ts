@@ -40,8 +40,7 @@ export interface Claim {
 }
 
 const quote = ({ line }: Claim): string =>
-  readable(line.slice(0, LONGEST_QUOTE))
-    .replace(/\p{Cc}/gu, ' ') + (line.length > LONGEST_QUOTE ? '…' : '');
+  readable(line.slice(0, LONGEST_QUOTE)).replace(/\p{Cc}/gu, ' ') + (line.length > LONGEST_QUOTE ? '…' : '');
 
 export function conflict(earlier: Claim, later: Claim): SeqshardError {
   const message = `its header has ${quote(later)}, but that of ${shownName(earlier.file)} has ${quote(earlier)}, so their records cannot go under one header.`;

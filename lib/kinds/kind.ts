@@ -18,11 +18,7 @@ export type Rows = Kind | 'kmers' | 'frequencies' | 'depths';
 export interface Statistics<Figures = unknown> {
   /** The columns that it looks at. */
   needs?: readonly string[];
-  tally(
-    header: Buffer,
-    arena: Arena,
-    warn: (message: string, count: number) => void,
-  ): Tallier<Figures>;
+  tally(header: Buffer, arena: Arena, warn: (message: string, count: number) => void): Tallier<Figures>;
   /** Gets the splits' figures in input order. `text` is what the command prints. */
   merge(figures: Figures[], header: Buffer, inputs: readonly string[]): { text: string };
 }

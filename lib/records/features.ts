@@ -22,9 +22,7 @@ function ownCell({ name, form }: lines.FeatureField, value: unknown): string {
 /** The syntax of attributes escapes whatever they hold. */
 function attributeValues(key: string, values: unknown): string[] {
   if (!Array.isArray(values)) throw new TypeError(`the attribute ${key} needs a list of values.`);
-  return values.map((value) =>
-    typeof value === 'string' ? latin1Of(value) : cellOf(key, value),
-  );
+  return values.map((value) => (typeof value === 'string' ? latin1Of(value) : cellOf(key, value)));
 }
 
 class FeatureView extends View implements Feature {

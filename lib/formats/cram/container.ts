@@ -76,7 +76,8 @@ function parseFixedFields(
   numbers.long(); // records before
   numbers.long(); // bases
   const [blocks, slices] = [numbers.int(), numbers.int()];
-  if (numbers.at > bytes.length || contig < MANY_CONTIGS || records < 0 || slices < 0 || slices > MOST_SLICES) return undefined;
+  if (numbers.at > bytes.length || contig < MANY_CONTIGS || records < 0 || slices < 0 || slices > MOST_SLICES)
+    return undefined;
   const length = bytes.readInt32LE(at);
   return length > 0 ? { size: numbers.at - at, length, records, blocks, slices } : undefined;
 }
@@ -100,7 +101,11 @@ function looksLikeHeader(bytes: Buffer, at: number, version: Version): boolean {
   // This is the highest byte of the length, and a usual container is smaller than 256 MiB.
   if (bytes[at + 3]! >= 0x10) return false;
   const fixed = parseFixedFields(bytes, at);
-  if (!fixed || fixed.slices > Math.min(fixed.records, fixed.blocks / 2) || fixed.blocks > fixed.length / SMALLEST_BLOCK)
+  if (
+    !fixed ||
+    fixed.slices > Math.min(fixed.records, fixed.blocks / 2) ||
+    fixed.blocks > fixed.length / SMALLEST_BLOCK
+  )
     return false;
   const numbers = new Numbers(bytes, at + fixed.size);
   for (let i = 0, last = 0; i < fixed.slices && numbers.at < bytes.length; i++) {
@@ -109,7 +114,10 @@ function looksLikeHeader(bytes: Buffer, at: number, version: Version): boolean {
     last = landmark;
   }
   const contentType = bytes[numbers.at + version.crcSize + 1];
-  return contentType === undefined || (contentType === ContentType.compressionHeader && hasCrc(bytes, at, numbers.at, version));
+  return (
+    contentType === undefined ||
+    (contentType === ContentType.compressionHeader && hasCrc(bytes, at, numbers.at, version))
+  );
 }
 
 /** Moves to the first likely container that starts before `end`. The seam check proves the guess. */

@@ -30,7 +30,8 @@ export function checkedBlock(bytes: Buffer, at: number, version: Version, { opti
 
 async function parseSlice(bytes: Buffer, at: number, version: Version, file: OpenFile): Promise<Slice> {
   const head = checkedBlock(bytes, at, version, file);
-  if (head.contentType !== ContentType.sliceHeader) throw new RefusedRecord(0, 'has no slice where it says that one starts');
+  if (head.contentType !== ContentType.sliceHeader)
+    throw new RefusedRecord(0, 'has no slice where it says that one starts');
   const numbers = new Numbers(await contentOf(head));
   const [contig, start, span, records] = [numbers.int(), numbers.int(), numbers.int(), numbers.int()];
   const [recordsBefore, blockCount] = [numbers.long(), numbers.int()];

@@ -2,7 +2,18 @@ import { sum } from '../../base/collections.js';
 import { floatRatio, twoDecimals } from '../../base/numbers.js';
 import { kernels } from '../../kernels/index.js';
 import type { Statistics } from '../kind.js';
-import { DUPLICATE, MATE_UNMAPPED, PAIRED, PROPER_PAIR, QC_FAILED, READ1, READ2, SECONDARY, SUPPLEMENTARY, UNMAPPED } from './flags.js';
+import {
+  DUPLICATE,
+  MATE_UNMAPPED,
+  PAIRED,
+  PROPER_PAIR,
+  QC_FAILED,
+  READ1,
+  READ2,
+  SECONDARY,
+  SUPPLEMENTARY,
+  UNMAPPED,
+} from './flags.js';
 
 // `countBamClasses` counts the reads of each class. A class is a read's flag and two further bits.
 const MATE_ELSEWHERE = 0x1000;

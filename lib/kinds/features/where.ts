@@ -27,7 +27,11 @@ function scopeOf(current: Current, { header, needs }: Context): Scope {
   }
 
   const own = FIELDS[dialect].map((field, i) =>
-    column(field.column, field.type === 'text' ? 'text' : 'number', () => fieldValue(current.feature, dialect, i) ?? NaN),
+    column(
+      field.column,
+      field.type === 'text' ? 'text' : 'number',
+      () => fieldValue(current.feature, dialect, i) ?? NaN,
+    ),
   );
 
   function attribute(name: string, at: number): Term {

@@ -66,7 +66,11 @@ function duplicationLevels(sample: Sample, common: number[], reads: number): Fas
   };
 }
 
-export function repeats(sequences: Sample, sampled: Sample, reads: number): [FastqcModule & { distinct: number }, FastqcModule] {
+export function repeats(
+  sequences: Sample,
+  sampled: Sample,
+  reads: number,
+): [FastqcModule & { distinct: number }, FastqcModule] {
   const common = commonSequences(sampled, reads);
   const sourceOf = (text: string): string =>
     Object.entries(ADAPTERS).find(([, bases]) => text.includes(bases))?.[0] ?? 'No Hit';

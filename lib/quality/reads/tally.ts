@@ -30,12 +30,7 @@ export interface ReadCounts {
 }
 
 /** Counts one of the reads of every record. */
-export function tallyMate(
-  mate: number,
-  mates: number,
-  arena: Arena,
-  inputSize: number,
-): Tallier<ReadCounts> {
+export function tallyMate(mate: number, mates: number, arena: Arena, inputSize: number): Tallier<ReadCounts> {
   const notes = new Notes(arena, layouts.ReadHistogram.adapters + Object.keys(ADAPTERS).length);
   const [cells, sampled] = [arena.bytes(), arena.bytes()];
   const adapters = arena.bytes().append(Buffer.from(Object.values(ADAPTERS).join('')));

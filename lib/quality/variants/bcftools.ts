@@ -46,16 +46,18 @@ export function statsText(
   samples: Sample[],
   { substitutions, indelLengths, calls }: Record<'substitutions' | 'indelLengths' | 'calls', Table>,
 ): string {
-    const depthColumn = calls.columns.indexOf('average depth');
-    const rounded = calls.rows.map((row) => row.with(depthColumn, fixed(+row[depthColumn]!, 1)));
-    const opening = [
-      `# Made by ${MAKER}. The next line is what MultiQC knows this format by.`,
-      '# This file was produced by bcftools stats',
-      ...section('ID', { columns: ['tab-separated file names'], rows: [[name]] }),
-    ];
-    const bySample =
-      samples.length > 0
-        ? [...section('PSC', { ...calls, rows: rounded }), ...section('PSI', indelsBySample(samples))]
-        : [];
-  return textOf(opening) + summary + textOf([...section('IDD', indelLengths), ...section('ST', substitutions), ...bySample]);
+  const depthColumn = calls.columns.indexOf('average depth');
+  const rounded = calls.rows.map((row) => row.with(depthColumn, fixed(+row[depthColumn]!, 1)));
+  const opening = [
+    `# Made by ${MAKER}. The next line is what MultiQC knows this format by.`,
+    '# This file was produced by bcftools stats',
+    ...section('ID', { columns: ['tab-separated file names'], rows: [[name]] }),
+  ];
+  const bySample =
+    samples.length > 0
+      ? [...section('PSC', { ...calls, rows: rounded }), ...section('PSI', indelsBySample(samples))]
+      : [];
+  return (
+    textOf(opening) + summary + textOf([...section('IDD', indelLengths), ...section('ST', substitutions), ...bySample])
+  );
 }

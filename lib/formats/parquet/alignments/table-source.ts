@@ -28,10 +28,7 @@ export const alignmentsSource: TableSource<TagColumn[]> = {
   describe(metadata) {
     const tags = JSON.parse(metadata['seqshard.tags']!) as TagColumn[];
     if (!tags.every(({ name, type }) => TAG.test(`${name}:${type}`))) throw new Error('a tag is malformed');
-    const header = buildHeader(
-      fromStoredText(metadata[HEADER_KEY]!),
-      fromStoredContigs(metadata['seqshard.contigs']!),
-    );
+    const header = buildHeader(fromStoredText(metadata[HEADER_KEY]!), fromStoredContigs(metadata['seqshard.contigs']!));
     return { header, setup: tags };
   },
 

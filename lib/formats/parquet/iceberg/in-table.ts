@@ -44,6 +44,11 @@ export interface TableColumns {
 }
 
 /** Of a kind whose rows in a table are those of its own files. */
-export function shreddingBy<Setup>(layout: TableLayout<Setup>, target: Target, setup: Setup, fields: Field[]): Shredding {
+export function shreddingBy<Setup>(
+  layout: TableLayout<Setup>,
+  target: Target,
+  setup: Setup,
+  fields: Field[],
+): Shredding {
   return { fields, rowsPerRecord: 1, open: (...writer) => layout.shredder(target, setup, ...writer) };
 }

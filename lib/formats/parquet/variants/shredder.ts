@@ -61,7 +61,15 @@ export function shredderOf(
   }
 
   return ({ start, end, count }) => {
-    const rounded = kernels.vcfToColumns(start, end, table, columns.address, withSamples, notes.clear().handle, largest);
+    const rounded = kernels.vcfToColumns(
+      start,
+      end,
+      table,
+      columns.address,
+      withSamples,
+      notes.clear().handle,
+      largest,
+    );
     if (rounded > 0) warn('a number has more digits than a double holds, and is rounded', rounded);
     for (let note = notes.start; note < notes.end; note += Note.size) report(note);
     for (const [i, place] of annotations.entries()) {

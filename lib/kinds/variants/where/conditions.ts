@@ -18,7 +18,13 @@ const AS_FLOATS = Object.fromEntries(
 ) as Comparisons<number>;
 
 /** Two values of samples are compared one by one. Otherwise each value is compared with each of the other side. */
-export function compareNumbers(line: Line, left: Numbers, relation: Relation, right: Numbers, samples?: Samples): Condition {
+export function compareNumbers(
+  line: Line,
+  left: Numbers,
+  relation: Relation,
+  right: Numbers,
+  samples?: Samples,
+): Condition {
   const holds = AS_FLOATS[relation];
   // A missing value equals only another, and is neither less nor greater than any.
   const passes = (a: number, b: number): boolean =>
@@ -56,10 +62,10 @@ export function compareTexts(left: Texts, relation: '==' | '!=', right: Texts, s
     const a = left.read();
     const b = right.read();
     return (row) => {
-    const others = valuesIn(right, b?.[right.samples ? row : 0]);
-    return valuesIn(left, a?.[left.samples ? row : 0]).some((one) =>
-      others.some((other) => (one === other) === wanted),
-    );
+      const others = valuesIn(right, b?.[right.samples ? row : 0]);
+      return valuesIn(left, a?.[left.samples ? row : 0]).some((one) =>
+        others.some((other) => (one === other) === wanted),
+      );
     };
   });
   const isOneText = [left, right].every(({ constant }) => !String(constant).includes(','));
