@@ -119,7 +119,7 @@ class FeatureView extends View implements Feature {
   private entries(): Map<string, string[]> {
     const dialect = this.dialect();
     const cell = this.parsed().cells[indexOf('attributes', dialect)] ?? '.';
-    return lines.isGff(dialect) && cell !== '.' ? attributeSyntax[dialect].parse(cell) : new Map();
+    return lines.isGff(dialect) ? attributeSyntax[dialect].parse(cell) : new Map();
   }
 }
 

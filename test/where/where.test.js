@@ -181,6 +181,11 @@ describe('features', () => {
   );
   const bed = at('a.bed', 'c\t0\t10\tone\t5\t+\nc\t9\t30\ttwo\t50\t-\nd\t4\t6\tthree\t.\t.\n');
 
+  test('a dot in the place of attributes is no bare identifier', async () => {
+    const file = at('dot.gtf', 'c\tx\tgene\t1\t90\t.\t+\t.\tg1\nc\tx\texon\t5\t20\t.\t+\t.\t.\n');
+    expect(await count(file, '[ID]')).toBe(1);
+  });
+
   test.each([
     [gtf, 'type == "exon" && end_pos - pos > 5', [5]],
     [gtf, '[exon_number] > 9', [5]],

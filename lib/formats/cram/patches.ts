@@ -1,5 +1,5 @@
 // Fetches the bases of the reference under a slice's reads. For a decoded slice, it checks their MD5.
-// A patch is a stretch of the reference that a kernel has asked for, and the address that its bases go to.
+// A patch is some letters of a read that depend on the reference.
 import { createHash } from 'node:crypto';
 import pMap from 'p-map';
 import * as layouts from '#layouts';

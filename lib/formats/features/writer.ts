@@ -33,7 +33,7 @@ function annotationOf(feature: ParsedFeature, dialect: Dialect, lose: Lose): Ann
   const { cells } = feature;
   if (isGff(dialect)) {
     const text = cells.slice(GFF_CELLS_BEFORE_ATTRIBUTES).join(' ');
-    const attributes = attributeSyntax[dialect].parse(text.trim() === '.' ? '' : text, lose);
+    const attributes = attributeSyntax[dialect].parse(text, lose);
     return { cells: cells.slice(0, GFF_CELLS_BEFORE_ATTRIBUTES), attributes };
   }
   const standard = standardCells(feature, dialect);

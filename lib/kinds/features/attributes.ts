@@ -16,6 +16,9 @@ const BARE_IDENTIFIER = /^ *([^ ;"#=]+) *$/;
 const UNFIT_FOR_GTF_KEY = /[ \t\r\n;"#]/g;
 const GTF_ESCAPES: Record<string, string> = { t: '\t', n: '\n', r: '\r', '"': '"', '\\': '\\' };
 
+/** As in any other column, a dot stands for nothing. */
+const isMissing = (text: string): boolean => text.trim() === '.';
+
 function add(attributes: Attributes, key: string, values: string[]): void {
   attributes.set(key, [...(attributes.get(key) ?? []), ...values]);
 }
@@ -31,6 +34,7 @@ function percentEncoded(text: string): string {
 
 function parseGff3(text: string): Attributes {
   const attributes: Attributes = new Map();
+  if (isMissing(text)) return attributes;
   for (const [, key, quoted, list = ''] of text.replace(/ +$/, '').matchAll(GFF3_PAIR)) {
     add(attributes, percentDecoded(key!), (quoted === undefined ? list.split(',') : [quoted]).map(percentDecoded));
   }
@@ -44,6 +48,7 @@ function formatGff3(attributes: Attributes): string {
 }
 
 function parseGtf(text: string, lose?: Lose): Attributes {
+  if (isMissing(text)) return new Map();
   const identifier = BARE_IDENTIFIER.exec(text)?.[1];
   if (identifier) return new Map([['ID', [identifier]]]);
   const attributes: Attributes = new Map();
