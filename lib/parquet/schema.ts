@@ -32,7 +32,7 @@ export interface LeafColumn {
 /** The size of a value in kernel memory. Text has none, and a boolean takes a byte. */
 export const WIDTHS: Record<Leaf, number> = { text: 0, boolean: 1, int32: 4, int64: 8, float: 4, double: 8 };
 
-/** The definition level of a value that is there. Each list around it may be null or empty, and the value may be null. */
+/** The definition level of a value that is there. It may be null, and each list around it null or empty. */
 export function presentLevel({ depth }: LeafColumn): number {
   return 2 * depth + 1;
 }

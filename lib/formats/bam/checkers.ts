@@ -8,7 +8,7 @@ import { blockEnd, checksSearch, kernelSearch, newTotals, REACH, type Search } f
 import { LONGEST_CHAIN } from './reader.js';
 import { listedSearch } from './record-list.js';
 
-/** `seqdoop` is spark-bam's name for Hadoop-BAM's checker, which follows records until the block has changed this often. */
+/** Hadoop-BAM's checker, which spark-bam calls `seqdoop`, follows records across this many borders of blocks. */
 const SEQDOOP_BLOCK_CHANGES = 3;
 /** Hadoop-BAM sees the blocks that lie within this many stored bytes. */
 const SEQDOOP_SIGHT = 262_139;

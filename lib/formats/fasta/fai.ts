@@ -57,7 +57,7 @@ export async function readGzi(url: string): Promise<GziEntry[] | undefined> {
   return Array.from({ length: (bytes.length + 8) / 16 }, (_, i) => (i ? [word(2 * i - 1), word(2 * i)] : [0, 0]));
 }
 
-/** Takes a FASTA file's lines, `count` of one shape at a time. `bases` is a line's length without the white space at its end. */
+/** Takes a FASTA's lines, `count` of one shape at a time. `bases` is a line's length without trailing white space. */
 export function lineIndexer(
   refusal: (cause: string) => Error,
   sequences: Sequence[],

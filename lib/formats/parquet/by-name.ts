@@ -14,7 +14,7 @@ import type { StoredRows } from './row-groups.js';
 
 const MOST_NAMED = 5;
 
-/** Rows that were exported from an Iceberg table have a GFF's `source` as `feature_source`. This gives it its name back. */
+/** Rows from an Iceberg table have a GFF's `source` as `feature_source`. This gives that column its name back. */
 export const footerOf = memoize(async (source: Source): Promise<AnyFile> => {
   const footer = await readAnyFooter(source);
   const own = footer.leaves.find(({ path }) => path[0] === 'feature_source');

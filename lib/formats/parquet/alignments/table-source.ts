@@ -10,7 +10,7 @@ import { fromStoredContigs } from './stored-contigs.js';
 import { fieldsWith, type TagColumn } from './table.js';
 import { packTags, standardType, VALID_NAME } from './tags.js';
 
-/** The SAM types that a column may hold, likeliest first. It does not show A from Z, or the size of an array's integers. */
+/** The SAM types that a column may hold, likeliest first. It shows neither A from Z, nor the size of integers. */
 function fittingTypes(leaf: StoredLeaf): string[] {
   const type = typeOf(leaf);
   const isList = leaf.path.length > 2;
