@@ -1,5 +1,8 @@
-// What the kinds share to make one header of several. Lines are Latin-1, so that a character is a byte.
+// What the kinds share to work on the lines of a header, above all to make one header of several.
+// Lines are Latin-1, so that a character is a byte.
+import { isNew } from '../base/collections.js';
 import { SeqshardError, shownName } from '../base/errors.js';
+import { readable } from '../base/text.js';
 
 const LONGEST_QUOTE = 200;
 const TEXT_AT_ONCE = 16_384;
@@ -37,9 +40,7 @@ export interface Claim {
 }
 
 const quote = ({ line }: Claim): string =>
-  Buffer.from(line.slice(0, LONGEST_QUOTE), 'latin1')
-    .toString()
-    .replace(/\p{Cc}/gu, ' ') + (line.length > LONGEST_QUOTE ? '…' : '');
+  readable(line.slice(0, LONGEST_QUOTE)).replace(/\p{Cc}/gu, ' ') + (line.length > LONGEST_QUOTE ? '…' : '');
 
 export function conflict(earlier: Claim, later: Claim): SeqshardError {
   const message = `its header has ${quote(later)}, but that of ${shownName(earlier.file)} has ${quote(earlier)}, so their records cannot go under one header.`;
@@ -107,7 +108,7 @@ export class LineUnion {
     for (const later of lines) {
       const key = this.rules.keyOf(later);
       const earlier = this.claims.get(key);
-      if (seen.size === seen.add(key).size) {
+      if (!isNew(seen, key)) {
         this.leaveOut({ file, line: later }, earlier!.line);
         continue;
       }
@@ -135,7 +136,7 @@ export function lineNarrower(
   const byContig = new Map<string | null, number[]>();
   for (let start = 0; start < text.length; start = endOf(start)) {
     const contig = contigOf(text.toString('latin1', start, endOf(start)));
-    const name = contig && Buffer.from(contig, 'latin1').toString();
+    const name = contig && readable(contig);
     if (name) byContig.set(name, (byContig.get(name) ?? []).concat(start));
     else others.push(start);
   }

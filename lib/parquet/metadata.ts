@@ -1,6 +1,7 @@
 // The footer's key-value metadata. The header of a million contigs is more than a footer may hold,
 // so in such a file each long value is stored gzipped and in base64, under its key plus `.gz`.
 import { gunzipSync, gzipSync } from 'node:zlib';
+import { sum } from '../base/collections.js';
 import { SeqshardError } from '../base/errors.js';
 import { grouped } from '../base/numbers.js';
 import { KIB, MIB } from '../base/sizes.js';
@@ -8,6 +9,10 @@ import type { Table } from './schema.js';
 
 type Metadata = Table['metadata'];
 
+/** What the rows are, such as `variants`. */
+export const KIND_KEY = 'seqshard.kind';
+/** The text of the records' header. */
+export const HEADER_KEY = 'seqshard.header';
 export const VERSION_KEY = 'seqshard.version';
 /** Version 1 has no page index, no packed values, no --columns and no --split-info. */
 export const VERSION = '2';
@@ -16,7 +21,7 @@ const PACKED = '.gz';
 const LONG_VALUE = MIB;
 
 export function sizeOfMetadata(metadata: Metadata): number {
-  return Object.values(metadata).reduce((sum, value) => sum + Buffer.byteLength(value), 0);
+  return sum(Object.values(metadata), (value) => Buffer.byteLength(value));
 }
 
 function packed(metadata: Metadata): Metadata {

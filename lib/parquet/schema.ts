@@ -1,3 +1,5 @@
+import { ascending, isNew } from '../base/collections.js';
+
 export type Leaf = 'text' | 'boolean' | 'int32' | 'int64' | 'float' | 'double';
 
 /** Leaves, lists and items may be null. A struct never is, and an empty one is left out. */
@@ -14,8 +16,7 @@ export interface Field {
 /** What a Parquet file holds besides its rows. */
 export interface Table {
   fields: Field[];
-  /** The footer's key-value metadata. */
-  /** A Buffer holds UTF-8, and spares a long value its copy as a string. */
+  /** The footer's key-value metadata. A Buffer holds UTF-8, and spares a long value its copy as a string. */
   metadata: Record<string, string | Buffer>;
 }
 
@@ -23,7 +24,7 @@ export interface Table {
 export interface LeafColumn {
   path: string[];
   type: Leaf;
-  /** How many lists hold it. Its greatest definition level is twice that, plus one. */
+  /** How many lists hold it. */
   depth: number;
   id?: number;
 }
@@ -31,13 +32,18 @@ export interface LeafColumn {
 /** The size of a value in kernel memory. Text has none, and a boolean takes a byte. */
 export const WIDTHS: Record<Leaf, number> = { text: 0, boolean: 1, int32: 4, int64: 8, float: 4, double: 8 };
 
+/** The definition level of a value that is there. It may be null, and each list around it null or empty. */
+export function presentLevel({ depth }: LeafColumn): number {
+  return 2 * depth + 1;
+}
+
 export function dottedPath({ path }: Pick<LeafColumn, 'path'>): string {
   return path.join('.');
 }
 
 /** A leaf as SQL names it, without the parts of its lists. */
-export function columnName({ path }: Pick<LeafColumn, 'path'>): string {
-  return path.join('.').replaceAll('.list.element', '');
+export function columnName(leaf: Pick<LeafColumn, 'path'>): string {
+  return dottedPath(leaf).replaceAll('.list.element', '');
 }
 
 export function leavesOf(fields: readonly Field[], parents: string[] = [], depth = 0): LeafColumn[] {
@@ -56,9 +62,9 @@ export function leavesOf(fields: readonly Field[], parents: string[] = [], depth
  */
 export function safeNames(names: readonly string[], taken: readonly string[] = []): string[] {
   const used = new Set(taken.map((name) => name.toLowerCase()));
-  const claim = (name: string): boolean => used.size < used.add(name.toLowerCase()).size;
+  const claim = (name: string): boolean => isNew(used, name.toLowerCase());
   const safe = names.map((name) => name.replace(/\W/g, '_').replace(/^(?=\d|$)/, '_'));
-  const sorted = [...names.keys()].sort((a, b) => Number(names[a]! > names[b]!) - Number(names[a]! < names[b]!));
+  const sorted = [...names.keys()].sort((a, b) => ascending(names[a]!, names[b]!));
   const changed = sorted.filter((i) => safe[i] !== names[i] || !claim(safe[i]!));
   for (const i of changed) {
     const stem = safe[i]!;

@@ -1,8 +1,8 @@
+import { latin1Of, readable } from '../base/text.js';
 import { faultOf } from '../formats/features/line.js';
 import { attributeSyntax } from '../kinds/features/attributes.js';
 import * as lines from '../kinds/features/feature.js';
 import type { Dialect } from '../kinds/features/feature.js';
-import { readable } from '../kinds/variants/header.js';
 import type { Feature } from './types.js';
 import { cellOf, changesOf, frozenMap, setEntries, unfit } from './values.js';
 import { flatViews, nextLine, View } from './view.js';
@@ -22,9 +22,7 @@ function ownCell({ name, form }: lines.FeatureField, value: unknown): string {
 /** The syntax of attributes escapes whatever they hold. */
 function attributeValues(key: string, values: unknown): string[] {
   if (!Array.isArray(values)) throw new TypeError(`the attribute ${key} needs a list of values.`);
-  return values.map((value) =>
-    typeof value === 'string' ? Buffer.from(value).toString('latin1') : cellOf(key, value),
-  );
+  return values.map((value) => (typeof value === 'string' ? latin1Of(value) : cellOf(key, value)));
 }
 
 class FeatureView extends View implements Feature {
@@ -114,16 +112,14 @@ class FeatureView extends View implements Feature {
   private field(name: string): string | number | null {
     const dialect = this.dialect();
     const index = indexOf(name, dialect);
-    const [field, cell] = [lines.FIELDS[dialect][index], this.parsed().cells[index]];
-    if (!field || cell === undefined || cell === field.missing || !field.form.test(cell)) return null;
-    if (!lines.isGff(dialect) && index >= lines.standardCells(this.parsed(), dialect)) return null;
-    return field.type === 'text' ? readable(cell) : Number(cell);
+    const value = index < 0 ? undefined : lines.fieldValue(this.parsed(), dialect, index);
+    return typeof value === 'string' ? readable(value) : (value ?? null);
   }
 
   private entries(): Map<string, string[]> {
     const dialect = this.dialect();
     const cell = this.parsed().cells[indexOf('attributes', dialect)] ?? '.';
-    return lines.isGff(dialect) && cell !== '.' ? attributeSyntax[dialect].parse(cell) : new Map();
+    return lines.isGff(dialect) ? attributeSyntax[dialect].parse(cell) : new Map();
   }
 }
 

@@ -3,6 +3,7 @@ import { MIB } from '../../base/sizes.js';
 import type { Window } from '../../codecs/window.js';
 import type { Bytes, Arena } from '../../kernels/arena.js';
 import { kernels } from '../../kernels/index.js';
+import { packWords } from '../../kernels/structs.js';
 import { parseHeader } from '../../kinds/alignments/header.js';
 import type { Stream } from '../stream/reader.js';
 
@@ -33,6 +34,8 @@ export const CHECKS = [
 /** No checker looks further past a position, so that a false length cannot fill the memory. */
 export const REACH = 64 * MIB;
 const UNDECIDED = -1;
+/** The most plain bytes of a BGZF block. */
+const LARGEST_BLOCK = 65_536;
 
 /**
  * Moves its window over at most `count` positions, which the window must hold, and stops at the
@@ -63,8 +66,8 @@ export function checksSearch(
   totals?: Bytes,
 ): ReturnType<typeof kernelSearch> {
   const { contigs } = parseHeader(header);
-  const table = Uint32Array.from([contigs.length, ...contigs.map(({ length }) => length)]);
-  const lengths = file.arena.bytes().append(new Uint8Array(table.buffer)).start;
+  const table = packWords([contigs.length, ...contigs.map(({ length }) => length)]);
+  const lengths = file.arena.bytes().append(table).start;
   const { readsToCheck } = file.options;
   const counts = totals?.start ?? 0;
   return kernelSearch(window, (stop) =>
@@ -83,7 +86,7 @@ export function failedChecks(verdict: number): string[] {
 
 /** Where the block that holds an address ends. */
 export function blockEnd(window: Window, address: number): number {
-  for (let end = Math.min(window.end, address + 65_537); ;) {
+  for (let end = Math.min(window.end, address + LARGEST_BLOCK + 1); ;) {
     const start = end - 1 - window.positionOf(end - 1).offset;
     if (start <= address) return end;
     end = start;

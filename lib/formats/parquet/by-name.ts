@@ -2,7 +2,9 @@
 // columns. Those are found by their names, and must have the types of ours.
 import { SeqshardError } from '../../base/errors.js';
 import { memoize } from '../../base/memo.js';
+import { firstNames } from '../../base/text.js';
 import { type AnyFile, findColumns, readAnyFooter } from '../../parquet/any-file.js';
+import { KIND_KEY } from '../../parquet/metadata.js';
 import { columnName, type LeafColumn, leavesOf } from '../../parquet/schema.js';
 import type { Source } from '../../storage/read-ahead.js';
 import type { OpenFile } from '../format.js';
@@ -12,37 +14,36 @@ import type { StoredRows } from './row-groups.js';
 
 const MOST_NAMED = 5;
 
-/** In an Iceberg table, `source` names a row's file, and a GFF's own column has another name. */
+/** Rows from an Iceberg table have a GFF's `source` as `feature_source`. This gives that column its name back. */
 export const footerOf = memoize(async (source: Source): Promise<AnyFile> => {
   const footer = await readAnyFooter(source);
   const own = footer.leaves.find(({ path }) => path[0] === 'feature_source');
-  for (const leaf of own ? footer.leaves : []) if (leaf.path[0] === 'source') leaf.path = ['table_source'];
-  if (own) own.path = ['source'];
+  if (!own) return footer;
+  for (const leaf of footer.leaves) if (leaf.path[0] === 'source') leaf.path = ['table_source'];
+  own.path = ['source'];
   return footer;
 });
 
 /** The metadata that says what a file holds. Reads have no header, so their columns are enough. */
 export function metadataOf({ metadata, leaves }: AnyFile, { borrowed, source }: OpenFile): Record<string, string> {
-  if (borrowed ?? metadata['seqshard.kind']) return borrowed ?? metadata;
+  if (borrowed ?? metadata[KIND_KEY]) return borrowed ?? metadata;
   const names = new Set(leaves.map(({ path }) => path[0]!.toLowerCase()));
   const kind = (['pairs', 'reads', 'sequences'] as const).find((one) =>
     FIELDS[one].every(({ name }) => names.has(name)),
   );
-  if (kind) return { 'seqshard.kind': kind };
+  if (kind) return { [KIND_KEY]: kind };
   const message =
     "this Parquet file lacks seqshard's header. Give --header-from the file or the table that its rows came of.";
   throw new SeqshardError('bad-input', message, { file: source.object.url });
 }
 
 function listed(names: readonly string[]): string {
-  const distinct = [...new Set(names)];
-  const more = distinct.length > MOST_NAMED ? ` and ${distinct.length - MOST_NAMED} more` : '';
-  return distinct.slice(0, MOST_NAMED).join(', ') + more;
+  return firstNames([...new Set(names)], MOST_NAMED);
 }
 
 /** A record can do without a key, a tag or the text that fits no column. */
-function isOptional({ path }: LeafColumn): boolean {
-  return columnName({ path }).includes('.') || path[0]!.startsWith('other_');
+function isOptional(leaf: LeafColumn): boolean {
+  return columnName(leaf).includes('.') || leaf.path[0]!.startsWith('other_');
 }
 
 /** `wanted` are the leaves that the job reads. */
@@ -55,7 +56,7 @@ export async function rowsByName(
   const footer = await footerOf(file.source);
   const leaves = leavesOf(fields);
   const { others, ...columns } = findColumns(footer, leaves, url);
-  // An end follows from the other columns, but for that of a feature.
+  // A record's end is worked out from its other columns. Only features, which have `field_count`, need `end_pos`.
   const isNeeded = (leaf: LeafColumn): boolean =>
     leaf.path[0] !== 'end_pos' || fields.some(({ name }) => name === 'field_count');
   const missing = leaves.filter((leaf) => wanted(leaf) && isNeeded(leaf) && !columns.has(leaf));

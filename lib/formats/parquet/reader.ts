@@ -3,7 +3,7 @@ import { SeqshardError } from '../../base/errors.js';
 import { memoize } from '../../base/memo.js';
 import type { Kind, Rows } from '../../kinds/kind.js';
 import { parseChunks, readFooter, type RowGroupPlace } from '../../parquet/footer-reader.js';
-import { unpackedMetadata } from '../../parquet/metadata.js';
+import { KIND_KEY, unpackedMetadata } from '../../parquet/metadata.js';
 import { WHOLE_HEADER, wholeHeader } from '../dataset-header.js';
 import type { Reader } from '../format.js';
 import { CHOSEN_COLUMNS } from './chosen-columns.js';
@@ -33,11 +33,12 @@ export const parquetReader: Reader = {
       new SeqshardError('bad-input', message, { file: file.source.object.url });
     if (file.codec !== 'plain') throw refusal('Parquet cannot be read through a second compression. Decompress it.');
     const footer = await readFooter(file.source);
-    const own = footer?.metadata['seqshard.kind'] && !footer.metadata[CHOSEN_COLUMNS] ? footer : undefined;
+    // Only a whole table of ours has its columns where we expect them. Any other file's are found by name.
+    const own = footer?.metadata[KIND_KEY] && !footer.metadata[CHOSEN_COLUMNS] ? footer : undefined;
     const byName = own ? undefined : await import('./by-name.js');
     const other = await byName?.footerOf(file.source);
     const metadata = own?.metadata ?? byName!.metadataOf(other!, file);
-    const kind = metadata['seqshard.kind'] as Kind;
+    const kind = metadata[KIND_KEY] as Kind;
     if (RESULTS[kind]) throw refusal(`it holds ${RESULTS[kind]}, which seqshard writes but does not read.`);
     const table = Object.hasOwn(tableSources, kind) ? await tableSources[kind]() : undefined;
     if (!table) throw refusal(`it holds a table of ${kind}, which this release cannot read. Upgrade seqshard.`);

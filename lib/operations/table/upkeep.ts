@@ -5,7 +5,7 @@ import { sum } from '../../base/collections.js';
 import { SeqshardError } from '../../base/errors.js';
 import { expire as expireTable, type Expired } from '../../iceberg/expire.js';
 import { TABLE_BUCKET, type TableName } from '../../iceberg/names.js';
-import { readable } from '../../kinds/variants/header.js';
+import { readable } from '../../base/text.js';
 import { inOneTask, NOTHING_READ, type Step } from '../../stages/rounds.js';
 import { compact as compactTable } from '../../stages/table/compact.js';
 import { chosenAmong } from '../../stages/table/headers.js';

@@ -1,10 +1,10 @@
 // The JavaScript side of assembly/quality/reads.ts.
 import * as layouts from '#layouts';
 import { type Arena, doublesIn } from '../../kernels/arena.js';
-import type { Batch } from '../../kernels/batch.js';
 import { kernels, memory, words } from '../../kernels/index.js';
 import { pack } from '../../kernels/structs.js';
 import { READ_SIZE } from '../../kinds/reads/read.js';
+import type { Tallier } from '../../kinds/tallier.js';
 import { addUp, type Counts, Notes } from '../counts.js';
 import { addSamples, emptySample, type Sample, thin } from './samples.js';
 
@@ -30,12 +30,7 @@ export interface ReadCounts {
 }
 
 /** Counts one of the reads of every record. */
-export function tallyMate(
-  mate: number,
-  mates: number,
-  arena: Arena,
-  inputSize: number,
-): { write(batch: Batch): void; close(): ReadCounts } {
+export function tallyMate(mate: number, mates: number, arena: Arena, inputSize: number): Tallier<ReadCounts> {
   const notes = new Notes(arena, layouts.ReadHistogram.adapters + Object.keys(ADAPTERS).length);
   const [cells, sampled] = [arena.bytes(), arena.bytes()];
   const adapters = arena.bytes().append(Buffer.from(Object.values(ADAPTERS).join('')));
@@ -52,6 +47,7 @@ export function tallyMate(
   }
   function takeSampled(): void {
     const [list, bytes] = [doublesIn(sampled), memory()];
+    // Each entry is the hash of a sequence, that of its read, and the start and the end of the bases.
     for (let i = 0; i < list.length; i += 4) {
       const [sequence, read] = [list[i]!, list[i + 1]!];
       if (sequence < sequences.limit) sequences.counts.set(sequence, 1 + (sequences.counts.get(sequence) ?? 0));

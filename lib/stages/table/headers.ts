@@ -8,7 +8,8 @@ import { linesOfHeader, type NamedHeader, textOfHeader } from '../../kinds/heade
 import { headersOf } from '../../kinds/index.js';
 import type { Kind } from '../../kinds/kind.js';
 import { COUNTS_HEADER } from '../../kinds/variants/allele-counts.js';
-import { definitionsOf, parseHeader, readable, withSamples } from '../../kinds/variants/header.js';
+import { readable } from '../../base/text.js';
+import { definitionsOf, parseHeader, withSamples } from '../../kinds/variants/header.js';
 import { chooseSamples } from '../read/selection/samples.js';
 import { type Lake, loadLake } from './lake.js';
 import { readSources } from './sources.js';

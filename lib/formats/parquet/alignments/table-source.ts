@@ -2,6 +2,7 @@ import { kernels } from '../../../kernels/index.js';
 import { buildHeader, contigTable } from '../../../kinds/alignments/header-text.js';
 import { typeOf } from '../../../parquet/any-file.js';
 import type { StoredLeaf } from '../../../parquet/foreign-pages.js';
+import { HEADER_KEY } from '../../../parquet/metadata.js';
 import { fromStoredText } from '../../../parquet/stray-bytes.js';
 import { TAG } from '../../options.js';
 import type { TableSource } from '../layout.js';
@@ -9,17 +10,17 @@ import { fromStoredContigs } from './stored-contigs.js';
 import { fieldsWith, type TagColumn } from './table.js';
 import { packTags, standardType, VALID_NAME } from './tags.js';
 
-/** A column shows neither whether a text is of type A, H or Z, nor the size of an array's integers. */
-function guessedType(leaf: StoredLeaf, name: string): string {
+/** The SAM types that a column may hold, likeliest first. It shows neither A from Z, nor the size of integers. */
+function fittingTypes(leaf: StoredLeaf): string[] {
   const type = typeOf(leaf);
-  const fitting =
-    leaf.path.length > 2
-      ? type === 'float'
-        ? ['B:f']
-        : ['B:i', 'B:C', 'B:S']
-      : type === 'text'
-        ? ['Z', 'A']
-        : [type === 'float' ? 'f' : 'i'];
+  const isList = leaf.path.length > 2;
+  if (isList) return type === 'float' ? ['B:f'] : ['B:i', 'B:C', 'B:S'];
+  if (type === 'text') return ['Z', 'A'];
+  return [type === 'float' ? 'f' : 'i'];
+}
+
+function guessedType(leaf: StoredLeaf, name: string): string {
+  const fitting = fittingTypes(leaf);
   return fitting.find((one) => one === standardType(name)) ?? fitting[0]!;
 }
 
@@ -27,10 +28,7 @@ export const alignmentsSource: TableSource<TagColumn[]> = {
   describe(metadata) {
     const tags = JSON.parse(metadata['seqshard.tags']!) as TagColumn[];
     if (!tags.every(({ name, type }) => TAG.test(`${name}:${type}`))) throw new Error('a tag is malformed');
-    const header = buildHeader(
-      fromStoredText(metadata['seqshard.header']!),
-      fromStoredContigs(metadata['seqshard.contigs']!),
-    );
+    const header = buildHeader(fromStoredText(metadata[HEADER_KEY]!), fromStoredContigs(metadata['seqshard.contigs']!));
     return { header, setup: tags };
   },
 
@@ -39,7 +37,8 @@ export const alignmentsSource: TableSource<TagColumn[]> = {
     const setup = tags.flatMap((leaf): TagColumn[] => {
       const column = leaf.path[1]!;
       const tag = known.find((one) => one.column.toLowerCase() === column.toLowerCase());
-      if (tag || !VALID_NAME.test(column)) return tag ? [tag] : [];
+      if (tag) return [tag];
+      if (!VALID_NAME.test(column)) return [];
       const type = guessedType(leaf, column);
       warn(`its header's file does not show the tag ${column}, so that is taken to be ${column}:${type}.`);
       return [{ column, name: column, type }];

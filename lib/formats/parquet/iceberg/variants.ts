@@ -1,9 +1,11 @@
 // Variants in a table: the long layout, with a row for each call. They are read back as calls; see kinds/variants/calls.ts.
-import { type Key, parseHeader, readable, storedName } from '../../../kinds/variants/header.js';
+import { keyWith } from '../../../base/collections.js';
+import { readable } from '../../../base/text.js';
+import { type Key, parseHeader, storedName } from '../../../kinds/variants/header.js';
 import { holds } from '../../../iceberg/schema.js';
 import type { Field, Leaf } from '../../../parquet/schema.js';
 import { fromStoredText } from '../../../parquet/stray-bytes.js';
-import { LEAF_TYPES, repeatsOf, rowsPerRecord, schemaOf, type VariantsSchema } from '../variants/schema.js';
+import { columnType, LEAF_TYPES, repeatsOf, rowsPerRecord, schemaOf, type VariantsSchema } from '../variants/schema.js';
 import { shredderOf } from '../variants/shredder.js';
 import { callsAssembler } from '../variants/table-source.js';
 import { variantsLayout } from '../variants/table.js';
@@ -12,16 +14,15 @@ import type { InTable, TableColumns } from './in-table.js';
 const SECTIONS = { info: 'INFO/', genotypes: 'FORMAT/' };
 type Struct = keyof typeof SECTIONS;
 
-function memberFor(struct: Struct, { id, type, isList }: Key): Field {
-  const leaf = LEAF_TYPES[type];
-  return { name: id, doc: SECTIONS[struct] + storedName(id), type: isList ? { list: leaf } : leaf };
+function memberFor(struct: Struct, key: Key): Field {
+  return { name: key.id, doc: SECTIONS[struct] + storedName(key.id), type: columnType(key) };
 }
 
 function keyIn(struct: Struct, { doc, type }: Field): Key {
   const leaf = typeof type === 'string' ? type : (type as { list: Leaf }).list;
   return {
     id: fromStoredText(doc!.slice(SECTIONS[struct].length)).toString('latin1'),
-    type: (Object.keys(LEAF_TYPES) as Key['type'][]).find((name) => LEAF_TYPES[name] === leaf)!,
+    type: keyWith(LEAF_TYPES, leaf)!,
     isList: leaf !== type,
   };
 }

@@ -1,7 +1,8 @@
 // The values of INFO and FORMAT, and of QUAL.
+import { COMMA, readable } from '../../../base/text.js';
 import type { Context } from '../../../expressions/language.js';
-import { type Key, readable } from '../header.js';
-import { COMMA, Field, type Line, MISSING } from './line.js';
+import type { Key } from '../header.js';
+import { Field, type Line, MISSING } from './line.js';
 import { EVERY, type Subscript } from './subscripts.js';
 import { type Numbers, oneNumber, type Samples, type Table, type Texts } from './terms.js';
 
@@ -95,8 +96,10 @@ export function formatTerm(scope: Scope, { id, type }: Key, samples: Samples, su
   if (type !== 'Integer' && type !== 'Float') {
     const textAt = (bounds: Int32Array, row: number): string =>
       chosenTexts(line.bytes.toString('latin1', bounds[2 * row], bounds[2 * row + 1]), subscript) || '.';
-    const read = (bounds = cells()): string[] | undefined =>
-      bounds && Array.from(samples, (isMeant, row) => (isMeant ? textAt(bounds, row) : '.'));
+    const read = (): string[] | undefined => {
+      const bounds = cells();
+      return bounds && Array.from(samples, (isMeant, row) => (isMeant ? textAt(bounds, row) : '.'));
+    };
     return { type: 'texts', samples, read: line.once(read) };
   }
 
@@ -117,6 +120,7 @@ export function formatTerm(scope: Scope, { id, type }: Key, samples: Samples, su
   }
   function read(): Table {
     const bounds = cells();
+    // Most samples have as many values as the first, so one pass is usually enough.
     const narrowest = bounds ? (subscript.count ?? readList(bounds[0]!, bounds[1]!, table.items, 0)) : 1;
     table.width = Math.max(1, narrowest);
     const widest = fill(bounds);

@@ -7,7 +7,8 @@ import type { ReadOptions } from '../../../formats/options.js';
 import type { Arena } from '../../../kernels/arena.js';
 import type { Batch } from '../../../kernels/batch.js';
 import { kernels } from '../../../kernels/index.js';
-import { parseHeader, readable, withSamples } from '../../../kinds/variants/header.js';
+import { readable } from '../../../base/text.js';
+import { parseHeader, withSamples } from '../../../kinds/variants/header.js';
 
 const EXCLUDE = '^';
 const LISTED_SAMPLES = 5;

@@ -1,11 +1,11 @@
 // Writes the framing that ./container.ts reads.
 import { crc32 } from 'node:zlib';
+import { sum } from '../../base/collections.js';
 import { packWords } from '../../kernels/structs.js';
+import { Method } from './container.js';
 
-export const ContentType = { fileHeader: 0, compressionHeader: 1, sliceHeader: 2, external: 4, core: 5 };
-export const Method = { raw: 0, gzip: 1, rans: 4 };
 /** A count of reads always takes this many bytes of LTF-8, so that it can be changed in place. */
-export const COUNTER_SIZE = 6;
+const COUNTER_SIZE = 6;
 
 export function itf8(...values: number[]): Buffer {
   const bytes = values.flatMap((given) => {
@@ -31,7 +31,7 @@ export function sized(...parts: Uint8Array[]): Buffer {
 }
 
 function withCrc(...parts: Uint8Array[]): Buffer {
-  const crc = parts.reduce((sum, part) => (part.length > 0 ? crc32(part, sum) : sum), 0);
+  const crc = parts.reduce((before, part) => (part.length > 0 ? crc32(part, before) : before), 0);
   return Buffer.concat([...parts, packWords([crc])]);
 }
 
@@ -46,19 +46,19 @@ export function block(
 }
 
 /** What a container and its one slice both say first: the contig, the start and the span, and how many reads. */
-export type Extent = [contig: number, start: number, span: number, records: number];
+export type Contents = [contig: number, start: number, span: number, records: number];
 
 export function containerHeader(
-  extent: Extent,
+  contents: Contents,
   recordsBefore: number,
   bases: number,
   blocks: readonly Buffer[],
   landmarks: number[],
 ): Buffer {
-  const length = blocks.reduce((sum, one) => sum + one.length, 0);
+  const length = sum(blocks, (one) => one.length);
   return withCrc(
     packWords([length]),
-    itf8(...extent),
+    itf8(...contents),
     counter(recordsBefore),
     counter(bases),
     itf8(blocks.length, landmarks.length, ...landmarks),
