@@ -41,6 +41,21 @@ test.each(Object.keys(SOURCES))('libzstd reads back %s, whatever the search', as
   }
 });
 
+test('bytes that a sample of the block misses, and stretches of rare ones, are kept', async () => {
+  const random = randomFrom(3);
+  for (const common of ['A', 'ACGT', 'FFFFFFFFFFF:,']) {
+    for (let trial = 0; trial < 20; trial++) {
+      const plain = Buffer.from(random.text(random.between(40_000, 140_000), common));
+      const stretch = random.below(plain.length - 100);
+      for (let i = 0; i < trial * 5; i++) plain[stretch + i] = random.below(256);
+      plain[plain.length - 1 - random.below(20)] = random.below(256);
+      const compressed = compress(plain, 0);
+      expect((await decompress(compressed)).equals(plain)).toBe(true);
+      expect(compressed.length).toBeLessThan(plain.length / 3);
+    }
+  }
+});
+
 test('no match reaches beyond the stated window', async () => {
   const far = Buffer.from(randomFrom(1).text(5000, 'abcdefgh'));
   const plain = Buffer.concat([far, Buffer.alloc(3 << 20), far]);
