@@ -99,7 +99,7 @@ export const readOptions = {
 export const writeOptions = {
   writeIndex: {
     flags: '--write-index',
-    description: 'write a .bai or .tbi beside a sorted output, or a .csi for long contigs',
+    description: 'write a .bai, .tbi or .crai beside a sorted output; a .csi for BCF or long contigs',
     schema: v.optional(trueOrFalse),
   },
   compression: {

@@ -58,7 +58,8 @@ async function keepRegions(rounds: Rounds, { works, header }: Records): Promise<
   });
 }
 
-function checkJob({ output, window, targets, regions, regionsFile, loci, requireFlags = 0 }: DepthJob): void {
+function checkJob(job: DepthJob): void {
+  const { output, format, window, targets, regions, regionsFile, loci, requireFlags = 0 } = job;
   if (/\.(bw|bigwig|wig|d4)$/i.test(output))
     throw new SeqshardError('usage', 'depths are written as BED, Parquet, TSV or CSV.', { file: output });
   if (requireFlags & NEVER_COUNTED)
@@ -68,7 +69,7 @@ function checkJob({ output, window, targets, regions, regionsFile, loci, require
     );
   if (targets !== undefined && (window ?? regions?.[0] ?? regionsFile ?? loci) !== undefined)
     throw new SeqshardError('usage', '--targets says where to count. Leave out --window and regions.');
-  if (outputFormatOf(output, undefined, TEXT_FORMAT) !== TEXT_FORMAT) resultDestination(output, 'depths', TEXT_FORMAT);
+  if (outputFormatOf(output, format, TEXT_FORMAT) !== TEXT_FORMAT) resultDestination(job, 'depths', TEXT_FORMAT);
 }
 
 async function writingOf(rounds: Rounds, job: DepthJob, format: string, shape: RowShape): Promise<Writing> {
@@ -87,7 +88,7 @@ export const depth: Operation<DepthJob, { output: string; rows: number }> = {
     const records = await read(rounds, { ...job, needs: COVERAGE_COLUMNS, check });
     const { header } = records;
     const [regions, targets] = [await keepRegions(rounds, records), await keepTargets(rounds, job.targets, header)];
-    const format = outputFormatOf(job.output, undefined, TEXT_FORMAT);
+    const format = outputFormatOf(job.output, job.format, TEXT_FORMAT);
     const shape = {
       isText: format === TEXT_FORMAT,
       hasMeans: targets !== undefined || job.window !== undefined,

@@ -1,5 +1,5 @@
 import * as v from 'valibot';
-import { location, type OptionTable, trueOrFalse, type Values, wholeNumber } from '../base/options.js';
+import { location, oneOf, type OptionTable, trueOrFalse, type Values, wholeNumber } from '../base/options.js';
 import { writeOptions } from '../formats/options.js';
 import { coverageOptions } from '../stages/coverage/options.js';
 import { type ReadingJob, readingOptions } from '../stages/read/options.js';
@@ -64,6 +64,11 @@ export const depthOptions = {
     ...fileOutput,
     description: 'BED, also as .bed.gz; .parquet, .tsv or .csv; or - for stdout',
     schema: v.optional(location, '-'),
+  },
+  format: {
+    flags: '--format <name>',
+    description: "bed, tsv, csv or parquet; by default the output's extension, or else bed",
+    schema: v.optional(oneOf(['bed', 'tsv', 'csv', 'parquet'])),
   },
   ...coverageOptions,
   writeIndex: writeOptions.writeIndex,

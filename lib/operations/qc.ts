@@ -1,4 +1,3 @@
-import { sum } from '../base/collections.js';
 import { SeqshardError } from '../base/errors.js';
 import { checkLanes, matesOf } from '../formats/pair-options.js';
 import type { qcOptions } from '../stages/quality/options.js';
@@ -6,7 +5,7 @@ import { writeReport, type WrittenReport } from '../stages/quality/report.js';
 import { checkKind, qualitySettings } from '../stages/quality/settings.js';
 import { read } from '../stages/read/read.js';
 import { countStep, scan } from '../stages/read/scan.js';
-import type { Tally } from '../stages/rounds.js';
+import { type Tally, totalOf } from '../stages/rounds.js';
 import { withWork } from '../stages/works.js';
 import type { Operation } from './operation.js';
 import type { JobWith } from './options.js';
@@ -45,13 +44,7 @@ export const qc: Operation<QcJob, { output: string; reports: WrittenReport[] }> 
       reports.push(await writeReport(rounds, settings, figuresOf('quality')));
       tallies.push(tally);
     }
-    const total = (figure: 'records' | 'splits' | 'repairedSplits'): number => sum(tallies, (tally) => tally[figure]);
-    return {
-      records: total('records'),
-      splits: total('splits'),
-      repairedSplits: total('repairedSplits'),
-      result: { output, reports },
-    };
+    return { ...totalOf(tallies), result: { output, reports } };
   },
   report: ({ reports }) =>
     reports

@@ -3,7 +3,7 @@
 import { basename } from 'node:path';
 import pMap from 'p-map';
 import { sum } from '../base/collections.js';
-import { SeqshardError, withRemedy } from '../base/errors.js';
+import { fromErrorData, SeqshardError, toErrorData, withRemedy } from '../base/errors.js';
 import { uniqueName } from '../base/names.js';
 import { valuesOf } from '../base/options.js';
 import { formats } from '../formats/index.js';
@@ -74,12 +74,21 @@ async function originOfStep(rounds: SavedRounds, step: JobStep, asked: JobStep):
   return { objects, recipe: [...(step.madeFrom?.recipe ?? []), { ...Object.fromEntries(options), versions }] };
 }
 
-/** A failure says which step it is of. */
-async function inStep<Value>(index: number, action: () => Promise<Value>): Promise<Value> {
+/** What the user knows each work file as: the output that it will become, or else the step that wrote it. */
+type KnownNames = Map<string, string>;
+
+function withKnownNames(text: string, names: KnownNames): string {
+  return [...names].reduce((result, [workFile, name]) => result.replaceAll(workFile, () => name), text);
+}
+
+/** A failure says which step it is of, and names no work file. */
+async function inStep<Value>(index: number, names: KnownNames, action: () => Promise<Value>): Promise<Value> {
   try {
     return await action();
   } catch (error) {
-    throw error instanceof SeqshardError ? withRemedy(error, `(In step ${index + 1} of the chain.)`) : error;
+    if (!(error instanceof SeqshardError)) throw error;
+    const { message, file, ...rest } = toErrorData(withRemedy(error, `(In step ${index + 1} of the chain.)`));
+    throw fromErrorData({ ...rest, message: withKnownNames(message, names), file: file && withKnownNames(file, names) });
   }
 }
 
@@ -120,7 +129,7 @@ async function joinAsWorkFiles(rounds: SavedRounds, output: Output, name: string
 }
 
 /** Takes the records that a step has written for the next one, and leaves them to be published too if it named them. */
-async function handOn(rounds: SavedRounds, step: JobStep & { mateOutput?: string }): Promise<Source> {
+async function handOn(rounds: SavedRounds, step: JobStep & { mateOutput?: string }, names: KnownNames): Promise<Source> {
   const { outputs } = rounds.replay;
   const files: string[] = [];
   let interleaved: boolean | undefined;
@@ -132,6 +141,7 @@ async function handOn(rounds: SavedRounds, step: JobStep & { mateOutput?: string
     const joined = await joinAsWorkFiles(rounds, outputs[at]!, workNameOf(outputs[at]!, step));
     outputs.splice(at, 1, ...(url === HANDED_ON ? [] : joined));
     files.push(joined[0]!.body[0]!.url);
+    names.set(files.at(-1)!, url === HANDED_ON ? `the output of step ${rounds.replay.step! + 1}` : url!);
     interleaved = writing.kind === 'pairs' || undefined;
   }
   return { inputs: [files[0]!], mate: files[1], interleaved, checkNames: step.checkNames, reference: step.reference };
@@ -153,9 +163,10 @@ export async function runChain(chain: SavedRounds, given: readonly JobStep[]): P
   await chain.once('staged', async () =>
     checkDistinctNames([...new Set((await Promise.all(staged.map(expandGlob))).flat())]),
   );
+  const names: KnownNames = new Map();
   // The first step is checked by running it.
   for (const [i, step] of steps.entries())
-    if (i > 0) await inStep(i, () => checkStep(chain.beginStep(`check-${i + 1}`, step, i), step));
+    if (i > 0) await inStep(i, names, () => checkStep(chain.beginStep(`check-${i + 1}`, step, i), step));
 
   const summaries: StepSummary[] = [];
   let source: Source | undefined;
@@ -163,15 +174,16 @@ export async function runChain(chain: SavedRounds, given: readonly JobStep[]): P
     const step = asked.inputs.length > 0 ? asked : { ...source!, ...asked, inputs: source!.inputs };
     const rounds = chain.beginStep(`step-${i + 1}`, step, i);
     const needsOrigin = handsOn[i] && steps.slice(i + 1).some(({ operation }) => entryOf(operation).namesOrigins);
-    const madeFrom = needsOrigin ? await inStep(i, () => originOfStep(rounds, step, asked)) : undefined;
+    const madeFrom = needsOrigin ? await inStep(i, names, () => originOfStep(rounds, step, asked)) : undefined;
     try {
-      summaries.push(withoutWorkFile(await inStep(i, () => runOperation(rounds, step, asked))));
+      const summary = withoutWorkFile(await inStep(i, names, () => runOperation(rounds, step, asked)));
+      summaries.push({ ...summary, warnings: summary.warnings.map((warning) => withKnownNames(warning, names)) });
     } catch (error) {
       // Sending an output early removes its parts, which the next step needs. So only the last step may be followed.
       if (error instanceof Waiting && i + 1 < steps.length) error.following = undefined;
       throw error;
     }
-    source = handsOn[i] ? { ...(await inStep(i, () => handOn(rounds, step))), madeFrom } : sourceOf(step);
+    source = handsOn[i] ? { ...(await inStep(i, names, () => handOn(rounds, step, names))), madeFrom } : sourceOf(step);
     warnings.push(...summaries[i]!.warnings.map((warning) => `step ${i + 1}: ${warning}`));
   }
   return {

@@ -1,4 +1,5 @@
 // The contract between stages and the loop that runs them. docs/architecture.md has the rules of replay.
+import { sum } from '../base/collections.js';
 import type { CodecName } from '../codecs/index.js';
 import type { Cursor, Split } from '../formats/format.js';
 import type { Arena } from '../kernels/arena.js';
@@ -146,6 +147,12 @@ export interface Tally {
 
 /** Of a job that scans no records. */
 export const NOTHING_READ: Tally = { records: 0, splits: 0, repairedSplits: 0 };
+
+/** Adds up the tallies of scans that read different inputs. */
+export function totalOf(tallies: readonly Tally[]): Tally {
+  const total = (figure: 'records' | 'splits' | 'repairedSplits'): number => sum(tallies, (tally) => tally[figure]);
+  return { records: total('records'), splits: total('splits'), repairedSplits: total('repairedSplits') };
+}
 
 /** Runs a step as one task, for work that plan must not do itself, such as changing a table. */
 export async function inOneTask<Shared, Result>(

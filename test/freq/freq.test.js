@@ -242,3 +242,9 @@ describeCorpus('the corpus', () => {
     },
   );
 });
+
+test("--format overrides the output's name", async () => {
+  const input = at('format.vcf', vcfOf({ keys: KEYS, samples: ['A'], lines: ['c 1 . A C . . . GT 0/1'] }));
+  await job('freq', input, { output: at('named.csv'), format: 'tsv' });
+  expect(readFileSync(at('named.csv'), 'utf8')).toBe(`${HEADER}\nc,1,A,C,0.5,1,2\n`.replaceAll(',', '\t'));
+});

@@ -270,6 +270,8 @@ describe('failures', () => {
     [{ kind: 'variants' }, /holds alignments, not variants/],
     [{ region: 'chr1' }, /"region" is not an option/],
     [{ splitSize: 1 }, /"splitSize" is not an option of open/],
+    [{ digest: true }, /"digest" is not an option of open/],
+    [{ inputs: ['other.bam'] }, /"inputs" is not an option of open/],
     [{ overlap: -1 }, /whole number/],
     [{ regions: ['chr9'] }, /chr9/],
   ])('%o is refused', (options, message) => expect(open(bam, options)).rejects.toThrow(message));

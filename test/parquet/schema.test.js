@@ -1,3 +1,4 @@
+import { readdirSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { athenaDdl } from '../../lib/parquet/athena.js';
 import { query } from '../support/duckdb.js';
@@ -61,4 +62,17 @@ test('what Athena would refuse is refused', async () => {
   );
   const struct = Array.from({ length: 9000 }, (_, i) => ({ name: `key_${i}`, type: 'double' }));
   expect(() => athenaDdl('t', [{ name: 'info', type: { struct } }], 's3://b/')).toThrow(/Athena allows 131,072/);
+});
+
+test('an Iceberg table has the columns of its records, and their source', async () => {
+  const table = at('lake/');
+  await job('append', fixture('reads.bam'), { table });
+  const { kind, fields, text } = await schema(table);
+  const [file] = readdirSync(table + 'data', { recursive: true }).filter((name) => name.endsWith('.parquet'));
+  const stored = await query(`DESCRIBE FROM '${table}data/${file}'`);
+  expect(fields.map(({ name }) => name)).toEqual(stored.map((column) => column.column_name));
+  expect(kind).toBe('alignments');
+  expect(text).toMatch(/^source +text$/m);
+  for (const options of [{ athena: true }, { sampleOrder: true }, { columns: ['pos'] }])
+    await expect(schema(table, options)).rejects.toThrow(/an Iceberg table/);
 });

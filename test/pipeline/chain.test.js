@@ -118,6 +118,7 @@ test.each([
   [{ operation: 'index' }, /step 2's "output" is missing, so the index would be lost/],
   [{ operation: 'count', mate: r2 }, /step 2's "mate" needs "inputs"/],
   [{ operation: 'convert', output: at('x.unknown') }, /shows no format.*In step 2/],
+  [{ operation: 'convert', output: at('x.sam.zst') }, /writes no .zst files.*In step 2/],
   [{ operation: 'convert', output: at('nowhere/x.bam') }, /nowhere/],
   [{ operation: 'convert', output: at('made.bam') }, /two outputs would be the same/],
   [{ operation: 'count', inputs: [at('made.bam')] }, /overwrite its own input/],
@@ -131,6 +132,15 @@ test.each([
   const first = { operation: 'pipe', inputs: [READS], files: [reference], command, output: at('made.bam') };
   await expect(chain([first, step])).rejects.toThrow(cause);
   expect(existsSync(at('started'))).toBe(false);
+});
+
+test.each([
+  [at('c1.bam'), at('c1.bam')],
+  [undefined, 'the output of step 1'],
+])('a failure names no work file, where the step before has the output %s', async (output, file) => {
+  const steps = [{ operation: 'convert', inputs: [READS], output }, { operation: 'freq' }];
+  const message = `${file}: it holds alignments, but only variants have allele frequencies. (In step 2 of the chain.)`;
+  await expect(chain(steps)).rejects.toMatchObject({ code: 'usage', file, message });
 });
 
 test('plain text is no records for the next step', async () => {

@@ -147,3 +147,10 @@ describeCorpus('real files', () => {
     expect(runs).toBe(mosdepth(at, copyOf('spark-bam/5k.bam'), '--chrom', '1')['per-base.bed.gz']);
   });
 });
+
+test('--format chooses what stdout gets', async () => {
+  await job('depth', bam, { output: at('named.csv'), window: 1000 });
+  const { stdout } = await seqshard(['depth', bam, '--window', '1000', '--format', 'csv']);
+  expect(stdout).toMatch(/^chrom,pos,end_pos,mean_depth\n./);
+  expect(stdout).toBe(readFileSync(at('named.csv'), 'utf8'));
+});

@@ -159,3 +159,14 @@ test('an index is of the type that its name says', async () => {
     expect(existsSync(options.output)).toBe(false);
   }
 });
+
+test('files of different kinds get, in one job, the indexes that each gets alone', async () => {
+  const bed = (name, line) => at(name, piped('bgzip', [], line));
+  const files = [bed('one.bed.gz', 'a\t1\t9\n'), at('mixed.fa', '>a\nACGT\n'), bed('two.bed.gz', 'b\t5\t7\n')];
+  const { records, result } = await job('index', files[0], { inputs: files, workers: 1 });
+  expect(records).toBe(3);
+  expect(result.outputs).toEqual([`${files[0]}.tbi`, `${files[1]}.fai`, `${files[2]}.tbi`]);
+  const together = result.outputs.map((file) => readFileSync(file));
+  for (const file of files) await index(file);
+  expect(result.outputs.map((file) => readFileSync(file))).toEqual(together);
+});

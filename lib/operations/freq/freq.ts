@@ -84,7 +84,7 @@ export const freq: Operation<FreqJob, { output: string; rows: number }> = {
   async plan(job, rounds) {
     const { output, from, to, figures } = job;
     const regions = regionsOf(job);
-    const destination = resultDestination(output, 'frequencies', 'csv');
+    const destination = resultDestination(job, 'frequencies', 'csv');
     const hasWholeCounts = destination.files[0]!.format === TABLE_FORMAT;
     const query = {
       source: sourceOf(job, rounds),

@@ -8,6 +8,11 @@ export const freqOptions = {
     ...fileOutput,
     schema: v.optional(location, '-'),
   },
+  format: {
+    flags: '--format <name>',
+    description: "csv, tsv or parquet; by default the output's extension, or else csv",
+    schema: v.optional(oneOf(['csv', 'tsv', 'parquet'])),
+  },
   source: {
     flags: '--source <source>',
     description:

@@ -2,14 +2,18 @@
 import { pMapIterable } from 'p-map';
 import { groupedBy } from '../../base/collections.js';
 import { SeqshardError } from '../../base/errors.js';
+import { valuesOf } from '../../base/options.js';
 import type { IndexedFile, Indexer } from '../../formats/format.js';
 import { formats } from '../../formats/index.js';
+import { readOptions } from '../../formats/options.js';
 import { ALL_INDEX_SUFFIXES, INDEX_SUFFIXES } from '../../genome/indexes/bins.js';
 import { hasRoomBeside } from '../../stages/input-name.js';
-import { read } from '../../stages/read/read.js';
+import { openAnyKinds } from '../../stages/read/input.js';
+import { loadsOf, read } from '../../stages/read/read.js';
 import { scan, scanStep } from '../../stages/read/scan.js';
-import type { InputFile } from '../../stages/records.js';
-import type { Rounds } from '../../stages/rounds.js';
+import { optionsObeyedBy } from '../../stages/read/traits.js';
+import type { InputFile, Records } from '../../stages/records.js';
+import { type Rounds, type Tally, totalOf } from '../../stages/rounds.js';
 import { checkOutputs } from '../../stages/write/check-outputs.js';
 import { readPiece } from '../../storage/index.js';
 import { whichExist } from '../../storage/listing.js';
@@ -94,28 +98,45 @@ async function keepIndexes(
   return kept;
 }
 
+function readForIndex(rounds: Rounds, job: IndexJob, opened: InputFile[]): Promise<Records> {
+  const needs = opened[0]!.kind === 'alignments' ? ['flag', 'rname', 'pos', 'cigar'] : [];
+  return read(rounds, { ...job, opened, needs, anyHeaders: true, indexing: true });
+}
+
 export const index: Operation<IndexJob, { outputs: string[] }> = {
   async plan(job, rounds) {
     if (job.mate ?? job.samples ?? job.samplesFile ?? job.interleaved)
       throw new SeqshardError('usage', 'an index is of a whole file, so neither mates nor samples can be given.');
-    const records = await read(rounds, {
-      ...job,
-      needs: async (kind) => (kind === 'alignments' ? ['flag', 'rname', 'pos', 'cigar'] : []),
-      anyHeaders: true,
-      indexing: true,
-      check: (inputs) => check(inputs, job, rounds),
-    });
-    const { tally, legs } = await scan(rounds, indexStep, records, null);
-    const legsOf = groupedBy(legs, ({ split }) => records.splits[split]!.input);
+    if (job.inputTable)
+      throw new SeqshardError('usage', 'it is an Iceberg table, which needs no index.', { file: job.inputTable.table });
+    const inputs = await openAnyKinds(rounds, job.inputs, valuesOf(readOptions, job));
+    await check(inputs, job, rounds);
+    rounds.obey(inputs.flatMap(optionsObeyedBy));
+
+    const tallies: Tally[] = [];
+    const notesOf = new Map<InputFile, Piece[]>();
+    // A scan reads one kind of records, so each kind has its own.
+    for (const [kind, opened] of groupedBy(inputs, (input) => input.kind)) {
+      const scoped = rounds.scope(kind);
+      const records = await readForIndex(scoped, job, opened);
+      // The estimate is made before the first scan, and must cover the later ones too.
+      rounds.expect(loadsOf({ inputs }));
+      const { tally, legs } = await scan(scoped, indexStep, records, null);
+      tallies.push(tally);
+      for (const [number, own] of groupedBy(legs, ({ split }) => records.splits[split]!.input)) {
+        const notes = own.flatMap(({ result }) => result ?? []);
+        notesOf.set(opened[number]!, notes);
+      }
+    }
+
     const outputs: string[] = [];
-    for (const [number, input] of records.inputs.entries()) {
+    for (const input of inputs) {
       rounds.obey((await indexerOf(input)).obeys ?? []);
-      const notes = (legsOf.get(number) ?? []).flatMap(({ result }) => result ?? []);
-      for (const file of await rounds.once('indexes', () => keepIndexes(input, notes, job, rounds))) {
+      for (const file of await rounds.once('indexes', () => keepIndexes(input, notesOf.get(input) ?? [], job, rounds))) {
         rounds.publish(file);
         outputs.push(file.url);
       }
     }
-    return { ...tally, result: { outputs } };
+    return { ...totalOf(tallies), result: { outputs } };
   },
 };

@@ -1,5 +1,6 @@
 import { SeqshardError } from '../../base/errors.js';
 import { formats, TABLE_FORMAT } from '../../formats/index.js';
+import type { TableName } from '../../iceberg/names.js';
 import { parseHeader, storedName } from '../../kinds/variants/header.js';
 import { athenaDdl } from '../../parquet/athena.js';
 import { readFooter } from '../../parquet/footer-reader.js';
@@ -19,15 +20,19 @@ import type { JobWith } from '../options.js';
 import type { schemaOptions } from './options.js';
 
 type SchemaJob = JobWith<typeof schemaOptions>;
+type Schema = { kind: string; fields: Field[]; text: string };
 
 const SOME_FOLDER = 's3://BUCKET/FOLDER/';
 
+function changesColumns({ tags, layout, columns, splitInfo, samples, samplesFile }: SchemaJob): boolean {
+  return Boolean(tags ?? layout ?? columns ?? splitInfo ?? samples ?? samplesFile);
+}
+
 async function fieldsOf(job: SchemaJob, input: InputFile, rounds: Rounds): Promise<Field[]> {
   const { object, format, kind, header } = input;
-  const { tags, layout, columns, splitInfo, samples, samplesFile } = job;
+  const { tags, layout, columns, splitInfo } = job;
   const options = { tags, layout, columns, splitInfo };
-  const changesColumns = tags ?? layout ?? columns ?? splitInfo ?? samples ?? samplesFile;
-  const footer = formats[format]!.isTable && !changesColumns && (await readFooter(await Source.open(object)));
+  const footer = formats[format]!.isTable && !changesColumns(job) && (await readFooter(await Source.open(object)));
   if (footer) return footer.fields;
   const asTable = { url: object.url, format: TABLE_FORMAT, kind, header, options };
   const writing = await prepareWriting(rounds, asTable, previewOfStart(input, job));
@@ -56,11 +61,24 @@ async function sampleOrderOf({ kind, header, object }: InputFile): Promise<strin
   return `CREATE VIEW samples AS SELECT * FROM (VALUES\n${rows.join(',\n')}\n) AS samples (sample_index, sample);\n`;
 }
 
+/** An Iceberg table's columns are those of its metadata, which no option changes. */
+async function schemaOfTable(job: SchemaJob, name: TableName, rounds: Rounds): Promise<Schema> {
+  const refusal = (message: string): SeqshardError => new SeqshardError('usage', message, { file: name.table });
+  if (job.athena) throw refusal('Athena finds an Iceberg table through the Glue catalog, so --athena does not apply.');
+  if (job.sampleOrder) throw refusal("an Iceberg table's rows name their samples, so --sample-order does not apply.");
+  if (changesColumns(job)) throw refusal("an Iceberg table's columns are fixed. Leave out the options that choose them.");
+  return rounds.once('table', async () => {
+    const { kind, shape } = await (await import('../../stages/table/lake.js')).loadLake(name);
+    return { kind, fields: shape.fields, text: schemaText(shape.fields) };
+  });
+}
+
 /** Reads no more than headers and the file's start, so it has no splits. */
-export const schema: Operation<SchemaJob, { kind: string; fields: Field[]; text: string }> = {
+export const schema: Operation<SchemaJob, Schema> = {
   async plan(job, rounds) {
     if (job.inputs.length > 1 && !job.dataset) throw new SeqshardError('usage', 'schema takes one input.');
     if (job.location && !job.athena) throw new SeqshardError('usage', '--location applies only with --athena.');
+    if (job.inputTable) return { ...NOTHING_READ, result: await schemaOfTable(job, job.inputTable, rounds) };
     const input = (await openInputs(rounds, job.inputs.slice(0, 1), job))[0]!;
     const fields = await fieldsOf(job, input, rounds);
     const parts = [job.athena && ddlOf(job, input, fields, rounds), job.sampleOrder && (await sampleOrderOf(input))];

@@ -104,7 +104,7 @@ function asPairs(inputs: InputFile[], { mate, interleaved }: ReadOptions): Input
 export class NoInputYet extends Error {}
 
 /** Pins the job's inputs and reads their headers. The files of mates come last, in their inputs' order. */
-export async function openInputs(
+export async function openAnyKinds(
   rounds: Rounds,
   urls: readonly string[],
   options: ReadOptions,
@@ -119,11 +119,21 @@ export async function openInputs(
     const { borrowedMetadata } = await import('./header-from.js');
     return borrowedMetadata(lender, whole, (url) => openInput(url, whole, store));
   }
-  const inputs = await rounds.once('inputs', async () => {
+  return rounds.once('inputs', async () => {
     const borrowed = options.headerFrom === undefined ? undefined : await borrowFrom(options.headerFrom);
     const open = (url: string): Promise<InputFile> => openInput(url, options, store, { onePass, borrowed });
     return pMap([...urls, ...matesOf(options)], open, { concurrency: 16 });
   });
+}
+
+/** As `openAnyKinds`, for inputs that are read as one. So they must hold one kind, and mates become pairs. */
+export async function openInputs(
+  rounds: Rounds,
+  urls: readonly string[],
+  options: ReadOptions,
+  onePass = false,
+): Promise<InputFile[]> {
+  const inputs = await openAnyKinds(rounds, urls, options, onePass);
   const odd = inputs.find(({ kind }) => kind !== inputs[0]!.kind);
   if (odd) {
     const message = `it holds ${odd.kind}, but ${inputs[0]!.object.url} holds ${inputs[0]!.kind}. One job reads one kind.`;

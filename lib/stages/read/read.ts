@@ -27,6 +27,8 @@ export interface ReadNeeds extends Pick<ReadOptions, 'overlap' | 'indexing'>, Pi
   needs?: ReadOptions['needs'] | ((kind: Kind) => Promise<ReadOptions['needs']>);
   /** Refuses, before any survey, inputs that the operation cannot take. All are of one kind. */
   check?(inputs: InputFile[]): void | Promise<void>;
+  /** Inputs of one kind that the operation has opened itself. They are read in place of the job's. */
+  opened?: InputFile[];
   /** Set where each input's records stand by themselves, so that the headers may differ. The first one's is given. */
   anyHeaders?: boolean;
   /** Set where one scan reads the records, and nothing depends on their size. A pipe is then read as it comes. */
@@ -139,7 +141,7 @@ export async function read(outer: Rounds, spec: ReadSpec): Promise<Records> {
   // A job that looks only at some columns writes no header, so what is odd about the merged one is no news to it.
   const isQuiet = spec.needs !== undefined;
   const table = await tables?.openTable(rounds, spec.inputTable!, asked, isQuiet);
-  const inputs = table ? [table.input] : await openInputs(rounds, spec.inputs, asked, takesOnePass(spec));
+  const inputs = table ? [table.input] : (spec.opened ?? (await openInputs(rounds, spec.inputs, asked, takesOnePass(spec))));
   await spec.check?.(inputs);
   const { kind } = inputs[0]!;
   const header = spec.anyHeaders ? inputs[0]!.header : await commonHeader(inputs, rounds, spec.dataset?.keepsOrder);
