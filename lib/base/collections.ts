@@ -16,6 +16,13 @@ export function isNew<Item>(seen: Set<Item>, item: Item): boolean {
   return true;
 }
 
+/** Adds to a key's count, which starts at zero, and returns the new count. */
+export function addCount<Key>(counts: Map<Key, number>, key: Key, amount = 1): number {
+  const count = amount + (counts.get(key) ?? 0);
+  counts.set(key, count);
+  return count;
+}
+
 /** As `Map.groupBy`, which Node 20 lacks. */
 export function groupedBy<Item, Key>(items: Iterable<Item>, keyOf: (item: Item) => Key): Map<Key, Item[]> {
   const groups = new Map<Key, Item[]>();

@@ -1,4 +1,5 @@
 import * as v from 'valibot';
+import { asFolder } from './names.js';
 import { KIB } from './sizes.js';
 
 /** How an option of the job is spelled on the command line. */
@@ -118,5 +119,5 @@ export const location = v.pipe(v.string('must be a path or URL'), v.nonEmpty('mu
 export const folder = v.pipe(
   location,
   v.regex(/^(?!-$)/, 'must be a folder, not stdout'),
-  v.transform((url) => url.replace(/\/?$/, '/')),
+  v.transform(asFolder),
 );

@@ -1,6 +1,7 @@
 // The files that a job names, as its options declare them.
 import { isNew } from '../base/collections.js';
 import { SeqshardError } from '../base/errors.js';
+import { asFolder } from '../base/names.js';
 import type { FileTrait } from '../base/options.js';
 import { matesOf } from '../formats/pair-options.js';
 import { optionInCatalog } from '../iceberg/names.js';
@@ -85,7 +86,7 @@ export function writtenBy(job: Job): string[] {
 /** The folders of the tables that the job changes. A table in a catalog has none that the job knows. */
 export function changedTables(job: Job): string[] {
   return stepsOf(job).flatMap((step: JobStep & { table?: string }) =>
-    entryOf(step.operation).changesTable && !step.catalog ? (step.table ?? step.inputs[0]!).replace(/\/?$/, '/') : [],
+    entryOf(step.operation).changesTable && !step.catalog ? asFolder(step.table ?? step.inputs[0]!) : [],
   );
 }
 

@@ -1,4 +1,5 @@
 // What one call of plan gathers while it runs an operation from its start.
+import { addCount } from '../base/collections.js';
 import { withoutSecrets } from '../base/errors.js';
 import { grouped } from '../base/numbers.js';
 import type { NewDataset, Output } from '../stages/outputs.js';
@@ -52,8 +53,7 @@ export class Replay {
 
   /** The name, with a number if it has been used before. */
   unique(name: string): string {
-    const uses = 1 + (this.names.get(name) ?? 0);
-    this.names.set(name, uses);
+    const uses = addCount(this.names, name);
     return uses === 1 ? name : `${name}_${uses}`;
   }
 

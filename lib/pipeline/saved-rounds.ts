@@ -1,4 +1,4 @@
-import { sum } from '../base/collections.js';
+import { addCount, sum } from '../base/collections.js';
 import { fromErrorData, SeqshardError } from '../base/errors.js';
 import { uniqueName } from '../base/names.js';
 import { MIB } from '../base/sizes.js';
@@ -216,7 +216,7 @@ export class SavedRounds implements Rounds {
   private collectWarnings(entries: readonly Entry[]): void {
     const sums = new Map<string, number>();
     for (const { warnings = {} } of entries) {
-      for (const [message, count] of Object.entries(warnings)) sums.set(message, count + (sums.get(message) ?? 0));
+      for (const [message, count] of Object.entries(warnings)) addCount(sums, message, count);
     }
     for (const [message, count] of sums) this.replay.warn(message, count);
   }

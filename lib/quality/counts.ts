@@ -1,5 +1,5 @@
 // Counts that add up over splits, and the JavaScript side of assembly/quality/notes.ts.
-import { sum } from '../base/collections.js';
+import { addCount, sum } from '../base/collections.js';
 import { type Arena, type Bytes, doublesIn } from '../kernels/arena.js';
 
 /** How often each whole number has come. */
@@ -14,7 +14,7 @@ export class Counter {
   private large: Counts = new Map();
 
   add(value: number, count = 1): void {
-    if (value >= DIRECTLY_COUNTED) this.large.set(value, count + (this.large.get(value) ?? 0));
+    if (value >= DIRECTLY_COUNTED) addCount(this.large, value, count);
     else {
       this.small[value]! += count;
       if (value >= this.smallEnd) this.smallEnd = value + 1;
@@ -63,7 +63,7 @@ export class Notes {
 export function addUp<Figures>(one: Figures, other: Figures): Figures {
   if (typeof one === 'number') return (one + (other as number)) as Figures;
   if (one instanceof Map) {
-    for (const [value, count] of other as Counts) one.set(value, count + (one.get(value) ?? 0));
+    for (const [value, count] of other as Counts) addCount(one, value, count);
   } else if (one instanceof Float64Array) {
     const added = other as Float64Array;
     if (added.length > one.length) return addUp(other, one as Figures);

@@ -4,6 +4,7 @@ import { parse } from 'csv-parse/sync';
 import pMap from 'p-map';
 import { groupedBy, isNew } from '../../base/collections.js';
 import { messageOf, SeqshardError } from '../../base/errors.js';
+import { readable } from '../../base/text.js';
 import { readLines } from '../../codecs/side-file.js';
 import { inputName } from '../../stages/input-name.js';
 import { expandGlob } from '../../storage/listing.js';
@@ -100,7 +101,7 @@ async function memberOf(sample: string, lanes: readonly Row[], refuse: Refuse): 
 /** The samples in the order of their first rows. The rows of one sample are its lanes. */
 export async function readSheet(file: string): Promise<Member[]> {
   const refuse: Refuse = (line, cause) => new SeqshardError('usage', `line ${line} ${cause}.`, { file });
-  const lines = (await readLines(file, { keepsSpace: true })).map((line) => Buffer.from(line, 'latin1').toString());
+  const lines = (await readLines(file, { keepsSpace: true })).map(readable);
   const rows = rowsOf(lines, file, refuse);
   for (const row of rows) {
     // A title or a note may be in any encoding, but a name must come out right.

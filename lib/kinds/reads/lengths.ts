@@ -1,4 +1,4 @@
-import { sum } from '../../base/collections.js';
+import { addCount, sum } from '../../base/collections.js';
 
 /** How many sequences have each length, as [length, count], shortest first. */
 export type Histogram = [number, number][];
@@ -6,7 +6,7 @@ export type Histogram = [number, number][];
 export function mergeHistograms(histograms: readonly Histogram[]): Histogram {
   const counts = new Map<number, number>();
   for (const histogram of histograms) {
-    for (const [length, count] of histogram) counts.set(length, count + (counts.get(length) ?? 0));
+    for (const [length, count] of histogram) addCount(counts, length, count);
   }
   return [...counts].sort(([a], [b]) => a - b);
 }

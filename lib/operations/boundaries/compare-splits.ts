@@ -1,6 +1,7 @@
 import { sum } from '../../base/collections.js';
 import { SeqshardError } from '../../base/errors.js';
 import { KIB, MIB } from '../../base/sizes.js';
+import { readable } from '../../base/text.js';
 import { isGzip } from '../../codecs/gzip/member.js';
 import { readLines } from '../../codecs/side-file.js';
 import { read } from '../../stages/read/read.js';
@@ -34,7 +35,7 @@ export interface Comparison {
 async function bamsIn(url: string): Promise<string[]> {
   const source = await Source.open(await pin(url));
   if (isGzip(await source.read(0, KIB)) || source.object.size > LONGEST_LIST) return [url];
-  const urls = (await readLines(url)).filter(Boolean).map((line) => Buffer.from(line, 'latin1').toString());
+  const urls = (await readLines(url)).filter(Boolean).map(readable);
   if (urls.length > 0 && !urls.some((line) => /\p{Cc}/u.test(line))) return urls;
   throw new SeqshardError('usage', 'this is neither a BAM nor a list of BAMs.', { file: url });
 }

@@ -1,6 +1,6 @@
 // Positions that a check has singled out, and the walk over all positions that finds them.
 import * as layouts from '#layouts';
-import { sum } from '../../base/collections.js';
+import { addCount, sum } from '../../base/collections.js';
 import { shownName } from '../../base/errors.js';
 import { positionText } from '../../codecs/position.js';
 import type { Search } from '../../formats/bam/checks.js';
@@ -143,7 +143,7 @@ export async function searchFile<Settings, Result extends { positions: number }>
 /** Adds up counts by name, and puts the largest first. */
 export function sumCounts(counts: Iterable<[string, number]>): Record<string, number> {
   const sums = new Map<string, number>();
-  for (const [name, count] of counts) sums.set(name, count + (sums.get(name) ?? 0));
+  for (const [name, count] of counts) addCount(sums, name, count);
   return Object.fromEntries([...sums].sort(([a, m], [b, n]) => n - m || (a < b ? -1 : 1)));
 }
 

@@ -22,7 +22,7 @@ const MOST_RUNS = { remote: 128, local: 1024 };
 const MOST_MERGED = { runs: 64, bytes: 128 * RUN_SIZE };
 const PARTITION_SIZE = { least: 4 * MIB, most: 8 * RUN_SIZE };
 
-export interface Dealt {
+export interface BucketRuns {
   buckets: number;
   /** In input order. */
   runs: Piece[];
@@ -156,7 +156,7 @@ async function* bucketsOf(layout: BucketLayout, base: number): AsyncGenerator<Bu
 }
 
 /** The buckets of a partition that are not empty, in order. */
-export async function* readPartition({ runs }: Dealt, partition: Partition): AsyncGenerator<Bucket> {
+export async function* readPartition({ runs }: BucketRuns, partition: Partition): AsyncGenerator<Bucket> {
   yield* bucketsOf(await BucketLayout.read(runs, partition), partition.first);
 }
 
@@ -174,7 +174,7 @@ export const mergeBucketsStep: Step<number, Piece[], Piece> = {
 };
 
 /** Readies the runs of all tasks for reading: where they are many, rounds merge them into fewer. */
-async function mergeRuns(rounds: Rounds, { buckets, runs }: Dealt): Promise<Dealt> {
+async function mergeRuns(rounds: Rounds, { buckets, runs }: BucketRuns): Promise<BucketRuns> {
   while (runs.length > MOST_RUNS[rounds.engine.remote ? 'remote' : 'local']) {
     const weights = runs.map((run) => Math.max(sizeOf(run), MOST_MERGED.bytes / MOST_MERGED.runs));
     const groups = pack(weights, MOST_MERGED.bytes).map(({ first, end }) => runs.slice(first, end));
@@ -188,8 +188,8 @@ async function mergeRuns(rounds: Rounds, { buckets, runs }: Dealt): Promise<Deal
 /** Merges the runs, and cuts the buckets into partitions, which are in order and hold every bucket that is not empty. */
 export async function planPartitions(
   rounds: Rounds,
-  written: Dealt,
-): Promise<{ shuffle: Dealt; partitions: Partition[] }> {
+  written: BucketRuns,
+): Promise<{ shuffle: BucketRuns; partitions: Partition[] }> {
   const { workers, remote } = rounds.engine;
   const { buckets, runs } = await mergeRuns(rounds, written);
   const partitions = await rounds.once('partitions', async () => {

@@ -1,5 +1,6 @@
 // The second half of counting: a partition's buckets, into counts or a histogram.
 import { pMapIterable } from 'p-map';
+import { addCount } from '../../base/collections.js';
 import type { Part, Split } from '../../formats/format.js';
 import type { Batch } from '../../kernels/batch.js';
 import { memory } from '../../kernels/index.js';
@@ -10,12 +11,12 @@ import type { Step, TaskContext } from '../../stages/rounds.js';
 import { putAside, readJson } from '../../stages/work-files.js';
 import { openPart } from '../../stages/write/writing.js';
 import type { Piece } from '../../storage/pieces.js';
-import { type Dealt, readPartition } from './buckets.js';
+import { type BucketRuns, readPartition } from './buckets.js';
 import { Counter } from './counter.js';
 import type { Bucketing } from './spill.js';
 
 export interface Tallying {
-  shuffle: Dealt;
+  shuffle: BucketRuns;
   bucketing: Bucketing;
   minCount: number;
   writing: Writing;
@@ -68,7 +69,7 @@ function addCounts(histogram: CountHistogram, { start, count }: Batch): void {
   for (let i = 0; i < words.length; i += TALLY_SIZE / 4) {
     // A tally is a key and then a count, each of 64 bits.
     const times = words[i + 2]! + 2 ** 32 * words[i + 3]!;
-    histogram.set(times, 1 + (histogram.get(times) ?? 0));
+    addCount(histogram, times);
   }
 }
 
@@ -85,7 +86,7 @@ export const writeHistogramStep: Step<{ writing: Writing; bins: Piece[] }, null,
   async run(task, { writing, bins }) {
     const histogram: CountHistogram = new Map();
     for await (const rows of pMapIterable(bins, readJson<[number, number][]>, { concurrency: 16 })) {
-      for (const [times, kmers] of rows) histogram.set(times, kmers + (histogram.get(times) ?? 0));
+      for (const [times, kmers] of rows) addCount(histogram, times, kmers);
     }
     const numbers = BigUint64Array.from([...histogram].sort(([a], [b]) => a - b).flat(), BigInt);
     const { start, end } = task.arena.bytes().append(new Uint8Array(numbers.buffer));

@@ -5,14 +5,14 @@ import { sum } from '../../base/collections.js';
 import { SeqshardError } from '../../base/errors.js';
 import { expire as expireTable, type Expired } from '../../iceberg/expire.js';
 import { TABLE_BUCKET, type TableName } from '../../iceberg/names.js';
-import { readable } from '../../base/text.js';
+import { latin1Of, readable } from '../../base/text.js';
 import { inOneTask, NOTHING_READ, type Step } from '../../stages/rounds.js';
 import { compact as compactTable } from '../../stages/table/compact.js';
 import { chosenAmong } from '../../stages/table/headers.js';
 import { type Lake, LakeAccess, loadLake } from '../../stages/table/lake.js';
 import { commitPurging } from '../../stages/table/purge.js';
 import { commitRemovalStep } from '../../stages/table/remove.js';
-import { type Match, matchValueOf } from '../../stages/table/rows.js';
+import type { Match } from '../../stages/table/rows.js';
 import type { Operation } from '../operation.js';
 import type { JobWith } from '../options.js';
 import type { compactOptions, expireOptions, removeOptions } from './options.js';
@@ -83,7 +83,7 @@ async function matchOf(job: RemoveJob, lake: Lake): Promise<Match> {
   const values = job.sources.map((given) => {
     const source = [given, existsSync(given) ? realpathSync(given) : resolve(given)].find((name) => sources.has(name));
     if (source === undefined) throw new SeqshardError('usage', `it has no source "${given}".`, { file });
-    return matchValueOf(source);
+    return latin1Of(source);
   });
   return { column: 'source', values: [...new Set(values)] };
 }

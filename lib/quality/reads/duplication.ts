@@ -1,5 +1,5 @@
 // FastQC's modules on repeated sequences. Past 100,000 they are estimates, from the two samples.
-import { sum } from '../../base/collections.js';
+import { addCount, sum } from '../../base/collections.js';
 import { grouped } from '../../base/numbers.js';
 import { percent } from '../quality.js';
 import { type FastqcModule, verdictOf, verdictOfLow } from './fastqc.js';
@@ -22,7 +22,7 @@ function commonSequences({ counts, texts }: Sample, reads: number): [string, num
   const bySequence = new Map<string, number>();
   for (const [hash, count] of counts) {
     const text = texts.get(hash)!.toUpperCase();
-    bySequence.set(text, count + (bySequence.get(text) ?? 0));
+    addCount(bySequence, text, count);
   }
   const sampled = sum([...counts.values()]);
   return [...bySequence]

@@ -1,5 +1,6 @@
 // The JavaScript side of assembly/quality/reads.ts.
 import * as layouts from '#layouts';
+import { addCount } from '../../base/collections.js';
 import { type Arena, doublesIn } from '../../kernels/arena.js';
 import { kernels, memory, words } from '../../kernels/index.js';
 import { pack } from '../../kernels/structs.js';
@@ -50,9 +51,9 @@ export function tallyMate(mate: number, mates: number, arena: Arena, inputSize: 
     // Each entry is the hash of a sequence, that of its read, and the start and the end of the bases.
     for (let i = 0; i < list.length; i += 4) {
       const [sequence, read] = [list[i]!, list[i + 1]!];
-      if (sequence < sequences.limit) sequences.counts.set(sequence, 1 + (sequences.counts.get(sequence) ?? 0));
+      if (sequence < sequences.limit) addCount(sequences.counts, sequence);
       if (read >= reads.limit) continue;
-      reads.counts.set(read, 1 + (reads.counts.get(read) ?? 0));
+      addCount(reads.counts, read);
       reads.texts.set(read, bytes.toString('latin1', list[i + 2], list[i + 3]));
     }
     sampled.clear();

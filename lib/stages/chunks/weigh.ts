@@ -1,6 +1,6 @@
 // The first round of cutting into chunks. It finds how much lies before each split, so that a record's chunk depends
 // on its place in the input alone.
-import { sum } from '../../base/collections.js';
+import { addCount, sum } from '../../base/collections.js';
 import type { Cursor } from '../../formats/format.js';
 import { scan, type ScanStep, scanStep } from '../read/scan.js';
 import type { Records } from '../records.js';
@@ -36,7 +36,7 @@ async function weighSplits(rounds: Rounds, records: Records): Promise<{ proved: 
     return { proved: records, weights: splits.map(({ pairs }) => pairs!) };
   const { legs, proved } = await scan(rounds, weighStep, records, null);
   const weights = new Map<number, number>();
-  for (const { split, result = 0 } of legs) weights.set(split, result + (weights.get(split) ?? 0));
+  for (const { split, result = 0 } of legs) addCount(weights, split, result);
   return { proved, weights: [...weights.values()] };
 }
 

@@ -6,6 +6,7 @@
 import pMap from 'p-map';
 import * as v from 'valibot';
 import { SeqshardError } from '../../base/errors.js';
+import { asFolder } from '../../base/names.js';
 import { grouped } from '../../base/numbers.js';
 import { MANIFEST } from '../../formats/dataset-header.js';
 import { storeFor } from '../../storage/index.js';
@@ -72,7 +73,7 @@ async function readManifest(folder: string): Promise<Manifest> {
 
 /** The files of a finished dataset, in order. */
 export async function openDataset(url: string): Promise<{ dataset: Dataset; files: string[] }> {
-  const folder = url.replace(/\/?$/, '/');
+  const folder = asFolder(url);
   const { files, partitionKey, keepsOrder } = await readManifest(folder);
   const store = await storeFor(folder);
   const checked = async ({ path, size }: Manifest['files'][number]): Promise<string> => {
@@ -86,7 +87,7 @@ export async function openDataset(url: string): Promise<{ dataset: Dataset; file
 
 /** Undefined if the folder is no dataset. */
 export async function firstFileOf(url: string): Promise<string | undefined> {
-  const folder = url.replace(/\/?$/, '/');
+  const folder = asFolder(url);
   const isDataset = await (await storeFor(folder)).get(folder + MANIFEST);
   return isDataset && folder + (await readManifest(folder)).files[0]!.path;
 }

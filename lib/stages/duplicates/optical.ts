@@ -1,5 +1,6 @@
 // Optical duplicates: pairs of one duplicate set that lay close together on the flow cell.
 import * as layouts from '#layouts';
+import { addCount } from '../../base/collections.js';
 import type { Bytes } from '../../kernels/arena.js';
 import { words } from '../../kernels/index.js';
 import type { Count } from './libraries.js';
@@ -68,7 +69,7 @@ export class OpticalCounter {
   private endSet(): void {
     for (const spots of this.set) {
       const count = countOptical(spots, this.distance);
-      if (count > 0) this.counts.set(this.library, count + (this.counts.get(this.library) ?? 0));
+      if (count > 0) addCount(this.counts, this.library, count);
       spots.length = 0;
     }
   }

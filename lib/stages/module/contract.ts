@@ -1,4 +1,5 @@
 // Holding what a module exports against what it may.
+import { latin1Of } from '../../base/text.js';
 import { headersOf } from '../../kinds/index.js';
 import { readPiece } from '../../storage/index.js';
 import type { Piece } from '../../storage/pieces.js';
@@ -30,7 +31,7 @@ export async function headerAfter({ exports, misuse }: UserModule, records: Reco
     if (!declare) throw misuse(`exports headerLines, but ${records.kind} have no header`);
     const odd = lines.find((line) => !declare.form.test(line));
     if (odd !== undefined) throw misuse(`exports the header line ${JSON.stringify(odd)}, but ${declare.rule}`);
-    const bytes = lines.map((line) => Buffer.from(line).toString('latin1'));
+    const bytes = lines.map(latin1Of);
     return rounds.keep(declare.add(await readPiece(records.header), bytes));
   });
 }

@@ -1,3 +1,4 @@
+import { asFolder } from '../../base/names.js';
 import { matesOf } from '../../formats/pair-options.js';
 import { SeqshardError } from '../../base/errors.js';
 import { optionInCatalog } from '../../iceberg/names.js';
@@ -16,7 +17,7 @@ async function expand(url: string): Promise<Expansion> {
     const { dataset, files } = await (await import('../dataset/manifest.js')).openDataset(url);
     return { inputs: files, dataset };
   } catch (error) {
-    const hint = await pinIfThere(url.replace(/\/?$/, '/metadata/version-hint.text'), { orDenied: true });
+    const hint = await pinIfThere(`${asFolder(url)}metadata/version-hint.text`, { orDenied: true });
     if (!hint) throw error;
     return { inputs: [url], inputTable: { table: url } };
   }

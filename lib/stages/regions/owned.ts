@@ -1,7 +1,7 @@
 // Of what a command printed for a region, only the records that start in the region itself are kept. The rest are
 // of its flanks, and the neighbouring region's command should have printed them too. That is checked here.
 import pMap from 'p-map';
-import { groupedBy, sum } from '../../base/collections.js';
+import { addCount, groupedBy, sum } from '../../base/collections.js';
 import { grouped } from '../../base/numbers.js';
 import { UNPLACED } from '../../genome/regions/spans.js';
 import { coordinatesOf } from '../../kinds/index.js';
@@ -26,10 +26,6 @@ interface NearBorders {
   contig: string;
   kept: [start: number, count: number][];
   dropped: [start: number, count: number][];
-}
-
-function countAt(counts: Map<number, number>, start: number, count = 1): void {
-  counts.set(start, count + (counts.get(start) ?? 0));
 }
 
 /** How many records were dropped by one region, and not kept by the region that they start in. */
@@ -61,7 +57,7 @@ export const ownedWork: BatchWork<Ownership, Piece> = {
       const isNear = Math.abs(start - owns!.start) < reach || Math.abs(owns!.end - 1 - start) < reach;
       // A long record may start far before the region that it was fed to, where nothing is counted.
       const isCounted = isNear || (!isInside && !spans.overlaps(i, fed));
-      if (passesRecordsOn && isCounted) countAt(isInside ? kept : dropped, start);
+      if (passesRecordsOn && isCounted) addCount(isInside ? kept : dropped, start);
       return isInside;
     }
 

@@ -4,7 +4,7 @@ import { inTable } from '../../formats/table-files.js';
 import type { NewFile } from '../../iceberg/data-files.js';
 import type { TableName } from '../../iceberg/names.js';
 import type { Kind } from '../../kinds/kind.js';
-import { readable } from '../../base/text.js';
+import { latin1Of, readable } from '../../base/text.js';
 import { parseHeader } from '../../kinds/variants/header.js';
 import { readPiece } from '../../storage/index.js';
 import type { Piece } from '../../storage/pieces.js';
@@ -13,7 +13,6 @@ import { checkUnchanged } from '../unchanged.js';
 import { type Lake, LakeAccess } from './lake.js';
 import { haveSameObjects, type Origin } from './origins.js';
 import { type Committed, type Purged, purging } from './purge.js';
-import { matchValueOf } from './rows.js';
 import { SOURCE, type SourceRow, writeSources } from './sources.js';
 import { discardFiles } from './writer.js';
 
@@ -82,7 +81,7 @@ export const commitAppendStep: Step<
         const objects = fresh.flatMap((one) => one.objects);
         await pMap(objects, checkUnchanged, { concurrency: 16 });
         const dropped = replaced.map(({ source }) => source);
-        const values = dropped.map(matchValueOf);
+        const values = dropped.map(latin1Of);
         const old = await purging(task, lake, { column: SOURCE.name, values }, purged);
         if ('needs' in old) return old;
         const key = JSON.stringify(fresh.map(({ source }) => source));

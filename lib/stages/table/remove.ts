@@ -1,9 +1,10 @@
+import { latin1Of } from '../../base/text.js';
 import type { TableName } from '../../iceberg/names.js';
 import { withSamples } from '../../kinds/variants/header.js';
 import type { Step } from '../rounds.js';
 import { type Lake, LakeAccess } from './lake.js';
 import { type Committed, type Purged, purging } from './purge.js';
-import { type Match, matchValueOf } from './rows.js';
+import type { Match } from './rows.js';
 import { ALL_COLUMNS, SOURCE, type SourceRow, writeSources } from './sources.js';
 
 /** The sources that lose rows. */
@@ -11,7 +12,7 @@ async function touchedBy({ column, values }: Match, lake: Lake): Promise<string[
   const wanted = new Set(values);
   const touched: string[] = [];
   for await (const { source, samples } of lake.sources(['samples'])) {
-    const own = column === SOURCE.name ? [matchValueOf(source)] : samples;
+    const own = column === SOURCE.name ? [latin1Of(source)] : samples;
     if (own.some((value) => wanted.has(value))) touched.push(source);
   }
   return touched;

@@ -84,11 +84,6 @@ export interface Match {
   values: string[];
 }
 
-/** A source's name as a value of a `Match`. */
-export function matchValueOf(source: string): string {
-  return Buffer.from(source).toString('latin1');
-}
-
 function matcherOf(packed: PackedRows, { column, values }: Match): (row: number) => boolean {
   const [valueOf, wanted] = [packed.getter<string>(column), new Set<string | undefined>(values)];
   return (row) => wanted.has(valueOf(row));

@@ -1,6 +1,6 @@
 // Choosing samples works on VCF lines, so it serves every format and every operation.
 import { SeqshardError } from '../../../base/errors.js';
-import { NEWLINE } from '../../../base/text.js';
+import { latin1Of, NEWLINE } from '../../../base/text.js';
 import { readLines } from '../../../codecs/side-file.js';
 import type { FileHead, SplitReader } from '../../../formats/format.js';
 import type { ReadOptions } from '../../../formats/options.js';
@@ -21,7 +21,7 @@ async function namedSamples({ samples, samplesFile }: ReadOptions): Promise<{ na
   const [given, ...others] = samples ?? [samplesFile!];
   const excludes = given!.startsWith(EXCLUDE);
   const first = given!.slice(excludes ? 1 : 0);
-  if (samples) return { names: [first, ...others].map((name) => Buffer.from(name).toString('latin1')), excludes };
+  if (samples) return { names: [first, ...others].map(latin1Of), excludes };
 
   const names = (await readLines(first)).filter(Boolean);
   if (names.length === 0) throw new SeqshardError('usage', 'the file names no sample.', { file: first });
