@@ -20,7 +20,7 @@ beforeAll(() => {
   // The tests run on the build that is there, so packing must not build again.
   const manifest = JSON.stringify({ ...JSON.parse(readFileSync(`${ROOT}/package.json`)), scripts: {} });
   tool('mkdir', [at('source')]);
-  tool('cp', ['-R', `${ROOT}/dist`, `${ROOT}/docs`, `${ROOT}/python`, at('source')]);
+  tool('cp', ['-R', `${ROOT}/dist`, `${ROOT}/docs`, `${ROOT}/python`, `${ROOT}/fixtures`, at('source')]);
   // Only `npm ci` makes the types, so those in dist/ may be stale.
   tool('rm', ['-rf', at('source/dist/types')]);
   tsc('-p', `${ROOT}/tsconfig.types.json`, '--noCheck', '--outDir', at('source/dist/types'));
@@ -41,6 +41,11 @@ test.each(NODES)('its command converts on threads and reads back, with %s', (nod
   expect(seqshard('convert', 'reads.parquet', '-o', '-', '--format', 'sam')).toBe(
     tool('samtools', ['view', '-h', '--no-PG', fixture('reads.bam')]),
   );
+});
+
+test("it has the tutorial's files, and no other fixtures", () => {
+  expect(readdirSync(at('node_modules/seqshard/fixtures'))).toEqual(['tutorial']);
+  expect(readdirSync(at('node_modules/seqshard/fixtures/tutorial'))).toEqual(readdirSync(fixture('tutorial')));
 });
 
 test('its Python client builds as a wheel, which runs its command', () => {
