@@ -116,8 +116,4 @@ export const trueOrFalse = v.boolean('must be true or false');
 export const location = v.pipe(v.string('must be a path or URL'), v.nonEmpty('must be a path or URL'));
 
 /** The location of a folder. It ends with a slash, also where the user left that out. */
-export const folder = v.pipe(
-  location,
-  v.regex(/^(?!-$)/, 'must be a folder, not stdout'),
-  v.transform(asFolder),
-);
+export const folder = v.pipe(location, v.regex(/^(?!-$)/, 'must be a folder, not stdout'), v.transform(asFolder));

@@ -88,7 +88,11 @@ async function inStep<Value>(index: number, names: KnownNames, action: () => Pro
   } catch (error) {
     if (!(error instanceof SeqshardError)) throw error;
     const { message, file, ...rest } = toErrorData(withRemedy(error, `(In step ${index + 1} of the chain.)`));
-    throw fromErrorData({ ...rest, message: withKnownNames(message, names), file: file && withKnownNames(file, names) });
+    throw fromErrorData({
+      ...rest,
+      message: withKnownNames(message, names),
+      file: file && withKnownNames(file, names),
+    });
   }
 }
 
@@ -129,7 +133,11 @@ async function joinAsWorkFiles(rounds: SavedRounds, output: Output, name: string
 }
 
 /** Takes the records that a step has written for the next one, and leaves them to be published too if it named them. */
-async function handOn(rounds: SavedRounds, step: JobStep & { mateOutput?: string }, names: KnownNames): Promise<Source> {
+async function handOn(
+  rounds: SavedRounds,
+  step: JobStep & { mateOutput?: string },
+  names: KnownNames,
+): Promise<Source> {
   const { outputs } = rounds.replay;
   const files: string[] = [];
   let interleaved: boolean | undefined;

@@ -132,7 +132,9 @@ export const index: Operation<IndexJob, { outputs: string[] }> = {
     const outputs: string[] = [];
     for (const input of inputs) {
       rounds.obey((await indexerOf(input)).obeys ?? []);
-      for (const file of await rounds.once('indexes', () => keepIndexes(input, notesOf.get(input) ?? [], job, rounds))) {
+      for (const file of await rounds.once('indexes', () =>
+        keepIndexes(input, notesOf.get(input) ?? [], job, rounds),
+      )) {
         rounds.publish(file);
         outputs.push(file.url);
       }

@@ -66,7 +66,8 @@ async function schemaOfTable(job: SchemaJob, name: TableName, rounds: Rounds): P
   const refusal = (message: string): SeqshardError => new SeqshardError('usage', message, { file: name.table });
   if (job.athena) throw refusal('Athena finds an Iceberg table through the Glue catalog, so --athena does not apply.');
   if (job.sampleOrder) throw refusal("an Iceberg table's rows name their samples, so --sample-order does not apply.");
-  if (changesColumns(job)) throw refusal("an Iceberg table's columns are fixed. Leave out the options that choose them.");
+  if (changesColumns(job))
+    throw refusal("an Iceberg table's columns are fixed. Leave out the options that choose them.");
   return rounds.once('table', async () => {
     const { kind, shape } = await (await import('../../stages/table/lake.js')).loadLake(name);
     return { kind, fields: shape.fields, text: schemaText(shape.fields) };

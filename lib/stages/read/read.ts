@@ -141,7 +141,9 @@ export async function read(outer: Rounds, spec: ReadSpec): Promise<Records> {
   // A job that looks only at some columns writes no header, so what is odd about the merged one is no news to it.
   const isQuiet = spec.needs !== undefined;
   const table = await tables?.openTable(rounds, spec.inputTable!, asked, isQuiet);
-  const inputs = table ? [table.input] : (spec.opened ?? (await openInputs(rounds, spec.inputs, asked, takesOnePass(spec))));
+  const inputs = table
+    ? [table.input]
+    : (spec.opened ?? (await openInputs(rounds, spec.inputs, asked, takesOnePass(spec))));
   await spec.check?.(inputs);
   const { kind } = inputs[0]!;
   const header = spec.anyHeaders ? inputs[0]!.header : await commonHeader(inputs, rounds, spec.dataset?.keepsOrder);
