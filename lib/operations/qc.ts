@@ -1,12 +1,17 @@
 import { SeqshardError } from '../base/errors.js';
+import { valuesOf } from '../base/options.js';
+import { readOptions } from '../formats/options.js';
 import { checkLanes, matesOf } from '../formats/pair-options.js';
 import type { qcOptions } from '../stages/quality/options.js';
 import { writeReport, type WrittenReport } from '../stages/quality/report.js';
 import { checkKind, qualitySettings } from '../stages/quality/settings.js';
+import { openInputs } from '../stages/read/input.js';
 import { read } from '../stages/read/read.js';
 import { countStep, scan } from '../stages/read/scan.js';
-import { type Tally, totalOf } from '../stages/rounds.js';
+import type { InputFile } from '../stages/records.js';
+import { type Rounds, type Tally, totalOf } from '../stages/rounds.js';
 import { withWork } from '../stages/works.js';
+import { isPipe } from '../storage/spool.js';
 import type { Operation } from './operation.js';
 import type { JobWith } from './options.js';
 
@@ -24,6 +29,16 @@ function sourcesOf(job: QcJob): { files: string[]; reads: Pick<QcJob, 'inputs' |
   }));
 }
 
+/** Opens several sources before any is read, so that all are priced. A pipe is opened only when its turn comes. */
+async function openAhead(rounds: Rounds, job: QcJob): Promise<InputFile[][]> {
+  const sources = sourcesOf(job);
+  if (sources.length === 1 || sources.some(({ files }) => files.some(isPipe))) return [];
+  const opened: InputFile[][] = [];
+  for (const { reads } of sources)
+    opened.push(await openInputs(rounds, reads.inputs, valuesOf(readOptions, { ...job, ...reads })));
+  return opened;
+}
+
 export const qc: Operation<QcJob, { output: string; reports: WrittenReport[] }> = {
   async plan(job, outer) {
     const { output, targets, window } = job;
@@ -31,11 +46,14 @@ export const qc: Operation<QcJob, { output: string; reports: WrittenReport[] }> 
       throw new SeqshardError('usage', 'give --targets or --window, not both.');
     const tallies: Tally[] = [];
     const reports: WrittenReport[] = [];
+    const opened = await openAhead(outer, job);
     for (const [i, { files, reads }] of sourcesOf(job).entries()) {
       const rounds = outer.scope(`input-${i + 1}`);
       const records = await read(rounds, {
         ...job,
         ...reads,
+        opened: opened[i],
+        others: opened.toSpliced(i, 1).flat(),
         onePass: true,
         check: (inputs) => checkKind({ kind: inputs[0]!.kind, inputs }),
       });

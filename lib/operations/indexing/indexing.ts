@@ -9,10 +9,10 @@ import { readOptions } from '../../formats/options.js';
 import { ALL_INDEX_SUFFIXES, INDEX_SUFFIXES } from '../../genome/indexes/bins.js';
 import { hasRoomBeside } from '../../stages/input-name.js';
 import { openAnyKinds } from '../../stages/read/input.js';
-import { loadsOf, read } from '../../stages/read/read.js';
+import { read } from '../../stages/read/read.js';
 import { scan, scanStep } from '../../stages/read/scan.js';
 import { optionsObeyedBy } from '../../stages/read/traits.js';
-import type { InputFile, Records } from '../../stages/records.js';
+import type { InputFile } from '../../stages/records.js';
 import { type Rounds, type Tally, totalOf } from '../../stages/rounds.js';
 import { checkOutputs } from '../../stages/write/check-outputs.js';
 import { readPiece } from '../../storage/index.js';
@@ -98,11 +98,6 @@ async function keepIndexes(
   return kept;
 }
 
-function readForIndex(rounds: Rounds, job: IndexJob, opened: InputFile[]): Promise<Records> {
-  const needs = opened[0]!.kind === 'alignments' ? ['flag', 'rname', 'pos', 'cigar'] : [];
-  return read(rounds, { ...job, opened, needs, anyHeaders: true, indexing: true });
-}
-
 export const index: Operation<IndexJob, { outputs: string[] }> = {
   async plan(job, rounds) {
     if (job.mate ?? job.samples ?? job.samplesFile ?? job.interleaved)
@@ -118,9 +113,9 @@ export const index: Operation<IndexJob, { outputs: string[] }> = {
     // A scan reads one kind of records, so each kind has its own.
     for (const [kind, opened] of groupedBy(inputs, (input) => input.kind)) {
       const scoped = rounds.scope(kind);
-      const records = await readForIndex(scoped, job, opened);
-      // The estimate is made before the first scan, and must cover the later ones too.
-      rounds.expect(loadsOf({ inputs }));
+      const others = inputs.filter((input) => input.kind !== kind);
+      const needs = kind === 'alignments' ? ['flag', 'rname', 'pos', 'cigar'] : [];
+      const records = await read(scoped, { ...job, opened, others, needs, anyHeaders: true, indexing: true });
       const { tally, legs } = await scan(scoped, indexStep, records, null);
       tallies.push(tally);
       for (const [number, own] of groupedBy(legs, ({ split }) => records.splits[split]!.input)) {

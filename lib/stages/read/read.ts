@@ -29,6 +29,8 @@ export interface ReadNeeds extends Pick<ReadOptions, 'overlap' | 'indexing'>, Pi
   check?(inputs: InputFile[]): void | Promise<void>;
   /** Inputs of one kind that the operation has opened itself. They are read in place of the job's. */
   opened?: InputFile[];
+  /** The inputs of the job's other scans. An estimate is made before the first round, and must cover them too. */
+  others?: InputFile[];
   /** Set where each input's records stand by themselves, so that the headers may differ. The first one's is given. */
   anyHeaders?: boolean;
   /** Set where one scan reads the records, and nothing depends on their size. A pipe is then read as it comes. */
@@ -152,7 +154,8 @@ export async function read(outer: Rounds, spec: ReadSpec): Promise<Records> {
   const options = await readOptionsOf(spec, kind, selection);
   let records: Records = { kind, header, inputs, options, works: [], splits };
   rounds.obey(['splitSize', 'taskTime']);
-  rounds.expect(loadsOf(records));
+  const otherLoads = loadsOf({ inputs: spec.others ?? [] });
+  rounds.expect([...loadsOf(records), ...otherLoads]);
   warnOfCohortKeys(records, rounds);
   if (table) {
     records = await tables!.readTable(rounds, table, records, spec, selection);
@@ -167,7 +170,7 @@ export async function read(outer: Rounds, spec: ReadSpec): Promise<Records> {
     [records, selection] = await (
       await import('./selection/indexed.js')
     ).throughIndexes(records, selection, rounds, spec);
-    rounds.expect(loadsOf(records, records.splits));
+    rounds.expect([...loadsOf(records, records.splits), ...otherLoads]);
   }
   if (spec.wholeNames) records = await withWholeNames(records, rounds, spec);
   return selection ? withWork(records, 'select', selection) : records;
