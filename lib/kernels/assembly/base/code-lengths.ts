@@ -3,22 +3,39 @@
 const MOST_SYMBOLS = 288;
 const SYMBOL_BITS = 9;
 
-/** For each symbol that occurs, its count above its value, in rising order. */
+/** For each symbol that occurs, its count above its value: in the order of the symbols, and in rising order. */
+const KEYS = memory.data(4 * MOST_SYMBOLS + 64, 16);
 const SORTED = memory.data(4 * MOST_SYMBOLS, 4);
 /** The nodes of the tree, leaves first: their weights, and later their depths. */
 const NODES = memory.data(8 * MOST_SYMBOLS, 4);
 const PARENTS = memory.data(8 * MOST_SYMBOLS, 4);
+
+/** @inline */
+function sumOfLanes(lanes: v128): i32 {
+  const firstTwo = i32x4.extract_lane(lanes, 0) + i32x4.extract_lane(lanes, 1);
+  return firstTwo + i32x4.extract_lane(lanes, 2) + i32x4.extract_lane(lanes, 3);
+}
 
 /** Returns how many symbols occur. */
 function sortByCount(counts: usize, symbols: i32): i32 {
   let leaves = 0;
   for (let symbol = 0; symbol < symbols; symbol++) {
     const count = load<i32>(counts + 4 * symbol);
-    if (!count) continue;
-    const key = (count << SYMBOL_BITS) | symbol;
-    let place = SORTED + 4 * leaves++;
-    for (; place > SORTED && load<i32>(place - 4) > key; place -= 4) store<i32>(place, load<i32>(place - 4));
-    store<i32>(place, key);
+    store<i32>(KEYS + 4 * leaves, (count << SYMBOL_BITS) | symbol);
+    leaves += i32(count != 0);
+  }
+  // A key's rank is how many keys are less. Counting those takes no branch, and so is quicker than an insertion sort.
+  const end = KEYS + 4 * leaves;
+  for (let i = 0; i < 64; i += 16) v128.store(end + i, i32x4.splat(i32.MAX_VALUE));
+  for (let at = KEYS; at < end; at += 4) {
+    const key = v128.load32_splat(at);
+    let less = i32x4.splat(0);
+    for (let other = KEYS; other < end; other += 64) {
+      const first = i32x4.add(i32x4.gt_s(key, v128.load(other)), i32x4.gt_s(key, v128.load(other, 16)));
+      const second = i32x4.add(i32x4.gt_s(key, v128.load(other, 32)), i32x4.gt_s(key, v128.load(other, 48)));
+      less = i32x4.sub(less, i32x4.add(first, second));
+    }
+    store<i32>(SORTED + 4 * sumOfLanes(less), load<i32>(at));
   }
   return leaves;
 }

@@ -33,8 +33,12 @@ const LATER_STARTS = memory.data<u8>([0, 1, 1, 1, 2, 2, 2, 2, 3, 3]);
 const LATER_TRIES = memory.data<u8>([0, 1, 1, 1, 1, 2, 2, 6, 16, 64]);
 /** After a match of this length, no later start is tried. */
 const GOOD_LENGTH: usize = 64;
-/** Short matches cost a third of the time. Among binned qualities they save less than this in a stretch. */
+/**
+ * Short matches cost a third of the time, so a block gives them up once they save too little in a stretch: less than
+ * so much in all, as among binned qualities, or less than a bit for so many tokens, as among noisy ones.
+ */
 const LEAST_SHORT_SAVING = 30 * 8 * BIT;
+const TOKENS_PER_SAVED_BIT = 5;
 
 /** The most that a stored block holds, so that any block can be one. */
 const LAST_BLOCK_SIZE: usize = 0xffff;
@@ -58,26 +62,49 @@ function isPromising(at: usize, offset: usize, length: usize, distance: usize): 
 }
 
 /**
+ * Writes the byte at `at + i` as a literal. Returns whether the bytes there, under `mask`, are those that their link leads to.
+ * @inline
+ */
+function repeatsAt(i: usize, at: usize, link: usize, tokens: usize, mask: u64): bool {
+  const word = load<u64>(at + i);
+  store<u32>(tokens + 4 * i, u8(word));
+  return ((word ^ load<u64>(at + i - load<u16>(link + 2 * i))) & mask) == 0;
+}
+
+/**
+ * Returns the first position from `at` on where a match may start, or one that is not before `to`. All bytes up to there
+ * become literals. Most bytes pass through here alone, and as a function of its own it keeps all its values in registers.
+ */
+function passLiterals(at: usize, to: usize, link: usize, tokens: usize, mask: u64): usize {
+  for (; at < to; at += 4, link += 8, tokens += 16) {
+    if (repeatsAt(0, at, link, tokens, mask)) return at;
+    if (repeatsAt(1, at, link, tokens, mask)) return at + 1;
+    if (repeatsAt(2, at, link, tokens, mask)) return at + 2;
+    if (repeatsAt(3, at, link, tokens, mask)) return at + 3;
+  }
+  return at;
+}
+
+/**
  * Makes tokens from `at` on, in the stretch from `from` to `to`. Returns where they end, which a match may put past `to`.
  * @inline
  */
 function parse(from: usize, to: usize, at: usize, end: usize, search: Search): usize {
   const withShort = search == Search.AllMatches;
   const links = (withShort ? SHORT_LINKS : longLinksOf(from)) - 2 * from;
-  const pastKey = u64(64 - 8 * keySize);
+  const keyMask = u64.MAX_VALUE >> u64(64 - 8 * (withShort ? 4 : keySize));
   let tokens = tokensEnd;
   let anchor = at;
   while (at < to) {
-    let distance: usize = load<u16>(links + 2 * at);
-    const word = load<u64>(at);
-    const difference = word ^ load<u64>(at - distance);
-    store<u32>(tokens, u8(word));
-    tokens += 4;
-    at++;
-    if (withShort ? u32(difference) != 0 : difference << pastKey != 0) continue;
+    let match = passLiterals(at, to, links + 2 * at, tokens, keyMask);
+    const passed = min(match + 1, to) - at;
+    tokens += 4 * passed;
+    at += passed;
+    if (match >= to) break;
+    let distance: usize = load<u16>(links + 2 * match);
     if (distance - 1 >= WINDOW) continue;
-    let match = at - 1;
-    if (withShort && !isPromising(match, match - from, usize(ctz(difference)) >> 3, distance)) continue;
+    const alike = usize(ctz(load<u64>(match) ^ load<u64>(match - distance))) >> 3;
+    if (withShort && !isPromising(match, match - from, alike, distance)) continue;
 
     let length = matchEnd(match, distance, min(end, match + LONGEST_MATCH)) - match;
     if (search != Search.Unpriced) {
@@ -118,7 +145,14 @@ function parse(from: usize, to: usize, at: usize, end: usize, search: Search): u
 }
 
 function tallyFrom(token: usize): void {
-  for (const end = tokensEnd; token < end; token += 4) tally(load<u16>(token));
+  const end = tokensEnd;
+  for (; token + 16 <= end; token += 16) {
+    tally(load<u16>(token));
+    tally(load<u16>(token, 4));
+    tally(load<u16>(token, 8));
+    tally(load<u16>(token, 12));
+  }
+  for (; token < end; token += 4) tally(load<u16>(token));
 }
 
 /** Leaves the counted tokens of the block from `first` to `end`. */
@@ -140,7 +174,8 @@ function parseBlock(first: usize, end: usize, isLast: bool): void {
       linkShort(from, to);
       shortSaving = 0;
       at = parse(from, to, at, end, Search.AllMatches);
-      if (shortSaving < LEAST_SHORT_SAVING && level < 7) search = Search.LongMatches;
+      const wanted = max(LEAST_SHORT_SAVING, (i32((tokensEnd - counted) >> 2) * BIT) / TOKENS_PER_SAVED_BIT);
+      if (shortSaving < wanted && level < 7) search = Search.LongMatches;
     }
     tallyFrom(counted);
   }
