@@ -5,29 +5,36 @@ import { type Arena, type Bytes, doublesIn } from '../kernels/arena.js';
 /** How often each whole number has come. */
 export type Counts = Map<number, number>;
 
-const DIRECTLY_COUNTED = 1 << 14;
+const SLOTS = 1 << 14;
 
-/** Makes `Counts`. Small values go to an array, which is much quicker than a map. */
+/** Makes `Counts`. An array is much quicker than a map, so a value is counted in a slot until another needs that. */
 export class Counter {
-  private readonly small = new Float64Array(DIRECTLY_COUNTED);
-  private smallEnd = 0;
-  private large: Counts = new Map();
+  private readonly values = new Float64Array(SLOTS);
+  private readonly counts = new Float64Array(SLOTS);
+  private slotsEnd = 0;
+  private settled: Counts = new Map();
 
   add(value: number, count = 1): void {
-    if (value >= DIRECTLY_COUNTED) addCount(this.large, value, count);
-    else {
-      this.small[value]! += count;
-      if (value >= this.smallEnd) this.smallEnd = value + 1;
+    const slot = value & (SLOTS - 1);
+    if (this.values[slot] !== value) {
+      this.settle(slot);
+      this.values[slot] = value;
     }
+    this.counts[slot]! += count;
+    if (slot >= this.slotsEnd) this.slotsEnd = slot + 1;
   }
 
   /** It starts anew after that. */
   take(): Counts {
-    const counts = this.large;
-    for (let value = 0; value < this.smallEnd; value++) if (this.small[value]) counts.set(value, this.small[value]!);
-    this.small.fill(0, 0, this.smallEnd);
-    [this.large, this.smallEnd] = [new Map(), 0];
-    return counts;
+    for (let slot = 0; slot < this.slotsEnd; slot++) this.settle(slot);
+    const { settled } = this;
+    [this.settled, this.slotsEnd] = [new Map(), 0];
+    return settled;
+  }
+
+  private settle(slot: number): void {
+    if (this.counts[slot]) addCount(this.settled, this.values[slot]!, this.counts[slot]);
+    this.counts[slot] = 0;
   }
 }
 

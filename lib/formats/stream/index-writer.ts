@@ -41,13 +41,14 @@ export async function openIndexSink(target: Target, { sizeAt }: IndexLayout, are
   const blockSizes: number[] = [];
   return {
     add(batch, out, from) {
-      const { count } = spans.list(batch);
+      spans.list(batch);
       const { end } = out;
-      for (let i = 0, at = out.start + from; i < count; i++) {
-        const size = sizeAt?.(at) ?? kernels.findByte(at, end, NEWLINE) + 1 - at;
-        indexer.add(spans, i, size);
-        at += size;
-      }
+      let [at, passed] = [out.start + from, 0];
+      const shift = indexer.offset - at;
+      indexer.addAll(spans, (i) => {
+        for (; passed <= i; passed++) at += sizeAt?.(at) ?? kernels.findByte(at, end, NEWLINE) + 1 - at;
+        return at + shift;
+      });
     },
     addBlocks(blocks) {
       for (const { length } of blocks) blockSizes.push(length);

@@ -115,7 +115,7 @@ export class PartIndexer {
   }
 
   /** Adds a record of a batch, which takes `size` bytes in the output. */
-  add(spans: Spans, i: number, size: number): void {
+  private add(spans: Spans, i: number, size: number): void {
     const name = spans.contig(i);
     const start = name === UNPLACED ? 0 : Math.max(0, spans.start(i));
     const fault = this.order.step(name, start);
@@ -154,7 +154,7 @@ export class PartIndexer {
     else chunks.push(from, to);
   }
 
-  /** Adds a whole batch. `endOf` gives the offset after a record, and is asked for few of them. */
+  /** Adds a whole batch. `endOf` gives the offset after a record, and is asked for few of them, in order. */
   addAll(spans: Spans, endOf: (i: number) => number): void {
     for (let i = 0; i < spans.count; i++) {
       this.add(spans, i, endOf(i) - this.offset);

@@ -5,6 +5,7 @@
 import { Bytes } from '../base/bytes';
 import { finish, hashBytes, mix } from '../digest/hash';
 import { Read } from '../reads/read';
+import { noteAdapters, prepareAdapters } from './adapters';
 import { note } from './notes';
 
 /** A cell is an array of 32-bit counts: those of the bases, and from 33 on those of the qualities by their letters. */
@@ -34,7 +35,6 @@ const HASH_BITS: u64 = 52;
 /** FastQC compares only the start of a longer read. */
 const LONGEST_COMPARED: usize = 75;
 const COMPARED_START: usize = 50;
-const ADAPTER_LENGTH: usize = 12;
 const CELL_BYTES: usize = 4 * ReadCell.size;
 
 /** By letter: where in a cell its count lies. */
@@ -44,10 +44,6 @@ for (let i = 0; i < 5; i++) {
   store<u8>(BASE_SLOTS + 'ACTGN'.charCodeAt(i), 4 * i);
   store<u8>(BASE_SLOTS + 'actgn'.charCodeAt(i), 4 * i);
 }
-
-/** By the last seven bases, in two bits each: whether an adapter may end there. */
-const MAY_END_ADAPTER = memory.data(1 << 14);
-const RECENT_MASK: usize = (1 << 14) - 1;
 
 @unmanaged
 export class ReadTally {
@@ -59,19 +55,6 @@ export class ReadTally {
   sampled: Bytes;
 }
 
-function noteAdapters(tally: ReadTally, seq: usize, end: usize, found: i32): i32 {
-  const FOLD: u64 = 0xdfdfdfdfdfdfdfdf;
-  const start = end - ADAPTER_LENGTH;
-  for (let at = tally.adapters.start, i = 0; at < tally.adapters.end; at += ADAPTER_LENGTH, i++) {
-    const isThere =
-      (load<u64>(seq + start) & FOLD) == load<u64>(at) && (load<u64>(seq + start, 4) & FOLD) == load<u64>(at, 4);
-    if (!isThere || found & (1 << i)) continue;
-    note(tally.notes, ReadHistogram.adapters + i, start);
-    found |= 1 << i;
-  }
-  return found;
-}
-
 function growCells(cells: Bytes, length: usize): void {
   let count: usize = 0;
   for (; length >= 1000; length /= 10) count += 900;
@@ -81,34 +64,57 @@ function growCells(cells: Bytes, length: usize): void {
   cells.end = cells.start + size;
 }
 
+/** @inline */
+function countAt(slot: usize): void {
+  store<u32>(slot, load<u32>(slot) + 1);
+}
+
+/** Counts each base in a cell that lies `advance` bytes after the one before. */
+function countBases(at: usize, end: usize, cell: usize, advance: usize): void {
+  for (; at + 4 <= end; at += 4) {
+    countAt(cell + load<u8>(load<u8>(at), BASE_SLOTS));
+    countAt((cell += advance) + load<u8>(load<u8>(at, 1), BASE_SLOTS));
+    countAt((cell += advance) + load<u8>(load<u8>(at, 2), BASE_SLOTS));
+    countAt((cell += advance) + load<u8>(load<u8>(at, 3), BASE_SLOTS));
+    cell += advance;
+  }
+  for (; at < end; at++, cell += advance) countAt(cell + load<u8>(load<u8>(at), BASE_SLOTS));
+}
+
+/** @inline */
+function countQuality(at: usize, cell: usize): u32 {
+  const letter = u32(load<u8>(at) & 127);
+  countAt(cell + 4 * letter);
+  return letter;
+}
+
+/** The same for qualities. Returns the sum of their letters. */
+function countQualities(at: usize, end: usize, cell: usize, advance: usize): u64 {
+  let sum: u64 = 0;
+  for (; at + 4 <= end; at += 4, cell += 4 * advance) {
+    const firstTwo = countQuality(at, cell) + countQuality(at + 1, cell + advance);
+    sum += firstTwo + countQuality(at + 2, cell + 2 * advance) + countQuality(at + 3, cell + 3 * advance);
+  }
+  for (; at < end; at++, cell += advance) sum += countQuality(at, cell);
+  return sum;
+}
+
 function countPositions(tally: ReadTally, read: Read): void {
-  const seq = read.seq;
-  const qual = read.qual;
   const length = read.length;
   growCells(tally.cells, length);
   let cell = tally.cells.start;
-  let recent: usize = 0;
-  let found = 0;
   let sum: u64 = 0;
   for (let i: usize = 0, width: usize = 1; i < length;) {
     // The first 999 positions have a cell each.
     const stop = min(length, i < 999 ? 999 : i + width);
     const advance = i < 999 ? CELL_BYTES : 0;
-    for (; i < stop; i++, cell += advance) {
-      const slot = usize(load<u8>(load<u8>(seq + i), BASE_SLOTS));
-      store<u32>(cell + slot, load<u32>(cell + slot) + 1);
-      if (qual) {
-        const letter = usize(load<u8>(qual + i) & 127);
-        store<u32>(cell + 4 * letter, load<u32>(cell + 4 * letter) + 1);
-        sum += letter;
-      }
-      recent = ((recent << 2) | ((slot >> 2) & 3)) & RECENT_MASK;
-      if (load<u8>(recent, MAY_END_ADAPTER) && i + 1 >= ADAPTER_LENGTH) found = noteAdapters(tally, seq, i + 1, found);
-    }
-    cell += CELL_BYTES - advance;
+    countBases(read.seq + i, read.seq + stop, cell, advance);
+    if (read.qual) sum += countQualities(read.qual + i, read.qual + stop, cell, advance);
+    cell += advance ? 999 * CELL_BYTES : CELL_BYTES;
+    i = stop;
     if (i + 1 == 1000 * width) width *= 10;
   }
-  if (qual && length > 0) note(tally.notes, ReadHistogram.qualities, f64(sum / length));
+  if (read.qual && length > 0) note(tally.notes, ReadHistogram.qualities, f64(sum / length));
 }
 
 /** FastQC looks at a round number of bases, and spreads a read over the percentages within half a base. */
@@ -151,14 +157,12 @@ export function tallyReadQuality(
   readLimit: f64,
 ): void {
   const tally = changetype<ReadTally>(state);
-  for (let base = tally.adapters.start, recent: usize = 0, i: usize = 1; base < tally.adapters.end; base++, i++) {
-    recent = ((recent << 2) | (load<u8>(load<u8>(base), BASE_SLOTS) >> 2)) & RECENT_MASK;
-    if (i % ADAPTER_LENGTH == 0) store<u8>(recent, 1, MAY_END_ADAPTER);
-  }
+  prepareAdapters(tally.adapters);
   for (; at < end; at += stride) {
     const read = changetype<Read>(at);
     note(tally.notes, ReadHistogram.lengths, read.length);
     countPositions(tally, read);
+    noteAdapters(tally.adapters, read, tally.notes, ReadHistogram.adapters);
     noteGc(tally.notes, read);
     sample(tally.sampled, read, sequenceLimit, readLimit);
   }
