@@ -85,12 +85,19 @@ function findRuns(anchor: usize, end: usize): usize {
 }
 
 /**
- * The slot that remembers where the 16 or the 6 bytes at `at` were last seen.
+ * Remembers where the 16 or the 6 bytes at `at` lie, and returns how far back they may have been seen before. A slot holds
+ * a position plus, in its high bits, more of the hash. Other bytes of the same slot thus mostly give an offset beyond the
+ * window, and are passed over without a look at them, which would miss the processor's cache.
  * @inline
  */
-function slotOf(at: usize, isLong: bool): usize {
+function remember(start: usize, at: usize, isLong: bool): usize {
   const key = isLong ? load<u64>(at) + rotl<u64>(load<u64>(at, 8), 27) : load<u64>(at) << 16;
-  return usize((key * 0x9e3779b97f4a7c15) >> (64 - HASH_BITS)) << 2;
+  const hash = u32((key * 0x9e3779b97f4a7c15) >> 32);
+  const slot = (hash >> (32 - HASH_BITS)) << 2;
+  const entry = at - start + ((hash << HASH_BITS) & (~0 << (WINDOW_LOG + 1)));
+  const offset = entry - load<u32>(slot, RECENT);
+  store<u32>(slot, entry, RECENT);
+  return offset;
 }
 
 /** @inline */
@@ -107,9 +114,7 @@ function findMatches(start: usize, anchor: usize, end: usize, isLong: bool): usi
   let sequences = SEQUENCES;
   let last = lastOffset;
   for (let at = max(anchor, start + 1); at + 17 <= end;) {
-    const slot = slotOf(at, isLong);
-    let offset = at - start - load<u32>(slot, RECENT);
-    store<u32>(slot, at - start, RECENT);
+    let offset = remember(start, at, isLong);
     if (!isLong && startsAlike(at + 1, at + 1 - last, false)) {
       offset = last;
       at++;
@@ -120,7 +125,7 @@ function findMatches(start: usize, anchor: usize, end: usize, isLong: bool): usi
     }
     const stop = matchEnd(at + SHORTEST_MATCH, offset, end);
     // The next read starts somewhere inside this one. Steps of 4 soon meet one of these steps of 3.
-    if (isLong) for (let i = at + 3; i < min(stop, at + 36); i += 3) store<u32>(slotOf(i, true), i - start, RECENT);
+    if (isLong) for (let i = at + 3; i < min(stop, at + 36); i += 3) remember(start, i, true);
     while (at > anchor && at - offset > start && load<u8>(at - 1) == load<u8>(at - 1 - offset)) at--;
     literals = copy(literals, anchor, at - anchor);
     sequences = addSequence(
