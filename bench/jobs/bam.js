@@ -75,8 +75,11 @@ export default async function* () {
   }
   for (const shape of SHAPES) yield* toBam(shape);
 
-  const [two, one] = compare([convert('reads.bam', 2), convert('reads.bam', 1)]);
+  const apart = `${convert('reads.bam', 1)} & ${convert('reads.bam', 1).replace('ours', 'other')}; wait $!`;
+  const [two, one, both] = compare([convert('reads.bam', 2), convert('reads.bam', 1), apart]);
   yield row('BAM to Parquet, two workers', 'one worker', two.wall, one.wall, 'wall s', 1.85);
+  // Two virtual cores may be halves of one. Jobs that share nothing show the most that they can give.
+  yield row('the same, as two separate jobs at once, for each', 'one worker', both.wall / 2, one.wall, 'wall s');
   const share = Number(shell(`"$PYTHON" "$BENCH/serial-share.py" ${convert('reads-10x.bam', 1)} --split-size 32M`));
   yield row('the serial share, at ten times the input', 'the limit', share, 2, '%', 1);
   yield row('BAM to Parquet, peak memory', 'the limit', one.megabytes, 512, 'MB', 1);

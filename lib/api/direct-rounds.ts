@@ -26,7 +26,7 @@ export function directRounds(
 
   return {
     engine: { workers: 1, remote: false },
-    effort: { conversions: 0 },
+    effort: { readings: 1 },
     get work() {
       return unsupported();
     },

@@ -11,7 +11,7 @@ import {
   wholeNumber,
 } from '../base/options.js';
 import { MIB } from '../base/sizes.js';
-import { COMPRESSIONS } from '../parquet/compression.js';
+import { COMPRESSIONS } from '../codecs/page-compression.js';
 import { pairOptions } from './pair-options.js';
 
 export const TAG = /^[A-Za-z][A-Za-z0-9](:([AifZH]|B:[cCsSiIf]))?$/;

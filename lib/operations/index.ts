@@ -44,7 +44,7 @@ export interface OperationEntry<Table extends OptionTable = OptionTable, Result 
   load(): Promise<Operation<JobWith<Table>, Result>>;
 }
 
-const READS: Effort = { conversions: 0 };
+const READS: Effort = { readings: 1 };
 const CONVERTS: Effort = { conversions: 1 };
 
 function entry<Table extends OptionTable, Result>(value: OperationEntry<Table, Result>): OperationEntry<Table, Result> {
@@ -75,7 +75,7 @@ export const operations = {
     description: 'write a quality report, and the files that MultiQC reads',
     example: 'reads.bam -o qc/',
     options: qcOptions,
-    effort: READS,
+    effort: { readings: 3 },
     resultIsFigures: true,
     steps: {},
     load: async () => (await import('./qc.js')).qc,
@@ -84,7 +84,7 @@ export const operations = {
     description: 'write the depth of coverage, in runs or as means',
     example: 'reads.bam --window 1000 -o depth.bed.gz',
     options: depthOptions,
-    effort: READS,
+    effort: { readings: 4.5 },
     resultIsFigures: true,
     steps: { cover: async () => (await import('./depth.js')).coverStep },
     load: async () => (await import('./depth.js')).depth,

@@ -1,6 +1,7 @@
 // The statements that declare a table to Athena.
 import { inGroupsOf } from '../base/collections.js';
 import { SeqshardError } from '../base/errors.js';
+import { asFolder } from '../base/names.js';
 import { grouped } from '../base/numbers.js';
 import type { Field, Leaf, Type } from './schema.js';
 
@@ -63,7 +64,7 @@ export function athenaDdl(
     const message = `the type of the column ${name} takes ${grouped(length)} characters, and Athena allows ${grouped(LONGEST_TYPE)}.`;
     throw new SeqshardError('too-large', message);
   });
-  const folder = location.replace(/\/?$/, '/');
+  const folder = asFolder(location);
   const partitioned = partitioning ? `PARTITIONED BY (${athenaName(partitioning.key)} string)\n` : '';
   const creation = `CREATE EXTERNAL TABLE ${athenaName(table)} (\n${columns.join(',\n')}\n)\n${partitioned}STORED AS PARQUET\nLOCATION ${athenaText(folder)};\n`;
   return [creation, ...(partitioning ? partitionStatements(table, folder, partitioning) : [])].join('\n');

@@ -1,6 +1,6 @@
 // A column chunk as its reader gets it, whichever program wrote the file.
-import type { Compression } from './compression.js';
-import type { Decompress } from './decompression.js';
+import type { Compression } from '../codecs/page-compression.js';
+import type { Decompress } from '../codecs/page-decompression.js';
 import type { Leaf } from './schema.js';
 
 /** Says what is wrong with a file's bytes. Whoever knows the place makes an error of it. */

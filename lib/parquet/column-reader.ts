@@ -2,7 +2,7 @@ import { crc32 } from 'node:zlib';
 import type { Bytes, Arena } from '../kernels/arena.js';
 import { kernels } from '../kernels/index.js';
 import { type ColumnChunk, Damage, type DecodedPage, type Pages } from './column-chunk.js';
-import type { Decompress } from './decompression.js';
+import type { Decompress } from '../codecs/page-decompression.js';
 import { dottedPath, type LeafColumn, presentLevel, WIDTHS } from './schema.js';
 import { restoreStrayBytes } from './stray-bytes.js';
 import { ThriftReader } from './thrift-reader.js';

@@ -3,7 +3,7 @@ import type { Arena, Bytes } from '../kernels/arena.js';
 import { crc32 } from '../kernels/crc32.js';
 import { kernels } from '../kernels/index.js';
 import type { Column } from './columns.js';
-import type { Compress } from './compression.js';
+import type { Compress } from '../codecs/page-compression.js';
 import { Dictionary } from './dictionary.js';
 import { type ChunkSummary, isOfPlace, type PageSummary, PLACE_PAGE_ROWS, START_COLUMN } from './page-index.js';
 import { type LeafColumn, WIDTHS } from './schema.js';

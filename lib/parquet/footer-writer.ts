@@ -5,7 +5,7 @@ import { SeqshardError } from '../base/errors.js';
 import { grouped } from '../base/numbers.js';
 import { MIB } from '../base/sizes.js';
 import { packWords } from '../kernels/structs.js';
-import type { Compression } from './compression.js';
+import type { Compression } from '../codecs/page-compression.js';
 import { CODECS, LARGEST_FOOTER, MAGIC, PHYSICAL_TYPES } from './footer.js';
 import { sizeOfMetadata, storedMetadata } from './metadata.js';
 import { type ChunkSummary, columnIndex, isOfPlace, offsetIndex, sortingColumns } from './page-index.js';

@@ -1,6 +1,6 @@
 // What the writer and the readers of a footer share. Enum values are those of parquet.thrift.
 import { MIB } from '../base/sizes.js';
-import type { Compression } from './compression.js';
+import type { Compression } from '../codecs/page-compression.js';
 
 /** A file starts and ends with it. */
 export const MAGIC = Buffer.from('PAR1');

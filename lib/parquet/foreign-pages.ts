@@ -5,7 +5,7 @@ import { ParquetTypes } from 'hyparquet/src/constants.js';
 import { readDataPage, readDataPageV2 } from 'hyparquet/src/datapage.js';
 import { readPlain } from 'hyparquet/src/plain.js';
 import { Damage, type DecodedPage, type Pages } from './column-chunk.js';
-import type { Decompress } from './decompression.js';
+import type { Decompress } from '../codecs/page-decompression.js';
 import type { Leaf, LeafColumn } from './schema.js';
 import { ThriftReader } from './thrift-reader.js';
 

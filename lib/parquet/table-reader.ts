@@ -5,7 +5,7 @@ import { kernels } from '../kernels/index.js';
 import type { Source } from '../storage/read-ahead.js';
 import { type ColumnChunk, Damage } from './column-chunk.js';
 import { ColumnReader } from './column-reader.js';
-import { decompressors } from './decompression.js';
+import { decompressors } from '../codecs/page-decompression.js';
 import { dottedPath, type LeafColumn, WIDTHS } from './schema.js';
 
 /** About how many bytes of values make a batch: few enough that its records stay in the processor's cache. */

@@ -3,7 +3,7 @@ import type { Arena, Bytes } from '../kernels/arena.js';
 import type { ByteSink } from '../storage/part-file.js';
 import { ColumnWriter, type Workshop } from './column-writer.js';
 import type { Column, Columns } from './columns.js';
-import { type Compression, loadCompressor } from './compression.js';
+import { type Compression, loadCompressor } from '../codecs/page-compression.js';
 import type { ChunkSummary } from './page-index.js';
 import type { LeafColumn } from './schema.js';
 

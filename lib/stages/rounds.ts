@@ -92,10 +92,11 @@ export interface Load extends Pick<Pinned, 'storageClass' | 'isInOtherRegion'> {
 }
 
 /** What an operation costs, in terms of the two things whose rates are measured. */
-export interface Effort {
-  /** How many times the time and the output of a conversion to Parquet. With 0 it only reads. */
-  conversions: number;
-}
+export type Effort =
+  /** How many times the time and the output of a conversion. */
+  | { conversions: number }
+  /** How many times the time of reading the records, where it writes little. */
+  | { readings: number };
 
 /**
  * The rounds of a job. Plan calls an operation anew after every round. A call of `once`, `each` or `prove` that is

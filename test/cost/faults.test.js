@@ -185,7 +185,7 @@ test('most jobs outlast the faults, and none writes outside its own places', asy
   console.info(`${succeeded.length} of ${SEEDS.length} jobs succeeded, in ${proxy.requests.length} requests`);
   expect(succeeded.length).toBeGreaterThanOrEqual(0.75 * SEEDS.length);
   const writes = proxy.requests.filter(({ method, url }) => /PUT|POST/.test(method) && !url.includes('?delete'));
-  expect(writes.filter(({ url }) => !/^\/own\/(work|out)\/job-\d+\//.test(url))).toEqual([]);
+  expect(writes.filter(({ url }) => !/^\/own\/((work|out)\/job-\d+|reports)\//.test(url))).toEqual([]);
 });
 
 test('a gate that meets faults and kills admits every job, and never passes the cap', async () => {

@@ -13,8 +13,8 @@ const EXAMPLES = {
   '100 GB BAM': [[bam]],
   '250 GB pair of gzip FASTQ': [[fastq, fastq], { mate: 'mate' }],
   '1 TB VCF, in BGZF': [[{ format: 'vcf', codec: 'bgzf', bytes: 1e12 }]],
-  '100 GB BAM, `sort`': [[bam], { operation: 'sort' }],
-  '100 GB BAM, `sort --mark-duplicates`': [[bam], { operation: 'sort', markDuplicates: true }],
+  '100 GB BAM, `sort`': [[bam], { operation: 'sort', output: 'a.bam' }],
+  '100 GB BAM, `sort --mark-duplicates`': [[bam], { operation: 'sort', output: 'a.bam', markDuplicates: true }],
   '100 GB BAM, `index`': [[bam], { operation: 'index' }],
 };
 
@@ -30,4 +30,14 @@ test("the cost page's table is what the estimator gives", async () => {
   const page = `${ROOT}/docs/cost.md`;
   const [before, after] = readFileSync(page, 'utf8').split(/(?:^\| \d+ [GT]B .*\n)+/m);
   await expect(before + rows.join('') + after).toMatchFileSnapshot(page);
+});
+
+test('work that was measured to be slower is priced so', () => {
+  const minutes = (job) => Math.round(estimate(job, [bam], DEFAULT_LAMBDAS).coreSeconds / 60);
+  const [parquet, ...compressed] = ['a.parquet', 'a.bam', 'a.cram', 'a.sam.gz'].map((output) =>
+    minutes({ operation: 'convert', output }),
+  );
+  for (const each of compressed) expect(each / parquet).toBeCloseTo(1.5, 1);
+  const [count, qc, depth] = ['count', 'qc', 'depth'].map((operation) => minutes({ operation }));
+  expect([qc / count, depth / count].map(Math.round)).toEqual([3, 4]);
 });

@@ -1,5 +1,5 @@
 import type { WrittenPart } from '../../genome/indexes/merge.js';
-import type { Compression } from '../../parquet/compression.js';
+import type { Compression } from '../../codecs/page-compression.js';
 import { buildFooter, checkFits } from '../../parquet/footer-writer.js';
 import { MAGIC } from '../../parquet/footer.js';
 import { KIND_KEY } from '../../parquet/metadata.js';

@@ -13,7 +13,14 @@ import type { IndexLayout } from './index-writer.js';
 /** An output of this name is compressed, as BGZF. */
 export const GZIP_SUFFIX = /\.b?gz$/i;
 /** Those of the codecs that are only read, and of archives. */
-export const UNWRITTEN_SUFFIXES = ['.bz2', '.zst', '.xz', '.zip'];
+const UNWRITTEN_SUFFIXES = ['.bz2', '.zst', '.xz', '.zip'];
+
+/** Refuses an output whose name promises a compression that it would not have. */
+export function checkWrittenSuffix(url: string): void {
+  const suffix = extname(url);
+  if (UNWRITTEN_SUFFIXES.includes(suffix.toLowerCase()))
+    throw new SeqshardError('usage', `seqshard writes no ${suffix} files. Use .gz for BGZF.`, { file: url });
+}
 
 /** `Setup` is as in `Writer`. */
 export interface StreamLayout<Setup = undefined> {
@@ -35,9 +42,7 @@ export function copyRecords(): (batch: Batch, out: Bytes) => void {
 }
 
 function isBgzf({ url, options: { compression } }: Target, alwaysBgzf = false): boolean {
-  const suffix = extname(url);
-  if (UNWRITTEN_SUFFIXES.includes(suffix.toLowerCase()))
-    throw new SeqshardError('usage', `seqshard writes no ${suffix} files. Use .gz for BGZF.`, { file: url });
+  checkWrittenSuffix(url);
   if (compression === undefined) return alwaysBgzf || GZIP_SUFFIX.test(url);
   if (compression === 'gzip' || (compression === 'none' && !alwaysBgzf)) return compression === 'gzip';
   throw new SeqshardError('usage', `--compression ${compression} does not apply to this format.`, { file: url });

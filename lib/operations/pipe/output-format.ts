@@ -1,7 +1,7 @@
 // What the job's output is written as. Its name may leave that to the command.
 import { SeqshardError } from '../../base/errors.js';
 import { formats } from '../../formats/index.js';
-import { checkIndexable, UNWRITTEN_SUFFIXES } from '../../formats/stream/writer.js';
+import { checkIndexable, checkWrittenSuffix } from '../../formats/stream/writer.js';
 import { kinds } from '../../kinds/index.js';
 import type { Kind } from '../../kinds/kind.js';
 import { TEXT } from '../../stages/tool/detect.js';
@@ -24,11 +24,7 @@ export function writtenFormat(job: PipeJob, printed: string, kind: Kind): string
 
 export function checkOutputFormat(job: PipeJob): void {
   const { output: url } = job;
-  const suffix = UNWRITTEN_SUFFIXES.find((end) => url.toLowerCase().endsWith(end));
-  if (suffix && !job.format && job.expect !== TEXT) {
-    const message = `seqshard writes no ${suffix} files. Choose another extension, such as .bam, .vcf.gz or .txt.gz.`;
-    throw new SeqshardError('usage', message, { file: url });
-  }
+  if (!job.format && job.expect !== TEXT) checkWrittenSuffix(url);
   const format = askedFormat(job);
   if (
     job.mateOutput &&

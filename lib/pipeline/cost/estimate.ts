@@ -2,15 +2,17 @@
 import { sum } from '../../base/collections.js';
 import { GIB } from '../../base/sizes.js';
 import { codecNamed } from '../../codecs/index.js';
+import { GZIP_SUFFIX } from '../../formats/stream/writer.js';
 import { entryOf, type OperationName } from '../../operations/index.js';
 import type { Arrangement } from '../../stages/arrange/options.js';
 import { splitSizeOf } from '../../stages/read/splits.js';
 import { type SurveyName, surveysOf } from '../../stages/read/traits.js';
-import type { Load } from '../../stages/rounds.js';
+import type { Effort, Load } from '../../stages/rounds.js';
+import { formatByName } from '../../stages/write/writing.js';
 import { COPIES_IN_FLIGHT, RANGE_SIZE, SMALLEST_PART, USUAL_PART } from '../../storage/s3/requests.js';
 import { MOST_TASKS } from '../ledger.js';
 import { splitsPerTask } from '../saved-rounds.js';
-import { RATES } from './rates.js';
+import { DEFLATING, RATES } from './rates.js';
 import { isShuffled, type Pass, shuffleRounds } from './shuffle.js';
 import {
   CORE_MEBIBYTES,
@@ -58,12 +60,25 @@ export interface Estimate {
   surcharges: Surcharges;
 }
 
-type Priceable = Arrangement & { operation: OperationName; splitSize?: number; workers?: number; mate?: unknown };
+interface Priceable extends Arrangement {
+  operation: OperationName;
+  output?: string;
+  format?: string;
+  splitSize?: number;
+  workers?: number;
+  mate?: unknown;
+}
 
-function passOver({ format, codec, bytes }: Load, conversions = 0): Pass {
+/** `slowness` is that of the output's format. */
+function passOver({ format, codec, bytes }: Load, effort: Effort = { readings: 1 }, slowness = 1): Pass {
   const { read, convert, output } = RATES[format as keyof typeof RATES] ?? RATES[codec];
-  const rate = conversions ? convert / conversions : read;
-  return { bytes, coreSeconds: bytes / (rate * MB), written: bytes * output * conversions };
+  if ('readings' in effort) return { bytes, coreSeconds: (bytes * effort.readings) / (read * MB), written: 0 };
+  const converted = bytes * effort.conversions;
+  return { bytes, coreSeconds: (converted * slowness) / (convert * MB), written: converted * output };
+}
+
+function slownessOf({ output = '', format = formatByName(output) }: Priceable): number {
+  return ['bam', 'bcf', 'cram'].includes(format ?? '') || GZIP_SUFFIX.test(output) ? DEFLATING : 1;
 }
 
 /** The inputs of each round that reads them once more, before the job's own. */
@@ -142,7 +157,7 @@ export function estimate(job: Priceable, loads: readonly Load[], stack: Lambdas)
   const splitsOf = (inputs: readonly Load[]): number =>
     sum(inputs, (load) => (codecNamed(load.codec).isOneSplit ? 1 : Math.ceil(load.bytes / splitSize)));
   const splits = splitsOf(job.mate ? loads.slice(0, loads.length / 2) : loads);
-  const own = loads.map((load) => passOver(load, effort.conversions));
+  const own = loads.map((load) => passOver(load, effort, slownessOf(job)));
   const surveyed = surveyedLoads(loads, splitSize);
   const rounds = surveyed
     .filter((inputs) => splitsOf(inputs) > 0)

@@ -5,7 +5,7 @@ import { SeqshardError } from '../../base/errors.js';
 import type { Cursor, Split, SplitReader } from '../../formats/format.js';
 import type { Bytes, Arena } from '../../kernels/arena.js';
 import { kernels, words } from '../../kernels/index.js';
-import { decompressors } from '../../parquet/decompression.js';
+import { decompressors } from '../../codecs/page-decompression.js';
 import { readPiece } from '../../storage/index.js';
 import type { Piece } from '../../storage/pieces.js';
 import type { InputSplit } from '../records.js';

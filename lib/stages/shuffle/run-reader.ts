@@ -1,5 +1,5 @@
 import type { Arena, Bytes } from '../../kernels/arena.js';
-import type { Decompress } from '../../parquet/decompression.js';
+import type { Decompress } from '../../codecs/page-decompression.js';
 import { readPiece } from '../../storage/index.js';
 import { type Piece, withoutFirstBytes } from '../../storage/pieces.js';
 import { schemeOf } from '../../storage/urls.js';

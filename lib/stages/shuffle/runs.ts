@@ -7,7 +7,7 @@ import pMap from 'p-map';
 import { KIB } from '../../base/sizes.js';
 import type { Bytes, Arena } from '../../kernels/arena.js';
 import { memory } from '../../kernels/index.js';
-import { type Compress, loadCompressor } from '../../parquet/compression.js';
+import { type Compress, loadCompressor } from '../../codecs/page-compression.js';
 import { readPiece } from '../../storage/index.js';
 import type { PartFile } from '../../storage/part-file.js';
 import type { Piece } from '../../storage/pieces.js';

@@ -3,7 +3,7 @@ import { pMapIterable } from 'p-map';
 import { SeqshardError } from '../../base/errors.js';
 import type { Ending, Part, Preview, Target, Writer, WriterEntry } from '../../formats/format.js';
 import { formats, WRITTEN_FORMATS } from '../../formats/index.js';
-import { GZIP_SUFFIX, UNWRITTEN_SUFFIXES } from '../../formats/stream/writer.js';
+import { checkWrittenSuffix, GZIP_SUFFIX } from '../../formats/stream/writer.js';
 import type { WrittenPart } from '../../genome/indexes/merge.js';
 import type { Rows } from '../../kinds/kind.js';
 import { readPiece } from '../../storage/index.js';
@@ -27,8 +27,7 @@ export function formatByName(url: string): string | undefined {
 export function outputFormatOf(url: string, asked: string | undefined, otherwise?: string): string {
   const format = asked ?? formatByName(url) ?? otherwise;
   if (format) return format;
-  const suffix = UNWRITTEN_SUFFIXES.find((end) => url.toLowerCase().endsWith(end));
-  if (suffix) throw new SeqshardError('usage', `seqshard writes no ${suffix} files. Use .gz for BGZF.`, { file: url });
+  checkWrittenSuffix(url);
   const message = `the output's name shows no format. Give --format (${WRITTEN_FORMATS.join(', ')}).`;
   throw new SeqshardError('usage', message, { file: url });
 }

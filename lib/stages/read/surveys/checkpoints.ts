@@ -27,7 +27,8 @@ export function wantsCheckpoints(
   if (size <= splitSize) return false;
   if (engine.remote || job.cutting === 'fixed') return true;
   if (job.splitSize !== undefined) return engine.workers > 1;
-  const cost = COSTS.reading + COSTS.conversion * effort.conversions;
+  const cost =
+    'readings' in effort ? COSTS.reading * effort.readings : COSTS.reading + COSTS.conversion * effort.conversions;
   const cores = Math.min(engine.workers, availableParallelism());
   // Pairs that are split must be counted first.
   const extra = COSTS.survey + (job.mate ? COSTS.reading : 0);

@@ -1,5 +1,5 @@
 import * as zlib from 'node:zlib';
-import type { Compression } from './compression.js';
+import type { Compression } from './page-compression.js';
 
 /** `size` is what the page's header says that it holds. */
 export type Decompress = (stored: Buffer, size: number) => Uint8Array | Promise<Uint8Array>;
