@@ -18,10 +18,12 @@ import { runJob, type RunOptions } from './run.js';
 /** These say how a file is cut, which is a matter for `splits`. */
 const CUTTING = ['splitSize', 'workers', 'gzipIndex'] as const;
 /** `open` checks its options as those of a `count` job, which takes these too. */
-const JOBS_ONLY = ['$schema', 'version', 'operation', 'inputs', 'taskTime', 'maxCost', 'digest'] as const;
+const JOBS_ONLY = ['taskTime', 'maxCost', 'digest'] as const;
 const MOST_WARNINGS = 100;
 
-type CountJob = Omit<JobDocument<'count'>, (typeof JOBS_ONLY)[number]>;
+/** `open` ignores these, so that a program can pass it a job's whole document. */
+type DocumentKey = '$schema' | 'version' | 'operation' | 'inputs';
+type CountJob = Omit<JobDocument<'count'>, DocumentKey | (typeof JOBS_ONLY)[number]>;
 
 /** What may differ each time that a file or a split is opened. */
 export interface OpenSplitOptions<Kind extends RecordKind = RecordKind> {

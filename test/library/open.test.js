@@ -271,10 +271,15 @@ describe('failures', () => {
     [{ region: 'chr1' }, /"region" is not an option/],
     [{ splitSize: 1 }, /"splitSize" is not an option of open/],
     [{ digest: true }, /"digest" is not an option of open/],
-    [{ inputs: ['other.bam'] }, /"inputs" is not an option of open/],
     [{ overlap: -1 }, /whole number/],
     [{ regions: ['chr9'] }, /chr9/],
   ])('%o is refused', (options, message) => expect(open(bam, options)).rejects.toThrow(message));
+
+  test("a job's document is not refused, and gives its reading options", async () => {
+    const document = { $schema: 'job.schema.json', version: 1, operation: 'count', inputs: [bam], minMapq: 30 };
+    const names = async (options) => (await all(open(bam, options))).map(({ qname }) => qname);
+    expect(await names(document)).toEqual(await names({ minMapq: 30 }));
+  });
 
   test('a signal stops the next record, and an input can be read again after a break', async () => {
     const stop = new AbortController();
