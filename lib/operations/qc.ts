@@ -49,11 +49,12 @@ export const qc: Operation<QcJob, { output: string; reports: WrittenReport[] }> 
     const opened = await openAhead(outer, job);
     for (const [i, { files, reads }] of sourcesOf(job).entries()) {
       const rounds = outer.scope(`input-${i + 1}`);
+      const others = opened.toSpliced(i, 1);
       const records = await read(rounds, {
         ...job,
         ...reads,
         opened: opened[i],
-        others: opened.toSpliced(i, 1).flat(),
+        others: [...others.map(([first]) => first!), ...others.flatMap(([, ...mate]) => mate)],
         onePass: true,
         check: (inputs) => checkKind({ kind: inputs[0]!.kind, inputs }),
       });

@@ -29,7 +29,7 @@ export interface ReadNeeds extends Pick<ReadOptions, 'overlap' | 'indexing'>, Pi
   check?(inputs: InputFile[]): void | Promise<void>;
   /** Inputs of one kind that the operation has opened itself. They are read in place of the job's. */
   opened?: InputFile[];
-  /** The inputs of the job's other scans. An estimate is made before the first round, and must cover them too. */
+  /** The inputs of the job's other scans, with mates last. An estimate is made before the first round, and covers them too. */
   others?: InputFile[];
   /** Set where each input's records stand by themselves, so that the headers may differ. The first one's is given. */
   anyHeaders?: boolean;
@@ -112,6 +112,12 @@ export function loadsOf({ inputs }: Pick<Records, 'inputs'>, splits: readonly In
   return loads;
 }
 
+/** Adds the loads of the job's other scans. An estimate takes the second half of all for the files of mates. */
+function withOthers(own: Load[], { others = [], mate }: ReadSpec): Load[] {
+  const firstMate = mate ? own.length / 2 : own.length;
+  return own.toSpliced(firstMate, 0, ...loadsOf({ inputs: others }));
+}
+
 /** A pipe that is read as it comes is one task of unknown size. To cut or price it, the job must copy it first. */
 function takesOnePass({ onePass, workers = 1, interleaved, ...job }: ReadSpec): boolean {
   const needsCopy = [job.splitSize, job.taskTime, job.gzipIndex, job.maxCost].some((value) => value !== undefined);
@@ -154,8 +160,7 @@ export async function read(outer: Rounds, spec: ReadSpec): Promise<Records> {
   const options = await readOptionsOf(spec, kind, selection);
   let records: Records = { kind, header, inputs, options, works: [], splits };
   rounds.obey(['splitSize', 'taskTime']);
-  const otherLoads = loadsOf({ inputs: spec.others ?? [] });
-  rounds.expect([...loadsOf(records), ...otherLoads]);
+  rounds.expect(withOthers(loadsOf(records), spec));
   warnOfCohortKeys(records, rounds);
   if (table) {
     records = await tables!.readTable(rounds, table, records, spec, selection);
@@ -170,7 +175,7 @@ export async function read(outer: Rounds, spec: ReadSpec): Promise<Records> {
     [records, selection] = await (
       await import('./selection/indexed.js')
     ).throughIndexes(records, selection, rounds, spec);
-    rounds.expect([...loadsOf(records, records.splits), ...otherLoads]);
+    rounds.expect(withOthers(loadsOf(records, records.splits), spec));
   }
   if (spec.wholeNames) records = await withWholeNames(records, rounds, spec);
   return selection ? withWork(records, 'select', selection) : records;
