@@ -16,9 +16,9 @@ const QUICK = [
 /** The slowest files. With them, CI would take over 20 minutes on two cores. */
 const THOROUGH = [
   'test/cli/init.test.js',
-  'test/cost/{faults,guards,scale}.test.js',
+  'test/cost/{faults,scale}.test.js',
   'test/fuzz.test.js',
-  'test/infra/{operating,permissions}.test.js',
+  'test/infra/operating.test.js',
   'test/localstack/{admission,boundaries,compression,triggers}.test.js',
 ];
 const leftOut = IS_THOROUGH ? [] : THOROUGH;
