@@ -23,10 +23,10 @@ const PEERS = '"$BENCH/../.tools/peers/bin/python"';
 const TINY = { BAM: 'tiny.bam', FASTQ: 'tiny.fq', VCF: 'tiny.vcf.gz' };
 const megabytes = (file) => statSync(file).size / 1e6;
 
-/** The names and types of the tags in a BAM, which the peers must be told. */
+/** The names and types of the tags in a BAM, which the peers must be told. They are spared a tag of two types, which they refuse. */
 function tagsOf(bam) {
   const fields = `samtools view ${bam} | awk -F '\\t' 'NR <= 20000 { for (i = 12; i <= NF; i++) print substr($i, 1, 4) }'`;
-  return shell(`${fields} | sort -u | xargs`).trim();
+  return shell(`${fields} | sort -u | uniq -u -w 2 | xargs`).trim();
 }
 
 function* toParquet(kind, input, label, aim) {

@@ -56,6 +56,14 @@ test('bytes that a sample of the block misses, and stretches of rare ones, are k
   }
 });
 
+test('long reads that overlap take far less than two bits a base', async () => {
+  const genome = randomFrom(4).text(100_000);
+  const plain = Buffer.from(Array.from({ length: 30 }, (_, i) => genome.slice(1000 * i, 1000 * i + 30_000)).join(''));
+  const compressed = compress(plain);
+  expect((await decompress(compressed)).equals(plain)).toBe(true);
+  expect(compressed.length).toBeLessThan(plain.length / 8);
+});
+
 test('no match reaches beyond the stated window', async () => {
   const far = Buffer.from(randomFrom(1).text(5000, 'abcdefgh'));
   const plain = Buffer.concat([far, Buffer.alloc(3 << 20), far]);

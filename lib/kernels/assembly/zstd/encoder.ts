@@ -27,6 +27,7 @@ const WINDOW_LOG = 21;
 const HASH_BITS = 13;
 const SHORTEST_RUN: usize = 5;
 const SAMPLE_SIZE: usize = 24 << 10;
+const WIDER: usize = 8;
 
 const RECENT = memory.data(4 << HASH_BITS, 16);
 const LITERALS = heap.alloc(BLOCK_SIZE + SLACK);
@@ -186,21 +187,30 @@ export function compressZstd(start: usize, end: usize, target: usize, search: i3
   } while (from < end);
 }
 
-/** Tries every search on the middle of a page. A slower one must save 3% to be chosen. */
-export function chooseZstdSearch(start: usize, end: usize, scratch: usize): i32 {
-  if (end - start < SAMPLE_SIZE) return Search.Matches;
-  const sample = start + ((end - start - SAMPLE_SIZE) >> 1);
+/** What a search makes of so many bytes from the middle of a page. */
+function trialSize(start: usize, end: usize, length: usize, scratch: usize, search: Search): usize {
+  const sample = start + ((end - start - length) >> 1);
   const trial = changetype<Bytes>(scratch);
   const before = trial.length;
+  compressZstd(sample, sample + length, scratch, search);
+  const size = trial.length - before;
+  trial.end = trial.start + before;
+  return size;
+}
+
+/** Tries every search on a sample of a page. A slower one must save 3% to be chosen. */
+export function chooseZstdSearch(start: usize, end: usize, scratch: usize): i32 {
+  if (end - start < SAMPLE_SIZE) return Search.Matches;
   let best = Search.Nothing;
   let bestSize = usize.MAX_VALUE;
   for (let search = Search.Nothing; search <= Search.Matches; search++) {
-    compressZstd(sample, sample + SAMPLE_SIZE, scratch, search);
-    const size = trial.length - before;
-    trial.end = trial.start + before;
+    const size = trialSize(start, end, SAMPLE_SIZE, scratch, search);
     if (size + (size >> 5) >= bestSize) continue;
     best = search;
     bestSize = size;
   }
-  return best;
+  if (best != Search.Nothing || end - start < WIDER * SAMPLE_SIZE) return best;
+  // Sorted long reads overlap too, but only a wider sample holds several of them.
+  const size = trialSize(start, end, WIDER * SAMPLE_SIZE, scratch, Search.LongMatches);
+  return size + (size >> 3) < WIDER * bestSize ? Search.LongMatches : best;
 }
