@@ -66,6 +66,16 @@ function sideBundle(name, filter) {
   return { name, plugin, source };
 }
 
+/** The same, with the groups of `SIDE_BUNDLES` that are named in files of their own. */
+async function bundleWithSides(folder, imports, names, options) {
+  const sides = names.map((name) => sideBundle(name, SIDE_BUNDLES[name]));
+  await bundle(folder, imports, { ...options, plugins: sides.map(({ plugin }) => plugin) });
+  for (const { name, source } of sides) {
+    const stdin = { contents: source(), resolveDir: '.' };
+    await bundle(folder, imports, { stdin, outdir: undefined, outfile: `${folder}/${name}.js`, minifySyntax: true });
+  }
+}
+
 /**
  * Dependencies are bundled too. Loading them file by file would slow every start, and an install would take their
  * latest releases, which may no longer run on our oldest Node.
@@ -77,8 +87,7 @@ async function buildPackage() {
     '#worker': './worker.js',
     '#functions': './functions/package.json',
   };
-  const sides = Object.entries(SIDE_BUNDLES).map(([name, filter]) => sideBundle(name, filter));
-  await bundle('dist', imports, {
+  await bundleWithSides('dist', imports, Object.keys(SIDE_BUNDLES), {
     entryPoints: {
       cli: 'lib/cli/launch.ts',
       main: 'lib/cli/main.ts',
@@ -88,12 +97,7 @@ async function buildPackage() {
       app: 'infra/app.ts',
     },
     external: ['@mongodb-js/zstd', 'aws-cdk-lib', 'constructs'],
-    plugins: sides.map(({ plugin }) => plugin),
   });
-  for (const { name, source } of sides) {
-    const stdin = { contents: source(), resolveDir: '.' };
-    await bundle('dist', imports, { stdin, outdir: undefined, outfile: `dist/${name}.js`, minifySyntax: true });
-  }
   chmodSync('dist/cli.js', 0o755);
   // To import CommonJS, Node scans its whole text for the names, which for the bundle takes longer than running it.
   const { metafile } = await build({ entryPoints: ['lib/api/index.ts'], format: 'esm', metafile: true, write: false });
@@ -109,7 +113,9 @@ async function buildFunctions() {
     minifySyntax: true,
     external: ['@mongodb-js/zstd'],
   };
-  await bundle('dist/functions', { '#kernels': './kernels.wasm', '#page': './page.html' }, options);
+  const imports = { '#kernels': './kernels.wasm', '#page': './page.html' };
+  // Every call needs the AWS SDK, so that is no side bundle here.
+  await bundleWithSides('dist/functions', imports, ['avro', 'cram', 'patterns'], options);
   copyFileSync('dist/kernels.wasm', 'dist/functions/kernels.wasm');
 }
 

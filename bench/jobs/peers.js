@@ -29,7 +29,7 @@ function tagsOf(bam) {
   return shell(`${fields} | sort -u | uniq -u -w 2 | xargs`).trim();
 }
 
-function* toParquet(kind, input, label, aim) {
+function* toParquet(kind, input, { label, isRepeated }, aim) {
   const tools = ['polars-bio', 'oxbow'];
   const program = (tool) => `${PEERS} "$BENCH/peers.py" ${tool} ${kind.toLowerCase()}`;
   for (const tool of tools) declareStart(program(tool), `${program(tool)} ${TINY[kind]} tiny.parquet`);
@@ -42,6 +42,7 @@ function* toParquet(kind, input, label, aim) {
   for (const [i, tool] of tools.entries()) {
     expectSame(rows('ours-peers'), rows(tool));
     yield row(`${kind} to Parquet, ${label}`, tool, ours.cpu, peers[i].cpu, 'CPU s', aim);
+    if (isRepeated) continue;
     yield row(
       'its file',
       `${tool}'s`,
@@ -81,11 +82,11 @@ export default async function* () {
   await makeInput(TINY.VCF, 'bgzip', () => cohortVcf(6, 200, 1));
   for (const shape of SHAPES) {
     const isFull = shape === FULL;
-    yield* toParquet('BAM', await makeBam(shape), shape.label, isFull ? 2.5 : 1.5);
-    yield* toParquet('FASTQ', await makeFastq(shape), shape.label, isFull ? 2 : 1.5);
+    yield* toParquet('BAM', await makeBam(shape), shape, isFull ? 2.5 : 1.5);
+    yield* toParquet('FASTQ', await makeFastq(shape), shape, isFull ? 2 : 1.5);
   }
   // polars-bio needs minutes for the whole cohort.
   await makeInput('cohort-part.vcf.gz', 'bgzip', () => cohortVcf(10_000, 200, 1));
-  yield* toParquet('VCF', 'cohort-part.vcf.gz', '200 samples', 1.5);
+  yield* toParquet('VCF', 'cohort-part.vcf.gz', { label: '200 samples' }, 1.5);
   yield* starts();
 }
