@@ -1,4 +1,4 @@
-// Draws docs/performance.svg from the table in docs/performance.md: node bench/chart.js
+// Draws docs/performance.svg from the tables in docs/performance.md, each job against its fastest peer: node bench/chart.js
 import { readFileSync, writeFileSync } from 'node:fs';
 
 const docs = new URL('../docs/', import.meta.url);
@@ -7,8 +7,10 @@ const [LABEL, UNIT, ROW, LONGEST] = [560, 70, 22, 4];
 const races = readFileSync(new URL('performance.md', docs), 'utf8')
   .split('\n')
   .map((line) => line.replaceAll('`', '').split(' | '))
-  .filter(([, against, , , unit]) => unit === 'CPU s' && !/our |samples$|the limit|without it/.test(against))
-  .map(([job, against, , , , ratio]) => ({ label: `${job.slice(2)}, against ${against}`, ratio: parseFloat(ratio) }))
+  .map(([job, against, , , ratio]) => ({ job: job.slice(2), against, ratio: parseFloat(ratio) }))
+  .filter(({ ratio }) => ratio > 0)
+  .filter(({ job, ratio }, _, all) => all.every((other) => other.job !== job || other.ratio >= ratio))
+  .map(({ job, against, ratio }) => ({ label: `${job}, against ${against}`, ratio }))
   .sort((a, b) => b.ratio - a.ratio);
 
 const bars = races.map(({ label, ratio }, i) => {
