@@ -1,4 +1,5 @@
 import * as zlib from 'node:zlib';
+import { messageOf, SeqshardError } from '../base/errors.js';
 import type { Compression } from './page-compression.js';
 
 /** `size` is what the page's header says that it holds. */
@@ -14,12 +15,19 @@ function inOnePiece(size: number): zlib.ZlibOptions {
   return { chunkSize: size + 64, maxOutputLength: size + 1 };
 }
 
+/** Readers take any other error for damage to their file. */
+function lackingZstd(cause: unknown): never {
+  const reason = messageOf(cause).split('\n', 1)[0]!;
+  const needs = 'reading zstd needs Node 22.15 or later, or the package @mongodb-js/zstd';
+  throw new SeqshardError('internal', `${needs}, which did not load: ${reason}`, { cause });
+}
+
 export const decompressors: Record<Compression, () => Promise<Decompress>> = {
   async zstd() {
     const { zstdDecompressSync } = zlib as BuiltInZstd;
     if (zstdDecompressSync) return (stored, size) => zstdDecompressSync(stored, inOnePiece(size));
     // Pinned to 1.2.2, since later releases download their binary during the install.
-    const { decompress } = await import('@mongodb-js/zstd');
+    const { decompress } = await import('@mongodb-js/zstd').catch(lackingZstd);
     return (stored) => decompress(stored);
   },
   async snappy() {

@@ -1,4 +1,5 @@
-import { existsSync, readFileSync, statSync } from 'node:fs';
+import { spawnSync } from 'node:child_process';
+import { cpSync, existsSync, readFileSync, statSync } from 'node:fs';
 import { gzipSync } from 'node:zlib';
 import fc from 'fast-check';
 import { beforeAll, describe, expect, test } from 'vitest';
@@ -6,6 +7,7 @@ import { expectSameLines, samtoolsRecords } from '../support/alignments.js';
 import { bgzf, HEADER, plainBam, randomAlignments } from '../support/bam.js';
 import { corpusFiles, describeCorpus } from '../support/corpus.js';
 import { withoutChunks } from '../support/duckdb.js';
+import { ROOT } from '../support/environment.js';
 import { randomFrom } from '../support/random.js';
 import { expectRefusal, fixture, job, scratch, seqshard, tool } from '../support/run.js';
 
@@ -153,6 +155,20 @@ describe('what cannot be read is refused', () => {
     }
     expect(refused).toBeGreaterThan(60);
   });
+});
+
+test('a machine that cannot read zstd says so, and does not blame the table', async () => {
+  const table = await convert(fixture('reads.bam'), 'sound.parquet');
+  // A copy away from `node_modules` lacks the add-on.
+  cpSync(`${ROOT}/dist`, at('bare/dist'), { recursive: true });
+  const oldNode = at('old-node.cjs', "delete require('node:zlib').zstdDecompressSync;");
+  const command = ['--require', oldNode, at('bare/dist/cli.js'), 'convert', table, '-o', at('sound.sam')];
+  const env = { HOME: at('bare') };
+  const { status, stderr } = spawnSync(process.execPath, command, { env, encoding: 'utf8' });
+  expect(stderr).toContain('reading zstd needs Node 22.15 or later, or the package @mongodb-js/zstd');
+  expect(stderr).not.toContain('damaged');
+  expect(status).toBe(1);
+  expect(existsSync(at('sound.sam'))).toBe(false);
 });
 
 describeCorpus('the BAMs of the corpus', () => {
