@@ -164,10 +164,9 @@ test('a machine that cannot read zstd says so, and does not blame the table', as
   const oldNode = at('old-node.cjs', "delete require('node:zlib').zstdDecompressSync;");
   const command = ['--require', oldNode, at('bare/dist/cli.js'), 'convert', table, '-o', at('sound.sam')];
   const env = { HOME: at('bare') };
-  const { status, stderr } = spawnSync(process.execPath, command, { env, encoding: 'utf8' });
-  expect(stderr).toContain('reading zstd needs Node 22.15 or later, or the package @mongodb-js/zstd');
-  expect(stderr).not.toContain('damaged');
-  expect(status).toBe(1);
+  const outcome = spawnSync(process.execPath, command, { env, encoding: 'utf8' });
+  expectRefusal(outcome, 'reading zstd needs Node 22.15 or later, or the package @mongodb-js/zstd');
+  expect(outcome.stderr).not.toContain('damaged');
   expect(existsSync(at('sound.sam'))).toBe(false);
 });
 
