@@ -81,8 +81,11 @@ beforeAll(async () => {
   files('exons.bed', 'chr1\t0\t1000000\n');
   files('genes.gtf', 'chr2\tmade\texon\t5\t90\t.\t+\t.\tgene_id "g"; transcript_id "t";\n');
   files('genes.gff3.gz', gzipSync('##gff-version 3\nchr2\tmade\tgene\t5\t90\t.\t+\t.\tID=g\n'));
-  shell('samtools view -o reads.bam reads.sam && samtools view -T genome.fa -o reads.cram reads.sam', files());
-  shell('bgzip cohort.vcf && bcftools view -o cohort.bcf -Ob cohort.vcf.gz', files());
+  // These are the reads of reads.sam. The manual shows the BAM's size and offsets, so it is a fixture: one that was made
+  // here would depend on the deflate of this machine's samtools, and on that program's path in a @PG line.
+  cpSync(fixture('manual.bam'), files('reads.bam'));
+  shell('samtools view --no-PG -T genome.fa -o reads.cram reads.sam', files());
+  shell('bgzip cohort.vcf && bcftools view --no-version -o cohort.bcf -Ob cohort.vcf.gz', files());
   await job('convert', files('reads.bam'), { output: files('reads.parquet') });
   await job('convert', files('cohort.vcf.gz'), { output: files('cohort.parquet') });
   for (const lane of ['L1', 'L2']) cpSync(files('reads.bam'), files(`lanes/${lane}.bam`));
