@@ -71,7 +71,8 @@ async function originOfStep(rounds: SavedRounds, step: JobStep, asked: JobStep):
   const named = filesOf(asked).filter(({ use, option }) => use === 'read' && !NO_PART_OF_RECIPE.includes(option));
   const { versionsOf } = await import('../stages/table/origins.js');
   const versions = await rounds.once('versions', () => versionsOf(named.map(({ url }) => url)));
-  return { objects, recipe: [...(step.madeFrom?.recipe ?? []), { ...Object.fromEntries(options), versions }] };
+  const code = await rounds.once('code', async () => (await entryOf(step.operation).load()).codeVersion?.(step));
+  return { objects, recipe: [...(step.madeFrom?.recipe ?? []), { ...Object.fromEntries(options), versions, code }] };
 }
 
 /** What the user knows each work file as: the output that it will become, or else the step that wrote it. */

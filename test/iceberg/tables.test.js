@@ -292,6 +292,29 @@ test.each([
   expect(await rowsAfterAppending()).toEqual([800, 3]);
 });
 
+test('a chain notices that its module, or a file that this imports, has changed', async () => {
+  const table = at('by-module/');
+  const keeping = (test) =>
+    `import { contig } from './contig.js';\nexport const transform = (v) => (${test} ? v : null);`;
+  const module = at('keep.js', keeping('v.chrom === contig'));
+  async function rowsAfterAppending() {
+    const steps = [
+      { operation: 'run', module },
+      { operation: 'append', table },
+    ];
+    await job('chain', cohort, { steps });
+    const { rows, snapshots } = await infoOf(table);
+    return [rows, snapshots];
+  }
+  at('contig.js', "export const contig = 'chr1';");
+  expect(await rowsAfterAppending()).toEqual([400, 1]);
+  expect(await rowsAfterAppending()).toEqual([400, 1]);
+  at('keep.js', keeping('v.chrom !== contig'));
+  expect(await rowsAfterAppending()).toEqual([800, 2]);
+  at('contig.js', "export const contig = 'none';");
+  expect(await rowsAfterAppending()).toEqual([1200, 3]);
+});
+
 test('--older-than keeps an old snapshot that was current a moment ago', async () => {
   const table = at('aged/');
   for (const file of files.slice(0, 2)) await append(file, table);

@@ -2,7 +2,13 @@ import { SeqshardError } from '../../base/errors.js';
 import { flagOf } from '../../base/options.js';
 import { headerAfter, isMap } from '../../stages/module/contract.js';
 import { mapStep, merge } from '../../stages/module/map.js';
-import { findModule, loadModule, type ModuleSource, type UserModule } from '../../stages/module/module.js';
+import {
+  findModule,
+  loadModule,
+  type ModuleSource,
+  moduleVersion,
+  type UserModule,
+} from '../../stages/module/module.js';
 import { onlyKinds, read, type ReadNeeds } from '../../stages/read/read.js';
 import { scan } from '../../stages/read/scan.js';
 import type { Rounds } from '../../stages/rounds.js';
@@ -77,5 +83,6 @@ export const run: Operation<RunJob, RunResult> = {
     const header = await headerAfter(module, records, rounds);
     return write(rounds, withWork(records, 'module', { source, chunkLength, header }, header), destination);
   },
+  codeVersion: (job) => moduleVersion(job.module),
   report: (result) => ('value' in result ? textOf(result.value) : ''),
 };

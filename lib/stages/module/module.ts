@@ -1,14 +1,14 @@
 // Loading a user's module, and telling its faults in its own terms.
+import { createHash } from 'node:crypto';
 import { readFileSync } from 'node:fs';
 import { createRequire, SourceMap } from 'node:module';
 import path from 'node:path';
 import { inspect } from 'node:util';
 import { compileFunction } from 'node:vm';
 import { type ErrorContext, SeqshardError } from '../../base/errors.js';
-import { readPiece } from '../../storage/index.js';
 import type { Piece } from '../../storage/pieces.js';
 import type { Rounds, TaskContext } from '../rounds.js';
-import { keepJson } from '../work-files.js';
+import { keepJson, readJson } from '../work-files.js';
 import { type Bundle, bundleModule, DEPLOYED_MODULES, deployedFile } from './bundle.js';
 import { moduleGlobals } from './globals.js';
 import type { MapModule, Params, TransformModule } from './types.js';
@@ -46,15 +46,21 @@ export async function findModule(name: string, rounds: Rounds): Promise<ModuleSo
   return { name, bundle: await rounds.once('module', () => keepJson(rounds, bundleModule(name))) };
 }
 
-/** A Lambda never takes code from a work file, since whoever may start jobs can write those. */
-async function bundleOf({ name, bundle }: ModuleSource): Promise<Buffer> {
+/** Nothing, unless this is a Lambda. */
+function deployedBundle(name: string): Bundle | undefined {
   const deployed = process.env[DEPLOYED_MODULES];
-  if (!deployed) return readPiece(bundle!);
+  if (!deployed) return undefined;
   const names = JSON.parse(deployed) as string[];
   const folder = path.dirname(createRequire(import.meta.url).resolve('#kernels'));
-  if (names.includes(name)) return readFileSync(deployedFile(folder, name));
+  if (names.includes(name)) return JSON.parse(readFileSync(deployedFile(folder, name), 'utf8')) as Bundle;
   const known = names.length > 0 ? `It has ${names.join(', ')}` : 'It has none';
   throw new SeqshardError('usage', `the stack has no module "${name}". ${known}; add one to the construct's modules.`);
+}
+
+/** A digest of a module with all that it imports. A bundle names its files, so this one does so from the module's folder. */
+export function moduleVersion(name: string): string {
+  const { code } = deployedBundle(name) ?? bundleModule(name, path.dirname(path.resolve(name)));
+  return createHash('sha256').update(code).digest('hex');
 }
 
 /** The frames that lie in the user's own files, with their lines there. */
@@ -76,7 +82,8 @@ function describe(error: unknown): string {
 }
 
 export async function loadModule(source: ModuleSource): Promise<UserModule> {
-  const { code, sourceMap } = JSON.parse((await bundleOf(source)).toString()) as Bundle;
+  // A Lambda never takes code from a work file, since whoever may start jobs can write those.
+  const { code, sourceMap } = deployedBundle(source.name) ?? (await readJson<Bundle>(source.bundle!));
   const misuse = (cause: string): SeqshardError => new SeqshardError('module', `the module ${source.name} ${cause}.`);
 
   function failure(error: unknown, place: ErrorPlace = {}): SeqshardError {
