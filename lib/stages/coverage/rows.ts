@@ -1,5 +1,10 @@
 // The rows of `depth`: as the lines of a BED file, or packed for a table.
+import * as layouts from '#layouts';
 import { twoDecimals } from '../../base/numbers.js';
+import type { Arena, Bytes } from '../../kernels/arena.js';
+import type { Batch } from '../../kernels/batch.js';
+import { kernels } from '../../kernels/index.js';
+import { pack } from '../../kernels/structs.js';
 import { parseHeader } from '../../kinds/alignments/header.js';
 import type { Field } from '../../parquet/schema.js';
 import { contigStarts, type Tract } from './places.js';
@@ -21,73 +26,52 @@ export function depthFields({ hasNames, hasMeans }: RowShape): Field[] {
   ];
 }
 
-const [TAB, NEWLINE, ZERO, PRESENT] = [9, 10, 48, 1];
-/** More than all of a row takes but its texts. */
-const ROOM = 96;
-
 export class DepthRows {
-  count = 0;
-  private bytes = Buffer.allocUnsafe(1 << 16);
-  private at = 0;
+  private readonly out: Bytes;
+  private readonly chrom: Bytes;
+  private readonly name: Bytes;
+  private readonly state: Bytes;
   private readonly starts: Float64Array;
   private readonly contigs: { name: Buffer }[];
+  private count = 0;
 
   constructor(
     header: Buffer,
     private readonly shape: RowShape,
+    arena: Arena,
   ) {
+    [this.out, this.chrom, this.name] = [arena.bytes(), arena.bytes(), arena.bytes()];
+    const handles = { out: this.out.handle, chrom: this.chrom.handle, name: this.name.handle };
+    this.state = arena.bytes().append(pack(layouts.DepthRows, { ...handles, ...shape }));
     this.starts = contigStarts(header);
     this.contigs = parseHeader(header).contigs;
   }
 
-  add({ contig, name = '.' }: Tract, start: number, end: number, depth: number): void {
-    const { isText, hasNames, hasMeans } = this.shape;
-    const chrom = this.contigs[contig]!.name;
-    const row = this.at;
-    if (row + ROOM + chrom.length + name.length > this.bytes.length)
-      this.bytes = Buffer.concat([this.bytes], 2 * (row + ROOM + chrom.length + name.length));
-    if (!isText) this.at += 4;
-    this.text(chrom);
-    this.whole(start - this.starts[contig]! + (isText ? 0 : 1));
-    this.whole(end - this.starts[contig]!);
-    if (hasNames) this.text(Buffer.from(name, 'latin1'));
-    if (hasMeans) this.mean(depth);
-    else this.whole(depth);
-    if (isText) this.bytes[this.at - 1] = NEWLINE;
-    else this.bytes.writeUInt32LE(this.at - row, row);
+  /** Adds those of a tract's runs that start from `from` up to `to`. */
+  addRuns(tract: Tract, runs: Bytes, from: number, to: number): void {
+    const origin = this.enter(tract);
+    this.count += kernels.putRunRows(this.state.start, runs.handle, origin, from, to);
+  }
+
+  addMean(tract: Tract, mean: number): void {
+    const origin = this.enter(tract);
+    const shown = this.shape.isText ? Number(twoDecimals(mean)) : mean;
+    kernels.putMeanRow(this.state.start, tract.start - origin, tract.end - origin, shown);
     this.count++;
   }
 
   /** It is valid until a row is added. */
-  take(): Buffer {
-    const rows = this.bytes.subarray(0, this.at);
-    this.at = this.count = 0;
-    return rows;
+  take(): Batch {
+    const batch = { start: this.out.start, end: this.out.end, count: this.count };
+    this.out.clear();
+    this.count = 0;
+    return batch;
   }
 
-  private text(text: Buffer): void {
-    const { bytes } = this;
-    if (!this.shape.isText) this.at = bytes.writeUInt32LE(text.length, bytes.writeUInt8(PRESENT, this.at));
-    for (let i = 0; i < text.length; i++) bytes[this.at++] = text[i]!;
-    if (this.shape.isText) bytes[this.at++] = TAB;
-  }
-
-  /** Of up to 32 bits. */
-  private whole(value: number): void {
-    const { bytes } = this;
-    if (!this.shape.isText) {
-      this.at = bytes.writeUInt32LE(0, bytes.writeUInt32LE(value, bytes.writeUInt8(PRESENT, this.at)));
-      return;
-    }
-    let end = this.at + 1;
-    for (let limit = 10; limit <= value; limit *= 10) end++;
-    for (let at = end, rest = value >>> 0; at > this.at; rest = (rest / 10) >>> 0) bytes[--at] = ZERO + (rest % 10);
-    bytes[end] = TAB;
-    this.at = end + 1;
-  }
-
-  private mean(value: number): void {
-    if (this.shape.isText) this.at += this.bytes.write(`${twoDecimals(value)}\t`, this.at, 'latin1');
-    else this.at = this.bytes.writeDoubleLE(value, this.bytes.writeUInt8(PRESENT, this.at));
+  /** Tells the kernel a tract's texts, and returns the place where its contig starts. */
+  private enter({ contig, name = '.' }: Tract): number {
+    this.chrom.clear().append(this.contigs[contig]!.name);
+    if (this.shape.hasNames) this.name.clear().append(Buffer.from(name, 'latin1'));
+    return this.starts[contig]!;
   }
 }

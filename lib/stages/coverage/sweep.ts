@@ -2,7 +2,7 @@
 import { pMapIterable } from 'p-map';
 import { sum } from '../../base/collections.js';
 import { MIB } from '../../base/sizes.js';
-import { Arena, doublesIn } from '../../kernels/arena.js';
+import { Arena, type Bytes, doublesIn } from '../../kernels/arena.js';
 import { kernels } from '../../kernels/index.js';
 import { readPiece } from '../../storage/index.js';
 import { type Piece, sizeOf } from '../../storage/pieces.js';
@@ -66,64 +66,50 @@ export function cutIntoRanges(rounds: Rounds, coverage: Coverage, within?: Tract
 export interface Sweep<Item extends Tract> {
   /** In the order of their starts. They may overlap. */
   tracts: readonly Item[];
-  /** Gets each run of equal depth, as far as it lies in a tract. The runs come in order. */
-  cover(tract: Item, start: number, end: number, depth: number): void;
+  /** Gets the next runs of equal depth that lie in a tract, cut to it. They are a list as in assembly/coverage/runs.ts. */
+  cover(tract: Item, runs: Bytes): void;
   /** It ends with the run that reaches this place. By default that is the end of the tracts. */
   until?: number;
   /** Is called every so many runs. */
   pause?(): Promise<void>;
 }
 
-/** Returns a function that hands a run to the tracts that it touches. */
-function dealing<Item extends Tract>({
-  tracts,
-  cover,
-}: Sweep<Item>): (start: number, end: number, depth: number) => void {
-  let open: Item[] = [];
-  let next = 0;
-  return (start, end, depth) => {
-    while (next < tracts.length && tracts[next]!.start < end) open.push(tracts[next++]!);
-    let hasEnded = false;
-    for (const tract of open) {
-      const from = Math.max(start, tract.start);
-      const to = Math.min(end, tract.end);
-      if (from < to) cover(tract, from, to, depth);
-      hasEnded ||= tract.end <= end;
-    }
-    if (hasEnded) open = open.filter((tract) => tract.end > end);
-  };
-}
-
 export async function sweep<Item extends Tract>(task: TaskContext, list: Piece, asked: Sweep<Item>): Promise<void> {
-  const [first] = asked.tracts;
+  const { tracts } = asked;
+  const [first] = tracts;
   if (!first) return;
-  const until = asked.until ?? asked.tracts.reduce((most, { end }) => Math.max(most, end), 0);
+  const until = asked.until ?? tracts.reduce((most, { end }) => Math.max(most, end), 0);
   const chunks = (await keptJson<Chunk[]>(task, list)).filter(({ to }) => to > first.start);
-  const deal = dealing(asked);
   using arena = new Arena();
-  const [encoded, steps, changes] = [arena.bytes(), arena.bytes(), arena.bytes()];
-  let [start, depth, loaded] = [0, 0, 0];
+  const [encoded, steps, runs, clipped] = [arena.bytes(), arena.bytes(), arena.bytes(), arena.bytes()];
+  let open: Item[] = [];
+  let [opened, loaded] = [0, 0];
+
+  /** Hands the runs that end before a place to the tracts that they touch. Returns how far they reach. */
+  function coverBefore(place: number): number {
+    kernels.takeRuns(steps.handle, place, runs.handle);
+    const reach = doublesIn(runs).at(-2)!;
+    while (opened < tracts.length && tracts[opened]!.start < reach) open.push(tracts[opened++]!);
+    for (const tract of open)
+      if (kernels.clipRuns(runs.handle, tract.start, tract.end, clipped.handle)) asked.cover(tract, clipped);
+    open = open.filter(({ end }) => end > reach);
+    return reach;
+  }
+
+  if (chunks.length === 0) coverBefore(Infinity);
   for await (const bytes of pMapIterable(chunks, (chunk) => readPiece(chunk.steps), { concurrency: 4 })) {
     encoded.clear().append(bytes);
     kernels.decodeSteps(encoded.start, encoded.end, steps.handle);
     kernels.settleSteps(steps.handle);
-    kernels.takeChanges(steps.handle, chunks[++loaded]?.from ?? Infinity, changes.clear().handle);
-    const settled = doublesIn(changes).slice();
-    for (let i = 0; i < settled.length; i += 2) {
-      deal(start, settled[i]!, depth);
-      start = settled[i]!;
-      depth += settled[i + 1]!;
-      if (start >= until) return;
-    }
+    if (coverBefore(chunks[++loaded]?.from ?? Infinity) >= until) return;
     await asked.pause?.();
     await task.overdue();
   }
-  deal(start, Infinity, 0);
 }
 
 /** The mean depth of each tract. */
 export async function meansOf(task: TaskContext, chunks: Piece, given: readonly Tract[]): Promise<number[]> {
   const tracts = given.map(({ contig, start, end }) => ({ contig, start, end, area: 0 }));
-  await sweep(task, chunks, { tracts, cover: (tract, start, end, depth) => (tract.area += (end - start) * depth) });
+  await sweep(task, chunks, { tracts, cover: (tract, runs) => (tract.area += kernels.areaOfRuns(runs.handle)) });
   return tracts.map(({ area, start, end }) => area && area / (end - start));
 }

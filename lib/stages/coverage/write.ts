@@ -24,12 +24,10 @@ export const writeDepthsStep: Step<DepthWriting, Range, Part> = {
       ? (await keptJson<Tract[]>(task, regions)).filter(({ start, end }) => start < to && end > from)
       : contigsBetween(header, from, to);
     const part = await openPart(task, writing);
-    const rows = new DepthRows(header, shape);
-    const batch = task.arena.bytes();
+    const rows = new DepthRows(header, shape, task.arena);
     async function pause(): Promise<void> {
-      const { count } = rows;
-      batch.clear().append(rows.take());
-      if (count > 0) await part.write({ start: batch.start, end: batch.end, count });
+      const batch = rows.take();
+      if (batch.count > 0) await part.write(batch);
     }
 
     if (shape.hasMeans) {
@@ -37,14 +35,16 @@ export const writeDepthsStep: Step<DepthWriting, Range, Part> = {
         ? (await keptJson<Tract[]>(task, targets)).filter(({ start }) => start >= from && start < to)
         : windowsOf(header, within, window!, from, to);
       const means = await meansOf(task, chunks, own);
-      own.forEach((tract, i) => rows.add(tract, tract.start, tract.end, means[i]!));
+      own.forEach((tract, i) => rows.addMean(tract, means[i]!));
     } else {
       // A look at the place before the range shows whether a run starts with it.
       const tracts = within.map((tract) => ({ ...tract, start: Math.max(tract.start, from - 1) }));
-      function cover(tract: Tract, start: number, end: number, depth: number): void {
-        if (start >= from && start < to) rows.add(tract, start, end, depth);
-      }
-      await sweep(task, chunks, { tracts, cover, until: to, pause });
+      await sweep(task, chunks, {
+        tracts,
+        cover: (tract, runs) => rows.addRuns(tract, runs, from, to),
+        until: to,
+        pause,
+      });
     }
     await pause();
     return part.close();

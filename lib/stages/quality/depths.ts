@@ -1,4 +1,5 @@
 // The distributions of depth for a report, from a sweep over the collected steps.
+import { doublesIn } from '../../kernels/arena.js';
 import { type DepthFigures, type Depths, type DepthsByContig, NO_DEPTHS } from '../../quality/alignments/mosdepth.js';
 import { addUp, Counter, type Counts } from '../../quality/counts.js';
 import type { Piece } from '../../storage/pieces.js';
@@ -46,6 +47,11 @@ class Gathering {
     this.counter.add(depth, count);
   }
 
+  /** `runs` has the start and the depth of each in turn, and then the end of the last. */
+  addRuns(contig: number, runs: Float64Array): void {
+    for (let i = 0; i + 2 < runs.length; i += 2) this.add(contig, runs[i + 1]!, runs[i + 2]! - runs[i]!);
+  }
+
   end(): DepthsByContig {
     const counts = this.counter.take();
     if (counts.size === 0) return this.found;
@@ -74,7 +80,7 @@ export const depthsStep: Step<Coverage & { contigs: Piece }, Range, Piece> = {
     const tracts = [...cutFor(genome, contigs), ...cutFor(regions, targets ? await keptJson(task, targets) : [])];
     await sweep(task, chunks, {
       tracts: tracts.sort((a, b) => a.start - b.start),
-      cover: ({ contig, gathering }, start, end, depth) => gathering.add(contig, depth, end - start),
+      cover: ({ contig, gathering }, runs) => gathering.addRuns(contig, doublesIn(runs)),
     });
     if (window) {
       const windows = windowsOf(header, contigs, window, from, to);

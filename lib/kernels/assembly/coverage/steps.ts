@@ -17,12 +17,12 @@ export function stepOf(place: u64, amount: i64): u64 {
 }
 
 /** @inline */
-function placeOf(step: u64): u64 {
+export function placeOf(step: u64): u64 {
   return step >> AMOUNT_BITS;
 }
 
 /** @inline */
-function amountOf(step: u64): i64 {
+export function amountOf(step: u64): i64 {
   return i64(step << (64 - AMOUNT_BITS)) >> i64(64 - AMOUNT_BITS);
 }
 
@@ -125,22 +125,4 @@ export function decodeSteps(at: usize, end: usize, list: usize): void {
     place += code >> 2;
     steps.put<u64>(stepOf(place, code & 1 ? -size : size));
   }
-}
-
-/** Takes the settled steps that lie before a place. For each place where the depth changes, `changes` gets it and the amount as doubles. */
-export function takeChanges(list: usize, before: f64, changes: usize): void {
-  const steps = changetype<Bytes>(list);
-  const out = changetype<Bytes>(changes);
-  out.reserve(2 * steps.length);
-  let at = steps.start;
-  while (at < steps.end && f64(placeOf(load<u64>(at))) < before) {
-    const place = placeOf(load<u64>(at));
-    let amount: i64 = 0;
-    for (; at < steps.end && placeOf(load<u64>(at)) == place; at += 8) amount += amountOf(load<u64>(at));
-    if (amount == 0) continue;
-    out.put<f64>(f64(place));
-    out.put<f64>(f64(amount));
-  }
-  memory.copy(steps.start, at, steps.end - at);
-  steps.end -= at - steps.start;
 }

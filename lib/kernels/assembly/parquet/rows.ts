@@ -3,7 +3,7 @@
 //   row     its size, as 32 bits; the entries of each leaf in turn
 //   entry   a byte, with its definition level and above that the repetition level of the next entry; its PLAIN value
 import { Bytes } from '../base/bytes';
-import { Column } from './column';
+import { Column, NULL, PRESENT } from './column';
 import { ColumnCursor } from './column-cursor';
 
 const LEVEL_BITS: u8 = 4;
@@ -78,4 +78,23 @@ export function valueInRow(row: usize, shapes: usize, wanted: i32): usize {
     if (isLast) leaf++;
   }
   return load<u8>(at) ? at + 1 : 0;
+}
+
+// The entries of leaves outside lists, for kernels that make rows.
+
+export function putText(rows: Bytes, from: usize, length: usize): void {
+  rows.push<u8>(PRESENT);
+  rows.push<u32>(length);
+  rows.append(from, length);
+}
+
+/** NaN becomes null. */
+export function putReal(rows: Bytes, value: f64): void {
+  rows.push<u8>(isNaN(value) ? NULL : PRESENT);
+  if (!isNaN(value)) rows.push<f64>(value);
+}
+
+export function putInteger(rows: Bytes, value: i64): void {
+  rows.push<u8>(PRESENT);
+  rows.push<i64>(value);
 }

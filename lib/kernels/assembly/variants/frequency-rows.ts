@@ -1,7 +1,7 @@
 // The rows of `freq`, packed as in ../parquet/rows.ts. `frequencyFields` in lib/kinds/variants/frequency-fields.ts has their columns.
 import { Bytes } from '../base/bytes';
 import { readFloat, writeRoundedFloat } from '../base/host';
-import { NULL, PRESENT } from '../parquet/column';
+import { putInteger, putReal, putText } from '../parquet/rows';
 import { Field, VcfLine } from './vcf-line';
 
 /** What a job asks for. */
@@ -32,23 +32,6 @@ export class Counting {
 }
 
 const DIGITS = memory.data(64);
-
-export function putText(rows: Bytes, from: usize, length: usize): void {
-  rows.push<u8>(PRESENT);
-  rows.push<u32>(length);
-  rows.append(from, length);
-}
-
-/** NaN becomes null. */
-export function putReal(rows: Bytes, value: f64): void {
-  rows.push<u8>(isNaN(value) ? NULL : PRESENT);
-  if (!isNaN(value)) rows.push<f64>(value);
-}
-
-function putInteger(rows: Bytes, value: i64): void {
-  rows.push<u8>(PRESENT);
-  rows.push<i64>(value);
-}
 
 export function putCount(rows: Bytes, value: f64, counting: Counting): void {
   if (counting.hasWholeCounts && !isNaN(value)) putInteger(rows, i64(value));

@@ -1,7 +1,8 @@
 // `freq` for groups of samples, and the figures that need whole genotypes.
 import { Bytes, find } from '../base/bytes';
 import { COMMA, TAB } from '../base/text';
-import { beginRow, Counting, endRow, putCount, putReal, putText, share } from './frequency-rows';
+import { putReal, putText } from '../parquet/rows';
+import { beginRow, Counting, endRow, putCount, share } from './frequency-rows';
 import { excessOfHets, testHardyWeinberg } from './hardy-weinberg';
 import { ALLELES, readCall } from './vcf-calls';
 import { Field, GT, VcfLine } from './vcf-line';
