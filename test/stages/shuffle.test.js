@@ -60,6 +60,18 @@ test('records come back in the order of their keys, and equal ones in that of th
   await fc.assert(property, { seed: 1, numRuns: 20 });
 });
 
+test('keys are ordered by all their bytes, also where they differ only late, or by zeros at their ends', async () => {
+  const random = randomFrom(3);
+  const grown = [''];
+  while (grown.length < 3000) grown.push(random.pick(grown) + random.pick('\0\0\x08a\xff').repeat(random.below(10)));
+  // Each of these parts from the others only after one more prefix.
+  const stairs = Array.from({ length: 1500 }, (_, i) => `${'b'.repeat(8 * i)}a`).reverse();
+  for (const keys of [grown, stairs]) {
+    const lines = linesWith(keys);
+    expect((await shuffled(lines, {})).results.join('')).toBe(inOrder(lines));
+  }
+});
+
 test('many runs are merged into fewer, and a task that is out of time hands on its rest', async () => {
   const random = randomFrom(2);
   const lines = linesWith(

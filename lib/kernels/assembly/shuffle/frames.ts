@@ -2,9 +2,10 @@
 import { Bytes } from '../base/bytes';
 import { compareKeys, Frame, KeyedRecord, sharedLength } from './frame';
 
-/** A frame's place in the order. Most comparisons need only `prefix`, and so do not touch the frames. */
+/** A frame's place in the order. Ranks are compared by `prefix` alone, since the frames are too many for the caches. */
 @unmanaged
 class Rank {
+  /** Seven bytes of the key, and then how many it has from the first of those on, counting no further than eight. */
   prefix: u64;
   frame: Frame;
   padding: u32;
@@ -18,6 +19,7 @@ class MergeSource {
 }
 
 const RANK_SIZE: usize = offsetof<Rank>();
+const PREFIX_BYTES: usize = 7;
 
 /** @inline */
 function compareKey(frame: Frame, key: usize, keyLength: usize): i32 {
@@ -38,38 +40,38 @@ export function appendFrames(at: usize, end: usize, frames: usize): void {
   }
 }
 
-/** Lists the frames. Their prefixes start after the bytes that all keys share, as read names do. */
-function listRanks(start: usize, end: usize, ranks: Bytes): void {
-  const first = changetype<Frame>(start);
-  let shared: usize = first.keyLength;
-  for (let at = start; at < end; at = changetype<Frame>(at).end) {
-    const frame = changetype<Frame>(at);
-    shared = sharedLength(frame.key, first.key, min<usize>(shared, frame.keyLength));
-  }
-  for (let at = start; at < end; at = changetype<Frame>(at).end) {
-    const frame = changetype<Frame>(at);
-    const length = u64(frame.keyLength - shared);
-    const bytes = load<u64>(frame.key + shared);
-    ranks.push<u64>(bswap<u64>(length < 8 ? bytes & ((u64(1) << (8 * length)) - 1) : bytes));
-    ranks.push<u64>(at);
-  }
-}
-
 /** @inline */
-function isBefore(a: usize, b: usize): bool {
-  const first = changetype<Rank>(a);
-  const second = changetype<Rank>(b);
-  return first.prefix != second.prefix
-    ? first.prefix < second.prefix
-    : compareKey(first.frame, second.frame.key, second.frame.keyLength) < 0;
+function prefixAt(rank: usize): u64 {
+  return changetype<Rank>(rank).prefix;
 }
 
-/** Merges two sorted neighbours. Of equal keys, the left one comes first. */
+/**
+ * Sets the prefixes of some ranks whose keys agree in their first `known` bytes. The prefixes start after all the
+ * bytes that they share, as read names do. Returns where that is.
+ */
+function setPrefixes(start: usize, end: usize, known: usize): usize {
+  const first = changetype<Rank>(start).frame;
+  let shared: usize = first.keyLength;
+  for (let at = start; at < end; at += RANK_SIZE) {
+    const frame = changetype<Rank>(at).frame;
+    shared = known + sharedLength(frame.key + known, first.key + known, min<usize>(shared, frame.keyLength) - known);
+  }
+  for (let at = start; at < end; at += RANK_SIZE) {
+    const rank = changetype<Rank>(at);
+    const left = u64(rank.frame.keyLength - shared);
+    const bits = 8 * min<u64>(left, PREFIX_BYTES);
+    const bytes = load<u64>(rank.frame.key + shared) & ((u64(1) << bits) - 1);
+    rank.prefix = bswap<u64>(bytes) | min<u64>(left, PREFIX_BYTES + 1);
+  }
+  return shared;
+}
+
+/** Merges two sorted neighbours. Of equal prefixes, the left one comes first. */
 function mergeRanks(left: usize, middle: usize, end: usize, to: usize): void {
   let right = middle;
-  const isInOrder = right == end || !isBefore(right, middle - RANK_SIZE);
+  const isInOrder = right == end || prefixAt(right) >= prefixAt(middle - RANK_SIZE);
   for (; !isInOrder && left < middle && right < end; to += RANK_SIZE) {
-    const takesRight = isBefore(right, left);
+    const takesRight = prefixAt(right) < prefixAt(left);
     v128.store(to, v128.load(takesRight ? right : left));
     right += takesRight ? RANK_SIZE : 0;
     left += takesRight ? 0 : RANK_SIZE;
@@ -78,13 +80,9 @@ function mergeRanks(left: usize, middle: usize, end: usize, to: usize): void {
   for (; right < end; right += RANK_SIZE, to += RANK_SIZE) v128.store(to, v128.load(right));
 }
 
-/** Fills `ranks` with the order of the frames between two addresses. Equal keys keep their order. */
-export function sortFrames(start: usize, end: usize, ranks: usize, scratch: usize): void {
-  const list = changetype<Bytes>(ranks);
-  listRanks(start, end, list);
-  const size = list.length;
-  let from = list.start;
-  let to = changetype<Bytes>(scratch).reserve(size);
+function sortByPrefix(start: usize, size: usize, spare: usize): void {
+  let from = start;
+  let to = spare;
   for (let width = RANK_SIZE; width < size; width *= 2) {
     for (let at: usize = 0; at < size; at += 2 * width)
       mergeRanks(from + at, from + min<usize>(at + width, size), from + min<usize>(at + 2 * width, size), to + at);
@@ -92,7 +90,44 @@ export function sortFrames(start: usize, end: usize, ranks: usize, scratch: usiz
     to = from;
     from = merged;
   }
-  if (from != list.start) memory.copy(list.start, from, size);
+  if (from != start) for (let at: usize = 0; at < size; at += RANK_SIZE) v128.store(start + at, v128.load(from + at));
+}
+
+/**
+ * Sorts ranks whose keys agree in their first `known` bytes: by prefix, and then each group of equal prefixes by the
+ * rest of its keys. A group with most of the ranks is left to the next turn of the loop, so calls never nest deeply.
+ */
+function sortRanks(start: usize, end: usize, known: usize, spare: usize): void {
+  while (start < end) {
+    known = setPrefixes(start, end, known) + PREFIX_BYTES;
+    const size = end - start;
+    sortByPrefix(start, size, spare);
+    let at = start;
+    const last = end;
+    for (start = end = 0; at < last;) {
+      const group = at;
+      const prefix = prefixAt(group);
+      do at += RANK_SIZE;
+      while (at < last && prefixAt(at) == prefix);
+      const keysGoOn = u8(prefix) > PREFIX_BYTES;
+      if (!keysGoOn || at - group == RANK_SIZE) continue;
+      if (at - group <= size / 2) sortRanks(group, at, known, spare);
+      else {
+        start = group;
+        end = at;
+      }
+    }
+  }
+}
+
+/** Fills `ranks` with the order of the frames between two addresses. Equal keys keep their order. */
+export function sortFrames(start: usize, end: usize, ranks: usize, scratch: usize): void {
+  const list = changetype<Bytes>(ranks);
+  for (let at = start; at < end; at = changetype<Frame>(at).end) {
+    list.push<u64>(0);
+    list.push<u64>(at);
+  }
+  sortRanks(list.start, list.end, 0, changetype<Bytes>(scratch).reserve(list.length));
 }
 
 /** Appends frames in the order of their ranks, until the block has `size` bytes. Returns the next rank. */
