@@ -72,27 +72,30 @@ const IDLE_COMMANDS = new Map([
   [SEQSHARD, `echo '>a' | ${SEQSHARD} count - -j 1`],
   ['duckdb -init', duckdb('SELECT 1')],
 ]);
-const starts = new Map();
+/** Below this share of a command's time, its work is lost in the noise of its start. */
+const LEAST_WORK = 0.2;
 
 /** From here on, the time of `idleCommand` is taken off that of each command that holds `text`. */
 export function declareStart(text, idleCommand) {
   IDLE_COMMANDS.set(text, idleCommand);
 }
 
-function startsIn(command) {
-  return [...IDLE_COMMANDS]
-    .filter(([text]) => command.includes(text))
-    .map(([, idle]) => starts.get(idle) ?? starts.set(idle, compareWhole([idle], 5)[0]).get(idle));
+function idleCommandsOf(command) {
+  return [...IDLE_COMMANDS].filter(([text]) => command.includes(text)).map(([, idle]) => idle);
 }
 
-/** The same, less the time that each command's programs take to start. */
+/** The same, less the time that each command's programs take to start. The starts take turns with the commands, since a machine's speed drifts. */
 export function compare(commands, runs = RUNS) {
-  return compareWhole(commands, runs).map((whole, i) =>
-    startsIn(commands[i]).reduce(
-      (rest, start) => ({ ...rest, cpu: rest.cpu - start.cpu, wall: rest.wall - start.wall }),
-      whole,
-    ),
-  );
+  const idles = [...new Set(commands.flatMap(idleCommandsOf))];
+  const figures = compareWhole([...commands, ...idles], runs);
+  const startOf = (idle) => figures[commands.length + idles.indexOf(idle)];
+  const less = (rest, start) => ({ ...rest, cpu: rest.cpu - start.cpu, wall: rest.wall - start.wall });
+  return commands.map((command, i) => {
+    const work = idleCommandsOf(command).map(startOf).reduce(less, figures[i]);
+    if (work.cpu < LEAST_WORK * figures[i].cpu)
+      throw new Error(`${command} needs a larger input: it is nearly all start`);
+    return work;
+  });
 }
 
 /** A row of the report. `ours` and `peer` are costs, so a ratio above 1 is in our favour. */

@@ -8,8 +8,8 @@ import { makeInput } from './harness.js';
 export const READS = 1_200_000;
 const LONG_READS = 10_000;
 const LONG_CONTIG = 5_000_000;
-/** Two files of the corpus, 40 times over. A peer with long pages finds the repeats, so sizes of Parquet mean nothing here. */
-const REAL_FILES = `"${CORPUS}"/spark-bam/{5k,1.2203053-2211029}.bam `.repeat(40);
+/** Two files of the corpus, 100 times over. A peer with long pages finds the repeats, so sizes of Parquet mean nothing here. */
+const REAL_FILES = `"${CORPUS}"/spark-bam/{5k,1.2203053-2211029}.bam `.repeat(100);
 
 /** Sorted reads of 5 to 25 kb, with an indel every 50 bases or so, as from a nanopore. */
 function* longSam() {

@@ -101,7 +101,8 @@ python_environment() {
 python_packages() { python_environment python "$@"; }
 
 # These want other versions of pyarrow than the tests, so each has an environment of its own.
-peer_packages() { python_environment peers "$1"; }
+# Without compiled modules they start slowly and unevenly, which blurs the time of their work.
+peer_packages() { UV_COMPILE_BYTECODE=1 python_environment peers "$1"; }
 
 multiqc_package() {
   python_environment multiqc "$1"
