@@ -59,3 +59,20 @@ test('a verified BCF, chosen columns and the figures of populations are those of
     expect(await bucket.get(`chosen/${output}`)).toEqual(readFileSync(at(output)));
   }
 });
+
+test('--qc beside split and append gives the report of threads', async () => {
+  const text = [...cohortVcf(300, 3, 4)].join('');
+  const input = await bucket.put('beside/calls.vcf', text);
+  await seqshard(['qc', at('calls.vcf', text), '-o', at('qc/')]);
+  const jobs = {
+    split: ['--chunks', 2, '-o', bucket.url('beside/chunks/')],
+    append: ['--table', bucket.url('lake/beside/')],
+  };
+  for (const [operation, flags] of Object.entries(jobs)) {
+    const report = ['--qc', bucket.url(`beside/${operation}/`), '--split-size', '30k'];
+    expect(await onStack([operation, input, ...flags, ...report])).toMatchObject({ status: 0, stderr: '' });
+    expect(await bucket.get(`beside/${operation}/calls.variants.json`)).toEqual(
+      readFileSync(at('qc/calls.variants.json')),
+    );
+  }
+});

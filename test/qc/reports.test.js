@@ -122,6 +122,42 @@ test('--qc describes what the job has written, as qc of that file does', async (
   expect(read('beside/t.R2.fastqc_data.txt')).toBe(read('all/lane.R2.fastqc_data.txt').replace('lane_R2', 't_2'));
 });
 
+test('--qc beside split and append gives the files of qc, whatever the split size', async () => {
+  const cases = [
+    ['s1', bam, { targets: at('t.bed') }],
+    ['cohort', vcf, {}],
+    ['lane', r1, { mate: r2 }],
+  ];
+  for (const [name, input, options] of cases) {
+    const wanted = readdirSync(at('all')).filter((file) => file.startsWith(`${name}.`));
+    expect(wanted.length).toBeGreaterThan(2);
+    const table = at(`table-${name}/`);
+    // The second append finds its source in the table.
+    const jobs = [
+      ['split', { chunks: 3, output: at(`chunks-${name}/`) }],
+      ['append', { table }],
+      ['append', { table }],
+    ];
+    for (const [i, [operation, own]] of jobs.entries()) {
+      const folder = `beside-${name}-${i}`;
+      await job(operation, input, { ...options, ...own, qc: at(`${folder}/`), splitSize: 5000 + 3000 * i });
+      expect(readdirSync(at(folder))).toEqual(wanted);
+      for (const file of wanted) expect(read(`${folder}/${file}`), `${operation} ${file}`).toBe(read(`all/${file}`));
+    }
+  }
+});
+
+test('append refuses one report of several sources, before it makes the table', async () => {
+  const append = ['append', vcf, at('other.vcf', read('cohort.vcf')), '--table', at('two/'), '--qc', at('two-qc/')];
+  expectRefusal(await seqshard(append), /one source, but these inputs are 2\. Add --each/, 2);
+  expect(existsSync(at('two'))).toBe(false);
+  await seqshard([...append, '--each']);
+  expect(readdirSync(at('two-qc')).filter((name) => name.endsWith('html'))).toEqual([
+    'cohort.variants.html',
+    'other.variants.html',
+  ]);
+});
+
 test('a pipe is read once, for the records and their report', () => {
   const args = [CLI, 'convert', '-', '-o', at('s1.sam'), '--qc', at('piped'), '--targets', at('t.bed'), '-j', '1'];
   expect(spawnSync(process.execPath, args, { input: readFileSync(bam) }).status).toBe(0);

@@ -1,6 +1,7 @@
 import * as v from 'valibot';
 import { folder, type OptionTable, wholeNumber } from '../../base/options.js';
 import { writeOptions } from '../../formats/options.js';
+import { besideOptions } from '../../stages/quality/options.js';
 import { writingOptions } from '../../stages/write/options.js';
 
 /** Reduce publishes the files one by one, within one Lambda's time. */
@@ -27,4 +28,5 @@ export const splitOptions = {
     description: 'of BGZF: from 1 (fastest) to 9 (smallest), or 0 to store',
     schema: v.optional(writeOptions.level.schema, 1),
   },
+  ...besideOptions,
 } satisfies OptionTable;

@@ -4,6 +4,7 @@ import { matesOf } from '../../formats/pair-options.js';
 import { kinds } from '../../kinds/index.js';
 import { writeChunks } from '../../stages/chunks/write.js';
 import { inputName } from '../../stages/input-name.js';
+import { reportAskedBy } from '../../stages/quality/beside.js';
 import { read } from '../../stages/read/read.js';
 import type { Operation } from '../operation.js';
 import type { JobWith } from '../options.js';
@@ -29,6 +30,7 @@ export const split: Operation<JobWith<typeof splitOptions>, SplitResult> = {
       format,
       hasMateFiles: input.kind === 'pairs' && !job.interleaved && !formats[format]!.isTable,
       options: writeOptionsOf(job),
+      quality: reportAskedBy(job),
     });
     return { ...tally, result: { output: job.output, chunks } };
   },

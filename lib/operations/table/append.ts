@@ -1,5 +1,6 @@
 import { SeqshardError } from '../../base/errors.js';
 import { valuesOf } from '../../base/options.js';
+import { reportAskedBy } from '../../stages/quality/beside.js';
 import { read } from '../../stages/read/read.js';
 import { selectionOptions } from '../../stages/read/selection/options.js';
 import { appendRecords, type AppendResult } from '../../stages/table/append.js';
@@ -41,7 +42,7 @@ export const append: Operation<AppendJob, AppendResult> = {
       const groups = isOneSource ? [objects] : objects.map((object) => [object]);
       return groups.map((own) => originOf(own, recipe, sourceName));
     });
-    return appendRecords(rounds, records, { table, catalog, location }, origins);
+    return appendRecords(rounds, records, { table, catalog, location }, origins, reportAskedBy(job));
   },
   report: ({ table, added, replaced, unchanged, rows }) =>
     `${table}: ${added} added, ${replaced} replaced, ${unchanged} unchanged; ${rows} rows written\n`,

@@ -5,6 +5,8 @@ import { grouped } from '../../base/numbers.js';
 import { formats } from '../../formats/index.js';
 import type { WriteOptions } from '../../formats/options.js';
 import { namesFrom } from '../../storage/listing.js';
+import type { QualityAsked } from '../outputs.js';
+import { planReport } from '../quality/beside.js';
 import { scan } from '../read/scan.js';
 import type { Records } from '../records.js';
 import type { Rounds, Tally } from '../rounds.js';
@@ -22,6 +24,7 @@ export interface Chunking {
   /** Set where the second reads of pairs get files of their own. */
   hasMateFiles: boolean;
   options: WriteOptions;
+  quality?: QualityAsked;
 }
 
 /** The URL of a chunk, or those of its first and second reads. */
@@ -52,13 +55,14 @@ export async function writeChunks(
   chunking: Chunking,
 ): Promise<{ tally: Tally; chunks: string[][] }> {
   const rounds = outer.scope('chunks');
-  const { chunks, format, options } = chunking;
+  const { chunks, format, options, quality } = chunking;
+  const withReport = await planReport(rounds, given, quality, { format });
   await rounds.once('none-left', () => checkNoneLeft(chunking, chunks));
   const files = urlsOf(chunking, 0).map((url) => ({ url, format }));
   const writings = await prepareWritings(rounds, given, { files, options });
   const { records, total } = await weigh(rounds, given);
   const dealing = { writings, chunks, total, wholeNames: records.wholeNames };
-  const { tally, results } = await scan(rounds, dealStep, records, dealing);
+  const { tally, results } = await scan(rounds, dealStep, withReport(records), dealing);
 
   const dealt = results.flatMap((result) => result.chunks);
   const filled = dealt.length > 0 ? [...groupedBy(dealt, ({ chunk }) => chunk).values()] : [[]];

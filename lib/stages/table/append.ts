@@ -2,8 +2,11 @@
 // changes nothing, and each may be made twice to the same effect.
 import { randomUUID } from 'node:crypto';
 import { groupedBy, sum } from '../../base/collections.js';
+import { SeqshardError } from '../../base/errors.js';
 import type { TableName } from '../../iceberg/names.js';
-import { scan } from '../read/scan.js';
+import type { QualityAsked } from '../outputs.js';
+import { planReport } from '../quality/beside.js';
+import { countStep, scan } from '../read/scan.js';
 import type { Records } from '../records.js';
 import { inOneTask, NOTHING_READ, type Rounds, type Tally } from '../rounds.js';
 import { readJson } from '../work-files.js';
@@ -29,10 +32,16 @@ export async function appendRecords(
   records: Records,
   name: TableName,
   origins: Origin[],
+  quality?: QualityAsked,
 ): Promise<Tally & { result: AppendResult }> {
   const rounds = outer.scope('append');
   const { kind, inputs, options, works } = records;
   const isOne = origins.length === 1;
+  if (quality && !isOne) {
+    const remedy = 'Add --each for a report of each, or --source-name to make them one.';
+    throw new SeqshardError('usage', `--qc reports on one source, but these inputs are ${origins.length}. ${remedy}`);
+  }
+  const withReport = await planReport(rounds, records, quality);
   const changedHeader = works.findLast(({ header }) => header)?.header;
   const sources = origins.map((origin, i) => ({
     ...origin,
@@ -47,14 +56,18 @@ export async function appendRecords(
   const splits = records.splits.filter((split) => isWanted.has(sourceOf(split)));
   const unchanged = sources.length - wanted.length;
   const result = { table: name.table, added: 0, replaced: 0, unchanged, rows: 0 };
-  if (wanted.length === 0) return { ...NOTHING_READ, written: 0, result };
+  if (wanted.length === 0) {
+    // The table has these records, but their report may be missing.
+    const tally = quality ? (await scan(rounds, countStep, withReport(records), null)).tally : NOTHING_READ;
+    return { ...tally, written: 0, result };
+  }
 
   const settings = {
     table,
     sources: sources.map(({ source, header }) => ({ source, header })),
     maxRecordSize: options.maxRecordSize,
   };
-  const { tally, legs } = await scan(rounds, writeRowsStep, { ...records, splits }, settings);
+  const { tally, legs } = await scan(rounds, writeRowsStep, withReport({ ...records, splits }), settings);
   const bySource = groupedBy(legs, ({ split }) => sourceOf(splits[split]!));
   const written = wanted.map((i) => {
     const parts = (bySource.get(i) ?? []).flatMap(({ result }) => result ?? []);

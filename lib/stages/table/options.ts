@@ -2,6 +2,7 @@ import * as v from 'valibot';
 import { location, type OptionTable } from '../../base/options.js';
 import { isCatalog } from '../../iceberg/names.js';
 import { schemeOf } from '../../storage/urls.js';
+import { besideOptions } from '../quality/options.js';
 
 const NO_CATALOG = 'must be glue, the ARN of a table bucket, or the URL of a REST catalog';
 
@@ -38,4 +39,5 @@ export const appendOptions = {
     description: "what the table calls the inputs, which are then one source (default: each input's path or URL)",
     schema: v.optional(v.pipe(v.string('must be a name'), v.nonEmpty('must be a name'))),
   },
+  ...besideOptions,
 } satisfies OptionTable;

@@ -3,11 +3,11 @@ import { SeqshardError } from '../../base/errors.js';
 import { valuesOf } from '../../base/options.js';
 import { formats, TABLE_FORMAT } from '../../formats/index.js';
 import { type WriteOptions, writeOptionsOf } from '../../formats/options.js';
-import { matesOf } from '../../formats/pair-options.js';
 import { HANDED_ON, STDOUT } from '../../storage/urls.js';
 import { arranged } from '../arrange/arrange.js';
 import { arrangingOptions, asksForOrder } from '../arrange/options.js';
 import type { Destination } from '../outputs.js';
+import { planReport, reportAskedBy } from '../quality/beside.js';
 import type { ReadingJob } from '../read/options.js';
 import type { Records } from '../records.js';
 import type { Rounds, Tally } from '../rounds.js';
@@ -33,8 +33,7 @@ export function destinationOf(job: WritingJob & WriteOptions & ReadingJob, other
   if (output === HANDED_ON) options.level ??= 1;
   const refusal = (message: string): SeqshardError => new SeqshardError('usage', message, { file: output });
   const arrangement = valuesOf(arrangingOptions, job);
-  const inputs = [job.dataset?.folder ?? job.inputs[0], matesOf(job)[0]];
-  const quality = job.qc === undefined ? undefined : { folder: job.qc, targets: job.targets, inputs };
+  const quality = reportAskedBy(job);
   if (job.sortBy === 'name' && job.writeIndex) throw refusal('--write-index needs the order by position, not by name.');
   if (mateOutput && asksForOrder(arrangement))
     throw refusal('files of mates cannot be sorted. Leave out --mate-output.');
@@ -101,10 +100,7 @@ export async function write(
   if (asksForOrder(arrangement)) await checkWritable(rounds, given, destination);
   const urls = destination.files.map(({ url }) => url);
   const [output, mateOutput] = urls as [string, string?];
-  const reporting = quality && (await (await import('../quality/beside.js')).planReport(rounds, given, quality, urls));
-  if (quality && !formats[destination.files[0]!.format]!.kinds.includes(given.kind) && given.kind === 'alignments')
-    rounds.warn('--qc describes the alignments, and not what is written of them. For that, run qc on the output.');
-  const withReport = (records: Records): Records => reporting?.(records) ?? records;
+  const withReport = await planReport(rounds, given, quality, { format: destination.files[0]!.format, urls });
   const records =
     mateOutput === undefined
       ? withReport(await arranged(rounds, given, arrangement))
