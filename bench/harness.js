@@ -72,7 +72,7 @@ const IDLE_COMMANDS = new Map([
   [SEQSHARD, `echo '>a' | ${SEQSHARD} count - -j 1`],
   ['duckdb -init', duckdb('SELECT 1')],
 ]);
-/** Below this share of a command's time, its work is lost in the noise of its start. */
+/** Below this share of a command's time, its work is lost in the noise of its start, and gets no figure. */
 const LEAST_WORK = 0.2;
 
 /** From here on, the time of `idleCommand` is taken off that of each command that holds `text`. */
@@ -92,9 +92,7 @@ export function compare(commands, runs = RUNS) {
   const less = (rest, start) => ({ ...rest, cpu: rest.cpu - start.cpu, wall: rest.wall - start.wall });
   return commands.map((command, i) => {
     const work = idleCommandsOf(command).map(startOf).reduce(less, figures[i]);
-    if (work.cpu < LEAST_WORK * figures[i].cpu)
-      throw new Error(`${command} needs a larger input: it is nearly all start`);
-    return work;
+    return work.cpu < LEAST_WORK * figures[i].cpu ? { ...work, cpu: NaN, wall: NaN } : work;
   });
 }
 

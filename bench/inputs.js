@@ -8,8 +8,9 @@ import { makeInput } from './harness.js';
 export const READS = 1_200_000;
 const LONG_READS = 10_000;
 const LONG_CONTIG = 5_000_000;
-/** Two files of the corpus, 100 times over. A peer with long pages finds the repeats, so sizes of Parquet mean nothing here. */
-const REAL_FILES = `"${CORPUS}"/spark-bam/{5k,1.2203053-2211029}.bam `.repeat(100);
+const REPEATS = 100;
+/** Two files of the corpus, many times over. A peer with long pages finds the repeats, so sizes of Parquet mean nothing here. */
+const REAL_FILES = `"${CORPUS}"/spark-bam/{5k,1.2203053-2211029}.bam `.repeat(REPEATS);
 
 /** Sorted reads of 5 to 25 kb, with an indel every 50 bases or so, as from a nanopore. */
 function* longSam() {
@@ -55,7 +56,7 @@ export const LONG = {
 };
 export const REAL = {
   label: 'real reads',
-  stem: 'real',
+  stem: `real-${REPEATS}x`,
   isRepeated: true,
   bam: (name) => makeInput(name, `samtools cat --no-PG ${REAL_FILES} 2>/dev/null | samtools view --no-PG -b`),
   fastq: async (name) => fromBam(name, await makeBam(REAL)),

@@ -13,6 +13,7 @@ for (const name of chosen) {
   for await (const { job, against, ours, peer, unit, aim } of rows()) {
     const ratio = peer / ours;
     const verdict = aim === undefined ? '' : `${aim}${ratio < aim ? ', missed' : ''}`;
-    console.log(`| ${[job, against, figure(ours), figure(peer), unit, ratio.toFixed(2), verdict].join(' | ')} |`);
+    const outcome = Number.isNaN(ratio) ? ['too quick to time', ''] : [ratio.toFixed(2), verdict];
+    console.log(`| ${[job, against, figure(ours), figure(peer), unit, ...outcome].join(' | ')} |`);
   }
 }

@@ -70,7 +70,7 @@ export interface Sweep<Item extends Tract> {
   cover(tract: Item, runs: Bytes): void;
   /** It ends with the run that reaches this place. By default that is the end of the tracts. */
   until?: number;
-  /** Is called every so many runs. */
+  /** Is called after each chunk. */
   pause?(): Promise<void>;
 }
 

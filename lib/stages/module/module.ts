@@ -57,7 +57,7 @@ function deployedBundle(name: string): Bundle | undefined {
   throw new SeqshardError('usage', `the stack has no module "${name}". ${known}; add one to the construct's modules.`);
 }
 
-/** A digest of a module with all that it imports. A bundle names its files, so this one does so from the module's folder. */
+/** A digest of a module and its imports. It is bundled from its own folder, so that the working folder plays no part. */
 export function moduleVersion(name: string): string {
   const { code } = deployedBundle(name) ?? bundleModule(name, path.dirname(path.resolve(name)));
   return createHash('sha256').update(code).digest('hex');

@@ -48,7 +48,9 @@ async function warnOfReplacing(
   old: Pick<SourceRow, 'version' | 'samples'>,
 ): Promise<void> {
   if (haveSameObjects(version, old.version))
-    warn(`${source} was in the table by other options, and those rows are replaced. To keep both, give --source-name.`);
+    warn(
+      `${source} was in the table by other options, files or code, and those rows are replaced. To keep both, give --source-name.`,
+    );
   // The table keeps no names of removed samples, so it cannot tell them from new ones.
   const had = new Set(old.samples);
   const gained = samplesOf(kind, await readPiece(header)).filter((name) => !had.has(name));

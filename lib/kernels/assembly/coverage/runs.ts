@@ -17,7 +17,7 @@ export class Run {
 
 /**
  * Takes the settled steps that lie before a place. The list of runs keeps only its last, which had no end yet, and
- * gets one more wherever the depth changes. Before infinity, that is the end of them all.
+ * gets one more wherever the depth changes. If `before` is infinite, a last entry marks where the runs end.
  */
 export function takeRuns(stepList: usize, before: f64, runList: usize): void {
   const steps = changetype<Bytes>(stepList);

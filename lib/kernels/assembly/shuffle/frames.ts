@@ -2,10 +2,10 @@
 import { Bytes } from '../base/bytes';
 import { compareKeys, Frame, KeyedRecord, sharedLength } from './frame';
 
-/** A frame's place in the order. Ranks are compared by `prefix` alone, since the frames are too many for the caches. */
+/** A frame's place in the order. Ranks are compared by `prefix` alone, since the frames do not fit in the processor's caches. */
 @unmanaged
 class Rank {
-  /** Seven bytes of the key, and then how many it has from the first of those on, counting no further than eight. */
+  /** Seven bytes of the key, then the number of its bytes from the first of those to its end, capped at eight. */
   prefix: u64;
   frame: Frame;
   padding: u32;
