@@ -100,13 +100,17 @@ async function inStep<Value>(index: number, names: KnownNames, action: () => Pro
 /** Finds what is wrong with a step before any has run: its operation goes as far as it can without records. */
 async function checkStep(rounds: SavedRounds, step: JobStep): Promise<void> {
   const operation = await entryOf(step.operation).load();
-  await operation.plan({ ...step, inputs: [HANDED_ON] }, rounds).catch((error: unknown) => {
+  const { inputTable } = step;
+  try {
+    await operation.plan({ ...step, inputs: [HANDED_ON], inputTable: undefined }, rounds);
+  } catch (error) {
     if (!(error instanceof NoInputYet)) throw error;
-  });
+  }
   await rounds.once('files', async () => {
-    for (const { use, url } of filesOf(step)) if (use === 'read') await pin(url);
+    if (inputTable) await (await import('../stages/table/lake.js')).loadLake(inputTable);
+    for (const { use, url } of filesOf(step)) if (use === 'read' && url !== inputTable?.table) await pin(url);
   });
-  if (step.inputs.length > 0)
+  if (step.inputs.length > 0 && !inputTable)
     rounds.expect(loadsOf({ inputs: await openInputs(rounds, step.inputs, valuesOf(readOptions, step)) }));
 }
 

@@ -94,6 +94,8 @@ function parseChain(chain: Job): Job {
       throw refusal('output', 'must name a file, as only the last step prints');
     if (isFollowed && entryOf(step.operation!).writesRecords && step.output?.endsWith('/'))
       throw refusal('output', 'is a dataset, which the next step cannot read. Write it in the last step');
+    if (entryOf(step.operation!).changesTable && i + 1 < all.length)
+      throw refusal('operation', 'changes a table, which a later failure could not undo. Make it the last step');
     if (step.inputs) readsWorkFile = false;
     if (step.operation === 'index' && readsWorkFile && !step.output)
       throw refusal(

@@ -175,7 +175,7 @@ test.each([
   [{ inputs: [a, b], each: true, output: at('never/all.fa') }, /would both write this. Put \{name\}/],
   [{ inputs: [a, at('a.fastq')], each: true }, /would both write this. Give them different names/],
   [{ inputs: [a, b], each: true, output: `${at('never')}/{name}/../all.fa` }, /both write/],
-  [{ inputs: [a, b], each: true, gzipIndex: at('index') }, /would both write/],
+  [{ inputs: [a, b], each: true, gzipIndex: at('index') }, /would both write this. Put \{name\} into .*gzipIndex/],
   [{ inputs: [a, at('a.x.fq')], each: true, output: at('{name}.x.fq') }, /another reads it/],
   [{ inputs: [a], each: true, output: '-', format: 'fasta' }, /cannot share stdout/],
   [{ inputs: [a], each: true, output: at('{sample}.fa') }, /needs --sheet/],

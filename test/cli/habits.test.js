@@ -47,6 +47,24 @@ test.each([
   ['1,2,100', 3],
 ])('%s lists %i regions', (list, count) => expect(itemsOf(list)).toHaveLength(count));
 
+test('a list of regions may end in a contig that is a number', async () => {
+  const sites = ['1\t150', '1\t1500', '1\t150000', '2\t50'].map((site) => `${site}\t.\tA\tC\t.\t.\t.\n`).join('');
+  const columns = '#CHROM\tPOS\tID\tREF\tALT\tQUAL\tFILTER\tINFO\n';
+  const chosen = async (contigs, list) => {
+    const file = at('numbers.vcf', `##fileformat=VCFv4.2\n${contigs}${columns}${sites}`);
+    const { stdout, stderr } = await seqshard(['view', file, '-r', list]);
+    return [stdout.match(/^\d+\t\d+/gm).join(), stderr];
+  };
+  const declared = '##contig=<ID=1>\n##contig=<ID=2>\n';
+  for (const contigs of [declared, ''])
+    for (const list of ['1:100-200,2', '2,1:100-200', '1:100-1,000,2'])
+      expect(await chosen(contigs, list)).toEqual(['1\t150,2\t50', '']);
+  expect(await chosen(declared, '1:1,00,000-2,00,000')).toEqual([
+    '1\t150000',
+    expect.stringContaining('is read as the one region 1:100000-200000.'),
+  ]);
+});
+
 test('a contig may have a comma in its name', async () => {
   const bed = at('commas.bed', 'a,b\t0\t5\nc\t0\t5\nd\t0\t5\n');
   for (const [list, count] of [

@@ -5,7 +5,7 @@ import { describe, expect, test } from 'vitest';
 import { LakeAccess } from '../../lib/stages/table/lake.js';
 import { query } from '../support/duckdb.js';
 import { randomFrom } from '../support/random.js';
-import { fixture, job, scratch, seqshard, tool } from '../support/run.js';
+import { expectRefusal, fixture, job, scratch, seqshard, tool } from '../support/run.js';
 import { gvcf, layCohort, outputOf, read, recordsOf, valuesIn, vcf } from './support.js';
 
 const at = scratch();
@@ -120,6 +120,42 @@ test('a cohort in one file comes back whole, and loses one sample', async () => 
   ]);
 });
 
+test.each([1, 2])('the other samples keep their order when one is removed, after %i appends', async (jobs) => {
+  const table = at(`order-${jobs}/`);
+  const inputs = [at('z.vcf', tool('bcftools', ['view', '-s', samples.slice(0, 2).join(), cohort])), files[2]];
+  for (const some of jobs === 1 ? [inputs] : inputs) await append(some, table);
+  await job('table-remove', table, { samples: [samples[1]] });
+  expect((await infoOf(table)).samples).toEqual([samples[0], samples[2]]);
+  expect(await vcfOf(table)).toContain(`FORMAT\t${samples[0]}\t${samples[2]}\n`);
+});
+
+test('a later step of a chain reads a table, and only the last may change one', async () => {
+  const table = at('stepped/');
+  await append(files[0], table);
+  const chain = (...steps) => job('chain', cohort, { steps: [{ operation: 'count' }, ...steps] });
+  const { result } = await chain(
+    { operation: 'count', inputs: [table] },
+    { operation: 'table-info' },
+    { operation: 'table-compact', inputs: [table] },
+  );
+  expect(result.steps.map((step) => step.result)).toMatchObject([{}, { count: 300 }, { rows: 300 }, {}]);
+  await expect(chain({ operation: 'append', table }, { operation: 'count' })).rejects.toThrow(
+    /step 2's "operation" changes a table.*Make it the last step/,
+  );
+  expect((await infoOf(table)).rows).toBe(300);
+});
+
+test("the jobs of a batch may not replace each other's rows", async () => {
+  const batch = ['append', files[0], files[1], '--each', '--table', at('named/'), '--source-name'];
+  expectRefusal(
+    await seqshard([...batch, 'A']),
+    /the source A of .*both write this. Put \{name\} into --source-name/,
+    2,
+  );
+  expect((await seqshard([...batch, 'A-{name}'])).status).toBe(0);
+  expect((await infoOf(at('named/'))).samples.sort()).toEqual(samples.slice(0, 2));
+});
+
 test('--missing-to-ref counts the samples whose files have only their variants', async () => {
   const complete = at('complete.vcf', read(cohort).replaceAll('./.', '0/0'));
   const own = samples.map((name) =>
@@ -167,6 +203,10 @@ test('gVCFs give the AC and AN of bcftools merge --gvcf', async () => {
   expect(await counted()).toEqual(expected.sort());
   expect(await counted({ taskTime: 0, splitSize: '1k' })).toEqual(expected);
   expect(await counted({ regions: ['chr1:20000-30000'] })).toEqual(expected.filter((row) => /^2\d{4},/.test(row)));
+  // Blocks count for the variants that an expression takes, though they do not pass it themselves.
+  const isSnp = (row) => /^\d+,.,.,/.test(row);
+  expect(await counted({ where: 'POS>=20000 && POS<30000' })).toEqual(expected.filter((row) => /^2\d{4},/.test(row)));
+  expect((await counted({ where: 'TYPE~"snp"' })).filter(isSnp)).toEqual(expected.filter(isSnp));
   expect(recordsOf(await vcfOf(at('blocks/'), { samples: ['G5'] }))).toEqual(recordsOf(read(at('g.vcf'))));
 });
 

@@ -47,6 +47,6 @@ export async function parseBatch(given: unknown, spell = spellKey): Promise<Batc
   const files = members.flatMap(({ job }) => filesOf(job));
   const pipe = files.find(({ use, url }) => use === 'read' && (url === '-' || isPipe(url)));
   if (pipe) throw new SeqshardError('usage', 'a batch reads no pipes. Save this to a file.', { file: pipe.url });
-  checkApart(members);
+  checkApart(members, spell);
   return { ...settings, members };
 }

@@ -5,6 +5,7 @@ import { SeqshardError } from '../../base/errors.js';
 import { formats } from '../../formats/index.js';
 import { filesOf, isDataset, type JobFileName, type NamedFile, namedFilesOf } from '../../pipeline/job-files.js';
 import { type Job, stepsOf } from '../../pipeline/job.js';
+import type { Spelling } from '../../pipeline/parse-job.js';
 import type { Member } from '../../pipeline/placeholders.js';
 import { MANIFEST } from '../../stages/dataset/manifest.js';
 import { formatByName } from '../../stages/write/writing.js';
@@ -31,27 +32,44 @@ function identityOf(url: string): string {
   return `${identityOf(path.dirname(place))}/${IGNORES_CASE ? name.normalize().toLowerCase() : name}`;
 }
 
-/** A folder has room for the files of many jobs, as long as they are named differently. */
-function claimOf({ url, isFolder, name }: NamedFile): string {
-  return isFolder ? `${url}${name}.*` : url;
+/** Something that only one job may write. */
+interface Claim {
+  /** As a message names it. */
+  file: string;
+  identity: string;
+  option: string;
 }
 
-/** Refuses a batch in which two jobs write one file, or one writes what another reads. */
-export function checkApart(members: readonly Planned[]): void {
+function claimsOf(job: Job): Claim[] {
+  const files = namedFilesOf(job)
+    .filter(({ use, isOfInputs }) => use === 'written' || isOfInputs)
+    .map(({ url, isFolder, name, option }) => {
+      // A folder has room for the files of many jobs, as long as they are named differently.
+      const file = isFolder ? `${url}${name}.*` : url;
+      return { file, identity: identityOf(file), option };
+    });
+  // A table has room for many sources, but the rows of one would replace each other.
+  const { table, sourceName } = stepsOf(job).at(-1) as { table?: string; sourceName?: string };
+  if (table === undefined || sourceName === undefined) return files;
+  const file = `the source ${sourceName} of ${table}`;
+  return [...files, { file, identity: `${identityOf(table)} ${sourceName}`, option: 'sourceName' }];
+}
+
+/** Refuses a batch in which two jobs write one file or source, or one writes what another reads. */
+export function checkApart(members: readonly Planned[], spell: Spelling): void {
   const writers = new Map<string, Planned>();
   const describe = (member: Member): string => member.sample ?? member.inputs[0]!;
   for (const member of members) {
-    for (const file of namedFilesOf(member.job)) {
-      if (file.use !== 'written' && !file.isOfInputs) continue;
-      const remedy = `Put ${member.sample ? '{sample}' : '{name}'} into the output's name`;
-      if (file.url === STDOUT) throw new SeqshardError('usage', `the jobs of a batch cannot share stdout. ${remedy}.`);
-      const claim = claimOf(file);
-      const other = writers.get(identityOf(claim)) ?? member;
-      writers.set(identityOf(claim), member);
+    for (const { file, identity, option } of claimsOf(member.job)) {
+      const place = option === 'output' ? "the output's name" : spell(option);
+      const remedy = `Put ${member.sample ? '{sample}' : '{name}'} into ${place}`;
+      if (file === STDOUT) throw new SeqshardError('usage', `the jobs of a batch cannot share stdout. ${remedy}.`);
+      const other = writers.get(identity) ?? member;
+      writers.set(identity, member);
       if (other === member) continue;
       const cure = labelOf(other) === labelOf(member) ? 'Give them different names in a --sheet' : remedy;
       const message = `the jobs of ${describe(other)} and ${describe(member)} would both write this. ${cure}.`;
-      throw new SeqshardError('usage', message, { file: claim });
+      throw new SeqshardError('usage', message, { file });
     }
   }
   for (const member of members) {

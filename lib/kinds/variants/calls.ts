@@ -6,7 +6,7 @@ import { SITE_COLUMNS } from './header.js';
 export const CALL_FIELDS = SITE_COLUMNS.length + 3;
 
 /** What a gVCF has in ALT for any allele that it does not list. */
-const UNSPECIFIED = new Set(['<*>', '<NON_REF>', '<X>', '.']);
+export const UNSPECIFIED = new Set(['<*>', '<NON_REF>', '<X>', '.']);
 
 export class Call {
   readonly fields: string[];

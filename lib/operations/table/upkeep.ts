@@ -6,6 +6,7 @@ import { SeqshardError } from '../../base/errors.js';
 import { expire as expireTable, type Expired } from '../../iceberg/expire.js';
 import { TABLE_BUCKET, type TableName } from '../../iceberg/names.js';
 import { latin1Of, readable } from '../../base/text.js';
+import { NoInputYet } from '../../stages/read/input.js';
 import { inOneTask, NOTHING_READ, type Step } from '../../stages/rounds.js';
 import { compact as compactTable } from '../../stages/table/compact.js';
 import { chosenAmong } from '../../stages/table/headers.js';
@@ -13,6 +14,7 @@ import { type Lake, LakeAccess, loadLake } from '../../stages/table/lake.js';
 import { commitPurging } from '../../stages/table/purge.js';
 import { commitRemovalStep } from '../../stages/table/remove.js';
 import type { Match } from '../../stages/table/rows.js';
+import { HANDED_ON } from '../../storage/urls.js';
 import type { Operation } from '../operation.js';
 import type { JobWith } from '../options.js';
 import type { compactOptions, expireOptions, removeOptions } from './options.js';
@@ -22,6 +24,7 @@ const HOUR_MS = 3_600_000;
 function tableOf({ inputs, catalog, samples, samplesFile }: JobWith, takesSamples = false): TableName {
   if (inputs.length > 1) throw new SeqshardError('usage', 'give one table.');
   if (!takesSamples && (samples ?? samplesFile)) throw new SeqshardError('usage', 'this command works on all samples.');
+  if (inputs[0] === HANDED_ON) throw new NoInputYet();
   return { table: inputs[0]!, catalog };
 }
 
@@ -40,7 +43,7 @@ async function describe(lake: Lake): Promise<TableInfo> {
   const live = await lake.records.live();
   const samples = new Set<string>();
   const sources: TableInfo['sources'] = [];
-  for await (const row of lake.sources(['version', 'appended_at', 'samples', 'record_count', 'row_count'])) {
+  for (const row of await lake.sourcesInOrder(['version', 'samples', 'record_count', 'row_count'])) {
     const { source, version, appended_at: appendedAt, record_count: records, row_count: rows } = row;
     sources.push({ source, version, appendedAt, samples: row.samples.length, records, rows });
     for (const name of row.samples) samples.add(readable(name));

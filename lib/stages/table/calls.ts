@@ -5,6 +5,7 @@ import { memoize } from '../../base/memo.js';
 import { readable } from '../../base/text.js';
 import { Regions } from '../../genome/regions/regions.js';
 import { COUNTS_HEADER } from '../../kinds/variants/allele-counts.js';
+import { UNSPECIFIED } from '../../kinds/variants/calls.js';
 import { variantCoordinates } from '../../kinds/variants/coordinates.js';
 import { needsSamples, parseHeader, withSamples } from '../../kinds/variants/header.js';
 import { readPiece } from '../../storage/index.js';
@@ -102,6 +103,14 @@ async function withReachingVariants(rounds: Rounds, calls: Records, regions: Pie
   });
 }
 
+/** A reference block says that its sample has none of the variants there, so it counts whichever of them are chosen. */
+function keepingBlocks(selection: Selection): Selection {
+  const where = selection.where?.where;
+  if (where === undefined) return selection;
+  const hasOnly = [...UNSPECIFIED].map((allele) => `ALT="${allele}"`).join(' || ');
+  return { ...selection, where: { ...selection.where, where: `(${where}) || (N_ALT<2 && (${hasOnly}))` } };
+}
+
 export interface CallReading {
   cutting?: Cutting;
   /** Set where the job wants the counts of each allele, and not the lines. */
@@ -141,7 +150,7 @@ export async function readCalls(
   }
   const regions =
     selection?.regions && (await withReachingVariants(rounds, await select([], selection), selection.regions));
-  const calls = await select([...(needs ?? []), 'sample'], selection && { ...selection, regions });
+  const calls = await select([...(needs ?? []), 'sample'], selection && { ...keepingBlocks(selection), regions });
   const counts = await combined(rounds, calls, { hasChoice, counting: countsCalls });
   return selection?.regions ? withWork(counts, 'select', { ...nothingElse, regions: selection.regions }) : counts;
 }

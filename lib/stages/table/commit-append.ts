@@ -24,8 +24,8 @@ const samplesOf = (kind: Kind, header: Buffer): string[] => (kind === 'variants'
 
 async function* sourceRows(kind: Kind, job: string, sources: readonly Written[]): AsyncGenerator<SourceRow> {
   const { headers } = await inTable[kind]();
-  const appended_at = new Date().toISOString();
-  for (const one of sources) {
+  const now = new Date().toISOString();
+  for (const [i, one] of sources.entries()) {
     const header = await readPiece(one.header);
     const samples = samplesOf(kind, header);
     const counts = { record_count: one.records, row_count: rowsOf(one) };
@@ -33,7 +33,8 @@ async function* sourceRows(kind: Kind, job: string, sources: readonly Written[])
       source: one.source,
       version: one.version,
       job,
-      appended_at,
+      // A nanosecond apart, so that their times also tell the order of one job's sources.
+      appended_at: now.replace('Z', `${String(i).padStart(6, '0')}Z`),
       samples,
       ...counts,
       ...(headers?.store(header) ?? { header }),

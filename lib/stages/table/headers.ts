@@ -97,7 +97,7 @@ export async function headerOfTable(lake: Lake, options: ReadOptions, warn: Warn
   const { kind, shape } = lake;
   const samples = new Set<string>();
   let isEmpty = true;
-  for await (const row of lake.sources(['samples', 'record_count', 'row_count'])) {
+  for (const row of await lake.sourcesInOrder(['samples', 'record_count', 'row_count'])) {
     for (const name of row.samples) samples.add(name);
     // A source whose samples have all been removed keeps its count of records, but has no rows.
     isEmpty &&= row.row_count === 0 && row.record_count > 0;

@@ -95,6 +95,15 @@ export class Lake {
     for await (const row of read(this.open?.added.map(toDataFile) ?? [])) if (isWanted(row)) yield row;
   }
 
+  /** All of them, as they were appended. A row moves in its table when its source loses a sample. */
+  async sourcesInOrder<Column extends SourceColumn>(
+    columns: readonly Column[],
+  ): Promise<Pick<SourceRow, Column | 'source' | 'appended_at'>[]> {
+    const rows: Pick<SourceRow, Column | 'source' | 'appended_at'>[] = [];
+    for await (const row of this.sources([...columns, 'appended_at'])) rows.push(row);
+    return rows.sort((a, b) => Number(a.appended_at > b.appended_at) - Number(a.appended_at < b.appended_at));
+  }
+
   /** Those of some sources that the table has, by their names. */
   async sourcesNamed<Column extends SourceColumn>(
     columns: readonly Column[],

@@ -2,7 +2,7 @@
 import { SeqshardError } from '../../../base/errors.js';
 import { readRegionsFile } from '../../../formats/regions-file.js';
 import { itemsOf, lociRange, meaningsOf, samtoolsRange } from '../../../genome/regions/parse.js';
-import { type Region, Regions } from '../../../genome/regions/regions.js';
+import { CONTIG_END, type Region, Regions } from '../../../genome/regions/regions.js';
 import { UNPLACED } from '../../../genome/regions/spans.js';
 import { coordinatesOf } from '../../../kinds/index.js';
 import { readPiece } from '../../../storage/index.js';
@@ -45,7 +45,12 @@ export async function readRegions(piece: Piece): Promise<Regions> {
 }
 
 /** Each region that the job itself spells out, as its possible meanings. */
-function askedRegions({ regions = [], loci }: ReadingJob, declared: ReadonlySet<string>): Region[][] {
+function askedRegions(
+  { regions = [], loci }: ReadingJob,
+  declared: ReadonlySet<string>,
+  warn: (message: string) => void,
+): Region[][] {
+  const isDeclared = ({ contig }: Region): boolean => declared.has(contig);
   const parse = (text: string, rangeOf: typeof lociRange): Region[] => {
     const meanings = meaningsOf(text, rangeOf);
     if (meanings.length === 0) throw badRange(text);
@@ -53,9 +58,17 @@ function askedRegions({ regions = [], loci }: ReadingJob, declared: ReadonlySet<
   };
   function parseList(text: string): Region[][] {
     const [whole, items] = [meaningsOf(text, samtoolsRange), itemsOf(text)];
-    if (items.length < 2 || whole.some(({ contig }) => declared.has(contig))) return [parse(text, samtoolsRange)];
+    const withCommaInName = whole.filter(({ contig }) => contig.includes(','));
+    if (items.length < 2 || withCommaInName.some(isDeclared)) return [parse(text, samtoolsRange)];
+    // samtools lets commas stand anywhere in a number, as in 1:10,00,000. That holds where they make no list of contigs.
+    const one = whole.find(isDeclared);
+    if (one && !items.every((item) => meaningsOf(item, samtoolsRange).some(isDeclared))) {
+      const range = `${one.start + 1}-${one.end === CONTIG_END ? '' : one.end}`;
+      warn(`${text} is read as the one region ${one.contig}:${range}. For several, give each its own -r.`);
+      return [whole];
+    }
     // Where no header declares the contigs, only the records can show that one has a comma in its name.
-    return items.map((item) => [...parse(item, samtoolsRange), ...(declared.size > 0 ? [] : whole)]);
+    return items.map((item) => [...parse(item, samtoolsRange), ...(declared.size > 0 ? [] : withCommaInName)]);
   }
   return [...regions.flatMap(parseList), ...(loci?.match(LOCI) ?? []).map((text) => parse(text, lociRange))];
 }
@@ -97,7 +110,7 @@ async function resolveRegions(
   if (coordinates.declaresAll) declared.add(UNPLACED);
 
   const undeclared = new Map<string, string[]>();
-  const regions = askedRegions(job, declared).flatMap((meanings) => {
+  const regions = askedRegions(job, declared, rounds.warn.bind(rounds)).flatMap((meanings) => {
     const found = declaredMeanings(meanings, declared);
     if (found.length > 0) return found;
     const names = meanings.map(({ contig }) => contig);
