@@ -58,13 +58,14 @@ export interface NamedFile extends JobFileName {
   sort: string;
 }
 
-/** A step names its files after its input, which a step before may have written, and a report after its output. */
+/** A step names its files after its input, which a step before may have written, and a report after its output or source. */
 export function namedFilesOf(job: Job): NamedFile[] {
   let name = '';
-  return stepsOf(job).flatMap((step: JobStep & { mateOutput?: string }) => {
-    const { operation, inputs, output, mateOutput } = step;
+  return stepsOf(job).flatMap((step: JobStep & { mateOutput?: string; sourceName?: string }) => {
+    const { operation, inputs, output, mateOutput, sourceName } = step;
     const ofInput = inputs[0] === undefined ? name : inputName(inputs[0], matesOf(step)[0]);
     name = entryOf(operation).writesRecords && output && output !== STDOUT ? inputName(output, mateOutput) : ofInput;
+    if (sourceName !== undefined) name = inputName(sourceName);
     return filesOf(step).map((file) => ({
       ...file,
       name: file.option === 'qc' ? name : ofInput,

@@ -158,6 +158,20 @@ test('append refuses one report of several sources, before it makes the table', 
   ]);
 });
 
+test('--skip-done skips an append only if the table has its source, whoever wrote the report', async () => {
+  await job('qc', vcf, { output: at('early/') });
+  const stateOf = async (...flags) => {
+    const batch = ['append', vcf, '--each', '--skip-done', '--table', at('late/'), '--qc', at('early/'), '--json'];
+    return JSON.parse((await seqshard([...batch, ...flags])).stdout).jobs[0].state;
+  };
+  expect([await stateOf(), await stateOf()]).toEqual(['succeeded', 'skipped']);
+  await job('table-remove', at('late/'), { sources: [vcf] });
+  expect(await stateOf()).toBe('succeeded');
+  const named = ['--source-name', 'run/7'];
+  expect([await stateOf(...named), await stateOf(...named)]).toEqual(['succeeded', 'skipped']);
+  expect(existsSync(at('early/7.variants.html'))).toBe(true);
+});
+
 test('a pipe is read once, for the records and their report', () => {
   const args = [CLI, 'convert', '-', '-o', at('s1.sam'), '--qc', at('piped'), '--targets', at('t.bed'), '-j', '1'];
   expect(spawnSync(process.execPath, args, { input: readFileSync(bam) }).status).toBe(0);

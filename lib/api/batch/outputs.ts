@@ -3,8 +3,9 @@ import { existsSync, mkdirSync } from 'node:fs';
 import path from 'node:path';
 import { SeqshardError } from '../../base/errors.js';
 import { formats } from '../../formats/index.js';
+import { entryOf } from '../../operations/index.js';
 import { filesOf, isDataset, type JobFileName, type NamedFile, namedFilesOf } from '../../pipeline/job-files.js';
-import { type Job, stepsOf } from '../../pipeline/job.js';
+import { type Job, type JobStep, stepsOf } from '../../pipeline/job.js';
 import type { Spelling } from '../../pipeline/parse-job.js';
 import type { Member } from '../../pipeline/placeholders.js';
 import { MANIFEST } from '../../stages/dataset/manifest.js';
@@ -16,6 +17,7 @@ import { namesFrom } from '../../storage/listing.js';
 import { schemeOf, STDOUT } from '../../storage/urls.js';
 
 type Planned = Member & { job: Job };
+type TableStep = JobStep & { table?: string; sourceName?: string };
 
 const IGNORES_CASE = ['darwin', 'win32'].includes(process.platform);
 
@@ -49,7 +51,7 @@ function claimsOf(job: Job): Claim[] {
       return { file, identity: identityOf(file), option };
     });
   // A table has room for many sources, but the rows of one would replace each other.
-  const { table, sourceName } = stepsOf(job).at(-1) as { table?: string; sourceName?: string };
+  const { table, sourceName } = stepsOf(job).at(-1) as TableStep;
   if (table === undefined || sourceName === undefined) return files;
   const file = `the source ${sourceName} of ${table}`;
   return [...files, { file, identity: `${identityOf(table)} ${sourceName}`, option: 'sourceName' }];
@@ -96,6 +98,18 @@ async function lastFilesOf(output: NamedFile): Promise<string[]> {
   return (await namesFrom(stem)).filter((file) => ending.test(file.slice(stem.length)));
 }
 
+/** A job's files show nothing of its table, since another job may have written them. */
+async function hasTableToChange(job: Job): Promise<boolean> {
+  const steps = stepsOf(job) as TableStep[];
+  const { operation, table, catalog, sourceName } = steps.at(-1)!;
+  if (table === undefined) return Boolean(entryOf(operation).changesTable);
+  const { sourceOf } = await import('../../stages/table/origins.js');
+  const { loadLake } = await import('../../stages/table/lake.js');
+  const source = sourceName ?? sourceOf({ url: steps.findLast(({ inputs }) => inputs?.length)!.inputs[0]! });
+  const found = await (await loadLake({ table, catalog })).sourcesNamed([], [{ source }]);
+  return found.size === 0;
+}
+
 /** When the job's oldest output was written, or undefined if any is missing. */
 export async function doneAt(job: Job): Promise<number | undefined> {
   const needed: string[][] = [];
@@ -110,7 +124,7 @@ export async function doneAt(job: Job): Promise<number | undefined> {
     if (!found) return undefined;
     oldest = Math.min(oldest ?? Infinity, found.modified ?? Infinity);
   }
-  return oldest;
+  return oldest === undefined || (await hasTableToChange(job)) ? undefined : oldest;
 }
 
 /** Whether a job is to write a local file into a folder that is not there yet, such as one for its sample. */

@@ -42,7 +42,7 @@ export const append: Operation<AppendJob, AppendResult> = {
       const groups = isOneSource ? [objects] : objects.map((object) => [object]);
       return groups.map((own) => originOf(own, recipe, sourceName));
     });
-    return appendRecords(rounds, records, { table, catalog, location }, origins, reportAskedBy(job));
+    return appendRecords(rounds, records, { table, catalog, location }, origins, reportAskedBy(job, sourceName));
   },
   report: ({ table, added, replaced, unchanged, rows }) =>
     `${table}: ${added} added, ${replaced} replaced, ${unchanged} unchanged; ${rows} rows written\n`,

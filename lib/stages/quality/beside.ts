@@ -33,7 +33,8 @@ export async function planReport(
   return (records) => withWork(records, 'quality', { ...settings, isBeside: true });
 }
 
-export function reportAskedBy(job: Values<typeof besideOptions> & ReadingJob): QualityAsked | undefined {
-  const inputs = [job.dataset?.folder ?? job.inputs[0], matesOf(job)[0]];
+/** `name` stands for that of the input. */
+export function reportAskedBy(job: Values<typeof besideOptions> & ReadingJob, name?: string): QualityAsked | undefined {
+  const inputs = name === undefined ? [job.dataset?.folder ?? job.inputs[0], matesOf(job)[0]] : [name];
   return job.qc === undefined ? undefined : { folder: job.qc, targets: job.targets, inputs };
 }

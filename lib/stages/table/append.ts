@@ -38,7 +38,7 @@ export async function appendRecords(
   const { kind, inputs, options, works } = records;
   const isOne = origins.length === 1;
   if (quality && !isOne) {
-    const remedy = 'Add --each for a report of each, or --source-name to make them one.';
+    const remedy = "Add --each for a report of each, or make them one by --source-name, as in a sheet by '{sample}'.";
     throw new SeqshardError('usage', `--qc reports on one source, but these inputs are ${origins.length}. ${remedy}`);
   }
   const withReport = await planReport(rounds, records, quality);

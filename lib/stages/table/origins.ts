@@ -16,9 +16,10 @@ export interface Origin {
   objects: Pinned[];
 }
 
-const isPiped = ({ url }: Pinned): boolean => Object.hasOwn(storeSettings().spooled ?? {}, url);
+const isPiped = ({ url }: Pick<Pinned, 'url'>): boolean => Object.hasOwn(storeSettings().spooled ?? {}, url);
 
-function sourceOf(object: Pinned): string {
+/** The name of a source that has been given none. */
+export function sourceOf(object: Pick<Pinned, 'url'>): string {
   const { url } = object;
   if (isPiped(object))
     throw new SeqshardError('usage', 'a pipe has no name for the table to know it by. Give --source-name.', {
