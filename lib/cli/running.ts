@@ -82,7 +82,9 @@ export async function attend(
   for (const warning of summary.warnings) say(`warning: ${warning}`);
   if (flags.json) return printJson(summary);
   const report = await reportOf(summary);
-  if (report) process.stdout.write(report);
+  // What the earlier steps of a chain print must not end up among the records.
+  const last = stepSummariesOf(summary).at(-1)!.result as { output?: string } | null;
+  if (report) (last?.output === STDOUT ? process.stderr : process.stdout).write(report);
 }
 
 async function printEstimate(job: Job, flags: RunFlags): Promise<void> {

@@ -8,6 +8,7 @@ import { contentsOf } from '../storage/listing.js';
 import { schemeOf } from '../storage/urls.js';
 import type { Catalog, Change, Metadata, Table } from './metadata.js';
 import { checkedMetadata, parseJson, toJson, urlOf } from './metadata.js';
+import { VERSION_HINT } from './names.js';
 
 const MOST_LOGGED_VERSIONS = 100;
 
@@ -51,7 +52,7 @@ function changed(base: Metadata, file: string, change: Change): Metadata {
 export async function folderCatalog(given: string, mayWrite: boolean): Promise<Catalog> {
   const folder = schemeOf(given) ? given.replace(/\/+$/, '') : path.resolve(given);
   const store = await storeFor(folder);
-  const hint = `${folder}/metadata/version-hint.text`;
+  const hint = `${folder}/${VERSION_HINT}`;
   const fileOf = (version: number): string => `${folder}/metadata/v${version}.metadata.json`;
 
   async function latestFrom(version: number): Promise<number> {

@@ -4,6 +4,9 @@
 export const GLUE = /^glue(?::(\d{12}\S*))?$/;
 export const TABLE_BUCKET = /^arn:aws[\w-]*:s3tables:([a-z\d-]+):\d{12}:bucket\/[\w-]+$/;
 
+/** In the folder of a table without a catalog, the file that says which version is current. */
+export const VERSION_HINT = 'metadata/version-hint.text';
+
 export interface TableName {
   /** A folder, or NAMESPACE.NAME in a catalog. */
   table: string;

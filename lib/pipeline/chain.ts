@@ -37,6 +37,7 @@ const SOURCE = [
   'checkNames',
   'headerFrom',
   'dataset',
+  'folders',
   'inputTable',
   'reference',
   'madeFrom',
@@ -54,6 +55,7 @@ const NO_PART_OF_RECIPE = [
   'output',
   'mateOutput',
   'dataset',
+  'folders',
   'workers',
   'splitSize',
   'taskTime',
@@ -72,7 +74,8 @@ async function originOfStep(rounds: SavedRounds, step: JobStep, asked: JobStep):
   const { versionsOf } = await import('../stages/table/origins.js');
   const versions = await rounds.once('versions', () => versionsOf(named.map(({ url }) => url)));
   const code = await rounds.once('code', async () => (await entryOf(step.operation).load()).codeVersion?.(step));
-  return { objects, recipe: [...(step.madeFrom?.recipe ?? []), { ...Object.fromEntries(options), versions, code }] };
+  const recipe = [...(step.madeFrom?.recipe ?? []), { ...Object.fromEntries(options), versions, code }];
+  return { objects, folders: (step.madeFrom ?? step).folders, recipe };
 }
 
 /** What the user knows each work file as: the output that it will become, or else the step that wrote it. */

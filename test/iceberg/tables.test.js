@@ -145,6 +145,12 @@ test('a later step of a chain reads a table, and only the last may change one', 
   expect((await infoOf(table)).rows).toBe(300);
 });
 
+test("what a chain's earlier steps print stays out of the records on stdout", async () => {
+  const steps = [{ operation: 'count', inputs: [cohort] }, { operation: 'view' }];
+  const document = at('printing.json', JSON.stringify({ version: 1, operation: 'chain', steps }));
+  expect(await seqshard(['run', document])).toMatchObject({ stdout: read(cohort), stderr: '300\n' });
+});
+
 test("the jobs of a batch may not replace each other's rows", async () => {
   const batch = ['append', files[0], files[1], '--each', '--table', at('named/'), '--source-name'];
   expectRefusal(
@@ -152,8 +158,53 @@ test("the jobs of a batch may not replace each other's rows", async () => {
     /the source A of .*both write this. Put \{name\} into --source-name/,
     2,
   );
+  const sheet = at('twice.csv', `sample,file\n${samples[0]},${cohort}\n${samples[1]},${cohort}\n`);
+  const ofOneFile = ['append', '--sheet', sheet, '--samples', '{sample}', '--table', at('named/')];
+  expectRefusal(await seqshard(ofOneFile), /Put \{sample\} into --source-name/, 2);
   expect((await seqshard([...batch, 'A-{name}'])).status).toBe(0);
   expect((await infoOf(at('named/'))).samples.sort()).toEqual(samples.slice(0, 2));
+});
+
+test('a dataset is one source, whose rows are replaced when it is written anew', async () => {
+  const [dataset, table] = [at('set/'), at('of-set/')];
+  const steps = [{ operation: 'sort' }, { operation: 'append', table: at('of-sorted-set/') }];
+  for (const replaced of [0, 1]) {
+    rmSync(dataset, { recursive: true, force: true });
+    await job('convert', cohort, { output: dataset, partitionBy: 'contig' });
+    expect(await append(dataset, table)).toMatchObject({ added: 1 - replaced, replaced, rows: 1200 });
+    expect((await job('chain', dataset, { steps })).result.steps[1].result).toMatchObject({ replaced });
+  }
+  await expect(append([dataset, cohort], table)).rejects.toThrow(/a dataset is appended by itself/);
+  await job('table-remove', table, { sources: [dataset] });
+  expect((await infoOf(table)).rows).toBe(0);
+});
+
+test('--skip-done wants every lane in the table, and warns of a table that is newer than its output', async () => {
+  const table = at('lanes/');
+  const sheet = at('lanes.csv', `sample,file\nS,${files[0]}\nS,${at('lane2.vcf', read(files[0]))}\n`);
+  const steps = [
+    { operation: 'freq', output: at('{sample}.af.csv') },
+    { operation: 'append', table },
+  ];
+  const document = at('lanes.json', JSON.stringify({ version: 1, operation: 'chain', steps }));
+  const again = async () => (await seqshard(['run', document, '--sheet', sheet, '--skip-done'])).stderr;
+  const frequencies = ['freq', table, '--each', '--skip-done', '-o', at('{name}.stale.csv')];
+  expect([await again(), await again()]).toEqual([
+    expect.stringMatching('1 succeeded'),
+    expect.stringMatching('1 skipped'),
+  ]);
+  await seqshard(frequencies);
+  await job('table-remove', table, { sources: [at('lane2.vcf')] });
+  expect((await seqshard(frequencies)).stderr).toMatch(/is newer than its output/);
+  expect(await again()).toMatch('1 succeeded');
+  expect((await infoOf(table)).rows).toBe(600);
+});
+
+test("--where finds a feature's own source in a table", async () => {
+  const lines = ['made', 'found'].map((source) => `chr1\t${source}\tgene\t5\t90\t.\t+\t.\tID=g\n`);
+  await append(at('sources.gff3', `##gff-version 3\n${lines.join('')}`), at('sources/'));
+  for (const where of ['source=="made"', 'source!="made"'])
+    expect((await job('count', at('sources/'), { where })).records).toBe(1);
 });
 
 test('--missing-to-ref counts the samples whose files have only their variants', async () => {

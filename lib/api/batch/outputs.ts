@@ -1,7 +1,7 @@
 // The outputs of a batch's jobs, as their options declare them: that they are apart, and whether they are there.
 import { existsSync, mkdirSync } from 'node:fs';
 import path from 'node:path';
-import { SeqshardError } from '../../base/errors.js';
+import { SeqshardError, shownName } from '../../base/errors.js';
 import { formats } from '../../formats/index.js';
 import { entryOf } from '../../operations/index.js';
 import { filesOf, isDataset, type JobFileName, type NamedFile, namedFilesOf } from '../../pipeline/job-files.js';
@@ -42,6 +42,15 @@ interface Claim {
   option: string;
 }
 
+/** The inputs after which an appending job names its sources: each, or the first where they become one source. */
+function namingInputs(job: Job): string[] {
+  const all = stepsOf(job);
+  const steps = all.slice(all.findLastIndex(({ inputs }) => inputs.length > 0));
+  const { inputs, mate } = steps[0]!;
+  const isOne = mate !== undefined || steps.some(({ operation }) => entryOf(operation).writesRecords);
+  return isOne ? inputs.slice(0, 1) : inputs;
+}
+
 function claimsOf(job: Job): Claim[] {
   const files = namedFilesOf(job)
     .filter(({ use, isOfInputs }) => use === 'written' || isOfInputs)
@@ -50,11 +59,15 @@ function claimsOf(job: Job): Claim[] {
       const file = isFolder ? `${url}${name}.*` : url;
       return { file, identity: identityOf(file), option };
     });
-  // A table has room for many sources, but the rows of one would replace each other.
+  // A table has room for many sources, but two jobs with one source would replace each other's rows.
   const { table, sourceName } = stepsOf(job).at(-1) as TableStep;
-  if (table === undefined || sourceName === undefined) return files;
-  const file = `the source ${sourceName} of ${table}`;
-  return [...files, { file, identity: `${identityOf(table)} ${sourceName}`, option: 'sourceName' }];
+  if (table === undefined) return files;
+  const sources = (sourceName === undefined ? namingInputs(job) : [sourceName]).map((name) => ({
+    file: `the source ${shownName(name)} of ${table}`,
+    identity: `${identityOf(table)} ${sourceName ?? identityOf(name)}`,
+    option: 'sourceName',
+  }));
+  return [...files, ...sources];
 }
 
 /** Refuses a batch in which two jobs write one file or source, or one writes what another reads. */
@@ -100,14 +113,18 @@ async function lastFilesOf(output: NamedFile): Promise<string[]> {
 
 /** A job's files show nothing of its table, since another job may have written them. */
 async function hasTableToChange(job: Job): Promise<boolean> {
-  const steps = stepsOf(job) as TableStep[];
-  const { operation, table, catalog, sourceName } = steps.at(-1)!;
+  const { operation, table, catalog, sourceName } = stepsOf(job).at(-1) as TableStep;
   if (table === undefined) return Boolean(entryOf(operation).changesTable);
   const { sourceOf } = await import('../../stages/table/origins.js');
   const { loadLake } = await import('../../stages/table/lake.js');
-  const source = sourceName ?? sourceOf({ url: steps.findLast(({ inputs }) => inputs?.length)!.inputs[0]! });
-  const found = await (await loadLake({ table, catalog })).sourcesNamed([], [{ source }]);
-  return found.size === 0;
+  const names = sourceName === undefined ? namingInputs(job).map((url) => sourceOf({ url })) : [sourceName];
+  const found = await (
+    await loadLake({ table, catalog })
+  ).sourcesNamed(
+    [],
+    names.map((source) => ({ source })),
+  );
+  return !names.every((name) => found.has(name));
 }
 
 /** When the job's oldest output was written, or undefined if any is missing. */

@@ -2,14 +2,19 @@
 import pMap from 'p-map';
 import { sum } from '../../base/collections.js';
 import { type ErrorData, SeqshardError, shownName, toErrorData, withRemedy } from '../../base/errors.js';
+import { asFolder } from '../../base/names.js';
 import type { RunControls } from '../../engines/engine.js';
 import { storeSettingsOf } from '../../engines/store-settings.js';
+import { VERSION_HINT } from '../../iceberg/names.js';
 import type { Estimate } from '../../pipeline/cost/estimate.js';
 import { writtenBy } from '../../pipeline/job-files.js';
 import type { Job, JobName } from '../../pipeline/job.js';
 import type { Summary } from '../../pipeline/work.js';
+import { MANIFEST } from '../../stages/dataset/manifest.js';
 import { pinIfThere } from '../../storage/index.js';
+import { isFolder } from '../../storage/listing.js';
 import { withStoreSettings } from '../../storage/settings.js';
+import type { Pinned } from '../../storage/store.js';
 import type { Batch } from './jobs.js';
 import { doneAt, labelOf, signsOf } from './outputs.js';
 
@@ -63,13 +68,21 @@ export interface Turn {
 
 type Pending = Pick<Turn, 'job' | 'row'> & { bytes: number };
 
+/** An input, or for a dataset or a table the file that is written last when it changes. */
+async function pinInput(url: string): Promise<Pinned | undefined> {
+  if (!isFolder(url)) return pinIfThere(url);
+  const [manifest, hint] = [MANIFEST, VERSION_HINT].map((name) => pinIfThere(asFolder(url) + name, { orDenied: true }));
+  const [last] = (await Promise.all([manifest, hint])).filter(Boolean);
+  return last && { ...last, url, size: 0 };
+}
+
 async function look(member: Batch['members'][number], { skipDone }: Batch, warnings: string[]): Promise<Pending> {
   const { job } = member;
   const inputs = [...member.inputs, ...member.mates];
   const state = 'not-started';
   const row: BatchJob = { name: labelOf(member), state, inputs: inputs.map(shownName), outputs: writtenBy(job) };
   // What is wrong with an input or an output is for its job to say.
-  const pins = await Promise.all(inputs.map((url) => pinIfThere(url).catch(() => undefined)));
+  const pins = await Promise.all(inputs.map((url) => pinInput(url).catch(() => undefined)));
   const written = skipDone ? await doneAt(job).catch(() => undefined) : undefined;
   if (written !== undefined) {
     row.state = 'skipped';

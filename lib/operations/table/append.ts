@@ -5,7 +5,7 @@ import { read } from '../../stages/read/read.js';
 import { selectionOptions } from '../../stages/read/selection/options.js';
 import { appendRecords, type AppendResult } from '../../stages/table/append.js';
 import type { appendOptions } from '../../stages/table/options.js';
-import { originOf, versionsOf } from '../../stages/table/origins.js';
+import { originOf, sourceOf, versionsOf } from '../../stages/table/origins.js';
 import type { Operation } from '../operation.js';
 import type { JobWith } from '../options.js';
 
@@ -34,13 +34,21 @@ export const append: Operation<AppendJob, AppendResult> = {
       throw new SeqshardError('usage', 'a table cannot be appended to another. Convert it first.', {
         file: inputTable.table,
       });
-    const isOneSource = [sourceName, mate, madeFrom].some((value) => value !== undefined);
+    const isOneSource = [sourceName, mate, madeFrom, job.dataset].some((value) => value !== undefined);
+    const { folders = [] } = madeFrom ?? job;
+    if (!isOneSource && folders.length > 0)
+      throw new SeqshardError('usage', 'a dataset is appended by itself, as one source. Add --each.', {
+        file: folders[0],
+      });
     const records = await read(rounds, { ...job, anyHeaders: !isOneSource });
     const objects = madeFrom?.objects ?? records.inputs.map(({ object }) => object);
     const origins = await rounds.once('origins', async () => {
       const recipe = await recipeOf(job);
       const groups = isOneSource ? [objects] : objects.map((object) => [object]);
-      return groups.map((own) => originOf(own, recipe, sourceName));
+      // The names of a dataset's files change whenever it is written anew, so it goes by its folder.
+      const folder = folders.find((url) => objects[0]!.url.startsWith(url));
+      const name = sourceName ?? (folder && sourceOf({ url: folder }));
+      return groups.map((own) => originOf(own, recipe, name));
     });
     return appendRecords(rounds, records, { table, catalog, location }, origins, reportAskedBy(job, sourceName));
   },

@@ -1,13 +1,13 @@
 import { asFolder } from '../../base/names.js';
 import { matesOf } from '../../formats/pair-options.js';
 import { SeqshardError } from '../../base/errors.js';
-import { optionInCatalog } from '../../iceberg/names.js';
+import { optionInCatalog, VERSION_HINT } from '../../iceberg/names.js';
 import { pinIfThere } from '../../storage/index.js';
 import { expandGlob, expandGlobs, isFolder, isListable, mayBeGlob } from '../../storage/listing.js';
 import type { Rounds } from '../rounds.js';
 import type { ReadingJob } from './options.js';
 
-type Expansion = Pick<ReadingJob, 'inputs' | 'dataset' | 'inputTable' | 'mate'>;
+type Expansion = Pick<ReadingJob, 'inputs' | 'dataset' | 'folders' | 'inputTable' | 'mate'>;
 
 const isDataset = (url: string): boolean => isListable(url) && isFolder(url);
 
@@ -17,7 +17,7 @@ async function expand(url: string): Promise<Expansion> {
     const { dataset, files } = await (await import('../dataset/manifest.js')).openDataset(url);
     return { inputs: files, dataset };
   } catch (error) {
-    const hint = await pinIfThere(`${asFolder(url)}metadata/version-hint.text`, { orDenied: true });
+    const hint = await pinIfThere(asFolder(url) + VERSION_HINT, { orDenied: true });
     if (!hint) throw error;
     return { inputs: [url], inputTable: { table: url } };
   }
@@ -38,7 +38,8 @@ async function expanded<Job extends ReadingJob>(job: Job, rounds: Rounds): Promi
     const all: Expansion[] = [];
     for (const url of job.inputs) all.push(await expand(url));
     if (all.some(({ inputTable }) => inputTable)) checkAlone(job);
-    const files = all.length === 1 ? all[0]! : { inputs: all.flatMap(({ inputs }) => inputs) };
+    const folders = all.flatMap(({ dataset }) => dataset?.folder ?? []);
+    const files = { ...(all.length === 1 && all[0]), inputs: all.flatMap(({ inputs }) => inputs), folders };
     return mates.length > 0 ? { ...files, mate: await expandGlobs(mates) } : files;
   });
   return { ...job, ...expansion };

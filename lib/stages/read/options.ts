@@ -39,8 +39,10 @@ export type ReadingJob = Values<typeof readingOptions> & {
   inputs: string[];
   /** Set by plan, where the inputs are the files of one dataset. */
   dataset?: Dataset;
+  /** Set by plan: the folders of all the datasets whose files are among the inputs. */
+  folders?: string[];
   /** Set by plan, where the input is an Iceberg table. */
   inputTable?: TableName;
   /** Set by a chain, where the input is a work file: what its first step read, and the options of the steps since. */
-  madeFrom?: { objects: Pinned[]; recipe: object[] };
+  madeFrom?: { objects: Pinned[]; folders?: string[]; recipe: object[] };
 };

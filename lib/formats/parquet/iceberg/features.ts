@@ -7,8 +7,12 @@ import { featuresLayout } from '../features/table.js';
 import { type InTable, shreddingBy } from './in-table.js';
 
 /** A table's column `source` names the file that a row came from, so a GFF's own `source` gets another name. */
+function columnOf(name: string): string {
+  return name === 'source' ? 'feature_source' : name;
+}
+
 function featureFields(fields: readonly Field[]): Field[] {
-  return fields.map((field) => (field.name === 'source' ? { ...field, name: 'feature_source' } : field));
+  return fields.map((field) => ({ ...field, name: columnOf(field.name) }));
 }
 
 const featuresWant = (target: Target): Field[] => featureFields(featuresLayout.table(target, null).fields);
@@ -20,7 +24,12 @@ export const featuresInTable: InTable = {
 
   assembler(header, table, file) {
     const assembler = featuresSource.assembler(header, parseHeader(header).dialect, file);
-    return { ...assembler, fields: table.placed(featureFields(assembler.fields)) };
+    return {
+      ...assembler,
+      fields: table.placed(featureFields(assembler.fields)),
+      columnsFor: (needs) => needs.map(columnOf),
+      storedIn: (need) => [columnOf(need)],
+    };
   },
 
   headers: {
