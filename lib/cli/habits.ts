@@ -6,6 +6,7 @@ import { SeqshardError } from '../base/errors.js';
 import { formatByName } from '../stages/write/writing.js';
 import { mayBeGlob } from '../storage/listing.js';
 import { schemeOf } from '../storage/urls.js';
+import { say } from './messages.js';
 
 /** samtools' -s is a seed, a point and a fraction. That of bcftools lists samples. */
 const SEED_AND_FRACTION = /^(\d*)(\.\d+)$/;
@@ -13,14 +14,21 @@ const SEED_AND_FRACTION = /^(\d*)(\.\d+)$/;
 /** The flags that `view --help` describes first. */
 export const VIEW_FLAGS = ['output', 'format', 'reference', 'requireFlags', 'excludeFlags', 'minMapq', 'columns'];
 
-/** What to do in place of some flags of `samtools view` and `bcftools view`. */
-const NOT_IN_VIEW = {
-  '-c': 'Use the command count.',
-  '-H': "The header is always printed. Leave it out with grep -v '^@', or for VCF with grep -v '^#'.",
-  '-b': 'Name the output x.bam, or give --format bam.',
-  '-C': 'Name the output x.cram, or give --format cram.',
-  '-O': "The output's name shows its format, or else --format does.",
-  '-L': 'Use -R, which takes a BED.',
+/** For some commands, what to do in place of the flags that their namesakes in samtools and bcftools have. */
+const REMEDIES: Record<string, Record<string, string>> = {
+  view: {
+    '-c': 'Use the command count.',
+    '-H': "The header is always printed. Leave it out with grep -v '^@', or for VCF with grep -v '^#'.",
+    '-b': 'Name the output x.bam, or give --format bam.',
+    '-C': 'Name the output x.cram, or give --format cram.',
+    '-O': "The output's name shows its format, or else --format does.",
+    '-L': 'Use -R, which takes a BED.',
+    '-S': 'For a file of samples, use --samples-file.',
+    '-t': 'For regions, use -r, which needs no index.',
+  },
+  sort: { '-n': 'Use --sort-by name.', '-m': 'It needs no limit, since its memory does not grow with the input.' },
+  index: { '-c': 'Use --csi.', '-t': 'A .tbi is the default where it fits.' },
+  depth: { '-Q': 'Use --min-mapq.', '-b': 'Use -R for the runs in some regions, or --targets for their means.' },
 };
 
 /** Without a description, no help shows the flag. */
@@ -29,15 +37,24 @@ function take(command: Command, flags: string, act: (value: string, short: strin
   command.addOption(option).on(`option:${option.name()}`, (value: string) => act(value, option.short!));
 }
 
-export function takeHabitsOfView(command: Command): void {
-  // In samtools, -h asks for the header. As help, it would put that text in the place of the records.
-  take(command, '-h', () => {
-    const isOnlyWord = process.argv.at(-2) === command.name() && process.argv.at(-1) === '-h';
-    if (isOnlyWord) command.help();
-  });
-  for (const [flag, remedy] of Object.entries(NOT_IN_VIEW))
+export function takeOwnHabits(command: Command): void {
+  const name = command.name();
+  for (const [flag, remedy] of Object.entries(REMEDIES[name] ?? {}))
     take(command, flag, () => {
-      throw new SeqshardError('usage', `view has no ${flag}. ${remedy}`);
+      throw new SeqshardError('usage', `${name} has no ${flag}. ${remedy}`);
+    });
+  // In samtools, -h asks for the header. As help, it would put that text in the place of the records.
+  if (name === 'view')
+    take(command, '-h', () => {
+      const isOnlyWord = process.argv.at(-2) === name && process.argv.at(-1) === '-h';
+      if (isOnlyWord) command.help();
+    });
+  if (name === 'depth')
+    command.on('option:min-mapq', () => {
+      if (!process.argv.some((word) => word.startsWith('--min-mapq')))
+        say(
+          "warning: -q is the least mapping quality here, and not a base's as in samtools depth. --min-mapq says so.",
+        );
     });
 }
 

@@ -6,7 +6,7 @@ import { type OperationName, operations } from '../operations/index.js';
 import { optionsOf } from '../pipeline/job.js';
 import { parseJob, type Spelling } from '../pipeline/parse-job.js';
 import { runJobOrBatch } from './batch-command.js';
-import { filesAndRegions, takeHabits, takeHabitsOfView, VIEW_FLAGS } from './habits.js';
+import { filesAndRegions, takeHabits, takeOwnHabits, VIEW_FLAGS } from './habits.js';
 import { withShortHelp } from './help.js';
 import { RepeatableOption } from './repeats.js';
 import { runDocument } from './run-document.js';
@@ -51,7 +51,7 @@ export function operationCommand(operation: OperationName, group?: string): Comm
   if (takesRegions) command.usage('[options] <input...> [region...]');
   for (const flag of flags.values()) command.addOption(flag);
   takeHabits(command);
-  if (operation === 'view') takeHabitsOfView(command);
+  takeOwnHabits(command);
   withRunFlags(command).option('--print-job', 'print the job document instead of running it');
   const names = new Set([...(operation === 'view' ? VIEW_FLAGS : []), ...Object.keys(operations[operation].options)]);
   const own = [...names].flatMap((option) => flags.get(option) ?? []);

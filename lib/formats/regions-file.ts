@@ -12,13 +12,19 @@ const TWO_CELLS = /^[^\t]+\t([^\t]+)$/;
 const IS_VCF = String.raw`it is a VCF, but regions are read as BED. Make one with bcftools query -f '%CHROM\t%POS0\t%END\n'.`;
 const NOT_ASCII = /[\x80-\xff]/;
 
+interface Counting {
+  oneBased?: boolean;
+  /** What a user can do whose file counts from 1. */
+  remedy: string;
+}
+
 /**
  * Hands each region of a file to `take`, and returns its warnings. Without `oneBased`, a file is taken for BED
  * whatever its name, although bcftools would read the same columns of a `.tsv` as 1-based.
  */
 export async function readRegionsFile(
   file: string,
-  oneBased: boolean | undefined,
+  { oneBased, remedy }: Counting,
   take: (region: Region, name?: string) => void,
 ): Promise<string[]> {
   const counts = { lines: 0, regions: 0, ranges: 0, empty: 0 };
@@ -48,7 +54,7 @@ export async function readRegionsFile(
   const warnings: string[] = [];
   if (counts.regions === 0) warnings.push('the file holds no regions, so it selects nothing.');
   if (counts.ranges > 0 && oneBased === undefined && dialectByName(file) === undefined)
-    warnings.push('it is read as BED, whose starts count from 0. If they count from 1, give --one-based.');
+    warnings.push(`it is read as BED, whose starts count from 0. If they count from 1, ${remedy}.`);
   if (counts.empty > 0)
     warnings.push(
       `a region that ends where it starts selects nothing (${grouped(counts.empty)} of ${grouped(counts.regions)}).`,

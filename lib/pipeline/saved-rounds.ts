@@ -91,9 +91,13 @@ export class SavedRounds implements Rounds {
     if ('files' in output) return void datasets.push(output);
     // The names of reports and logs follow from the inputs', so no check of the options could tell.
     if (output.url !== STDOUT && outputs.some(({ url }) => url === output.url))
-      throw new SeqshardError('usage', 'the job would write this twice. Give each its own folder.', {
-        file: output.url,
-      });
+      throw new SeqshardError(
+        'usage',
+        'the job would write this twice. Give each step its own folder, or each input its own name.',
+        {
+          file: output.url,
+        },
+      );
     outputs.push(output);
   }
 

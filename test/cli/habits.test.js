@@ -115,3 +115,30 @@ test('a module takes parameters, and the summary counts what was written', async
   const primary = Number(tool('samtools', ['view', '-c', '-F0x900', '-e', 'length(seq) > 0', reads]));
   expect((await job('convert', reads, { output: at('primary.fq') })).written).toBe(primary);
 });
+
+test.each([
+  [['sort', reads, '-n'], /sort has no -n\. Use --sort-by name/],
+  [['index', reads, '-c'], /Use --csi/],
+  [['depth', reads, '-Q', 20], /Use --min-mapq/],
+  [['view', cohort, '-S', 'samples.txt'], /use --samples-file/],
+  [['index', reads, '-o', at('other.bam')], /the name of a file of records, but -o names the index/],
+])('%j is refused, with the remedy', async (args, message) => expectRefusal(await seqshard(args), message, 2));
+
+test('depth says that its -q is not that of samtools depth, and that targets count from 0', async () => {
+  const short = await seqshard(['depth', reads, '-q', 20]);
+  expect(short.stderr).toMatch(/-q is the least mapping quality here/);
+  expect(await seqshard(['depth', reads, '--min-mapq', 20])).toEqual({ ...short, stderr: '' });
+  const { stderr } = await seqshard(['depth', reads, '--targets', at('targets.tsv', 'chr1\t1\t100\n')]);
+  expect(stderr).toMatch(/read as BED, whose starts count from 0. If they count from 1, take 1 off each/);
+});
+
+test('a job warns where mates would not be mates', async () => {
+  const fastq = fixture('released/sources/r1.fq');
+  expect((await job('count', fastq, { mate: fastq })).warnings).toEqual([expect.stringMatching(/its own --mate/)]);
+  const warningsOf = async (input) =>
+    (await job('pipe', input, { feed: 'fastq', command: ['cat'], output: at('fed.fq') })).warnings.join();
+  tool('samtools', ['sort', '-n', '-o', at('by-name.bam'), reads]);
+  tool('samtools', ['view', '-F1', '-o', at('single.bam'), reads]);
+  expect(await warningsOf(reads)).toMatch(/sorted by position, so the command gets mates apart/);
+  for (const input of ['by-name.bam', 'single.bam']) expect(await warningsOf(at(input))).not.toMatch(/mates apart/);
+});

@@ -1,3 +1,4 @@
+import { readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { outputOf, vcf } from '../iceberg/support.js';
 import { query } from '../support/duckdb.js';
@@ -52,6 +53,22 @@ test('a table gives the rows of its files', async () => {
     expect(await outputOf('freq', at('lake'), at('t.tsv'), options)).toBe(
       await outputOf('freq', cohort, at('c.tsv'), options),
     );
+});
+
+test.each([
+  ['a,East Asia\nb,"X,Y"\n', 0],
+  ['a;East Asia\nb;X,Y\n', 0],
+  ['a\tEast Asia\nb\tX, Y\n', 0],
+  ['"sample","pop","sex"\n"a","East Asia","male"\n"b","X,Y","female"\n', 1],
+  ['sample,pop,sex\na,East Asia,male\nb,"X,Y",female\n', 1],
+  ['a  EAS\nb X, Y\n', 0],
+])('the populations of %j are read', async (text, warnings) => {
+  const small = at('two.vcf', vcf(['FORMAT GT 1 String'], 'a b', ['chr1 1 . A C . . . GT 0/1 1/1']));
+  const summary = await job('freq', small, { groups: at('odd.csv', text), output: at('odd.tsv') });
+  const rows = readFileSync(at('odd.tsv'), 'utf8').trim().split('\n').slice(1);
+  const first = text.includes('EAS') ? 'EAS' : 'East Asia';
+  expect(rows.map((row) => row.split('\t').slice(4, 6).join())).toEqual([`${first},0.5`, 'X,1', 'Y,1']);
+  expect(summary.warnings).toEqual(Array(warnings).fill(expect.stringContaining('first two columns')));
 });
 
 test('the call rate and the genotypes count whole calls, and odd files say what they leave out', async () => {

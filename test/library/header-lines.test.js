@@ -48,3 +48,20 @@ test.each([
 ])('lines that do not fit are refused: %#', async (input, lines, cause) => {
   await expect(runModule(input, 'no.parquet', lines)).rejects.toThrow(cause);
 });
+
+test.each([
+  ['position', 'pos: 1 + (read.pos % 50)', /changes pos, so the order/],
+  ['name', 'qname: `x${read.pos}`', /changes qname, so the order/],
+  ['position', 'qname: `x${read.pos}`', /^$/],
+  ['name', 'pos: 1 + (read.pos % 50)', /^$/],
+])(
+  'of alignments by %s, a module with %s warns of a false order, unless they are sorted',
+  async (sortBy, change, warning) => {
+    await job('sort', fixture('reads.bam'), { sortBy, excludeFlags: 4, output: at('ordered.bam') });
+    const module = at('moving.js', `export const transform = (read) => read.with({ ${change} });`);
+    const warningsOf = async (options) =>
+      (await job('run', at('ordered.bam'), { module, output: at('moved.bam'), ...options })).warnings.join();
+    expect(await warningsOf()).toMatch(warning);
+    expect(await warningsOf({ sortBy })).toBe('');
+  },
+);

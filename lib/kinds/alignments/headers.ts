@@ -4,6 +4,10 @@ import { buildHeader, headerLines } from './header-text.js';
 import { contigsIn, parseHeader } from './header.js';
 import { mergeAlignmentHeaders } from './merge-headers.js';
 
+const ORDERING_FIELDS = new Map<string | undefined, string[]>([
+  ['coordinate', ['rname', 'pos']],
+  ['queryname', ['qname']],
+]);
 const ORDER_TAGS = ['SO', 'GO', 'SS'];
 const SORT_ORDERS = { position: 'coordinate', name: 'queryname' };
 
@@ -56,6 +60,8 @@ export const alignmentHeaders: HeaderRules = {
       return `${line.replace(/\t(SO|GO|SS):[^\t]*/g, '')}\tSO:${SORT_ORDERS[order]}\n${rest}`;
     });
   },
+
+  orderingFields: (header) => ORDERING_FIELDS.get(orderOf(header).SO) ?? [],
 
   claimsNoMoreOrder(header, than) {
     const [claimed, known] = [orderOf(header), orderOf(than)];

@@ -13,12 +13,29 @@ export interface Groups {
   ofSamples: number[][];
 }
 
-/** A tab parts the two columns, or else blanks do, or else the first comma. A spreadsheet may have quoted them. */
-function cellsOf(line: string): string[] {
-  const cells = line.includes('\t')
-    ? line.split('\t')
-    : (/^(.*[^ ,]) +([^ ]+)$/.exec(line) ?? /^([^,]*),(.*)$/.exec(line))?.slice(1);
-  return (cells ?? [line]).map((cell) => cell.replace(/^ *"?|"? *$/g, ''));
+type Parting = (line: string) => string[];
+
+function outsideQuotes(delimiter: string): Parting {
+  const pattern = new RegExp(`${delimiter}(?=(?:[^"]*"[^"]*")*[^"]*$)`);
+  return (line) => line.split(pattern);
+}
+
+/** The ways in which a line may part its columns. As in bcftools, only the last blanks do, since a name may hold some. */
+const PARTINGS: Parting[] = [
+  (line) => line.split('\t'),
+  outsideQuotes(','),
+  outsideQuotes(';'),
+  (line) => /^(.*[^ ,]) +([^ ].*)$/.exec(line)?.slice(1) ?? [line],
+];
+
+/** The cells of each line, by the parting that finds the most samples. A spreadsheet may have quoted them. */
+function rowsOf(lines: readonly string[], isSample: (name: string) => boolean): string[][] {
+  const readings = PARTINGS.map((part) => {
+    const rows = lines.map((line) => part(line).map((cell) => cell.replace(/^ *"?|"? *$/g, '')));
+    const parted = rows.filter((cells) => cells.length > 1);
+    return { rows, parted: parted.length, found: parted.filter(([name]) => isSample(name!)).length };
+  });
+  return readings.sort((a, b) => b.found - a.found || b.parted - a.parted)[0]!.rows;
 }
 
 export async function readGroups(
@@ -34,10 +51,10 @@ export async function readGroups(
   }
   const unknown: string[] = [];
   let hasMoreColumns = false;
-  for (const [i, line] of (await readLines(file)).entries()) {
-    const [sample, list = '', ...more] = cellsOf(line) as [string, ...string[]];
+  for (const [i, cells] of rowsOf(await readLines(file), (name) => own.has(name)).entries()) {
+    const [sample, list = '', ...more] = cells as [string, ...string[]];
     const isTitle = i === 0 && /^sample/i.test(sample);
-    if (!own.has(sample) && (line === '' || line.startsWith('#') || isTitle)) continue;
+    if (!own.has(sample) && (cells.join('') === '' || sample.startsWith('#') || isTitle)) continue;
     const names = list.split(/ *, */).filter(Boolean);
     if (names.length === 0)
       throw new SeqshardError('bad-input', `line ${i + 1} names no population after its sample.`, { file });
@@ -50,7 +67,8 @@ export async function readGroups(
     throw new SeqshardError('too-large', `it names more than ${MOST_GROUPS} populations.`, { file });
   const ungrouped = samples.filter((name) => own.get(name)!.size === 0);
   if (hasMoreColumns) warn(`${file}: only its first two columns are read.`);
-  if (unknown.length > 0) warn(`${file}: the input lacks the sample ${readable(firstNames(unknown, 1))}.`);
+  if (unknown.length > 0)
+    warn(`${file}: the input lacks the sample ${readable(firstNames(unknown, 1))}, or the job leaves it out.`);
   if (ungrouped.length > 0)
     warn(`${file}: it gives no population to the sample ${readable(firstNames(ungrouped, 1))}, which no row counts.`);
   return { names: [...numbers.keys()], ofSamples: samples.map((name) => [...own.get(name)!]) };

@@ -19,6 +19,7 @@ import { readPiece } from '../../storage/index.js';
 import { whichExist } from '../../storage/listing.js';
 import type { Piece } from '../../storage/pieces.js';
 import { STDOUT } from '../../storage/urls.js';
+import { formatByName } from '../../stages/write/writing.js';
 import type { Operation } from '../operation.js';
 import type { JobWith } from '../options.js';
 import type { indexingOptions } from './options.js';
@@ -102,6 +103,10 @@ export const index: Operation<IndexJob, { outputs: string[] }> = {
   async plan(job, rounds) {
     if (job.mate ?? job.samples ?? job.samplesFile ?? job.interleaved)
       throw new SeqshardError('usage', 'an index is of a whole file, so neither mates nor samples can be given.');
+    if (job.output !== undefined && formatByName(job.output))
+      throw new SeqshardError('usage', 'this is the name of a file of records, but -o names the index.', {
+        file: job.output,
+      });
     if (job.inputTable)
       throw new SeqshardError('usage', 'it is an Iceberg table, which needs no index.', { file: job.inputTable.table });
     const inputs = await openAnyKinds(rounds, job.inputs, valuesOf(readOptions, job));

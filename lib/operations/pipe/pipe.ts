@@ -6,7 +6,7 @@ import { read } from '../../stages/read/read.js';
 import type { InputFile } from '../../stages/records.js';
 import { cutByRegion } from '../../stages/regions/by-region.js';
 import { checkAllowed } from '../../stages/tool/allowed.js';
-import { feedFormatOf } from '../../stages/tool/feed.js';
+import { feedFormatOf, warnOfPartedMates } from '../../stages/tool/feed.js';
 import { publishLogs } from '../../stages/tool/logs.js';
 import { prepareTool, runTool } from '../../stages/tool/run-tool.js';
 import type { Operation } from '../operation.js';
@@ -47,6 +47,7 @@ export const pipe: Operation<PipeJob, PipeResult> = {
     const needs = { wholeSequences: true, wholeNames: flank === undefined, cutting: 'fixed' } as const;
     const input = await read(rounds, { ...job, ...needs, check: ([first]) => checkInput(first!, job) });
     const feed = { format: await feedFormatOf(input.inputs[0]!, job.feed), options: { tags: job.tags } };
+    await warnOfPartedMates(rounds, input, feed.format);
     const runs = await runTool(
       rounds,
       flank === undefined ? input : await cutByRegion(rounds, input, flank),

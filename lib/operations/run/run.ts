@@ -1,6 +1,7 @@
 import { SeqshardError } from '../../base/errors.js';
 import { flagOf } from '../../base/options.js';
-import { headerAfter, isMap } from '../../stages/module/contract.js';
+import { asksForOrder } from '../../stages/arrange/options.js';
+import { headerAfter, isMap, orderingFieldsOf } from '../../stages/module/contract.js';
 import { mapStep, merge } from '../../stages/module/map.js';
 import {
   findModule,
@@ -81,7 +82,8 @@ export const run: Operation<RunJob, RunResult> = {
       check: checkOf(module, job),
     });
     const header = await headerAfter(module, records, rounds);
-    return write(rounds, withWork(records, 'module', { source, chunkLength, header }, header), destination);
+    const ordering = asksForOrder(job) ? [] : await orderingFieldsOf(records, rounds);
+    return write(rounds, withWork(records, 'module', { source, chunkLength, header, ordering }, header), destination);
   },
   codeVersion: (job) => moduleVersion(job.module),
   report: (result) => ('value' in result ? textOf(result.value) : ''),

@@ -67,7 +67,7 @@ export async function readTargets(file: string, header: Buffer, warn: (message: 
   const targets: Tract[] = [];
   const unknown: string[] = [];
   let cut = 0;
-  const warnings = await readRegionsFile(file, false, (region, name) => {
+  const warnings = await readRegionsFile(file, { remedy: 'take 1 off each' }, (region, name) => {
     const tract = place(region);
     if (!tract) return void unknown.push(region.contig);
     if (tract.end - tract.start < region.end - region.start) cut++;

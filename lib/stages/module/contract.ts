@@ -35,3 +35,9 @@ export async function headerAfter({ exports, misuse }: UserModule, records: Reco
     return rounds.keep(declare.add(await readPiece(records.header), bytes));
   });
 }
+
+/** The fields of the records on which the order depends that their header claims. */
+export async function orderingFieldsOf({ kind, header }: Records, rounds: Rounds): Promise<string[]> {
+  const { orderingFields } = await headersOf(kind);
+  return orderingFields ? rounds.once('ordering', async () => orderingFields(await readPiece(header))) : [];
+}

@@ -15,6 +15,8 @@ export interface Transform {
   chunkLength: number;
   /** Of the output, with the lines that the module declares. */
   header: Piece;
+  /** The fields that the module must keep, or else the order that the output's header claims may not hold. */
+  ordering: string[];
 }
 
 /** Parquet gives a long sequence in rows, which fit together again only if each keeps its place. */
@@ -30,7 +32,7 @@ function isPromise(value: unknown): value is PromiseLike<unknown> {
 
 export const moduleWork: BatchWork<Transform> = {
   runsUsersCode: true,
-  async open(task, { source, chunkLength, header }) {
+  async open(task, { source, chunkLength, header, ordering }) {
     const { module, views, origin, context } = await enterSplit(task, source);
     const { exports } = module;
     const out = task.arena.bytes();
@@ -46,11 +48,16 @@ export const moduleWork: BatchWork<Transform> = {
           `drops, renames or resizes a row of the long sequence "${name}". Convert the input to FASTA`,
         );
       }
-      for (const one of all as View[]) if (one !== record) warnOfUndeclared(one);
+      for (const one of all as View[]) if (one !== record) warnOfChanges(record, one);
       return all as RecordOf[];
     }
 
-    function warnOfUndeclared(changed: View): void {
+    function warnOfChanges(record: View, changed: View): void {
+      const moved = ordering.find((field) => Reflect.get(record, field) !== Reflect.get(changed, field));
+      if (moved)
+        task.warn(
+          `the module ${source.name} changes ${moved}, so the order that the header claims may not hold. Give --sort or --sort-by.`,
+        );
       for (const key of views.undeclared?.(changed, outputHeader) ?? [])
         task.warn(`the module ${source.name} writes ${key}, which the header does not declare. Add it to headerLines.`);
     }

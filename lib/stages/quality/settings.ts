@@ -1,5 +1,6 @@
 // From what a job asks for to the settings of its report.
 import { SeqshardError } from '../../base/errors.js';
+import { kinds } from '../../kinds/index.js';
 import type { Kind } from '../../kinds/kind.js';
 import { qualities } from '../../quality/index.js';
 import type { Piece } from '../../storage/pieces.js';
@@ -25,7 +26,7 @@ export interface QualitySettings {
 
 export function checkKind({ kind, inputs }: Pick<Records, 'kind' | 'inputs'>): void {
   if (qualities[kind]) return;
-  const message = `there is no quality report for ${kind}, only for reads, alignments and variants. Try stats.`;
+  const message = `there is no quality report for ${kind}, only for reads, alignments and variants.${kinds[kind].statistics ? ' Try stats.' : ''}`;
   throw new SeqshardError('usage', message, { file: fileToBlame(inputs) });
 }
 

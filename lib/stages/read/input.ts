@@ -1,5 +1,5 @@
 import pMap from 'p-map';
-import { SeqshardError } from '../../base/errors.js';
+import { SeqshardError, shownName } from '../../base/errors.js';
 import { KIB } from '../../base/sizes.js';
 import { Sums } from '../../codecs/checksums.js';
 import { codecNamed, detectCodec } from '../../codecs/index.js';
@@ -112,6 +112,8 @@ export async function openAnyKinds(
 ): Promise<InputFile[]> {
   if (urls[0] === HANDED_ON) throw new NoInputYet();
   checkLanes(urls, matesOf(options));
+  const twice = matesOf(options).find((mate, i) => mate === urls[i]);
+  if (twice) rounds.warn(`${shownName(twice)} is its own --mate, so each read is paired with itself.`);
   const keep = urls.length > 1 ? keepingOnce(rounds) : rounds.keep.bind(rounds);
   const store = { keep, warn: rounds.warn.bind(rounds) };
   async function borrowFrom(lender: string): Promise<OpenFile['borrowed']> {

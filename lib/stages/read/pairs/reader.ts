@@ -77,7 +77,7 @@ export function pairReader(source: PairSource, arena: Arena): SplitReader {
     const pair = kernels.findMismatchedPair(start, end);
     if (pair === end) return;
     const names = `${nameOf(pair)} and ${nameOf(pair + READ_SIZE)}${mateUrl ? ` (in ${mateUrl})` : ''}`;
-    const remedy = 'A read is missing or out of order; if the names may differ, give --no-check-names';
+    const remedy = 'A read is missing or out of order; only if the names of true mates differ, give --no-check-names';
     throw refusal(url, `has the names ${names}. ${remedy}`, (pair - start) / READ_SIZE / 2);
   }
 

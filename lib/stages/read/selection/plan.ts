@@ -129,7 +129,7 @@ async function resolveRegions(
       contigs.add(region.contig);
       gathered.add(region);
     };
-    warnings.push(...(await readRegionsFile(file, job.oneBased, take)));
+    warnings.push(...(await readRegionsFile(file, { oneBased: job.oneBased, remedy: 'give --one-based' }, take)));
     const others = [...contigs].filter((contig) => !declared.has(contig));
     const open = { file, undeclared: others, hasDeclared: others.length < contigs.size };
     if (coordinates.declaresAll) warnings.push(...absentContigWarnings(open, declared));
