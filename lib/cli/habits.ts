@@ -23,7 +23,7 @@ const REMEDIES: Record<string, Record<string, string>> = {
     '-C': 'Name the output x.cram, or give --format cram.',
     '-O': "The output's name shows its format, or else --format does.",
     '-L': 'Use -R, which takes a BED.',
-    '-S': 'For a file of samples, use --samples-file.',
+    '-S': 'SAM is recognised without it. For a file of samples, use --samples-file.',
     '-t': 'For regions, use -r, which needs no index.',
   },
   sort: { '-n': 'Use --sort-by name.', '-m': 'It needs no limit, since its memory does not grow with the input.' },

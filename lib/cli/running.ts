@@ -83,8 +83,9 @@ export async function attend(
   if (flags.json) return printJson(summary);
   const report = await reportOf(summary);
   // What the earlier steps of a chain print must not end up among the records.
-  const last = stepSummariesOf(summary).at(-1)!.result as { output?: string } | null;
-  if (report) (last?.output === STDOUT ? process.stderr : process.stdout).write(report);
+  const last = stepSummariesOf(summary).at(-1)!.result as { output?: string; outputs?: string[] } | null;
+  const isTaken = [last?.output, ...(last?.outputs ?? [])].includes(STDOUT);
+  if (report) (isTaken ? process.stderr : process.stdout).write(report);
 }
 
 async function printEstimate(job: Job, flags: RunFlags): Promise<void> {

@@ -123,8 +123,8 @@ export interface Target {
 export interface Preview {
   /** Shows the input's first records, which are the same at any split size. `needs` is as in `ReadOptions`. */
   sample(inspect: (batch: Batch) => void, needs?: string[]): Promise<void>;
-  /** Set where those records number the contigs as the output does. */
-  hasOwnHeader?: boolean;
+  /** Set where the output gets those very records, and numbers the contigs as they do. */
+  isAsWritten?: boolean;
   /** About how many parts will hold records. */
   parts: number;
   inputSize: number;

@@ -71,6 +71,7 @@ export interface HeaderRules {
   // These are for a kind whose header says in what order its records come.
   isSortedByPosition?(header: Buffer): boolean;
   sortedBy?(header: Buffer, order: Order): Buffer;
+  withoutOrder?(header: Buffer): Buffer;
   /** The fields of a record on which the order depends that the header claims. */
   orderingFields?(header: Buffer): string[];
   claimsNoMoreOrder?(header: Buffer, than: Buffer): boolean;

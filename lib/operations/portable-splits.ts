@@ -56,6 +56,10 @@ async function detached(
 /** Lists the splits that hold records. */
 export const portableSplits: Operation<JobWith & Pick<ReadNeeds, 'overlap'>, PortableSplit[]> = {
   async plan(job, rounds) {
+    if (job.inputTable)
+      throw new SeqshardError('usage', 'an Iceberg table gives no splits. Convert it to a dataset, which does.', {
+        file: job.inputTable.table,
+      });
     const all = await read(rounds, { ...job, needs: [], anyHeaders: true });
     const { tally, legs } = await scan(rounds, countStep, all, null);
     const result: PortableSplit[] = [];

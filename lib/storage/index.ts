@@ -81,3 +81,8 @@ export async function pinForOnePass(url: string): Promise<Pinned> {
   const { live } = await storeFor(url);
   return live && !live.isCopied ? { url, size: UNKNOWN_SIZE, isLive: true } : pin(url);
 }
+
+/** Equal for two names of one object. */
+export async function identityOf(url: string): Promise<string> {
+  return (await storeFor(url)).identity(url);
+}

@@ -199,3 +199,23 @@ describeCorpus('the alignments of the corpus', () => {
       expect.soft(withSortedTags(texts[1], LOST_BY_HTSJDK), path).toEqual(withSortedTags(texts[0], LOST_BY_HTSJDK));
   });
 });
+
+test('a job by region needs the reference of that contig alone', async () => {
+  const bases = 'ACGTTGCA'.repeat(20);
+  const [whole, reference] = [at('ab.fa', `>a\n${bases}\n>b\n${bases}\n`), at('b.fa', `>b\n${bases}\n`)];
+  const lineOn = (contig) => `on-${contig}\t0\t${contig}\t1\t60\t8M\t*\t0\t0\tACGTTGCA\tIIIIIIII\n`;
+  const header = '@HD\tVN:1.6\tSO:coordinate\n@SQ\tSN:a\tLN:160\n@SQ\tSN:b\tLN:160\n';
+  const sam = at('ab.sam', header + lineOn('a') + lineOn('b'));
+  const cram = at('ab.cram');
+  tool('samtools', ['view', '-T', whole, '--output-fmt-option', 'multi_seq_per_slice=0', '-o', cram, sam]);
+  const options = { reference, regions: ['b'] };
+  for (const input of [sam, cram]) {
+    await job('convert', input, { ...options, output: at('b.cram') });
+    expect(tool('samtools', ['view', '-T', reference, '--input-fmt-option', 'decode_md=0', at('b.cram')])).toBe(
+      lineOn('b'),
+    );
+    await expect(job('convert', input, { reference, regions: ['a'], output: at('a.cram') })).rejects.toThrow(/b\.fa/);
+  }
+  await job('pipe', cram, { ...options, feed: 'fastq', command: ['cat'], output: at('b.fq') });
+  expect(readFileSync(at('b.fq'), 'utf8')).toBe('@on-b\nACGTTGCA\n+\nIIIIIIII\n');
+});

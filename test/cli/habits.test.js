@@ -134,11 +134,15 @@ test('depth says that its -q is not that of samtools depth, and that targets cou
 
 test('a job warns where mates would not be mates', async () => {
   const fastq = fixture('released/sources/r1.fq');
-  expect((await job('count', fastq, { mate: fastq })).warnings).toEqual([expect.stringMatching(/its own --mate/)]);
-  const warningsOf = async (input) =>
-    (await job('pipe', input, { feed: 'fastq', command: ['cat'], output: at('fed.fq') })).warnings.join();
+  const mate = fastq.replace('/r1', '/./r1');
+  expect((await job('count', fastq, { mate })).warnings).toEqual([expect.stringMatching(/its own --mate/)]);
+  const warningsOf = async (input, options) =>
+    (await job('pipe', input, { feed: 'fastq', command: ['cat'], output: at('fed.fq'), ...options })).warnings.join();
   tool('samtools', ['sort', '-n', '-o', at('by-name.bam'), reads]);
   tool('samtools', ['view', '-F1', '-o', at('single.bam'), reads]);
   expect(await warningsOf(reads)).toMatch(/sorted by position, so the command gets mates apart/);
   for (const input of ['by-name.bam', 'single.bam']) expect(await warningsOf(at(input))).not.toMatch(/mates apart/);
+  expect(await warningsOf([at('single.bam'), reads])).toMatch(/mates apart/);
+  for (const flags of [{ requireFlags: 64 }, { excludeFlags: 1 }])
+    expect(await warningsOf(reads, flags)).not.toMatch(/mates apart/);
 });

@@ -62,6 +62,8 @@ test.each([
   ['"sample","pop","sex"\n"a","East Asia","male"\n"b","X,Y","female"\n', 1],
   ['sample,pop,sex\na,East Asia,male\nb,"X,Y",female\n', 1],
   ['a  EAS\nb X, Y\n', 0],
+  ['a\tEAS\nb X,Y\n', 0],
+  ['a EAS male\nb X,Y female\n', 1],
 ])('the populations of %j are read', async (text, warnings) => {
   const small = at('two.vcf', vcf(['FORMAT GT 1 String'], 'a b', ['chr1 1 . A C . . . GT 0/1 1/1']));
   const summary = await job('freq', small, { groups: at('odd.csv', text), output: at('odd.tsv') });
@@ -98,4 +100,12 @@ test('a file without samples says why its figures are empty', async () => {
   const sites = at('sites.vcf', vcf([], '', ['chr1 1 . A C . . .']));
   const { warnings } = await job('freq', sites, { figures, output: at('none.csv') });
   expect(warnings).toEqual([expect.stringContaining('has no samples')]);
+});
+
+test('a quote that CSV has doubled is one quote', async () => {
+  const one = at('one.vcf', vcf(['FORMAT GT 1 String'], 'a', ['chr1 1 . A C . . . GT 0/1']));
+  await job('freq', one, { groups: at('quotes.csv', 'a,"the ""old"" site"\n'), output: at('quotes.parquet') });
+  expect(await query('SELECT population FROM read_parquet($1)', at('quotes.parquet'))).toEqual([
+    { population: 'the "old" site' },
+  ]);
 });

@@ -1,7 +1,8 @@
 import { randomUUID } from 'node:crypto';
-import { cpSync, existsSync, readdirSync, readFileSync, rmSync, utimesSync, writeFileSync } from 'node:fs';
+import { cpSync, existsSync, linkSync, readdirSync, readFileSync, rmSync, utimesSync, writeFileSync } from 'node:fs';
 import { gzipSync } from 'node:zlib';
 import { describe, expect, test } from 'vitest';
+import { open } from '../../lib/api/index.js';
 import { LakeAccess } from '../../lib/stages/table/lake.js';
 import { query } from '../support/duckdb.js';
 import { randomFrom } from '../support/random.js';
@@ -149,6 +150,13 @@ test("what a chain's earlier steps print stays out of the records on stdout", as
   const steps = [{ operation: 'count', inputs: [cohort] }, { operation: 'view' }];
   const document = at('printing.json', JSON.stringify({ version: 1, operation: 'chain', steps }));
   expect(await seqshard(['run', document])).toMatchObject({ stdout: read(cohort), stderr: '300\n' });
+  steps[0].inputs = [at('indexed.vcf.gz', tool('bgzip', ['-c', cohort], { encoding: 'buffer' }))];
+  steps[1] = { operation: 'index', output: '-' };
+  const { stderr } = await seqshard([
+    'run',
+    at('index.json', JSON.stringify({ version: 1, operation: 'chain', steps })),
+  ]);
+  expect(stderr).toMatch(/^300\n/);
 });
 
 test("the jobs of a batch may not replace each other's rows", async () => {
@@ -163,6 +171,22 @@ test("the jobs of a batch may not replace each other's rows", async () => {
   expectRefusal(await seqshard(ofOneFile), /Put \{sample\} into --source-name/, 2);
   expect((await seqshard([...batch, 'A-{name}'])).status).toBe(0);
   expect((await infoOf(at('named/'))).samples.sort()).toEqual(samples.slice(0, 2));
+});
+
+test('a file and its hard link are two sources of a batch', async () => {
+  const lane = at('lane.fq', '@r\nA\n+\nI\n');
+  linkSync(lane, at('linked.fq'));
+  expect((await seqshard(['append', lane, at('linked.fq'), '--each', '--table', at('links/')])).status).toBe(0);
+  expect((await infoOf(at('links/'))).rows).toBe(2);
+});
+
+test('the library reads a table of alignments, and says that it has no splits', async () => {
+  await append(fixture('reads.bam'), at('for-library/'));
+  const table = await open(at('for-library/'));
+  let count = 0;
+  for await (const batch of table.batches()) count += batch.length;
+  expect(count).toBe(Number(tool('samtools', ['view', '-c', fixture('reads.bam')])));
+  await expect(table.splits()).rejects.toThrow(/gives no splits. Convert it to a dataset/);
 });
 
 test('a dataset is one source, whose rows are replaced when it is written anew', async () => {

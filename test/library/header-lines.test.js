@@ -63,5 +63,6 @@ test.each([
       (await job('run', at('ordered.bam'), { module, output: at('moved.bam'), ...options })).warnings.join();
     expect(await warningsOf()).toMatch(warning);
     expect(await warningsOf({ sortBy })).toBe('');
+    expect(await warningsOf({ output: at('moved.fq') })).not.toMatch(/so the order/);
   },
 );

@@ -53,6 +53,10 @@ test('alignments and reads come back', async () => {
   });
   const sorted = (text) => recordsOf(text).map((line) => line.split('\t').sort().join());
   expect(sorted(sam)).toEqual(sorted(tool('samtools', ['view', '-q30', reads])));
+  expect([tool('samtools', ['view', '-H', reads]), sam].map((text) => /SO:\w+/.exec(text)[0])).toEqual([
+    'SO:coordinate',
+    'SO:unsorted',
+  ]);
   const fastq = fixture('released/sources/r1.fq');
   expect(await outputOf('convert', await byDuckDB(fastq, 'LIMIT 3'), at('back.fq'))).toBe(
     tool('head', ['-12', fastq], { encoding: 'latin1' }),

@@ -1,5 +1,5 @@
 // The outputs of a batch's jobs, as their options declare them: that they are apart, and whether they are there.
-import { existsSync, mkdirSync } from 'node:fs';
+import { existsSync, mkdirSync, realpathSync } from 'node:fs';
 import path from 'node:path';
 import { SeqshardError, shownName } from '../../base/errors.js';
 import { formats } from '../../formats/index.js';
@@ -34,6 +34,11 @@ function identityOf(url: string): string {
   return `${identityOf(path.dirname(place))}/${IGNORES_CASE ? name.normalize().toLowerCase() : name}`;
 }
 
+/** A table knows a file by its real path, so two hard links are two sources. */
+function realNameOf(url: string): string {
+  return schemeOf(url) === undefined && existsSync(url) ? realpathSync(url) : url;
+}
+
 /** Something that only one job may write. */
 interface Claim {
   /** As a message names it. */
@@ -64,7 +69,7 @@ function claimsOf(job: Job): Claim[] {
   if (table === undefined) return files;
   const sources = (sourceName === undefined ? namingInputs(job) : [sourceName]).map((name) => ({
     file: `the source ${shownName(name)} of ${table}`,
-    identity: `${identityOf(table)} ${sourceName ?? identityOf(name)}`,
+    identity: `${identityOf(table)} ${sourceName ?? realNameOf(name)}`,
     option: 'sourceName',
   }));
   return [...files, ...sources];

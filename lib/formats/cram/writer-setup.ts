@@ -106,6 +106,6 @@ export async function prepareCram(target: Target, preview: Preview): Promise<Cra
   const setup = { inputSize, reference: await indexReference(options.reference, new Set(names), defaultReadOptions()) };
   const encoded = encodedAs(target, setup);
   const md5s = await checkedMd5s(encoded, encoded.reference!);
-  if (preview.hasOwnHeader && md5s.includes(NO_MD5)) await tryFirstReads(encoded, preview);
+  if (preview.isAsWritten && md5s.includes(NO_MD5)) await tryFirstReads(encoded, preview);
   return { ...setup, md5s };
 }

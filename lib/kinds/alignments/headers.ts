@@ -2,7 +2,7 @@ import { withLines } from '../header-lines.js';
 import type { HeaderRules } from '../kind.js';
 import { buildHeader, headerLines } from './header-text.js';
 import { contigsIn, parseHeader } from './header.js';
-import { mergeAlignmentHeaders } from './merge-headers.js';
+import { mergeAlignmentHeaders, withoutOrder } from './merge-headers.js';
 
 const ORDERING_FIELDS = new Map<string | undefined, string[]>([
   ['coordinate', ['rname', 'pos']],
@@ -60,6 +60,8 @@ export const alignmentHeaders: HeaderRules = {
       return `${line.replace(/\t(SO|GO|SS):[^\t]*/g, '')}\tSO:${SORT_ORDERS[order]}\n${rest}`;
     });
   },
+
+  withoutOrder: (header) => withText(header, (text) => text.replace(/^@HD\t.*/m, withoutOrder)),
 
   orderingFields: (header) => ORDERING_FIELDS.get(orderOf(header).SO) ?? [],
 

@@ -41,7 +41,7 @@ const rules: LineRules = {
     typeOf(left) !== '@HD' && left.split('\t').some((field) => !kept.split('\t').includes(field)),
 };
 
-function withoutOrder(line: string): string {
+export function withoutOrder(line: string): string {
   return typeOf(line) === '@HD' ? line.replace(/\t(GO|SS):[^\t]*/g, '').replace(/\tSO:[^\t]*/, '\tSO:unsorted') : line;
 }
 

@@ -20,22 +20,36 @@ function outsideQuotes(delimiter: string): Parting {
   return (line) => line.split(pattern);
 }
 
-/** The ways in which a line may part its columns. As in bcftools, only the last blanks do, since a name may hold some. */
+/** The ways in which a line may part its columns. */
 const PARTINGS: Parting[] = [
   (line) => line.split('\t'),
   outsideQuotes(','),
   outsideQuotes(';'),
+  // As in bcftools, only the last blanks, since a name may hold some.
   (line) => /^(.*[^ ,]) +([^ ].*)$/.exec(line)?.slice(1) ?? [line],
+  (line) => line.trim().split(/(?<![ ,]) +/),
 ];
 
-/** The cells of each line, by the parting that finds the most samples. A spreadsheet may have quoted them. */
+/** A spreadsheet may have quoted a cell. */
+function unquoted(cell: string): string {
+  const text = cell.replace(/^ +| +$/g, '');
+  return /^".*"$/.test(text) ? text.slice(1, -1).replaceAll('""', '"') : text;
+}
+
+/** The cells of each line, by the parting that finds the most samples. A line that it does not part tries the next. */
 function rowsOf(lines: readonly string[], isSample: (name: string) => boolean): string[][] {
   const readings = PARTINGS.map((part) => {
-    const rows = lines.map((line) => part(line).map((cell) => cell.replace(/^ *"?|"? *$/g, '')));
+    const rows = lines.map((line) => part(line).map(unquoted));
     const parted = rows.filter((cells) => cells.length > 1);
     return { rows, parted: parted.length, found: parted.filter(([name]) => isSample(name!)).length };
+  }).sort((a, b) => b.found - a.found || b.parted - a.parted);
+  return lines.map((_, i) => {
+    const choices = readings.map(({ rows }) => rows[i]!);
+    const parted = choices.filter((cells) => cells.length > 1);
+    return choices[0]!.length > 1
+      ? choices[0]!
+      : (parted.find(([name]) => isSample(name!)) ?? parted[0] ?? choices[0]!);
   });
-  return readings.sort((a, b) => b.found - a.found || b.parted - a.parted)[0]!.rows;
 }
 
 export async function readGroups(
@@ -66,7 +80,8 @@ export async function readGroups(
   if (numbers.size > MOST_GROUPS)
     throw new SeqshardError('too-large', `it names more than ${MOST_GROUPS} populations.`, { file });
   const ungrouped = samples.filter((name) => own.get(name)!.size === 0);
-  if (hasMoreColumns) warn(`${file}: only its first two columns are read.`);
+  if (hasMoreColumns)
+    warn(`${file}: only its first two columns are read. In CSV, put a list of populations in quotes.`);
   if (unknown.length > 0)
     warn(`${file}: the input lacks the sample ${readable(firstNames(unknown, 1))}, or the job leaves it out.`);
   if (ungrouped.length > 0)

@@ -6,8 +6,9 @@ import { read } from '../../stages/read/read.js';
 import type { InputFile } from '../../stages/records.js';
 import { cutByRegion } from '../../stages/regions/by-region.js';
 import { checkAllowed } from '../../stages/tool/allowed.js';
-import { feedFormatOf, warnOfPartedMates } from '../../stages/tool/feed.js';
+import { feedFormatOf } from '../../stages/tool/feed.js';
 import { publishLogs } from '../../stages/tool/logs.js';
+import { warnOfPartedMates } from '../../stages/tool/parted-mates.js';
 import { prepareTool, runTool } from '../../stages/tool/run-tool.js';
 import type { Operation } from '../operation.js';
 import type { PipeJob } from './options.js';
@@ -47,7 +48,7 @@ export const pipe: Operation<PipeJob, PipeResult> = {
     const needs = { wholeSequences: true, wholeNames: flank === undefined, cutting: 'fixed' } as const;
     const input = await read(rounds, { ...job, ...needs, check: ([first]) => checkInput(first!, job) });
     const feed = { format: await feedFormatOf(input.inputs[0]!, job.feed), options: { tags: job.tags } };
-    await warnOfPartedMates(rounds, input, feed.format);
+    await warnOfPartedMates(rounds, input, feed.format, job);
     const runs = await runTool(
       rounds,
       flank === undefined ? input : await cutByRegion(rounds, input, flank),

@@ -1,5 +1,6 @@
 import { SeqshardError } from '../../base/errors.js';
 import { flagOf } from '../../base/options.js';
+import { formats } from '../../formats/index.js';
 import { asksForOrder } from '../../stages/arrange/options.js';
 import { headerAfter, isMap, orderingFieldsOf } from '../../stages/module/contract.js';
 import { mapStep, merge } from '../../stages/module/map.js';
@@ -82,7 +83,8 @@ export const run: Operation<RunJob, RunResult> = {
       check: checkOf(module, job),
     });
     const header = await headerAfter(module, records, rounds);
-    const ordering = asksForOrder(job) ? [] : await orderingFieldsOf(records, rounds);
+    const makesReads = formats[destination.files[0]!.format]?.writers[records.kind]?.makesReads;
+    const ordering = makesReads || asksForOrder(job) ? [] : await orderingFieldsOf(records, rounds);
     return write(rounds, withWork(records, 'module', { source, chunkLength, header, ordering }, header), destination);
   },
   codeVersion: (job) => moduleVersion(job.module),

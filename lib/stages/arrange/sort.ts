@@ -1,12 +1,11 @@
 // Sorting. Inputs that are in order already are read where they lie, and all others go through the shuffle.
 import * as layouts from '#layouts';
-import { SeqshardError } from '../../base/errors.js';
 import { Arena } from '../../kernels/arena.js';
 import { kernels, memory } from '../../kernels/index.js';
 import { kinds } from '../../kinds/index.js';
 import type { Kind, ListKeys, Order } from '../../kinds/kind.js';
 import type { Piece } from '../../storage/pieces.js';
-import { peekingContext, type ReaderContext, sample } from '../read/open-split.js';
+import { peekingContext, type ReaderContext, trySample } from '../read/open-split.js';
 import { scan, scanStep } from '../read/scan.js';
 import type { Consumer, Records } from '../records.js';
 import type { Rounds } from '../rounds.js';
@@ -54,14 +53,7 @@ export const sortStep = spillStep('sort', openKeys);
 export async function startsInOrder(records: Records, sorting: Sorting): Promise<boolean> {
   using arena = new Arena();
   const check = await openOrderCheck(peekingContext(arena), sorting);
-  try {
-    await sample(records, (batch) => void check.write(batch));
-  } catch (error) {
-    // The scan will refuse a bad record, unless the job does not read it.
-    if (error instanceof SeqshardError && error.code === 'bad-input') return false;
-    throw error;
-  }
-  return check.close() !== null;
+  return (await trySample(records, (batch) => void check.write(batch))) && check.close() !== null;
 }
 
 /** A pipe can be read only once, and a user's module need not give the same records twice. */

@@ -11,7 +11,7 @@ import type { ReadOptions } from '../../formats/options.js';
 import { checkLanes, matesOf } from '../../formats/pair-options.js';
 import { Stream } from '../../formats/stream/reader.js';
 import { Arena } from '../../kernels/arena.js';
-import { pin, pinForOnePass } from '../../storage/index.js';
+import { identityOf, pin, pinForOnePass } from '../../storage/index.js';
 import { Source } from '../../storage/read-ahead.js';
 import { HANDED_ON } from '../../storage/urls.js';
 import type { InputFile } from '../records.js';
@@ -112,8 +112,6 @@ export async function openAnyKinds(
 ): Promise<InputFile[]> {
   if (urls[0] === HANDED_ON) throw new NoInputYet();
   checkLanes(urls, matesOf(options));
-  const twice = matesOf(options).find((mate, i) => mate === urls[i]);
-  if (twice) rounds.warn(`${shownName(twice)} is its own --mate, so each read is paired with itself.`);
   const keep = urls.length > 1 ? keepingOnce(rounds) : rounds.keep.bind(rounds);
   const store = { keep, warn: rounds.warn.bind(rounds) };
   async function borrowFrom(lender: string): Promise<OpenFile['borrowed']> {
@@ -122,6 +120,9 @@ export async function openAnyKinds(
     return borrowedMetadata(lender, whole, (url) => openInput(url, whole, store));
   }
   return rounds.once('inputs', async () => {
+    for (const [i, mate] of matesOf(options).entries())
+      if ((await identityOf(mate)) === (await identityOf(urls[i]!)))
+        rounds.warn(`${shownName(mate)} is its own --mate, so each read is paired with itself.`);
     const borrowed = options.headerFrom === undefined ? undefined : await borrowFrom(options.headerFrom);
     const open = (url: string): Promise<InputFile> => openInput(url, options, store, { onePass, borrowed });
     return pMap([...urls, ...matesOf(options)], open, { concurrency: 16 });

@@ -1,4 +1,5 @@
 // From a split to the batches that its file holds there.
+import { SeqshardError } from '../../base/errors.js';
 import { KIB, MIB } from '../../base/sizes.js';
 import type { Sums } from '../../codecs/checksums.js';
 import type { Format, OpenFile, Reader, SplitReader, Wanted } from '../../formats/format.js';
@@ -112,4 +113,15 @@ export async function sample(
     inspect(batch);
     return (sampled += batch.end - batch.start) > MOST_SAMPLED;
   });
+}
+
+/** As `sample`, but false at a bad record. The scan will refuse that, unless the job does not read it. */
+export async function trySample(...look: Parameters<typeof sample>): Promise<boolean> {
+  try {
+    await sample(...look);
+    return true;
+  } catch (error) {
+    if (error instanceof SeqshardError && error.code === 'bad-input') return false;
+    throw error;
+  }
 }

@@ -114,7 +114,7 @@ export async function headerOfTable(lake: Lake, options: ReadOptions, warn: Warn
 export async function describeTable(
   table: string,
   options: ReadOptions,
-): Promise<Pick<Target, 'kind' | 'header' | 'options'>> {
+): Promise<Pick<Target, 'header' | 'options'> & { kind: Kind }> {
   const lake = await loadLake({ table });
   const tags = membersOf(lake.shape.fields.find(({ name }) => name === 'tags')).flatMap(({ doc }) => doc ?? []);
   return { kind: lake.kind, header: await headerOfTable(lake, options, () => undefined), options: { tags } };

@@ -2,28 +2,19 @@
 import { SeqshardError, withRemedy } from '../../base/errors.js';
 import { uniqueName } from '../../base/names.js';
 import type { Sink } from '../../formats/format.js';
-import { formats } from '../../formats/index.js';
 import type { WrittenPart } from '../../genome/indexes/merge.js';
 import type { Region } from '../../genome/regions/regions.js';
-import { Spans } from '../../genome/regions/spans.js';
-import { Arena } from '../../kernels/arena.js';
-import { coordinatesOf, headersOf } from '../../kinds/index.js';
-import { readPiece } from '../../storage/index.js';
 import { type ByteSink, copier } from '../../storage/part-file.js';
 import type { Piece } from '../../storage/pieces.js';
 import type { Writing } from '../outputs.js';
-import type { Consumer, InputFile, Records } from '../records.js';
-import type { Rounds, TaskContext } from '../rounds.js';
-import { previewOf } from '../write/files.js';
+import type { Consumer, InputFile } from '../records.js';
+import type { TaskContext } from '../rounds.js';
 import { streamFormatLike, streamFormatsOf } from '../write/like-input.js';
 import { loadWriter, targetOf } from '../write/writing.js';
 import { Child } from './child.js';
 import { invocationOf, type Tool } from './command.js';
 import { onDisk } from './disk.js';
 import { type Logs, saveFailedLogs, storeLogs } from './logs.js';
-
-/** The flag of an alignment that has a mate. */
-const PAIRED = 1;
 
 export interface Feeding {
   tool: Tool;
@@ -51,28 +42,6 @@ export async function feedFormatOf(input: InputFile, asked: string | undefined):
   if (asked && !fitting.includes(asked))
     throw new SeqshardError('usage', `${kind} cannot be fed as ${asked}. Choose from ${fitting.join(', ')}.`);
   return asked ?? streamFormatLike(input);
-}
-
-/** Reads that are fed without their alignments are known as mates only by lying side by side. */
-export async function warnOfPartedMates(rounds: Rounds, records: Records, format: string): Promise<void> {
-  const { kind, inputs } = records;
-  if (!formats[format]!.writers[kind]?.makesReads) return;
-  const areParted = await rounds.once('parted-mates', async () => {
-    const header = await readPiece(inputs[0]!.header);
-    if (!(await headersOf(kind)).isSortedByPosition?.(header)) return false;
-    using arena = new Arena();
-    const spans = new Spans(await coordinatesOf(kind), header, arena);
-    let hasPairs = false;
-    await previewOf(records).sample((batch) => {
-      spans.list(batch);
-      for (let i = 0; i < spans.count; i++) hasPairs ||= (spans.flag(i) & PAIRED) !== 0;
-    });
-    return hasPairs;
-  });
-  if (areParted)
-    rounds.warn(
-      'the input is sorted by position, so the command gets mates apart, as single reads. To feed pairs, sort it by name first.',
-    );
 }
 
 async function* noParts(): AsyncGenerator<WrittenPart> {}

@@ -3,13 +3,9 @@ import { existsSync, fstatSync } from 'node:fs';
 import { dirname } from 'node:path';
 import { isNew } from '../../base/collections.js';
 import { SeqshardError } from '../../base/errors.js';
-import { storeFor } from '../../storage/index.js';
+import { identityOf, storeFor } from '../../storage/index.js';
 import { isFolder } from '../../storage/listing.js';
 import { schemeOf, STDOUT } from '../../storage/urls.js';
-
-async function identityOf(url: string): Promise<string> {
-  return (await storeFor(url)).identity(url);
-}
 
 /** Refuses a folder that cannot be made, or written in. */
 export async function checkFolder(folder: string): Promise<void> {

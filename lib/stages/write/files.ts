@@ -53,7 +53,7 @@ export async function openParts(task: ScanContext, writings: Writing[]): Promise
 export const writeStep = scanStep('write', openParts);
 
 export function previewOf(records: Records<Rows>): Preview {
-  const { splits, inputs } = records;
+  const { splits, inputs, works } = records;
   const isRecut = records.tally !== undefined;
   const inputSize =
     isRecut || inputs[0]?.object.isLive ? sizeOfAll(inputs) : sum(splits, ({ start, end }) => end - start);
@@ -64,7 +64,7 @@ export function previewOf(records: Records<Rows>): Preview {
   return {
     inputSize,
     parts,
-    hasOwnHeader,
+    isAsWritten: hasOwnHeader && works.length === 0,
     sample: inputs.length > 0 ? sample.bind(undefined, records) : NO_PREVIEW.sample,
   };
 }
