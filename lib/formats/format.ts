@@ -224,6 +224,8 @@ export interface Format {
   tabix?: TabixColumns;
   /** Whether other programs read and print it as a stream. */
   isPiped: boolean;
+  /** Set for a table's columns as lines of text. */
+  isDelimited?: boolean;
   /** Whether even a file without records must have a header. */
   needsHeader: boolean;
   /** Set where it stores columns, so that a reader can leave some out. */

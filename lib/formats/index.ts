@@ -52,6 +52,7 @@ function delimitedFormat(extension: string, separator: string, own: Format['writ
     extensions: [extension],
     indexes: [],
     isPiped: false,
+    isDelimited: true,
     needsHeader: false,
     writers: { ...tables, ...own },
   };

@@ -8,7 +8,7 @@ import { optionInCatalog } from '../iceberg/names.js';
 import { entryOf } from '../operations/index.js';
 import { inputName } from '../stages/input-name.js';
 import { checkFolder, checkOutputs } from '../stages/write/check-outputs.js';
-import { STDOUT } from '../storage/urls.js';
+import { isPrinted } from '../storage/urls.js';
 import { type Job, type JobStep, optionsOf, stepsOf, withSteps } from './job.js';
 
 export interface JobFileName extends FileTrait {
@@ -64,7 +64,7 @@ export function namedFilesOf(job: Job): NamedFile[] {
   return stepsOf(job).flatMap((step: JobStep & { mateOutput?: string; sourceName?: string }) => {
     const { operation, inputs, output, mateOutput, sourceName } = step;
     const ofInput = inputs[0] === undefined ? name : inputName(inputs[0], matesOf(step)[0]);
-    name = entryOf(operation).writesRecords && output && output !== STDOUT ? inputName(output, mateOutput) : ofInput;
+    name = entryOf(operation).writesRecords && output && !isPrinted(output) ? inputName(output, mateOutput) : ofInput;
     if (sourceName !== undefined) name = inputName(sourceName);
     return filesOf(step).map((file) => ({
       ...file,

@@ -1,6 +1,6 @@
 // An index beside a new output was made for an earlier file of that name, and would send readers to the wrong bytes.
 import { messageOf } from '../base/errors.js';
-import { ALL_INDEX_SUFFIXES } from '../genome/indexes/bins.js';
+import { ALL_INDEX_SUFFIXES, INDEX_SUFFIXES } from '../genome/indexes/bins.js';
 import { storeFor } from '../storage/index.js';
 import { whichExist } from '../storage/listing.js';
 
@@ -10,7 +10,9 @@ const SHORTENED = /\.(bam|bcf|cram|b?gz)$/i;
 /** The indexes that a reader would take for a file's: those that can only be its own, and those that may be another's. */
 function indexNamesOf(url: string): { own: string[]; shared: string[] } {
   const own = ALL_INDEX_SUFFIXES.map((suffix) => url + suffix);
-  if (!SHORTENED.test(url)) return { own, shared: [] };
+  // The index of a.bam may be a.bai, and that of a.vcf.gz a.vcf.tbi, so such a name need not be of a or a.vcf.
+  if (!SHORTENED.test(url))
+    return { own: [`${url}.fai`, `${url}.gzi`], shared: [...INDEX_SUFFIXES, '.crai'].map((suffix) => url + suffix) };
   const stem = url.replace(SHORTENED, '');
   // Picard names the index of a.bam a.bai. But a.csi may as well be the index of a.bcf.
   if (/\.bam$/i.test(url)) return { own: [...own, `${stem}.bai`], shared: [`${stem}.csi`] };

@@ -218,4 +218,25 @@ test('a job by region needs the reference of that contig alone', async () => {
   }
   await job('pipe', cram, { ...options, feed: 'fastq', command: ['cat'], output: at('b.fq') });
   expect(readFileSync(at('b.fq'), 'utf8')).toBe('@on-b\nACGTTGCA\n+\nIIIIIIII\n');
+
+  for (const operation of ['count', 'stats'])
+    expect((await job(operation, cram, { reference: at('absent.fa') })).records).toBe(2);
+  expect((await job('count', cram, { reference: whole, where: 'seq =~ "^ACG"' })).records).toBe(2);
+  expect((await job('stats', cram, { reference: whole, reads: true })).result.text).toMatch(/\b16\b/);
+});
+
+test('a record that is too large, and that the index spares a job, does not fail it', async () => {
+  const header = '@HD\tVN:1.6\tSO:coordinate\n@SQ\tSN:a\tLN:99999\n@SQ\tSN:b\tLN:99\n';
+  const lineOn = (contig, length) => `r\t0\t${contig}\t1\t60\t${length}M\t*\t0\t0\t${'A'.repeat(length)}\t*\n`;
+  tool('samtools', [
+    'view',
+    '--write-index',
+    '-o',
+    at('big.bam'),
+    at('big.sam', header + lineOn('a', 90000) + lineOn('b', 9)),
+  ]);
+  const options = { regions: ['b'], maxRecordSize: '4k' };
+  const feeding = { feed: 'fastq', command: ['cat'], output: at('small.fq') };
+  expect((await job('pipe', at('big.bam'), { ...options, ...feeding })).records).toBe(1);
+  expect((await job('sort', at('big.bam'), { ...options, output: at('small.bam') })).records).toBe(1);
 });

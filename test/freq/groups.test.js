@@ -63,7 +63,9 @@ test.each([
   ['sample,pop,sex\na,East Asia,male\nb,"X,Y",female\n', 1],
   ['a  EAS\nb X, Y\n', 0],
   ['a\tEAS\nb X,Y\n', 0],
-  ['a EAS male\nb X,Y female\n', 1],
+  ['"a" "East Asia"\n"b" "X,Y"\n', 0],
+  ['a," East Asia "\nb\t"X","Y"\n', 0],
+  ['sep=;\nsample;pop\na;East Asia\nb;X,Y\n', 0],
 ])('the populations of %j are read', async (text, warnings) => {
   const small = at('two.vcf', vcf(['FORMAT GT 1 String'], 'a b', ['chr1 1 . A C . . . GT 0/1 1/1']));
   const summary = await job('freq', small, { groups: at('odd.csv', text), output: at('odd.tsv') });
@@ -92,6 +94,9 @@ test('the call rate and the genotypes count whole calls, and odd files say what 
   ]);
   await expect(job('freq', small, { groups: at('bare.txt', 'a\n') })).rejects.toThrow(
     /bare.txt: line 1 names no population/,
+  );
+  await expect(job('freq', small, { groups: at('words.txt', 'a Europe\nb East Asia\n') })).rejects.toThrow(
+    /line 2 .* Part its columns with a tab/,
   );
   await expect(job('freq', small, { groups })).rejects.toThrow(/names no sample of the input/);
 });

@@ -132,3 +132,13 @@ test.each([
       new RegExp(`/${region}/${service}/aws4_request,.*Signature=${signatureOf(request)}$`),
     );
 });
+
+test('--skip-done says so when it may not read the table', async () => {
+  const table = bucket.url('guarded/');
+  const batch = () =>
+    job('append', files[0], { table, each: true, skipDone: true, keepGoing: true, qc: at('reports/') });
+  await batch();
+  expect(await batch()).toMatchObject({ warnings: [], jobs: [{ state: 'skipped' }] });
+  const { warnings } = await withMeddling(s3, ({ url }) => url.includes('guarded/') && { status: 403 }, batch);
+  expect(warnings).toEqual([expect.stringMatching(/cannot see whether a job is done.*access denied/)]);
+});

@@ -3,7 +3,7 @@ import { expect, test } from 'vitest';
 import { bgzf } from '../support/bam.js';
 import { fastaOf, randomReference, samOn, samtoolsText, writeCram } from '../support/cram.js';
 import { randomFrom } from '../support/random.js';
-import { expectRefusal, scratch, tool } from '../support/run.js';
+import { expectRefusal, scratch, seqshard, tool } from '../support/run.js';
 import { bucket, onStack } from './stack.js';
 
 const at = scratch();
@@ -26,4 +26,19 @@ test('stats of SAM equal samtools flagstat', async () => {
   const input = await bucket.put('alignments/reads.sam', readFileSync(sam));
   const { stdout } = await onStack(['stats', input, '--split-size', '40k']);
   expect(stdout).toBe(tool('samtools', ['flagstat', sam]));
+});
+
+test('stdout is as on threads: its format, the name of its report, and no report among its records', async () => {
+  const input = await bucket.put('alignments/printed.sam', readFileSync(sam));
+  const steps = [
+    { operation: 'count', inputs: [input] },
+    { operation: 'view', qc: bucket.url('alignments/qc/') },
+  ];
+  const document = at('printing.json', JSON.stringify({ version: 1, operation: 'chain', steps }));
+  expect(await onStack(['run', document])).toEqual({
+    status: 0,
+    stdout: (await seqshard(['view', sam])).stdout,
+    stderr: expect.stringMatching(new RegExp(`^${tool('samtools', ['view', '-c', sam])}`, 'm')),
+  });
+  expect(await bucket.keys('alignments/qc/')).toContain('alignments/qc/printed.flagstat');
 });

@@ -102,7 +102,8 @@ describe.runIf(process.platform === 'linux')('on disk', () => {
     ['a.bam', ['a.bam.bai', 'a.bam.csi', 'a.bai'], ['a.csi'], ['a.crai', 'a.bam.md5']],
     ['a.fa.gz', ['a.fa.gz.fai', 'a.fa.gz.gzi'], [], ['a.fa.fai']],
     ['a.sam.gz', ['a.sam.gz.tbi'], ['a.sam.csi'], []],
-    ['a.sam', [], [], ['a.bai']],
+    ['a.sam', [], ['a.sam.csi'], ['a.bai']],
+    ['a.fa', ['a.fa.fai'], [], []],
   ])('beside %s, %j go, %j draw a warning, and %j are of other files', async (name, stale, doubtful, others) => {
     const { out, names } = folderWith(name, ...stale, ...doubtful, ...others);
     const { warnings } = await job('convert', sam, { output: out(name) });

@@ -83,7 +83,11 @@ async function look(member: Batch['members'][number], { skipDone }: Batch, warni
   const row: BatchJob = { name: labelOf(member), state, inputs: inputs.map(shownName), outputs: writtenBy(job) };
   // What is wrong with an input or an output is for its job to say.
   const pins = await Promise.all(inputs.map((url) => pinInput(url).catch(() => undefined)));
-  const written = skipDone ? await doneAt(job).catch(() => undefined) : undefined;
+  function warnIfDenied({ code, message }: SeqshardError): undefined {
+    const warning = `--skip-done cannot see whether a job is done, so it runs: ${message}`;
+    if (code === 'access-denied' && !warnings.includes(warning)) warnings.push(warning);
+  }
+  const written = skipDone ? await doneAt(job).catch(warnIfDenied) : undefined;
   if (written !== undefined) {
     row.state = 'skipped';
     const newer = pins.find((input) => (input?.modified ?? 0) > written);

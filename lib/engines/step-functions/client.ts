@@ -7,7 +7,7 @@ import { progressOf } from '../../pipeline/progress.js';
 import { cleanUp, isResumable, type JobFile, type Summary, workFiles } from '../../pipeline/work.js';
 import { join } from '../../storage/copy.js';
 import { getJson, pinIfThere, putJson, storeFor } from '../../storage/index.js';
-import { STDOUT } from '../../storage/urls.js';
+import { STDOUT, stdoutFileOf } from '../../storage/urls.js';
 import {
   type Engine,
   type JobFilter,
@@ -22,7 +22,7 @@ import { wholeError } from './failure.js';
 import { listJobs } from './listing.js';
 import { Polling } from './polling.js';
 import { mismatchOf, withoutDefaults } from './releases.js';
-import { makeRemote, stdoutFileOf } from './remote-files.js';
+import { makeRemote } from './remote-files.js';
 
 /** Prints and removes what a job wrote for stdout, if anything. Returns the summary that threads would give. */
 async function withStdoutPrinted(summary: Summary, url: string, signal?: AbortSignal): Promise<Summary> {
@@ -30,8 +30,7 @@ async function withStdoutPrinted(summary: Summary, url: string, signal?: AbortSi
   if (!file) return summary;
   await join(STDOUT, [{ url, start: 0, end: file.size }], { signal });
   await (await storeFor(url)).remove([url]);
-  const result = summary.result as { output?: string };
-  return result.output === url ? { ...summary, result: { ...result, output: STDOUT } } : summary;
+  return JSON.parse(JSON.stringify(summary), (_, value: unknown) => (value === url ? STDOUT : value)) as Summary;
 }
 
 /** Runs jobs on a deployed stack. A job's id is the name of its first execution. */

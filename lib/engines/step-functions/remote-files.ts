@@ -8,7 +8,7 @@ import { checkDistinctNames } from '../../stages/tool/files.js';
 import { copyObject } from '../../storage/copy.js';
 import { pin } from '../../storage/index.js';
 import { expandGlob } from '../../storage/listing.js';
-import { schemeOf, STDOUT } from '../../storage/urls.js';
+import { schemeOf, STDOUT, stdoutFileOf } from '../../storage/urls.js';
 
 /** A Lambda's own disk is no place for a user's file. `isSent` holds for those that a client takes care of. */
 export function checkRemote(job: Job, isSent: (file: JobFileName) => boolean = () => false): void {
@@ -19,17 +19,12 @@ export function checkRemote(job: Job, isSent: (file: JobFileName) => boolean = (
 
 /** The same for a client, which can upload the files of a piped command, and print an output. */
 export function checkSendable(job: Job): void {
-  checkRemote(job, ({ isUploaded, option }) => isUploaded === true || (option === 'output' && isPrinted(job)));
+  checkRemote(job, ({ isUploaded, option }) => isUploaded === true || (option === 'output' && isToPrint(job)));
 }
 
 /** An index or a dataset needs a place of its own, so such a job is not one to print. */
-function isPrinted(job: Job & { writeIndex?: boolean; partitionBy?: unknown }): boolean {
+function isToPrint(job: Job & { writeIndex?: boolean; partitionBy?: unknown }): boolean {
   return job.output === STDOUT && !job.writeIndex && !job.partitionBy;
-}
-
-/** Where a stack leaves what its client is to print. It lies beside the work files, since reduce removes those. */
-export function stdoutFileOf(work: string): string {
-  return `${work}-stdout`;
 }
 
 /** Copies a file, or all that a pattern matches, into a folder. Returns what names the copies. */
@@ -43,7 +38,7 @@ async function upload(pattern: string, folder: string): Promise<string> {
 /** Puts the local files of a piped command, and the output for stdout, in the stack's bucket, and refuses any other local file. */
 export async function makeRemote(given: Job, workOf: () => Promise<string>): Promise<Job> {
   checkSendable(given);
-  const job = isPrinted(given) ? { ...given, output: stdoutFileOf(await workOf()) } : given;
+  const job = isToPrint(given) ? { ...given, output: stdoutFileOf(await workOf()) } : given;
   const local = new Set(filesOf(job).flatMap(({ url }) => (schemeOf(url) === undefined ? url : [])));
   const copies = new Map<string, string>();
   await pMap(local, async (url, i) => copies.set(url, await upload(url, `${await workOf()}/files/${i}`)));

@@ -20,35 +20,39 @@ function outsideQuotes(delimiter: string): Parting {
   return (line) => line.split(pattern);
 }
 
+/** Of three words, nothing tells whether the last is a column or the end of a name. So they show no population. */
+function atBlanks(line: string): string[] {
+  const words = outsideQuotes('(?<![ ,]) +')(line.trim());
+  return words.length > 2 ? [words[0]!, ''] : words;
+}
+
 /** The ways in which a line may part its columns. */
 const PARTINGS: Parting[] = [
   (line) => line.split('\t'),
   outsideQuotes(','),
   outsideQuotes(';'),
-  // As in bcftools, only the last blanks, since a name may hold some.
+  // As in bcftools, only the last blanks, since a sample's name may hold some.
   (line) => /^(.*[^ ,]) +([^ ].*)$/.exec(line)?.slice(1) ?? [line],
-  (line) => line.trim().split(/(?<![ ,]) +/),
+  atBlanks,
 ];
+
+const trimmed = (text: string): string => text.replace(/^ +| +$/g, '');
 
 /** A spreadsheet may have quoted a cell. */
 function unquoted(cell: string): string {
-  const text = cell.replace(/^ +| +$/g, '');
-  return /^".*"$/.test(text) ? text.slice(1, -1).replaceAll('""', '"') : text;
+  return trimmed(/^ *"((?:[^"]|"")*)" *$/.exec(cell)?.[1]!.replaceAll('""', '"') ?? cell);
 }
 
-/** The cells of each line, by the parting that finds the most samples. A line that it does not part tries the next. */
+/** The cells of each line, by a parting that finds a sample in it. Those that find the most in the file come first. */
 function rowsOf(lines: readonly string[], isSample: (name: string) => boolean): string[][] {
   const readings = PARTINGS.map((part) => {
     const rows = lines.map((line) => part(line).map(unquoted));
     const parted = rows.filter((cells) => cells.length > 1);
     return { rows, parted: parted.length, found: parted.filter(([name]) => isSample(name!)).length };
   }).sort((a, b) => b.found - a.found || b.parted - a.parted);
-  return lines.map((_, i) => {
-    const choices = readings.map(({ rows }) => rows[i]!);
-    const parted = choices.filter((cells) => cells.length > 1);
-    return choices[0]!.length > 1
-      ? choices[0]!
-      : (parted.find(([name]) => isSample(name!)) ?? parted[0] ?? choices[0]!);
+  return lines.map((line, i) => {
+    const parted = readings.map(({ rows }) => rows[i]!).filter((cells) => cells.length > 1);
+    return parted.find(([name]) => isSample(name!)) ?? parted[0] ?? [unquoted(line)];
   });
 }
 
@@ -65,13 +69,20 @@ export async function readGroups(
   }
   const unknown: string[] = [];
   let hasMoreColumns = false;
-  for (const [i, cells] of rowsOf(await readLines(file), (name) => own.has(name)).entries()) {
+  const lines = await readLines(file);
+  // Excel may name its separator in a line of its own.
+  const first = /^"?sep=/.test(lines[0] ?? '') ? 1 : 0;
+  for (const [i, cells] of rowsOf(lines, (name) => own.has(name)).entries()) {
     const [sample, list = '', ...more] = cells as [string, ...string[]];
-    const isTitle = i === 0 && /^sample/i.test(sample);
+    const isTitle = i < first || (i === first && /^sample/i.test(sample));
     if (!own.has(sample) && (cells.join('') === '' || sample.startsWith('#') || isTitle)) continue;
-    const names = list.split(/ *, */).filter(Boolean);
+    const names = list.split(',').map(unquoted).filter(Boolean);
     if (names.length === 0)
-      throw new SeqshardError('bad-input', `line ${i + 1} names no population after its sample.`, { file });
+      throw new SeqshardError(
+        'bad-input',
+        `line ${i + 1} names no population after its sample, or has more words there. Part its columns with a tab.`,
+        { file },
+      );
     hasMoreColumns ||= more.some(Boolean);
     if (!own.has(sample)) unknown.push(sample);
     else for (const name of names) own.get(sample)!.add(numberOf(name));

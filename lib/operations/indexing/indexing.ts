@@ -18,7 +18,7 @@ import { checkOutputs } from '../../stages/write/check-outputs.js';
 import { readPiece } from '../../storage/index.js';
 import { whichExist } from '../../storage/listing.js';
 import type { Piece } from '../../storage/pieces.js';
-import { STDOUT } from '../../storage/urls.js';
+import { isPrinted } from '../../storage/urls.js';
 import { formatByName } from '../../stages/write/writing.js';
 import type { Operation } from '../operation.js';
 import type { JobWith } from '../options.js';
@@ -92,7 +92,7 @@ async function keepIndexes(
   for (const { suffix, bytes } of indexes) {
     // A second file, the .gzi of a .fai, is named after the first.
     const named = kept.length === 0 ? output : output && output.replace(/\.fai$/, '') + suffix;
-    if (output === STDOUT && kept.length > 0) rounds.warn(`the ${suffix} is left out, since stdout takes one file.`);
+    if (isPrinted(output) && kept.length > 0) rounds.warn(`the ${suffix} is left out, since stdout takes one file.`);
     else kept.push({ url: named ?? object.url + suffix, body: [await rounds.keep(bytes)] });
     if (!output && INDEX_SUFFIXES.includes(suffix)) await warnOfOthers(object.url, object.url + suffix, rounds);
   }

@@ -18,7 +18,8 @@ export function askedFormat({ output, format = formatByName(output) }: PipeJob):
 
 export function writtenFormat(job: PipeJob, printed: string, kind: Kind): string {
   const named = job.output === HANDED_ON ? kinds[kind].workFormat : formatByName(job.output);
-  const holdsKind = named && formats[named]!.writers[kind];
+  // Tools print tab-separated text of their own, so such a name alone asks for no table of ours.
+  const holdsKind = named && formats[named]!.writers[kind] && (!formats[named]!.isDelimited || job.columns);
   return job.format ?? askedFormat(job) ?? (holdsKind ? named : (formats[printed]!.writtenAs ?? printed));
 }
 

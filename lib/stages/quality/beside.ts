@@ -2,7 +2,7 @@
 import type { Values } from '../../base/options.js';
 import { formats } from '../../formats/index.js';
 import { matesOf } from '../../formats/pair-options.js';
-import { HANDED_ON, STDOUT } from '../../storage/urls.js';
+import { HANDED_ON, isPrinted } from '../../storage/urls.js';
 import type { QualityAsked } from '../outputs.js';
 import type { ReadingJob } from '../read/options.js';
 import type { Records } from '../records.js';
@@ -24,7 +24,7 @@ export async function planReport(
   { format, urls = [] }: { format?: string; urls?: string[] } = {},
 ): Promise<WithReport> {
   if (!asked) return (records) => records;
-  const isNamed = ![undefined, STDOUT, HANDED_ON].includes(urls[0]);
+  const isNamed = ![undefined, HANDED_ON].includes(urls[0]) && !isPrinted(urls[0]);
   const { qualitySettings } = await import('./settings.js');
   const settings = await qualitySettings(rounds, given, asked, isNamed ? urls : asked.inputs!);
   rounds.obey(['qc']);

@@ -115,13 +115,13 @@ export async function sample(
   });
 }
 
-/** As `sample`, but false at a bad record. The scan will refuse that, unless the job does not read it. */
+/** As `sample`, but false at a record that is refused. The scan will refuse it too, unless the job does not read it. */
 export async function trySample(...look: Parameters<typeof sample>): Promise<boolean> {
   try {
     await sample(...look);
     return true;
   } catch (error) {
-    if (error instanceof SeqshardError && error.code === 'bad-input') return false;
+    if (error instanceof SeqshardError && ['bad-input', 'too-large'].includes(error.code)) return false;
     throw error;
   }
 }

@@ -54,9 +54,19 @@ const SURVEYS: Record<SurveyName, () => Promise<Survey>> = {
   pairs: async () => (await import('./pairs/survey.js')).pairUp,
 };
 
+async function needsOf({ needs }: ReadSpec, kind: Kind): Promise<ReadOptions['needs']> {
+  return typeof needs === 'function' ? needs(kind) : needs;
+}
+
+/** Opening a CRAM indexes its reference, unless the job is known to need no bases. An expression may need them. */
+async function openingOptionsOf(spec: ReadSpec): Promise<ReadOptions> {
+  const mayBeSpared = spec.reference !== undefined && spec.where === undefined;
+  return { ...valuesOf(readOptions, spec), needs: mayBeSpared ? await needsOf(spec, 'alignments') : undefined };
+}
+
 async function readOptionsOf(spec: ReadSpec, kind: Kind, selection?: Selection): Promise<ReadOptions> {
   const { overlap, indexing, wholeSequences } = spec;
-  const needs = typeof spec.needs === 'function' ? await spec.needs(kind) : spec.needs;
+  const needs = await needsOf(spec, kind);
   const options = valuesOf(readOptions, spec);
   const chunkLength = wholeSequences ? GIB : options.chunkLength;
   return { ...options, chunkLength, overlap, indexing, needs: needs && [...needs, ...(selection?.needs ?? [])] };
@@ -145,13 +155,12 @@ async function linesOfCalls(
 export async function read(outer: Rounds, spec: ReadSpec): Promise<Records> {
   const rounds = outer.scope('read');
   const tables = spec.inputTable && (await import('../table/read.js'));
-  const asked = valuesOf(readOptions, spec);
   // A job that looks only at some columns writes no header, so what is odd about the merged one is no news to it.
   const isQuiet = spec.needs !== undefined;
-  const table = await tables?.openTable(rounds, spec.inputTable!, asked, isQuiet);
+  const table = await tables?.openTable(rounds, spec.inputTable!, valuesOf(readOptions, spec), isQuiet);
   const inputs = table
     ? [table.input]
-    : (spec.opened ?? (await openInputs(rounds, spec.inputs, asked, takesOnePass(spec))));
+    : (spec.opened ?? (await openInputs(rounds, spec.inputs, await openingOptionsOf(spec), takesOnePass(spec))));
   await spec.check?.(inputs);
   const { kind } = inputs[0]!;
   const header = spec.anyHeaders ? inputs[0]!.header : await commonHeader(inputs, rounds, spec.dataset?.keepsOrder);

@@ -3,7 +3,7 @@ import { SeqshardError } from '../../base/errors.js';
 import { valuesOf } from '../../base/options.js';
 import { formats, TABLE_FORMAT } from '../../formats/index.js';
 import { type WriteOptions, writeOptionsOf } from '../../formats/options.js';
-import { HANDED_ON, STDOUT } from '../../storage/urls.js';
+import { HANDED_ON, isPrinted } from '../../storage/urls.js';
 import { arranged } from '../arrange/arrange.js';
 import { arrangingOptions, asksForOrder } from '../arrange/options.js';
 import type { Destination } from '../outputs.js';
@@ -52,7 +52,7 @@ export function destinationOf(job: WritingJob & WriteOptions & ReadingJob, other
   if (partitionBy) throw refusal('--partition-by needs a dataset: an output that ends with /.');
   const urls = mateOutput === undefined ? [output] : [output, mateOutput];
   const formatOf = (url: string): string =>
-    outputFormatOf(url, format, otherwise ?? (url === STDOUT || url === HANDED_ON ? LIKE_INPUT : undefined));
+    outputFormatOf(url, format, otherwise ?? (isPrinted(url) || url === HANDED_ON ? LIKE_INPUT : undefined));
   return { files: urls.map((url) => ({ url, format: formatOf(url) })), options, arrangement, quality };
 }
 
