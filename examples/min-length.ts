@@ -5,4 +5,4 @@ import type { TransformModule } from 'seqshard';
 export default {
   kind: 'reads',
   filter: (read, { params }) => read.seq.length >= Number(params.least ?? 50),
-} satisfies TransformModule<'reads'>;
+} satisfies TransformModule<'reads', { least?: string }>;

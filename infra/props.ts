@@ -112,7 +112,8 @@ export interface SeqshardProps {
   /** @default RetentionDays.ONE_MONTH */
   readonly logRetention?: RetentionDays;
   /**
-   * The Lambdas call only S3, so a gateway endpoint is all that the VPC needs.
+   * The Lambdas in it call only S3 and any catalog, so without a catalog a gateway endpoint is all that it needs.
+   * The one that admits jobs sees no data, and stays outside.
    * @default - no VPC
    */
   readonly vpc?: IVpc;

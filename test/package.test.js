@@ -70,6 +70,17 @@ test("the construct synthesizes in a user's own app", () => {
   expect(readFileSync(at('cdk.out/Mine.template.json'), 'utf8')).toContain('map.handler');
 });
 
+test('a batch and a module with parameters have their types', () => {
+  const program = `import { type MapModule, run } from 'seqshard';
+    const batch = await run({ version: 1, operation: 'count', inputs: ['*.fq'], each: true });
+    export const jobs: number = batch.jobs.length;
+    export default {
+      map: ({ params }) => params.k,
+      merge: (parts, { params }) => parts[0] + params.k,
+    } satisfies MapModule<'reads', number, { k: number }>;`;
+  tsc(...STRICT, '--noEmit', '--skipLibCheck', at('typed.mts', program));
+});
+
 test('the programs of the first release pass strict tsc', () => {
   cpSync(`${ROOT}/test/released/programs`, at('programs'), { recursive: true });
   const programs = readdirSync(at('programs')).filter((name) => name.endsWith('ts'));

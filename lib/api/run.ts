@@ -66,6 +66,11 @@ function unlessStopped({ error, ...report }: BatchReport): BatchReport {
   return report;
 }
 
+/** Runs a job to its end. This form comes first, so that a document of type `any` is not taken for a batch. */
+export function run<Name extends JobName>(
+  document: JobDocument<Name> & { operation: Name; each?: never; sheet?: never },
+  options?: RunOptions,
+): Promise<Summary<ResultOf<Name>>>;
 /** Runs a job for each input, or each sample of a sheet. The first that fails ends it, unless it is to `keepGoing`. */
 export function run<Name extends JobName>(
   document: BatchDocument<Name> & { operation: Name },

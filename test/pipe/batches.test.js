@@ -128,3 +128,10 @@ test('a region that is out of time is cut, and each record is still kept once', 
   const asText = pipe(at('sorted.bed'), at('o.txt'), ['wc', '-l'], { flank: 25, taskTime: 0 });
   await expect(asText).rejects.toThrow(/Lower --split-size/);
 });
+
+test('a file whose reads all have one name goes to one command, with a warning', async () => {
+  const input = at('same.fq', fastqOf(Array(20_000).fill('q')));
+  const { result, warnings } = await pipe(input, at('same.txt'), ['wc', '-l'], { splitSize: '50k' });
+  expect([result.commands, read(at('same.txt'))]).toEqual([1, '80000\n']);
+  expect(warnings).toEqual([expect.stringContaining('cannot be cut apart')]);
+});

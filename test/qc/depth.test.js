@@ -1,6 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { gunzipSync } from 'node:zlib';
 import { expect, test } from 'vitest';
+import { run } from '../../lib/api/index.js';
 import { corpus, describeCorpus } from '../support/corpus.js';
 import { IS_THOROUGH } from '../support/environment.js';
 import { CONTIGS, layPairs, mosdepth } from '../support/quality.js';
@@ -153,4 +154,14 @@ test('--format chooses what stdout gets', async () => {
   const { stdout } = await seqshard(['depth', bam, '--window', '1000', '--format', 'csv']);
   expect(stdout).toMatch(/^chrom,pos,end_pos,mean_depth\n./);
   expect(stdout).toBe(readFileSync(at('named.csv'), 'utf8'));
+});
+
+test('a CRAM that is in order is not sorted again, whatever its header says and with no reference', async () => {
+  const reference = at('c.fa', `>c\n${'ACGT'.repeat(9)}\n`);
+  const lines = [1, 5].map((pos) => `r${pos}\t0\tc\t${pos}\t9\t4M\t*\t0\t0\tACGT\tIIII\n`);
+  tool('samtools', ['view', '-T', reference, '-o', at('c.cram'), at('c.sam', `@SQ\tSN:c\tLN:36\n${lines.join('')}`)]);
+  const stages = new Set();
+  const document = { version: 1, operation: 'depth', inputs: [at('c.cram')], output: at('c.bed'), workers: 1 };
+  await run(document, { onProgress: ({ stage }) => stages.add(stage) });
+  expect([...stages]).toEqual(['cover', 'write-depths']);
 });

@@ -62,3 +62,11 @@ test('a CDK app that gives every prop', async () => {
   const { Resources } = JSON.parse(templates.Layers);
   expect(Object.keys(Resources)).toEqual(expect.arrayContaining(released('answers').lastingResources));
 });
+
+test('a merge whose second parameter is its own', async () => {
+  writeFileSync(
+    at('top.mjs'),
+    'export const map = () => [1, 2, 3]; export const merge = (parts, most = 2) => parts[0].slice(0, most);',
+  );
+  expect(await seqshard('run', '--module', 'top.mjs', 'sources/r1.fq')).toBe('[1,2]\n');
+});

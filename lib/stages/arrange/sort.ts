@@ -53,7 +53,9 @@ export const sortStep = spillStep('sort', openKeys);
 export async function startsInOrder(records: Records, sorting: Sorting): Promise<boolean> {
   using arena = new Arena();
   const check = await openOrderCheck(peekingContext(arena), sorting);
-  return (await trySample(records, (batch) => void check.write(batch))) && check.close() !== null;
+  return (
+    (await trySample(records, (batch) => void check.write(batch), records.options.needs)) && check.close() !== null
+  );
 }
 
 /** A pipe can be read only once, and a user's module need not give the same records twice. */

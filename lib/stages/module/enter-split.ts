@@ -4,13 +4,13 @@ import type { RecordKind } from '../../records/types.js';
 import type { Origin, Views } from '../../records/view.js';
 import type { ScanContext } from '../records.js';
 import { loadModule, type ModuleSource, type UserModule } from './module.js';
-import type { ModuleContext } from './types.js';
+import type { ModuleContext, Params } from './types.js';
 
 /** All that a module needs to work on one split. */
 export async function enterSplit(
   task: ScanContext,
   source: ModuleSource,
-): Promise<{ module: UserModule; views: Views; origin: Origin; context: ModuleContext }> {
+): Promise<{ module: UserModule; views: Views; origin: Origin; context: ModuleContext<RecordKind, Params> }> {
   const { kind } = task;
   const { object } = task.input;
   const module = await task.cached('module', () => loadModule(source));

@@ -67,10 +67,13 @@ function plain(this: Record<string, unknown>, key: string, value: unknown): unkn
   throw new TypeError('JSON cannot hold the keys of this Map. Make them distinct texts, or return a list.');
 }
 
-export async function merge(module: UserModule, results: Piece[], params: Params = {}): Promise<unknown> {
+export async function merge(module: UserModule, results: Piece[], params?: Params): Promise<unknown> {
   const parts = await pMap(results, async (piece) => deserialize(await readPiece(piece)), { concurrency: 32 });
+  // A second parameter that is optional may be the module's own, as in `merge(parts, limit = 3)`.
+  const takesParams = params !== undefined || module.exports.merge!.length > 1;
+  const args = takesParams ? [parts, { params: params ?? {} }] : [parts];
   try {
-    const merged = await module.waitFor(Promise.resolve(module.exports.merge!(parts, { params })));
+    const merged = await module.waitFor(Promise.resolve(Reflect.apply(module.exports.merge!, module.exports, args)));
     return JSON.parse(JSON.stringify(merged, plain) ?? 'null');
   } catch (error) {
     throw module.failure(error);

@@ -11,6 +11,7 @@ import type { Rounds, TaskContext } from '../rounds.js';
 import { keepJson, readJson } from '../work-files.js';
 import { type Bundle, bundleModule, DEPLOYED_MODULES, deployedFile } from './bundle.js';
 import { moduleGlobals } from './globals.js';
+import type { RecordKind } from '../../records/types.js';
 import type { MapModule, Params, TransformModule } from './types.js';
 
 /** What the bundle is called in a raw stack trace. */
@@ -28,7 +29,7 @@ export interface ModuleSource {
 type ErrorPlace = Pick<ErrorContext, 'file' | 'position'>;
 
 export interface UserModule {
-  exports: Partial<MapModule & TransformModule>;
+  exports: Partial<MapModule<RecordKind, unknown, Params> & TransformModule<RecordKind, Params>>;
   /** The error for what its code threw, at this place of the input. */
   failure(error: unknown, place?: ErrorPlace): SeqshardError;
   /** The error for a breach of its contract. `cause` completes "the module gc.ts …". */

@@ -95,14 +95,14 @@ export async function openSplit(
     openRange({ ...task, arena, warn: () => undefined }, reading, { ...range, input }, wanted);
   const walk = split.walk ?? { from: first, end: object.size };
   const { withWholeNames } = await import('./whole-names.js');
-  return withWholeNames(reader, { ...split, walk }, await kinds[kind].names!(), openAfter, task.arena);
+  return withWholeNames(reader, { ...split, walk }, await kinds[kind].names!(), openAfter, task);
 }
 
 /** Shows plan the records at the start of the first input, as the file has them. */
 export async function sample(
   { inputs, options }: Pick<Reading, 'inputs' | 'options'>,
   inspect: (batch: Batch) => void,
-  needs?: string[],
+  needs?: readonly string[],
 ): Promise<void> {
   using arena = new Arena();
   const { first, object } = inputs[0]!;

@@ -10,9 +10,12 @@ import type { Arena } from '../../kernels/arena.js';
 import type { Batch } from '../../kernels/batch.js';
 import type { Names } from '../../kinds/kind.js';
 import type { Walk } from '../records.js';
+import type { TaskContext } from '../rounds.js';
 import { nextBatch } from './batches.js';
 
 const FIRST_LOOK = 16 * KIB;
+/** No template has this many records. */
+const MANY_OF_ONE_NAME = 10_000;
 
 export type OpenRange = (range: Split, arena: Arena) => Promise<SplitReader | undefined>;
 
@@ -45,7 +48,7 @@ export async function withWholeNames(
   { from, walk }: Split & { walk: Walk },
   names: Names,
   open: OpenRange,
-  arena: Arena,
+  { arena, warn }: Pick<TaskContext, 'arena' | 'warn'>,
 ): Promise<SplitReader> {
   let isSkipping = comparePositions(from ?? (await own.cursor()), walk.from) !== 0;
   let skipped: string | undefined;
@@ -64,12 +67,15 @@ export async function withWholeNames(
     }
     end = await own.cursor();
     let name: string | undefined;
+    let followed = 0;
     for await (const { batch, reader } of batchesFrom(end, walk.end, open, arena.inner())) {
       current = reader;
       name ??= names.nameAt(batch.start);
       // If no name began in this split, then the first one after it belongs to an earlier split.
       if (isSkipping && (skipped ?? name) === name) return;
       const taken = leading(batch, name, names);
+      if (followed < MANY_OF_ONE_NAME && (followed += taken.count) >= MANY_OF_ONE_NAME)
+        warn('thousands of neighbouring records have one name, so they cannot be cut apart. Give each read its own.');
       yield taken;
       if (taken.end < batch.end) return;
     }
