@@ -35,8 +35,10 @@ export function engineOptions({ stack, workDir, profile }: RunFlags): EngineOpti
   return { stack, workDir, profile };
 }
 
+const jsonText = (value: unknown): string => `${JSON.stringify(value, undefined, 2)}\n`;
+
 export function printJson(value: unknown): void {
-  process.stdout.write(`${JSON.stringify(value, undefined, 2)}\n`);
+  process.stdout.write(jsonText(value));
 }
 
 /** Of a job that was started, and is not waited for. */
@@ -72,6 +74,13 @@ export async function reportOf(summary: Summary): Promise<string> {
   return text;
 }
 
+/** Nothing may follow such a job's records on stdout: no report of a chain's earlier step, and no summary. */
+function hasPrinted(summary: Summary): boolean {
+  type Outputs = { output?: string; mateOutput?: string; outputs?: string[] };
+  const { output, mateOutput, outputs = [] } = (stepSummariesOf(summary).at(-1)!.result ?? {}) as Outputs;
+  return [output, mateOutput, ...outputs].includes(STDOUT);
+}
+
 /** Waits for a job, and prints its report. */
 export async function attend(
   flags: RunFlags,
@@ -80,12 +89,8 @@ export async function attend(
 ): Promise<void> {
   const summary = await watch(flags, action, usesStdout);
   for (const warning of summary.warnings) say(`warning: ${warning}`);
-  if (flags.json) return printJson(summary);
-  const report = await reportOf(summary);
-  // What the earlier steps of a chain print must not end up among the records.
-  const last = stepSummariesOf(summary).at(-1)!.result as { output?: string; outputs?: string[] } | null;
-  const isTaken = [last?.output, ...(last?.outputs ?? [])].includes(STDOUT);
-  if (report) (isTaken ? process.stderr : process.stdout).write(report);
+  const text = flags.json ? jsonText(summary) : await reportOf(summary);
+  if (text) (hasPrinted(summary) ? process.stderr : process.stdout).write(text);
 }
 
 async function printEstimate(job: Job, flags: RunFlags): Promise<void> {

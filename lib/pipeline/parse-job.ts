@@ -90,8 +90,8 @@ function parseChain(chain: Job): Job {
     const refusal = (option: string, cause: string): Error => new SeqshardError('usage', `${spell(option)} ${cause}.`);
     if (i === 0 && !step.inputs) throw refusal('inputs', 'is missing');
     if (step.mate && !step.inputs) throw refusal('mate', 'needs "inputs" beside it');
-    if (step.output === STDOUT && i + 1 < all.length)
-      throw refusal('output', 'must name a file, as only the last step prints');
+    const printing = ['output', 'mateOutput'].find((option) => Reflect.get(step, option) === STDOUT);
+    if (printing && i + 1 < all.length) throw refusal(printing, 'must name a file, as only the last step prints');
     if (isFollowed && entryOf(step.operation!).writesRecords && step.output?.endsWith('/'))
       throw refusal('output', 'is a dataset, which the next step cannot read. Write it in the last step');
     if (entryOf(step.operation!).changesTable && i + 1 < all.length)

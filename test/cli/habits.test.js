@@ -146,3 +146,12 @@ test('a job warns where mates would not be mates', async () => {
   for (const flags of [{ requireFlags: 64 }, { excludeFlags: 1 }])
     expect(await warningsOf(reads, flags)).not.toMatch(/mates apart/);
 });
+
+test('mates on stdout are followed by nothing', async () => {
+  const [r1, r2] = ['r1', 'r2'].map((name) => fixture(`released/sources/${name}.fq`));
+  const outputs = ['-o', at('first.fq'), '--mate-output', '-', '--format', 'fastq'];
+  const { stdout, stderr } = await seqshard(['convert', r1, '--mate', r2, ...outputs, '--json']);
+  expect([stdout, JSON.parse(stderr).result.mateOutput]).toEqual([tool('cat', [r2]), '-']);
+  const steps = [{ operation: 'convert', output: at('first.fq'), mateOutput: '-' }, { operation: 'count' }];
+  await expect(job('chain', r1, { mate: r2, steps })).rejects.toThrow(/"mateOutput" must name a file/);
+});

@@ -42,3 +42,9 @@ test('stdout is as on threads: its format, the name of its report, and no report
   });
   expect(await bucket.keys('alignments/qc/')).toContain('alignments/qc/printed.flagstat');
 });
+
+test('a refusal to print names no work file', async () => {
+  const input = await bucket.put('alignments/unprinted.sam', readFileSync(sam));
+  expectRefusal(await onStack(['view', input, '--format', 'cram']), /^seqshard: -: CRAM stores reads/, 2);
+  expectRefusal(await onStack(['depth', input, '--write-index']), /prints only what -o names/, 2);
+});

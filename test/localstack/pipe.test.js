@@ -52,3 +52,13 @@ test("a command comes from the stack's tools, and the host's programs are hidden
   expect(folders.filter((folder) => process.env.PATH.split(':').includes(folder))).toEqual([]);
   expect(folders.some((folder) => existsSync(`${folder}/samtools`))).toBe(true);
 });
+
+test('a job that prints does so after a retry too, and fails where its output is gone', async () => {
+  const failed = await onStack(['pipe', reads, '-o', '-', '--expect', 'text', '--', 'cat', at('late.txt')]);
+  expectRefusal(failed, /No such file/);
+  at('late.txt', 'here\n');
+  expect(await onStack(['job retry', failed.id])).toMatchObject({ stdout: 'here\n', status: 0 });
+  const { stdout, stderr } = await onStack(['job resume', failed.id, '--json']);
+  expect([stdout, stderr]).toEqual(['here\n', expect.stringContaining('"output": "-"')]);
+  expectRefusal(await onStack(['job resume', failed.id]), /its output was printed already/);
+});

@@ -5,9 +5,8 @@ import { uniqueName } from '../../base/names.js';
 import type { Job } from '../../pipeline/job.js';
 import { progressOf } from '../../pipeline/progress.js';
 import { cleanUp, isResumable, type JobFile, type Summary, workFiles } from '../../pipeline/work.js';
-import { join } from '../../storage/copy.js';
-import { getJson, pinIfThere, putJson, storeFor } from '../../storage/index.js';
-import { STDOUT, stdoutFileOf } from '../../storage/urls.js';
+import { getJson, putJson } from '../../storage/index.js';
+import { stdoutFileOf } from '../../storage/urls.js';
 import {
   type Engine,
   type JobFilter,
@@ -21,17 +20,9 @@ import { has, type ResumeInput, RESUMING, type UploadEvent } from './contract.js
 import { wholeError } from './failure.js';
 import { listJobs } from './listing.js';
 import { Polling } from './polling.js';
+import { asOnThreads, printOutput } from './printing.js';
 import { mismatchOf, withoutDefaults } from './releases.js';
 import { makeRemote } from './remote-files.js';
-
-/** Prints and removes what a job wrote for stdout, if anything. Returns the summary that threads would give. */
-async function withStdoutPrinted(summary: Summary, url: string, signal?: AbortSignal): Promise<Summary> {
-  const file = await pinIfThere(url, { orDenied: true });
-  if (!file) return summary;
-  await join(STDOUT, [{ url, start: 0, end: file.size }], { signal });
-  await (await storeFor(url)).remove([url]);
-  return JSON.parse(JSON.stringify(summary), (_, value: unknown) => (value === url ? STDOUT : value)) as Summary;
-}
 
 /** Runs jobs on a deployed stack. A job's id is the name of its first execution. */
 export class StackEngine implements Engine {
@@ -84,18 +75,20 @@ export class StackEngine implements Engine {
       await this.stop(id);
       throw this.resumable(signal.reason, id);
     });
-    return withStdoutPrinted(summary, stdoutFileOf(await this.connection.workOf(id)), signal);
+    return printOutput(summary, await this.connection.workOf(id), { signal, removes: true });
   }
 
-  /** As `finish`, for a job that is someone else's: a signal does not stop it. */
-  wait(id: string, controls: RunControls): Promise<Summary> {
+  /** As `finish`, for a job that is someone else's: a signal does not stop it, and what it prints stays for its owner. */
+  async wait(id: string, controls: RunControls): Promise<Summary> {
     const interrupted = new SeqshardError('interrupted', `interrupted. Job ${id} runs on.`);
-    return this.follow(id, controls, () => Promise.reject(interrupted));
+    const summary = await this.follow(id, controls, () => Promise.reject(interrupted));
+    return printOutput(summary, await this.connection.workOf(id), { signal: controls.signal, removes: false });
   }
 
   async status(id: string): Promise<JobStatus> {
-    const status = await this.outcome(id);
-    return status.summary ? status : { ...status, progress: await progressOf(await this.connection.workOf(id)) };
+    const work = await this.connection.workOf(id);
+    const status = asOnThreads(await this.outcome(id), work);
+    return status.summary ? status : { ...status, progress: await progressOf(work) };
   }
 
   list(filter: JobFilter): AsyncIterable<ListedJob> {
@@ -133,7 +126,7 @@ export class StackEngine implements Engine {
       if (state === 'cancelled') throw new SeqshardError('interrupted', 'the job was cancelled.');
       if (error) {
         // A stack of another release may not know an option.
-        const cause = fromErrorData(error);
+        const cause = fromErrorData(asOnThreads(error, work));
         const failure = mismatch && error.code === 'usage' ? withRemedy(cause, `Note that ${mismatch}`) : cause;
         throw (await isResumable(work, failure)) ? this.resumable(failure, id) : failure;
       }

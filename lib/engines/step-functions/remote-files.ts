@@ -19,6 +19,8 @@ export function checkRemote(job: Job, isSent: (file: JobFileName) => boolean = (
 
 /** The same for a client, which can upload the files of a piped command, and print an output. */
 export function checkSendable(job: Job): void {
+  if (filesOf(job).some(({ url, use }) => url === STDOUT && use === 'written') && !isToPrint(job))
+    throw new SeqshardError('usage', 'a stack prints only what -o names, with no index or folders. Use an s3:// URL.');
   checkRemote(job, ({ isUploaded, option }) => isUploaded === true || (option === 'output' && isToPrint(job)));
 }
 
