@@ -13,6 +13,9 @@ export const env = { ...process.env, ...SEALED, NODE: process.execPath, CLI, PYT
 delete env.NODE_EXTRA_CA_CERTS;
 mkdirSync(DATA, { recursive: true });
 
+/** With a socket for stdin, as Node gives it, bash may read ~/.bashrc, whose time would count as a peer's work. */
+const BASH_ARGUMENTS = ['--norc', '-o', 'pipefail', '-c'];
+
 /** The start of a shell command that runs seqshard. */
 export const SEQSHARD = '"$NODE" "$CLI"';
 
@@ -23,7 +26,7 @@ export function duckdb(sql) {
 
 /** Runs a shell command in the data folder, and returns what it prints. */
 export function shell(command) {
-  return execFileSync('bash', ['-o', 'pipefail', '-c', command], {
+  return execFileSync('bash', [...BASH_ARGUMENTS, command], {
     cwd: DATA,
     env,
     encoding: 'utf8',
@@ -37,7 +40,7 @@ export async function makeInput(name, command, generate = () => []) {
   if (existsSync(file)) return;
   console.error(`making ${name}`);
   const draft = `draft-${process.pid}-${name}`;
-  const child = spawn('bash', ['-o', 'pipefail', '-c', `${command} > ${draft}`], {
+  const child = spawn('bash', [...BASH_ARGUMENTS, `${command} > ${draft}`], {
     cwd: DATA,
     env,
     stdio: ['pipe', 'inherit', 'inherit'],
@@ -49,8 +52,8 @@ export async function makeInput(name, command, generate = () => []) {
 
 /** CPU seconds of a command's whole process tree, its wall seconds, and the peak megabytes of its largest process. */
 export function measure(command) {
-  const printed = execFileSync(PYTHON, [path.join(import.meta.dirname, 'measure.py'), command], { cwd: DATA, env });
-  return JSON.parse(printed);
+  const measured = [path.join(import.meta.dirname, 'measure.py'), 'bash', ...BASH_ARGUMENTS, command];
+  return JSON.parse(execFileSync(PYTHON, measured, { cwd: DATA, env }));
 }
 
 export function median(values) {

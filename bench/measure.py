@@ -1,4 +1,4 @@
-"""Runs a shell command, and prints what it and its children cost as JSON."""
+"""Runs a program with its arguments, and prints what it and its children cost as JSON."""
 
 import json
 import resource
@@ -7,7 +7,7 @@ import sys
 import time
 
 started = time.perf_counter()
-subprocess.run(["bash", "-o", "pipefail", "-c", sys.argv[1]], check=True, stdout=subprocess.DEVNULL)
+subprocess.run(sys.argv[1:], check=True, stdout=subprocess.DEVNULL)
 wall = time.perf_counter() - started
 usage = resource.getrusage(resource.RUSAGE_CHILDREN)
 peak_bytes = usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024)
