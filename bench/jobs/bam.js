@@ -80,8 +80,11 @@ export default async function* () {
   yield row('BAM to Parquet, two workers', 'one worker', two.wall, one.wall, 'wall s', 1.85);
   // Two virtual cores may be halves of one. Jobs that share nothing show the most that they can give.
   yield row('the same, as two separate jobs at once, for each', 'one worker', both.wall / 2, one.wall, 'wall s');
-  const share = Number(shell(`"$PYTHON" "$BENCH/serial-share.py" ${convert('reads-10x.bam', 1)} --split-size 32M`));
-  yield row('the serial share, at ten times the input', 'the limit', share, 2, '%', 1);
+  const share = () =>
+    Number(shell(`"$PYTHON" "$BENCH/serial-share.py" ${convert('reads-10x.bam', 1)} --split-size 32M`));
+  shell('rm ours.parquet');
+  yield row('the serial share, at ten times the input', 'the limit', share(), 2, '%', 1);
+  yield row('the same, where the output replaces a file', 'the limit', share(), 2, '%', 1);
   yield row('BAM to Parquet, peak memory', 'the limit', one.megabytes, 512, 'MB', 1);
   yield row(
     'the same at ten times the input',
