@@ -26,6 +26,8 @@ export function recordRound({ step, tasks: [first, ...others], trial }: Waiting)
 export async function progressOf(work: string): Promise<Progress | undefined> {
   const round = await getJson<RoundFile>(workFiles.round(work));
   if (!round) return undefined;
-  const receipts = await (await storeFor(work)).list(round.receipts);
+  const files = await (await storeFor(work)).list(round.receipts);
+  // A local folder also shows the drafts of receipts, which a killed job may have left.
+  const receipts = files.filter((url) => url.endsWith('.json'));
   return { stage: round.stage, doneTasks: receipts.length, totalTasks: round.totalTasks };
 }

@@ -1,6 +1,7 @@
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { readdirSync, readFileSync, statSync, symlinkSync, unlinkSync } from 'node:fs';
+import { readdirSync, readFileSync, statSync, symlinkSync, unlinkSync, writeFileSync } from 'node:fs';
+import { dirname } from 'node:path';
 import { expect, test } from 'vitest';
 import { expectSameLines, parquetRecords, samtoolsRecords } from '../support/alignments.js';
 import { CLI } from '../support/environment.js';
@@ -38,6 +39,8 @@ test.runIf(process.platform === 'linux')(
   async () => {
     symlinkSync('/dev/full', at('out.parquet'));
     const { id, receipts } = await killedJob(at('out.parquet'));
+    // What a kill leaves while a receipt is being written.
+    writeFileSync(work(`${dirname(receipts[0])}/.seqshard-half`), '[{');
     expect((await jobCommand('status', id)).stdout).toBe(`unfinished\nwrite: ${receipts.length} of 112 tasks done\n`);
     const written = () => receipts.map((name) => [statSync(work(name)).mtimeMs, readFileSync(work(name), 'utf8')]);
     const before = written();
