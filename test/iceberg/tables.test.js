@@ -1,5 +1,7 @@
 import { randomUUID } from 'node:crypto';
+import { once } from 'node:events';
 import { cpSync, existsSync, linkSync, readdirSync, readFileSync, rmSync, utimesSync, writeFileSync } from 'node:fs';
+import { createServer } from 'node:http';
 import { gzipSync } from 'node:zlib';
 import { describe, expect, test } from 'vitest';
 import { open } from '../../lib/api/index.js';
@@ -171,6 +173,16 @@ test("the jobs of a batch may not replace each other's rows", async () => {
   expectRefusal(await seqshard(ofOneFile), /Put \{sample\} into --source-name/, 2);
   expect((await seqshard([...batch, 'A-{name}'])).status).toBe(0);
   expect((await infoOf(at('named/'))).samples.sort()).toEqual(samples.slice(0, 2));
+});
+
+test('a batch refuses two URLs that the table would know by one name', async () => {
+  const server = createServer((_, response) => response.writeHead(404).end()).listen(0, '127.0.0.1');
+  await once(server, 'listening');
+  const url = `http://127.0.0.1:${server.address().port}/calls.vcf`;
+  const sheet = at('queries.csv', `sample,file\nA,${url}?id=1\nB,${url}?id=2\n`);
+  const outcome = await seqshard(['append', '--sheet', sheet, '--table', at('queried/')]);
+  server.close();
+  expectRefusal(outcome, /the source .*calls.vcf of .*both write this/, 2);
 });
 
 test('a file and its hard link are two sources of a batch', async () => {

@@ -1,5 +1,5 @@
 // The outputs of a batch's jobs, as their options declare them: that they are apart, and whether they are there.
-import { existsSync, mkdirSync, realpathSync } from 'node:fs';
+import { existsSync, mkdirSync } from 'node:fs';
 import path from 'node:path';
 import { SeqshardError, shownName } from '../../base/errors.js';
 import { formats } from '../../formats/index.js';
@@ -9,6 +9,7 @@ import { type Job, type JobStep, stepsOf } from '../../pipeline/job.js';
 import type { Spelling } from '../../pipeline/parse-job.js';
 import type { Member } from '../../pipeline/placeholders.js';
 import { MANIFEST } from '../../stages/dataset/manifest.js';
+import { realNameOf } from '../../stages/table/origins.js';
 import { formatByName } from '../../stages/write/writing.js';
 import { attempt } from '../../storage/attempt.js';
 import { fileStore } from '../../storage/file.js';
@@ -32,11 +33,6 @@ function identityOf(url: string): string {
   if (existsSync(place)) return fileStore.identity(place);
   const name = path.basename(place);
   return `${identityOf(path.dirname(place))}/${IGNORES_CASE ? name.normalize().toLowerCase() : name}`;
-}
-
-/** A table knows a file by its real path, so two hard links are two sources. */
-function realNameOf(url: string): string {
-  return schemeOf(url) === undefined && existsSync(url) ? realpathSync(url) : url;
 }
 
 /** Something that only one job may write. */

@@ -1,6 +1,4 @@
 // The commands that look after a table. Each takes the table as its input.
-import { existsSync, realpathSync } from 'node:fs';
-import { resolve } from 'node:path';
 import { sum } from '../../base/collections.js';
 import { SeqshardError } from '../../base/errors.js';
 import { expire as expireTable, type Expired } from '../../iceberg/expire.js';
@@ -11,6 +9,7 @@ import { inOneTask, NOTHING_READ, type Step } from '../../stages/rounds.js';
 import { compact as compactTable } from '../../stages/table/compact.js';
 import { chosenAmong } from '../../stages/table/headers.js';
 import { type Lake, LakeAccess, loadLake } from '../../stages/table/lake.js';
+import { realNameOf } from '../../stages/table/origins.js';
 import { commitPurging } from '../../stages/table/purge.js';
 import { commitRemovalStep } from '../../stages/table/remove.js';
 import type { Match } from '../../stages/table/rows.js';
@@ -84,7 +83,7 @@ async function matchOf(job: RemoveJob, lake: Lake): Promise<Match> {
   }
   if (!job.sources) return { column: 'sample', values: await chosenAmong(samples, lake, job) };
   const values = job.sources.map((given) => {
-    const source = [given, existsSync(given) ? realpathSync(given) : resolve(given)].find((name) => sources.has(name));
+    const source = [given, realNameOf(given)].find((name) => sources.has(name));
     if (source === undefined) throw new SeqshardError('usage', `it has no source "${given}".`, { file });
     return latin1Of(source);
   });

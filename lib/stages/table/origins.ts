@@ -1,6 +1,7 @@
 // What a table knows a job's inputs by.
 import { createHash } from 'node:crypto';
-import { realpathSync } from 'node:fs';
+import { existsSync, realpathSync } from 'node:fs';
+import { resolve } from 'node:path';
 import { SeqshardError, shownName } from '../../base/errors.js';
 import { pin } from '../../storage/index.js';
 import { storeSettings } from '../../storage/settings.js';
@@ -18,6 +19,12 @@ export interface Origin {
 
 const isPiped = ({ url }: Pick<Pinned, 'url'>): boolean => Object.hasOwn(storeSettings().spooled ?? {}, url);
 
+/** What a table knows a file by: its real path, so two hard links are two sources, or its URL as messages show it. */
+export function realNameOf(url: string): string {
+  if (schemeOf(url)) return shownName(url);
+  return existsSync(url) ? realpathSync(url) : resolve(url);
+}
+
 /** The name of a source that has been given none. */
 export function sourceOf(object: Pick<Pinned, 'url'>): string {
   const { url } = object;
@@ -25,7 +32,7 @@ export function sourceOf(object: Pick<Pinned, 'url'>): string {
     throw new SeqshardError('usage', 'a pipe has no name for the table to know it by. Give --source-name.', {
       file: url,
     });
-  return schemeOf(url) ? shownName(url) : realpathSync(url);
+  return realNameOf(url);
 }
 
 const versionOf = ({ version, size }: Pinned): string | number => version?.replaceAll('"', '') ?? size;
