@@ -178,10 +178,12 @@ test('a .tsv gets records as the command printed them, unless a table is asked f
   const command = ['awk', '-v', 'OFS=\t', '/^[^t#]/ { print $1, $2, $3, "n", 1, "+", 1 }'];
   const few = at('few.bed', 'a\t0\t50\n');
   for (const name of ['printed.tsv', 'printed.csv']) {
-    await pipe(few, at(name), command);
+    const { warnings } = await pipe(few, at(name), command);
+    expect(warnings).toEqual([expect.stringMatching(/holds bed, as the command printed, though its name says [tc]sv/)]);
     expect(read(at(name))).toBe('a\t0\t50\tn\t1\t+\t1\n');
   }
-  await pipe(few, at('table.tsv'), command, { columns: ['pos', 'end_pos'] });
+  expect((await pipe(few, at('kept.tsv'), command, { format: 'bed' })).warnings).toEqual([]);
+  expect((await pipe(few, at('table.tsv'), command, { columns: ['pos', 'end_pos'] })).warnings).toEqual([]);
   expect(read(at('table.tsv'))).toBe('pos\tend_pos\n1\t50\n');
   await pipe(few, at('table.tsv'), command, { format: 'tsv' });
   expect(read(at('table.tsv'))).toMatch(/^\w+\tpos\tend_pos\t/);

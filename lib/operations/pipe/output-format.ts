@@ -4,6 +4,7 @@ import { formats } from '../../formats/index.js';
 import { checkIndexable, checkWrittenSuffix } from '../../formats/stream/writer.js';
 import { kinds } from '../../kinds/index.js';
 import type { Kind } from '../../kinds/kind.js';
+import type { Rounds } from '../../stages/rounds.js';
 import { TEXT } from '../../stages/tool/detect.js';
 import { isCompressed } from '../../stages/write/text.js';
 import { destinationOf } from '../../stages/write/write.js';
@@ -21,6 +22,14 @@ export function writtenFormat(job: PipeJob, printed: string, kind: Kind): string
   // Tools print tab-separated text of their own, so such a name alone asks for no table of ours.
   const holdsKind = named && formats[named]!.writers[kind] && (!formats[named]!.isDelimited || job.columns);
   return job.format ?? askedFormat(job) ?? (holdsKind ? named : (formats[printed]!.writtenAs ?? printed));
+}
+
+/** Says so where the output's name shows one format, and its records were left in another. */
+export function warnOfMisleadingName(rounds: Rounds, job: PipeJob, written: string): void {
+  const named = formatByName(job.output);
+  if (job.format || !named || named === written) return;
+  const remedy = 'Give --format to say which you mean.';
+  rounds.warn(`${job.output} holds ${written}, as the command printed, though its name says ${named}. ${remedy}`);
 }
 
 export function checkOutputFormat(job: PipeJob): void {

@@ -14,7 +14,7 @@ import { destinationOf, write } from '../../stages/write/write.js';
 import { readPiece } from '../../storage/index.js';
 import { sizeOf } from '../../storage/pieces.js';
 import type { PipeJob } from './options.js';
-import { askedFormat, writtenFormat } from './output-format.js';
+import { askedFormat, warnOfMisleadingName, writtenFormat } from './output-format.js';
 
 type Written = Pick<Tally, 'written' | 'digest'>;
 
@@ -54,8 +54,9 @@ async function writeRecords(
       flank,
       isPaired: job.mateOutput !== undefined,
     });
-    const destination = destinationOf({ ...job, format: writtenFormat(job, printed, records.kind) });
-    const { written, digest } = await write(rounds, records, destination);
+    const format = writtenFormat(job, printed, records.kind);
+    const { written, digest } = await write(rounds, records, destinationOf({ ...job, format }));
+    warnOfMisleadingName(rounds, job, format);
     return { kind: records.kind, written, ...(digest && { digest }) };
   } catch (error) {
     const mayBeText = error instanceof SeqshardError && error.code === 'tool' && !job.expect && !askedFormat(job);
