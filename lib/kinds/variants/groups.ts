@@ -20,9 +20,11 @@ function outsideQuotes(delimiter: string): Parting {
   return (line) => line.split(pattern);
 }
 
+const wordsOf = outsideQuotes('(?<![ ,]) +');
+
 /** Of three words, nothing tells whether the last is a column or the end of a name. So they show no population. */
 function atBlanks(line: string): string[] {
-  const words = outsideQuotes('(?<![ ,]) +')(line.trim());
+  const words = wordsOf(line.trim());
   return words.length > 2 ? [words[0]!, ''] : words;
 }
 

@@ -36,14 +36,11 @@ export const append: Operation<AppendJob, AppendResult> = {
       });
     const isOneSource = [sourceName, mate, madeFrom, job.dataset].some((value) => value !== undefined);
     const { folders = [] } = madeFrom ?? job;
-    if (!isOneSource && folders.length > 0)
-      throw new SeqshardError(
-        'usage',
-        'a dataset is appended by itself, as one source. Add --each, or make all one source with --source-name.',
-        {
-          file: folders[0],
-        },
-      );
+    if (!isOneSource && folders.length > 0) {
+      const message =
+        'a dataset is appended by itself, as one source. Add --each, or make all one source with --source-name.';
+      throw new SeqshardError('usage', message, { file: folders[0] });
+    }
     const records = await read(rounds, { ...job, anyHeaders: !isOneSource });
     const objects = madeFrom?.objects ?? records.inputs.map(({ object }) => object);
     const origins = await rounds.once('origins', async () => {

@@ -74,7 +74,9 @@ export async function withWholeNames(
       // If no name began in this split, then the first one after it belongs to an earlier split.
       if (isSkipping && (skipped ?? name) === name) return;
       const taken = leading(batch, name, names);
-      if (followed < MANY_OF_ONE_NAME && (followed += taken.count) >= MANY_OF_ONE_NAME)
+      const wereFew = followed < MANY_OF_ONE_NAME;
+      followed += taken.count;
+      if (wereFew && followed >= MANY_OF_ONE_NAME)
         warn('thousands of neighbouring records have one name, so they cannot be cut apart. Give each read its own.');
       yield taken;
       if (taken.end < batch.end) return;
